@@ -1,0 +1,143 @@
+//! The one error type of the crate.
+
+use std::fmt;
+use std::path::PathBuf;
+
+/// The result of any fallible call in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a call gave no answer. The message names the cause and, where there is one, the mend.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A model, a log or an option is wrong.
+    #[error("{0}")]
+    Input(Box<InputError>),
+    /// The request is beyond a stated limit.
+    #[error("{found}; the limit is {limit}")]
+    #[non_exhaustive]
+    Limit {
+        /// What the request would take.
+        found: String,
+        /// The limit, with a way round it where there is one.
+        limit: String,
+    },
+    /// The chosen method cannot handle this model.
+    #[error("{what} does not apply: {reason}")]
+    #[non_exhaustive]
+    NotApplicable {
+        /// The method or calculation that was asked for.
+        what: String,
+        /// Why not, and what does apply.
+        reason: String,
+    },
+    /// A file could not be read.
+    #[error("cannot read {}: {source}", path.display())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The operating system's reason.
+        source: std::io::Error,
+    },
+    /// A file could not be written. Any earlier file of that name is untouched.
+    #[error("cannot write {}: {source}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// The operating system's reason.
+        source: std::io::Error,
+    },
+}
+
+impl Error {
+    pub(crate) fn input(problem: impl Into<String>) -> Self {
+        InputError::new(problem).into()
+    }
+
+    pub(crate) fn limit(found: impl Into<String>, limit: impl Into<String>) -> Self {
+        Self::Limit { found: found.into(), limit: limit.into() }
+    }
+
+    pub(crate) fn not_applicable(what: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self::NotApplicable { what: what.into(), reason: reason.into() }
+    }
+}
+
+/// What is wrong with an input, and where.
+#[derive(Debug, Clone)]
+pub struct InputError {
+    file: Option<String>,
+    line: Option<(usize, String)>,
+    key: Option<String>,
+    problem: String,
+    mend: Option<String>,
+}
+
+impl InputError {
+    /// The line of the file, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line.as_ref().map(|(number, _)| *number)
+    }
+
+    /// The dotted key of the model, such as `repair.wear.ratio`.
+    pub fn key(&self) -> Option<&str> {
+        self.key.as_deref()
+    }
+
+    pub(crate) fn new(problem: impl Into<String>) -> Self {
+        Self { file: None, line: None, key: None, problem: problem.into(), mend: None }
+    }
+
+    pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
+        self.file = Some(file.into());
+        self
+    }
+
+    /// `text` is the line as the user wrote it, or empty if it is not at hand.
+    pub(crate) fn at_line(mut self, number: usize, text: &str) -> Self {
+        const SHOWN_CHARACTERS: usize = 160;
+        let printable = |c: char| if c.is_control() { ' ' } else { c };
+        self.line = Some((number, text.trim().chars().take(SHOWN_CHARACTERS).map(printable).collect()));
+        self
+    }
+
+    pub(crate) fn for_key(mut self, key: impl Into<String>) -> Self {
+        self.key = Some(key.into());
+        self
+    }
+
+    pub(crate) fn mend(mut self, mend: impl Into<String>) -> Self {
+        self.mend = Some(mend.into());
+        self
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line()) {
+            (Some(file), Some(line)) => write!(f, "{file}, line {line}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
+            (None, Some(line)) => write!(f, "line {line}: ")?,
+            (None, None) => {}
+        }
+        if let Some(key) = &self.key {
+            write!(f, "{key}: ")?;
+        }
+        f.write_str(&self.problem)?;
+        if let Some((number, text)) = self.line.as_ref().filter(|(_, text)| !text.is_empty()) {
+            write!(f, "\n  {number} | {text}")?;
+        }
+        if let Some(mend) = &self.mend {
+            write!(f, "\n  help: {mend}")?;
+        }
+        Ok(())
+    }
+}
+
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
+        Self::Input(Box::new(error))
+    }
+}

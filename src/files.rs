@@ -1,0 +1,86 @@
+//! Bytes in and out: bounded reads, text decoding and whole-file writes.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+const MEGABYTE: u64 = 1_000_000;
+
+/// Reads a file of at most `megabytes`. `kind` names it in the refusal, as in "a model file".
+pub(crate) fn read_file(path: &Path, megabytes: u64, kind: &str) -> Result<Vec<u8>> {
+    let unreadable = |source| Error::Read { path: path.into(), source };
+    let file = File::open(path).map_err(unreadable)?;
+    check_size(file.metadata().map_err(unreadable)?.len(), path, megabytes, kind)?;
+    read_stream(file, path, megabytes, kind)
+}
+
+/// Reads a stream of at most `megabytes`, which may never end.
+pub(crate) fn read_stream(stream: impl Read, name: &Path, megabytes: u64, kind: &str) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = stream.take(megabytes * MEGABYTE + 1).read_to_end(&mut bytes);
+    read.map_err(|source| Error::Read { path: name.into(), source })?;
+    check_size(bytes.len() as u64, name, megabytes, kind)?;
+    Ok(bytes)
+}
+
+fn check_size(size: u64, name: &Path, megabytes: u64, kind: &str) -> Result<()> {
+    if size > megabytes * MEGABYTE {
+        let found = format!("{} is too large", name.display());
+        return Err(Error::limit(found, format!("{megabytes} MB for {kind}")));
+    }
+    Ok(())
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
+        return encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    }
+    // Mostly-ASCII text in UTF-16 has a zero in every other byte.
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |offset| head.iter().skip(offset).step_by(2).filter(|&&b| b == 0).count();
+    let encoding = if 4 * zeros(1) > head.len() {
+        UTF_16LE
+    } else if 4 * zeros(0) > head.len() {
+        UTF_16BE
+    } else if let Ok(text) = std::str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    } else {
+        WINDOWS_1252
+    };
+    encoding.decode_without_bom_handling(bytes).0
+}
+
+/// Writes a file whole or not at all, by renaming a finished temporary file over it.
+pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    replace(path, fill).map_err(|source| Error::Write { path: path.into(), source })
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let fill_buffered = |file: &File| {
+        let mut buffer = io::BufWriter::new(file);
+        fill(&mut buffer)?;
+        buffer.flush()
+    };
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe must be written to, not replaced.
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        return fill_buffered(&File::options().write(true).open(path)?);
+    }
+    // Resolving a link first replaces its target and keeps the link.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let folder = target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened here so that it gets ordinary permissions, not a temporary file's private ones.
+    let draft =
+        tempfile::Builder::new().prefix(".wearline").make_in(folder, |name| File::create_new(name))?;
+    fill_buffered(draft.as_file())?;
+    if let Some(found) = existing {
+        draft.as_file().set_permissions(found.permissions())?;
+    }
+    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,127 @@
+//! The normal and gamma distribution functions, accurate in both tails.
+
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
+/// P(Z > z) for a standard normal Z.
+pub(crate) fn normal_tail(z: f64) -> f64 {
+    0.5 * libm::erfc(z * FRAC_1_SQRT_2)
+}
+
+/// The standard normal density.
+pub(crate) fn normal_density(z: f64) -> f64 {
+    (-0.5 * z * z).exp() / TAU.sqrt()
+}
+
+/// The gamma law of unit scale, with the constants of its shape worked out once.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct UnitGamma {
+    shape: f64,
+    /// ln(shape^shape e^-shape / Γ(shape)), which stays small however large the shape is.
+    log_peak: f64,
+}
+
+impl UnitGamma {
+    pub(crate) fn new(shape: f64) -> Self {
+        let log_peak = if shape < 20.0 {
+            shape * shape.ln() - shape - libm::lgamma(shape)
+        } else {
+            let r = 1.0 / (shape * shape);
+            let stirling =
+                1.0 / 12.0 - r * (1.0 / 360.0 - r * (1.0 / 1260.0 - r * (1.0 / 1680.0 - r / 1188.0)));
+            0.5 * (shape / TAU).ln() - stirling / shape
+        };
+        Self { shape, log_peak }
+    }
+
+    pub(crate) fn shape(&self) -> f64 {
+        self.shape
+    }
+
+    /// x times the density at x.
+    pub(crate) fn density_in_log(&self, x: f64) -> f64 {
+        let excess = (x - self.shape) / self.shape;
+        let log_ratio = if excess.abs() < 0.5 { excess.ln_1p() } else { (x / self.shape).ln() };
+        (self.log_peak + self.shape * (log_ratio - excess)).exp()
+    }
+
+    /// (P(X ≤ x), P(X > x)): the regularised incomplete gamma functions.
+    pub(crate) fn tails(&self, x: f64) -> (f64, f64) {
+        if x <= 0.0 {
+            (0.0, 1.0)
+        } else if x > 1e200 {
+            (1.0, 0.0)
+        } else if x < self.shape + 1.0 {
+            let lower = (self.density_in_log(x) * self.lower_series(x)).min(1.0);
+            (lower, 1.0 - lower)
+        } else {
+            let upper = self.density_in_log(x) * self.upper_fraction(x);
+            (1.0 - upper, upper)
+        }
+    }
+
+    fn lower_series(&self, x: f64) -> f64 {
+        let (mut divisor, mut term) = (self.shape, 1.0 / self.shape);
+        let mut sum = term;
+        while term > 1e-17 * sum {
+            divisor += 1.0;
+            term *= x / divisor;
+            sum += term;
+        }
+        sum
+    }
+
+    /// Legendre's continued fraction, by Lentz's method.
+    fn upper_fraction(&self, x: f64) -> f64 {
+        let mut offset = x + 1.0 - self.shape;
+        let (mut forward, mut backward) = (f64::INFINITY, 1.0 / offset);
+        let mut value = backward;
+        for step in (1..100_000).map(f64::from) {
+            let numerator = step * (self.shape - step);
+            offset += 2.0;
+            backward = 1.0 / (offset + numerator * backward);
+            forward = offset + numerator / forward;
+            value *= forward * backward;
+            if (forward * backward - 1.0).abs() < 3e-16 {
+                break;
+            }
+        }
+        value
+    }
+}
+
+/// P(K = count) for a Poisson K.
+pub(crate) fn poisson(count: usize, mean: f64) -> f64 {
+    match count {
+        0 => (-mean).exp(),
+        _ if mean <= 0.0 || mean.is_infinite() => 0.0,
+        _ => UnitGamma::new(count as f64).density_in_log(mean) / count as f64,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gamma_of_shape_one_half_is_a_squared_normal() {
+        for x in [1e-30, 1e-3, 0.7, 1.6, 9.0, 200.0_f64] {
+            let (lower, upper) = UnitGamma::new(0.5).tails(x);
+            assert!((lower / libm::erf(x.sqrt()) - 1.0).abs() < 1e-13, "{x}");
+            assert!((upper / libm::erfc(x.sqrt()) - 1.0).abs() < 1e-12, "{x}");
+        }
+    }
+
+    #[test]
+    fn gamma_of_whole_shape_is_a_poisson_sum() {
+        for (shape, x) in [(3, 2.5_f64), (40, 33.0), (40, 55.0), (400, 410.0)] {
+            let mut term = (-x).exp();
+            let mut sum = 0.0;
+            for k in 0..shape {
+                assert!((poisson(k, x) / term - 1.0).abs() < 1e-12);
+                sum += term;
+                term *= x / (k + 1) as f64;
+            }
+            assert!((UnitGamma::new(shape as f64).tails(x).1 / sum - 1.0).abs() < 1e-13);
+        }
+    }
+}
