@@ -2,6 +2,10 @@
 
 mod error;
 mod files;
+mod model;
 mod numerics;
+mod transient;
 
 pub use error::{Error, InputError, Result};
+pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
+pub use transient::{Method, Solution, SolveOptions};

@@ -1,0 +1,234 @@
+//! Models put together in code. They pass through the same checks as a model file.
+
+use super::file::{Document, Node, Table};
+use super::{Model, System};
+use crate::error::Result;
+
+/// The probability law of a duration. Its parameters are checked by [`ModelBuilder::build`].
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Law(Table);
+
+impl Law {
+    fn named<const N: usize>(name: &str, parameters: [(&str, f64); N]) -> Self {
+        Self(Table::of_kind("law", name, parameters))
+    }
+
+    /// A constant hazard: the mean is 1 / `rate`.
+    pub fn exponential(rate: f64) -> Self {
+        Self::named("exponential", [("rate", rate)])
+    }
+
+    /// Survival exp(-(x / `scale`)^`shape`).
+    pub fn weibull(shape: f64, scale: f64) -> Self {
+        Self::named("weibull", [("shape", shape), ("scale", scale)])
+    }
+
+    /// Mean `shape` × `scale`. A whole shape gives an Erlang law.
+    pub fn gamma(shape: f64, scale: f64) -> Self {
+        Self::named("gamma", [("shape", shape), ("scale", scale)])
+    }
+
+    /// The logarithm is normal, with standard deviation `sigma` and mean ln `median`.
+    pub fn lognormal(sigma: f64, median: f64) -> Self {
+        Self::named("lognormal", [("sigma", sigma), ("median", median)])
+    }
+
+    /// Equally likely anywhere between `min` and `max`.
+    pub fn uniform(min: f64, max: f64) -> Self {
+        Self::named("uniform", [("min", min), ("max", max)])
+    }
+
+    /// Always `value`.
+    pub fn deterministic(value: f64) -> Self {
+        Self::named("deterministic", [("value", value)])
+    }
+
+    /// The hazard is `rates[i]` from `times[i]` on. The first time is 0.
+    pub fn piecewise_hazard(times: &[f64], rates: &[f64]) -> Self {
+        let list = |values: &[f64]| Node::List(values.iter().copied().map(Node::Number).collect());
+        Self(Self::named("piecewise-hazard", []).0.with("times", list(times)).with("rates", list(rates)))
+    }
+
+    /// For working times only. Shocks come at independent `gap`s, and in cycle n the first gap
+    /// shorter than `threshold` × `threshold_ratio`^(n-1) is a failure.
+    pub fn delta_shock(gap: Law, threshold: f64, threshold_ratio: f64) -> Self {
+        let law =
+            Self::named("delta-shock", [("threshold", threshold), ("threshold_ratio", threshold_ratio)]);
+        Self(law.0.with("gap", gap.0))
+    }
+
+    /// Makes a working, delay or repair time change from cycle to cycle.
+    pub fn with_wear(self, wear: Wear) -> Self {
+        Self(self.0.with("wear", wear.0))
+    }
+}
+
+/// The factor by which cycle n stretches the first cycle's duration.
+///
+/// A `ratio` (a in the papers) above 1 shrinks the durations, and one below 1 lengthens them.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Wear(Table);
+
+impl Wear {
+    /// `ratio`^-(n-1).
+    pub fn geometric(ratio: f64) -> Self {
+        Self(Table::of_kind("process", "geometric", [("ratio", ratio)]))
+    }
+
+    /// `ratio`^-K, where K ~ Binomial(n-1, 1 - `no_wear_probability`) is drawn afresh in each cycle.
+    pub fn extended_geometric(ratio: f64, no_wear_probability: f64) -> Self {
+        let parameters = [("ratio", ratio), ("no_wear_probability", no_wear_probability)];
+        Self(Table::of_kind("process", "extended-geometric", parameters))
+    }
+
+    /// `ratio`^-(n-1) - (n-1) × `difference` / scale, with the scale of the law.
+    pub fn arithmetic_geometric(ratio: f64, difference: f64) -> Self {
+        Self(Table::of_kind(
+            "process",
+            "arithmetic-geometric",
+            [("ratio", ratio), ("difference", difference)],
+        ))
+    }
+
+    /// 1 in the first cycle, then `ratio`^-(2^(n-2)).
+    pub fn partial_product(ratio: f64) -> Self {
+        Self(Table::of_kind("process", "partial-product", [("ratio", ratio)]))
+    }
+}
+
+/// What things cost and earn. Whatever is not set is 0.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Costs(Table);
+
+macro_rules! cost_setters {
+    ($($(#[$doc:meta])+ $key:ident,)+) => {$(
+        $(#[$doc])+
+        pub fn $key(self, value: f64) -> Self {
+            Self(self.0.with(stringify!($key), value))
+        }
+    )+};
+}
+
+impl Costs {
+    /// No costs and no rewards.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    cost_setters! {
+        /// Earned per unit of time while the system is available (c_w).
+        reward_per_time,
+        /// Earned per unit of time by each working unit.
+        unit_reward_per_time,
+        /// Paid per unit of time while a repair is in progress (c_r).
+        repair_per_time,
+        /// Paid per unit of time while repair equipment is being replaced (c_f).
+        equipment_per_time,
+        /// Paid per unit of time while the system is unavailable, for any reason.
+        downtime_per_time,
+        /// Paid at every failure of a unit.
+        per_failure,
+        /// Paid for a replacement at a failure (r).
+        replacement,
+        /// Paid for a replacement at the working age. It defaults to `replacement`.
+        planned_replacement,
+        /// Paid per unit of time while the system is being replaced.
+        replacement_per_time,
+        /// The continuous discount rate per unit of time.
+        discount_rate,
+    }
+}
+
+/// A model in the making, from [`Model::builder`]. A duration that is left out takes no time.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct ModelBuilder(Table);
+
+impl Model {
+    /// Starts a model from the law of its first working period.
+    pub fn builder(working: Law) -> ModelBuilder {
+        ModelBuilder(Table::default().with("working", working.0))
+    }
+}
+
+impl ModelBuilder {
+    fn with(self, key: &str, value: impl Into<Node>) -> Self {
+        Self(self.0.with(key, value))
+    }
+
+    /// A label for tables and plots.
+    pub fn name(self, name: &str) -> Self {
+        self.with("name", name)
+    }
+
+    /// The name of the unit of time, for labels.
+    pub fn time_unit(self, unit: &str) -> Self {
+        self.with("time_unit", unit)
+    }
+
+    /// One unit, the default, or two.
+    pub fn system(self, system: System) -> Self {
+        self.with("system", system.name())
+    }
+
+    /// The wait between a failure and its repair, which happens with `probability`.
+    pub fn delay(self, law: Law, probability: f64) -> Self {
+        self.with("delay", law.0.with("probability", probability))
+    }
+
+    /// The repair time.
+    pub fn repair(self, law: Law) -> Self {
+        self.with("repair", law.0)
+    }
+
+    /// Repair equipment that fails at `failure_rate` (α) during a repair, which then waits for its `replacement`.
+    pub fn equipment(self, failure_rate: f64, replacement: Law) -> Self {
+        self.with(
+            "equipment",
+            Table::default().with("failure_rate", failure_rate).with("replacement", replacement.0),
+        )
+    }
+
+    /// The time that replacing the system takes.
+    pub fn replacement(self, law: Law) -> Self {
+        self.with("replacement", law.0)
+    }
+
+    /// The length of the repairman's vacations, for two units.
+    pub fn vacation(self, law: Law) -> Self {
+        self.with("vacation", law.0)
+    }
+
+    /// Replaces the system at this failure (N), counted on unit 1.
+    pub fn replace_at_failure(self, failures: usize) -> Self {
+        self.with("policy.failures", failures as f64)
+    }
+
+    /// Replaces the unit once it has worked this long (T) in one life.
+    pub fn replace_at_working_age(self, working_age: f64) -> Self {
+        self.with("policy.working_age", working_age)
+    }
+
+    /// Starts from a unit in service that is in `cycle` and has worked for `age` in it.
+    pub fn start(self, cycle: usize, age: f64) -> Self {
+        self.with("start.cycle", cycle as f64).with("start.age", age)
+    }
+
+    /// The time that a unit in service has worked in all its cycles, which a working-age policy needs.
+    pub fn start_working_age(self, working_age: f64) -> Self {
+        self.with("start.working_age", working_age)
+    }
+
+    /// What things cost and earn.
+    pub fn costs(self, costs: Costs) -> Self {
+        self.with("costs", costs.0)
+    }
+
+    /// Checks the model. An error names the key as a model file would have it.
+    pub fn build(self) -> Result<Model> {
+        Document::without_source(self.0).into_model()
+    }
+}

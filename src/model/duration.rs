@@ -1,0 +1,148 @@
+//! Durations that wear: a law and a wear process, or a run of shocks.
+
+use super::distribution::Distribution;
+use super::wear::{Process, Trend};
+use crate::error::{Error, InputError, Result};
+
+/// Laws with their probabilities, which sum to 1.
+pub(crate) type Mixture = Vec<(f64, Distribution)>;
+
+/// A law in the first cycle and the way it wears.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Duration {
+    /// The table of the model file, for messages.
+    pub(crate) key: &'static str,
+    pub(crate) law: Distribution,
+    pub(crate) wear: Process,
+}
+
+/// Shocks at independent gaps. The first gap shorter than the threshold ends the working period.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Shocks {
+    pub(crate) gap: Distribution,
+    pub(crate) threshold: f64,
+    pub(crate) threshold_ratio: f64,
+}
+
+/// What ends a working period.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Working {
+    Timed(Duration),
+    Shocks(Shocks),
+}
+
+impl Duration {
+    /// A duration that the model leaves out.
+    pub(crate) fn absent(key: &'static str) -> Self {
+        Self { key, law: Distribution::instant(), wear: Process::None }
+    }
+
+    /// Whether it takes no time in any cycle.
+    pub(crate) fn is_instant(&self) -> bool {
+        self.law.scale() == 0.0
+    }
+
+    pub(crate) fn wears(&self) -> bool {
+        self.wear != Process::None && !self.is_instant()
+    }
+
+    /// The mean in `cycle`, counted from 1. It may be 0 or infinite.
+    pub(crate) fn mean(&self, cycle: usize) -> Result<f64> {
+        Ok(if self.is_instant() { 0.0 } else { self.law.mean() * self.checked_factor(cycle)? })
+    }
+
+    /// The law in `cycle`, counted from 1.
+    pub(crate) fn mixture(&self, cycle: usize) -> Result<Mixture> {
+        self.checked_factor(cycle)?;
+        let factors = self.wear.factors(cycle).into_iter();
+        Ok(factors.map(|(weight, factor)| (weight, self.law.stretched(factor))).collect())
+    }
+
+    /// The law of what remains in `cycle` after `age`; empty if that age cannot be reached.
+    pub(crate) fn remaining(&self, cycle: usize, age: f64) -> Result<Mixture> {
+        if age == 0.0 {
+            return self.mixture(cycle);
+        }
+        let reached = self.mixture(cycle)?.into_iter().map(|(weight, law)| (weight * law.survival(age), law));
+        let reached: Mixture = reached.filter(|(weight, _)| *weight > 1e-250).collect();
+        let total: f64 = reached.iter().map(|(weight, _)| weight).sum();
+        Ok(reached.into_iter().map(|(weight, law)| (weight / total, law.remaining_after(age))).collect())
+    }
+
+    /// Where the duration is heading. It is an error if any cycle has no length.
+    pub(crate) fn trend(&self) -> Result<Trend> {
+        if matches!(self.wear, Process::ArithmeticGeometric { step, .. } if step > 0.0) {
+            (1..=super::MAX_CYCLES).try_for_each(|cycle| self.checked_factor(cycle).map(drop))?;
+        }
+        self.wear
+            .trend(self.law.mean())
+            .ok_or_else(|| self.worn_away(&format!("a cycle beyond {}", super::MAX_CYCLES)))
+    }
+
+    fn checked_factor(&self, cycle: usize) -> Result<f64> {
+        let factor = self.wear.mean_factor(cycle);
+        // The two terms can cancel to a rounding error where they should cancel to 0.
+        let used_up = matches!(self.wear, Process::ArithmeticGeometric { step, .. }
+            if factor <= 1e-14 * step.max(0.0) * cycle as f64 && cycle > 1);
+        if used_up { Err(self.worn_away(&format!("cycle {cycle}"))) } else { Ok(factor) }
+    }
+
+    fn worn_away(&self, when: &str) -> Error {
+        InputError::new(format!(
+            "arithmetic-geometric wear takes the {} time to zero or below in {when}",
+            self.key
+        ))
+        .for_key(format!("{}.wear.difference", self.key))
+        .mend("use a smaller difference, or replace the unit before that cycle with policy.failures")
+        .into()
+    }
+}
+
+impl Shocks {
+    pub(crate) fn threshold(&self, cycle: usize) -> f64 {
+        self.threshold * self.threshold_ratio.powf((cycle - 1) as f64)
+    }
+
+    /// The probability that a shock in `cycle` is deadly.
+    pub(crate) fn deadly_probability(&self, cycle: usize) -> f64 {
+        self.gap.probability_below(self.threshold(cycle))
+    }
+
+    fn trend(&self) -> Trend {
+        if self.threshold_ratio >= 1.0 && self.deadly_probability(1) > 0.0 {
+            let deadly = if self.threshold_ratio > 1.0 { 1.0 } else { self.deadly_probability(1) };
+            return Trend::Constant(self.gap.mean() / deadly);
+        }
+        // Near zero the gap's distribution function is a power of the threshold, or falls faster.
+        let [near, nearer] = [1e-8, 1e-9].map(|share| self.gap.cdf(share * self.gap.scale()));
+        if nearer > 0.0 && self.deadly_probability(1) > 0.0 {
+            Trend::Geometric(-(near / nearer).log10() * self.threshold_ratio.ln())
+        } else {
+            Trend::Endless
+        }
+    }
+}
+
+impl Working {
+    pub(crate) fn wears(&self) -> bool {
+        match self {
+            Self::Timed(duration) => duration.wears(),
+            Self::Shocks(shocks) => shocks.threshold_ratio != 1.0,
+        }
+    }
+
+    /// The mean working time in `cycle`, counted from 1. It may be 0 or infinite.
+    pub(crate) fn mean(&self, cycle: usize) -> Result<f64> {
+        match self {
+            Self::Timed(duration) => duration.mean(cycle),
+            Self::Shocks(shocks) => Ok(shocks.gap.mean() / shocks.deadly_probability(cycle)),
+        }
+    }
+
+    pub(crate) fn trend(&self) -> Result<Trend> {
+        match self {
+            Self::Timed(duration) => duration.trend(),
+            Self::Shocks(shocks) => Ok(shocks.trend()),
+        }
+    }
+}

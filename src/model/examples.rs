@@ -1,0 +1,68 @@
+//! The commented model files that are built in.
+
+use super::Model;
+use crate::error::{InputError, Result};
+
+/// A built-in, commented model file.
+#[derive(Debug, Clone, Copy)]
+pub struct Example {
+    name: &'static str,
+    summary: &'static str,
+    text: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal: $summary:literal,)+) => {
+        &[$(Example { name: $name, summary: $summary, text: include_str!(concat!("../../examples/", $name, ".toml")) }),+]
+    };
+}
+
+const EXAMPLES: &[Example] = examples! {
+    "delayed-repair": "Delayed repair and unreliable equipment (Li, Xu and Chen 2022)",
+    "extended-wear": "The same, with repairs that sometimes cause no wear",
+    "pump": "Weibull, lognormal and gamma times, replaced at the 12th failure",
+    "in-service": "A unit that has already failed six times; a hazard table; discounting",
+    "age-replacement": "A part that is replaced at a working age",
+    "delta-shock": "Failure by shocks that come too close (Babu, Govindaraju and Rizwan 2019)",
+    "cold-standby": "Two units in cold standby, with Weibull times (Venkata Ramudu)",
+    "parallel-vacation": "A parallel pair whose repairman takes vacations (Li, Xu and Chen 2021)",
+    "cold-standby-vacation": "The same pair in cold standby",
+};
+
+impl Example {
+    /// Every example.
+    pub fn all() -> &'static [Self] {
+        EXAMPLES
+    }
+
+    /// The example of this name.
+    pub fn named(name: &str) -> Result<Self> {
+        let wanted = name.trim_end_matches(".toml");
+        EXAMPLES.iter().copied().find(|example| example.name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
+            let names: Vec<_> = EXAMPLES.iter().map(|example| example.name).collect();
+            InputError::new(format!("there is no example {name:?}"))
+                .mend(format!("the examples are {}", names.join(", ")))
+                .into()
+        })
+    }
+
+    /// The name that `wearline example` takes.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// One line on what it shows.
+    pub fn summary(&self) -> &'static str {
+        self.summary
+    }
+
+    /// The model file, with its comments.
+    pub fn text(&self) -> &'static str {
+        self.text
+    }
+
+    /// The model that the file describes.
+    pub fn model(&self) -> Result<Model> {
+        self.text.parse()
+    }
+}

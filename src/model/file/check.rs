@@ -1,0 +1,204 @@
+//! Holds a tree against the lists of keys: nothing unknown, missing, repeated or out of range.
+
+use super::keys::{
+    FORMAT_VERSION, Key, Kind, LAWS, MODEL, PROCESSES, Range, Variant, same_name, variant_named,
+};
+use super::section::Section;
+use super::tree::{Node, exact_number};
+use crate::error::{InputError, Result};
+
+pub(super) fn check_model(root: &Section<'_>) -> Result<()> {
+    if root.number("format_version").is_some_and(|version| version > FORMAT_VERSION as f64) {
+        let problem = format!("this release reads model files up to format {FORMAT_VERSION}");
+        return Err(root.error("format_version", problem).mend("upgrade wearline").into());
+    }
+    check_keys(root, MODEL.iter(), None)
+}
+
+fn check_keys(
+    section: &Section<'_>,
+    known: impl Iterator<Item = &'static Key> + Clone,
+    tag: Option<&str>,
+) -> Result<()> {
+    for (index, entry) in section.table.0.iter().enumerate() {
+        if section.table.0[..index].iter().any(|earlier| earlier.key == entry.key) {
+            return Err(section.error_at(entry, "is given twice").mend("keep one").into());
+        }
+        match known.clone().find(|key| key.name == entry.key) {
+            Some(key) => check_value(section, key, &entry.value)?,
+            None if tag == Some(&entry.key) => {}
+            None => {
+                let names: Vec<&str> = known.map(|key| key.name).chain(tag).collect();
+                return Err(section
+                    .error_at(entry, "unknown key")
+                    .mend(key_advice(&entry.key, &names))
+                    .into());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn key_advice(typed: &str, names: &[&str]) -> String {
+    let listed: Vec<&str> = names.iter().copied().filter(|name| !name.starts_with('$')).collect();
+    let advice = nearest(typed, &listed);
+    // TOML puts a key that follows a table header into that table.
+    match MODEL.iter().find(|key| key.name == typed).map(|key| key.kind) {
+        Some(Kind::Text | Kind::Choice(_)) => {
+            format!("`{typed}` belongs at the top of the file, above the first [table]")
+        }
+        _ => advice,
+    }
+}
+
+fn nearest(typed: &str, names: &[&str]) -> String {
+    let typed: String = typed.to_lowercase().chars().take(60).collect();
+    let likeness = |name: &&str| {
+        strsim::jaro_winkler(&typed, name) + strsim::normalized_damerau_levenshtein(&typed, name)
+    };
+    let best = names.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
+    let all = names.join(", ");
+    if likeness(&best) > 1.1 {
+        format!("did you mean `{best}`? The choices are {all}")
+    } else {
+        format!("the choices are {all} (nearest: `{best}`)")
+    }
+}
+
+fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result<()> {
+    let wrong = |wanted: &str| {
+        section.error(key.name, format!("found {}, but it must be {wanted}", value.describe()))
+    };
+    match (key.kind, value) {
+        (Kind::Text, Node::Text(_)) => Ok(()),
+        (Kind::Text, _) => Err(wrong("text in quotes").into()),
+        (Kind::Choice(names), Node::Text(text)) if names.iter().any(|name| same_name(text, name)) => Ok(()),
+        (Kind::Choice(names), Node::Text(text)) => {
+            Err(wrong("a known name").mend(nearest(text, names)).into())
+        }
+        (Kind::Choice(names), _) => Err(wrong(&format!("one of {}", names.join(", "))).into()),
+        (Kind::Number(range), _) => check_number(section, key.name, range, value),
+        (Kind::Numbers(range), Node::List(items)) => {
+            items.iter().try_for_each(|item| check_number(section, key.name, range, item))
+        }
+        (Kind::Numbers(_), _) => Err(wrong("a list of numbers, such as [0, 2.5]").into()),
+        (Kind::Table(keys), Node::Table(table)) => {
+            check_keys(&section.child(key.name, table), keys.iter(), None)
+        }
+        (Kind::Law(beside), Node::Table(table)) => {
+            check_variant(&section.child(key.name, table), "law", LAWS, beside)
+        }
+        (Kind::Wear, Node::Table(table)) => {
+            check_variant(&section.child(key.name, table), "process", PROCESSES, &[])
+        }
+        (Kind::Table(_), _) => Err(wrong("a table").into()),
+        (Kind::Law(_), _) => Err(wrong("a table, such as { law = \"exponential\", mean = 5 }").into()),
+        (Kind::Wear, _) => Err(wrong("a table, such as { process = \"geometric\", ratio = 1.1 }").into()),
+    }
+}
+
+fn check_variant(
+    section: &Section<'_>,
+    tag: &str,
+    variants: &'static [Variant],
+    beside: &'static [Key],
+) -> Result<()> {
+    let names = || variants.iter().map(|variant| variant.name).collect::<Vec<_>>();
+    let variant = match section.table.get(tag) {
+        Some(Node::Text(typed)) => variant_named(variants, typed).ok_or_else(|| {
+            section.error(tag, format!("unknown {tag} {typed:?}")).mend(nearest(typed, &names()))
+        })?,
+        Some(other) => {
+            return Err(section
+                .error(tag, format!("found {}, but it must be a name in quotes", other.describe()))
+                .into());
+        }
+        None => {
+            // A misspelt tag is better reported as that than as a missing one.
+            check_keys(section, variants.iter().flat_map(|variant| variant.keys).chain(beside), Some(tag))?;
+            return Err(section
+                .error(tag, "is missing")
+                .mend(format!("add {tag} = one of {}", names().join(", ")))
+                .into());
+        }
+    };
+    check_keys(section, variant.keys.iter().chain(beside), Some(tag))?;
+    check_form(section, variant)
+}
+
+fn check_form(section: &Section<'_>, variant: &Variant) -> Result<()> {
+    let is_parameter = |name: &&str| variant.keys.iter().any(|key| key.name == *name);
+    let given: Vec<&str> =
+        section.table.0.iter().map(|entry| entry.key.as_str()).filter(is_parameter).collect();
+    let holds_given = |form: &&&[&str]| given.iter().all(|name| form.contains(name));
+    let fitting = variant.forms.iter().filter(holds_given).min_by_key(|form| form.len());
+    if fitting.is_some_and(|form| form.len() == given.len()) {
+        return Ok(());
+    }
+    let forms: Vec<String> = variant.forms.iter().map(|form| format!("`{}`", form.join("` and `"))).collect();
+    let takes = format!("{} takes {}", variant.name, forms.join(", or "));
+    let error = match fitting.and_then(|form| form.iter().find(|name| !given.contains(name))) {
+        Some(missing) => section.error(missing, "is missing").mend(takes),
+        None => {
+            let problem = format!("`{}` cannot be given together", given.join("` and `"));
+            section.error(given.last().unwrap_or(&""), problem).mend(format!("remove one: {takes}"))
+        }
+    };
+    Err(error.into())
+}
+
+fn check_number(section: &Section<'_>, name: &str, range: Range, value: &Node) -> Result<()> {
+    if matches!(value, Node::Number(number) if range.holds(*number)) {
+        return Ok(());
+    }
+    let error =
+        section.error(name, format!("found {}, but it must be {}", value.describe(), range.describe()));
+    Err(with_likely_mend(error, name, range, value).into())
+}
+
+fn with_likely_mend(error: InputError, name: &str, range: Range, value: &Node) -> InputError {
+    match (range, value) {
+        (Range::Probability, &Node::Number(percent)) if percent > 1.0 && percent <= 100.0 => {
+            error.mend(format!("for {percent}%, write {name} = {}", percent / 100.0))
+        }
+        (_, Node::Number(0.0)) if matches!(name, "mean" | "scale" | "median" | "max") => {
+            error.mend("for a duration that takes no time, leave its table out")
+        }
+        (_, Node::Text(text)) => match text.trim().replace(',', ".").parse::<f64>() {
+            Ok(number) => {
+                error.mend(format!("write it with a decimal point and without quotes: {name} = {number}"))
+            }
+            Err(_) => error,
+        },
+        _ => error,
+    }
+}
+
+impl Range {
+    fn holds(self, value: f64) -> bool {
+        value.is_finite()
+            && match self {
+                Self::Any => true,
+                Self::Positive => value >= f64::MIN_POSITIVE,
+                Self::NotNegative => value >= 0.0,
+                Self::Probability => (0.0..=1.0).contains(&value),
+                Self::Between(low, high) => (low..=high).contains(&value),
+                Self::Count(most) => value.fract() == 0.0 && (1.0..=most as f64).contains(&value),
+            }
+    }
+
+    fn describe(self) -> String {
+        match self {
+            Self::Any => "a finite number".into(),
+            Self::Positive => "a positive, finite number".into(),
+            Self::NotNegative => "a finite number, zero or more".into(),
+            Self::Probability => "a probability between 0 and 1".into(),
+            Self::Between(low, high) => {
+                format!("a number from {} to {}", exact_number(low), exact_number(high))
+            }
+            Self::Count(most) => {
+                format!("a whole number from 1 to {}", crate::numerics::digits::grouped(most))
+            }
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Every key of the model file, once. The reader checks against these lists and the schema is made from them.
+
+/// The values that a number may take.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Range {
+    Any,
+    Positive,
+    NotNegative,
+    Probability,
+    Between(f64, f64),
+    /// A whole number from 1 to this.
+    Count(usize),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Kind {
+    Text,
+    Choice(&'static [&'static str]),
+    Number(Range),
+    Numbers(Range),
+    Table(&'static [Key]),
+    /// A law, with these keys beside its own.
+    Law(&'static [Key]),
+    Wear,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Key {
+    pub(super) name: &'static str,
+    pub(super) kind: Kind,
+    pub(super) meaning: &'static str,
+}
+
+/// A law or a wear process, and the keys that it takes.
+#[derive(Debug)]
+pub(super) struct Variant {
+    pub(super) name: &'static str,
+    pub(super) keys: &'static [Key],
+    /// The sets of keys that define it.
+    pub(super) forms: &'static [&'static [&'static str]],
+}
+
+const fn key(name: &'static str, kind: Kind, meaning: &'static str) -> Key {
+    Key { name, kind, meaning }
+}
+
+const fn number(name: &'static str, range: Range, meaning: &'static str) -> Key {
+    key(name, Kind::Number(range), meaning)
+}
+
+const fn price(name: &'static str, meaning: &'static str) -> Key {
+    number(name, Range::Between(0.0, 1e100), meaning)
+}
+
+/// The newest version of the file format.
+pub(super) const FORMAT_VERSION: usize = 1;
+pub(super) const SYSTEMS: &[&str] = &["single", "cold-standby", "parallel"];
+pub(super) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
+pub(super) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
+pub(super) const SIGMAS: (f64, f64) = (1e-4, 10.0);
+const CYCLE: Range = Range::Count(crate::model::MAX_CYCLES);
+
+const MEAN: Key = number("mean", Range::Positive, "The mean duration");
+const SD: Key = number("sd", Range::Positive, "The standard deviation of the duration");
+const SCALE: Key = number("scale", Range::Positive, "The scale, in units of time");
+const WEAR: Key = key("wear", Kind::Wear, "How the duration changes from cycle to cycle");
+const RATIO: Key = number("ratio", Range::Positive, "Above 1 the durations shrink, below 1 they grow");
+const SHAPED: &[&[&str]] = &[&["shape", "scale"], &["shape", "mean"], &["mean", "sd"]];
+
+pub(super) const LAWS: &[Variant] = &[
+    Variant {
+        name: "exponential",
+        keys: &[number("rate", Range::Positive, "Events per unit of time: 1 / mean"), MEAN],
+        forms: &[&["rate"], &["mean"]],
+    },
+    Variant {
+        name: "weibull",
+        keys: &[
+            number("shape", Range::Between(WEIBULL_SHAPES.0, WEIBULL_SHAPES.1), "Above 1 the hazard rises"),
+            SCALE,
+            MEAN,
+            SD,
+        ],
+        forms: SHAPED,
+    },
+    Variant {
+        name: "gamma",
+        keys: &[
+            number(
+                "shape",
+                Range::Between(GAMMA_SHAPES.0, GAMMA_SHAPES.1),
+                "A whole number gives an Erlang law",
+            ),
+            SCALE,
+            MEAN,
+            SD,
+        ],
+        forms: SHAPED,
+    },
+    Variant {
+        name: "lognormal",
+        keys: &[
+            number("sigma", Range::Between(SIGMAS.0, SIGMAS.1), "The standard deviation of the logarithm"),
+            number("median", Range::Positive, "The median duration"),
+            MEAN,
+            SD,
+        ],
+        forms: &[&["sigma", "median"], &["sigma", "mean"], &["mean", "sd"]],
+    },
+    Variant {
+        name: "uniform",
+        keys: &[
+            number("min", Range::NotNegative, "The shortest duration"),
+            number("max", Range::Positive, "The longest duration"),
+        ],
+        forms: &[&["min", "max"]],
+    },
+    Variant {
+        name: "deterministic",
+        keys: &[number("value", Range::NotNegative, "The duration")],
+        forms: &[&["value"]],
+    },
+    Variant {
+        name: "piecewise-hazard",
+        keys: &[
+            key("times", Kind::Numbers(Range::NotNegative), "Where each piece starts, rising from 0"),
+            key("rates", Kind::Numbers(Range::NotNegative), "The hazard on each piece; the last is positive"),
+        ],
+        forms: &[&["times", "rates"]],
+    },
+    Variant {
+        name: "delta-shock",
+        keys: &[
+            key("gap", Kind::Law(&[]), "The time between shocks"),
+            number("threshold", Range::Positive, "A gap shorter than this is a failure"),
+            number("threshold_ratio", Range::Positive, "The threshold's growth with each repair (default 1)"),
+        ],
+        forms: &[&["gap", "threshold"], &["gap", "threshold", "threshold_ratio"]],
+    },
+];
+
+pub(super) const PROCESSES: &[Variant] = &[
+    Variant { name: "geometric", keys: &[RATIO], forms: &[&["ratio"]] },
+    Variant {
+        name: "extended-geometric",
+        keys: &[
+            RATIO,
+            number("no_wear_probability", Range::Probability, "The probability that a repair adds no wear"),
+        ],
+        forms: &[&["ratio", "no_wear_probability"]],
+    },
+    Variant {
+        name: "arithmetic-geometric",
+        keys: &[RATIO, number("difference", Range::Any, "Taken off the law's scale with each repair")],
+        forms: &[&["ratio", "difference"]],
+    },
+    Variant { name: "partial-product", keys: &[RATIO], forms: &[&["ratio"]] },
+];
+
+const EQUIPMENT: &[Key] = &[
+    number("failure_rate", Range::NotNegative, "Equipment failures per unit of repair time"),
+    key("replacement", Kind::Law(&[]), "The time to replace the equipment"),
+];
+
+const POLICY: &[Key] = &[
+    number("failures", CYCLE, "Replace at this failure"),
+    number("working_age", Range::Positive, "Replace when the working time of one life reaches this"),
+];
+
+const START: &[Key] = &[
+    number("cycle", CYCLE, "The cycle at time 0: failures so far, plus 1"),
+    number("age", Range::NotNegative, "Time already worked in that cycle"),
+    number("working_age", Range::NotNegative, "Time already worked in all cycles, for a working-age policy"),
+];
+
+const COSTS: &[Key] = &[
+    price("reward_per_time", "Earned while the system is available"),
+    price("unit_reward_per_time", "Earned by each working unit"),
+    price("repair_per_time", "Paid while a repair is in progress"),
+    price("equipment_per_time", "Paid while repair equipment is being replaced"),
+    price("downtime_per_time", "Paid while the system is unavailable"),
+    price("per_failure", "Paid at every failure"),
+    price("replacement", "Paid for a replacement at a failure"),
+    price("planned_replacement", "Paid for a replacement at the working age (default: replacement)"),
+    price("replacement_per_time", "Paid while the system is being replaced"),
+    price("discount_rate", "The continuous discount rate per unit of time"),
+];
+
+pub(super) const MODEL: &[Key] = &[
+    key("name", Kind::Text, "A label for tables and plots"),
+    key("time_unit", Kind::Text, "The name of the unit of time, for labels"),
+    key("system", Kind::Choice(SYSTEMS), "One unit (the default) or two"),
+    key("working", Kind::Law(&[WEAR]), "The working time"),
+    key(
+        "delay",
+        Kind::Law(&[
+            WEAR,
+            number("probability", Range::Probability, "The share of repairs that are delayed (default 1)"),
+        ]),
+        "The wait between a failure and its repair",
+    ),
+    key("repair", Kind::Law(&[WEAR]), "The repair time"),
+    key("equipment", Kind::Table(EQUIPMENT), "Repair equipment that fails during a repair"),
+    key("replacement", Kind::Law(&[]), "The time to replace the system"),
+    key("vacation", Kind::Law(&[]), "The repairman's vacation, for two units"),
+    key("policy", Kind::Table(POLICY), "When the system is replaced"),
+    key("start", Kind::Table(START), "A unit already in service"),
+    key("costs", Kind::Table(COSTS), "Costs and rewards; each defaults to 0"),
+    number("format_version", Range::Count(FORMAT_VERSION), "The version of the file format (default 1)"),
+    key("$schema", Kind::Text, "Where an editor finds the schema"),
+];
+
+/// Names of laws and the like match in any letter case, and whatever joins their words.
+pub(super) fn same_name(typed: &str, name: &str) -> bool {
+    let letters =
+        |text| str::chars(text).filter(|c| !matches!(c, '-' | '_' | ' ')).map(|c| c.to_ascii_lowercase());
+    letters(typed).eq(letters(name))
+}
+
+pub(super) fn variant_named(variants: &'static [Variant], typed: &str) -> Option<&'static Variant> {
+    variants.iter().find(|variant| same_name(typed, variant.name))
+}

@@ -1,0 +1,91 @@
+//! The model file: text, to a tree of keys, to a checked [`Model`], and back.
+
+mod check;
+mod keys;
+mod laws;
+mod overrides;
+mod read;
+mod schema;
+mod section;
+mod syntax;
+mod tree;
+mod write;
+
+use std::io::Read;
+use std::path::Path;
+use std::str::FromStr;
+
+pub(super) use tree::{Document, Node, Table};
+
+use super::Model;
+use crate::error::{Error, Result};
+use crate::files;
+
+const MAX_MEGABYTES: u64 = 1;
+const KIND: &str = "a model file";
+
+/// Reads the text of a model file, TOML or JSON.
+impl FromStr for Model {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let bytes = files::read_stream(text.as_bytes(), Path::new("the model"), MAX_MEGABYTES, KIND)?;
+        Document::parse(&String::from_utf8_lossy(&bytes), None)?.into_model()
+    }
+}
+
+impl Model {
+    /// Reads a model from TOML text. `text.parse()` does the same, and both also take JSON.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        text.parse()
+    }
+
+    /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16, of at most 1 MB.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_bytes(&files::read_file(path, MAX_MEGABYTES, KIND)?, path)
+    }
+
+    /// Reads a model file from a stream. Errors call it `name`.
+    pub fn from_reader(reader: impl Read, name: &str) -> Result<Self> {
+        let name = Path::new(name);
+        Self::from_bytes(&files::read_stream(reader, name, MAX_MEGABYTES, KIND)?, name)
+    }
+
+    fn from_bytes(bytes: &[u8], name: &Path) -> Result<Self> {
+        Document::parse(&files::decode(bytes), Some(name.display().to_string()))?.into_model()
+    }
+
+    /// A copy with keys overridden, each written as `key=value`: `repair.mean=4`, `system=parallel`,
+    /// or `policy=none` to remove one.
+    ///
+    /// A key also replaces those that it stands in for, as `mean` does `rate`. The result is checked
+    /// once, after all the changes.
+    pub fn with_overrides<S: AsRef<str>>(&self, assignments: impl IntoIterator<Item = S>) -> Result<Self> {
+        let mut document = self.document.clone();
+        assignments.into_iter().try_for_each(|assignment| document.assign(assignment.as_ref()))?;
+        document.into_model()
+    }
+
+    /// A copy with numeric keys set, as [`Model::with_overrides`] sets them.
+    pub fn with_values<'a>(&self, values: impl IntoIterator<Item = (&'a str, f64)>) -> Result<Self> {
+        let mut document = self.document.clone();
+        values.into_iter().try_for_each(|(key, value)| document.set(key, Some(value.into())))?;
+        document.into_model()
+    }
+
+    /// The model as a TOML file that reads back equal. Comments are not kept.
+    pub fn to_toml(&self) -> String {
+        write::to_toml(&self.document.root)
+    }
+
+    /// The JSON Schema of the model file, for editors.
+    pub fn json_schema() -> String {
+        schema::json_schema()
+    }
+
+    /// Every dotted key that holds a number, with that number.
+    pub(crate) fn numeric_keys(&self) -> Vec<(String, f64)> {
+        overrides::numeric_keys(&self.document.root)
+    }
+}

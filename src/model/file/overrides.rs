@@ -1,0 +1,90 @@
+//! Changing keys of a model that has been read.
+
+use super::keys::{LAWS, PROCESSES, Variant, variant_named};
+use super::syntax::toml_value;
+use super::tree::{Document, Node, Table, plain_key};
+use crate::error::{InputError, Result};
+
+/// Keys that stand in for each other: setting the first removes the rest.
+const STAND_INS: &[(&str, &[&str])] = &[
+    ("mean", &["rate", "scale", "median"]),
+    ("rate", &["mean"]),
+    ("scale", &["mean"]),
+    ("median", &["mean"]),
+    ("sd", &["shape", "sigma"]),
+    ("shape", &["sd"]),
+    ("sigma", &["sd"]),
+];
+
+const MAX_DEPTH: usize = 4;
+
+impl Document {
+    /// Applies `key=value`. The value is TOML, a bare word, or `none` to remove the key.
+    pub(crate) fn assign(&mut self, assignment: &str) -> Result<()> {
+        let (key, text) = assignment.split_once('=').ok_or_else(|| {
+            InputError::new(format!("cannot set {assignment:?}"))
+                .mend("write key=value, such as repair.mean=4")
+        })?;
+        let text = text.trim();
+        let is_label = matches!(plain_key(key).as_str(), "name" | "time_unit");
+        let value = match toml_value(text) {
+            _ if text.eq_ignore_ascii_case("none") => None,
+            Some(Node::Text(quoted)) => Some(Node::Text(quoted)),
+            _ if is_label => Some(text.into()),
+            Some(value) => Some(value),
+            None => Some(text.parse().map_or(text.into(), Node::Number)),
+        };
+        self.set(key, value)
+    }
+
+    pub(crate) fn set(&mut self, path: &str, value: Option<Node>) -> Result<()> {
+        let path = plain_key(path);
+        let place = if path.split('.').count() <= MAX_DEPTH { self.root.parent_of(&path) } else { None };
+        let (table, key) = place.ok_or_else(|| InputError::new("is not a key of a model").for_key(&path))?;
+        let Some(value) = value else {
+            if table.get(key).is_none() {
+                return Err(InputError::new("cannot be removed, as the model does not have it")
+                    .for_key(&path)
+                    .into());
+            }
+            table.remove(key);
+            return Ok(());
+        };
+        for stand_in in STAND_INS.iter().filter(|(name, _)| *name == key).flat_map(|(_, others)| *others) {
+            table.remove(stand_in);
+        }
+        match (key, &value) {
+            ("law", Node::Text(name)) => drop_foreign_parameters(table, LAWS, name),
+            ("process", Node::Text(name)) => drop_foreign_parameters(table, PROCESSES, name),
+            // Giving a ratio to a duration without wear means the plainest process.
+            ("ratio", _) if table.0.is_empty() => table.insert("process", "geometric".into()),
+            _ => {}
+        }
+        table.insert(key, value);
+        Ok(())
+    }
+}
+
+/// Drops the file's parameters for the old law or process that the new one does not take.
+fn drop_foreign_parameters(table: &mut Table, variants: &'static [Variant], name: &str) {
+    let takes = |variant: &Variant, key: &str| variant.keys.iter().any(|known| known.name == key);
+    if let Some(new) = variant_named(variants, name) {
+        table.0.retain(|entry| {
+            entry.line.is_none()
+                || takes(new, &entry.key)
+                || !variants.iter().any(|old| takes(old, &entry.key))
+        });
+    }
+}
+
+/// Every dotted key under `table` that holds a number, with that number.
+pub(super) fn numeric_keys(table: &Table) -> Vec<(String, f64)> {
+    let of_entry = |key: &str, value: &Node| match value {
+        Node::Number(number) => vec![(key.to_owned(), *number)],
+        Node::Table(inner) => {
+            numeric_keys(inner).into_iter().map(|(rest, number)| (format!("{key}.{rest}"), number)).collect()
+        }
+        _ => Vec::new(),
+    };
+    table.0.iter().flat_map(|entry| of_entry(&entry.key, &entry.value)).collect()
+}

@@ -1,0 +1,170 @@
+//! A model file as a tree of keys, whatever its syntax.
+
+use std::sync::Arc;
+
+use crate::error::InputError;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Node {
+    Number(f64),
+    Text(String),
+    List(Vec<Node>),
+    Table(Table),
+    /// A boolean or a date, which no key takes, described for the message.
+    Other(String),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Entry {
+    pub(crate) key: String,
+    pub(crate) value: Node,
+    /// `None` for a value that was set in code or on the command line.
+    pub(crate) line: Option<usize>,
+}
+
+/// Entries in the order written.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Table(pub(crate) Vec<Entry>);
+
+/// The text that a tree came from.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub(crate) name: Option<String>,
+    pub(crate) text: String,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Document {
+    pub(crate) root: Table,
+    pub(crate) source: Option<Arc<Source>>,
+}
+
+/// Keys are the same in any letter case, and with hyphens for underscores.
+pub(crate) fn plain_key(key: &str) -> String {
+    key.trim().to_lowercase().replace(['-', ' '], "_")
+}
+
+/// The shortest text that reads back as `value`.
+pub(crate) fn exact_number(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+impl Node {
+    /// The value as a message shows it.
+    pub(crate) fn describe(&self) -> String {
+        match self {
+            Self::Number(value) => exact_number(*value),
+            Self::Text(text) => format!("the text {:?}", text.chars().take(40).collect::<String>()),
+            Self::List(_) => "a list".into(),
+            Self::Table(_) => "a table".into(),
+            Self::Other(what) => what.clone(),
+        }
+    }
+}
+
+impl From<f64> for Node {
+    fn from(value: f64) -> Self {
+        Self::Number(value)
+    }
+}
+
+impl From<&str> for Node {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<Table> for Node {
+    fn from(table: Table) -> Self {
+        Self::Table(table)
+    }
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.len() == other.0.len()
+            && self.0.iter().all(|entry| other.get(&entry.key) == Some(&entry.value))
+    }
+}
+
+impl Table {
+    /// A table such as `{ law = "weibull", shape = 2, scale = 5 }`.
+    pub(crate) fn of_kind<const N: usize>(tag: &str, kind: &str, parameters: [(&str, f64); N]) -> Self {
+        parameters
+            .into_iter()
+            .fold(Self::default().with(tag, kind), |table, (key, value)| table.with(key, value))
+    }
+
+    pub(crate) fn entry(&self, key: &str) -> Option<&Entry> {
+        self.0.iter().find(|entry| entry.key == key)
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&Node> {
+        self.entry(key).map(|entry| &entry.value)
+    }
+
+    pub(crate) fn remove(&mut self, key: &str) {
+        self.0.retain(|entry| entry.key != key);
+    }
+
+    pub(crate) fn insert(&mut self, key: &str, value: Node) {
+        let new = Entry { key: key.into(), value, line: None };
+        match self.0.iter_mut().find(|entry| entry.key == key) {
+            Some(entry) => *entry = new,
+            None => self.0.push(new),
+        }
+    }
+
+    /// The table that holds a dotted key, made if it is missing, and the key's last part.
+    /// `None` if a part on the way is a plain value.
+    pub(crate) fn parent_of<'a>(&mut self, path: &'a str) -> Option<(&mut Table, &'a str)> {
+        let Some((first, rest)) = path.split_once('.') else { return Some((self, path)) };
+        if self.get(first).is_none() {
+            self.insert(first, Table::default().into());
+        }
+        match &mut self.0.iter_mut().find(|entry| entry.key == first)?.value {
+            Node::Table(table) => table.parent_of(rest),
+            _ => None,
+        }
+    }
+
+    /// This table with a dotted key set.
+    pub(crate) fn with(mut self, path: &str, value: impl Into<Node>) -> Self {
+        if let Some((table, key)) = self.parent_of(path) {
+            table.insert(key, value.into());
+        }
+        self
+    }
+}
+
+impl Source {
+    /// The line, counted from 1, that holds the byte at `offset`.
+    pub(crate) fn line_at(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    pub(crate) fn line_text(&self, line: usize) -> &str {
+        self.text.lines().nth(line.saturating_sub(1)).unwrap_or("")
+    }
+
+    /// Adds this file's name and the line to an error.
+    pub(crate) fn locate(&self, mut error: InputError, line: Option<usize>) -> InputError {
+        if let Some(name) = &self.name {
+            error = error.in_file(name);
+        }
+        match line {
+            Some(line) => error.at_line(line, self.line_text(line)),
+            None => error,
+        }
+    }
+}
+
+impl Document {
+    pub(crate) fn without_source(root: Table) -> Self {
+        Self { root, source: None }
+    }
+}

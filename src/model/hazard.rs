@@ -1,0 +1,50 @@
+//! A hazard function that is constant on each piece of a table.
+
+/// Pieces start at `times`, the first at 0. The last rate is positive and holds for ever.
+#[derive(Debug, PartialEq)]
+pub(crate) struct HazardTable {
+    times: Vec<f64>,
+    rates: Vec<f64>,
+    /// The hazard accumulated up to each of `times`.
+    totals: Vec<f64>,
+}
+
+impl HazardTable {
+    /// The table rescaled to mean 1, and the mean that it had.
+    pub(crate) fn normalized(times: &[f64], rates: &[f64]) -> (Self, f64) {
+        let (mut totals, mut total, mut mean) = (Vec::with_capacity(times.len()), 0.0_f64, 0.0);
+        for (piece, (&start, &rate)) in times.iter().zip(rates).enumerate() {
+            let width = times.get(piece + 1).map_or(f64::INFINITY, |end| end - start);
+            let stay = if rate > 0.0 { -(-rate * width).exp_m1() / rate } else { width };
+            totals.push(total);
+            mean += (-total).exp() * stay;
+            total += rate * width;
+        }
+        let times = times.iter().map(|time| time / mean).collect();
+        (Self { times, rates: rates.iter().map(|rate| rate * mean).collect(), totals }, mean)
+    }
+
+    pub(crate) fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    fn piece(&self, x: f64) -> usize {
+        self.times.partition_point(|&start| start <= x).saturating_sub(1)
+    }
+
+    pub(crate) fn rate(&self, x: f64) -> f64 {
+        self.rates[self.piece(x)]
+    }
+
+    /// The hazard accumulated up to `x`.
+    pub(crate) fn total(&self, x: f64) -> f64 {
+        let piece = self.piece(x);
+        self.totals[piece] + self.rates[piece] * (x - self.times[piece])
+    }
+
+    /// The time at which the accumulated hazard reaches `total`.
+    pub(crate) fn time_of_total(&self, total: f64) -> f64 {
+        let piece = self.totals.partition_point(|&reached| reached <= total).saturating_sub(1);
+        self.times[piece] + (total - self.totals[piece]) / self.rates[piece]
+    }
+}

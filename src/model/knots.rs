@@ -1,0 +1,101 @@
+//! Where a law changes character, so that quadrature can be split there.
+
+use super::distribution::{Distribution, Shape};
+use crate::numerics::quadrature::Panels;
+
+/// Survival below this counts as the end of a law.
+const NEGLIGIBLE: f64 = 1e-18;
+
+/// Values of the accumulated hazard between which the density is smooth, up to survival 1e-18.
+const HAZARD_LEVELS: [f64; 14] =
+    [1e-18, 1e-14, 1e-10, 1e-7, 1e-5, 5e-4, 0.01, 0.12, 0.7, 2.5, 7.0, 15.0, 27.0, 42.0];
+
+impl Shape {
+    fn knots(&self, age: f64) -> Vec<f64> {
+        let normal_scores = (-4..=4).map(|step| 2.25 * f64::from(step));
+        let mut knots: Vec<f64> = match self {
+            Self::Deterministic => vec![1.0],
+            Self::Exponential => vec![6.0, 15.0, 27.0, 42.0],
+            Self::Uniform { half_width } => vec![1.0 - half_width, 1.0 + half_width],
+            Self::Weibull { shape } => {
+                // Closer to zero, the geometric grading of the quadrature takes over.
+                let levels = HAZARD_LEVELS.iter().map(|level| level.powf(shape.recip()));
+                levels.filter(|&x| x > 0.05).collect()
+            }
+            Self::Gamma(gamma) => {
+                // The Wilson-Hilferty quantiles are near enough.
+                let shape = gamma.shape().max(1.0);
+                let quantile =
+                    |z: f64| shape * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt())).powi(3);
+                normal_scores.map(quantile).filter(|&x| x > 0.05 * shape).collect()
+            }
+            // A further σ out in the tail holds the rest of the mean.
+            Self::Lognormal { sigma } => {
+                normal_scores.chain([9.0 + sigma]).map(|z| (sigma * z).exp()).collect()
+            }
+            Self::Hazard(table) => {
+                let levels =
+                    [6.0, 15.0, 27.0, 42.0].map(|level| table.time_of_total(table.total(age) + level));
+                table.times().iter().copied().filter(|&x| x < levels[3]).chain(levels).collect()
+            }
+        };
+        knots.sort_by(f64::total_cmp);
+        knots
+    }
+
+    /// Whether the density has a fractional power, or a logarithm, at zero.
+    fn is_rough_at_zero(&self) -> bool {
+        match self {
+            Self::Weibull { shape } => shape.fract() != 0.0 || *shape > 3.0,
+            Self::Gamma(gamma) => gamma.shape().fract() != 0.0,
+            Self::Lognormal { .. } => true,
+            Self::Exponential | Self::Uniform { .. } | Self::Deterministic | Self::Hazard(_) => false,
+        }
+    }
+}
+
+impl Distribution {
+    /// Panels on which a Gauss rule integrates this law's density and survival to rounding error.
+    pub(crate) fn panels(&self) -> Panels {
+        if let Some(length) = self.fixed_length() {
+            return Panels::smooth_between(vec![length]);
+        }
+        let age = self.scaled_age();
+        let knots = self.shape().knots(age).into_iter().filter(|&knot| knot > age);
+        let mut knots: Vec<f64> = knots.map(|knot| (knot - age) * self.scale()).collect();
+        if age > 0.0 {
+            self.extend_through_tail(&mut knots);
+        }
+        if self.shape().is_rough_at_zero() {
+            Panels::graded_between(knots)
+        } else {
+            Panels::smooth_between(knots)
+        }
+    }
+
+    /// An old unit may be past the usual knots: step on by a few times the mean of what remains.
+    fn extend_through_tail(&self, knots: &mut Vec<f64>) {
+        let mut x = knots.last().copied().unwrap_or(0.0);
+        for _ in 0..64 {
+            let (survival, density) = (self.survival(x), self.density(x));
+            // A uniform law has ended at its last knot, whatever rounding leaves of its survival.
+            if survival < NEGLIGIBLE || density <= 0.0 || matches!(self.shape(), Shape::Uniform { .. }) {
+                break;
+            }
+            x += 5.0 * survival / density;
+            knots.push(x);
+        }
+    }
+
+    /// The times at which the law or its density jumps.
+    pub(crate) fn jumps(&self) -> Vec<f64> {
+        let places = match self.shape() {
+            Shape::Deterministic => vec![1.0],
+            Shape::Uniform { half_width } => vec![1.0 - half_width, 1.0 + half_width],
+            Shape::Hazard(table) => table.times().to_vec(),
+            _ => Vec::new(),
+        };
+        let times = places.into_iter().map(|place| (place - self.scaled_age()) * self.scale());
+        times.filter(|&time| time > 0.0 && time.is_finite()).collect()
+    }
+}

@@ -1,0 +1,75 @@
+//! The states that a system can be in.
+
+use super::System;
+
+/// The most states that any system has.
+pub(crate) const MAX_STATES: usize = 5;
+
+/// A probability for each of a system's states, in the order of [`System::states`], padded with zeros.
+pub(crate) type ByState<T = f64> = [T; MAX_STATES];
+
+/// What a system is doing. One unit has the first five states; two units have a count of failed
+/// units, and [`State::Replacement`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum State {
+    /// The unit works: state 0 of the 2022 paper.
+    Working,
+    /// It has failed and waits for its repair to start: state 1.
+    Delayed,
+    /// It is being repaired: state 2.
+    Repair,
+    /// Its repair waits for new repair equipment: state 3.
+    Equipment,
+    /// The system is being replaced.
+    Replacement,
+    /// Neither of two units has failed.
+    NoneFailed,
+    /// One of two units has failed, and the other works.
+    OneFailed,
+    /// Both units have failed.
+    BothFailed,
+}
+
+impl State {
+    /// The key in JSON and the column in CSV.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Working => "working",
+            Self::Delayed => "delayed",
+            Self::Repair => "repair",
+            Self::Equipment => "equipment",
+            Self::Replacement => "replacement",
+            Self::NoneFailed => "0_failed",
+            Self::OneFailed => "1_failed",
+            Self::BothFailed => "2_failed",
+        }
+    }
+
+    /// Whether the system is available in this state.
+    pub fn is_up(self) -> bool {
+        matches!(self, Self::Working | Self::NoneFailed | Self::OneFailed)
+    }
+}
+
+impl System {
+    /// The states of this system.
+    pub fn states(self) -> &'static [State] {
+        match self {
+            Self::Single => {
+                &[State::Working, State::Delayed, State::Repair, State::Equipment, State::Replacement]
+            }
+            Self::ColdStandby | Self::Parallel => {
+                &[State::NoneFailed, State::OneFailed, State::BothFailed, State::Replacement]
+            }
+        }
+    }
+
+    /// The sums over the states in which the system is up, and over those in which it is down.
+    pub(crate) fn up_and_down(self, values: &ByState) -> (f64, f64) {
+        let add = |(up, down), (state, value): (&State, &f64)| {
+            if state.is_up() { (up + value, down) } else { (up, down + value) }
+        };
+        self.states().iter().zip(values).fold((0.0, 0.0), add)
+    }
+}

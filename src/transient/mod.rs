@@ -1,0 +1,43 @@
+//! From a request to the state probabilities over time, by any of four methods.
+
+pub(crate) mod characteristics;
+pub(crate) mod horizon;
+mod inversion;
+pub(crate) mod markov;
+mod method;
+pub(crate) mod request;
+pub(crate) mod simulation;
+mod solution;
+mod trajectory;
+
+pub use method::Method;
+pub use request::SolveOptions;
+pub use solution::Solution;
+
+use crate::error::Result;
+use crate::model::Model;
+
+impl Model {
+    /// The state probabilities p_ij(t), the availability A(t), and what follows from them.
+    ///
+    /// A tolerance that cannot be reached is not an error: see [`Solution::tolerance_met`].
+    pub fn solve(&self, options: &SolveOptions) -> Result<Solution> {
+        let times = options.times(self)?;
+        let plan = options.plan(self, &times)?;
+        let method = options.method.resolved(self)?;
+        let mut solution = Solution::assemble(self, method, &plan, times, method.run(self, &plan)?)?;
+        if method == Method::Simulation && options.method == Method::Auto {
+            solution.warnings.insert(0, format!("the result is simulated: {}", self.why_simulated()));
+        }
+        Ok(solution)
+    }
+
+    /// Why no exact method applies.
+    pub(crate) fn why_simulated(&self) -> String {
+        let mut reasons = Method::Characteristics.obstacles(self);
+        if self.policy.working_age.is_none() {
+            reasons.extend(Method::Markov.obstacles(self));
+        }
+        reasons.join("; ")
+    }
+}

@@ -1,0 +1,30 @@
+//! What every method hands back, before it is checked and arranged for the user.
+
+use crate::model::costs::Usage;
+use crate::model::state::ByState;
+
+/// The system at one time. Nothing is clamped or rescaled yet.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Snapshot {
+    pub(crate) states: ByState,
+    /// The probability of being beyond the cycles that were followed.
+    pub(crate) truncated: f64,
+    /// What has been used from time 0 up to and including this time.
+    pub(crate) usage: Usage,
+    /// The method's own bound on the error of any probability here, leaving `truncated` aside.
+    pub(crate) error: f64,
+    /// The states in cycle 1, 2, ... if the plan asks for them. Cycles left off the end are zero.
+    pub(crate) by_cycle: Vec<ByState>,
+}
+
+/// One snapshot for each time of the plan.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Trajectory {
+    pub(crate) snapshots: Vec<Snapshot>,
+    /// The highest cycle that was followed.
+    pub(crate) cycles: usize,
+    /// Of the availability at each time; only from simulation.
+    pub(crate) standard_errors: Option<Vec<f64>>,
+    /// Why the errors may exceed the tolerance. It is shown only if they do.
+    pub(crate) shortfall: Option<String>,
+}
