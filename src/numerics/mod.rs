@@ -1,6 +1,8 @@
 //! Numerical tools that know nothing of reliability.
 
 pub(crate) mod digits;
+#[cfg(feature = "fit")]
+pub(crate) mod newton;
 pub(crate) mod quadrature;
 pub(crate) mod search;
 pub(crate) mod special;

@@ -1,0 +1,186 @@
+//! The usual names of a failure log's columns.
+//!
+//! A pattern is a list of terms that must all be among a header's words. `a|b` is either word, and a
+//! trailing `*` stands for any ending. After a leading `=` the header may have no other words, except those
+//! of terms marked `?`, which are optional.
+
+use super::{Content, Role};
+
+/// The contents that a rule accepts.
+#[derive(Clone, Copy)]
+enum Holds {
+    Labels,
+    Lengths,
+    Instants,
+    Dates,
+}
+
+/// A column takes the role of the first rule that it meets, and earlier rules win a role from later ones.
+const RULES: &[(Role, Holds, &str)] = {
+    use Holds::{Dates, Instants, Labels, Lengths};
+    &[
+        (Role::Censored, Labels, "=censor*|cens|suspen*|zensiert ?is|right|flag|indicator"),
+        (
+            Role::Unit,
+            Labels,
+            "=unit|asset|equipment|equip|equipement|equipo|eq|machine|maschine|maquina|anlage|einheit|serial|sn ?id|no|nr|num|number|name|tag|code",
+        ),
+        (
+            Role::Unit,
+            Labels,
+            "=system|sys|device|node|host|server|engine|aircraft|plane|vehicle|truck|bus|car|pump|pumpe|pompe|bomba|turbine|compressor|motor|generator|robot|tail|tag|vin|floc ?id|no|nr|num|number|name|tag|code|serial",
+        ),
+        (Role::Unit, Labels, "unit|asset|equipment|machine|device|serial id|no|nr|num|number|name|tag"),
+        (Role::Unit, Labels, "=functional location ?id|code"),
+        (Role::Unit, Labels, "=item|component|line|tool|subject|station ?id|name|tag|code"),
+        (Role::Cycle, Lengths, "=cycle|period|interval|seq|sequence|order|n|k ?no|nr|num|number|index"),
+        (
+            Role::Cycle,
+            Lengths,
+            "=failure|fault|repair|outage|event no|nr|num|number|index|order|seq|sequence",
+        ),
+        (Role::Failed, Lengths, "cumulative|cum time|up|operating|hours|days|tbf"),
+        (Role::Uptime, Lengths, "tbf|ttf|interarrival|interfailure|gap|gaps|between|laufzeit"),
+        (Role::Uptime, Lengths, "inter arrival*|failure*"),
+        (Role::Uptime, Lengths, "to|until|before fail*|breakdown"),
+        (Role::Uptime, Lengths, "since last|previous|repair"),
+        (Role::Uptime, Lengths, "up|working|work|life time|duration|period"),
+        (Role::Uptime, Lengths, "=up|working|worked|life hours|hrs|h|days|minutes|min"),
+        (Role::ObservedUntil, Instants, "observ*|study|monitor* end|until|to"),
+        (Role::ObservedUntil, Dates, "censor*|retire*|decommission*|scrapped"),
+        (Role::InService, Instants, "observ*|study|monitor*|run|operation start*|from|begin"),
+        (Role::InService, Instants, "install*|commission*|inbetriebnahme"),
+        (Role::InService, Instants, "=in service ?date|time|since|from"),
+        (
+            Role::Started,
+            Instants,
+            "repair*|work|maint*|service|fix|reparatur*|reparation|reparacion start*|begin*|began|begun|debut|inicio",
+        ),
+        (Role::Started, Instants, "reparaturbeginn|arrived|arrival|attended|responded"),
+        (
+            Role::Restored,
+            Instants,
+            "restored|restoration|resolved|repaired|fixed|recovered|resumed|restart*|returned|cleared|rts|behoben|repariert|wiederhergestellt|reparaturende|retabli*|remise",
+        ),
+        (Role::Restored, Instants, "back service|up|online|running|operation|production"),
+        (Role::Restored, Instants, "return|in service"),
+        (
+            Role::Restored,
+            Instants,
+            "repair*|work|maint*|outage|down|fail*|fault|breakdown|malf*|incident|stop*|reparatur*|storung* end|ended|ende|finish*|complet*|done|fin",
+        ),
+        (Role::Restored, Instants, "=up at|since"),
+        (
+            Role::Failed,
+            Instants,
+            "outage|down|fail*|fault|breakdown|malf*|incident start*|begin*|began|at|on|since",
+        ),
+        (Role::Delay, Lengths, "delay|wait|waiting|response|logistic*|wartezeit|attente|espera"),
+        (Role::Repair, Lengths, "ttr|reparaturzeit|reparaturdauer"),
+        (Role::Repair, Lengths, "repair|repairs|fix|restore|reparation|reparacion"),
+        (Role::Downtime, Lengths, "down time|duration|hours|hrs|h|days|minutes|min|mins"),
+        (Role::Downtime, Lengths, "outage|outages|stoppage|ausfallzeit|ausfalldauer|stillstand*"),
+        (Role::Downtime, Lengths, "fail*|fault|breakdown|stop duration|length"),
+        (
+            Role::Failed,
+            Instants,
+            "failed|failure|failures|fail|fault|breakdown|broke|trip|tripped|malfunction|ausfall*|ausgefallen|storung*|panne|defaillance|fallo|falla|falha|averia|guasto",
+        ),
+        (Role::Failed, Dates, "down|outage|stopped|offline|occurred|occurrence|incident|detected"),
+        (Role::Failed, Dates, "reported|report|opened|open|raised|notified|notification"),
+        (Role::Restored, Dates, "up|online|restore|recovery|resolution"),
+        (Role::Restored, Instants, "end|ended|ende|finish*|completed|completion|closed|close|fin|stop"),
+        (Role::Restored, Dates, "repair|to|until|bis"),
+        (Role::Started, Instants, "start|started|begin|beginn|began|debut|inicio"),
+        (Role::Started, Dates, "from|von"),
+        (Role::Failed, Dates, "created|logged|entered"),
+        (Role::Uptime, Lengths, "mtbf|mttf"),
+        (Role::Repair, Lengths, "mttr"),
+        (Role::Time, Dates, "time|date|timestamp|ts|when|day|datum|zeit*|fecha|data"),
+        (
+            Role::Time,
+            Instants,
+            "=time|times|t|timestamp|ts|date|age|clock|epoch|zeit|temps|tiempo ?event|unix|elapsed|hours|hrs|h|days|d|min|minutes|s|seconds|ms|in",
+        ),
+        (Role::Duration, Lengths, "duration|dauer|duree|duracion"),
+        (
+            Role::Time,
+            Lengths,
+            "time|timestamp|age|hours|hrs|kilohours|days|weeks|months|years|minutes|seconds|cycles|miles|mileage|km|odometer|meter|smu|stunden|betriebsstunden",
+        ),
+        (Role::Time, Lengths, "=hour|day|week|month|year"),
+        (
+            Role::Event,
+            Labels,
+            "=event|events|ereignis|evenement|evento ?type|kind|name|code|class|flag|indicator|observed",
+        ),
+        (Role::Event, Labels, "status|state|type|kind|action|activity|category|outcome|zustand|typ|delta"),
+        (Role::Unit, Labels, "=id|name"),
+    ]
+};
+
+/// Words that make a column something other than a time or a unit's name.
+const UNRELATED: &str =
+    "cost|costs|price|count|rate|labor|labour|man|planned|scheduled|target|due|percent|pct";
+
+/// The lower-case words of a name, split at punctuation, at camelCase and before endings such as "date".
+pub(in crate::fit) fn words(name: &str) -> Vec<String> {
+    const ENDINGS: [&str; 8] = ["time", "date", "hours", "start", "type", "name", "number", "id"];
+    let mut spaced = String::new();
+    let mut previous = ' ';
+    for letter in name.chars().take(200) {
+        if previous.is_lowercase() && letter.is_uppercase() {
+            spaced.push(' ');
+        }
+        spaced.extend(letter.to_lowercase().map(unaccented));
+        previous = letter;
+    }
+    let spaced = spaced.replace('#', " no ");
+    let mut words = Vec::new();
+    for word in spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
+        let stem = ENDINGS.iter().find_map(|ending| word.strip_suffix(ending));
+        match stem.filter(|stem| stem.len() > 2 && *stem != "kilo" || *stem == "up") {
+            Some(stem) => words.extend([stem.into(), word[stem.len()..].into()]),
+            None => words.push(word.into()),
+        }
+    }
+    words
+}
+
+fn unaccented(letter: char) -> char {
+    match letter {
+        'à'..='å' => 'a',
+        'è'..='ë' => 'e',
+        'ì'..='ï' => 'i',
+        'ò'..='ö' => 'o',
+        'ù'..='ü' => 'u',
+        _ => letter,
+    }
+}
+
+pub(in crate::fit) fn matches(pattern: &str, words: &[String]) -> bool {
+    let fits = |term: &str, word: &str| {
+        let mut choices = term.trim_start_matches(['=', '?']).split('|');
+        choices.any(|choice| choice.strip_suffix('*').map_or(choice == word, |stem| word.starts_with(stem)))
+    };
+    let terms = || pattern.split(' ');
+    terms().all(|term| term.starts_with('?') || words.iter().any(|word| fits(term, word)))
+        && (!pattern.starts_with('=') || words.iter().all(|word| terms().any(|term| fits(term, word))))
+}
+
+/// The role that a name suggests, with its rank: lower is surer. Without `content`, any content will do.
+pub(super) fn suggested_role(words: &[String], content: Option<Content>) -> Option<(usize, Role)> {
+    if matches(UNRELATED, words) {
+        return None;
+    }
+    let accepts = |holds| match (holds, content) {
+        (_, None) => true,
+        (_, Some(Content::Empty)) => false,
+        (Holds::Labels, Some(content)) => content != Content::Stamps,
+        (Holds::Lengths, Some(content)) => matches!(content, Content::Numbers | Content::Spans),
+        (Holds::Instants, Some(content)) => content != Content::Text,
+        (Holds::Dates, Some(content)) => content == Content::Stamps,
+    };
+    let rank = RULES.iter().position(|&(_, holds, pattern)| accepts(holds) && matches(pattern, words))?;
+    Some((rank, RULES[rank].0))
+}

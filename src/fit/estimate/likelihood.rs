@@ -1,0 +1,199 @@
+//! The likelihood of a geometric process under right-censoring, its maximum and its profile.
+//!
+//! A duration x in cycle n has u = ln x + (n - 1) ln(ratio) - ln(reference). The three variables are the
+//! logarithms of the reference in the middle cycle, of the ratio and of the shape: measuring from the middle
+//! keeps the first two nearly independent.
+
+use nalgebra::{Vector3, matrix, vector};
+use rayon::prelude::*;
+
+use super::law::ShapedLaw;
+use crate::fit::history::Observation;
+use crate::fit::options::FitLaw;
+use crate::numerics::newton::{Expansion, maximise};
+
+const LOG_RATIO: usize = 1;
+/// Half the 95% point of the chi-squared law with one degree of freedom.
+const DROP_FOR_95_PERCENT: f64 = 1.920_729_410_347_062;
+
+struct Point {
+    log_duration: f64,
+    /// The cycle, less the middle one.
+    offset: f64,
+    is_censored: bool,
+}
+
+pub(super) struct Sample {
+    points: Vec<Point>,
+    complete: usize,
+    middle_cycle: f64,
+    /// Turns the likelihood of the logarithms into that of the durations.
+    log_jacobian: f64,
+}
+
+/// A maximum of the likelihood.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Peak {
+    pub(super) law: FitLaw,
+    point: Vector3<f64>,
+    expansion: Expansion<3>,
+    /// For cycle 1.
+    pub(super) log_reference: f64,
+    pub(super) log_likelihood: f64,
+}
+
+impl Peak {
+    pub(super) fn log_ratio(&self) -> f64 {
+        self.point[LOG_RATIO]
+    }
+
+    pub(super) fn shaped_law(&self) -> ShapedLaw {
+        ShapedLaw::new(self.law, self.point.z)
+    }
+}
+
+impl Sample {
+    /// At least one observation must be complete.
+    pub(super) fn new(observations: &[Observation]) -> Self {
+        let complete = || observations.iter().filter(|observation| !observation.is_censored);
+        let count = complete().count();
+        let middle_cycle =
+            complete().map(|observation| f64::from(observation.cycle)).sum::<f64>() / count as f64;
+        let point = |observation: &Observation| Point {
+            log_duration: observation.duration.ln(),
+            offset: f64::from(observation.cycle) - middle_cycle,
+            is_censored: observation.is_censored,
+        };
+        let log_jacobian = -complete().map(|observation| observation.duration.ln()).sum::<f64>();
+        Self { points: observations.iter().map(point).collect(), complete: count, middle_cycle, log_jacobian }
+    }
+
+    fn complete_points(&self) -> impl Iterator<Item = &Point> {
+        self.points.iter().filter(|point| !point.is_censored)
+    }
+
+    /// The logarithm of the ratio by least squares, ignoring what is censored.
+    pub(super) fn rough_log_ratio(&self) -> f64 {
+        let moment: f64 = self.complete_points().map(|point| point.offset * point.log_duration).sum();
+        let squares: f64 = self.complete_points().map(|point| point.offset * point.offset).sum();
+        if squares > 0.0 { -moment / squares } else { 0.0 }
+    }
+
+    /// The mean and standard deviation of the complete durations' logarithms, once wear is taken out.
+    pub(super) fn log_moments(&self, log_ratio: f64) -> (f64, f64) {
+        let logs = || self.complete_points().map(|point| point.log_duration + log_ratio * point.offset);
+        let mean = logs().sum::<f64>() / self.complete as f64;
+        (mean, (logs().map(|log| (log - mean).powi(2)).sum::<f64>() / self.complete as f64).sqrt())
+    }
+
+    /// The maximum over all three variables or, given `log_ratio`, over the other two.
+    pub(super) fn maximum(&self, law: FitLaw, log_ratio: Option<f64>) -> Option<Peak> {
+        let climb = |start| self.climb(law, self.start(law, start), log_ratio.is_none());
+        match log_ratio {
+            Some(log_ratio) => climb(log_ratio),
+            None => climb(self.rough_log_ratio()).or_else(|| climb(0.0)),
+        }
+    }
+
+    fn start(&self, law: FitLaw, log_ratio: f64) -> Vector3<f64> {
+        let logs = || self.points.iter().map(|point| point.log_duration + log_ratio * point.offset);
+        let (mean, complete_spread) = self.log_moments(log_ratio);
+        // Long censored durations show a spread that the complete ones may hide.
+        let upper_squares: f64 = logs().map(|log| (log - mean).max(0.0).powi(2)).sum();
+        let spread = complete_spread.max((upper_squares / self.points.len() as f64).sqrt()).max(1e-3);
+        // Given its shape, a Weibull law's best scale is known, and cannot overflow any term.
+        let best_scale = |power: f64| {
+            let largest = logs().fold(f64::MIN, f64::max);
+            let sum: f64 = logs().map(|log| (power * (log - largest)).exp()).sum();
+            largest + (sum / self.complete as f64).ln() / power
+        };
+        let (log_reference, shape) = match law {
+            FitLaw::Exponential => (best_scale(1.0), 1.0),
+            FitLaw::Weibull => (best_scale(1.28 / spread), 1.28 / spread),
+            FitLaw::Gamma => (best_scale(1.0), (spread.powi(-2) + 0.5 / spread).min(1e3)),
+            FitLaw::Lognormal => (mean, 1.0 / spread),
+        };
+        vector![log_reference, log_ratio, shape.ln()]
+    }
+
+    fn climb(&self, law: FitLaw, start: Vector3<f64>, is_ratio_free: bool) -> Option<Peak> {
+        let free = [true, is_ratio_free, law != FitLaw::Exponential];
+        let tolerance = 1e-9 + 1e-12 * self.points.len() as f64;
+        let (point, expansion) = maximise(start, free, tolerance, |point| self.expand(law, point))?;
+        let log_reference = point.x + point[LOG_RATIO] * (self.middle_cycle - 1.0);
+        Some(Peak {
+            law,
+            point,
+            expansion,
+            log_reference,
+            log_likelihood: expansion.value + self.log_jacobian,
+        })
+    }
+
+    fn expand(&self, law: FitLaw, at: Vector3<f64>) -> Expansion<3> {
+        // Fixed chunks, added in order, give the same sum on any number of threads.
+        const CHUNK: usize = 8192;
+        // Beyond these shapes a law is as good as degenerate, and the gamma function grows slow.
+        if !(-7.0..14.0).contains(&at.z) || !at.iter().all(|variable| variable.is_finite()) {
+            return Expansion { value: f64::NEG_INFINITY, ..Expansion::zero() };
+        }
+        let law = ShapedLaw::new(law, at.z);
+        let add = |sum: Expansion<3>, part: Expansion<3>| Expansion {
+            value: sum.value + part.value,
+            gradient: sum.gradient + part.gradient,
+            hessian: sum.hessian + part.hessian,
+        };
+        let expand_point = |point: &Point| {
+            let n = point.offset;
+            let term = law.term(point.log_duration + at[LOG_RATIO] * n - at.x, point.is_censored);
+            let hessian = matrix![
+                term.uu, -n * term.uu, -term.us;
+                -n * term.uu, n * n * term.uu, n * term.us;
+                -term.us, n * term.us, term.ss
+            ];
+            Expansion { value: term.value, gradient: vector![-term.u, n * term.u, term.s], hessian }
+        };
+        let expand_chunk = |chunk: &[Point]| chunk.iter().map(expand_point).fold(Expansion::zero(), add);
+        if self.points.len() <= CHUNK {
+            return expand_chunk(&self.points);
+        }
+        let parts: Vec<_> = self.points.par_chunks(CHUNK).map(expand_chunk).collect();
+        parts.into_iter().fold(Expansion::zero(), add)
+    }
+
+    /// The logarithms of the ratios that a likelihood-ratio test at 5% does not reject.
+    pub(super) fn profile_interval(&self, peak: &Peak) -> Option<[f64; 2]> {
+        let free = [true, true, peak.law != FitLaw::Exponential];
+        let covariances = peak.expansion.solve(Vector3::ith(LOG_RATIO, 1.0), free, 0.0)?;
+        // To first order the other variables follow the ratio along this line.
+        let reach = covariances * (2.0 * DROP_FOR_95_PERCENT / covariances[LOG_RATIO]).sqrt();
+        Some([self.profile_limit(peak, -reach)?, self.profile_limit(peak, reach)?])
+    }
+
+    /// Newton's method along `reach`, kept within a bracket. The profile's slope is the likelihood's own.
+    fn profile_limit(&self, peak: &Peak, reach: Vector3<f64>) -> Option<f64> {
+        let (mut inside, mut outside, mut distance) = (0.0, f64::INFINITY, 1.0);
+        for _ in 0..80 {
+            let start = peak.point + reach * distance;
+            let profile =
+                self.climb(peak.law, start, false).or_else(|| self.maximum(peak.law, Some(start[LOG_RATIO])));
+            // Where no maximum is found, the likelihood is far below the peak.
+            let (margin, slope) = profile.map_or((f64::NEG_INFINITY, 0.0), |profile| {
+                let margin = profile.expansion.value - peak.expansion.value + DROP_FOR_95_PERCENT;
+                (margin, profile.expansion.gradient[LOG_RATIO] * reach[LOG_RATIO])
+            });
+            let next = distance - margin / slope;
+            if margin.abs() < 1e-4 && slope < 0.0 {
+                return Some(peak.log_ratio() + reach[LOG_RATIO] * next);
+            }
+            if margin > 0.0 {
+                inside = distance
+            } else {
+                outside = distance
+            }
+            let ceiling = outside.min(4.0 * distance);
+            distance = if inside < next && next < ceiling { next } else { 0.5 * (inside + ceiling) };
+        }
+        None
+    }
+}

@@ -1,0 +1,84 @@
+//! The layout with a row for each outage.
+
+use super::log::Log;
+use super::timeline::{Record, sort};
+use crate::error::Result;
+use crate::fit::columns::Role;
+use crate::fit::notes::Notes;
+use crate::fit::options::EventKind;
+use crate::fit::values::{DAY, Reading};
+
+pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
+    let mut records = Vec::with_capacity(log.rows.len());
+    let mut has_mark = vec![false; log.rows.len()];
+    for (role, kind) in [(Role::InService, EventKind::Start), (Role::ObservedUntil, EventKind::End)] {
+        for (index, time) in log.optional(role, notes)?.into_iter().enumerate() {
+            records.extend(time.map(|time| Record::new(log, index, time, kind)));
+            has_mark[index] |= time.is_some();
+        }
+    }
+    // These columns repeat a unit's dates in each of its rows.
+    sort(&mut records);
+    records.dedup_by_key(|record| (record.unit, record.time, record.kind));
+
+    let (starts, restorations) = (log.optional(Role::Started, notes)?, log.optional(Role::Restored, notes)?);
+    let downtime_of = log.downtimes(notes)?;
+    let shares_date = |role| {
+        log.columns
+            .get(role)
+            .is_some_and(|column| column.date.is_some() && column.date == log.columns.main().date)
+    };
+    let (mut reversed, mut first_reversed) = (0, None);
+    for (index, row) in log.rows.iter().enumerate() {
+        let Some(failed) = log.main[index].ticks() else {
+            match restorations[index].filter(|_| log.main[index] == Reading::Missing) {
+                Some(time) => {
+                    notes.row(row.line, "Taken as a start of service: it has a restoration but no failure");
+                    records.push(Record::new(log, index, time, EventKind::Start));
+                }
+                None if has_mark[index] && log.main[index] == Reading::Missing => {}
+                None => log.skip(index, notes),
+            }
+            continue;
+        };
+        let mut record = Record::new(log, index, failed, log.kinds[index]);
+        match record.kind {
+            EventKind::Ignore => continue,
+            // In a row that is an outage, such words only say how far its repair has come.
+            EventKind::Started | EventKind::Restored => record.kind = EventKind::Failed,
+            _ => {}
+        }
+        // One date may serve several times of day, and then an earlier one lies past midnight.
+        let past_midnight =
+            |time: f64, role| if time < failed && shares_date(role) { time + DAY } else { time };
+        let downtime = downtime_of(index);
+        let started = starts[index]
+            .map(|time| past_midnight(time, Role::Started))
+            .or(downtime.delay.map(|delay| failed + delay));
+        let repair_end = started
+            .zip(downtime.repair)
+            .filter(|_| log.columns.has(Role::Repair))
+            .map(|(start, repair)| start + repair);
+        let restored = (restorations[index].map(|time| past_midnight(time, Role::Restored)))
+            .or(repair_end)
+            .or(downtime.total.map(|total| failed + total));
+        record.restored = restored.filter(|&time| time >= failed);
+        record.started =
+            started.filter(|&time| time >= failed && record.restored.is_none_or(|end| time <= end));
+        if (record.started, record.restored) != (started, restored) {
+            notes.row(row.line, "Malformed: a time that is out of order was taken as empty");
+            reversed += 1;
+            first_reversed.get_or_insert(row);
+        }
+        records.push(record);
+    }
+    if let Some(row) = first_reversed.filter(|_| 2 * reversed > log.rows.len()) {
+        let mend = "name the columns with --failed, --started and --restored, or durations with --uptime and --downtime";
+        return Err(row
+            .error("in most rows the failure, the repair's start and its end are out of order")
+            .mend(mend)
+            .into());
+    }
+    sort(&mut records);
+    Ok(records)
+}

@@ -1,0 +1,257 @@
+//! What the words of an event or status column mean.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use super::log::Log;
+use crate::error::Result;
+use crate::fit::columns::{Column, Role, matches, words};
+use crate::fit::notes::{Notes, argument, listed, quoted};
+use crate::fit::options::{EventKind, FitOptions};
+
+/// A word's meaning before the rest of the log is looked at.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Word {
+    Sure(EventKind),
+    Repair,
+    Replacement,
+    Start,
+    Stop,
+    End,
+    Running,
+    Yes,
+    No,
+    Blank,
+    Unknown,
+}
+
+/// The first pattern that matches decides. The patterns are written as those for column names are.
+const WORDS: &[(Word, &str)] = {
+    use EventKind::{End, Failed, Ignore, Renewed, Restored, Start, Started};
+    use Word::Sure;
+    &[
+        (Word::Yes, "=1|true|yes|y|x|ja|oui|si|wahr ?0"),
+        (Word::No, "=0|false|no|n|nein|non|falsch"),
+        (
+            Sure(End),
+            "censor*|suspen*|survived|truncated|retired|decommissioned|scrapped|sold|withdrawn|zensiert",
+        ),
+        (Sure(End), "observ*|study|test|log|data|monitor*|record*|follow end|ended|ends|stop|last"),
+        (Sure(End), "no|not|non failure|failed|fault"),
+        (Sure(Start), "observ*|study|test|log|data|monitor*|record* start*|begin*"),
+        (
+            Sure(Failed),
+            "=unplanned|unscheduled|forced|emergency|corrective ?maintenance|outage|stop|shutdown|repair|downtime",
+        ),
+        (
+            Sure(Ignore),
+            "preventive|preventative|planned|scheduled|routine|inspect*|calibrat*|lubricat*|cleaning|warning|info|note|comment|wartung|inspektion",
+        ),
+        (Sure(Started), "repair*|work|maint*|fix|service|reparatur* start*|begin*|began|begun|progress"),
+        (Sure(Started), "=in|under repair|maintenance"),
+        (Sure(Started), "repairing|reparaturbeginn|arrived"),
+        (
+            Sure(Restored),
+            "restore*|restoration|repaired|fixed|resolved|recover*|resume*|restart*|cleared|returned|rts|behoben|repariert|reparaturende|wiederhergestellt|retabli*",
+        ),
+        (
+            Sure(Restored),
+            "repair*|work|maint*|fix|outage|down|fail*|fault|breakdown|incident|alarm|reparatur*|storung* end|ended|ende|finish*|complet*|done|stop|over|clear|close*",
+        ),
+        (Sure(Restored), "back|return service|up|online|running|operation"),
+        (Sure(Restored), "=up|online|completed|complete|done|closed|finished ?machine|unit|system|node|time"),
+        (
+            Sure(Failed),
+            "fail*|fault*|breakdown|broke*|down|outage|trip|tripped|crash*|malfunction|defect*|error|offline|incident|ausfall|ausgefallen|storung|panne|defaillance|fallo|falla|falha|averia|guasto",
+        ),
+        (Sure(Failed), "=f|cm|event|alarm|dead|death|observed|uncensored|exact"),
+        (Sure(Renewed), "install*|commission*|renew*|inbetriebnahme"),
+        (Sure(Renewed), "=new ?unit"),
+        (Sure(Ignore), "=pm|service|check|test"),
+        (Sure(End), "=s|c|eoo|eot|removed|alive"),
+        (Word::Replacement, "replace*|austausch"),
+        (Word::Repair, "repair|repairs|report|reported|fix|maintenance|reparatur|reparation|reparacion"),
+        (Word::Start, "=start|started|startup|begin|beginn|entry|debut|inicio|on ?up"),
+        (Word::Stop, "=stop|stopped|stoppage|shutdown|off"),
+        (Word::End, "=end|ended|ende|fin|finish|last|exit"),
+        (Word::Running, "=running|run|operating|operational|working|ok|active|normal ?still"),
+        (Word::Running, "=in service|operation ?still"),
+    ]
+};
+
+fn meaning(text: &str) -> Word {
+    let words = words(text);
+    let found = WORDS.iter().find(|(_, pattern)| matches(pattern, &words));
+    found.map_or(if words.is_empty() { Word::Blank } else { Word::Unknown }, |(word, _)| *word)
+}
+
+pub(in crate::fit) fn is_event_word(text: &str) -> bool {
+    !matches!(meaning(text), Word::Unknown | Word::Blank)
+}
+
+/// What happened in each row. A row that is to be skipped is noted, and given as `Ignore`.
+pub(super) fn read(log: &Log, options: &FitOptions, notes: &mut Notes) -> Result<Vec<EventKind>> {
+    let mut kinds = vec![EventKind::Failed; log.rows.len()];
+    for role in [Role::Event, Role::Censored] {
+        let Some(column) = log.columns.get(role) else { continue };
+        let tally = Tally::new(log, column, role, options);
+        tally.check(options)?;
+        tally.describe(notes);
+        let unknown = format!(
+            "Skipped: {} holds no known event; --event-word gives a word's meaning",
+            quoted(&column.name)
+        );
+        for (index, row) in
+            log.rows.iter().enumerate().filter(|(index, _)| log.main[*index].ticks().is_some())
+        {
+            let word = tally.words[row.cell(column.index)];
+            match tally.kind(word) {
+                Some(EventKind::Failed) => continue,
+                Some(EventKind::Ignore) => {
+                    notes.row(row.line, "Skipped: the event is neither a failure nor part of one")
+                }
+                None => notes.row(row.line, &unknown),
+                Some(_) => {}
+            }
+            kinds[index] = tally.kind(word).unwrap_or(EventKind::Ignore);
+        }
+    }
+    Ok(kinds)
+}
+
+/// The words of one column, and how often each meaning stands.
+struct Tally<'a> {
+    log: &'a Log<'a>,
+    column: &'a Column,
+    /// Whether a yes means censored, and not failed.
+    is_inverted: bool,
+    words: HashMap<&'a str, Word>,
+    counts: HashMap<Word, usize>,
+    units: usize,
+}
+
+impl<'a> Tally<'a> {
+    fn new(log: &'a Log<'a>, column: &'a Column, role: Role, options: &FitOptions) -> Self {
+        let given = |text: &str| {
+            let found = options.event_words.iter().rfind(|(word, _)| words(word) == words(text));
+            found.map(|(_, kind)| Word::Sure(*kind))
+        };
+        let (mut words, mut counts, mut units) = (HashMap::new(), HashMap::new(), HashSet::new());
+        for (index, row) in
+            log.rows.iter().enumerate().filter(|(index, _)| log.main[*index].ticks().is_some())
+        {
+            let text = row.cell(column.index);
+            let word = *words.entry(text).or_insert_with(|| given(text).unwrap_or_else(|| meaning(text)));
+            *counts.entry(word).or_default() += 1;
+            units.insert(log.units[index]);
+        }
+        let is_inverted = role == Role::Censored || column.is_named_censored();
+        Self { log, column, is_inverted, words, counts, units: units.len() }
+    }
+
+    fn count(&self, word: Word) -> usize {
+        self.counts.get(&word).copied().unwrap_or(0)
+    }
+
+    /// Where no word says "failure", the repair or the replacement that a failure calls for stands for it.
+    /// A word that stands more often than there are units cannot mark the ends of observation.
+    fn kind(&self, word: Word) -> Option<EventKind> {
+        use EventKind::{End, Failed, Renewed, Restored, Start, Started};
+        let has = |word| self.count(word) > 0;
+        let is_event_a_row = self.log.columns.has(Role::Time);
+        let recurs = |word| is_event_a_row && self.count(word) > self.units;
+        let names_failure = || has(Word::Sure(Failed)) || recurs(Word::Stop);
+        let ends_outages = || {
+            recurs(Word::End)
+                && (has(Word::Start) || 2 * self.count(Word::End) > self.count(Word::Sure(Failed)))
+        };
+        Some(match word {
+            Word::Sure(kind) => kind,
+            Word::Unknown => return None,
+            Word::Blank if is_event_a_row && !self.is_inverted => return None,
+            Word::Blank if !self.is_inverted && has(Word::Yes) && !has(Word::No) => End,
+            Word::Blank => Failed,
+            Word::Yes | Word::No if (word == Word::Yes) == self.is_inverted => End,
+            Word::Yes | Word::No => Failed,
+            Word::Repair if !is_event_a_row || !names_failure() => Failed,
+            Word::Repair if has(Word::Sure(Restored)) || recurs(Word::Running) => Started,
+            Word::Repair => Restored,
+            Word::Replacement if is_event_a_row && (names_failure() || has(Word::Repair)) => Renewed,
+            Word::Replacement => Failed,
+            Word::Start if ends_outages() && !names_failure() => Failed,
+            Word::Start
+                if recurs(Word::Start)
+                    && (ends_outages() || has(Word::Sure(Restored)))
+                    && !has(Word::Stop) =>
+            {
+                Started
+            }
+            Word::Start => Start,
+            Word::Stop if recurs(Word::Stop) && !has(Word::Sure(Failed)) => Failed,
+            Word::End if ends_outages() => Restored,
+            Word::Running if recurs(Word::Running) => Restored,
+            Word::Stop | Word::End | Word::Running => End,
+        })
+    }
+
+    fn check(&self, options: &FitOptions) -> Result<()> {
+        let rows: usize = self.counts.values().sum();
+        let name = quoted(&self.column.name);
+        let has_failure = self.counts.keys().any(|&word| self.kind(word) == Some(EventKind::Failed));
+        let unknown = self.count(Word::Unknown);
+        let (yes, no) = (self.count(Word::Yes), self.count(Word::No));
+        let alternates = self.log.columns.has(Role::Time)
+            && !self.log.columns.is_clock_presumed
+            && !self.is_inverted
+            && 2 * yes.min(no) > yes.max(no).max(4 * self.units);
+        let (culprit, problem) =
+            if unknown > 0 && (!has_failure || 5 * unknown > rows && options.event_words.is_empty()) {
+                (
+                    Word::Unknown,
+                    format!(
+                        "the column {name} has events that are not known: {}",
+                        self.texts(|word| word == Word::Unknown)
+                    ),
+                )
+            } else if alternates {
+                (Word::No, format!("the column {name} may say whether a unit is up or whether it is down"))
+            } else {
+                return Ok(());
+            };
+        let is_culprit = |text| self.words.get(text) == Some(&culprit);
+        let Some(row) = self.log.rows.iter().find(|row| is_culprit(row.cell(self.column.index))) else {
+            return Ok(());
+        };
+        let example = argument(&format!("{}=failed", row.cell(self.column.index)));
+        let kinds: Vec<_> = EventKind::ALL.iter().map(|kind| kind.name()).collect();
+        let mut mend = format!(
+            "say what each means, as in --event-word {example} (the meanings are {})",
+            kinds.join(", ")
+        );
+        if self.log.columns.has(Role::Time) {
+            mend += &format!(
+                "; if every row is a failure, give --failed {}",
+                argument(&self.log.columns.main().name)
+            );
+        }
+        Err(row.error(problem).mend(mend).into())
+    }
+
+    fn texts(&self, is_wanted: impl Fn(Word) -> bool) -> String {
+        let wanted = self.words.iter().filter(|(text, word)| !text.is_empty() && is_wanted(**word));
+        let texts: BTreeSet<String> = wanted.map(|(text, _)| text.to_lowercase()).collect();
+        listed(texts.iter().map(String::as_str))
+    }
+
+    fn describe(&self, notes: &mut Notes) {
+        let meanings =
+            EventKind::ALL.iter().map(|&kind| (Some(kind), kind.name())).chain([(None, "unknown")]);
+        let texts = meanings.map(|(kind, name)| (self.texts(|word| self.kind(word) == kind), name));
+        let read: Vec<_> = texts
+            .filter(|(texts, _)| !texts.is_empty())
+            .map(|(texts, name)| format!("{texts} as {name}"))
+            .collect();
+        if !read.is_empty() {
+            notes.remark(format!("Words of {} read: {}.", quoted(&self.column.name), read.join("; ")));
+        }
+    }
+}

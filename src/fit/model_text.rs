@@ -1,0 +1,153 @@
+//! Writing a fit as a commented model file.
+//!
+//! Prose comments start with a capital letter or continue a sentence. Lines that are ready to be uncommented
+//! are `# [table]` and `# key = value`.
+
+use std::path::Path;
+
+use super::notes::{counted, printable};
+use super::{Downtime, DurationFit, Fit};
+use crate::numerics::digits::significant;
+
+const LINE_WIDTH: usize = 100;
+
+pub(super) fn write(fit: &Fit) -> String {
+    let mut text = Text::default();
+    let file = printable(&Path::new(&fit.name).file_name().unwrap_or_default().to_string_lossy());
+    let (units, failures) = (counted(fit.units, "unit"), counted(fit.failures, "failure"));
+    text.comment(&format!("Fitted by maximum likelihood to a log of {units} with {failures}."));
+    text.comment(fit.verdict());
+    text.line(&format!("name = {}", string(&format!("Fitted to {file}"))));
+    match &fit.time_unit {
+        Some(unit) => text.line(&format!("time_unit = {}", string(&printable(unit)))),
+        None => {
+            text.comment("The log names no unit of time. This is only a label.");
+            text.line("# time_unit = \"hour\"");
+        }
+    }
+    text.fitted("working", &fit.working);
+    // Placeholders in proportion to the working time give a model that makes sense as soon as it is used.
+    let working_mean = fit.working.mean();
+    text.downtime("delay", &fit.delay, "waits for repair", working_mean / 200.0);
+    if (0.0..1.0).contains(&fit.delay_probability) && !matches!(fit.delay, Downtime::Absent) {
+        let mark = if matches!(fit.delay, Downtime::Mean(_)) { "# " } else { "" };
+        text.line(&format!(
+            "{mark}probability = {}  # the other repairs began at once",
+            significant(fit.delay_probability, 6)
+        ));
+    }
+    text.downtime("repair", &fit.repair, "repair times", working_mean / 100.0);
+    let replacement = format!("mean = {}", significant(working_mean / 50.0, 1));
+    text.template(
+        "A log does not say how long it takes to replace a unit. Left out, that takes no time.",
+        &["[replacement]", "law = \"exponential\"", &replacement],
+    );
+    text.template(
+        "A replacement decision needs costs. These are placeholders: put in your own.",
+        &[
+            "[costs]",
+            &format!("reward_per_time = {}  # earned while it works", significant(2e4 / working_mean, 1)),
+            &format!("repair_per_time = {}  # paid while it is repaired", significant(1e5 / working_mean, 1)),
+            "per_failure = 2000",
+            "replacement = 20000",
+        ],
+    );
+    if let Some(position) = fit.position {
+        let age = match position.age {
+            Some(age) => format!("age = {}", significant(age, 6)),
+            None => "age = 0  # the time worked since its last repair, which the log does not give".into(),
+        };
+        text.template(
+            "To forecast this very unit from where the log ends, and not a new one:",
+            &["[start]", &format!("cycle = {}", position.cycle), &age],
+        );
+    }
+    text.0
+}
+
+fn string(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+#[derive(Default)]
+struct Text(String);
+
+impl Text {
+    fn line(&mut self, line: &str) {
+        self.0.extend([line, "\n"]);
+    }
+
+    fn comment(&mut self, prose: &str) {
+        let mut line = String::from("#");
+        for word in prose.split(' ') {
+            if line.len() + word.len() >= LINE_WIDTH {
+                self.line(&std::mem::replace(&mut line, "#".into()));
+            }
+            line.extend([" ", word]);
+        }
+        self.line(&line);
+    }
+
+    fn template(&mut self, purpose: &str, lines: &[&str]) {
+        self.line("");
+        self.comment(purpose);
+        lines.iter().for_each(|line| self.line(&format!("# {line}")));
+    }
+
+    fn downtime(&mut self, table: &str, downtime: &Downtime, noun: &str, placeholder: f64) {
+        let (purpose, mean) = match *downtime {
+            Downtime::Fitted(ref fit) => return self.fitted(table, fit),
+            Downtime::Constant(value) => {
+                self.line(&format!("\n# All {noun} in the log are the same.\n[{table}]"));
+                return self.line(&format!("law = \"deterministic\"\nvalue = {}", significant(value, 6)));
+            }
+            Downtime::Mean(mean) => {
+                (format!("The log's {noun} cannot carry a fit. This is their mean."), significant(mean, 3))
+            }
+            Downtime::Absent => {
+                (format!("The log has no {noun}. Put in your own mean."), significant(placeholder, 1))
+            }
+        };
+        self.template(
+            &format!("{purpose} Left out, they take no time."),
+            &[&format!("[{table}]"), "law = \"exponential\"", &format!("mean = {mean}")],
+        );
+    }
+
+    fn fitted(&mut self, table: &str, fit: &DurationFit) {
+        let candidates: Vec<_> =
+            fit.candidates().iter().map(|(law, aic)| format!("{law} {aic:.1}")).collect();
+        self.line("");
+        self.comment(&format!("From {} complete and {} censored durations.", fit.observed(), fit.censored()));
+        self.comment(&format!("AIC, lowest is best: {}.", candidates.join(", ")));
+        self.line(&format!("[{table}]\nlaw = \"{}\"", fit.law()));
+        let parameters = fit.steady_parameters().unwrap_or(fit.parameters());
+        // `scale` only repeats the mean or the median of a law that has no shape.
+        let has_shape = parameters.iter().any(|(name, _)| *name == "shape");
+        for (name, value) in parameters.iter().filter(|(name, _)| has_shape || *name != "scale") {
+            self.line(&format!("{name} = {}", significant(*value, 6)));
+        }
+        let Some([ratio, low, high]) = fit.ratio_figures() else {
+            return self.comment("No wear is given, because all complete durations are of one cycle.");
+        };
+        let interval = format!("The ratio's 95% interval is {low} to {high}.");
+        if fit.steady_parameters().is_some() {
+            return self.comment(&format!(
+                "{interval} The estimate, {ratio}, is too extreme and too uncertain to forecast with, so the \
+                 values above are fitted without wear."
+            ));
+        }
+        self.comment(&match fit.is_trend_clear() {
+            true => format!("{interval} Above 1 the durations shrink; below 1 they grow."),
+            false => format!(
+                "{interval} That includes 1, so the trend may be chance: try the model without it too."
+            ),
+        });
+        // What counts is the distance from 1, which may start many digits in.
+        let zeros = (-(fit.ratio() - 1.0).abs().log10()).clamp(0.0, 6.0) as usize;
+        self.line(&format!(
+            "wear = {{ process = \"geometric\", ratio = {} }}",
+            significant(fit.ratio(), 6 + zeros)
+        ));
+    }
+}

@@ -1,0 +1,149 @@
+//! From bytes to rows of text cells, whatever the file's format.
+
+mod delimited;
+mod header;
+mod workbook;
+
+use std::ops::Range;
+
+use super::notes::Notes;
+use super::options::FitOptions;
+use crate::error::{Error, InputError, Result};
+use crate::files::decode;
+
+pub(super) use header::Header;
+
+const MAX_ROWS: usize = 10_000_000;
+const MAX_CELLS: usize = 100_000_000;
+const MAX_COLUMNS: usize = 16_384;
+const MAX_TEXT_BYTES: usize = 600_000_000;
+/// The rows that are read to choose a separator or a sheet.
+const PREVIEW_ROWS: usize = 300;
+
+/// Where a table came from, which hints at how it spells numbers.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Format {
+    /// Text with this separator, or with one column.
+    Text(Option<u8>),
+    Workbook,
+}
+
+/// The rows that are not blank. All cells share one string, so that a million rows stay small.
+pub(super) struct Table {
+    pub(super) format: Format,
+    text: String,
+    /// Cell `i` is `text[cell_bounds[i]..cell_bounds[i + 1]]`.
+    cell_bounds: Vec<u32>,
+    /// Row `i` has the cells `row_bounds[i]..row_bounds[i + 1]`.
+    row_bounds: Vec<u32>,
+    lines: Vec<u32>,
+}
+
+impl Table {
+    pub(super) fn read(bytes: &[u8], options: &FitOptions, notes: &mut Notes) -> Result<Self> {
+        const SAVE_AS: &str = "save it as CSV or xlsx";
+        if bytes.starts_with(b"PK\x03\x04") {
+            return workbook::read(bytes, options, notes);
+        }
+        if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            return Err(InputError::new("this is an old or encrypted Excel file").mend(SAVE_AS).into());
+        }
+        if options.sheet.is_some() {
+            return Err(InputError::new("this is not a workbook").mend("leave out --sheet").into());
+        }
+        let text = decode(bytes);
+        // Old editors end a file with Ctrl-Z, and some loggers pad it with zeros.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+        if text.chars().take(1000).filter(|c| *c < '\t').count() > 2 {
+            return Err(InputError::new("this is neither text nor an xlsx workbook").mend(SAVE_AS).into());
+        }
+        delimited::read(text, options, notes)
+    }
+
+    fn new(format: Format) -> Self {
+        Self { format, text: String::new(), cell_bounds: vec![0], row_bounds: vec![0], lines: Vec::new() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub(super) fn row(&self, index: usize) -> Row<'_> {
+        let bounds = &self.cell_bounds[self.row_bounds[index] as usize..=self.row_bounds[index + 1] as usize];
+        Row { table: self, bounds, line: self.lines[index] }
+    }
+
+    pub(super) fn rows(&self, range: Range<usize>) -> impl Iterator<Item = Row<'_>> {
+        range.map(|index| self.row(index))
+    }
+
+    /// The number of cells in the row that is being built.
+    fn open_cells(&self) -> usize {
+        self.cell_bounds.len() - 1 - self.row_bounds[self.len()] as usize
+    }
+
+    fn push_cell(&mut self, text: &str) -> Result<()> {
+        if self.open_cells() >= MAX_COLUMNS {
+            return Err(Error::limit("a row of the log is too wide", "16,384 columns"));
+        }
+        if self.cell_bounds.len() > MAX_CELLS || self.text.len() + text.len() > MAX_TEXT_BYTES {
+            return Err(Error::limit("the log is too large", "100,000,000 cells and 600 MB of text"));
+        }
+        self.text.push_str(text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}".contains(c)));
+        self.cell_bounds.push(self.text.len() as u32);
+        Ok(())
+    }
+
+    fn end_row(&mut self, line: u32) -> Result<()> {
+        let first_cell = self.row_bounds[self.len()] as usize;
+        if self.cell_bounds[first_cell] as usize == self.text.len() {
+            self.cell_bounds.truncate(first_cell + 1);
+        } else if self.len() >= MAX_ROWS {
+            return Err(Error::limit("the log is too long", "10,000,000 rows"));
+        } else {
+            self.row_bounds.push(self.cell_bounds.len() as u32 - 1);
+            self.lines.push(line);
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    table: &'a Table,
+    bounds: &'a [u32],
+    /// Where the row starts in the file, counted from 1.
+    pub(super) line: u32,
+}
+
+impl<'a> Row<'a> {
+    pub(super) fn width(self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// The trimmed text of a cell, which is empty beyond the row's end.
+    pub(super) fn cell(self, column: usize) -> &'a str {
+        match self.bounds.get(column..column + 2) {
+            Some(&[start, end]) => &self.table.text[start as usize..end as usize],
+            _ => "",
+        }
+    }
+
+    pub(super) fn cells(self) -> impl Iterator<Item = &'a str> {
+        (0..self.width()).map(move |column| self.cell(column))
+    }
+
+    pub(super) fn filled(self) -> impl Iterator<Item = &'a str> {
+        self.cells().filter(|cell| !cell.is_empty())
+    }
+
+    /// An error that shows this row.
+    pub(super) fn error(self, problem: impl Into<String>) -> InputError {
+        let separator = match self.table.format {
+            Format::Text(Some(separator)) => char::from(separator).to_string(),
+            _ => " | ".into(),
+        };
+        InputError::new(problem)
+            .at_line(self.line as usize, &self.cells().collect::<Vec<_>>().join(&separator))
+    }
+}

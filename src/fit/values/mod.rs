@@ -1,0 +1,47 @@
+//! What a cell's text means: a number, a length of time or a timestamp.
+
+mod clock;
+mod number;
+mod span;
+mod spelling;
+mod stamp;
+
+pub(super) use clock::{Clock, Reading};
+pub(super) use span::{DAY, TimeUnit};
+
+use number::Number;
+use stamp::Stamp;
+
+/// One cell, before the rest of the log settles what is ambiguous in it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Value {
+    Missing,
+    Number(Number),
+    /// A length of time, or a time of day, in seconds.
+    Span(f64),
+    Stamp(Stamp),
+    Text,
+}
+
+impl Value {
+    pub(super) fn parse(text: &str) -> Self {
+        const MISSING: [&str; 17] = [
+            "", "-", "--", "\u{2013}", "\u{2014}", "?", ".", "na", "n/a", "#n/a", "nan", "nat", "null",
+            "none", "unknown", "open", "ongoing",
+        ];
+        // Exports wrap a value as ="..." or lead with an apostrophe to keep a spreadsheet from converting it.
+        let text = text.trim_start_matches(['=', '"', '\'']).trim_end_matches(['"', '\'']);
+        if !text.bytes().any(|byte| byte.is_ascii_digit()) {
+            let is_missing = MISSING.iter().any(|word| word.eq_ignore_ascii_case(text));
+            return if is_missing { Self::Missing } else { Self::Text };
+        }
+        (Number::parse(text).map(Self::Number))
+            .or_else(|| Stamp::parse(text).map(Self::Stamp))
+            .or_else(|| span::parse(text).map(Self::Span))
+            .unwrap_or(Self::Text)
+    }
+
+    pub(super) fn is_reading(self) -> bool {
+        !matches!(self, Self::Missing | Self::Text)
+    }
+}
