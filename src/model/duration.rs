@@ -7,6 +7,14 @@ use crate::error::{Error, InputError, Result};
 /// Laws with their probabilities, which sum to 1.
 pub(crate) type Mixture = Vec<(f64, Distribution)>;
 
+/// (P(X ≤ x), P(X > x)) of a mixture.
+pub(crate) fn mixed_tails(mixture: &Mixture, x: f64) -> (f64, f64) {
+    mixture.iter().fold((0.0, 0.0), |(ended, running), (weight, law)| {
+        let tails = law.tails(x);
+        (ended + weight * tails.0, running + weight * tails.1)
+    })
+}
+
 /// A law in the first cycle and the way it wears.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Duration {

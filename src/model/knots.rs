@@ -43,13 +43,14 @@ impl Shape {
         knots
     }
 
-    /// Whether the density has a fractional power, or a logarithm, at zero.
-    fn is_rough_at_zero(&self) -> bool {
+    /// If the density is rough at zero: the share x of the first panel at which x P(X ≤ x) is negligible.
+    fn depth(&self) -> Option<f64> {
+        let of_power = |power: f64| 1e-17_f64.powf((1.0 + power).recip());
         match self {
-            Self::Weibull { shape } => shape.fract() != 0.0 || *shape > 3.0,
-            Self::Gamma(gamma) => gamma.shape().fract() != 0.0,
-            Self::Lognormal { .. } => true,
-            Self::Exponential | Self::Uniform { .. } | Self::Deterministic | Self::Hazard(_) => false,
+            Self::Weibull { shape } if shape.fract() != 0.0 || *shape > 3.0 => Some(of_power(*shape)),
+            Self::Gamma(gamma) if gamma.shape().fract() != 0.0 => Some(of_power(gamma.shape())),
+            Self::Lognormal { .. } => Some(1.0),
+            _ => None,
         }
     }
 }
@@ -58,7 +59,7 @@ impl Distribution {
     /// Panels on which a Gauss rule integrates this law's density and survival to rounding error.
     pub(crate) fn panels(&self) -> Panels {
         if let Some(length) = self.fixed_length() {
-            return Panels::smooth_between(vec![length]);
+            return Panels::new(vec![length], None);
         }
         let age = self.scaled_age();
         let knots = self.shape().knots(age).into_iter().filter(|&knot| knot > age);
@@ -66,11 +67,9 @@ impl Distribution {
         if age > 0.0 {
             self.extend_through_tail(&mut knots);
         }
-        if self.shape().is_rough_at_zero() {
-            Panels::graded_between(knots)
-        } else {
-            Panels::smooth_between(knots)
-        }
+        // An aged law starts at its first knot no longer, and its density is not negligible before it.
+        let depth = self.shape().depth().map(|depth| if age > 0.0 { depth.min(1e-9) } else { depth });
+        Panels::new(knots, depth)
     }
 
     /// An old unit may be past the usual knots: step on by a few times the mean of what remains.
@@ -98,4 +97,12 @@ impl Distribution {
         let times = places.into_iter().map(|place| (place - self.scaled_age()) * self.scale());
         times.filter(|&time| time > 0.0 && time.is_finite()).collect()
     }
+}
+
+/// Panels for an integrand made of all these laws.
+pub(crate) fn joint_panels<'a>(laws: impl Iterator<Item = &'a Distribution> + Clone) -> Panels {
+    let parts: Vec<Panels> = laws.clone().map(Distribution::panels).collect();
+    let panels = Panels::covering(&parts);
+    let end = panels.end();
+    panels.split_at(laws.flat_map(Distribution::jumps).filter(|&jump| jump < end))
 }

@@ -7,7 +7,7 @@ pub(crate) mod duration;
 mod examples;
 mod file;
 mod hazard;
-mod knots;
+pub(crate) mod knots;
 pub(crate) mod pace;
 pub(crate) mod state;
 pub(crate) mod wear;
@@ -111,6 +111,15 @@ impl Model {
     /// The arrangement of the units.
     pub fn system(&self) -> System {
         self.system
+    }
+
+    /// The durations that can wear.
+    pub(crate) fn durations(&self) -> impl Iterator<Item = &Duration> {
+        let working = match &self.working {
+            Working::Timed(duration) => Some(duration),
+            Working::Shocks(_) => None,
+        };
+        working.into_iter().chain([&self.delay, &self.repair])
     }
 
     /// Whether any duration changes from cycle to cycle.

@@ -2,6 +2,7 @@
 
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
+use super::wear::Trend;
 use super::{MAX_CYCLES, Model, System};
 
 /// A(t) may swing with this period until this time.
@@ -28,6 +29,11 @@ impl Ripples {
             .map(|ripple| ripple.period)
             .fold(f64::INFINITY, f64::min)
     }
+
+    /// The last time at which a period shorter than `period` is alive; 0 if none ever is.
+    pub(crate) fn last_time_faster_than(&self, period: f64) -> f64 {
+        self.0.iter().filter(|ripple| ripple.period < period).map(|ripple| ripple.until).fold(0.0, f64::max)
+    }
 }
 
 fn centre_and_variance(law: &Distribution, factor: f64) -> (f64, f64) {
@@ -37,6 +43,31 @@ fn centre_and_variance(law: &Distribution, factor: f64) -> (f64, f64) {
 }
 
 impl Model {
+    /// What a user is told where probability is lost to an explosion.
+    pub(crate) const EXPLOSION: &str = "every duration shrinks to nothing, so infinitely many failures fit in \
+        finite time. The probability of that is reported as truncated, and the failures are counted only up to \
+        the last cycle followed. Give the repair a duration that lasts, or add a policy";
+
+    /// Whether the cycles shrink so fast that infinitely many fit in finite time.
+    pub(crate) fn explodes(&self) -> bool {
+        let vanishes =
+            |duration: &Duration| duration.wear.trend(duration.law.mean()) == Some(Trend::Vanishing);
+        let never_renews = self.policy.failures.is_none() && self.vacation.is_none();
+        never_renews && matches!(self.working, Working::Timed(_)) && self.durations().all(vanishes)
+    }
+
+    /// For a model that explodes: about the mean time from the start of `cycle` until it does.
+    pub(crate) fn time_left_before_explosion(&self, cycle: usize) -> f64 {
+        let [this, next] = [cycle, cycle + 1].map(|cycle| self.cycle_length(cycle).unwrap_or(0.0));
+        if this == 0.0 {
+            0.0
+        } else if next < this {
+            this / (1.0 - next / this)
+        } else {
+            f64::INFINITY
+        }
+    }
+
     /// The mean length of `cycle` with its outage, for one unit on its own. `None` if it has no law.
     pub(crate) fn cycle_length(&self, cycle: usize) -> Option<f64> {
         let outage =

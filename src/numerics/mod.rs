@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of reliability.
 
+pub(crate) mod cells;
 pub(crate) mod digits;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;

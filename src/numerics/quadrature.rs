@@ -35,19 +35,14 @@ const GRADING: f64 = 4.0;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Panels {
     knots: Vec<f64>,
-    /// The integrand is not smooth at zero, so panels must shrink towards it.
-    graded: bool,
+    /// If the integrand is rough at zero, panels shrink towards it, down to this share of the first.
+    depth: Option<f64>,
 }
 
 impl Panels {
     /// `knots` must rise.
-    pub(crate) fn smooth_between(knots: Vec<f64>) -> Self {
-        Self { knots, graded: false }
-    }
-
-    /// `knots` must rise.
-    pub(crate) fn graded_between(knots: Vec<f64>) -> Self {
-        Self { knots, graded: true }
+    pub(crate) fn new(knots: Vec<f64>, depth: Option<f64>) -> Self {
+        Self { knots, depth }
     }
 
     /// Where the integrand ends.
@@ -55,10 +50,31 @@ impl Panels {
         self.knots.last().copied().unwrap_or(0.0)
     }
 
-    /// Panels for an integrand made of this one's and `other`'s.
-    pub(crate) fn joined(mut self, other: &Self) -> Self {
-        self.graded |= other.graded;
-        self.split_at(other.knots.iter().copied())
+    /// Panels for an integrand made of several, each nowhere wider than theirs. The knots themselves
+    /// are not kept, so a caller splits the result again at any jumps.
+    pub(crate) fn covering(parts: &[Self]) -> Self {
+        let depth = parts.iter().filter_map(|part| part.depth).reduce(f64::min);
+        let mut knots = Vec::new();
+        let mut x = 0.0;
+        while let Some(next) = parts.iter().filter_map(|part| part.one_panel_on(x)).reduce(f64::min) {
+            knots.push(next);
+            x = next;
+        }
+        Self { knots, depth }
+    }
+
+    /// The point as far into the next panel as `x` is into its own, or the next knot if the
+    /// panels narrow there.
+    fn one_panel_on(&self, x: f64) -> Option<f64> {
+        let index = self.knots.partition_point(|&knot| knot <= x);
+        let (start, end) =
+            (index.checked_sub(1).map_or(0.0, |before| self.knots[before]), *self.knots.get(index)?);
+        let following = self.knots.get(index + 1).map_or(0.0, |next| next - end);
+        Some(if following > 0.0 {
+            end + (x - start) / (end - start) * following.min(end - start)
+        } else {
+            end
+        })
     }
 
     pub(crate) fn split_at(mut self, knots: impl IntoIterator<Item = f64>) -> Self {
@@ -79,50 +95,46 @@ impl Panels {
 
     /// Calls `visit` with the ends of each panel between `from` and `to`.
     ///
-    /// Grading towards zero stops at the first x for which `is_negligible(x)` holds. That x is
-    /// returned, and the caller accounts for [0, x]; it is 0 if nothing was left out.
-    pub(crate) fn visit(
-        &self,
-        from: f64,
-        to: f64,
-        is_negligible: impl Fn(f64) -> bool,
-        mut visit: impl FnMut(f64, f64),
-    ) -> f64 {
+    /// Grading towards zero leaves a head [0, x] for the caller, and returns that x; otherwise 0.
+    pub(crate) fn visit(&self, from: f64, to: f64, mut visit: impl FnMut(f64, f64)) -> f64 {
         let (mut start, mut head) = (from, 0.0);
         let later = self.knots.partition_point(|&knot| knot <= from);
         for end in self.knots[later..].iter().map(|knot| knot.min(to)) {
             if end <= start {
                 break;
             }
-            let mut upper = end;
-            while self.graded && upper > GRADING * start {
-                if start == 0.0 && (upper < 1e-300 || is_negligible(upper)) {
-                    (head, start) = (upper, upper);
-                    break;
+            if let Some(depth) = self.depth {
+                if start == 0.0 {
+                    head = (depth * end).max(f64::MIN_POSITIVE).min(end);
+                    start = head;
                 }
-                visit(upper / GRADING, upper);
-                upper /= GRADING;
+                while GRADING * start < end {
+                    visit(start, GRADING * start);
+                    start *= GRADING;
+                }
             }
-            if start < upper {
-                visit(start, upper);
+            if start < end {
+                visit(start, end);
             }
             start = end;
         }
         head
     }
 
+    /// Like [`Self::visit`] for a bounded integrand, on whose head the plain rule is good enough.
+    pub(crate) fn visit_all(&self, from: f64, to: f64, mut visit: impl FnMut(f64, f64)) {
+        let head = self.visit(from, to, &mut visit);
+        if head > 0.0 {
+            visit(0.0, head);
+        }
+    }
+
     /// The integral between `from` and `to` of a bounded function.
     pub(crate) fn integrate(&self, from: f64, to: f64, integrand: impl Fn(f64) -> f64) -> f64 {
-        let shortest = 1e-17 * self.knots.iter().find(|&&knot| knot > 0.0).map_or(to, |first| first.min(to));
         let mut sum = 0.0;
-        self.visit(
-            from,
-            to,
-            |x| x < shortest,
-            |start, end| {
-                sum += gauss_points(start, end).map(|(x, weight)| weight * integrand(x)).sum::<f64>();
-            },
-        );
+        self.visit_all(from, to, |start, end| {
+            sum += gauss_points(start, end).map(|(x, weight)| weight * integrand(x)).sum::<f64>();
+        });
         sum
     }
 }
@@ -141,7 +153,7 @@ mod tests {
 
     #[test]
     fn grading_resolves_a_root_at_zero() {
-        let integral = Panels::graded_between(vec![1.0, 50.0]).integrate(0.0, 9.0, |x| x.powf(0.1));
+        let integral = Panels::new(vec![1.0, 50.0], Some(1e-15)).integrate(0.0, 9.0, |x| x.powf(0.1));
         assert!((integral / (9f64.powf(1.1) / 1.1) - 1.0).abs() < 1e-15);
     }
 }

@@ -89,12 +89,25 @@ impl UnitGamma {
     }
 }
 
-/// P(K = count) for a Poisson K.
-pub(crate) fn poisson(count: usize, mean: f64) -> f64 {
-    match count {
-        0 => (-mean).exp(),
-        _ if mean <= 0.0 || mean.is_infinite() => 0.0,
-        _ => UnitGamma::new(count as f64).density_in_log(mean) / count as f64,
+/// The Poisson probability of one count, as a function of the mean.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Poisson(UnitGamma);
+
+impl Poisson {
+    pub(crate) fn new(count: usize) -> Self {
+        Self(UnitGamma::new(count as f64))
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.0.shape as usize
+    }
+
+    pub(crate) fn probability(&self, mean: f64) -> f64 {
+        match self.0.shape {
+            0.0 => (-mean).exp(),
+            _ if mean <= 0.0 || mean.is_infinite() => 0.0,
+            count => self.0.density_in_log(mean) / count,
+        }
     }
 }
 
@@ -117,7 +130,7 @@ mod tests {
             let mut term = (-x).exp();
             let mut sum = 0.0;
             for k in 0..shape {
-                assert!((poisson(k, x) / term - 1.0).abs() < 1e-12);
+                assert!((Poisson::new(k).probability(x) / term - 1.0).abs() < 1e-12);
                 sum += term;
                 term *= x / (k + 1) as f64;
             }

@@ -1,0 +1,248 @@
+//! The stages of one cycle of a model, built once wherever they can be reused.
+
+use std::rc::Rc;
+
+use super::equipment::Tools;
+use super::flow::Flow;
+use super::grid::{Grid, snapped};
+use super::stage::{Components, ShockRun, Sojourn, Stage, Turn, Wait};
+use super::tally::{Account, Tally};
+use crate::error::Result;
+use crate::model::distribution::Distribution;
+use crate::model::duration::{Duration, Mixture, Working};
+use crate::model::{Model, System};
+use crate::numerics::cells::Toeplitz;
+
+/// A composite stage that has run this often is measured once and then applied as one product.
+const RUNS_BEFORE_MEASURING: usize = 2;
+/// Under a policy, the stages of this many cycles are kept from one life to the next.
+const KEPT_CYCLES: usize = 512;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Role {
+    Working,
+    Delay,
+    Repair,
+    Replacement,
+    /// Cold standby: unit 1 works beside unit 2's repair.
+    FirstTurn,
+    /// Cold standby: unit 2 works beside unit 1's repair.
+    SecondTurn,
+}
+
+const ROLES: [Role; 6] =
+    [Role::Working, Role::Delay, Role::Repair, Role::Replacement, Role::FirstTurn, Role::SecondTurn];
+
+/// A stage that is the same in every cycle.
+struct Shared {
+    stage: Rc<dyn Stage>,
+    /// Its states are tallied once, from the inflows of all cycles together.
+    pooled: Flow,
+    runs: usize,
+    measured: Option<Toeplitz>,
+}
+
+#[derive(Default)]
+struct Slot {
+    shared: Option<Shared>,
+    kept: Vec<Option<Rc<dyn Stage>>>,
+    components: Components,
+}
+
+pub(super) struct Cycles<'a> {
+    model: &'a Model,
+    grid: &'a Grid,
+    /// Whether states must be tallied in their own cycle, and so cannot be pooled.
+    by_cycle: bool,
+    tools: Option<Tools>,
+    slots: [Slot; ROLES.len()],
+    /// If asked for, the flow into repair in each cycle.
+    pub(super) repair_inflows: Option<Vec<Flow>>,
+}
+
+impl Shared {
+    fn outflow(&mut self, inflow: &Flow, grid: &Grid) -> Result<Flow> {
+        self.runs += 1;
+        if self.runs > RUNS_BEFORE_MEASURING && self.measured.is_none() && self.stage.is_composite() {
+            let map = Toeplitz::measured(|trial| {
+                self.stage.run(&trial.into(), grid, None).map(|outflow| outflow.spread)
+            })?;
+            self.measured = Some(grid.assembled(map));
+        }
+        match &self.measured {
+            Some(map) if inflow.atoms.is_empty() => Ok(grid.apply(map, &inflow.spread).into()),
+            _ => self.stage.run(inflow, grid, None),
+        }
+    }
+}
+
+impl<'a> Cycles<'a> {
+    pub(super) fn new(model: &'a Model, grid: &'a Grid, by_cycle: bool) -> Self {
+        let tools = model.equipment.as_ref().map(|equipment| Tools::new(equipment, grid));
+        Self { model, grid, by_cycle, tools, slots: Default::default(), repair_inflows: None }
+    }
+
+    /// Takes `inflow` through `cycle`, of whose working period `age` has passed, to the start of the next.
+    pub(super) fn run(
+        &mut self,
+        cycle: usize,
+        age: f64,
+        inflow: &Flow,
+        mut tally: Option<&mut Tally<'_>>,
+    ) -> Result<Flow> {
+        let (model, is_last) = (self.model, self.model.is_last_cycle(cycle));
+        let mut flow = match (&model.working, model.system) {
+            (Working::Timed(working), System::Single) if age > 0.0 => {
+                let remaining = self.grid.mixture(working.remaining(cycle, age)?);
+                wait(remaining, Account::WORKING, &mut Components::default()).run(
+                    inflow,
+                    self.grid,
+                    tally.as_deref_mut(),
+                )?
+            }
+            (_, System::Single) => self.pass(Role::Working, cycle, inflow, tally.as_deref_mut())?,
+            _ => self.pass(Role::FirstTurn, cycle, inflow, tally.as_deref_mut())?,
+        };
+        if let Some(tally) = &mut tally {
+            // A turn beside a repair counts its own failure, which comes before its end.
+            if model.system == System::Single || cycle == 1 || is_last {
+                tally.count(Account::FAILURES, &flow);
+            }
+            if is_last {
+                tally.count(Account::REPLACEMENTS, &flow);
+            }
+        }
+        if is_last {
+            return if model.replacement.scale() > 0.0 {
+                self.pass(Role::Replacement, cycle, &flow, tally)
+            } else {
+                Ok(flow)
+            };
+        }
+        if model.system != System::Single {
+            return self.pass(Role::SecondTurn, cycle, &flow, tally);
+        }
+        if !model.delay.is_instant() {
+            flow = self.pass(Role::Delay, cycle, &flow, tally.as_deref_mut())?;
+        }
+        if let Some(inflows) = self.repair_inflows.as_mut().filter(|_| tally.is_some()) {
+            inflows.resize_with(inflows.len().max(cycle), Flow::default);
+            inflows[cycle - 1].add(&flow, 1.0);
+        }
+        if model.repair.is_instant() { Ok(flow) } else { self.pass(Role::Repair, cycle, &flow, tally) }
+    }
+
+    /// Tallies the states whose inflows were pooled.
+    pub(super) fn finish(&mut self, tally: &mut Tally<'_>) -> Result<()> {
+        let shared = self.slots.iter().filter_map(|slot| slot.shared.as_ref());
+        shared
+            .filter(|shared| !shared.pooled.is_empty())
+            .try_for_each(|shared| shared.stage.run(&shared.pooled, self.grid, Some(tally)).map(drop))
+    }
+
+    fn pass(
+        &mut self,
+        role: Role,
+        cycle: usize,
+        inflow: &Flow,
+        tally: Option<&mut Tally<'_>>,
+    ) -> Result<Flow> {
+        if inflow.is_empty() {
+            return Ok(Flow::default());
+        }
+        if !self.varies(role) && self.slots[role as usize].shared.is_none() {
+            let stage = self.build(role, cycle)?;
+            self.slots[role as usize].shared =
+                Some(Shared { stage, pooled: Flow::default(), runs: 0, measured: None });
+        }
+        match &mut self.slots[role as usize].shared {
+            None => self.varying_stage(role, cycle)?.run(inflow, self.grid, tally),
+            Some(shared) if tally.is_some() && (self.by_cycle || !inflow.atoms.is_empty()) => {
+                shared.stage.run(inflow, self.grid, tally)
+            }
+            Some(shared) => {
+                if tally.is_some() {
+                    shared.pooled.add(inflow, 1.0);
+                }
+                shared.outflow(inflow, self.grid)
+            }
+        }
+    }
+
+    fn varies(&self, role: Role) -> bool {
+        match role {
+            Role::Working => self.model.working.wears(),
+            Role::Delay => self.model.delay.wears(),
+            Role::Repair => self.model.repair.wears(),
+            Role::Replacement => false,
+            Role::FirstTurn => true,
+            Role::SecondTurn => self.model.wears(),
+        }
+    }
+
+    fn varying_stage(&mut self, role: Role, cycle: usize) -> Result<Rc<dyn Stage>> {
+        if let Some(Some(stage)) = self.slots[role as usize].kept.get(cycle) {
+            return Ok(stage.clone());
+        }
+        let stage = self.build(role, cycle)?;
+        let comes_again = self.model.policy.failures.is_some() || !self.model.wears();
+        if comes_again && cycle <= KEPT_CYCLES && self.grid.has_room_to_keep() {
+            let kept = &mut self.slots[role as usize].kept;
+            kept.resize(kept.len().max(cycle + 1), None);
+            kept[cycle] = Some(stage.clone());
+        }
+        Ok(stage)
+    }
+
+    fn build(&mut self, role: Role, cycle: usize) -> Result<Rc<dyn Stage>> {
+        let (model, grid) = (self.model, self.grid);
+        let components = &mut self.slots[role as usize].components;
+        let law_of =
+            |duration: &Duration, cycle| duration.mixture(cycle).map(|mixture| grid.mixture(mixture));
+        Ok(match (role, &model.working) {
+            (Role::Delay, _) => Rc::new(Wait {
+                probability: model.delay_probability,
+                ..wait(law_of(&model.delay, cycle)?, Account::DELAYED, components)
+            }),
+            (Role::Repair, _) => match &self.tools {
+                Some(tools) => tools.repair(&law_of(&model.repair, cycle)?),
+                None => Rc::new(wait(law_of(&model.repair, cycle)?, Account::REPAIR, components)),
+            },
+            (Role::Replacement, _) => Rc::new(wait(
+                vec![(1.0, grid.law(&model.replacement))],
+                Account::replacing(model.system),
+                components,
+            )),
+            (_, Working::Shocks(shocks)) => Rc::new(shock_run(&shocks.gap, shocks.threshold(cycle), grid)),
+            (Role::Working, Working::Timed(working)) => {
+                Rc::new(wait(law_of(working, cycle)?, Account::WORKING, components))
+            }
+            (Role::SecondTurn, Working::Timed(working)) => {
+                Rc::new(Turn::new(law_of(working, cycle)?, law_of(&model.repair, cycle)?))
+            }
+            (Role::FirstTurn, Working::Timed(working)) => match cycle {
+                1 => Rc::new(wait(law_of(working, cycle)?, Account::NONE_FAILED, components)),
+                // Unit 2 would never run again, so it is left failed.
+                _ if model.is_last_cycle(cycle) => {
+                    Rc::new(wait(law_of(working, cycle)?, Account::ONE_FAILED, components))
+                }
+                _ => Rc::new(Turn::new(law_of(working, cycle)?, law_of(&model.repair, cycle - 1)?)),
+            },
+        })
+    }
+}
+
+fn wait(mixture: Mixture, account: Account, components: &mut Components) -> Wait {
+    Wait { sojourn: Sojourn::mixed(mixture, components), account, probability: 1.0 }
+}
+
+fn shock_run(gap: &Distribution, threshold: f64, grid: &Grid) -> ShockRun {
+    let in_cells = grid.law(gap);
+    // Rounding to cells must not move a fixed gap across the threshold.
+    let threshold = match in_cells.fixed_length() {
+        Some(_) if gap.probability_below(threshold) > 0.0 => f64::INFINITY,
+        Some(_) => 0.0,
+        None => snapped(threshold / grid.step),
+    };
+    ShockRun::new(in_cells, threshold)
+}

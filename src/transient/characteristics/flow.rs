@@ -1,0 +1,81 @@
+//! Probability that crosses from one state into the next, over time.
+
+use super::grid::{Grid, SAME_TIME, snapped};
+use crate::numerics::cells::{Moments, Signal};
+
+/// More exact times than this in one flow cost more than they are worth.
+const MOST_ATOMS: usize = 2048;
+
+/// Probability that crosses at one exact time.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Atom {
+    pub(super) time: f64,
+    pub(super) mass: f64,
+}
+
+/// Atoms are kept apart from the density, so that the jumps they cause stay sharp.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Flow {
+    pub(super) atoms: Vec<Atom>,
+    pub(super) spread: Signal,
+}
+
+impl From<Signal> for Flow {
+    fn from(spread: Signal) -> Self {
+        Self { atoms: Vec::new(), spread }
+    }
+}
+
+impl Flow {
+    /// Everything at time 0.
+    pub(super) fn start() -> Self {
+        Self { atoms: vec![Atom { time: 0.0, mass: 1.0 }], spread: Signal::default() }
+    }
+
+    /// A bound on the probability that crosses within the grid.
+    pub(super) fn size(&self) -> f64 {
+        self.atoms.iter().map(|atom| atom.mass).sum::<f64>() + self.spread.size()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.atoms.is_empty() && self.spread.is_empty()
+    }
+
+    pub(super) fn scaled(mut self, factor: f64) -> Self {
+        self.atoms.iter_mut().for_each(|atom| atom.mass *= factor);
+        self.spread.scale(factor);
+        self
+    }
+
+    pub(super) fn add(&mut self, other: &Self, factor: f64) {
+        self.atoms.extend(other.atoms.iter().map(|atom| Atom { mass: factor * atom.mass, ..*atom }));
+        self.spread.add(&other.spread, factor);
+    }
+
+    /// Merges atoms at one time, drops those beyond the grid, and smears the lightest if there are too many.
+    pub(super) fn tidied(mut self, grid: &Grid) -> Self {
+        if self.atoms.is_empty() {
+            return self;
+        }
+        grid.spend(10 * self.atoms.len());
+        self.atoms.iter_mut().for_each(|atom| atom.time = snapped(atom.time));
+        self.atoms.retain(|atom| atom.time <= grid.cells as f64 && atom.mass > 1e-19);
+        self.atoms.sort_by(|a, b| a.time.total_cmp(&b.time));
+        self.atoms.dedup_by(|later, earlier| {
+            let same = later.time - earlier.time <= SAME_TIME * later.time;
+            if same {
+                earlier.mass += later.mass;
+            }
+            same
+        });
+        if self.atoms.len() > MOST_ATOMS {
+            self.atoms.sort_by(|a, b| b.mass.total_cmp(&a.mass));
+            let mut smeared = Moments::default();
+            for atom in self.atoms.drain(MOST_ATOMS..).filter(|atom| atom.time < grid.cells as f64) {
+                smeared.add_point(atom.time, atom.mass);
+            }
+            self.spread.add(&smeared.projection(), 1.0);
+        }
+        self
+    }
+}

@@ -1,0 +1,94 @@
+//! One uniform grid in time, and the count of the work done on it.
+
+use std::cell::Cell;
+
+use crate::error::{Error, Result};
+use crate::model::distribution::Distribution;
+use crate::model::duration::Mixture;
+use crate::numerics::cells::{Signal, Toeplitz};
+
+/// Work is counted in block products of about 3 ns each, so that no result depends on a clock.
+const MOST_WORK: usize = 3_000_000_000;
+/// Once a grid has assembled this many blocks (40 MB), stages that can be rebuilt are not kept.
+const KEPT_BLOCKS: usize = 80_000;
+const ASSEMBLY_COST: usize = 40;
+/// Times this close, relative to their size, are the same time that was rounded differently.
+pub(super) const SAME_TIME: f64 = 2e-12;
+
+/// The cells of one pass. Everything on it is measured in cells.
+#[derive(Debug)]
+pub(super) struct Grid {
+    /// The length of a cell, in the model's unit of time.
+    pub(super) step: f64,
+    pub(super) cells: usize,
+    /// A flow or a series may be cut where no more probability than this is lost.
+    pub(super) negligible: f64,
+    work: Cell<usize>,
+    assembled: Cell<usize>,
+}
+
+/// A time in cells, moved onto a node if only rounding keeps it off.
+pub(super) fn snapped(time: f64) -> f64 {
+    let node = time.round();
+    if (time - node).abs() <= SAME_TIME * node { node } else { time }
+}
+
+impl Grid {
+    pub(super) fn new(step: f64, horizon: f64, negligible: f64) -> Self {
+        let cells = (snapped(horizon / step).ceil() as usize).max(1);
+        Self { step, cells, negligible, work: Cell::new(0), assembled: Cell::new(0) }
+    }
+
+    /// A law measured in cells. One too short or too long to tell from 0 or for ever becomes that.
+    pub(super) fn law(&self, law: &Distribution) -> Distribution {
+        let scale = law.scale() / self.step;
+        law.with_scale(match scale {
+            _ if law.mean() / self.step < 1e-40 => 0.0,
+            _ if scale > 1e250 => f64::INFINITY,
+            _ if law.fixed_length().is_some() => snapped(scale),
+            _ => scale,
+        })
+    }
+
+    pub(super) fn mixture(&self, mut mixture: Mixture) -> Mixture {
+        mixture.iter_mut().for_each(|(_, law)| *law = self.law(law));
+        mixture
+    }
+
+    pub(super) fn apply(&self, map: &Toeplitz, input: &Signal) -> Signal {
+        let output = map.apply(input, self.cells);
+        self.spend(30 + map.cost(input) + 2 * output.len());
+        output
+    }
+
+    /// Counts a map that has just been assembled.
+    pub(super) fn assembled(&self, map: Toeplitz) -> Toeplitz {
+        self.assembled.set(self.assembled.get() + map.len());
+        self.spend(ASSEMBLY_COST * map.len());
+        map
+    }
+
+    pub(super) fn has_room_to_keep(&self) -> bool {
+        self.assembled.get() < KEPT_BLOCKS
+    }
+
+    pub(super) fn spend(&self, work: usize) {
+        self.work.set(self.work.get().saturating_add(work));
+    }
+
+    pub(super) fn work(&self) -> usize {
+        self.work.get()
+    }
+
+    pub(super) fn check_work(&self) -> Result<()> {
+        if self.work() > MOST_WORK { Err(too_many("cycles or events")) } else { Ok(()) }
+    }
+}
+
+/// The refusal of a model with more of `what` in the horizon than the solver can follow.
+pub(super) fn too_many(what: &str) -> Error {
+    let reason = format!(
+        "there are too many {what} within this horizon. Shorten it, or try --method laplace or simulation"
+    );
+    Error::not_applicable("the characteristics method", reason)
+}

@@ -1,0 +1,68 @@
+//! Steps that put the nodes of the grid on the times at which a model's laws jump.
+//!
+//! A kink of A(t) on a node costs no accuracy; one inside a cell costs all the order near it.
+
+use crate::model::Model;
+use crate::model::duration::{Duration, Working};
+
+/// Jumps of later cycles are blurred by the durations before them.
+const CYCLES_ALIGNED: usize = 3;
+const FINEST_DIVISION: u32 = 1000;
+
+/// Spacings, each a whole fraction of the one before, that divide more and more of the jumps.
+#[derive(Debug)]
+pub(super) struct Lattice(Vec<f64>);
+
+impl Lattice {
+    pub(super) fn new(model: &Model, horizon: f64) -> Self {
+        let mut spacings: Vec<f64> = Vec::new();
+        for jump in jumps(model).into_iter().filter(|&jump| jump <= horizon) {
+            let Some(&spacing) = spacings.last() else {
+                spacings.push(jump);
+                continue;
+            };
+            let is_whole = |count: f64| (count - count.round()).abs() <= 1e-13 * count;
+            if let Some(division) =
+                (1..=FINEST_DIVISION).map(f64::from).find(|division| is_whole(jump / spacing * division))
+            {
+                spacings.extend((division > 1.0).then_some(spacing / division));
+            }
+        }
+        Self(spacings)
+    }
+
+    /// A step between half of `target` and `target` that fits as many jumps as one can.
+    pub(super) fn step_near(&self, target: f64) -> f64 {
+        let fitted = self.0.iter().rfind(|&&spacing| spacing >= 0.5 * target && spacing < 1e15 * target);
+        fitted.map_or(target, |spacing| spacing / (spacing / target * (1.0 - 1e-9)).ceil())
+    }
+}
+
+/// The most prominent come first.
+fn jumps(model: &Model) -> Vec<f64> {
+    let mut jumps = Vec::new();
+    for cycle in (model.start.cycle..).take(CYCLES_ALIGNED) {
+        let of = |duration: &Duration, age| {
+            let laws = duration.remaining(cycle, age).unwrap_or_default();
+            laws.iter()
+                .take(CYCLES_ALIGNED)
+                .flat_map(|(_, law)| law.jumps().into_iter().take(32))
+                .collect::<Vec<_>>()
+        };
+        match &model.working {
+            Working::Timed(working) => {
+                jumps.extend(of(working, if cycle == model.start.cycle { model.start.age } else { 0.0 }))
+            }
+            Working::Shocks(shocks) => {
+                jumps.extend(shocks.gap.jumps().into_iter().chain([shocks.threshold(cycle)]))
+            }
+        }
+        jumps.extend(of(&model.delay, 0.0).into_iter().chain(of(&model.repair, 0.0)));
+        jumps.extend(model.equipment.iter().flat_map(|equipment| equipment.replacement.jumps()));
+        if model.policy.failures.is_some() {
+            jumps.extend(model.replacement.jumps());
+        }
+    }
+    jumps.retain(|&jump| jump > 0.0);
+    jumps
+}

@@ -1,0 +1,179 @@
+//! One solution on one grid: the flow taken through cycle after cycle, and round the renewal loop.
+
+use super::circuit::{Circuit, Lap};
+use super::cycle::Cycles;
+use super::flow::Flow;
+use super::grid::{Grid, snapped};
+use super::reach::Reach;
+use super::tally::{Account, Tally};
+use crate::error::{Error, Result};
+use crate::model::state::ByState;
+use crate::model::{MAX_CYCLES, Model};
+use crate::transient::request::Plan;
+use crate::transient::trajectory::Snapshot;
+
+/// What one pass finds at one time.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Reading {
+    pub(super) snapshot: Snapshot,
+    /// The working time so far in each cycle, if the plan is by cycle.
+    pub(super) uptime_by_cycle: Vec<f64>,
+    /// The size of the highest polynomial terms here.
+    pub(super) roughness: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct Outcome {
+    pub(super) readings: Vec<Reading>,
+    pub(super) cycles: usize,
+    /// Only atoms flowed, so the grid played no part.
+    pub(super) is_exact: bool,
+    /// Why a cycle that some flow reached could not be built. That flow is counted as truncated.
+    pub(super) obstacle: Option<Error>,
+}
+
+pub(super) struct Pass<'a> {
+    model: &'a Model,
+    plan: &'a Plan,
+    reach: &'a Reach,
+    grid: &'a Grid,
+    cycles: Cycles<'a>,
+    tally: Tally<'a>,
+    readings: Vec<Reading>,
+    highest_cycle: usize,
+    obstacle: Option<Error>,
+}
+
+/// `times` measured in the cells of `grid`.
+pub(super) fn in_cells(times: impl Iterator<Item = f64>, grid: &Grid) -> Vec<f64> {
+    times.map(|time| snapped(time / grid.step)).collect()
+}
+
+impl<'a> Pass<'a> {
+    /// `times` are in cells: positive, rising and within the grid.
+    pub(super) fn new(
+        model: &'a Model,
+        plan: &'a Plan,
+        reach: &'a Reach,
+        grid: &'a Grid,
+        times: &'a [f64],
+    ) -> Self {
+        Self {
+            model,
+            plan,
+            reach,
+            grid,
+            cycles: Cycles::new(model, grid, plan.by_cycle),
+            tally: Tally::new(grid, times),
+            readings: vec![Reading::default(); times.len()],
+            highest_cycle: model.start.cycle,
+            obstacle: None,
+        }
+    }
+
+    pub(super) fn run(mut self) -> Result<Outcome> {
+        self.follow()?;
+        for (reading, balance) in self.readings.iter_mut().zip(self.tally.balances()) {
+            let by_cycle = std::mem::take(&mut reading.snapshot.by_cycle);
+            reading.snapshot = Snapshot { by_cycle, ..balance.snapshot(self.model.system, self.grid.step) };
+            reading.roughness = reading.roughness.max(balance.roughness);
+        }
+        Ok(Outcome {
+            readings: self.readings,
+            cycles: self.highest_cycle,
+            is_exact: self.tally.is_exact(),
+            obstacle: self.obstacle,
+        })
+    }
+
+    /// The flow into repair in each cycle, over all lives.
+    pub(super) fn repair_inflows(mut self) -> Result<Vec<Flow>> {
+        self.cycles.repair_inflows = Some(Vec::new());
+        self.follow()?;
+        Ok(self.cycles.repair_inflows.unwrap_or_default())
+    }
+
+    fn follow(&mut self) -> Result<()> {
+        let (start, grid) = (self.model.start, self.grid);
+        let renewed = self.life(start.cycle, start.age, Flow::start(), Lap::Real)?;
+        // Without wear or policy, any later cycle stands for all of them.
+        let again_from = if self.reach.cycles_repeat { start.cycle + 1 } else { 1 };
+        if renewed.size() > self.reach.cutoff {
+            Circuit::default().run(&renewed, grid, |flow, lap| self.life(again_from, 0.0, flow, lap))?;
+        } else {
+            self.tally.count(Account::TRUNCATED, &renewed);
+        }
+        self.cycles.finish(&mut self.tally)?;
+        if self.reach.cycles_repeat {
+            self.highest_cycle = start.cycle;
+        }
+        grid.check_work()
+    }
+
+    /// Follows `flow` from the start of `first` until it is renewed, and returns what is.
+    fn life(&mut self, first: usize, mut age: f64, mut flow: Flow, lap: Lap) -> Result<Flow> {
+        let floor = if lap == Lap::Trial { self.grid.negligible } else { self.reach.cutoff };
+        for cycle in first.. {
+            self.grid.check_work()?;
+            if flow.size() <= floor || !self.reach.follows(self.model, cycle, self.grid) {
+                break;
+            }
+            if cycle > MAX_CYCLES && !self.reach.cycles_repeat {
+                return Err(super::reach::too_many_cycles());
+            }
+            // Only a flow that reaches a cycle can say whether that cycle matters.
+            let (next, tally) = match self.cycle(cycle, age, &flow, lap) {
+                Err(error @ Error::Input(_)) => {
+                    self.obstacle = Some(error);
+                    break;
+                }
+                outcome => outcome?,
+            };
+            if let Some(tally) = tally {
+                self.record_cycle(cycle, &tally)?;
+            }
+            if lap != Lap::Trial {
+                self.highest_cycle = self.highest_cycle.max(cycle);
+            }
+            if self.model.is_last_cycle(cycle) || self.reach.cycles_repeat {
+                return Ok(next);
+            }
+            (flow, age) = (next, 0.0);
+        }
+        if lap != Lap::Trial {
+            self.tally.count(Account::TRUNCATED, &flow);
+        }
+        Ok(Flow::default())
+    }
+
+    /// The outflow of one cycle, and its own tally if that is to be kept apart.
+    fn cycle(
+        &mut self,
+        cycle: usize,
+        age: f64,
+        inflow: &Flow,
+        lap: Lap,
+    ) -> Result<(Flow, Option<Tally<'a>>)> {
+        self.reach.check_laws(self.model, cycle)?;
+        let mut own = (lap != Lap::Trial && self.plan.by_cycle).then(|| self.tally.fresh());
+        let tally = own.as_mut().or((lap != Lap::Trial).then_some(&mut self.tally));
+        Ok((self.cycles.run(cycle, age, inflow, tally)?, own))
+    }
+
+    fn record_cycle(&mut self, cycle: usize, tally: &Tally<'a>) -> Result<()> {
+        self.plan.check_by_cycle_size(cycle)?;
+        for (reading, balance) in self.readings.iter_mut().zip(tally.balances()) {
+            let length = reading.uptime_by_cycle.len().max(cycle);
+            reading.snapshot.by_cycle.resize(length, ByState::default());
+            reading.uptime_by_cycle.resize(length, 0.0);
+            reading.snapshot.by_cycle[cycle - 1]
+                .iter_mut()
+                .zip(balance.states())
+                .for_each(|(sum, more)| *sum += more);
+            reading.uptime_by_cycle[cycle - 1] += balance.time_in(Account::WORKING, self.grid.step);
+            reading.roughness = reading.roughness.max(balance.roughness);
+        }
+        self.tally.merge(tally);
+        Ok(())
+    }
+}

@@ -1,0 +1,184 @@
+//! The functions of elapsed time that a stage convolves its inflow with, and their quadrature.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use super::flow::Atom;
+use super::grid::Grid;
+use crate::model::distribution::{Distribution, Shape};
+use crate::model::duration::{Mixture, mixed_tails};
+use crate::model::knots::joint_panels;
+use crate::numerics::quadrature::{GAUSS, NODES, Panels};
+
+/// The work of evaluating a law at one panel's nodes.
+pub(super) const PANEL_COST: usize = 200;
+
+pub(super) const ALWAYS: Range<f64> = 0.0..f64::INFINITY;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Status {
+    Running,
+    Ended,
+}
+
+/// Laws are in cells. A profile is either a measure, for a flow, or a probability, for a state.
+#[derive(Debug, Clone)]
+pub(super) enum Profile {
+    /// The measure of a duration's end, within a range.
+    End(Distribution, Range<f64>),
+    /// The probability that a duration is still running, within a range.
+    Running(Distribution, Range<f64>),
+    /// The measure of the later of two ends.
+    LaterEnd(Mixture, Mixture),
+    /// The probability that each of two durations has a status; not both have ended.
+    Pair([(Mixture, Status); 2]),
+}
+
+/// The nodes of one panel, which lies within one cell.
+#[derive(Debug)]
+pub(super) struct Sample {
+    pub(super) cell: usize,
+    /// The time since the stage began.
+    pub(super) elapsed: [f64; NODES],
+    pub(super) positions: [f64; NODES],
+    /// The profile times the quadrature weight.
+    pub(super) masses: [f64; NODES],
+}
+
+fn laws(mixture: &Mixture) -> impl Iterator<Item = &Distribution> + Clone {
+    mixture.iter().map(|(_, law)| law)
+}
+
+impl Profile {
+    /// (rate, height) if the profile is height × e^(-rate x).
+    pub(super) fn as_exponential(&self) -> Option<(f64, f64)> {
+        let (Self::End(law, range) | Self::Running(law, range)) = self else { return None };
+        let rate = law.scale().recip();
+        let is_exponential =
+            *law.shape() == Shape::Exponential && law.fixed_length().is_none() && *range == ALWAYS;
+        is_exponential.then_some((rate, if matches!(self, Self::End(..)) { rate } else { 1.0 }))
+    }
+
+    /// The density or the probability at `x`, atoms aside.
+    pub(super) fn value(&self, x: f64) -> f64 {
+        let density =
+            |mixture: &Mixture| mixture.iter().map(|(weight, law)| weight * law.density(x)).sum::<f64>();
+        let share = |(mixture, status): &(Mixture, Status)| {
+            let (ended, running) = mixed_tails(mixture, x);
+            if *status == Status::Running { running } else { ended }
+        };
+        match self {
+            Self::End(_, range) | Self::Running(_, range) if !range.contains(&x) => 0.0,
+            Self::End(law, _) => law.density(x),
+            Self::Running(law, _) => law.survival(x),
+            Self::LaterEnd(a, b) => density(a) * mixed_tails(b, x).0 + density(b) * mixed_tails(a, x).0,
+            Self::Pair([a, b]) => share(a) * share(b),
+        }
+    }
+
+    /// The fixed lengths among the profile's laws: the times of a measure's atoms, or of a probability's jumps.
+    pub(super) fn fixed_lengths(&self) -> Vec<f64> {
+        let mut lengths: Vec<f64> = match self {
+            Self::End(law, _) | Self::Running(law, _) => law.fixed_length().into_iter().collect(),
+            Self::LaterEnd(a, b) | Self::Pair([(a, _), (b, _)]) => {
+                laws(a).chain(laws(b)).filter_map(Distribution::fixed_length).collect()
+            }
+        };
+        lengths.retain(|length| length.is_finite());
+        lengths.sort_by(f64::total_cmp);
+        lengths.dedup();
+        lengths
+    }
+
+    pub(super) fn atoms(&self) -> Vec<Atom> {
+        let mass = |time: f64| match self {
+            Self::End(_, range) => f64::from(range.contains(&time)),
+            Self::LaterEnd(a, b) => {
+                let before = |mixture: &Mixture| {
+                    mixture.iter().map(|(weight, law)| weight * law.probability_below(time)).sum::<f64>()
+                };
+                mixed_tails(a, time).0 * mixed_tails(b, time).0 - before(a) * before(b)
+            }
+            Self::Running(..) | Self::Pair(_) => 0.0,
+        };
+        self.fixed_lengths()
+            .into_iter()
+            .map(|time| Atom { time, mass: mass(time) })
+            .filter(|atom| atom.mass > 0.0)
+            .collect()
+    }
+
+    pub(super) fn panels(&self) -> Panels {
+        match self {
+            Self::End(law, _) if law.fixed_length().is_some() => Panels::default(),
+            Self::End(law, range) | Self::Running(law, range) => {
+                let panels = law.panels().up_to(range.end);
+                if range.start > 0.0 && range.start < panels.end() {
+                    panels.split_at([range.start])
+                } else {
+                    panels
+                }
+            }
+            Self::LaterEnd(a, b) => joint_panels(laws(a).chain(laws(b))),
+            Self::Pair(pair) => {
+                let running = pair.iter().filter(|(_, status)| *status == Status::Running);
+                let ends = running
+                    .map(|(mixture, _)| laws(mixture).map(|law| law.panels().end()).fold(0.0, f64::max));
+                joint_panels(laws(&pair[0].0).chain(laws(&pair[1].0)))
+                    .up_to(ends.fold(f64::INFINITY, f64::min))
+            }
+        }
+    }
+
+    /// A measure's mass in (0, x], where its density may be unbounded; `None` for a probability.
+    fn mass_near_zero(&self, x: f64) -> Option<f64> {
+        match self {
+            Self::End(law, _) => Some(law.cdf(x)),
+            Self::LaterEnd(a, b) => {
+                let both_ended = |x| mixed_tails(a, x).0 * mixed_tails(b, x).0;
+                Some(both_ended(x) - both_ended(0.0))
+            }
+            Self::Running(..) | Self::Pair(_) => None,
+        }
+    }
+
+    /// Samples the profile on the grid, for a stage that begins at `offset`. The panels are split at
+    /// the law's own knots, so a law far narrower than a cell is still integrated exactly.
+    pub(super) fn sample(&self, panels: &Panels, offset: f64, grid: &Grid) -> Vec<Sample> {
+        let (earliest, law_count) = match self {
+            Self::End(_, range) | Self::Running(_, range) => (range.start, 1),
+            Self::LaterEnd(a, b) | Self::Pair([(a, _), (b, _)]) => (0.0, 2 * (a.len() + b.len())),
+        };
+        let rule = &*GAUSS;
+        let mut samples = Vec::new();
+        for cell in (offset + earliest) as usize..grid.cells {
+            let cell_start = cell as f64 - offset;
+            if cell_start >= panels.end() {
+                break;
+            }
+            let panel = |start: f64, end: f64| {
+                let elapsed = rule.map(|(node, _)| start + (end - start) * node);
+                let masses = from_fn(|i| (end - start) * rule[i].1 * self.value(elapsed[i]));
+                Sample {
+                    cell,
+                    elapsed,
+                    positions: rule.map(|(node, _)| start - cell_start + (end - start) * node),
+                    masses,
+                }
+            };
+            let head = panels.visit(cell_start.max(earliest), cell_start + 1.0, |start, end| {
+                samples.push(panel(start, end))
+            });
+            if head > 0.0 {
+                let mut sample = panel(0.0, head);
+                if let Some(mass) = self.mass_near_zero(head) {
+                    sample.masses = rule.map(|(_, weight)| weight * mass);
+                }
+                samples.push(sample);
+            }
+        }
+        grid.spend(PANEL_COST * law_count * samples.len());
+        samples.retain(|sample| sample.masses.iter().any(|&mass| mass != 0.0));
+        samples
+    }
+}

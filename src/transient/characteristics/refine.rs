@@ -1,0 +1,173 @@
+//! Halves the step until every time is within the tolerance.
+//!
+//! The past does not depend on the future, so each finer grid need only reach the latest time that is
+//! still in doubt. Early times, where a solution is roughest, thus get fine grids at little cost.
+
+use super::grid::Grid;
+use super::lattice::Lattice;
+use super::pass::{Pass, Reading, in_cells};
+use super::reach::Reach;
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::model::pace::Ripples;
+use crate::model::state::ByState;
+use crate::transient::request::Plan;
+use crate::transient::trajectory::Snapshot;
+
+const FIRST_CELLS: f64 = 8.0;
+const MOST_CELLS: f64 = 32_768.0;
+/// The work, in block products, after which grids grow no larger.
+const WORK_BUDGET: usize = 1_500_000_000;
+/// Small unavailabilities get digits beyond the tolerance only on grids up to this size.
+const CELLS_FOR_EXTRA_DIGITS: usize = 512;
+/// An error below this that finer grids do not lower is rounding.
+const ROUNDING: f64 = 1e-10;
+
+pub(super) struct Refined {
+    pub(super) readings: Vec<Reading>,
+    pub(super) cycles: usize,
+    pub(super) shortfall: Option<String>,
+}
+
+struct Refinement<'a> {
+    model: &'a Model,
+    plan: &'a Plan,
+    ripples: Ripples,
+    /// The latest reading at each time of the plan, with its error.
+    readings: Vec<Reading>,
+    /// The indices of the times that are still in doubt, rising.
+    pending: Vec<usize>,
+    is_first_pass: bool,
+}
+
+pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
+    let reach = Reach::new(model, plan)?;
+    let lattice = Lattice::new(model, plan.horizon());
+    let mut state = Refinement::new(model, plan);
+    let (mut cycles, mut obstacle, mut spent, mut stalls) = (model.start.cycle, None, 0, 0);
+    let (mut step, mut most_cells, mut last_worst) = (f64::INFINITY, MOST_CELLS, f64::INFINITY);
+    while let Some(&latest) = state.pending.last() {
+        let horizon = plan.times[latest];
+        step = lattice.step_near((0.5 * step).min(horizon / FIRST_CELLS));
+        if horizon > most_cells * step {
+            state.pending.retain(|&index| plan.times[index] <= most_cells * step);
+            step *= 2.0;
+            continue;
+        }
+        let grid = Grid::new(step, horizon, reach.negligible);
+        let times = in_cells(state.pending.iter().map(|&index| plan.times[index]), &grid);
+        let outcome = match Pass::new(model, plan, &reach, &grid, &times).run() {
+            // Earlier grids have given an answer, with its error.
+            Err(Error::NotApplicable { .. }) if state.worst_error() < 0.1 => break,
+            outcome => outcome?,
+        };
+        cycles = cycles.max(outcome.cycles);
+        obstacle = outcome.obstacle.or(obstacle);
+        state.accept(outcome.readings, &grid, outcome.is_exact);
+
+        spent += grid.work();
+        let worst = state.worst_error();
+        stalls = if worst < ROUNDING && worst > 0.7 * last_worst { stalls + 1 } else { 0 };
+        last_worst = worst;
+        if grid.cells as f64 > 2.0 * FIRST_CELLS + 1.0
+            && (spent + 3 * grid.work() > WORK_BUDGET || stalls > 2)
+        {
+            most_cells = (grid.cells as f64 / 2.0).max(4.0 * FIRST_CELLS + 1.0).min(most_cells);
+        }
+    }
+    let truncated = state.readings.iter().map(|reading| reading.snapshot.truncated).fold(0.0, f64::max);
+    if let Some(error) = obstacle.filter(|_| truncated > 0.5 * plan.tolerance) {
+        return Err(error);
+    }
+    let shortfall = state.shortfall(reach.explodes, truncated);
+    // Coarse grids smear a little flow into cycles that are never reached.
+    let holds_probability = |reading: &Reading| reading.snapshot.by_cycle.len();
+    let cycles = if plan.by_cycle {
+        state.readings.iter().map(holds_probability).max().unwrap_or(cycles)
+    } else {
+        cycles
+    };
+    Ok(Refined { readings: state.readings, cycles, shortfall })
+}
+
+fn distance(a: &ByState, b: &ByState) -> f64 {
+    a.iter().zip(b).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
+}
+
+/// How far two grids differ at `time`.
+fn difference(fine: &Snapshot, coarse: &Snapshot, time: f64) -> f64 {
+    let in_cycle = |snapshot: &Snapshot, cycle| snapshot.by_cycle.get(cycle).copied().unwrap_or_default();
+    let cycles = 0..fine.by_cycle.len().max(coarse.by_cycle.len());
+    let totals = [
+        distance(&fine.states, &coarse.states),
+        (fine.truncated - coarse.truncated).abs(),
+        (fine.usage.up - coarse.usage.up).abs() / time,
+    ];
+    cycles
+        .map(|cycle| distance(&in_cycle(fine, cycle), &in_cycle(coarse, cycle)))
+        .chain(totals)
+        .fold(0.0, f64::max)
+}
+
+impl<'a> Refinement<'a> {
+    fn new(model: &'a Model, plan: &'a Plan) -> Self {
+        let unknown =
+            Reading { snapshot: Snapshot { error: 1.0, ..Snapshot::default() }, ..Reading::default() };
+        let mut readings = vec![unknown; plan.times.len()];
+        let starts_at_zero = plan.times[0] == 0.0;
+        if starts_at_zero {
+            readings[0].snapshot = Snapshot::at_start(model, plan);
+        }
+        let pending = (usize::from(starts_at_zero)..plan.times.len()).collect();
+        Self { model, plan, ripples: model.ripples(plan.horizon()), readings, pending, is_first_pass: true }
+    }
+
+    fn worst_error(&self) -> f64 {
+        self.pending.iter().map(|&index| self.readings[index].snapshot.error).fold(0.0, f64::max)
+    }
+
+    /// Takes a pass's readings in place of the coarser ones, and settles the times that need no more.
+    fn accept(&mut self, readings: Vec<Reading>, grid: &Grid, is_exact: bool) {
+        let tolerance = self.plan.tolerance;
+        let down = |snapshot: &Snapshot| self.model.system.up_and_down(&snapshot.states).1;
+        let sees_ripples_until = self.ripples.last_time_faster_than(grid.step);
+        let mut readings = readings.into_iter();
+        self.pending.retain(|&index| {
+            let Some(mut reading) = readings.next() else { return true };
+            let (time, coarse, fine) =
+                (self.plan.times[index], &self.readings[index].snapshot, &reading.snapshot);
+            let lost = (fine.states.iter().sum::<f64>() + fine.truncated - 1.0).abs();
+            // Two grids agree wrongly on whatever is too quick for both: the first instants, or a fast ripple.
+            let is_blind = self.is_first_pass || time < 0.5 * grid.step || time <= sees_ripples_until;
+            let error = match () {
+                _ if is_exact && time >= 0.5 * grid.step => lost,
+                _ if is_blind || lost.is_nan() => 1.0,
+                _ => difference(fine, coarse, time).max(2.0 * reading.roughness).max(lost),
+            };
+            let has_digits = (down(fine) - down(coarse)).abs() <= tolerance * (1e3 * down(fine)).max(1e-7)
+                && (fine.usage.failures - coarse.usage.failures).abs()
+                    <= tolerance * fine.usage.failures.max(1.0);
+            let is_settled =
+                error <= 0.99 * tolerance && (has_digits || is_exact || grid.cells > CELLS_FOR_EXTRA_DIGITS);
+            reading.snapshot.error = error.clamp(1e-15, 1.0);
+            self.readings[index] = reading;
+            !is_settled
+        });
+        self.is_first_pass = false;
+    }
+
+    fn shortfall(&self, explodes: bool, truncated: f64) -> Option<String> {
+        let errors = self.readings.iter().map(|reading| reading.snapshot.error).zip(&self.plan.times);
+        let (worst, time) = errors.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        if explodes && truncated > worst {
+            Some(Model::EXPLOSION.into())
+        } else if worst <= 0.99 * self.plan.tolerance || worst < ROUNDING {
+            None
+        } else {
+            let time = crate::numerics::digits::significant(*time, 6);
+            Some(format!(
+                "near t = {time} the solution has a kink, or more detail than the finest affordable grid resolves"
+            ))
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! How a stage answers an inflow: a profile made ready for convolution on one grid.
+
+use std::array::from_fn;
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::flow::{Atom, Flow};
+use super::grid::{Grid, SAME_TIME};
+use super::profile::{PANEL_COST, Profile, Sample};
+use crate::numerics::cells::{Moments, Signal, Toeplitz};
+use crate::numerics::quadrature::Panels;
+use crate::numerics::special::Poisson;
+
+/// A profile with its quadrature, which several responses can share.
+#[derive(Debug)]
+pub(super) struct Sampled {
+    profile: Profile,
+    panels: OnceCell<Panels>,
+    samples: OnceCell<Vec<Sample>>,
+}
+
+/// The probability of exactly so many equipment failures in the time elapsed.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Interruptions {
+    pub(super) count: Poisson,
+    /// Per cell.
+    pub(super) rate: f64,
+}
+
+#[derive(Debug)]
+enum Source {
+    Plain(Sampled),
+    Interrupted(Rc<Sampled>, Interruptions),
+    Mixed(Vec<(f64, Rc<Response>)>),
+}
+
+/// Its moments and its map are worked out when first needed, and kept.
+#[derive(Debug)]
+pub(super) struct Response {
+    source: Source,
+    moments: OnceCell<Moments>,
+    map: OnceCell<Toeplitz>,
+}
+
+impl Sampled {
+    fn new(profile: Profile) -> Self {
+        Self { profile, panels: OnceCell::new(), samples: OnceCell::new() }
+    }
+
+    /// With panels fine enough for up to `most` interruptions at `rate`.
+    pub(super) fn for_interruptions(profile: Profile, rate: f64, most: usize) -> Rc<Self> {
+        // In the square root of its mean, every Poisson probability is a bump of width 1/2.
+        let last_root = Interruptions::roots(most).end;
+        let panels = profile.panels().up_to(last_root * last_root / rate);
+        let end = panels.end();
+        let knots = (1..)
+            .map(|index| (1.5 * f64::from(index)).powi(2) / rate)
+            .take_while(|&knot| knot < end && knot > 0.0);
+        Rc::new(Self { panels: panels.split_at(knots).into(), ..Self::new(profile) })
+    }
+
+    fn panels(&self) -> &Panels {
+        self.panels.get_or_init(|| self.profile.panels())
+    }
+
+    /// The moments of the profile's density, begun at `offset`.
+    fn moments(&self, interruptions: Option<&Interruptions>, offset: f64, grid: &Grid) -> Moments {
+        let shifted;
+        let samples = match interruptions {
+            Some(_) if offset == 0.0 => {
+                self.samples.get_or_init(|| self.profile.sample(self.panels(), 0.0, grid))
+            }
+            _ => {
+                shifted = self.profile.sample(self.panels(), offset, grid);
+                &shifted
+            }
+        };
+        let mut moments = Moments::default();
+        let likely = interruptions.map(Interruptions::likely_times);
+        for sample in samples {
+            let [first, .., last] = sample.elapsed;
+            let masses = match (interruptions, &likely) {
+                (_, Some(likely)) if last < likely.start || first > likely.end => continue,
+                (Some(interruptions), _) => {
+                    from_fn(|i| sample.masses[i] * interruptions.probability(sample.elapsed[i]))
+                }
+                (None, _) => sample.masses,
+            };
+            grid.spend(PANEL_COST / 2);
+            moments.add_panel(sample.cell, &sample.positions, &masses);
+        }
+        moments
+    }
+}
+
+impl Interruptions {
+    /// The square roots of the means at which `count` has a probability above rounding.
+    fn roots(count: usize) -> Range<f64> {
+        let root = (count as f64).sqrt();
+        (root - 5.0).max(0.0)..root + 6.5
+    }
+
+    fn likely_times(&self) -> Range<f64> {
+        let roots = Self::roots(self.count.count());
+        roots.start.powi(2) / self.rate..roots.end.powi(2) / self.rate
+    }
+
+    fn probability(&self, elapsed: f64) -> f64 {
+        self.count.probability(self.rate * elapsed)
+    }
+}
+
+impl Response {
+    fn from_source(source: Source) -> Self {
+        Self { source, moments: OnceCell::new(), map: OnceCell::new() }
+    }
+
+    pub(super) fn new(profile: Profile) -> Self {
+        Self::from_source(Source::Plain(Sampled::new(profile)))
+    }
+
+    pub(super) fn interrupted(sampled: Rc<Sampled>, interruptions: Interruptions) -> Self {
+        Self::from_source(Source::Interrupted(sampled, interruptions))
+    }
+
+    /// The weighted sum of `parts`.
+    pub(super) fn mixed(mut parts: Vec<(f64, Rc<Self>)>) -> Rc<Self> {
+        match parts.pop() {
+            Some((1.0, only)) if parts.is_empty() => only,
+            last => {
+                parts.extend(last);
+                Rc::new(Self::from_source(Source::Mixed(parts)))
+            }
+        }
+    }
+
+    /// Calls `visit` with each profile in this response, and its weight.
+    fn for_each_part(&self, weight: f64, visit: &mut dyn FnMut(f64, &Sampled, Option<&Interruptions>)) {
+        match &self.source {
+            Source::Plain(sampled) => visit(weight, sampled, None),
+            Source::Interrupted(sampled, interruptions) => visit(weight, sampled, Some(interruptions)),
+            Source::Mixed(parts) => {
+                parts.iter().for_each(|(share, part)| part.for_each_part(weight * share, visit))
+            }
+        }
+    }
+
+    pub(super) fn as_exponential(&self) -> Option<(f64, f64)> {
+        match &self.source {
+            Source::Plain(sampled) => sampled.profile.as_exponential(),
+            _ => None,
+        }
+    }
+
+    /// The moments of the density, atoms aside.
+    pub(super) fn moments(&self, grid: &Grid) -> &Moments {
+        self.moments.get_or_init(|| match (&self.source, self.as_exponential()) {
+            (_, Some((rate, height))) => Moments::of_exponential(rate, height, grid.cells),
+            (Source::Plain(sampled), _) => sampled.moments(None, 0.0, grid),
+            (Source::Interrupted(sampled, interruptions), _) => {
+                sampled.moments(Some(interruptions), 0.0, grid)
+            }
+            (Source::Mixed(parts), _) => parts.iter().fold(Moments::default(), |mut sum, (weight, part)| {
+                sum.add(part.moments(grid), *weight);
+                grid.spend(30 + part.moments(grid).len());
+                sum
+            }),
+        })
+    }
+
+    fn atoms(&self) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        self.for_each_part(1.0, &mut |weight, sampled, interruptions| {
+            let share =
+                |time| weight * interruptions.map_or(1.0, |interruptions| interruptions.probability(time));
+            atoms.extend(
+                sampled
+                    .profile
+                    .atoms()
+                    .into_iter()
+                    .map(|atom| Atom { mass: atom.mass * share(atom.time), ..atom }),
+            );
+        });
+        atoms
+    }
+
+    fn map(&self, grid: &Grid) -> &Toeplitz {
+        self.map.get_or_init(|| {
+            if let Some((rate, height)) = self.as_exponential() {
+                return grid.assembled(Toeplitz::of_exponential(rate, height));
+            }
+            let mut moments = self.moments(grid).clone();
+            for atom in self.atoms().into_iter().filter(|atom| atom.time < grid.cells as f64) {
+                moments.add_point(atom.time, atom.mass);
+            }
+            grid.assembled(Toeplitz::of_moments(&moments))
+        })
+    }
+
+    /// The convolution with a density.
+    pub(super) fn of_spread(&self, spread: &Signal, grid: &Grid) -> Signal {
+        if spread.is_empty() { Signal::default() } else { grid.apply(self.map(grid), spread) }
+    }
+
+    /// The convolution of this response's density with an atom.
+    pub(super) fn of_atom(&self, atom: Atom, grid: &Grid) -> Signal {
+        let mut moments = Moments::default();
+        if atom.time == 0.0 {
+            moments.add(self.moments(grid), atom.mass);
+        } else if grid.check_work().is_ok() {
+            self.for_each_part(atom.mass, &mut |weight, sampled, interruptions| {
+                moments.add(&sampled.moments(interruptions, atom.time, grid), weight);
+            });
+        }
+        moments.projection()
+    }
+
+    /// The convolution with a whole flow.
+    pub(super) fn carry(&self, inflow: &Flow, grid: &Grid) -> Flow {
+        let mut outflow = Flow::from(self.of_spread(&inflow.spread, grid));
+        if !inflow.atoms.is_empty() {
+            let own_atoms = self.atoms();
+            for &atom in &inflow.atoms {
+                outflow.spread.add(&self.of_atom(atom, grid), 1.0);
+                outflow.atoms.extend(
+                    own_atoms
+                        .iter()
+                        .map(|own| Atom { time: atom.time + own.time, mass: atom.mass * own.mass }),
+                );
+            }
+        }
+        outflow.tidied(grid)
+    }
+
+    /// Whether the probability of a state jumps at some time after it is entered.
+    pub(super) fn jumps(&self) -> bool {
+        let mut jumps = false;
+        self.for_each_part(1.0, &mut |_, sampled, _| jumps |= !sampled.profile.fixed_lengths().is_empty());
+        jumps
+    }
+
+    /// Reads a state's probability exactly, for an atom that entered it. `record` gets the index of each
+    /// of the rising `times` that the atom affects, the probability then, and its integral since the time before.
+    pub(super) fn read_atom(
+        &self,
+        atom: Atom,
+        times: &[f64],
+        grid: &Grid,
+        mut record: impl FnMut(usize, f64, f64),
+    ) {
+        let first = times.partition_point(|&time| time * (1.0 + SAME_TIME) < atom.time);
+        self.for_each_part(atom.mass, &mut |weight, sampled, interruptions| {
+            let value = |x| {
+                weight
+                    * sampled.profile.value(x)
+                    * interruptions.map_or(1.0, |interruptions| interruptions.probability(x))
+            };
+            let (panels, jumps) = (sampled.panels(), sampled.profile.fixed_lengths());
+            let mut before = 0.0;
+            for (index, &time) in times.iter().enumerate().skip(first) {
+                let elapsed = time - atom.time;
+                let at_jump =
+                    jumps.iter().chain(&[0.0]).find(|&&jump| (elapsed - jump).abs() <= SAME_TIME * time);
+                let elapsed = at_jump.copied().unwrap_or(elapsed).max(before);
+                record(index, value(elapsed), panels.integrate(before, elapsed, value));
+                grid.spend(PANEL_COST / 4);
+                before = elapsed;
+                if elapsed >= panels.end() {
+                    break;
+                }
+            }
+        });
+    }
+}
