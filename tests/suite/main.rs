@@ -1,3 +1,5 @@
 //! The integration tests, in one binary so that they link once.
 
+#[cfg(feature = "fit")]
+mod fit;
 mod support;

@@ -35,6 +35,8 @@ pub(in crate::fit) struct Column {
     /// Whether each value stands twice or more, on average.
     pub(super) repeats: bool,
     pub(super) words: Vec<String>,
+    /// Whether it runs 1, 2, 3 and so on.
+    is_count: bool,
     holds_dates_only: bool,
     holds_times_of_day: bool,
 }
@@ -51,7 +53,9 @@ impl Column {
             let follows_its_date = date.index + 1 == column.index
                 && date.words.iter().any(|word| word != "date" && column.words.contains(word));
             let role = column.suggested_role().map(|(_, role)| role);
-            if follows_its_date || !role.is_some_and(Role::is_duration) {
+            // "Time down" says when, and "down time" for how long.
+            let says_when = matches!(&column.words[..], [first, second] if first == "time" && (second == "down" || second == "up"));
+            if follows_its_date || says_when || !role.is_some_and(Role::is_duration) {
                 column.content = Content::Stamps;
                 (column.date, column.date_name) = (Some(date.index), Some(date.name.clone()));
                 if matches!(role, None | Some(Role::Time)) {
@@ -96,6 +100,7 @@ impl Column {
             is_flag: content != Content::Empty && texts.iter().all(is_flag),
             repeats: 2 * texts.iter().collect::<HashSet<_>>().len() <= texts.len(),
             words,
+            is_count: texts.starts_with(&["1", "2", "3"]),
             holds_dates_only: content == Content::Stamps
                 && count(|value| matches!(value, Value::Stamp(stamp) if stamp.is_midnight())) == stamps,
             holds_times_of_day: content == Content::Spans
@@ -108,6 +113,9 @@ impl Column {
         // A column called "failed" says when, unless it says whether.
         if self.is_flag && matches("=fail*|fault|observed ?is|has|flag|indicator", &self.words) {
             return Some((0, Role::Event));
+        }
+        if self.is_count && matches("=failure|fault|repair|outage|event", &self.words) {
+            return Some((0, Role::Cycle));
         }
         let is_numeric_date = self.content == Content::Numbers && self.is_named_date();
         let content = if is_numeric_date { Content::Stamps } else { self.content };

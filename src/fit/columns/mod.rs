@@ -1,6 +1,7 @@
 //! Which column of a log holds what.
 
 mod column;
+mod layout;
 mod names;
 mod recognise;
 

@@ -33,18 +33,23 @@ const RULES: &[(Role, Holds, &str)] = {
         (Role::Unit, Labels, "unit|asset|equipment|machine|device|serial id|no|nr|num|number|name|tag"),
         (Role::Unit, Labels, "=functional location ?id|code"),
         (Role::Unit, Labels, "=item|component|line|tool|subject|station ?id|name|tag|code"),
-        (Role::Cycle, Lengths, "=cycle|period|interval|seq|sequence|order|n|k ?no|nr|num|number|index"),
+        (Role::Cycle, Lengths, "=cycle|period|seq|sequence|order|n|k ?no|nr|num|number|index"),
         (
             Role::Cycle,
             Lengths,
-            "=failure|fault|repair|outage|event no|nr|num|number|index|order|seq|sequence",
+            "=failure|fault|repair|outage|event|interval no|nr|num|number|index|order|seq|sequence",
         ),
         (Role::Failed, Lengths, "cumulative|cum time|up|operating|hours|days|tbf"),
-        (Role::Uptime, Lengths, "tbf|ttf|interarrival|interfailure|gap|gaps|between|laufzeit"),
+        (
+            Role::Uptime,
+            Lengths,
+            "tbf|ttf|interarrival|interfailure|gap|gaps|interval|intervals|between|laufzeit",
+        ),
         (Role::Uptime, Lengths, "inter arrival*|failure*"),
         (Role::Uptime, Lengths, "to|until|before fail*|breakdown"),
         (Role::Uptime, Lengths, "since last|previous|repair"),
-        (Role::Uptime, Lengths, "up|working|work|life time|duration|period"),
+        (Role::Uptime, Lengths, "up|working|life time|duration|period"),
+        (Role::Uptime, Lengths, "=work time|duration"),
         (Role::Uptime, Lengths, "=up|working|worked|life hours|hrs|h|days|minutes|min"),
         (Role::ObservedUntil, Instants, "observ*|study|monitor* end|until|to"),
         (Role::ObservedUntil, Dates, "censor*|retire*|decommission*|scrapped"),
@@ -123,6 +128,10 @@ const RULES: &[(Role, Holds, &str)] = {
 const UNRELATED: &str =
     "cost|costs|price|count|rate|labor|labour|man|planned|scheduled|target|due|percent|pct";
 
+/// Words that make a column of numbers a list of codes.
+const CODES: &str =
+    "id|code|no|nr|num|number|ref|order|mode|type|class|category|priority|severity|level|reason|cause";
+
 /// The lower-case words of a name, split at punctuation, at camelCase and before endings such as "date".
 pub(in crate::fit) fn words(name: &str) -> Vec<String> {
     const ENDINGS: [&str; 8] = ["time", "date", "hours", "start", "type", "name", "number", "id"];
@@ -181,6 +190,12 @@ pub(super) fn suggested_role(words: &[String], content: Option<Content>) -> Opti
         (Holds::Instants, Some(content)) => content != Content::Text,
         (Holds::Dates, Some(content)) => content == Content::Stamps,
     };
-    let rank = RULES.iter().position(|&(_, holds, pattern)| accepts(holds) && matches(pattern, words))?;
+    let holds_codes =
+        content == Some(Content::Numbers) && matches(CODES, words) && !matches("time|hours|days", words);
+    let rank = RULES.iter().position(|&(role, holds, pattern)| {
+        accepts(holds)
+            && !(holds_codes && (role.is_duration() || role.is_instant()))
+            && matches(pattern, words)
+    })?;
     Some((rank, RULES[rank].0))
 }

@@ -8,7 +8,7 @@ use crate::error::{InputError, Result};
 use crate::fit::columns::{Content, Role};
 use crate::fit::notes::{Notes, quoted};
 use crate::fit::options::{EventKind, FitOptions};
-use crate::fit::values::Reading;
+use crate::fit::values::{Reading, Value};
 
 struct Period {
     /// The index of its row.
@@ -117,7 +117,9 @@ fn ordered_periods(log: &Log, notes: &mut Notes) -> Vec<Period> {
             let cell = row.cell(log.columns.main().index);
             match log.main[index] {
                 Reading::Unreadable => !cell.starts_with(|c: char| c.is_ascii_digit() || "-<>~#".contains(c)),
-                Reading::Missing => cell.is_empty() && row.filled().count() == 1,
+                Reading::Missing => {
+                    cell.is_empty() && !row.filled().any(|cell| Value::parse(cell).is_reading())
+                }
                 Reading::Ticks(_) => false,
             }
         };

@@ -12,8 +12,11 @@ use crate::fit::options::{EventKind, FitOptions};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Word {
     Sure(EventKind),
+    Report,
     Repair,
+    Maintenance,
     Replacement,
+    Up,
     Start,
     Stop,
     End,
@@ -58,7 +61,8 @@ const WORDS: &[(Word, &str)] = {
             "repair*|work|maint*|fix|outage|down|fail*|fault|breakdown|incident|alarm|reparatur*|storung* end|ended|ende|finish*|complet*|done|stop|over|clear|close*",
         ),
         (Sure(Restored), "back|return service|up|online|running|operation"),
-        (Sure(Restored), "=up|online|completed|complete|done|closed|finished ?machine|unit|system|node|time"),
+        (Word::Up, "=up|online ?machine|unit|system|node|time"),
+        (Sure(Restored), "=completed|complete|done|closed|close|finished|reset|clear"),
         (
             Sure(Failed),
             "fail*|fault*|breakdown|broke*|down|outage|trip|tripped|crash*|malfunction|defect*|error|offline|incident|ausfall|ausgefallen|storung|panne|defaillance|fallo|falla|falha|averia|guasto",
@@ -69,7 +73,9 @@ const WORDS: &[(Word, &str)] = {
         (Sure(Ignore), "=pm|service|check|test"),
         (Sure(End), "=s|c|eoo|eot|removed|alive"),
         (Word::Replacement, "replace*|austausch"),
-        (Word::Repair, "repair|repairs|report|reported|fix|maintenance|reparatur|reparation|reparacion"),
+        (Word::Repair, "repair|repairs|fix|reparatur|reparation|reparacion"),
+        (Word::Report, "report|reported|open|opened|raised"),
+        (Word::Maintenance, "maintenance"),
         (Word::Start, "=start|started|startup|begin|beginn|entry|debut|inicio|on ?up"),
         (Word::Stop, "=stop|stopped|stoppage|shutdown|off"),
         (Word::End, "=end|ended|ende|fin|finish|last|exit"),
@@ -155,11 +161,11 @@ impl<'a> Tally<'a> {
     /// Where no word says "failure", the repair or the replacement that a failure calls for stands for it.
     /// A word that stands more often than there are units cannot mark the ends of observation.
     fn kind(&self, word: Word) -> Option<EventKind> {
-        use EventKind::{End, Failed, Renewed, Restored, Start, Started};
+        use EventKind::{End, Failed, Ignore, Renewed, Restored, Start, Started};
         let has = |word| self.count(word) > 0;
         let is_event_a_row = self.log.columns.has(Role::Time);
         let recurs = |word| is_event_a_row && self.count(word) > self.units;
-        let names_failure = || has(Word::Sure(Failed)) || recurs(Word::Stop);
+        let names_failure = || has(Word::Sure(Failed)) || has(Word::Report) || recurs(Word::Stop);
         let ends_outages = || {
             recurs(Word::End)
                 && (has(Word::Start) || 2 * self.count(Word::End) > self.count(Word::Sure(Failed)))
@@ -173,8 +179,13 @@ impl<'a> Tally<'a> {
             Word::Yes | Word::No if (word == Word::Yes) == self.is_inverted => End,
             Word::Yes | Word::No => Failed,
             Word::Repair if !is_event_a_row || !names_failure() => Failed,
-            Word::Repair if has(Word::Sure(Restored)) || recurs(Word::Running) => Started,
+            Word::Repair if has(Word::Sure(Restored)) || has(Word::Up) || recurs(Word::Running) => Started,
             Word::Repair => Restored,
+            Word::Report if is_event_a_row && has(Word::Sure(Failed)) => Ignore,
+            Word::Maintenance if names_failure() || has(Word::Repair) => Ignore,
+            Word::Report | Word::Maintenance => Failed,
+            Word::Up if self.log.columns.has(Role::Failed) => Ignore,
+            Word::Up => Restored,
             Word::Replacement if is_event_a_row && (names_failure() || has(Word::Repair)) => Renewed,
             Word::Replacement => Failed,
             Word::Start if ends_outages() && !names_failure() => Failed,

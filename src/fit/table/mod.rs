@@ -89,7 +89,12 @@ impl Table {
         if self.cell_bounds.len() > MAX_CELLS || self.text.len() + text.len() > MAX_TEXT_BYTES {
             return Err(Error::limit("the log is too large", "100,000,000 cells and 600 MB of text"));
         }
-        self.text.push_str(text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}".contains(c)));
+        let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
+        if text.is_ascii() {
+            self.text.push_str(text)
+        } else {
+            self.text.extend(text.chars().map(narrowed))
+        }
         self.cell_bounds.push(self.text.len() as u32);
         Ok(())
     }
@@ -105,6 +110,14 @@ impl Table {
             self.lines.push(line);
         }
         Ok(())
+    }
+}
+
+/// East Asian keyboards type full-width twins of the ASCII characters.
+fn narrowed(letter: char) -> char {
+    match letter {
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
+        _ => letter,
     }
 }
 

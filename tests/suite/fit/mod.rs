@@ -1,0 +1,71 @@
+//! From a failure log to a model.
+
+mod field_data;
+mod layouts;
+mod model_file;
+mod refusals;
+mod spellings;
+mod statistics;
+mod workbooks;
+
+use wearline::{DurationFit, Fit, FitOptions};
+
+use crate::support::project_file;
+
+fn defaults() -> FitOptions {
+    FitOptions::default()
+}
+
+#[track_caller]
+fn fit_with(log: impl AsRef<[u8]>, options: &FitOptions) -> Fit {
+    match Fit::from_reader(log.as_ref(), "log.csv", options) {
+        Ok(fit) => fit,
+        Err(error) => panic!("{error}\nin {}", String::from_utf8_lossy(log.as_ref())),
+    }
+}
+
+#[track_caller]
+fn fit(log: impl AsRef<[u8]>) -> Fit {
+    fit_with(log, &defaults())
+}
+
+#[track_caller]
+fn assert_refused(log: impl AsRef<[u8]>, options: &FitOptions, phrases: &[&str]) {
+    let message = Fit::from_reader(log.as_ref(), "log.csv", options).map(drop).unwrap_err().to_string();
+    assert!(phrases.iter().all(|phrase| message.contains(phrase)), "{phrases:?} are not all in: {message}");
+}
+
+#[track_caller]
+fn assert_noted(fit: &Fit, phrases: &[&str]) {
+    let has_all = |note: &String| phrases.iter().all(|phrase| note.contains(phrase));
+    assert!(fit.notes().iter().any(has_all), "no note has {phrases:?}: {:#?}", fit.notes());
+}
+
+/// An example log without its title.
+fn example(name: &str) -> String {
+    let text = std::fs::read_to_string(project_file(&format!("examples/logs/{name}.csv"))).unwrap();
+    text.lines().skip(1).map(|line| format!("{line}\n")).collect()
+}
+
+fn parameter(fit: &DurationFit, name: &str) -> f64 {
+    fit.parameters().iter().find(|(other, _)| *other == name).unwrap().1
+}
+
+/// The counts, and every estimate of every duration.
+fn figures(fit: &Fit) -> Vec<f64> {
+    let mut figures =
+        vec![fit.units() as f64, fit.failures() as f64, fit.censored() as f64, fit.delay_probability()];
+    for duration in [Some(fit.working()), fit.delay(), fit.repair()].into_iter().flatten() {
+        figures.extend([duration.ratio(), duration.mean(), duration.log_likelihood(), duration.aic()]);
+        figures.extend(duration.parameters().iter().map(|(_, value)| value));
+        figures.extend(duration.ratio_interval().map(<[f64; 2]>::from).into_iter().flatten());
+    }
+    figures
+}
+
+#[track_caller]
+fn assert_same(got: &Fit, want: &Fit) {
+    let (figures, wanted) = (figures(got), figures(want));
+    let agree = figures.iter().zip(&wanted).all(|(got, want)| (got - want).abs() <= 1e-6 * want.abs());
+    assert!(agree && figures.len() == wanted.len(), "{figures:?}\n{wanted:?}\n{:#?}", got.notes());
+}

@@ -1,0 +1,95 @@
+//! The model file that a fit writes.
+
+use wearline::{Fit, FitLaw, Model};
+
+use super::{assert_noted, defaults, example, fit, fit_with, parameter};
+use crate::support::assert_close;
+
+fn table(text: &str) -> toml::Table {
+    Model::from_toml(text).unwrap_or_else(|error| panic!("{error}\nin {text}"));
+    text.parse().unwrap()
+}
+
+fn number(value: &toml::Value) -> f64 {
+    value.as_float().or(value.as_integer().map(|whole| whole as f64)).unwrap()
+}
+
+/// The text with its `# [table]` and `# key = value` lines uncommented.
+fn uncommented(text: &str) -> String {
+    let is_setting = |line: &&str| line.starts_with('[') || line.split(' ').nth(1) == Some("=");
+    text.lines()
+        .map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line))
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+#[test]
+fn the_model_holds_the_estimates_of_every_law() {
+    for law in [FitLaw::Exponential, FitLaw::Weibull, FitLaw::Gamma, FitLaw::Lognormal] {
+        let fit = fit_with(example("pump-outages"), &defaults().law(law));
+        let model = table(&fit.model_toml());
+        assert_eq!(fit.model().unwrap().time_unit(), Some("hour"));
+        for (name, duration) in
+            [("working", fit.working()), ("delay", fit.delay().unwrap()), ("repair", fit.repair().unwrap())]
+        {
+            for (key, value) in model[name].as_table().unwrap() {
+                match key.as_str() {
+                    "law" => assert_eq!(value.as_str(), Some(law.name())),
+                    "wear" => assert_close(number(&value["ratio"]), duration.ratio(), 1e-5),
+                    _ => assert_close(number(value) / parameter(duration, key), 1.0, 1e-5),
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn what_the_log_lacks_is_ready_to_uncomment() {
+    let text = fit("tbf,censored\n900,0\n640,0\n720,0\n380,0\n455,0\n77.5,1\n").model_toml();
+    let (plain, full) = (table(&text), table(&uncommented(&text)));
+    for key in ["time_unit", "delay", "repair", "replacement", "costs", "start"] {
+        assert!(!plain.contains_key(key) && full.contains_key(key), "{key}");
+    }
+    assert_eq!((number(&full["start"]["cycle"]), number(&full["start"]["age"])), (6.0, 77.5));
+    assert!(!table(&uncommented(&fit(example("pump-outages")).model_toml())).contains_key("start"));
+}
+
+#[test]
+fn repairs_that_begin_at_once_set_the_probability_of_a_delay() {
+    let fit = fit("tbf,delay,ttr\n90,0,8\n64,2,8\n72,5,8\n38,0,8\n45,1,8\n21,7,8\n26,0,8\n12,3,8\n");
+    let model = table(&fit.model_toml());
+    assert_eq!((fit.delay_probability(), number(&model["delay"]["probability"])), (0.625, 0.625));
+    assert_eq!(fit.delay().unwrap().observed(), 5);
+    assert_eq!(
+        (model["repair"]["law"].as_str(), number(&model["repair"]["value"])),
+        (Some("deterministic"), 8.0)
+    );
+}
+
+#[test]
+fn too_few_repairs_leave_their_mean_as_a_suggestion() {
+    let fit = fit("tbf,ttr\n90,3\n64,\n72,\n38,6\n");
+    assert!(fit.repair().is_none());
+    assert_noted(&fit, &["too few complete repair times"]);
+    assert_eq!(number(&table(&uncommented(&fit.model_toml()))["repair"]["mean"]), 4.5);
+}
+
+#[test]
+fn an_uncertain_ratio_is_written_with_a_warning_unless_it_is_wild() {
+    let uncertain = fit("tbf\n455\n120\n900\n260\n720\n210\n").model_toml();
+    assert!(uncertain.contains("includes 1") && table(&uncertain)["working"].get("wear").is_some());
+    let wild = fit_with("tbf\n900\n200\n100\n", &defaults().law(FitLaw::Exponential));
+    let model = table(&wild.model_toml());
+    assert!(wild.working().ratio() > 2.0 && model["working"].get("wear").is_none());
+    assert_eq!(number(&model["working"]["mean"]), 400.0);
+}
+
+#[test]
+fn names_stay_text() {
+    let name = "a\"\n[costs]\nreplacement = 1 # \\ '''.csv";
+    let options = defaults().time_unit("\"\"\"\r[policy]");
+    let fit = Fit::from_reader("tbf\n90\n64\n72\n38\n".as_bytes(), name, &options).unwrap();
+    let model = table(&fit.model_toml());
+    assert_eq!(model.keys().collect::<Vec<_>>(), ["name", "time_unit", "working"]);
+    assert!(model["name"].as_str().unwrap().ends_with(&name.replace('\n', " ")));
+}
