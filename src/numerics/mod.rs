@@ -2,6 +2,7 @@
 
 pub(crate) mod cells;
 pub(crate) mod digits;
+pub(crate) mod elimination;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;
 pub(crate) mod quadrature;

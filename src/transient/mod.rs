@@ -1,6 +1,7 @@
 //! From a request to the state probabilities over time, by any of four methods.
 
 pub(crate) mod characteristics;
+mod explosion;
 pub(crate) mod horizon;
 mod inversion;
 pub(crate) mod markov;

@@ -2,4 +2,5 @@
 
 #[cfg(feature = "fit")]
 mod fit;
+mod markov;
 mod support;

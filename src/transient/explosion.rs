@@ -1,0 +1,35 @@
+//! Wear that shrinks every duration, so that infinitely many failures fit in a finite time.
+
+use crate::error::Error;
+use crate::model::wear::Trend;
+use crate::model::{MAX_CYCLES, Model};
+
+/// Why probability is truncated at [`endless_from`].
+pub(super) const REASON: &str = "every duration shrinks to nothing, so infinitely many failures fit in a \
+    finite time and the model says nothing of what follows; add a repair time that does not shrink, or \
+    replace the unit with policy.failures";
+
+/// The cycle from which a unit that is not replaced runs through all later ones in no time to speak of.
+pub(super) fn endless_from(model: &Model) -> Option<usize> {
+    const NO_TIME: f64 = 1e-13;
+    let trends = [model.working.trend(), model.delay.trend(), model.repair.trend()];
+    if !trends.iter().all(|trend| matches!(trend, Ok(Trend::Vanishing))) {
+        return None;
+    }
+    let first = model.working.mean(model.start.cycle).ok()?;
+    (model.start.cycle + 1..=MAX_CYCLES).find(|&cycle| {
+        let (Ok(working), Ok(outage)) = (model.working.mean(cycle), model.outage_usage(cycle)) else {
+            return false;
+        };
+        // Vacations stop only when the repairman no longer empties the queue.
+        let has_pauses = model.vacation.is_some() && working >= NO_TIME * outage.repair;
+        working + outage.down <= NO_TIME * first && !has_pauses
+    })
+}
+
+/// The refusal of a long-run figure that depends on what follows infinitely many failures.
+pub(super) fn undefined_long_run() -> Error {
+    let reason = "every duration shrinks to nothing, so unit 2 can fail infinitely often while unit 1 \
+        works; add a repair time that does not shrink";
+    Error::not_applicable("the long run of this pair", reason)
+}

@@ -1,0 +1,152 @@
+//! What the system can be doing within one cycle, and what can happen next. Cycles differ only in their rates.
+
+use crate::error::{Error, Result};
+use crate::model::distribution::Distribution;
+use crate::model::duration::{Duration, Working};
+use crate::model::{Model, State};
+use crate::numerics::digits::grouped;
+
+/// The most states of a chain.
+pub(super) const MAX_CHAIN_STATES: usize = 600_000;
+
+pub(super) fn too_large() -> Error {
+    Error::limit(
+        "the Markov chain of this model is too large",
+        format!(
+            "{} states: use fewer cycles or Erlang phases, or --method simulation",
+            grouped(MAX_CHAIN_STATES)
+        ),
+    )
+}
+
+/// A duration that can wear.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    Working,
+    Delay,
+    Repair,
+}
+
+impl Stage {
+    pub(super) const ALL: [Self; 3] = [Self::Working, Self::Delay, Self::Repair];
+
+    pub(super) fn duration(self, model: &Model) -> Result<&Duration> {
+        match (self, &model.working) {
+            (Self::Working, Working::Timed(duration)) => Ok(duration),
+            (Self::Working, Working::Shocks(_)) => Err(super::refusal(model)),
+            (Self::Delay, _) => Ok(&model.delay),
+            (Self::Repair, _) => Ok(&model.repair),
+        }
+    }
+}
+
+/// The number of phases of an Erlang law: 0 if it takes no time, `None` for any other law.
+pub(super) fn phases(law: &Distribution) -> Option<usize> {
+    if law.scale() == 0.0 { Some(0) } else { law.erlang_phases() }
+}
+
+pub(super) fn checked_phases(model: &Model, law: &Distribution) -> Result<usize> {
+    phases(law).ok_or_else(|| super::refusal(model))
+}
+
+/// What sets the rate of a move.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Pace {
+    /// A phase of the stage that this unit is in.
+    Unit(usize),
+    /// An exponential time with this mean, in every cycle.
+    Mean(f64),
+}
+
+/// The end of a phase, with everything that follows from it at once.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Move {
+    pub(super) pace: Pace,
+    /// The probability of this outcome among those of the same phase.
+    pub(super) share: f64,
+    pub(super) to: usize,
+    /// For each unit, the stage that it begins. A working period begins its next cycle.
+    pub(super) begins: [Option<Stage>; 2],
+    pub(super) failing_unit: Option<usize>,
+}
+
+/// A state of the chain, less the units' cycles and the rates that they drew.
+#[derive(Debug, Clone)]
+pub(super) struct Mode {
+    pub(super) state: State,
+    pub(super) stages: [Option<Stage>; 2],
+    pub(super) moves: Vec<Move>,
+}
+
+impl Mode {
+    pub(super) fn working_units(&self) -> usize {
+        self.stages.iter().filter(|&&stage| stage == Some(Stage::Working)).count()
+    }
+
+    pub(super) fn is_repairing(&self) -> bool {
+        self.stages.contains(&Some(Stage::Repair)) && self.state != State::Equipment
+    }
+}
+
+/// Every mode. Within a cycle, moves lead to later modes, except for the return from an equipment failure.
+#[derive(Debug)]
+pub(super) struct Layout {
+    pub(super) modes: Vec<Mode>,
+    /// The mode of a new system.
+    pub(super) new: usize,
+}
+
+impl Layout {
+    /// One unit. Its first modes are the phases of the working period.
+    pub(super) fn single(model: &Model) -> Result<Self> {
+        let count = |stage: Stage| checked_phases(model, &stage.duration(model)?.law);
+        let (working, delay, repair) = (count(Stage::Working)?, count(Stage::Delay)?, count(Stage::Repair)?);
+        let equipment = model.equipment.as_ref();
+        let waits = equipment.map_or(Ok(0), |equipment| checked_phases(model, &equipment.replacement))?;
+        if working + delay + repair * (1 + waits) > MAX_CHAIN_STATES {
+            return Err(too_large());
+        }
+
+        let step = |to, begins| Move {
+            pace: Pace::Unit(0),
+            share: 1.0,
+            to,
+            begins: [begins, None],
+            failing_unit: None,
+        };
+        let to_work = step(0, Some(Stage::Working));
+        let to_repair = if repair > 0 { step(working + delay, Some(Stage::Repair)) } else { to_work };
+        let delayed = if delay > 0 { model.delay_probability } else { 0.0 };
+        let failures = [(step(working, Some(Stage::Delay)), delayed), (to_repair, 1.0 - delayed)];
+        let failures = failures.map(|(outcome, share)| Move { share, failing_unit: Some(0), ..outcome });
+
+        let mut modes = Vec::new();
+        let mut add = |state, stage, moves: Vec<Move>| {
+            let moves = moves.into_iter().filter(|next| next.share > 0.0).collect();
+            modes.push(Mode { state, stages: [Some(stage), None], moves });
+        };
+        for phase in 1..=working {
+            let moves = if phase < working { vec![step(phase, None)] } else { failures.to_vec() };
+            add(State::Working, Stage::Working, moves);
+        }
+        for phase in 1..=delay {
+            let onward = if phase < delay { step(working + phase, None) } else { to_repair };
+            add(State::Delayed, Stage::Delay, vec![onward]);
+        }
+        for phase in 0..repair {
+            let here = working + delay + phase * (1 + waits);
+            let onward = if phase + 1 < repair { step(here + 1 + waits, None) } else { to_work };
+            let Some(equipment) = equipment else {
+                add(State::Repair, Stage::Repair, vec![onward]);
+                continue;
+            };
+            let after = |mean, to| Move { pace: Pace::Mean(mean), ..step(to, None) };
+            add(State::Repair, Stage::Repair, vec![onward, after(equipment.failure_rate.recip(), here + 1)]);
+            for wait in 1..=waits {
+                let to = here + (wait + 1) % (waits + 1);
+                add(State::Equipment, Stage::Repair, vec![after(equipment.replacement.scale(), to)]);
+            }
+        }
+        Ok(Self { modes, new: 0 })
+    }
+}

@@ -1,0 +1,263 @@
+//! Expected lives and the long run of two units, each from one sweep of the chain.
+
+use super::layout::Stage;
+use super::space::{Exit, Node, Rates, Scope, Space};
+use super::sweep::{Survey, sweep};
+use crate::error::{Error, Result};
+use crate::model::costs::{Life, Usage};
+use crate::model::wear::Trend;
+use crate::model::{MAX_CYCLES, Model, System};
+use crate::numerics::digits::grouped;
+use crate::transient::explosion::undefined_long_run;
+
+/// A state that adds less than this share to the result is left out.
+const NEGLIGIBLE: f64 = 1e-16;
+/// A way out that loses more than this share of the result is an error.
+const NOTICEABLE: f64 = 1e-11;
+
+/// The chain with the first mean working time as its unit of time.
+fn space_of(model: &Model, scope: Scope) -> Result<Space<'_>> {
+    Space::new(model, model.working.mean(1)?, scope)
+}
+
+/// The error, if any, of going on by `exit`.
+fn check_exit(space: &Space<'_>, exit: Exit) -> Result<()> {
+    match exit {
+        Exit::Replacement | Exit::CutOff => Ok(()),
+        Exit::WornAway(stage, cycle) => space.check_stage(stage, cycle),
+        Exit::Endless => Err(undefined_long_run()),
+        Exit::TooManyCycles => Err(Error::limit(
+            "a unit of this pair goes through too many cycles",
+            format!("{} cycles", grouped(MAX_CYCLES)),
+        )),
+    }
+}
+
+/// What is used in one cycle of unit 1, plain and discounted.
+#[derive(Debug, Clone, Copy, Default)]
+struct CycleUsage {
+    /// Up to and including the failure of unit 1, whose probability stands in `replacements`.
+    working: [Usage; 2],
+    outage: [Usage; 2],
+}
+
+struct Lives {
+    cycles: Vec<CycleUsage>,
+    /// Lives with more failures than this have no finite mean.
+    finite: usize,
+}
+
+impl Survey<2> for Lives {
+    fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; 2]) -> bool {
+        // A unit 2 that is seldom so far ahead can hold up unit 1 for all the longer.
+        let [own, other] = node.cycles.map(|cycle| space.phase_mean(Stage::Repair, cycle));
+        node.cycles[0] <= self.finite
+            && (arriving[0] > NEGLIGIBLE || arriving[0] * other > NEGLIGIBLE * own.max(1.0))
+    }
+
+    fn visit(&mut self, space: &Space<'_>, node: Node, rates: &Rates, times: &[f64; 2]) -> Result<()> {
+        let (mode, cycle) = (space.mode(node), node.cycles[0]);
+        let is_working = mode.stages[0] == Some(Stage::Working);
+        if !(times[0] * space.time_unit).is_finite() {
+            self.finite = self.finite.min(cycle - usize::from(is_working));
+            return Ok(());
+        }
+        let entry = &mut self.cycles[cycle - 1];
+        for (usage, &occupancy) in
+            if is_working { &mut entry.working } else { &mut entry.outage }.iter_mut().zip(times)
+        {
+            let time = occupancy * space.time_unit;
+            *(if mode.state.is_up() { &mut usage.up } else { &mut usage.down }) += time;
+            usage.unit_up += time * mode.working_units() as f64;
+            usage.repair += time * f64::from(mode.is_repairing());
+            usage.failures += occupancy * (rates.of_failure[0] + rates.of_failure[1]);
+            usage.replacements += occupancy * rates.of_failure[0];
+        }
+        Ok(())
+    }
+
+    fn leave(&mut self, space: &Space<'_>, _: Node, exit: Exit, leaving: &[f64; 2]) -> Result<()> {
+        if leaving[0] > NOTICEABLE { check_exit(space, exit) } else { Ok(()) }
+    }
+}
+
+/// The time that a replacement takes, discounted from its beginning.
+fn discounted_replacing(model: &Model, rate: f64) -> f64 {
+    let fading = [6.0, 15.0, 27.0, 42.0].map(|exponent| exponent / rate);
+    let panels = model.replacement.panels();
+    let end = panels.end().min(fading[3]);
+    panels
+        .split_at(fading)
+        .integrate(0.0, end, |time| (-rate * time).exp() * model.replacement.survival(time))
+}
+
+/// The expected life of a pair that is replaced at failure 1, 2, ... `count` of unit 1, as far as
+/// it is finite. The replacement time may have any law.
+pub(crate) fn lives(model: &Model, count: usize, discount: Option<f64>) -> Result<Vec<Life>> {
+    let mut space = space_of(model, Scope { failures: Some(count), ..Scope::default() })?;
+    let mut lives = Lives { cycles: vec![CycleUsage::default(); count], finite: count };
+    let (discounts, seed) = ([0.0, discount.unwrap_or(0.0) * space.time_unit], space.new_system());
+    sweep(&mut space, discounts, [(seed, [1.0; 2])], &mut lives)?;
+
+    let replacing =
+        [model.replacement.mean(), discount.map_or(0.0, |rate| discounted_replacing(model, rate))];
+    let mut before = [Usage::default(); 2];
+    let lives = lives.cycles[..lives.finite].iter().map(|cycle| {
+        let [usage, discounted] = [0, 1].map(|kind| {
+            let mut last = cycle.working[kind];
+            if model.system == System::ColdStandby {
+                // Unit 2 would never run again, so it is not repaired.
+                last.repair = 0.0;
+            }
+            last.replacing = last.replacements * replacing[kind];
+            last.down += last.replacing;
+            let life = before[kind] + last;
+            before[kind] += Usage { replacements: 0.0, ..cycle.working[kind] } + cycle.outage[kind];
+            life
+        });
+        Life { usage, discounted: discount.map(|_| discounted), standard_error: None }
+    });
+    Ok(lives.take_while(|life| (life.usage.elapsed() + life.usage.unit_up).is_finite()).collect())
+}
+
+/// Sums the discounted time up, in the chain's unit of time.
+struct Uptime {
+    discount: f64,
+    is_vanishing: bool,
+    total: f64,
+}
+
+impl Uptime {
+    /// Roughly what is still to come after `node`, as a share of the first working period's part.
+    fn prospect(&self, space: &Space<'_>, node: Node) -> f64 {
+        let shrunk = node.cycles.iter().map(|&cycle| space.phase_mean(Stage::Working, cycle));
+        let remaining = if self.is_vanishing {
+            shrunk.sum::<f64>() / space.phase_mean(Stage::Working, 1)
+        } else {
+            f64::MAX
+        };
+        remaining.min(self.discount.recip()) * (1.0 + self.discount)
+    }
+}
+
+impl Survey<1> for Uptime {
+    fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; 1]) -> bool {
+        arriving[0] * self.prospect(space, node) > NEGLIGIBLE
+    }
+
+    fn visit(&mut self, space: &Space<'_>, node: Node, _: &Rates, time: &[f64; 1]) -> Result<()> {
+        if space.mode(node).state.is_up() {
+            self.total += time[0];
+        }
+        Ok(())
+    }
+
+    fn leave(&mut self, space: &Space<'_>, node: Node, exit: Exit, leaving: &[f64; 1]) -> Result<()> {
+        if leaving[0] * self.prospect(space, node) > NOTICEABLE { check_exit(space, exit) } else { Ok(()) }
+    }
+}
+
+/// A*(s) of a pair that is never replaced. At s = 0 the working times must shrink.
+pub(crate) fn discounted_uptime(model: &Model, s: f64) -> Result<f64> {
+    let is_vanishing = matches!(model.working.trend(), Ok(Trend::Vanishing));
+    // However short it is, a working period that stood for all later ones would add up without end.
+    let mut space = space_of(model, Scope { counts_cycles: is_vanishing, ..Scope::default() })?;
+    let mut uptime = Uptime { discount: s * space.time_unit, is_vanishing, total: 0.0 };
+    if uptime.discount > 1e17 {
+        // No failure comes soon enough to count.
+        return Ok(s.recip());
+    }
+    let seed = space.new_system();
+    sweep(&mut space, [uptime.discount], [(seed, [1.0])], &mut uptime)?;
+    Ok(uptime.total * space.time_unit)
+}
+
+/// The long-run availability of a pair without wear or replacement.
+pub(crate) fn stationary_availability(model: &Model) -> Result<f64> {
+    // The limit of s A*(s). Elimination without subtraction keeps its digits at any s.
+    let vacation = model.vacation.as_ref().map_or(0.0, |law| law.mean());
+    let s = 1e-25 / (model.working.mean(1)? + model.repair.mean(1)? + vacation).min(1e280);
+    Ok((s * discounted_uptime(model, s)?).min(1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pair(system: &str, tables: &str) -> Model {
+        Model::from_toml(&format!("system = '{system}'\n{tables}")).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_near(got: f64, want: f64, share: f64) {
+        assert!((got - want).abs() <= share * want.abs(), "{got} against {want}");
+    }
+
+    /// The cost rate and availability of policies 1 to 20, and the case's confirmed values.
+    fn policies_of_case(name: &str) -> (Vec<[f64; 2]>, serde_json::Value) {
+        let path = format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"));
+        let model = Model::from_path(format!("{path}.toml")).unwrap();
+        let rates = |Life { usage, .. }| {
+            [model.prices.unwrap().of(&usage), usage.up].map(|sum| sum / usage.elapsed())
+        };
+        let confirmed = serde_json::from_slice(&std::fs::read(format!("{path}.json")).unwrap()).unwrap();
+        (lives(&model, 20, None).unwrap().into_iter().map(rates).collect(), confirmed)
+    }
+
+    #[test]
+    fn lives_give_the_confirmed_cost_rates() {
+        // The parallel case was worked out with unit 2's wear stopped at cycle 45, which shows beyond N = 13.
+        for (name, exact_rows) in [("parallel-vacation", 13), ("cold-standby-vacation", 20)] {
+            let (policies, want) = policies_of_case(name);
+            for (row, got) in policies[..exact_rows].iter().enumerate() {
+                assert_near(got[0], want["policy"]["cost_rate"][row].as_f64().unwrap(), 1e-9);
+                assert_near(got[1], want["policy"]["availability"][row].as_f64().unwrap(), 1e-9);
+            }
+        }
+    }
+
+    #[test]
+    fn a_unit_2_that_is_far_ahead_keeps_wearing() {
+        // From the solver that made the case, with unit 2 followed to cycle 100 or 200 alike.
+        let policies = policies_of_case("parallel-vacation").0;
+        assert_near(policies[13][0], -0.28303695870037, 1e-11);
+        assert_near(policies[19][0], 2.30340559684530, 1e-11);
+        assert_near(policies[19][1], 0.61378213524748, 1e-11);
+    }
+
+    #[test]
+    fn a_stiff_life_lasts_as_long_as_unit_1_works() {
+        let working =
+            "working = { law = 'exponential', mean = 1e6, wear = { process = 'geometric', ratio = 2 } }";
+        let model = pair("parallel", &format!("{working}\nrepair = {{ law = 'exponential', mean = 1e-9 }}"));
+        let lives = lives(&model, 200, Some(1e-6)).unwrap();
+        assert_near(lives[199].usage.elapsed(), 2e6, 1e-11);
+        assert_near(lives[0].discounted.unwrap().replacements, 0.5, 1e-11);
+    }
+
+    #[test]
+    fn lives_stop_where_a_repair_never_ends() {
+        let repair =
+            "repair = { law = 'exponential', mean = 1, wear = { process = 'partial-product', ratio = 0.9 } }";
+        let model = pair("cold-standby", &format!("working = {{ law = 'exponential', mean = 9 }}\n{repair}"));
+        assert!(model.repair.mean(14).unwrap().is_infinite() != model.repair.mean(15).unwrap().is_infinite());
+        assert_eq!(lives(&model, 32, None).unwrap().len(), 15);
+    }
+
+    #[test]
+    fn the_long_run_follows_closed_forms() {
+        let working = "working = { law = 'exponential', rate = 1 }";
+        let repaired = format!("{working}\nrepair = {{ law = 'exponential', rate = 4 }}");
+        assert_near(stationary_availability(&pair("cold-standby", &repaired)).unwrap(), 20.0 / 21.0, 1e-14);
+        assert_near(stationary_availability(&pair("parallel", &repaired)).unwrap(), 12.0 / 13.0, 1e-14);
+        assert_near(stationary_availability(&pair("parallel", working)).unwrap(), 1.0, 1e-14);
+        assert_near(discounted_uptime(&pair("parallel", working), 0.25).unwrap(), 4.0, 1e-14);
+
+        // In cold standby the system is up for every working period of both units.
+        let worn = pair(
+            "cold-standby",
+            &repaired.replacen(" }", ", wear = { process = 'geometric', ratio = 1.25 } }", 1),
+        );
+        assert_near(discounted_uptime(&worn, 0.0).unwrap(), 10.0, 1e-12);
+    }
+}

@@ -1,0 +1,103 @@
+//! Chooses the steps, and adds up their errors.
+//!
+//! A step is checked against two of half its length. A Markov chain never enlarges the sum of the
+//! absolute errors, so the errors of the steps add up to a bound. For the same reason a step of a
+//! given length is no less accurate later on, and need not be checked each time.
+
+use super::chain::Progress;
+use super::stepper::Stepper;
+use crate::error::{Error, Result};
+
+/// Some seconds of work.
+const MAX_OPERATIONS: usize = 2_000_000_000;
+/// A difference this small is rounding, and says nothing of the step.
+const NOISE: f64 = 1.5e-14;
+const ROUNDING_PER_STEP: f64 = 2.0 * f64::EPSILON;
+/// Two half steps are at least this much better than a whole one.
+const GAIN_OF_HALVING: f64 = 16.0;
+/// A check is repeated after this many steps, as it may then allow a longer one.
+const STEPS_PER_CHECK: usize = 12;
+
+/// What the last check found.
+#[derive(Debug, Clone, Copy, Default)]
+struct Trust {
+    length: f64,
+    error: f64,
+    steps_left: usize,
+}
+
+pub(super) struct March<'a> {
+    stepper: Box<dyn Stepper + 'a>,
+    /// The error that a step should stay within.
+    aim: f64,
+    proposal: f64,
+    trust: Trust,
+    operations: usize,
+}
+
+impl<'a> March<'a> {
+    pub(super) fn new(stepper: Box<dyn Stepper + 'a>, tolerance: f64) -> Self {
+        let proposal = stepper.longest().min(1.0 / 16.0);
+        Self { stepper, aim: 1e-4 * tolerance, proposal, trust: Trust::default(), operations: 0 }
+    }
+
+    /// To be called before going on from an earlier time, where the last check does not hold.
+    pub(super) fn rewind(&mut self) {
+        self.trust = Trust::default();
+    }
+
+    pub(super) fn advance(&mut self, progress: &mut Progress, to: f64) -> Result<()> {
+        let slack = 2.0 * f64::EPSILON * to;
+        while to - progress.time > 2.0 * slack {
+            let steps = ((to - progress.time) / self.proposal * (1.0 - 1e-9)).ceil();
+            let length = self.stepper.cheapest_near((to - progress.time) / steps, slack / steps);
+            if self.trust.steps_left > 0 && length <= self.trust.length * (1.0 + 1e-9) {
+                self.step(progress, length)?;
+                progress.error += self.trust.error;
+                self.trust.steps_left -= 1;
+            } else {
+                self.try_step(progress, length)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, progress: &mut Progress, length: f64) -> Result<()> {
+        if self.operations > MAX_OPERATIONS || length < 1e-200 {
+            return Err(Error::limit(
+                "the Markov chain of this model takes too many steps",
+                "what can be solved in seconds: use a shorter horizon, fewer points or Erlang phases, a \
+                 looser tolerance, or --method simulation",
+            ));
+        }
+        self.operations += self.stepper.step(progress, length)?;
+        progress.time += length;
+        progress.error += ROUNDING_PER_STEP;
+        Ok(())
+    }
+
+    /// Takes the step if it passes its check, and proposes the next length either way.
+    fn try_step(&mut self, progress: &mut Progress, length: f64) -> Result<()> {
+        let (mut whole, mut halves) = (progress.clone(), progress.clone());
+        self.step(&mut whole, length)?;
+        self.step(&mut halves, 0.5 * length)?;
+        self.step(&mut halves, 0.5 * length)?;
+        let error: f64 = whole.probability.iter().zip(&halves.probability).map(|(a, b)| (a - b).abs()).sum();
+        let allowed = self.aim.max(3.0 * NOISE);
+        let factor = 0.85 * (allowed / error).powf(f64::from(self.stepper.order() + 1).recip());
+        if error <= allowed {
+            *progress =
+                Progress { time: whole.time, error: halves.error + error / GAIN_OF_HALVING, ..halves };
+            self.trust =
+                Trust { length, error, steps_left: if error <= self.aim { STEPS_PER_CHECK } else { 0 } };
+            let growth = if error < NOISE { factor.max(1.5) } else { factor };
+            // A slightly longer step is not worth a new check and new factors.
+            if growth > 1.2 {
+                self.proposal = self.proposal.max(length * growth.min(8.0)).min(self.stepper.longest());
+            }
+        } else {
+            self.proposal = length * if factor > 0.1 { factor } else { 0.1 };
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+//! The chain at each time of a plan. Where the times are many, it is found at the Chebyshev points
+//! of a stretch of them and interpolated.
+
+use std::f64::consts::PI;
+
+use super::chain::{Chain, Progress};
+use super::march::March;
+use crate::error::Result;
+use crate::model::state::ByState;
+use crate::transient::request::Plan;
+use crate::transient::trajectory::Snapshot;
+
+const DEGREE: usize = 16;
+/// With fewer times than this, stepping to each is as cheap.
+const MANY_TIMES: usize = 500;
+const SHORTEST_STRETCH: usize = 128;
+
+pub(super) struct Sampler<'a> {
+    pub(super) chain: &'a Chain<'a>,
+    pub(super) march: March<'a>,
+    pub(super) plan: &'a Plan,
+}
+
+/// The snapshots at the Chebyshev points of one stretch, its ends included.
+struct Stretch {
+    times: Vec<f64>,
+    snapshots: Vec<Snapshot>,
+}
+
+/// The alternating weights that both the barycentric formula and the last coefficient use.
+fn alternating(point: usize) -> f64 {
+    let size = if point.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
+    if point.is_multiple_of(2) { size } else { -size }
+}
+
+fn angle(point: usize) -> f64 {
+    PI * point as f64 / DEGREE as f64
+}
+
+impl Stretch {
+    fn blend(&self, weight: impl Fn(usize) -> f64) -> Snapshot {
+        let by_cycle = vec![ByState::default(); self.snapshots[0].by_cycle.len()];
+        let mut sum = Snapshot { by_cycle, ..Snapshot::default() };
+        for (point, snapshot) in self.snapshots.iter().enumerate() {
+            let weight = weight(point);
+            let sums = sum.states.iter_mut().chain(sum.by_cycle.as_flattened_mut());
+            let values = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened());
+            sums.zip(values).for_each(|(sum, value)| *sum += weight * value);
+            sum.truncated += weight * snapshot.truncated;
+            sum.usage += snapshot.usage * weight;
+        }
+        sum
+    }
+
+    /// The size of the last two Chebyshev coefficients, which stands for the error of interpolation.
+    fn roughness(&self) -> f64 {
+        let failures = self.snapshots[DEGREE].usage.failures.max(1.0);
+        let size = |before_last: f64| {
+            let term = self.blend(|point| alternating(point) * (before_last * angle(point)).cos());
+            let values = term.states.iter().chain(term.by_cycle.as_flattened());
+            values
+                .chain(&[term.truncated, term.usage.failures / failures])
+                .fold(0.0, |most, value| value.abs().max(most))
+        };
+        (size(0.0) + size(1.0)) * 2.0 / DEGREE as f64
+    }
+
+    fn at(&self, time: f64) -> Snapshot {
+        if let Some(point) = self.times.iter().position(|&known| known == time) {
+            return self.snapshots[point].clone();
+        }
+        let weights: [f64; DEGREE + 1] =
+            std::array::from_fn(|point| alternating(point) / (time - self.times[point]));
+        let total: f64 = weights.iter().sum();
+        self.blend(|point| weights[point] / total)
+    }
+}
+
+impl Sampler<'_> {
+    /// Takes `progress` from time 0 to the horizon.
+    pub(super) fn snapshots(&mut self, progress: &mut Progress) -> Result<Vec<Snapshot>> {
+        let horizon = self.plan.horizon().max(f64::MIN_POSITIVE);
+        let times: Vec<f64> = self.plan.times.iter().map(|time| time / horizon).collect();
+        let mut snapshots = Vec::with_capacity(times.len());
+        let mut count = SHORTEST_STRETCH;
+        while snapshots.len() < times.len() {
+            let rest = &times[snapshots.len()..];
+            let next = &rest[..count.min(rest.len())];
+            let is_dense = times.len() > MANY_TIMES && next.len() >= SHORTEST_STRETCH;
+            if is_dense && self.interpolate(progress, next, &mut snapshots)? {
+                count *= 2;
+            } else if is_dense && count > SHORTEST_STRETCH {
+                count /= 2;
+            } else {
+                for &time in next {
+                    snapshots.push(self.snapshot_at(progress, time)?);
+                }
+            }
+        }
+        Ok(snapshots)
+    }
+
+    fn snapshot_at(&mut self, progress: &mut Progress, time: f64) -> Result<Snapshot> {
+        self.march.advance(progress, time)?;
+        Ok(self.chain.snapshot(progress, self.plan.by_cycle))
+    }
+
+    /// Adds the snapshots at `times` if one polynomial fits them all. Otherwise it stays at the first time.
+    fn interpolate(
+        &mut self,
+        progress: &mut Progress,
+        times: &[f64],
+        snapshots: &mut Vec<Snapshot>,
+    ) -> Result<bool> {
+        let (first, last) = (times[0], times[times.len() - 1]);
+        self.march.advance(progress, first)?;
+        let mut trial = progress.clone();
+        let node = |point| {
+            if point == DEGREE { last } else { first + (last - first) * (0.5 * angle(point)).sin().powi(2) }
+        };
+        let nodes: Vec<f64> = (0..=DEGREE).map(node).collect();
+        let found = nodes.iter().map(|&time| self.snapshot_at(&mut trial, time)).collect::<Result<_>>()?;
+        let stretch = Stretch { times: nodes, snapshots: found };
+        let roughness = stretch.roughness();
+        let is_spread = stretch.times.windows(2).all(|pair| pair[1] - pair[0] > 1e-9 * last);
+        if !(is_spread && roughness <= (1e-3 * self.plan.tolerance).max(2e-14)) {
+            self.march.rewind();
+            return Ok(false);
+        }
+        // Interpolation enlarges what the steps of this stretch got wrong by up to 3. Earlier errors are smooth.
+        let error = trial.error + 2.0 * (trial.error - progress.error) + 4.0 * roughness;
+        snapshots.extend(times.iter().map(|&time| Snapshot { error, ..stretch.at(time) }));
+        *progress = trial;
+        Ok(true)
+    }
+}

@@ -1,0 +1,314 @@
+//! The states of the chain and the rates between them, worked out on demand.
+
+use super::layout::{Layout, MAX_CHAIN_STATES, Mode, Move, Pace, Stage, too_large};
+use crate::error::Result;
+use crate::model::wear::Trend;
+use crate::model::{MAX_CYCLES, Model, System};
+use crate::transient::explosion::endless_from;
+
+/// A state that would be left faster than this is slowed, all its moves alike. It still takes no
+/// time to speak of, and products of rates stay finite.
+const FASTEST: f64 = 1e150;
+
+/// A state of the chain. Sorted, most moves lead to a later one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Node {
+    /// The working periods that each unit has begun.
+    pub(super) cycles: [usize; 2],
+    pub(super) mode: usize,
+    /// Which of its stage's rates each unit drew.
+    pub(super) branches: [usize; 2],
+}
+
+/// A way out of the states that are followed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Exit {
+    Replacement,
+    /// Beyond the last cycle that was asked for.
+    CutOff,
+    /// Beyond the last cycle that any calculation follows.
+    TooManyCycles,
+    /// Into infinitely many failures.
+    Endless,
+    /// Into a stage that wear has taken to zero or below in this cycle.
+    WornAway(Stage, usize),
+}
+
+/// One of the rates that a stage can have. Only extended-geometric wear gives several.
+#[derive(Debug, Clone, Copy)]
+struct Branch {
+    probability: f64,
+    rate: f64,
+}
+
+/// The branches of each stage. A stage that is worn away has none.
+type Cycle = [Vec<Branch>; 3];
+
+/// How far each unit's cycles are followed.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Scope {
+    /// The failure of unit 1 that leads to replacement.
+    pub(super) failures: Option<usize>,
+    /// The last cycle of unit 1.
+    pub(super) cycles: Option<usize>,
+    /// Whether unit 1's cycles are told apart even where they are alike.
+    pub(super) counts_cycles: bool,
+}
+
+pub(super) struct Space<'a> {
+    pub(super) model: &'a Model,
+    pub(super) layout: Layout,
+    /// Rates are per this length of time.
+    pub(super) time_unit: f64,
+    scope: Scope,
+    /// For each unit, the cycle that stands for all later ones too.
+    alike_from: [usize; 2],
+    endless_from: [usize; 2],
+    cycles: Vec<Option<Cycle>>,
+}
+
+/// The cycle from which nothing changes any more, because what wears has shrunk to nothing beside
+/// what does not.
+fn alike_from(model: &Model) -> Option<usize> {
+    const NOTHING: f64 = 1e-15;
+    if !model.wears() {
+        return Some(1);
+    }
+    // The race between a pair's shrinking repairs and working periods never settles.
+    if model.system != System::Single && model.working.wears() && model.repair.wears() {
+        return None;
+    }
+    let (mut shrinking, mut lasting) =
+        (Vec::new(), Vec::from_iter(model.vacation.iter().map(|law| law.mean())));
+    for stage in Stage::ALL {
+        let duration = stage.duration(model).ok()?;
+        let share = if stage == Stage::Delay { model.delay_probability } else { 1.0 };
+        match duration.trend().ok()? {
+            _ if duration.is_instant() => {}
+            Trend::Constant(mean) => lasting.push(share * mean),
+            Trend::Vanishing => shrinking.push(duration),
+            _ => return None,
+        }
+    }
+    let nothing = NOTHING * lasting.into_iter().reduce(f64::min)? / (1.0 + model.waiting_per_repair_time());
+    (1..=MAX_CYCLES)
+        .find(|&cycle| shrinking.iter().all(|duration| duration.mean(cycle).is_ok_and(|mean| mean < nothing)))
+}
+
+impl<'a> Space<'a> {
+    pub(super) fn new(model: &'a Model, time_unit: f64, scope: Scope) -> Result<Self> {
+        let layout =
+            if model.system == System::Single { Layout::single(model)? } else { Layout::pair(model)? };
+        let counts = scope.counts_cycles || scope.failures.is_some() || scope.cycles.is_some();
+        let [alike, endless] =
+            [alike_from(model), endless_from(model)].map(|cycle| cycle.unwrap_or(usize::MAX));
+        // In cold standby the units take turns, so unit 1's count settles everything.
+        let second_runs_free = model.system == System::Parallel;
+        Ok(Self {
+            model,
+            layout,
+            time_unit,
+            scope,
+            alike_from: [
+                if counts { usize::MAX } else { alike },
+                if counts && !second_runs_free { usize::MAX } else { alike },
+            ],
+            endless_from: [
+                if scope.failures.is_some() { usize::MAX } else { endless },
+                if second_runs_free { endless } else { usize::MAX },
+            ],
+            cycles: Vec::new(),
+        })
+    }
+
+    pub(super) fn new_system(&self) -> Node {
+        let cycles = [1, usize::from(self.model.system == System::Parallel)];
+        Node { cycles, mode: self.layout.new, branches: [0; 2] }
+    }
+
+    /// The states at time 0 with their probabilities. Given its age, a unit is in a later phase
+    /// with Poisson odds, and has more likely drawn a slow rate.
+    pub(super) fn start(&self) -> Result<Vec<(Node, f64)>> {
+        let (new, start) = (self.new_system(), self.model.start);
+        let cycles = [start.cycle.min(self.alike_from[0]), new.cycles[1]];
+        let mixture = Stage::Working.duration(self.model)?.mixture(cycles[0])?;
+        let mut log_odds = Vec::new();
+        for (branch, (weight, law)) in mixture.iter().enumerate() {
+            let phases = law.erlang_phases().unwrap_or(1);
+            let aged = start.age > 0.0 && (phases > 1 || mixture.len() > 1);
+            let expected_phases = if aged { (start.age / law.scale()).min(f64::MAX) } else { 0.0 };
+            let mut odds = weight.ln() - expected_phases;
+            for phase in 0..if expected_phases > 0.0 { phases } else { 1 } {
+                log_odds.push((Node { cycles, mode: new.mode + phase, branches: [branch, 0] }, odds));
+                odds += (expected_phases / (phase + 1) as f64).ln();
+            }
+            if log_odds.len() > MAX_CHAIN_STATES {
+                return Err(too_large());
+            }
+        }
+        let likeliest = log_odds.iter().fold(f64::MIN, |most, (_, odds)| most.max(*odds));
+        let total: f64 = log_odds.iter().map(|(_, odds)| (odds - likeliest).exp()).sum();
+        Ok(log_odds.into_iter().map(|(node, odds)| (node, (odds - likeliest).exp() / total)).collect())
+    }
+
+    /// Works out the rates of these cycles and the next, which the methods below need.
+    pub(super) fn prepare(&mut self, cycles: [usize; 2]) {
+        for cycle in cycles.into_iter().flat_map(|cycle| [cycle, cycle + 1]) {
+            if self.cycles.len() <= cycle {
+                self.cycles.resize(cycle + 1, None);
+            }
+            if self.cycles[cycle].is_none() {
+                self.cycles[cycle] = Some(Stage::ALL.map(|stage| {
+                    let mixture =
+                        stage.duration(self.model).and_then(|duration| duration.mixture(cycle.max(1)));
+                    let laws = mixture.into_iter().flatten();
+                    laws.map(|(probability, law)| Branch { probability, rate: self.rate(law.scale()) })
+                        .collect()
+                }));
+            }
+        }
+    }
+
+    /// The rate of a phase with this mean.
+    pub(super) fn rate(&self, mean: f64) -> f64 {
+        (self.time_unit / mean).min(1e300)
+    }
+
+    /// The same for a phase that is the only way out of its state, and whether it had to be slowed.
+    pub(super) fn slowed_rate(&self, mean: f64) -> (f64, bool) {
+        (self.rate(mean).min(FASTEST), self.rate(mean) > FASTEST)
+    }
+
+    fn branches(&self, stage: Stage, cycle: usize) -> &[Branch] {
+        self.cycles[cycle].as_ref().map_or(&[], |stages| &stages[stage as usize])
+    }
+
+    /// The most branches that any stage has in `cycle`.
+    pub(super) fn most_branches(&self, cycle: usize) -> usize {
+        Stage::ALL.into_iter().map(|stage| self.branches(stage, cycle).len()).fold(1, usize::max)
+    }
+
+    /// The mean of a phase of `stage` in `cycle`, in the unit of time; 0 if it is worn away.
+    pub(super) fn phase_mean(&self, stage: Stage, cycle: usize) -> f64 {
+        self.branches(stage, cycle).iter().map(|branch| branch.probability / branch.rate).sum()
+    }
+
+    pub(super) fn mode(&self, node: Node) -> &Mode {
+        &self.layout.modes[node.mode]
+    }
+
+    /// Whether the branches of `node` exist in its stages.
+    pub(super) fn holds(&self, node: Node) -> bool {
+        (0..2).all(|unit| {
+            let count = |stage| self.branches(stage, node.cycles[unit]).len();
+            node.branches[unit] < self.mode(node).stages[unit].map_or(1, count)
+        })
+    }
+
+    /// Whether the chain can come back to a state of these cycles other than by replacement.
+    pub(super) fn has_loops(&self, cycles: [usize; 2]) -> bool {
+        self.model.equipment.is_some() || (0..2).any(|unit| cycles[unit] >= self.alike_from[unit])
+    }
+
+    fn true_rate(&self, node: Node, next: &Move) -> f64 {
+        match next.pace {
+            Pace::Mean(mean) => self.rate(mean),
+            Pace::Unit(unit) => self.mode(node).stages[unit].map_or(0.0, |stage| {
+                next.share * self.branches(stage, node.cycles[unit])[node.branches[unit]].rate
+            }),
+        }
+    }
+
+    /// The rates out of `node`.
+    pub(super) fn rates(&self, node: Node) -> Rates {
+        let mut rates = Rates::default();
+        let moves = &self.mode(node).moves;
+        for (rate, next) in rates.of_move.iter_mut().zip(moves) {
+            *rate = self.true_rate(node, next);
+        }
+        let total: f64 = rates.of_move.iter().sum();
+        if total > FASTEST {
+            rates.of_move = rates.of_move.map(|rate| rate * (FASTEST / total));
+            rates.is_slowed = true;
+        }
+        for (rate, next) in rates.of_move.iter().zip(moves) {
+            if let Some(unit) = next.failing_unit {
+                rates.of_failure[unit] += rate;
+            }
+        }
+        rates
+    }
+
+    /// Calls `visit` with each destination of `node` and the rate to it.
+    pub(super) fn moves(&self, node: Node, rates: &Rates, mut visit: impl FnMut(Destination, f64)) {
+        for (next, &rate) in self.mode(node).moves.iter().zip(&rates.of_move).filter(|(_, rate)| **rate > 0.0)
+        {
+            let cycles = match self.cycles_after(node, next) {
+                Ok(cycles) => cycles,
+                Err(exit) => {
+                    visit(Err(exit), rate);
+                    continue;
+                }
+            };
+            const CERTAIN: &[Branch] = &[Branch { probability: 1.0, rate: 0.0 }];
+            let choices = |unit: usize| match (next.begins[unit], self.layout.modes[next.to].stages[unit]) {
+                (Some(stage), _) => (0, self.branches(stage, cycles[unit])),
+                (None, Some(_)) => (node.branches[unit], CERTAIN),
+                (None, None) => (0, CERTAIN),
+            };
+            let ((first_from, firsts), (second_from, seconds)) = (choices(0), choices(1));
+            for (first, one) in (first_from..).zip(firsts) {
+                for (second, other) in (second_from..).zip(seconds) {
+                    let to = Node { cycles, mode: next.to, branches: [first, second] };
+                    visit(Ok(to), rate * one.probability * other.probability);
+                }
+            }
+        }
+    }
+
+    fn cycles_after(&self, node: Node, next: &Move) -> std::result::Result<[usize; 2], Exit> {
+        let mut cycles = node.cycles;
+        if next.failing_unit == Some(0) && self.scope.failures.is_some_and(|last| cycles[0] >= last) {
+            return Err(Exit::Replacement);
+        }
+        for (unit, cycle) in cycles.iter_mut().enumerate() {
+            let Some(stage) = next.begins[unit] else { continue };
+            if stage == Stage::Working && *cycle < self.alike_from[unit] {
+                *cycle += 1;
+                if unit == 0 && self.scope.cycles.is_some_and(|last| *cycle > last) {
+                    return Err(Exit::CutOff);
+                } else if *cycle >= self.endless_from[unit] {
+                    return Err(Exit::Endless);
+                } else if *cycle > MAX_CYCLES {
+                    return Err(Exit::TooManyCycles);
+                }
+            }
+            if self.branches(stage, *cycle).is_empty() {
+                return Err(Exit::WornAway(stage, *cycle));
+            }
+        }
+        Ok(cycles)
+    }
+
+    /// Fails with the model's own error for a stage that is worn away.
+    pub(super) fn check_stage(&self, stage: Stage, cycle: usize) -> Result<()> {
+        stage.duration(self.model)?.mean(cycle).map(drop)
+    }
+}
+
+pub(super) type Destination = std::result::Result<Node, Exit>;
+
+/// The rates out of one state.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Rates {
+    /// No mode has more moves than two units and a repairman make.
+    of_move: [f64; 3],
+    pub(super) of_failure: [f64; 2],
+    pub(super) is_slowed: bool,
+}
+
+impl Rates {
+    pub(super) fn total(&self) -> f64 {
+        self.of_move.iter().sum()
+    }
+}

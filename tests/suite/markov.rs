@@ -1,0 +1,158 @@
+//! The Markov chain against confirmed values and closed forms.
+
+use wearline::{Error, Method, Model, Solution, SolveOptions, State};
+
+use crate::support::{assert_close, case, distance, numbers};
+
+fn chain(until: f64) -> SolveOptions {
+    SolveOptions::new().method(Method::Markov).until(until).points(21)
+}
+
+/// A model from lines of the form `table = { key = value }`.
+pub fn model(lines: &[&str]) -> Model {
+    Model::from_toml(&lines.join("\n")).unwrap()
+}
+
+fn assert_follows(solution: &Solution, got: &[f64], formula: impl Fn(f64) -> f64) {
+    let want: Vec<f64> = solution.times().iter().map(|&time| formula(time)).collect();
+    let error = distance(got, &want);
+    assert!(solution.tolerance_met(), "{:?}", solution.warnings());
+    assert!(error <= solution.error_estimate() + 1e-15, "{error} against {}", solution.error_estimate());
+}
+
+#[test]
+fn confirmed_cases_hold() {
+    let single = ["delayed-repair", "extended-wear", "long-horizon", "replaced", "stiff-chain"];
+    for name in single.into_iter().chain(["parallel-vacation", "cold-standby-vacation"]) {
+        let (model, want) = case(name);
+        let points = want["points"].as_u64().unwrap() as usize;
+        let options = chain(want["until"].as_f64().unwrap()).points(points).by_cycle(true);
+        let solution = model.solve(&options).unwrap();
+        assert!(solution.tolerance_met(), "{name}: {:?}", solution.warnings());
+        // The confirmed values are themselves good to about this.
+        let allowed = solution.error_estimate() + 2e-10;
+        assert!(distance(solution.availability(), &numbers(&want["availability"])) < allowed, "{name}");
+        for &state in model.system().states() {
+            if let Some(values) = want["states"].get(state.name()) {
+                assert!(distance(solution.state(state).unwrap(), &numbers(values)) < allowed, "{name}");
+            }
+            for (cycle, values) in (1..).zip(want["by_cycle"][state.name()].as_array().into_iter().flatten())
+            {
+                let got = solution.state_in_cycle(state, cycle).unwrap();
+                assert!(distance(got, &numbers(values)) < allowed, "{name}, {state:?} in cycle {cycle}");
+            }
+        }
+    }
+}
+
+#[test]
+fn two_states_follow_their_closed_form_however_stiff() {
+    for (failure, repair) in [(0.3, 2.0), (1e-3, 1e20), (1e20, 3e20), (1e300, 1.0), (1e-12, 1e-12)] {
+        let unit = model(&[
+            &format!("working = {{ law = 'exponential', rate = {failure:e} }}"),
+            &format!("repair = {{ law = 'exponential', rate = {repair:e} }}"),
+        ]);
+        let (total, down) = (failure + repair, failure / (failure + repair));
+        for tolerance in [1e-4, 1e-8, 1e-12] {
+            let solution = unit.solve(&chain(10.0).tolerance(tolerance)).unwrap();
+            assert_follows(&solution, solution.unavailability(), |time| -down * (-total * time).exp_m1());
+            let uptime = 10.0 * repair / total - down * (-total * 10.0_f64).exp_m1() / total;
+            assert_close(solution.mean_availability()[20], uptime / 10.0, tolerance);
+            assert_close(solution.expected_failures()[20] / (failure * uptime), 1.0, tolerance);
+        }
+    }
+}
+
+#[test]
+fn the_estimate_bounds_the_error_of_a_pair() {
+    let pair = case("parallel-vacation").0;
+    let fine = pair.solve(&chain(2000.0).tolerance(1e-12)).unwrap();
+    assert!(fine.tolerance_met(), "{:?}", fine.warnings());
+    for tolerance in [1e-2, 1e-5, 1e-8] {
+        let coarse = pair.solve(&chain(2000.0).tolerance(tolerance)).unwrap();
+        assert!(coarse.tolerance_met());
+        assert!(distance(coarse.availability(), fine.availability()) <= coarse.error_estimate() + 1e-12);
+    }
+}
+
+#[test]
+fn many_points_are_interpolated_within_the_estimate() {
+    let unit = case("stiff-chain").0;
+    let dense = unit.solve(&chain(1000.0).points(20_001)).unwrap();
+    let picked = [1, 2, 37, 129, 5000, 19_999, 20_000];
+    let direct =
+        unit.solve(&chain(0.0).at(picked.map(|point| dense.times()[point])).tolerance(1e-12)).unwrap();
+    assert!(dense.tolerance_met());
+    for column in [Solution::availability, Solution::mean_availability, Solution::expected_failures] {
+        assert!(distance(&picked.map(|point| column(&dense)[point]), column(&direct)) < 1e-9);
+    }
+}
+
+#[test]
+fn an_aged_erlang_unit_survives_by_the_conditional_law() {
+    for age in [1.5, 400.0] {
+        let unit = model(&[
+            "working = { law = 'gamma', shape = 3, scale = 2, wear = { process = 'geometric', ratio = 2 } }",
+            "repair = { law = 'exponential', mean = 1 }",
+            &format!("start = {{ cycle = 2, age = {age} }}"),
+        ]);
+        let solution = unit.solve(&chain(4.0).by_cycle(true)).unwrap();
+        let terms = |x: f64| 1.0 + x + x * x / 2.0;
+        let working = solution.state_in_cycle(State::Working, 2).unwrap();
+        assert_follows(&solution, working, |time| (-time).exp() * terms(age + time) / terms(age));
+    }
+}
+
+#[test]
+fn probability_beyond_the_cycles_asked_for_is_truncated() {
+    let unit = model(&["working = { law = 'exponential', rate = 1 }"]);
+    let solution = unit.solve(&chain(3.0).cycles(2)).unwrap();
+    let want: Vec<f64> = solution.times().iter().map(|time| 1.0 - (1.0 + time) * (-time).exp()).collect();
+    assert!(distance(solution.truncated(), &want) < 1e-9);
+    assert!(!solution.tolerance_met() && solution.normalization_error() < 1e-12);
+}
+
+#[test]
+fn infinitely_many_failures_are_truncated_with_the_reason() {
+    let unit =
+        model(&["working = { law = 'exponential', rate = 1, wear = { process = 'geometric', ratio = 2 } }"]);
+    let solution = unit.solve(&chain(12.0)).unwrap();
+    // Far out, the sum of all working periods has the tail e^-t / ((1 - 1/2)(1 - 1/4)...).
+    let product: f64 = (1..60).map(|cycle| 1.0 - 0.5_f64.powi(cycle)).product();
+    assert_close(1.0 - solution.truncated()[20], (-12.0_f64).exp() / product, 1e-9);
+    assert!(solution.warnings()[0].contains("infinitely many failures"));
+}
+
+#[test]
+fn a_duration_that_is_worn_away_is_an_error_only_where_it_matters() {
+    let unit = model(&[
+        "[working]\nlaw = 'exponential'\nmean = 10",
+        "wear = { process = 'arithmetic-geometric', ratio = 1, difference = 1 }",
+        "[repair]\nlaw = 'exponential'\nmean = 1",
+    ]);
+    assert!(unit.solve(&chain(2.0)).unwrap().tolerance_met());
+    assert!(unit.solve(&chain(50.0)).unwrap_err().to_string().contains("cycle 11"));
+}
+
+#[test]
+fn a_unit_2_that_runs_far_ahead_is_followed() {
+    let pair = model(&[
+        "system = 'parallel'",
+        "working = { law = 'exponential', mean = 1e5, wear = { process = 'geometric', ratio = 3 } }",
+        "repair = { law = 'exponential', mean = 0.01 }",
+        "policy = { failures = 1 }",
+    ]);
+    let solution = pair.solve(&chain(1e6)).unwrap();
+    assert!(solution.expected_failures()[20] > 1e6);
+    assert_follows(&solution, solution.availability(), |_| 1.0);
+}
+
+#[test]
+fn what_is_not_a_chain_or_too_large_is_refused() {
+    let refusal = case("plant").0.solve(&chain(1.0)).unwrap_err().to_string();
+    assert!(refusal.contains("the working time is not") && refusal.contains("the repair time is not"));
+    let huge = model(&["working = { law = 'gamma', shape = 1e6, mean = 1 }"]);
+    assert!(matches!(huge.solve(&chain(1.0)), Err(Error::Limit { .. })));
+    let busy = model(&["working = { law = 'exponential', rate = 1e200 }"]);
+    assert!(matches!(busy.solve(&chain(1.0)), Err(Error::Limit { .. })));
+}
