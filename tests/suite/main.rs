@@ -3,4 +3,5 @@
 #[cfg(feature = "fit")]
 mod fit;
 mod markov;
+mod simulation;
 mod support;

@@ -1,9 +1,70 @@
-//! Not written yet.
+//! Seeded simulation of every model, written from the assumptions alone.
+//!
+//! [`single`] and [`pair`] play out one history with the [`dice`]. [`blocks`] runs many on all cores,
+//! into a [`tally`] over time or the estimates of the [`long_run`].
 
-use crate::error::{Error, Result};
-use crate::model::Model;
-use crate::transient::{request::Plan, trajectory::Trajectory};
+mod blocks;
+mod dice;
+mod long_run;
+mod pair;
+mod single;
+mod tally;
 
-pub(super) fn solve(_: &Model, _: &Plan) -> Result<Trajectory> {
-    Err(Error::not_applicable("this method", "it is not written yet"))
+pub(crate) use long_run::{discounted_uptime, lives, stationary_availability};
+
+use super::explosion;
+use super::request::Plan;
+use super::trajectory::Trajectory;
+use crate::error::Result;
+use crate::model::{Model, System};
+use crate::numerics::digits::grouped;
+use pair::Pair;
+use single::Single;
+use tally::Tally;
+
+/// Four standard errors of a proportion, by Agresti and Coull's interval. Unlike the plain one, it
+/// does not shrink to nothing where no path, or every path, was seen.
+fn margin(proportion: f64, paths: f64) -> f64 {
+    const SCORE: f64 = 4.0;
+    let padded = paths + SCORE * SCORE;
+    let centre = (proportion * paths + 0.5 * SCORE * SCORE) / padded;
+    SCORE * (centre * (1.0 - centre) / padded).sqrt() + (centre - proportion).abs()
+}
+
+pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
+    plan.check_by_cycle_size(model.start.cycle)?;
+    let endless = explosion::endless_from(model);
+    let runs_free = [model.policy.failures.is_none(), model.system == System::Parallel];
+    let endless_from = runs_free.map(|free| endless.filter(|_| free).unwrap_or(usize::MAX));
+    let empty = || Tally::new(plan, model.system, endless_from);
+    let tally = if model.system == System::Single {
+        let unit = Single::new(model)?;
+        blocks::run(plan.sampling, empty, |dice, tally| unit.follow(dice, &mut tally.begin()))?
+    } else {
+        let pair = Pair::new(model);
+        blocks::run(plan.sampling, empty, |dice, tally| pair.follow(dice, &mut tally.begin()))?
+    };
+
+    let (mut snapshots, paths) = (tally.snapshots(), plan.sampling.paths as f64);
+    let mut standard_errors = Vec::with_capacity(snapshots.len());
+    for snapshot in &mut snapshots {
+        let (up, down) = model.system.up_and_down(&snapshot.states);
+        standard_errors.push((up * (down + snapshot.truncated) / paths).sqrt());
+        let proportions = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened());
+        snapshot.error = proportions.fold(margin(up, paths), |worst, &share| worst.max(margin(share, paths)));
+    }
+    let shortfall = if tally.saw_endless {
+        explosion::REASON.into()
+    } else {
+        format!(
+            "it was simulated with {} paths; raise --paths, as four times as many halve the error",
+            grouped(plan.sampling.paths)
+        )
+    };
+    Ok(Trajectory {
+        snapshots,
+        cycles: tally.highest_cycle.max(model.start.cycle),
+        standard_errors: Some(standard_errors),
+        shortfall: Some(shortfall),
+    })
 }

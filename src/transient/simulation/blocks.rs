@@ -1,0 +1,83 @@
+//! Runs histories on all cores, with a result that does not depend on their number.
+//!
+//! Histories come in blocks, each with its own stream of random numbers. Blocks are dealt in turn to
+//! lanes, and each lane adds its blocks up in order.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::dice::Dice;
+use crate::error::{Error, Result};
+use crate::transient::request::Sampling;
+
+/// The draws of a whole run, which is some tens of seconds on one core.
+const RUN_BUDGET: usize = 2_000_000_000;
+/// Any number of paths may take the first of these each, and none more than the second.
+const ALLOWANCES: (usize, usize) = (2_000, 20_000_000);
+/// How much more than the first block a later one may take.
+const LEEWAY: usize = 8;
+
+/// Sums over histories.
+pub(super) trait Total: Send {
+    /// How many of these to keep at a time. Unless merging is exact, it must not depend on the machine.
+    fn lanes(&self) -> usize {
+        64
+    }
+
+    fn merge(&mut self, other: Self);
+}
+
+/// Adds `sampling.paths` histories to `empty` totals.
+pub(super) fn run<T: Total>(
+    sampling: Sampling,
+    empty: impl Fn() -> T + Sync,
+    history: impl Fn(&mut Dice, &mut T) -> Result<()> + Sync,
+) -> Result<T> {
+    let size = (sampling.paths / 64).clamp(1, 256);
+    let blocks = sampling.paths.div_ceil(size);
+    let allowance = (RUN_BUDGET / sampling.paths).clamp(ALLOWANCES.0, ALLOWANCES.1);
+    let run_block = |block: usize, total: &mut T| {
+        let budget = size * allowance * if block == 0 { 1 } else { LEEWAY };
+        let mut dice = Dice::new(sampling.seed, block, budget, allowance);
+        (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| history(&mut dice, total))
+    };
+
+    // The first block runs alone, so that a hopeless run is refused before the rest begins.
+    let mut total = empty();
+    run_block(0, &mut total)?;
+    let lanes = total.lanes().clamp(1, blocks);
+
+    // Blocks before a failed one still run, so that the error is always that of the earliest.
+    let failed = AtomicUsize::new(usize::MAX);
+    let run_lane = |(lane, given): (usize, Option<T>)| -> std::result::Result<T, (usize, Error)> {
+        let mut total = given.unwrap_or_else(&empty);
+        let own = (1 + lane..blocks).step_by(lanes);
+        for block in own.take_while(|&block| block < failed.load(Ordering::Relaxed)) {
+            run_block(block, &mut total).map_err(|error| {
+                failed.fetch_min(block, Ordering::Relaxed);
+                (block, error)
+            })?;
+        }
+        Ok(total)
+    };
+    let mut first = Some(total);
+    let starts: Vec<Option<T>> = (0..lanes).map(|_| first.take()).collect();
+    let outcomes: Vec<_> = starts.into_par_iter().enumerate().with_max_len(1).map(run_lane).collect();
+
+    let (mut totals, mut errors) = (Vec::new(), Vec::new());
+    for outcome in outcomes {
+        match outcome {
+            Ok(total) => totals.push(total),
+            Err(error) => errors.push(error),
+        }
+    }
+    if let Some((_, error)) = errors.into_iter().min_by_key(|(block, _)| *block) {
+        return Err(error);
+    }
+    let merged = totals.into_iter().reduce(|mut sum, total| {
+        sum.merge(total);
+        sum
+    });
+    Ok(merged.unwrap_or_else(empty))
+}

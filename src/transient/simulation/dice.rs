@@ -1,0 +1,212 @@
+//! Random durations, drawn against a budget so that no history runs for ever.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Binomial, Exp1, Gamma, StandardNormal};
+
+use crate::error::{Error, Result};
+use crate::model::distribution::{Distribution, Shape};
+use crate::model::duration::{Duration, Shocks, Working};
+use crate::model::wear::Process;
+use crate::numerics::digits::grouped;
+use crate::numerics::search::bisect;
+
+/// The random numbers of one block of histories.
+pub(super) struct Dice {
+    random: Xoshiro256PlusPlus,
+    draws: usize,
+    budget: usize,
+    /// The draws that a history may take on average, for the message.
+    allowance: usize,
+}
+
+impl Dice {
+    /// Each `stream` of a seed is independent of the others.
+    pub(super) fn new(seed: u64, stream: usize, budget: usize, allowance: usize) -> Self {
+        let scrambled: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
+        let random = Xoshiro256PlusPlus::seed_from_u64(scrambled ^ stream as u64);
+        Self { random, draws: 0, budget, allowance }
+    }
+
+    pub(super) fn draws(&self) -> usize {
+        self.draws
+    }
+
+    fn spend(&mut self) -> Result<()> {
+        self.draws += 1;
+        if self.draws > self.budget { Err(self.exhausted()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn exhausted(&self) -> Error {
+        Error::limit(
+            "a simulated history of this model has too many events",
+            format!(
+                "{} events in each on average: use fewer --paths, a shorter span of time, or another method",
+                grouped(self.allowance)
+            ),
+        )
+    }
+
+    pub(super) fn happens(&mut self, probability: f64) -> bool {
+        probability >= 1.0 || self.random.random::<f64>() < probability
+    }
+
+    pub(super) fn exponential(&mut self) -> f64 {
+        self.random.sample(Exp1)
+    }
+}
+
+/// A law that is ready to be drawn from.
+pub(super) struct Sampler {
+    law: Distribution,
+    gamma: Option<Gamma<f64>>,
+}
+
+impl Sampler {
+    pub(super) fn new(law: &Distribution) -> Self {
+        let gamma = match law.shape() {
+            Shape::Gamma(gamma) => Gamma::new(gamma.shape(), 1.0).ok(),
+            _ => None,
+        };
+        Self { law: law.clone(), gamma }
+    }
+
+    pub(super) fn draw(&self, dice: &mut Dice) -> Result<f64> {
+        self.draw_at_scale(dice, self.law.scale())
+    }
+
+    fn draw_at_scale(&self, dice: &mut Dice, scale: f64) -> Result<f64> {
+        dice.spend()?;
+        if scale == 0.0 || scale.is_infinite() {
+            return Ok(scale);
+        }
+        let at_unit_scale = match self.law.shape() {
+            Shape::Exponential => dice.exponential(),
+            Shape::Weibull { shape } => dice.exponential().powf(shape.recip()),
+            Shape::Gamma(shape) => self.gamma.map_or(shape.shape(), |gamma| dice.random.sample(gamma)),
+            Shape::Lognormal { sigma } => (sigma * dice.random.sample::<f64, _>(StandardNormal)).exp(),
+            Shape::Uniform { half_width } => 1.0 + half_width * (2.0 * dice.random.random::<f64>() - 1.0),
+            Shape::Deterministic => 1.0,
+            Shape::Hazard(table) => table.time_of_total(dice.exponential()),
+        };
+        Ok(scale * at_unit_scale)
+    }
+}
+
+/// A duration that wears.
+pub(super) struct WornSampler<'a> {
+    duration: &'a Duration,
+    sampler: Sampler,
+    /// The scales of the first cycles, as far as they are valid. Powers are slow.
+    scales: Vec<f64>,
+}
+
+impl<'a> WornSampler<'a> {
+    pub(super) fn new(duration: &'a Duration) -> Self {
+        const TABULATED_CYCLES: usize = 2048;
+        let mut worn = Self { duration, sampler: Sampler::new(&duration.law), scales: Vec::new() };
+        if duration.wears() {
+            worn.scales = (1..=TABULATED_CYCLES).map_while(|cycle| worn.scale(cycle).ok()).collect();
+        }
+        worn
+    }
+
+    fn scale(&self, cycle: usize) -> Result<f64> {
+        self.duration.mean(cycle)?;
+        Ok(self.duration.law.scale() * self.duration.wear.mean_factor(cycle))
+    }
+
+    pub(super) fn draw(&self, dice: &mut Dice, cycle: usize) -> Result<f64> {
+        let first = self.duration.law.scale();
+        let scale = match self.duration.wear {
+            _ if first == 0.0 => return Ok(0.0),
+            Process::None => first,
+            Process::ExtendedGeometric { ratio, wear_probability } => {
+                let repairs = Binomial::new(cycle as u64 - 1, wear_probability);
+                first * ratio.powf(-(repairs.map_or(0, |repairs| dice.random.sample(repairs)) as f64))
+            }
+            _ => self.scales.get(cycle - 1).map_or_else(|| self.scale(cycle), |&scale| Ok(scale))?,
+        };
+        self.sampler.draw_at_scale(dice, scale)
+    }
+}
+
+/// A working period.
+pub(super) enum WorkSampler<'a> {
+    Timed(WornSampler<'a>),
+    Shocks(&'a Shocks, Sampler),
+}
+
+impl<'a> WorkSampler<'a> {
+    pub(super) fn new(working: &'a Working) -> Self {
+        match working {
+            Working::Timed(duration) => Self::Timed(WornSampler::new(duration)),
+            Working::Shocks(shocks) => Self::Shocks(shocks, Sampler::new(&shocks.gap)),
+        }
+    }
+
+    /// A period longer than `patience` may be given as infinite. It is never exactly 0, so that
+    /// whatever takes no time at all comes first.
+    pub(super) fn draw(&self, dice: &mut Dice, cycle: usize, patience: f64) -> Result<f64> {
+        let length = match self {
+            Self::Timed(sampler) => sampler.draw(dice, cycle)?,
+            Self::Shocks(shocks, _) if shocks.deadly_probability(cycle) == 0.0 => f64::INFINITY,
+            Self::Shocks(shocks, gaps) => {
+                let (threshold, mut total) = (shocks.threshold(cycle), 0.0);
+                loop {
+                    let gap = gaps.draw(dice)?;
+                    total += gap;
+                    if gap < threshold {
+                        break total;
+                    } else if total > patience {
+                        break f64::INFINITY;
+                    }
+                }
+            }
+        };
+        Ok(length.max(f64::MIN_POSITIVE))
+    }
+}
+
+/// What is left of a working period that has lasted a while.
+pub(super) struct Remainder {
+    /// The laws that it can have, each after the probability of it or an earlier one.
+    laws: Vec<(f64, Sampler)>,
+}
+
+impl Remainder {
+    pub(super) fn new(duration: &Duration, cycle: usize, age: f64) -> Result<Self> {
+        let laws = duration.remaining(cycle, age)?.into_iter().scan(0.0, |so_far, (probability, law)| {
+            *so_far += probability;
+            Some((*so_far, Sampler::new(&law)))
+        });
+        Ok(Self { laws: laws.collect() })
+    }
+
+    pub(super) fn draw(&self, dice: &mut Dice) -> Result<f64> {
+        const TRIES: usize = 16;
+        let pick: f64 = dice.random.random();
+        let place = self.laws.partition_point(|(so_far, _)| *so_far <= pick).min(self.laws.len() - 1);
+        let sampler = &self.laws[place].1;
+        let law = &sampler.law;
+        if law.scaled_age() == 0.0 {
+            return sampler.draw(dice);
+        }
+        let age = law.scaled_age() * law.scale();
+        for _ in 0..TRIES {
+            let whole = sampler.draw(dice)?;
+            if whole > age {
+                return Ok(whole - age);
+            }
+        }
+        // Deep in the tail hardly any draw gets that far, so the survival function is inverted.
+        let level = (-dice.exponential()).exp();
+        let is_past = |length| law.survival(length) <= level;
+        let mut long_enough = age;
+        while long_enough < f64::MAX && !is_past(long_enough) {
+            long_enough *= 2.0;
+        }
+        Ok(bisect(0.0, long_enough, is_past))
+    }
+}

@@ -1,0 +1,214 @@
+//! The history of two units and their repairman.
+
+use super::dice::{Dice, Sampler, WorkSampler, WornSampler};
+use super::tally::{Event, History, TIE};
+use crate::error::Result;
+use crate::model::{Model, State, System};
+
+/// The durations of a pair, ready to be drawn.
+pub(super) struct Pair<'a> {
+    pub(super) model: &'a Model,
+    working: WorkSampler<'a>,
+    repair: WornSampler<'a>,
+    vacation: Option<Sampler>,
+    pub(super) replacement: Sampler,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Unit {
+    Working,
+    Spare,
+    /// Waiting for repair, or in it.
+    Failed,
+    /// Failed, and never to be needed again.
+    Abandoned,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Repairman {
+    Away,
+    Idle,
+    Repairing(usize),
+}
+
+/// Clocks 0 and 1 are the units' working periods.
+const REPAIRMAN: usize = 2;
+
+#[derive(Debug, Clone, Copy)]
+struct Clock {
+    length: f64,
+    /// Kept in place of an end time, in which a very short duration would be lost.
+    left: f64,
+}
+
+/// What happens next.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Next {
+    /// Infinite if nothing ever does.
+    pub(super) wait: f64,
+    clock: usize,
+}
+
+impl Next {
+    pub(super) fn failing_unit(self) -> Option<usize> {
+        (self.clock != REPAIRMAN).then_some(self.clock)
+    }
+}
+
+/// A pair in the course of one life.
+pub(super) struct Plant<'p, 'a> {
+    pair: &'p Pair<'a>,
+    /// The failure of unit 1 that will end the life.
+    last: Option<usize>,
+    units: [Unit; 2],
+    /// The working periods that each unit has begun.
+    pub(super) cycles: [usize; 2],
+    repairman: Repairman,
+    /// The unit that was first to fail, of those that are failed now.
+    first_in_queue: usize,
+    /// Drawn only when needed, as a duration that is never reached may not exist.
+    clocks: [Option<Clock>; 3],
+}
+
+impl<'a> Pair<'a> {
+    pub(super) fn new(model: &'a Model) -> Self {
+        Self {
+            model,
+            working: WorkSampler::new(&model.working),
+            repair: WornSampler::new(&model.repair),
+            vacation: model.vacation.as_ref().map(Sampler::new),
+            replacement: Sampler::new(&model.replacement),
+        }
+    }
+
+    pub(super) fn new_plant(&self, last: Option<usize>) -> Plant<'_, 'a> {
+        let mut plant = Plant {
+            pair: self,
+            last,
+            units: [Unit::Spare; 2],
+            cycles: [0; 2],
+            repairman: self.at_rest(),
+            first_in_queue: 0,
+            clocks: [None; 3],
+        };
+        plant.start_spares();
+        plant
+    }
+
+    fn at_rest(&self) -> Repairman {
+        if self.vacation.is_some() { Repairman::Away } else { Repairman::Idle }
+    }
+
+    pub(super) fn follow(&self, dice: &mut Dice, history: &mut History<'_, '_>) -> Result<()> {
+        let mut plant = self.new_plant(self.model.policy.failures);
+        loop {
+            let (next, cycle) = (plant.next(dice, history.patience())?, plant.cycles[0]);
+            if !history.stay(plant.state(), plant.is_repairing(), cycle, next.wait)? {
+                return Ok(());
+            }
+            if next.failing_unit().is_some() {
+                history.count(Event::Failure);
+            }
+            if next.failing_unit() == Some(0) && self.model.is_last_cycle(cycle) {
+                history.count(Event::Replacement);
+                if !history.stay(State::Replacement, false, cycle, self.replacement.draw(dice)?)? {
+                    return Ok(());
+                }
+                plant = self.new_plant(plant.last);
+            } else {
+                plant.pass(next);
+                if history.is_cut_off(plant.cycles) {
+                    return Ok(());
+                }
+            }
+        }
+    }
+}
+
+impl Plant<'_, '_> {
+    pub(super) fn state(&self) -> State {
+        let failed = self.units.iter().filter(|unit| matches!(unit, Unit::Failed | Unit::Abandoned)).count();
+        [State::NoneFailed, State::OneFailed, State::BothFailed][failed]
+    }
+
+    pub(super) fn working_units(&self) -> usize {
+        self.units.iter().filter(|&&unit| unit == Unit::Working).count()
+    }
+
+    pub(super) fn is_repairing(&self) -> bool {
+        matches!(self.repairman, Repairman::Repairing(_))
+    }
+
+    /// The next event. One that is further off than `patience` may be put at infinity.
+    pub(super) fn next(&mut self, dice: &mut Dice, patience: f64) -> Result<Next> {
+        if self.is_repairing() && self.pair.model.repair.is_instant() {
+            return Ok(Next { wait: 0.0, clock: REPAIRMAN });
+        }
+        let wound = |length| Some(Clock { length, left: length });
+        for unit in 0..2 {
+            if self.units[unit] == Unit::Working && self.clocks[unit].is_none() {
+                self.clocks[unit] = wound(self.pair.working.draw(dice, self.cycles[unit], patience)?);
+            }
+        }
+        if self.clocks[REPAIRMAN].is_none() {
+            self.clocks[REPAIRMAN] = match (self.repairman, &self.pair.vacation) {
+                (Repairman::Repairing(unit), _) => wound(self.pair.repair.draw(dice, self.cycles[unit])?),
+                (Repairman::Away, Some(vacation)) => wound(vacation.draw(dice)?),
+                _ => None,
+            };
+        }
+        // Of events at the same time, failures come first, and unit 1's before unit 2's.
+        let (mut next, mut length) = (Next { wait: f64::INFINITY, clock: REPAIRMAN }, 0.0);
+        for (place, clock) in self.clocks.iter().enumerate() {
+            let Some(clock) = clock.filter(|clock| clock.left.is_finite()) else { continue };
+            if clock.left < next.wait - TIE * clock.length.max(length) {
+                (next.clock, length) = (place, clock.length);
+            }
+            next.wait = next.wait.min(clock.left);
+        }
+        Ok(next)
+    }
+
+    /// Moves on to just after `next`, whose wait is finite.
+    pub(super) fn pass(&mut self, next: Next) {
+        self.clocks[next.clock] = None;
+        for clock in self.clocks.iter_mut().flatten() {
+            clock.left -= next.wait;
+        }
+        match (next.failing_unit(), self.repairman) {
+            (Some(unit), _) => self.fail(unit),
+            (None, Repairman::Repairing(unit)) => {
+                self.units[unit] = Unit::Spare;
+                self.first_in_queue = 1 - unit;
+                let other_waits = self.units[1 - unit] == Unit::Failed;
+                self.repairman = if other_waits { Repairman::Idle } else { self.pair.at_rest() };
+            }
+            (None, _) => self.repairman = Repairman::Idle,
+        }
+        self.start_spares();
+        if self.repairman == Repairman::Idle && self.units[self.first_in_queue] == Unit::Failed {
+            self.repairman = Repairman::Repairing(self.first_in_queue);
+        }
+    }
+
+    fn is_cold(&self) -> bool {
+        self.pair.model.system == System::ColdStandby
+    }
+
+    fn fail(&mut self, unit: usize) {
+        let is_spent = self.is_cold() && unit == 1 && self.last == Some(self.cycles[1] + 1);
+        self.units[unit] = if is_spent { Unit::Abandoned } else { Unit::Failed };
+        if self.units[1 - unit] != Unit::Failed {
+            self.first_in_queue = unit;
+        }
+    }
+
+    fn start_spares(&mut self) {
+        for unit in 0..2 {
+            if self.units[unit] == Unit::Spare && !(self.is_cold() && self.units[1 - unit] == Unit::Working) {
+                self.units[unit] = Unit::Working;
+                self.cycles[unit] += 1;
+            }
+        }
+    }
+}

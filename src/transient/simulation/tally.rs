@@ -1,0 +1,265 @@
+//! Counts what histories are doing at each time of a plan.
+//!
+//! Only changes are recorded, at the first time that sees them, so a history costs the same for any
+//! number of times. All sums are whole numbers, which add up alike in any order.
+
+use super::blocks::Total;
+use crate::error::Result;
+use crate::model::costs::Usage;
+use crate::model::state::{ByState, MAX_STATES};
+use crate::model::{State, System};
+use crate::transient::request::Plan;
+use crate::transient::trajectory::Snapshot;
+
+/// Times this close, relative to their size, are the same time: 0.1 + 0.2 is 0.3.
+pub(super) const TIE: f64 = 1e-12;
+
+/// After the system's states come the truncated histories, and those with a repair in progress.
+const TRUNCATED: usize = MAX_STATES;
+const REPAIRING: usize = MAX_STATES + 1;
+const CHANNELS: usize = MAX_STATES + 2;
+
+/// Something that is counted.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Event {
+    Failure,
+    Replacement,
+    PlannedReplacement,
+}
+
+/// The changes after one time of the plan, up to and including the next.
+#[derive(Debug, Clone, Copy, Default)]
+struct Changes {
+    entered: [i32; CHANNELS],
+    /// The same, each weighted by the part of the interval that was left, in ticks.
+    ticks: [i64; CHANNELS],
+    events: [u64; 3],
+}
+
+pub(super) struct Tally<'a> {
+    plan: &'a Plan,
+    system: System,
+    /// For each unit, the cycle at which infinitely many failures begin.
+    endless_from: [usize; 2],
+    /// As many as cannot overflow when summed over the paths.
+    ticks_per_interval: f64,
+    changes: Vec<Changes>,
+    /// For each cycle and time, the histories that entered each state.
+    by_cycle: Vec<Vec<ByState<i32>>>,
+    pub(super) highest_cycle: usize,
+    /// Whether a history went into infinitely many failures.
+    pub(super) saw_endless: bool,
+}
+
+/// One history as it is being recorded.
+pub(super) struct History<'t, 'a> {
+    tally: &'t mut Tally<'a>,
+    time: f64,
+    /// What rounding has taken from `time`, so that a million steps do not break a tie.
+    lost: f64,
+    /// The first time of the plan that is not before `time`.
+    point: usize,
+    /// The part of the interval before that point which is still to come.
+    ticks_left: i64,
+    channel: Option<usize>,
+    is_repairing: bool,
+    cycle: usize,
+}
+
+impl<'a> Tally<'a> {
+    pub(super) fn new(plan: &'a Plan, system: System, endless_from: [usize; 2]) -> Self {
+        Self {
+            plan,
+            system,
+            endless_from,
+            ticks_per_interval: ((1_u64 << 61) / (plan.sampling.paths as u64).next_power_of_two()) as f64,
+            changes: vec![Changes::default(); plan.times.len()],
+            by_cycle: Vec::new(),
+            highest_cycle: 1,
+            saw_endless: false,
+        }
+    }
+
+    pub(super) fn begin(&mut self) -> History<'_, 'a> {
+        let ticks_left = self.ticks_per_interval as i64;
+        History {
+            tally: self,
+            time: 0.0,
+            lost: 0.0,
+            point: 0,
+            ticks_left,
+            channel: None,
+            is_repairing: false,
+            cycle: 0,
+        }
+    }
+
+    fn cycle_row(&mut self, cycle: usize) -> &mut Vec<ByState<i32>> {
+        if self.by_cycle.len() < cycle {
+            self.by_cycle.resize(cycle, Vec::new());
+        }
+        let row = &mut self.by_cycle[cycle - 1];
+        row.resize(self.changes.len(), ByState::default());
+        row
+    }
+
+    /// The proportions of the paths, and their mean usage. The errors are left at 0.
+    pub(super) fn snapshots(&self) -> Vec<Snapshot> {
+        let paths = self.plan.sampling.paths as f64;
+        let share = |count: i32| f64::from(count) / paths;
+        let (mut present, mut spent, mut events) = ([0_i32; CHANNELS], [0.0; CHANNELS], [0_u64; 3]);
+        let (mut in_cycle, mut before) = (vec![ByState::<i32>::default(); self.by_cycle.len()], 0.0);
+        let snapshot = |(point, (changes, &time)): (usize, (&Changes, &f64))| {
+            for channel in 0..CHANNELS {
+                let ticks =
+                    i64::from(present[channel]) * self.ticks_per_interval as i64 + changes.ticks[channel];
+                spent[channel] += ticks as f64 / self.ticks_per_interval / paths * (time - before);
+                present[channel] += changes.entered[channel];
+            }
+            before = time;
+            add_each(&mut events, &changes.events);
+            for (counts, row) in in_cycle.iter_mut().zip(&self.by_cycle).filter(|(_, row)| !row.is_empty()) {
+                add_each(counts, &row[point]);
+            }
+            Snapshot {
+                states: std::array::from_fn(|place| share(present[place])),
+                truncated: share(present[TRUNCATED]),
+                usage: self.usage(&spent, events.map(|count| count as f64 / paths)),
+                error: 0.0,
+                by_cycle: in_cycle.iter().map(|counts| counts.map(share)).collect(),
+            }
+        };
+        self.changes.iter().zip(&self.plan.times).enumerate().map(snapshot).collect()
+    }
+
+    fn place_of(&self, state: State) -> Option<usize> {
+        self.system.states().iter().position(|&known| known == state)
+    }
+
+    fn usage(&self, spent: &[f64; CHANNELS], events: [f64; 3]) -> Usage {
+        let time_in = |state| self.place_of(state).map_or(0.0, |place| spent[place]);
+        let (up, down) = self.system.up_and_down(&std::array::from_fn(|place| spent[place]));
+        let [failures, replacements, planned_replacements] = events;
+        Usage {
+            up,
+            unit_up: up + if self.system == System::Parallel { time_in(State::NoneFailed) } else { 0.0 },
+            down,
+            repair: spent[REPAIRING],
+            equipment: time_in(State::Equipment),
+            replacing: time_in(State::Replacement),
+            failures,
+            replacements,
+            planned_replacements,
+        }
+    }
+}
+
+fn add_each<T: Copy + std::ops::AddAssign>(sums: &mut [T], terms: &[T]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
+}
+
+impl Total for Tally<'_> {
+    fn lanes(&self) -> usize {
+        const BYTES_FOR_ALL_LANES: usize = 1_000_000_000;
+        // Later histories may reach more cycles than those seen so far.
+        let bytes_per_time = size_of::<Changes>() + 2 * self.by_cycle.len() * size_of::<ByState<i32>>();
+        let bytes = bytes_per_time * self.changes.len();
+        // Several lanes to a thread even out the load, where they are cheap.
+        let wanted = rayon::current_num_threads() * if bytes < 1_000_000 { 16 } else { 1 };
+        wanted.min(BYTES_FOR_ALL_LANES / bytes)
+    }
+
+    fn merge(&mut self, other: Self) {
+        for (sum, changes) in self.changes.iter_mut().zip(&other.changes) {
+            add_each(&mut sum.entered, &changes.entered);
+            add_each(&mut sum.ticks, &changes.ticks);
+            add_each(&mut sum.events, &changes.events);
+        }
+        for (cycle, row) in (1..).zip(&other.by_cycle).filter(|(_, row)| !row.is_empty()) {
+            add_each(self.cycle_row(cycle).as_flattened_mut(), row.as_flattened());
+        }
+        self.highest_cycle = self.highest_cycle.max(other.highest_cycle);
+        self.saw_endless |= other.saw_endless;
+    }
+}
+
+impl History<'_, '_> {
+    /// Nothing that happens later than this from now is seen.
+    pub(super) fn patience(&self) -> f64 {
+        self.tally.plan.horizon() * (1.0 + 2.0 * TIE) - self.time
+    }
+
+    pub(super) fn count(&mut self, event: Event) {
+        self.tally.changes[self.point].events[event as usize] += 1;
+    }
+
+    /// Stays in `state` for `length`. False if that takes it past the horizon, which ends the history.
+    pub(super) fn stay(
+        &mut self,
+        state: State,
+        is_repairing: bool,
+        cycle: usize,
+        length: f64,
+    ) -> Result<bool> {
+        if length == 0.0 {
+            return Ok(true);
+        }
+        if cycle > self.tally.highest_cycle {
+            self.tally.plan.check_by_cycle_size(cycle)?;
+            self.tally.highest_cycle = cycle;
+        }
+        self.enter(self.tally.place_of(state), is_repairing, cycle);
+
+        let step = length + self.lost;
+        let time = self.time + step;
+        (self.time, self.lost) = (time, step - (time - self.time));
+        let (times, due) = (&self.tally.plan.times, time * (1.0 - TIE));
+        if due > self.tally.plan.horizon() {
+            return Ok(false);
+        }
+        if times[self.point] < due {
+            // The next time is often near, so the search widens from here.
+            let mut reach = 1;
+            while times.get(self.point + reach).is_some_and(|&later| later < due) {
+                reach *= 4;
+            }
+            let near = &times[self.point..times.len().min(self.point + reach)];
+            self.point += near.partition_point(|&later| later < due);
+        }
+        let (before, next) = (self.point.checked_sub(1).map_or(0.0, |point| times[point]), times[self.point]);
+        self.ticks_left = ((next - time).max(0.0) / (next - before) * self.tally.ticks_per_interval) as i64;
+        Ok(true)
+    }
+
+    /// Ends the history as truncated if the units have begun `cycles` that are not followed.
+    pub(super) fn is_cut_off(&mut self, cycles: [usize; 2]) -> bool {
+        let is_endless = (0..2).any(|unit| cycles[unit] >= self.tally.endless_from[unit]);
+        let is_beyond = is_endless || self.tally.plan.cycles.is_some_and(|last| cycles[0] > last);
+        if is_beyond {
+            self.tally.saw_endless |= is_endless;
+            self.enter(Some(TRUNCATED), false, 0);
+        }
+        is_beyond
+    }
+
+    fn enter(&mut self, channel: Option<usize>, is_repairing: bool, cycle: usize) {
+        let changes = &mut self.tally.changes[self.point];
+        let mut record = |channel: usize, count: i32| {
+            changes.entered[channel] += count;
+            changes.ticks[channel] += i64::from(count) * self.ticks_left;
+        };
+        record(REPAIRING, i32::from(is_repairing) - i32::from(self.is_repairing));
+        let moves = [(self.channel, self.cycle, -1), (channel, cycle, 1)];
+        for (channel, _, count) in moves {
+            channel.into_iter().for_each(|channel| record(channel, count));
+        }
+        if self.tally.plan.by_cycle {
+            for (channel, cycle, count) in moves {
+                if let Some(place) = channel.filter(|&channel| channel != TRUNCATED) {
+                    self.tally.cycle_row(cycle)[self.point][place] += count;
+                }
+            }
+        }
+        (self.channel, self.is_repairing, self.cycle) = (channel, is_repairing, cycle);
+    }
+}
