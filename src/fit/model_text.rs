@@ -25,10 +25,10 @@ pub(super) fn write(fit: &Fit) -> String {
             text.line("# time_unit = \"hour\"");
         }
     }
-    text.fitted("working", &fit.working);
+    text.fitted("working", &fit.working, None);
     // Placeholders in proportion to the working time give a model that makes sense as soon as it is used.
     let working_mean = fit.working.mean();
-    text.downtime("delay", &fit.delay, "waits for repair", working_mean / 200.0);
+    text.downtime("delay", &fit.delay, "waits for repair", working_mean / 200.0, None);
     if (0.0..1.0).contains(&fit.delay_probability) && !matches!(fit.delay, Downtime::Absent) {
         let mark = if matches!(fit.delay, Downtime::Mean(_)) { "# " } else { "" };
         text.line(&format!(
@@ -36,7 +36,10 @@ pub(super) fn write(fit: &Fit) -> String {
             significant(fit.delay_probability, 6)
         ));
     }
-    text.downtime("repair", &fit.repair, "repair times", working_mean / 100.0);
+    let all_shrink = fit.working.ratio() > 1.0 && fit.repair().is_none_or(|repair| repair.ratio() > 1.0);
+    let objection =
+        all_shrink.then_some("may be chance, and would let infinitely many failures fit in a finite time");
+    text.downtime("repair", &fit.repair, "repair times", working_mean / 100.0, objection);
     let replacement = format!("mean = {}", significant(working_mean / 50.0, 1));
     text.template(
         "A log does not say how long it takes to replace a unit. Left out, that takes no time.",
@@ -94,9 +97,16 @@ impl Text {
         lines.iter().for_each(|line| self.line(&format!("# {line}")));
     }
 
-    fn downtime(&mut self, table: &str, downtime: &Downtime, noun: &str, placeholder: f64) {
+    fn downtime(
+        &mut self,
+        table: &str,
+        downtime: &Downtime,
+        noun: &str,
+        placeholder: f64,
+        objection: Option<&str>,
+    ) {
         let (purpose, mean) = match *downtime {
-            Downtime::Fitted(ref fit) => return self.fitted(table, fit),
+            Downtime::Fitted(ref fit) => return self.fitted(table, fit, objection),
             Downtime::Constant(value) => {
                 self.line(&format!("\n# All {noun} in the log are the same.\n[{table}]"));
                 return self.line(&format!("law = \"deterministic\"\nvalue = {}", significant(value, 6)));
@@ -114,14 +124,18 @@ impl Text {
         );
     }
 
-    fn fitted(&mut self, table: &str, fit: &DurationFit) {
+    /// `objection` says what speaks against the estimated ratio. It counts only if the trend may be chance.
+    fn fitted(&mut self, table: &str, fit: &DurationFit, objection: Option<&str>) {
+        let is_wild = !(0.5..=2.0).contains(&fit.ratio());
+        let objection = objection.or(is_wild.then_some("is too extreme and too uncertain to forecast with"));
+        let steady = fit.steady_parameters().zip(objection);
         let candidates: Vec<_> =
             fit.candidates().iter().map(|(law, aic)| format!("{law} {aic:.1}")).collect();
         self.line("");
         self.comment(&format!("From {} complete and {} censored durations.", fit.observed(), fit.censored()));
         self.comment(&format!("AIC, lowest is best: {}.", candidates.join(", ")));
         self.line(&format!("[{table}]\nlaw = \"{}\"", fit.law()));
-        let parameters = fit.steady_parameters().unwrap_or(fit.parameters());
+        let parameters = steady.map_or(fit.parameters(), |(parameters, _)| parameters);
         // `scale` only repeats the mean or the median of a law that has no shape.
         let has_shape = parameters.iter().any(|(name, _)| *name == "shape");
         for (name, value) in parameters.iter().filter(|(name, _)| has_shape || *name != "scale") {
@@ -131,10 +145,9 @@ impl Text {
             return self.comment("No wear is given, because all complete durations are of one cycle.");
         };
         let interval = format!("The ratio's 95% interval is {low} to {high}.");
-        if fit.steady_parameters().is_some() {
+        if let Some((_, objection)) = steady {
             return self.comment(&format!(
-                "{interval} The estimate, {ratio}, is too extreme and too uncertain to forecast with, so the \
-                 values above are fitted without wear."
+                "{interval} The estimate, {ratio}, {objection}, so the values above are fitted without wear."
             ));
         }
         self.comment(&match fit.is_trend_clear() {

@@ -1,8 +1,10 @@
 //! Choosing the layout, and with it the meaning of names that depend on their neighbours.
 
+use super::names::suggested_role;
 use super::recognise::Search;
 use super::{Column, Columns, Content, Role, matches};
 use crate::error::{Error, InputError, Result};
+use crate::fit::notes::quoted;
 use crate::fit::options::DecimalMark;
 use crate::fit::table::Row;
 use crate::fit::values::Value;
@@ -166,6 +168,16 @@ impl Search<'_> {
     }
 
     fn no_failure_column(&self) -> Error {
+        let is_named_well = |column: &&Column| {
+            matches!(suggested_role(&column.words, None), Some((_, Role::Uptime | Role::Failed | Role::Time)))
+        };
+        let unreadable =
+            self.columns.unused.iter().filter(|column| column.content == Content::Text).find(is_named_well);
+        if let Some((column, row)) = unreadable.zip(self.sample.first()) {
+            let problem = format!("most of the column {} is neither numbers nor dates", quoted(&column.name));
+            let mend = "write times as 12.5 or 2021-03-04 14:30, or name another column with --uptime, --failed or --time";
+            return row.error(problem).mend(mend).into();
+        }
         let problem = match self.header.is_present() {
             true => format!(
                 "no column among {} is known to hold failure times or working times",

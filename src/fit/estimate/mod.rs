@@ -118,8 +118,7 @@ impl DurationFit {
         self.ratio_interval.is_some_and(|(low, high)| low > 1.0 || high < 1.0)
     }
 
-    /// The parameters without wear, if the ratio is so wild and so uncertain that a model is better off
-    /// without it.
+    /// The parameters without wear, if the trend may be chance.
     pub(super) fn steady_parameters(&self) -> Option<&[(&'static str, f64)]> {
         self.steady_parameters.as_deref()
     }
@@ -180,7 +179,7 @@ impl DurationFit {
             censored: observations.len() - observed,
             evidence: Evidence::new(observations, peak.log_ratio()),
         };
-        if !fit.is_trend_clear() && !(0.5..=2.0).contains(&fit.ratio()) {
+        if has_wear && !fit.is_trend_clear() {
             fit.steady_parameters =
                 sample.maximum(peak.law, Some(0.0)).filter(is_usable).as_ref().map(parameters);
         }

@@ -69,7 +69,12 @@ pub(super) fn aligned<'a>(
             notes.row(row.line, "Skipped as malformed: more cells than the header has");
             return false;
         }
-        let has_misplaced_text = || valued.iter().any(|&index| Value::parse(row.cell(index)) == Value::Text);
+        let has_misplaced_text = || {
+            valued
+                .iter()
+                .take_while(|&&index| index < row.width())
+                .any(|&index| Value::parse(row.cell(index)) == Value::Text)
+        };
         if has_later_text && (is_too_wide(row) || has_misplaced_text()) {
             notes
                 .row(row.line, "Malformed, with cells that seem shifted, but only after those that are read");

@@ -8,6 +8,9 @@ use crate::fit::columns::{Column, Role, matches, words};
 use crate::fit::notes::{Notes, argument, listed, quoted};
 use crate::fit::options::{EventKind, FitOptions};
 
+/// A column with more different texts is no list of events, and looking them all up would take long.
+const MAX_WORDS: usize = 10_000;
+
 /// A word's meaning before the rest of the log is looked at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Word {
@@ -146,7 +149,10 @@ impl<'a> Tally<'a> {
             log.rows.iter().enumerate().filter(|(index, _)| log.main[*index].ticks().is_some())
         {
             let text = row.cell(column.index);
-            let word = *words.entry(text).or_insert_with(|| given(text).unwrap_or_else(|| meaning(text)));
+            let is_free_text = words.len() >= MAX_WORDS;
+            let look_up =
+                || if is_free_text { Word::Unknown } else { given(text).unwrap_or_else(|| meaning(text)) };
+            let word = *words.entry(text).or_insert_with(look_up);
             *counts.entry(word).or_default() += 1;
             units.insert(log.units[index]);
         }

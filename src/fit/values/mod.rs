@@ -29,6 +29,10 @@ impl Value {
             "", "-", "--", "\u{2013}", "\u{2014}", "?", ".", "na", "n/a", "#n/a", "nan", "nat", "null",
             "none", "unknown", "open", "ongoing",
         ];
+        // Even 1e-300 written out in full is shorter.
+        if text.len() > 400 {
+            return Self::Text;
+        }
         // Exports wrap a value as ="..." or lead with an apostrophe to keep a spreadsheet from converting it.
         let text = text.trim_start_matches(['=', '"', '\'']).trim_end_matches(['"', '\'']);
         if !text.bytes().any(|byte| byte.is_ascii_digit()) {

@@ -1,6 +1,6 @@
 //! The model file that a fit writes.
 
-use wearline::{Fit, FitLaw, Model};
+use wearline::{Fit, FitLaw, Model, SolveOptions};
 
 use super::{assert_noted, defaults, example, fit, fit_with, parameter};
 use crate::support::assert_close;
@@ -40,6 +40,15 @@ fn the_model_holds_the_estimates_of_every_law() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn the_model_of_each_example_is_solved_as_it_is() {
+    for name in ["pump-outages", "press-durations", "compressor-events"] {
+        let fit = fit(example(name));
+        let solution = fit.model().unwrap().solve(&SolveOptions::default()).unwrap();
+        assert!(solution.tolerance_met() && solution.availability()[0] == 1.0, "{name}");
     }
 }
 

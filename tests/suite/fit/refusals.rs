@@ -20,6 +20,11 @@ fn files_that_hold_no_log_are_refused() {
     assert_refused("", &defaults(), &["no rows"]);
     assert_refused("unit,failed\n", &defaults(), &["no rows"]);
     assert_refused("colour,weight\nred,4\n", &defaults(), &["`colour`, `weight`", "--uptime"]);
+    assert_refused(
+        "unit,failed\nA,spring\nA,week 31\n",
+        &defaults(),
+        &["line 2", "`failed` is neither numbers nor dates"],
+    );
     assert_refused(b"\xD0\xCF\x11\xE0\xA1\xB1", &defaults(), &["old or encrypted Excel"]);
     assert_refused(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01\x02\x03", &defaults(), &["neither text nor"]);
     assert_refused("unit,tbf\nA,1,5\nA,2,5\nA,7,25\n", &defaults(), &["line 2", "more cells"]);
