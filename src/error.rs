@@ -60,6 +60,17 @@ impl Error {
         Self::Limit { found: found.into(), limit: limit.into() }
     }
 
+    /// The same error, said to have arisen with these settings.
+    pub(crate) fn within(mut self, settings: &str) -> Self {
+        let text = match &mut self {
+            Self::Input(error) => &mut error.problem,
+            Self::Limit { found: text, .. } | Self::NotApplicable { what: text, .. } => text,
+            Self::Read { .. } | Self::Write { .. } => return self,
+        };
+        *text = format!("with {settings}, {text}");
+        self
+    }
+
     pub(crate) fn not_applicable(what: impl Into<String>, reason: impl Into<String>) -> Self {
         Self::NotApplicable { what: what.into(), reason: reason.into() }
     }

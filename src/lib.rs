@@ -4,6 +4,7 @@ mod error;
 mod files;
 #[cfg(feature = "fit")]
 mod fit;
+mod laplace;
 mod model;
 mod numerics;
 mod transient;
@@ -11,5 +12,10 @@ mod transient;
 pub use error::{Error, InputError, Result};
 #[cfg(feature = "fit")]
 pub use fit::{DateOrder, DecimalMark, DurationFit, EventKind, Fit, FitLaw, FitOptions};
+pub use laplace::Transform;
 pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
-pub use transient::{Method, Solution, SolveOptions};
+/// A complex number, for [`Model::transform`].
+pub use num_complex::Complex64;
+pub use transient::{
+    Check, Comparison, CycleDensity, Density, DensityOptions, Method, Solution, SolveOptions,
+};

@@ -6,7 +6,7 @@ pub(crate) mod distribution;
 pub(crate) mod duration;
 mod examples;
 mod file;
-mod hazard;
+pub(crate) mod hazard;
 pub(crate) mod knots;
 pub(crate) mod pace;
 pub(crate) mod state;
@@ -87,7 +87,7 @@ pub struct Model {
     pub(crate) start: Start,
     pub(crate) prices: Option<Prices>,
     /// The keys as the user gave them, for overriding and writing back.
-    document: file::Document,
+    pub(crate) document: file::Document,
 }
 
 /// Models are equal when they have the same keys and values, in any order and from any source.

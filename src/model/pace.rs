@@ -3,7 +3,7 @@
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
 use super::wear::Trend;
-use super::{MAX_CYCLES, Model, System};
+use super::{MAX_CYCLES, Model, Start, System};
 
 /// A(t) may swing with this period until this time.
 #[derive(Debug, Clone, Copy)]
@@ -47,6 +47,30 @@ impl Model {
     pub(crate) const EXPLOSION: &str = "every duration shrinks to nothing, so infinitely many failures fit in \
         finite time. The probability of that is reported as truncated, and the failures are counted only up to \
         the last cycle followed. Give the repair a duration that lasts, or add a policy";
+
+    /// The model without wear that this one's cycles tend to, if they tend to any.
+    pub(crate) fn settled(&self) -> Option<Self> {
+        let settle = |duration: &Duration| match duration.wear.trend(duration.law.mean())? {
+            Trend::Vanishing => Some(Duration::absent(duration.key)),
+            Trend::Constant(_) => Some(duration.clone()),
+            _ => None,
+        };
+        let working = match &self.working {
+            Working::Timed(duration) => Working::Timed(settle(duration)?),
+            Working::Shocks(shocks)
+                if shocks.threshold_ratio < 1.0 || shocks.deadly_probability(1) == 0.0 =>
+            {
+                return None;
+            }
+            Working::Shocks(shocks) if shocks.threshold_ratio > 1.0 => {
+                Working::Timed(Duration { law: shocks.gap.clone(), ..Duration::absent("working") })
+            }
+            steady @ Working::Shocks(_) => steady.clone(),
+        };
+        let (delay, repair) = (settle(&self.delay)?, settle(&self.repair)?);
+        let equipment = self.equipment.clone().filter(|_| !repair.is_instant());
+        Some(Self { working, delay, repair, equipment, start: Start::NEW, ..self.clone() })
+    }
 
     /// Whether the cycles shrink so fast that infinitely many fit in finite time.
     pub(crate) fn explodes(&self) -> bool {

@@ -65,6 +65,11 @@ impl System {
         }
     }
 
+    /// Where `state` stands in [`Self::states`].
+    pub(crate) fn place_of(self, state: State) -> Option<usize> {
+        self.states().iter().position(|&known| known == state)
+    }
+
     /// The sums over the states in which the system is up, and over those in which it is down.
     pub(crate) fn up_and_down(self, values: &ByState) -> (f64, f64) {
         let add = |(up, down), (state, value): (&State, &f64)| {

@@ -27,3 +27,12 @@ pub(crate) fn round_up(value: f64) -> f64 {
     let mut candidates = steps.filter_map(|step| format!("{step}e{exponent}").parse::<f64>().ok());
     candidates.find(|&candidate| candidate >= value && candidate.is_finite()).unwrap_or(value)
 }
+
+/// The shortest text that reads back as `value`.
+pub(crate) fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}

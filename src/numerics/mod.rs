@@ -1,8 +1,10 @@
 //! Numerical tools that know nothing of reliability.
 
 pub(crate) mod cells;
+pub(crate) mod complex;
 pub(crate) mod digits;
 pub(crate) mod elimination;
+pub(crate) mod euler;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;
 pub(crate) mod quadrature;

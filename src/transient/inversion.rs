@@ -1,9 +1,114 @@
-//! Not written yet.
+//! The transient solution by inverting the Laplace transforms, one time at a time.
 
+use std::cell::Cell;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::request::Plan;
+use super::trajectory::{Snapshot, Trajectory};
 use crate::error::{Error, Result};
+use crate::laplace::cycle::Stretch;
+use crate::laplace::history::{Extent, history};
+use crate::laplace::points::Points;
 use crate::model::Model;
-use crate::transient::{request::Plan, trajectory::Trajectory};
+use crate::model::state::ByState;
+use crate::numerics::euler::Euler;
 
-pub(super) fn solve(_: &Model, _: &Plan) -> Result<Trajectory> {
-    Err(Error::not_applicable("this method", "it is not written yet"))
+const FIRST_TERMS: usize = 32;
+const MOST_TERMS: usize = 2048;
+/// In rough nanoseconds, for all times together: series are lengthened only within the first, and a
+/// request that would pass the second is refused.
+const WORK_BUDGET: f64 = 6e9;
+const MOST_WORK: f64 = 6e10;
+
+struct Inverted {
+    snapshot: Snapshot,
+    cycles: usize,
+}
+
+pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
+    let ripples = model.ripples(plan.horizon());
+    let count = plan.times.len() as f64;
+    let at = |&time: &f64| {
+        if time == 0.0 {
+            return Ok(Inverted { snapshot: Snapshot::at_start(model, plan), cycles: model.start.cycle });
+        }
+        // The shorter of the two series compared must reach the frequency of any swing.
+        let needed = 5.0 * time / ripples.shortest_period(time);
+        let mut terms = (needed as usize).clamp(FIRST_TERMS, MOST_TERMS);
+        let work = Cell::default();
+        loop {
+            let mut inverted = invert(model, plan, &Euler::new(time, terms), &work)?;
+            if work.get() * count > MOST_WORK {
+                return Err(Error::not_applicable(
+                    "the laplace method",
+                    "it would take minutes for so many points and cycles; ask for fewer",
+                ));
+            }
+            if needed > MOST_TERMS as f64 {
+                inverted.snapshot.error = 1.0;
+                return Ok(inverted);
+            }
+            terms *= 2;
+            let is_done = inverted.snapshot.error <= (0.9 * plan.tolerance).max(5e-10);
+            if is_done || terms > MOST_TERMS || 3.0 * work.get() * count > WORK_BUDGET {
+                return Ok(inverted);
+            }
+        }
+    };
+    // The latest time costs the most, so it shows at once whether the request is feasible.
+    let latest = at(&plan.horizon())?;
+    plan.check_by_cycle_size(latest.cycles)?;
+    let mut inverted = plan.times[..plan.times.len() - 1].par_iter().map(at).collect::<Result<Vec<_>>>()?;
+    inverted.push(latest);
+
+    let exploded = model.explodes() && inverted.iter().any(|at| at.snapshot.truncated > at.snapshot.error);
+    let shortfall = if exploded {
+        Model::EXPLOSION
+    } else {
+        "inversion converges slowly near a kink or a jump, and reaches about 1e-9 at best"
+    };
+    Ok(Trajectory {
+        cycles: inverted.iter().map(|at| at.cycles).max().unwrap_or(1),
+        snapshots: inverted.into_iter().map(|at| at.snapshot).collect(),
+        standard_errors: None,
+        shortfall: Some(shortfall.into()),
+    })
+}
+
+fn invert(model: &Model, plan: &Plan, euler: &Euler, work: &Cell<f64>) -> Result<Inverted> {
+    let (real, step, count) = euler.line();
+    let points = Points::line(real, step, count, work);
+    // Inversion amplifies what is truncated by up to a million.
+    let extent = Extent {
+        negligible: 1e-9 * plan.tolerance,
+        last_cycle: plan.cycles,
+        kept_cycles: if plan.by_cycle { usize::MAX } else { 0 },
+    };
+    let history = history(model, &points, extent)?;
+
+    let mut error = 0.0_f64;
+    let mut probability = |transform: &dyn Fn(usize) -> Complex64| {
+        let (value, its_error) = euler.invert(transform);
+        error = error.max(its_error);
+        value
+    };
+    let states: ByState = std::array::from_fn(|state| probability(&|k| history.totals[k].states[state]));
+    let in_cycle =
+        |cycle: &Vec<ByState<Complex64>>| std::array::from_fn(|state| probability(&|k| cycle[k][state]));
+    let by_cycle = history.by_cycle.iter().map(in_cycle).collect();
+    let truncated = probability(&|k| history.totals[k].end * points.values[k].finv());
+    if let Some(obstacle) = history.obstacle.filter(|_| truncated > (0.5 * plan.tolerance).max(1e-9)) {
+        return Err(obstacle);
+    }
+    // Dividing by s integrates; the time is taken out of s so that nothing overflows.
+    let integral = |transform: &dyn Fn(usize) -> Complex64| {
+        euler.invert(|k| transform(k) * (points.values[k] / step).finv()).0 / step
+    };
+    let usage = Stretch::usage(&history.totals, model.system, integral);
+    Ok(Inverted {
+        snapshot: Snapshot { states, truncated, usage, error: error.min(1.0), by_cycle },
+        cycles: history.cycles,
+    })
 }

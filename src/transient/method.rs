@@ -27,7 +27,8 @@ pub enum Method {
 }
 
 impl Method {
-    const CONCRETE: [Self; 4] = [Self::Characteristics, Self::Laplace, Self::Markov, Self::Simulation];
+    pub(super) const CONCRETE: [Self; 4] =
+        [Self::Characteristics, Self::Laplace, Self::Markov, Self::Simulation];
 
     /// The name on the command line and in JSON.
     pub fn name(self) -> &'static str {

@@ -1,6 +1,8 @@
 //! From a request to the state probabilities over time, by any of four methods.
 
 pub(crate) mod characteristics;
+mod check;
+mod density;
 mod explosion;
 pub(crate) mod horizon;
 mod inversion;
@@ -11,6 +13,8 @@ pub(crate) mod simulation;
 mod solution;
 mod trajectory;
 
+pub use check::{Check, Comparison};
+pub use density::{CycleDensity, Density, DensityOptions};
 pub use method::Method;
 pub use request::SolveOptions;
 pub use solution::Solution;

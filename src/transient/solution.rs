@@ -25,8 +25,10 @@ pub struct Solution {
     truncated: Vec<f64>,
     standard_error: Option<Vec<f64>>,
     normalization: Vec<f64>,
-    /// The method's own error, without what is truncated.
-    method_error: f64,
+    /// The method's own error at each time, without what is truncated.
+    errors: Vec<f64>,
+    /// The number of histories, if they were simulated.
+    paths: Option<usize>,
     error_estimate: f64,
     cycles: usize,
     tolerance: f64,
@@ -106,7 +108,8 @@ impl Solution {
             error_estimate: (method_error + largest(&truncated)).min(1.0),
             truncated,
             normalization,
-            method_error,
+            errors,
+            paths: (method == Method::Simulation).then_some(plan.sampling.paths),
             cycles: trajectory.cycles,
             tolerance: plan.tolerance,
             warnings: Vec::new(),
@@ -122,21 +125,17 @@ impl Solution {
         let beyond =
             format!("a probability of {} lies beyond cycle {}", significant(cut_off, 2), self.cycles);
         let reason = match shortfall {
-            _ if plan.cycles.is_some() && cut_off > self.method_error => {
+            _ if plan.cycles.is_some() && cut_off > largest(&self.errors) => {
                 format!("{beyond}; allow more cycles")
             }
             Some(reason) => reason,
-            None if cut_off > self.method_error => beyond,
+            None if cut_off > largest(&self.errors) => beyond,
             None => "rounding errors are larger than that".into(),
         };
         format!(
             "the tolerance {:e} was not reached, and the error may be {:.1e}: {reason}",
             self.tolerance, self.error_estimate
         )
-    }
-
-    fn place_of(&self, state: State) -> Option<usize> {
-        self.model.system.states().iter().position(|&known| known == state)
     }
 
     /// The model that was solved.
@@ -181,7 +180,7 @@ impl Solution {
 
     /// The probability of `state`, if the system has that state.
     pub fn state(&self, state: State) -> Option<&[f64]> {
-        Some(&self.states[self.place_of(state)?])
+        Some(&self.states[self.model.system.place_of(state)?])
     }
 
     /// p_ij(t): the probability of `state` in `cycle`, which counts from 1 to [`Self::cycles`].
@@ -189,7 +188,7 @@ impl Solution {
     ///
     /// With two units, cycle n runs from the start of unit 1's n-th working period to the start of its next.
     pub fn state_in_cycle(&self, state: State, cycle: usize) -> Option<&[f64]> {
-        Some(self.by_cycle.as_ref()?[self.place_of(state)?].get(cycle.checked_sub(1)?)?)
+        Some(self.by_cycle.as_ref()?[self.model.system.place_of(state)?].get(cycle.checked_sub(1)?)?)
     }
 
     /// The probability of being beyond the last cycle that was followed.
@@ -236,7 +235,11 @@ impl Solution {
         self.tolerance
     }
 
-    pub(super) fn method_error(&self) -> f64 {
-        self.method_error
+    pub(super) fn errors(&self) -> &[f64] {
+        &self.errors
+    }
+
+    pub(crate) fn paths(&self) -> Option<usize> {
+        self.paths
     }
 }

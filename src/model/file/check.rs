@@ -4,8 +4,9 @@ use super::keys::{
     FORMAT_VERSION, Key, Kind, LAWS, MODEL, PROCESSES, Range, Variant, same_name, variant_named,
 };
 use super::section::Section;
-use super::tree::{Node, exact_number};
+use super::tree::Node;
 use crate::error::{InputError, Result};
+use crate::numerics::digits::{exact, grouped};
 
 pub(super) fn check_model(root: &Section<'_>) -> Result<()> {
     if root.number("format_version").is_some_and(|version| version > FORMAT_VERSION as f64) {
@@ -194,10 +195,10 @@ impl Range {
             Self::NotNegative => "a finite number, zero or more".into(),
             Self::Probability => "a probability between 0 and 1".into(),
             Self::Between(low, high) => {
-                format!("a number from {} to {}", exact_number(low), exact_number(high))
+                format!("a number from {} to {}", exact(low), exact(high))
             }
             Self::Count(most) => {
-                format!("a whole number from 1 to {}", crate::numerics::digits::grouped(most))
+                format!("a whole number from 1 to {}", grouped(most))
             }
         }
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::keys::{GAMMA_SHAPES, LAWS, PROCESSES, SIGMAS, Variant, WEIBULL_SHAPES, variant_named};
 use super::section::Section;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Shocks, Working};
 use crate::model::hazard::HazardTable;
@@ -25,7 +25,7 @@ fn given(section: &Section<'_>, key: &str) -> f64 {
 
 pub(super) fn working(section: &Section<'_>) -> Result<Working> {
     let must_take_time = |section: &Section<'_>, law: &Distribution, what: &str| match law.scale() {
-        0.0 => Err(section.error("value", format!("found 0, but {what} must be positive"))),
+        0.0 => Err(Error::from(section.error("value", format!("found 0, but {what} must be positive")))),
         _ => Ok(()),
     };
     let Some(gap_section) = section.section("gap") else {

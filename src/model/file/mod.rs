@@ -84,7 +84,30 @@ impl Model {
         schema::json_schema()
     }
 
+    /// A copy under another policy. Where that needs the working age of a unit in service and the
+    /// model does not give it, the expected one stands in.
+    #[cfg(feature = "plot")]
+    pub(crate) fn with_policy(&self, failures: Option<usize>, working_age: Option<f64>) -> Result<Self> {
+        let mut document = self.document.clone();
+        document.root.remove("policy");
+        let earlier_cycles =
+            (1..self.start.cycle).map(|cycle| self.working.mean(cycle)).sum::<Result<f64>>()?;
+        let is_given = self.numeric_keys().iter().any(|(key, _)| key == "start.working_age");
+        let worked = (working_age.is_some() && self.start.cycle > 1 && !is_given)
+            .then_some(earlier_cycles + self.start.age);
+        let values = [
+            ("policy.failures", failures.map(|count| count as f64)),
+            ("policy.working_age", working_age),
+            ("start.working_age", worked),
+        ];
+        for (key, value) in values.into_iter().filter(|(_, value)| value.is_some()) {
+            document.set(key, value.map(Node::Number))?;
+        }
+        document.into_model()
+    }
+
     /// Every dotted key that holds a number, with that number.
+    #[cfg(feature = "plot")]
     pub(crate) fn numeric_keys(&self) -> Vec<(String, f64)> {
         overrides::numeric_keys(&self.document.root)
     }

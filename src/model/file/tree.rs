@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::InputError;
+use crate::numerics::digits::exact;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Node {
@@ -44,20 +45,11 @@ pub(crate) fn plain_key(key: &str) -> String {
     key.trim().to_lowercase().replace(['-', ' '], "_")
 }
 
-/// The shortest text that reads back as `value`.
-pub(crate) fn exact_number(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e15).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
-}
-
 impl Node {
     /// The value as a message shows it.
     pub(crate) fn describe(&self) -> String {
         match self {
-            Self::Number(value) => exact_number(*value),
+            Self::Number(value) => exact(*value),
             Self::Text(text) => format!("the text {:?}", text.chars().take(40).collect::<String>()),
             Self::List(_) => "a list".into(),
             Self::Table(_) => "a table".into(),

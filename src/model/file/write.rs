@@ -1,6 +1,7 @@
 //! A tree as TOML text.
 
-use super::tree::{Entry, Node, Table, exact_number};
+use super::tree::{Entry, Node, Table};
+use crate::numerics::digits::exact;
 
 pub(super) fn to_toml(root: &Table) -> String {
     let line = |entry: &Entry| assignment(entry) + "\n";
@@ -23,7 +24,7 @@ fn assignment(entry: &Entry) -> String {
 
 fn inline(node: &Node) -> String {
     match node {
-        Node::Number(value) => exact_number(*value),
+        Node::Number(value) => exact(*value),
         Node::Text(text) | Node::Other(text) => toml::Value::String(text.clone()).to_string(),
         Node::List(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
         Node::Table(table) => {

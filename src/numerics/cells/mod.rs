@@ -9,7 +9,7 @@ mod product;
 mod signal;
 mod toeplitz;
 
-pub(crate) use basis::{Cell, Place, TERMS};
+pub(crate) use basis::Place;
 pub(crate) use moments::Moments;
 pub(crate) use signal::Signal;
 pub(crate) use toeplitz::{Feedback, Toeplitz};

@@ -1,0 +1,216 @@
+//! The transforms of one cycle that starts at time 0: equations (3.2) of the 2022 paper, for any laws.
+
+use std::collections::HashMap;
+
+use num_complex::Complex64;
+
+use super::laws::{shock_survival, side_by_side, survival};
+use super::points::Points;
+use crate::error::Result;
+use crate::model::costs::Usage;
+use crate::model::distribution::Distribution;
+use crate::model::duration::{Mixture, Working};
+use crate::model::state::ByState;
+use crate::model::{Model, System};
+
+/// The transforms, at one s, of a stretch of a system's history.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stretch {
+    /// Of the probability of each state.
+    pub(crate) states: ByState<Complex64>,
+    /// Of the probability that a repair is in progress.
+    pub(super) repairing: Complex64,
+    /// Of the rates of these events.
+    pub(super) failures: Complex64,
+    pub(super) replacements: Complex64,
+    /// Of the density of the stretch's end.
+    pub(crate) end: Complex64,
+}
+
+impl Stretch {
+    /// One that takes no time.
+    pub(crate) const EMPTY: Self = Self {
+        states: [Complex64::ZERO; 5],
+        repairing: Complex64::ZERO,
+        failures: Complex64::ZERO,
+        replacements: Complex64::ZERO,
+        end: Complex64::ONE,
+    };
+
+    /// This stretch and then `next`.
+    pub(crate) fn then(mut self, next: &Self) -> Self {
+        self.states.iter_mut().zip(next.states).for_each(|(sum, more)| *sum += self.end * more);
+        self.repairing += self.end * next.repairing;
+        self.failures += self.end * next.failures;
+        self.replacements += self.end * next.replacements;
+        self.end *= next.end;
+        self
+    }
+
+    /// The transform of the probability that the stretch is still going on.
+    pub(super) fn stay(&self) -> Complex64 {
+        self.states.iter().sum()
+    }
+
+    /// Adds a stay in one state, of survival transform `stay`.
+    fn wait(&mut self, state: usize, stay: Complex64, s: Complex64) {
+        self.states[state] += self.end * stay;
+        self.end *= 1.0 - s * stay;
+    }
+
+    /// The usage, with `read` turning each transform into a number. Real parts give the usage
+    /// discounted at the rate s.
+    pub(crate) fn usage(
+        stretches: &[Self],
+        system: System,
+        read: impl Fn(&dyn Fn(usize) -> Complex64) -> f64,
+    ) -> Usage {
+        let of = |part: &dyn Fn(&Self) -> Complex64| read(&|index| part(&stretches[index]));
+        let in_states: ByState = std::array::from_fn(|state| of(&|stretch| stretch.states[state]));
+        let (up, down) = system.up_and_down(&in_states);
+        Usage {
+            up,
+            unit_up: up,
+            down,
+            repair: of(&|stretch| stretch.repairing),
+            equipment: if system == System::Single { in_states[3] } else { 0.0 },
+            replacing: in_states[system.states().len() - 1],
+            failures: of(&|stretch| stretch.failures),
+            replacements: of(&|stretch| stretch.replacements),
+            planned_replacements: 0.0,
+        }
+    }
+
+    pub(crate) fn discounted_usage(self, system: System) -> Usage {
+        Self::usage(&[self], system, |transform| transform(0).re)
+    }
+}
+
+/// The transforms of the laws last used for one duration, by scale: the next cycle mostly needs the same.
+#[derive(Debug, Default)]
+struct Memo(HashMap<u64, Vec<Complex64>>);
+
+impl Memo {
+    fn survival(&mut self, mixture: &Mixture, points: &Points<'_>) -> Result<Vec<Complex64>> {
+        let mut sum = vec![Complex64::ZERO; points.values.len()];
+        let mut earlier = std::mem::take(&mut self.0);
+        points.spend(3.0 * (mixture.len() * sum.len()) as f64);
+        for (weight, law) in mixture {
+            let key = law.scale().to_bits();
+            let part = earlier.remove(&key).map_or_else(|| survival(law, points), Ok)?;
+            sum.iter_mut().zip(&part).for_each(|(sum, part)| *sum += weight * part);
+            // What remains of an aged law has the scale of the whole law, but not its transform.
+            if law.scaled_age() == 0.0 {
+                self.0.insert(key, part);
+            }
+        }
+        Ok(sum)
+    }
+}
+
+/// Works out the cycles of a model that is a chain of stages, at fixed points.
+pub(crate) struct Cycles<'a> {
+    model: &'a Model,
+    points: &'a Points<'a>,
+    /// s + α s V̄*(s): a unit of repair time, with the pauses in it, is discounted at this rate.
+    repair_points: Option<Points<'a>>,
+    /// α V̄*(s).
+    waiting: Vec<Complex64>,
+    replacement: Vec<Complex64>,
+    working: Memo,
+    delay: Memo,
+    repair: Memo,
+}
+
+impl<'a> Cycles<'a> {
+    pub(crate) fn new(model: &'a Model, points: &'a Points<'a>) -> Result<Self> {
+        let (rate, swap) = model
+            .equipment
+            .as_ref()
+            .map_or((0.0, Distribution::instant()), |tools| (tools.failure_rate, tools.replacement.clone()));
+        let waiting: Vec<_> = survival(&swap, points)?.into_iter().map(|stay| rate * stay).collect();
+        let slowed = || {
+            points.moved_to(
+                points.values.iter().zip(&waiting).map(|(s, waiting)| s * (1.0 + waiting)).collect(),
+            )
+        };
+        Ok(Self {
+            model,
+            points,
+            repair_points: model.equipment.is_some().then(slowed),
+            waiting,
+            replacement: survival(&model.replacement, points)?,
+            working: Memo::default(),
+            delay: Memo::default(),
+            repair: Memo::default(),
+        })
+    }
+
+    /// `cycle`, of whose working period `age` has passed, up to the start of the next or of a new life.
+    pub(crate) fn cycle(&mut self, cycle: usize, age: f64, is_last: bool) -> Result<Vec<Stretch>> {
+        let (model, s) = (self.model, &self.points.values);
+        let mut stretches = vec![Stretch::EMPTY; s.len()];
+        self.points.spend(200.0 + 40.0 * s.len() as f64);
+        let is_single = model.system == System::Single;
+        if is_single || cycle == 1 || is_last {
+            let stays = match &model.working {
+                Working::Timed(working) => {
+                    self.working.survival(&working.remaining(cycle, age)?, self.points)?
+                }
+                Working::Shocks(shocks) => shock_survival(shocks, cycle, self.points)?,
+            };
+            // In the last cycle of cold standby, unit 2 is left failed.
+            let state = usize::from(!is_single && cycle > 1);
+            for ((stretch, stay), &s) in stretches.iter_mut().zip(stays).zip(s) {
+                stretch.wait(state, stay, s);
+                stretch.failures = stretch.end;
+            }
+        } else {
+            self.add_turn(&mut stretches, cycle, cycle - 1)?;
+        }
+        if is_last {
+            for ((stretch, &stay), &s) in stretches.iter_mut().zip(&self.replacement).zip(s) {
+                stretch.replacements = stretch.end;
+                stretch.wait(model.system.states().len() - 1, stay, s);
+            }
+        } else if is_single {
+            self.add_outage(&mut stretches, cycle)?;
+        } else {
+            self.add_turn(&mut stretches, cycle, cycle)?;
+        }
+        Ok(stretches)
+    }
+
+    fn add_outage(&mut self, stretches: &mut [Stretch], cycle: usize) -> Result<()> {
+        let delays = self.delay.survival(&self.model.delay.mixture(cycle)?, self.points)?;
+        let repair_points = self.repair_points.as_ref().unwrap_or(self.points);
+        let repairs = self.repair.survival(&self.model.repair.mixture(cycle)?, repair_points)?;
+        for (index, stretch) in stretches.iter_mut().enumerate() {
+            stretch.wait(1, self.model.delay_probability * delays[index], self.points.values[index]);
+            stretch.wait(2, repairs[index], repair_points.values[index]);
+            stretch.repairing = stretch.states[2];
+            stretch.states[3] = stretch.states[2] * self.waiting[index];
+        }
+        Ok(())
+    }
+
+    /// Cold standby: one unit works beside the other's repair, until both have finished.
+    fn add_turn(&self, stretches: &mut [Stretch], working_cycle: usize, repair_cycle: usize) -> Result<()> {
+        let Working::Timed(working) = &self.model.working else { return Ok(()) };
+        let parts = side_by_side(
+            &working.mixture(working_cycle)?,
+            &self.model.repair.mixture(repair_cycle)?,
+            self.points,
+        )?;
+        for ((stretch, [none, one, both]), s) in stretches.iter_mut().zip(parts).zip(&self.points.values) {
+            *stretch = stretch.then(&Stretch {
+                states: [none, one, both, Complex64::ZERO, Complex64::ZERO],
+                repairing: one + both,
+                failures: 1.0 - s * (none + one),
+                replacements: Complex64::ZERO,
+                end: 1.0 - s * (none + one + both),
+            });
+        }
+        Ok(())
+    }
+}

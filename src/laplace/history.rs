@@ -1,0 +1,134 @@
+//! The transforms of a system's whole history: cycle after cycle, and life after life.
+
+use num_complex::Complex64;
+
+use super::cycle::{Cycles, Stretch};
+use super::points::{Points, too_many_cycles};
+use crate::error::{Error, Result};
+use crate::model::state::ByState;
+use crate::model::{MAX_CYCLES, Model};
+
+/// How far the cycles are followed.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Extent {
+    /// A flow of this size, as a transform, is truncated.
+    pub(crate) negligible: f64,
+    pub(crate) last_cycle: Option<usize>,
+    /// How many of the first cycles are kept apart.
+    pub(crate) kept_cycles: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct History {
+    /// At each point. Its `end` is the flow that was truncated.
+    pub(crate) totals: Vec<Stretch>,
+    /// For each cycle, at each point.
+    pub(crate) by_cycle: Vec<Vec<ByState<Complex64>>>,
+    pub(crate) cycles: usize,
+    /// Why the cycles stopped before the flow died out, if not by request or by an explosion.
+    pub(crate) obstacle: Option<Error>,
+}
+
+pub(crate) fn history(model: &Model, points: &Points<'_>, extent: Extent) -> Result<History> {
+    let (start, s) = (model.start, &points.values);
+    let mut cycles = Cycles::new(model, points)?;
+    let (mut first, renews) = life(model, &mut cycles, points, extent, start.cycle, start.age)?;
+    if !renews {
+        return Ok(first);
+    }
+    let later_life;
+    let (later, renews) = if start.cycle == 1 && start.age == 0.0 {
+        (&first, true)
+    } else {
+        later_life = life(model, &mut cycles, points, extent, 1, 0.0)?;
+        (&later_life.0, later_life.1)
+    };
+    // 1 / (1 - end) lives follow the first; s × stay is 1 - end without its cancellation.
+    let lives =
+        |index: usize| if renews { (s[index] * later.totals[index].stay()).finv() } else { Complex64::ONE };
+    let entries: Vec<Complex64> = (0..s.len()).map(|index| first.totals[index].end * lives(index)).collect();
+    let (later_totals, later_by_cycle, later_cycles) =
+        (later.totals.clone(), later.by_cycle.clone(), later.cycles);
+    for ((total, later), &entry) in first.totals.iter_mut().zip(&later_totals).zip(&entries) {
+        *total = Stretch { end: entry, ..*total }.then(later);
+        total.end *= f64::from(!renews);
+    }
+    first.by_cycle.resize(first.by_cycle.len().max(later_by_cycle.len()), vec![ByState::default(); s.len()]);
+    for (sums, cycle) in first.by_cycle.iter_mut().zip(later_by_cycle) {
+        for ((sum, states), entry) in sums.iter_mut().zip(cycle).zip(&entries) {
+            sum.iter_mut().zip(states).for_each(|(sum, state)| *sum += entry * state);
+        }
+    }
+    first.cycles = first.cycles.max(later_cycles);
+    Ok(first)
+}
+
+/// One life from the start of cycle `first`, and whether its `end` is a renewal.
+fn life(
+    model: &Model,
+    cycles: &mut Cycles<'_>,
+    points: &Points<'_>,
+    extent: Extent,
+    first: usize,
+    mut age: f64,
+) -> Result<(History, bool)> {
+    let count = points.values.len();
+    let by_cycle = vec![vec![ByState::default(); count]; extent.kept_cycles.min(first - 1)];
+    let mut life = History { totals: vec![Stretch::EMPTY; count], by_cycle, cycles: first, obstacle: None };
+    let may_settle = model.policy.failures.is_none() && extent.last_cycle.is_none();
+    let settled_model = model.settled().filter(|_| may_settle);
+    let settled =
+        settled_model.as_ref().map(|model| Cycles::new(model, points)?.cycle(2, 0.0, false)).transpose()?;
+    for cycle in first..=extent.last_cycle.unwrap_or(usize::MAX) {
+        if life.totals.iter().all(|total| total.end.l1_norm() <= extent.negligible) {
+            break;
+        }
+        if cycle > MAX_CYCLES || points.check_work().is_err() {
+            life.obstacle = Some(too_many_cycles());
+            break;
+        }
+        let stretches = match cycles.cycle(cycle, age, model.is_last_cycle(cycle)) {
+            Err(error @ Error::Input(_)) => {
+                life.obstacle = Some(error);
+                break;
+            }
+            stretches => stretches?,
+        };
+        if cycle <= extent.kept_cycles {
+            let in_cycle =
+                |(total, stretch): (&Stretch, &Stretch)| stretch.states.map(|state| total.end * state);
+            life.by_cycle.push(life.totals.iter().zip(&stretches).map(in_cycle).collect());
+        }
+        life.totals.iter_mut().zip(&stretches).for_each(|(total, stretch)| *total = total.then(stretch));
+        (life.cycles, age) = (cycle, 0.0);
+        if model.is_last_cycle(cycle) {
+            return Ok((life, true));
+        }
+        if let Some(settled) =
+            settled.as_ref().filter(|_| cycle > first && (cycle >= extent.kept_cycles || model.explodes()))
+            && has_settled(&life.totals, &stretches, settled)
+        {
+            repeat_for_ever(&mut life.totals, settled, &points.values);
+            break;
+        }
+    }
+    Ok((life, false))
+}
+
+/// Whether a cycle is, to rounding, the one that all later cycles tend to.
+fn has_settled(totals: &[Stretch], cycle: &[Stretch], settled: &[Stretch]) -> bool {
+    totals.iter().zip(cycle).zip(settled).all(|((total, cycle), settled)| {
+        let gap: f64 = cycle.states.iter().zip(settled.states).map(|(a, b)| (a - b).l1_norm()).sum();
+        gap <= 1e-17 * total.stay().l1_norm().min(total.states[0].l1_norm())
+    })
+}
+
+fn repeat_for_ever(totals: &mut [Stretch], cycle: &[Stretch], s: &[Complex64]) {
+    // Cycles that take no time are an explosion: their flow stays truncated.
+    for ((total, cycle), s) in
+        totals.iter_mut().zip(cycle).zip(s).filter(|((_, cycle), _)| cycle.stay() != Complex64::ZERO)
+    {
+        total.end *= (s * cycle.stay()).finv();
+        *total = Stretch { end: Complex64::ZERO, ..total.then(cycle) };
+    }
+}

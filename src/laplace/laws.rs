@@ -1,0 +1,104 @@
+//! The transform of each law's survival function, S*(s). It is the mean at s = 0, and the transform
+//! of the density is 1 - s S*(s).
+
+use num_complex::Complex64;
+
+use super::points::Points;
+use crate::error::Result;
+use crate::model::distribution::{Distribution, Shape};
+use crate::model::duration::{Mixture, Shocks, mixed_tails};
+use crate::model::hazard::HazardTable;
+use crate::model::knots::joint_panels;
+use crate::numerics::complex::{decay, mean_decay, relative_log, tapered_decay};
+
+/// A duration this many times 1 / Re s is, to every digit, one that never ends.
+const ENDLESS: f64 = 1e280;
+
+pub(super) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Complex64>> {
+    let scale = law.scale();
+    let at_unit_scale = |transform: &dyn Fn(Complex64) -> Complex64| {
+        points.map(|s| {
+            if scale.is_infinite() || s.l1_norm() * scale > ENDLESS {
+                s.finv()
+            } else {
+                scale * transform(s * scale)
+            }
+        })
+    };
+    Ok(match law.shape() {
+        _ if law.fixed_length().is_some() => at_unit_scale(&mean_decay),
+        _ if law.scaled_age() > 0.0 => by_quadrature(law, 0.0, points)?,
+        Shape::Deterministic => at_unit_scale(&mean_decay),
+        Shape::Exponential => at_unit_scale(&|z| (1.0 + z).finv()),
+        Shape::Gamma(gamma) => at_unit_scale(&|z| {
+            let log_over_z = gamma.shape() * relative_log(z);
+            log_over_z * mean_decay(log_over_z * z)
+        }),
+        Shape::Uniform { half_width } => {
+            let (min, width) = (1.0 - half_width, 2.0 * half_width);
+            at_unit_scale(&|z| min * mean_decay(z * min) + decay(z * min) * width * tapered_decay(z * width))
+        }
+        Shape::Hazard(table) => {
+            points.spend(100.0 * (table.times().len() * points.values.len()) as f64);
+            at_unit_scale(&|z| of_table(table, z))
+        }
+        Shape::Weibull { .. } | Shape::Lognormal { .. } => by_quadrature(law, 0.0, points)?,
+    })
+}
+
+fn of_table(table: &HazardTable, z: Complex64) -> Complex64 {
+    let piece = |(index, &start): (usize, &f64)| {
+        let rate = z + table.rate(start);
+        let stay = table
+            .times()
+            .get(index + 1)
+            .map_or_else(|| rate.finv(), |end| (end - start) * mean_decay(rate * (end - start)));
+        decay(z * start + table.total(start)) * stay
+    };
+    table.times().iter().enumerate().map(piece).sum()
+}
+
+/// ∫ e^(-s x) S(x) dx from `from` on.
+fn by_quadrature(law: &Distribution, from: f64, points: &Points<'_>) -> Result<Vec<Complex64>> {
+    Ok(points.integrate(&law.panels(), from, |x| [law.survival(x)])?.into_flattened())
+}
+
+/// Of a working period that ends at the first gap shorter than the threshold of `cycle`.
+pub(super) fn shock_survival(shocks: &Shocks, cycle: usize, points: &Points<'_>) -> Result<Vec<Complex64>> {
+    let (gap, threshold, deadly) = (&shocks.gap, shocks.threshold(cycle), shocks.deadly_probability(cycle));
+    let one_gap = survival(gap, points)?;
+    if deadly == 1.0 {
+        return Ok(one_gap);
+    }
+    let beyond = match gap.shape() {
+        Shape::Exponential => {
+            points.map(|s| decay((s + gap.scale().recip()) * threshold) * (s + gap.scale().recip()).finv())
+        }
+        _ => by_quadrature(gap, threshold, points)?,
+    };
+    // 1 - E[e^(-s G); G harmless], in a form with no cancellation at small s.
+    let stops =
+        |s: Complex64, beyond| deadly + s * ((1.0 - deadly) * threshold * mean_decay(s * threshold) + beyond);
+    Ok(points
+        .values
+        .iter()
+        .zip(one_gap)
+        .zip(beyond)
+        .map(|((&s, one), beyond)| one * stops(s, beyond).finv())
+        .collect())
+}
+
+/// For a working time beside a repair: the transforms of "only the first runs", "both run" and
+/// "only the second runs". At s = 0 they sum to E[max(X, Y)].
+pub(super) fn side_by_side(
+    working: &Mixture,
+    repair: &Mixture,
+    points: &Points<'_>,
+) -> Result<Vec<[Complex64; 3]>> {
+    let panels = joint_panels(working.iter().chain(repair).map(|(_, law)| law));
+    points.spend(20_000.0 * (working.len() + repair.len()) as f64);
+    points.integrate(&panels, 0.0, |x| {
+        let ((failed, works), (repaired, repairing)) = (mixed_tails(working, x), mixed_tails(repair, x));
+        [works * repaired, works * repairing, failed * repairing]
+    })
+}

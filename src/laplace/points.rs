@@ -1,0 +1,113 @@
+//! The points at which transforms are wanted, and transforms by quadrature there.
+
+use std::array::from_fn;
+use std::cell::Cell;
+
+use num_complex::Complex64;
+
+use crate::error::{Error, Result};
+use crate::numerics::complex::decay;
+use crate::numerics::quadrature::{GAUSS, NODES, Panels};
+
+/// The rule integrates e^(-s x) to rounding over a panel of |s| × width up to this.
+const WIDEST_PHASE: f64 = 12.0;
+const MOST_PANELS: f64 = 200_000.0;
+
+/// Points with Re s ≥ 0. Work is counted in rough nanoseconds.
+#[derive(Debug)]
+pub(crate) struct Points<'a> {
+    pub(crate) values: Vec<Complex64>,
+    /// The step in Im s, if that alone changes and does so evenly.
+    step: Option<f64>,
+    work: &'a Cell<f64>,
+}
+
+impl<'a> Points<'a> {
+    pub(crate) fn new(values: Vec<Complex64>, work: &'a Cell<f64>) -> Self {
+        Self { values, step: None, work }
+    }
+
+    /// `count` points up a vertical line from `real`.
+    pub(crate) fn line(real: f64, step: f64, count: usize, work: &'a Cell<f64>) -> Self {
+        Self {
+            values: (0..count).map(|k| Complex64::new(real, step * k as f64)).collect(),
+            step: Some(step),
+            work,
+        }
+    }
+
+    /// Other points, whose work is counted with these.
+    pub(super) fn moved_to(&self, values: Vec<Complex64>) -> Self {
+        Self::new(values, self.work)
+    }
+
+    /// Fails once the work has passed several seconds' worth.
+    pub(crate) fn check_work(&self) -> Result<()> {
+        if self.work.get() > 8e9 { Err(too_many_cycles()) } else { Ok(()) }
+    }
+
+    pub(super) fn map(&self, transform: impl Fn(Complex64) -> Complex64) -> Vec<Complex64> {
+        self.spend(50.0 * self.values.len() as f64);
+        self.values.iter().copied().map(transform).collect()
+    }
+
+    pub(super) fn spend(&self, work: f64) {
+        self.work.set(self.work.get() + work);
+    }
+
+    /// ∫ e^(-s x) f(x) dx from `from` on, for K bounded functions f at once.
+    pub(super) fn integrate<const K: usize>(
+        &self,
+        panels: &Panels,
+        from: f64,
+        functions: impl Fn(f64) -> [f64; K],
+    ) -> Result<Vec<[Complex64; K]>> {
+        let slowest = self.values.iter().map(|s| s.re).fold(f64::INFINITY, f64::min);
+        let fastest = self.values.iter().map(|s| s.norm()).fold(0.0, f64::max);
+        let end = panels.end().min(42.0 / slowest);
+        if !(end * fastest / WIDEST_PHASE).lt(&MOST_PANELS) {
+            return Err(Error::not_applicable(
+                "the Laplace transform",
+                "e^(-s t) swings too often within a duration; take s with a larger real part",
+            ));
+        }
+        let mut sums = vec![[Complex64::ZERO; K]; self.values.len()];
+        panels.visit_all(from, end, |start, end| {
+            let pieces = ((end - start) * fastest / WIDEST_PHASE).ceil().max(1.0);
+            let width = (end - start) / pieces;
+            for piece in 0..pieces as usize {
+                let nodes = GAUSS.map(|(node, _)| start + width * (piece as f64 + node));
+                let masses: [[f64; K]; NODES] =
+                    from_fn(|i| functions(nodes[i]).map(|value| value * width * GAUSS[i].1));
+                self.add_panel(&nodes, &masses, &mut sums);
+            }
+        });
+        Ok(sums)
+    }
+
+    fn add_panel<const K: usize>(
+        &self,
+        nodes: &[f64; NODES],
+        masses: &[[f64; K]; NODES],
+        sums: &mut [[Complex64; K]],
+    ) {
+        /// A product of rotations drifts, so it is started afresh this often.
+        const REFRESH: usize = 32;
+        let rotations = self.step.map(|step| nodes.map(|x| Complex64::cis(-step * x)));
+        self.spend(NODES as f64 * (60.0 + sums.len() as f64 * if rotations.is_some() { 3.0 } else { 25.0 }));
+        let mut factors = [Complex64::ONE; NODES];
+        for (index, (s, sum)) in self.values.iter().zip(sums).enumerate() {
+            factors = match &rotations {
+                Some(rotations) if index % REFRESH != 0 => from_fn(|i| factors[i] * rotations[i]),
+                _ => nodes.map(|x| decay(s * x)),
+            };
+            for (k, sum) in sum.iter_mut().enumerate() {
+                *sum += factors.iter().zip(masses).map(|(factor, mass)| factor * mass[k]).sum::<Complex64>();
+            }
+        }
+    }
+}
+
+pub(super) fn too_many_cycles() -> Error {
+    Error::not_applicable("the Laplace transform", "too many cycles matter at so long a time scale")
+}

@@ -1,0 +1,172 @@
+//! Every method that applies to a model, held against the others.
+
+use super::{Method, Solution, SolveOptions};
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::numerics::search::bisect;
+
+/// The chance that a correct simulation fails, over all the points and states compared.
+const FALSE_ALARM: f64 = 1e-6;
+/// A sum of probabilities further from 1 than this fails, whatever error the method admits to.
+const WORST_NORMALIZATION: f64 = 1e-6;
+const ROUNDING: f64 = 1e-13;
+
+/// The outcome of [`Model::check`].
+#[derive(Debug, Clone)]
+pub struct Check {
+    reference: Solution,
+    comparisons: Vec<Comparison>,
+    skipped: Vec<(Method, String)>,
+    faults: Vec<String>,
+}
+
+/// One method against the reference method.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The method's own solution.
+    pub solution: Solution,
+    /// At each time, the difference in the state that comes closest to its allowance, or furthest past it.
+    pub difference: Vec<f64>,
+    /// At each time, the difference that the two methods' stated errors allow for that state.
+    pub allowed: Vec<f64>,
+}
+
+impl Model {
+    /// Solves by every method that applies, whichever one `options` names, and compares every state.
+    ///
+    /// The check fails if two methods differ by more than their stated errors, if the probabilities do
+    /// not sum to 1, or if more than the tolerance is truncated.
+    pub fn check(&self, options: &SolveOptions) -> Result<Check> {
+        let (mut solutions, mut skipped, mut refusal) = (Vec::new(), Vec::new(), None);
+        for method in Method::CONCRETE {
+            match self.solve(&options.clone().method(method).by_cycle(false)) {
+                Ok(solution) => solutions.push(solution),
+                Err(error @ (Error::NotApplicable { .. } | Error::Limit { .. })) => {
+                    let obstacles = method.obstacles(self);
+                    skipped.push((
+                        method,
+                        if obstacles.is_empty() { error.to_string() } else { obstacles.join("; ") },
+                    ));
+                    refusal = refusal.or(obstacles.is_empty().then_some(error));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        let mut solutions = solutions.into_iter();
+        let reference =
+            solutions.next().ok_or_else(|| refusal.unwrap_or_else(|| Error::input("no method applies")))?;
+        Ok(Check::of(reference, solutions, skipped))
+    }
+}
+
+impl Check {
+    pub(super) fn of(
+        reference: Solution,
+        others: impl Iterator<Item = Solution>,
+        skipped: Vec<(Method, String)>,
+    ) -> Self {
+        let comparisons: Vec<_> = others.map(|solution| Comparison::new(&reference, solution)).collect();
+        let mut faults = Vec::new();
+        let (tolerance, truncated) =
+            (reference.tolerance(), reference.truncated().iter().copied().fold(0.0, f64::max));
+        if truncated > tolerance {
+            faults.push(format!("a probability of {truncated:.1e} lies beyond cycle {}, more than the tolerance {tolerance:e}", reference.cycles()));
+        }
+        if reference.normalization_error() > tolerance.max(WORST_NORMALIZATION) {
+            faults.push(format!(
+                "the probabilities sum to 1 only within {:.1e}",
+                reference.normalization_error()
+            ));
+        }
+        for comparison in comparisons.iter().filter(|comparison| !comparison.agrees()) {
+            let worst = comparison.worst();
+            faults.push(format!(
+                "{} differs from {} by {:.1e} at t = {}, where their errors allow {:.1e}",
+                comparison.solution.method(),
+                reference.method(),
+                comparison.difference[worst],
+                reference.times()[worst],
+                comparison.allowed[worst],
+            ));
+        }
+        Self { reference, comparisons, skipped, faults }
+    }
+
+    /// Whether nothing was found wrong.
+    pub fn passed(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// What was found wrong.
+    pub fn faults(&self) -> &[String] {
+        &self.faults
+    }
+
+    /// The solution that the others are held against: that of the first method that applies.
+    pub fn reference(&self) -> &Solution {
+        &self.reference
+    }
+
+    /// The other methods that apply.
+    pub fn comparisons(&self) -> &[Comparison] {
+        &self.comparisons
+    }
+
+    /// The methods that do not, each with the reason.
+    pub fn skipped(&self) -> &[(Method, String)] {
+        &self.skipped
+    }
+}
+
+impl Comparison {
+    fn new(reference: &Solution, solution: Solution) -> Self {
+        let states = reference.model().system.states();
+        let columns: Vec<_> =
+            states.iter().filter_map(|&state| reference.state(state).zip(solution.state(state))).collect();
+        let surprise = (2.0 * (columns.len() * reference.times().len()) as f64 / FALSE_ALARM).ln();
+        let at_time = |index: usize| {
+            let stated =
+                |of: &Solution| of.errors()[index] + of.truncated()[index].min(of.tolerance()) + ROUNDING;
+            let of_state = |(expected, found): &(&[f64], &[f64])| {
+                let (expected, found) = (expected[index], found[index]);
+                let allowed = match solution.paths() {
+                    Some(paths) => {
+                        stated(reference)
+                            + sampling_allowance(expected, found, stated(reference), surprise / paths as f64)
+                    }
+                    None => stated(reference) + stated(&solution),
+                };
+                ((found - expected).abs(), allowed)
+            };
+            columns
+                .iter()
+                .map(of_state)
+                .max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))
+                .unwrap_or_default()
+        };
+        let (difference, allowed) = (0..reference.times().len()).map(at_time).unzip();
+        Self { solution, difference, allowed }
+    }
+
+    /// Whether every difference is within its allowance.
+    pub fn agrees(&self) -> bool {
+        self.difference.iter().zip(&self.allowed).all(|(difference, allowed)| difference <= allowed)
+    }
+
+    /// The index of the time at which the difference is largest for its allowance.
+    pub(crate) fn worst(&self) -> usize {
+        let share = |index: &usize| self.difference[*index] / self.allowed[*index];
+        (0..self.difference.len()).max_by(|a, b| share(a).total_cmp(&share(b))).unwrap_or(0)
+    }
+}
+
+/// How far a proportion may stray from a probability within `doubt` of `expected`, towards `found`.
+///
+/// By Chernoff's bound it strays to q with a chance below exp(-paths × divergence(q, p)). Unlike a count
+/// of standard errors, that holds for probabilities near 0 and 1.
+fn sampling_allowance(expected: f64, found: f64, doubt: f64, most_divergence: f64) -> f64 {
+    let p = (if found >= expected { expected } else { 1.0 - expected } + doubt).min(1.0);
+    let term = |q: f64, p: f64| if q > 0.0 { q * (q / p).ln() } else { 0.0 };
+    bisect(p, 1.0, |q| term(q, p) + term(1.0 - q, 1.0 - p) > most_divergence) - p
+}
