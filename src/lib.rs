@@ -7,6 +7,7 @@ mod fit;
 mod laplace;
 mod model;
 mod numerics;
+mod policy;
 mod transient;
 
 pub use error::{Error, InputError, Result};
@@ -16,6 +17,9 @@ pub use laplace::Transform;
 pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
 /// A complex number, for [`Model::transform`].
 pub use num_complex::Complex64;
+pub use policy::{
+    Axis, Limit, Optimum, PolicyOptions, PolicyRow, PolicyTable, Sweep, SweepOptions, SweepRow,
+};
 pub use transient::{
     Check, Comparison, CycleDensity, Density, DensityOptions, Method, Solution, SolveOptions,
 };

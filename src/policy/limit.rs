@@ -1,0 +1,257 @@
+//! The long run: the limiting availability, the total uptime, and A*(s) on the way to s = 0.
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+
+use super::lives::{life_under_policy, long_run_method};
+use crate::error::{Error, Result};
+use crate::laplace::check_point;
+use crate::laplace::cycle::Cycles;
+use crate::laplace::points::Points;
+use crate::model::duration::{Duration, Working};
+use crate::model::wear::{Process, Trend};
+use crate::model::{MAX_CYCLES, Model, System};
+use crate::numerics::digits::grouped;
+use crate::transient::request::{MAX_POINTS, Sampling};
+use crate::transient::{Method, markov, simulation};
+
+const DECADES_SHOWN: i32 = 9;
+/// Each further decade makes a simulated history ten times as long.
+const DECADES_SIMULATED: i32 = 4;
+
+/// A value and, if it was simulated, its standard error.
+type Estimate = (f64, Option<f64>);
+
+/// A model's long run, from [`Model::limit`].
+#[derive(Debug, Clone)]
+pub struct Limit {
+    model: Model,
+    method: Method,
+    availability: Estimate,
+    total_uptime: Option<f64>,
+    s: Vec<f64>,
+    transform: Vec<f64>,
+    notes: Vec<String>,
+}
+
+impl Model {
+    /// The limit of A(t), or of its mean over time where it never settles, with A*(s) at each of the
+    /// real, positive `s`. If `s` is empty, falling powers of ten show s A*(s) nearing the limit.
+    pub fn limit(&self, s: &[f64]) -> Result<Limit> {
+        if s.len() > MAX_POINTS {
+            return Err(Error::limit(
+                format!("{} values of s were given", grouped(s.len())),
+                grouped(MAX_POINTS),
+            ));
+        }
+        s.iter().try_for_each(|&s| check_point(s.into()))?;
+        let (method, mut notes) = (long_run_method(self), Vec::new());
+        let availability = limiting_availability(self, &mut notes)?;
+        if method == Method::Simulation {
+            notes.push(format!("figures that have no closed form are simulated: {}", self.why_simulated()));
+        }
+        let (s, transform) = match s {
+            [] if self.policy.working_age.is_some() => {
+                notes.push("A*(s) is not given under a working-age policy".into());
+                (Vec::new(), Vec::new())
+            }
+            [] => falling_decades(self, method)
+                .map_while(|s| Some((s, uptime_transform(self, s).ok()?)))
+                .unzip(),
+            given => {
+                (given.to_vec(), given.iter().map(|&s| uptime_transform(self, s)).collect::<Result<_>>()?)
+            }
+        };
+        Ok(Limit {
+            model: self.clone(),
+            method,
+            availability,
+            total_uptime: total_uptime(self)?,
+            s,
+            transform,
+            notes,
+        })
+    }
+}
+
+fn falling_decades(model: &Model, method: Method) -> impl Iterator<Item = f64> {
+    let first = model.cycle_length(model.start.cycle).filter(|length| length.is_finite()).unwrap_or(1.0);
+    let (top, count) = (
+        -first.log10().floor() as i32,
+        if method == Method::Simulation { DECADES_SIMULATED } else { DECADES_SHOWN },
+    );
+    (0..count).filter_map(move |decade| format!("1e{}", top - decade).parse().ok())
+}
+
+/// A*(s) at a real s.
+fn uptime_transform(model: &Model, s: f64) -> Result<f64> {
+    let method = long_run_method(model);
+    if method == Method::Laplace {
+        return Ok(model.transform(s, 0)?.availability().re);
+    }
+    match life_under_policy(model, Some(s), Sampling::default())?.and_then(|life| life.discounted) {
+        Some(life) => Ok(life.up / life.elapsed() / s),
+        None if method == Method::Markov => markov::discounted_uptime(model, s),
+        None => Ok(simulation::discounted_uptime(model, s, Sampling::default())?.0),
+    }
+}
+
+fn total_uptime(model: &Model) -> Result<Option<f64>> {
+    let Working::Timed(working) = &model.working else { return Ok(None) };
+    if model.policy != Default::default() || working.trend()? != Trend::Vanishing {
+        return Ok(None);
+    }
+    let next = model.start.cycle + 1;
+    let later = match working.wear {
+        Process::PartialProduct { .. } => {
+            (next..next + 64).map(|cycle| working.mean(cycle)).sum::<Result<f64>>()?
+        }
+        wear => working.mean(next)? / (1.0 - wear.mean_factor(2)),
+    };
+    let total = match (model.system, long_run_method(model)) {
+        (System::Parallel, Method::Markov) => markov::discounted_uptime(model, 0.0)?,
+        (System::Parallel, _) => simulation::discounted_uptime(model, 0.0, Sampling::default())?.0,
+        (System::ColdStandby, _) => 2.0 * (working.mean(1)? + later),
+        (System::Single, _) => mean_cycle(model, model.start.cycle, model.start.age, true)?.up + later,
+    };
+    Ok(total.is_finite().then_some(total))
+}
+
+/// The means of one cycle, as the transforms give them at s = 0.
+fn mean_cycle(model: &Model, cycle: usize, age: f64, is_last: bool) -> Result<crate::model::costs::Usage> {
+    let work = Cell::default();
+    let origin = Points::new(vec![0.0.into()], &work);
+    Ok(Cycles::new(model, &origin)?.cycle(cycle, age, is_last)?[0].discounted_usage(model.system))
+}
+
+fn limiting_availability(model: &Model, notes: &mut Vec<String>) -> Result<Estimate> {
+    if long_run_method(model) == Method::Simulation && model.policy.failures.is_some() {
+        // With only a reward for being up, the cost rate is minus the availability, and so has its error.
+        let priced = model.with_overrides(["costs={reward_per_time=1}"])?;
+        let life = life_under_policy(&priced, None, Sampling::default())?.unwrap_or_default();
+        return Ok((life.availability(), life.standard_error));
+    }
+    if let Some(life) = life_under_policy(model, None, Sampling::default())? {
+        return Ok((life.availability(), None));
+    }
+    let (working, delay, repair) = (model.working.trend()?, model.delay.trend()?, model.repair.trend()?);
+    let outage = if delay > repair { delay } else { repair };
+    if model.explodes() {
+        notes.push(
+            "every duration shrinks to nothing, so the unit's whole history is over in finite time".into(),
+        );
+    }
+    Ok(match (working, outage) {
+        (Trend::Vanishing, _) => (0.0, None),
+        (Trend::Constant(_), Trend::Vanishing | Trend::Constant(_)) => {
+            stationary(&model.settled().unwrap_or_else(|| model.clone()))?
+        }
+        (Trend::Linear(_), Trend::Linear(_)) => stationary(&in_proportion(model, working))?,
+        (Trend::Geometric(up), Trend::Geometric(down)) if (up - down).abs() <= 1e-12 * up => {
+            notes.push("working times and outages grow at the same rate, so A(t) keeps swinging over ever longer spans; the figure is its mean over the logarithm of time".into());
+            mean_over_log_time(model, up)?
+        }
+        (Trend::Endless, Trend::Endless) => {
+            notes.push(
+                "working times and outages both become too long to represent; the first to do so never ends"
+                    .into(),
+            );
+            let is_endless = |mean: Result<f64>| mean.is_ok_and(f64::is_infinite);
+            let works_for_ever = (model.start.cycle..MAX_CYCLES).find_map(|cycle| {
+                match is_endless(model.working.mean(cycle)) {
+                    true => Some(true),
+                    false => is_endless(model.outage_usage(cycle).map(|outage| outage.down)).then_some(false),
+                }
+            });
+            (f64::from(works_for_ever == Some(true)), None)
+        }
+        _ => (f64::from(working.partial_cmp(&outage) == Some(Ordering::Greater)), None),
+    })
+}
+
+/// The availability of a model without wear or policy.
+fn stationary(model: &Model) -> Result<Estimate> {
+    match long_run_method(model) {
+        Method::Markov => Ok((markov::stationary_availability(model)?, None)),
+        Method::Simulation => simulation::stationary_availability(model, Sampling::default())
+            .map(|(value, error)| (value, Some(error))),
+        _ => mean_cycle(model, 2, 0.0, false).map(|cycle| (cycle.up / cycle.elapsed(), None)),
+    }
+}
+
+/// The model without wear whose durations are in the proportions that slowly growing ones tend to.
+fn in_proportion(model: &Model, leading: Trend) -> Model {
+    let share = |duration: &Duration| {
+        let stretch = match (duration.trend(), leading) {
+            (Ok(Trend::Linear(slope)), Trend::Linear(_)) => slope / duration.law.mean(),
+            (Ok(Trend::Geometric(rate)), Trend::Geometric(leading)) => {
+                f64::from(rate >= leading * (1.0 - 1e-12))
+            }
+            _ => 0.0,
+        };
+        Duration { key: duration.key, law: duration.law.stretched(stretch), wear: Process::None }
+    };
+    let mut limit =
+        Model { delay: share(&model.delay), repair: share(&model.repair), vacation: None, ..model.clone() };
+    if let Working::Timed(working) = &model.working {
+        limit.working = Working::Timed(share(working));
+    }
+    limit
+}
+
+/// s A*(s) at so small an s that only the growing durations count, over one period in ln s.
+fn mean_over_log_time(model: &Model, growth: f64) -> Result<Estimate> {
+    // The mean differs from the ratio of the means by less than the growth itself.
+    if growth < 1e-3 {
+        return stationary(&in_proportion(model, Trend::Geometric(growth)));
+    }
+    let smallest = 1e-13 / model.cycle_length(model.start.cycle).unwrap_or(1.0);
+    let count = (8.0 * growth).ceil().min(64.0);
+    let scaled = |step: usize| {
+        let s = smallest * (-growth * step as f64 / count).exp();
+        Ok(s * uptime_transform(model, s)?)
+    };
+    Ok(((0..count as usize).map(scaled).sum::<Result<f64>>()? / count, None))
+}
+
+impl Limit {
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// Where the figures come from: the transforms, the Markov chain, or simulation.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The limit of s A*(s) as s goes to 0.
+    pub fn availability(&self) -> f64 {
+        self.availability.0
+    }
+
+    /// The standard error of the availability, if it was simulated.
+    pub fn standard_error(&self) -> Option<f64> {
+        self.availability.1
+    }
+
+    /// A*(0): the expected time up over all the future. `None` if that is infinite.
+    pub fn total_uptime(&self) -> Option<f64> {
+        self.total_uptime
+    }
+
+    /// The points at which the transform is given.
+    pub fn s(&self) -> &[f64] {
+        &self.s
+    }
+
+    /// A*(s) at each of them.
+    pub fn transform(&self) -> &[f64] {
+        &self.transform
+    }
+
+    /// What a user should know about this result.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}

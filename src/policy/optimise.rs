@@ -1,0 +1,300 @@
+//! From a model's costs to the table of policies and the best of them.
+
+use super::age::{self, BestAge};
+use super::lives::{Lives, lives, long_run_method};
+use super::published;
+use super::search::{Verdict, best_of, least, marginal_rate, search};
+use super::table::{Optimum, PolicyRow, PolicyTable};
+use crate::error::{Error, InputError, Result};
+use crate::model::costs::{Life, Prices, Usage};
+use crate::model::{MAX_CYCLES, Model, System};
+use crate::numerics::digits::{grouped, significant};
+use crate::transient::Method;
+use crate::transient::request::Sampling;
+
+/// Without a range, the table goes this far at least, and to twice the optimum.
+const FEWEST_ROWS: usize = 12;
+
+/// The range and the extras of [`Model::policy`].
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct PolicyOptions {
+    max_failures: Option<usize>,
+    age: bool,
+    published: bool,
+    pub(super) sampling: Sampling,
+}
+
+impl PolicyOptions {
+    /// Searches over the number of failures, as far as a better one can lie.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lists N from 1 to `failures`, and takes the best of those.
+    pub fn max_failures(self, failures: usize) -> Self {
+        Self { max_failures: Some(failures), ..self }
+    }
+
+    /// Also searches the working age, for one unit. It takes a few transient solutions.
+    pub fn age(self, age: bool) -> Self {
+        Self { age, ..self }
+    }
+
+    /// Adds the approximation of the two-unit paper that covers the model.
+    pub fn published(self, published: bool) -> Self {
+        Self { published, ..self }
+    }
+
+    /// The number of histories, for a pair that must be simulated (default 100,000).
+    pub fn paths(self, paths: usize) -> Self {
+        Self { sampling: Sampling { paths, ..self.sampling }, ..self }
+    }
+
+    /// The seed, for a pair that must be simulated (default 1).
+    pub fn seed(self, seed: u64) -> Self {
+        Self { sampling: Sampling { seed, ..self.sampling }, ..self }
+    }
+}
+
+/// Rows, of which one more than `shown` may be there to compare the last with.
+struct Costed {
+    rows: Vec<PolicyRow>,
+    shown: usize,
+    verdict: Verdict,
+    notes: Vec<String>,
+}
+
+impl Model {
+    /// The long-run cost rate of replacing at each failure, and the best one.
+    ///
+    /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age`
+    /// unless that is searched.
+    pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
+        let (prices, method) = (self.required_prices()?, long_run_method(self));
+        let Costed { mut rows, shown, verdict, mut notes } =
+            cost(self, &prices, options, prices.discount_rate)?;
+        let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
+        rows.truncate(shown);
+        notes.extend(verdict.note());
+        if options.max_failures.is_some()
+            && optimum.is_some_and(|best| best.extra_if_late.is_some_and(|extra| extra < 0.0))
+        {
+            notes.push(format!("the cost rate is still falling at failure {shown}, the end of the range"));
+        }
+        if method == Method::Simulation {
+            notes.push(format!("the figures are simulated: {}", self.why_simulated()));
+        }
+        let published_formula = options.published.then(|| add_published(self, &mut rows)).transpose()?;
+        let discounted: Option<Vec<f64>> = rows.iter().map(|row| row.discounted_cost).collect();
+        let discounted_optimum = discounted.map(|costs| 1 + least(&costs, 1e-12));
+        Ok(PolicyTable {
+            model: self.clone(),
+            method,
+            rows,
+            optimum,
+            discounted_optimum,
+            published_formula,
+            notes,
+        })
+    }
+
+    /// The optimum alone, which is quicker than the table.
+    pub(super) fn optimum(&self, options: &PolicyOptions) -> Result<Option<Optimum>> {
+        let costed = cost(self, &self.required_prices()?, options, None)?;
+        Ok(costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)))
+    }
+
+    fn required_prices(&self) -> Result<Prices> {
+        let mend = "add a [costs] table, with at least `replacement` and one of reward_per_time, downtime_per_time, repair_per_time or per_failure";
+        self.prices.ok_or_else(|| {
+            InputError::new("is missing, so there is nothing to minimise").for_key("costs").mend(mend).into()
+        })
+    }
+}
+
+impl Verdict {
+    fn failures(self) -> Option<usize> {
+        match self {
+            Self::Best(failures) | Self::BestSoFar(failures) => Some(failures),
+            Self::FallsForever(_) | Self::StillFalling => None,
+        }
+    }
+
+    fn note(self) -> Option<String> {
+        match self {
+            Self::Best(_) => None,
+            Self::BestSoFar(_) => Some(
+                "the search stopped at its limit, and could not rule out a better policy far beyond this one"
+                    .into(),
+            ),
+            Self::FallsForever(limit) => Some(format!(
+                "no finite optimum exists: the cost rate falls for ever, towards {}, so replacing never pays",
+                significant(limit, 6)
+            )),
+            Self::StillFalling => Some(
+                "no finite optimum was found: the cost rate was still falling where the search had to stop"
+                    .into(),
+            ),
+        }
+    }
+}
+
+fn cost(model: &Model, prices: &Prices, options: &PolicyOptions, discount: Option<f64>) -> Result<Costed> {
+    let sampling = options.sampling.checked()?;
+    let is_by_age = options.age || model.policy.working_age.is_some();
+    let most = if is_by_age { age::MOST_FAILURES } else { MAX_CYCLES };
+    if let Some(count) = options.max_failures.filter(|count| !(1..=most).contains(count)) {
+        return Err(Error::limit(
+            format!("{} failures were asked for", grouped(count)),
+            format!("1 to {}", grouped(most)),
+        ));
+    }
+    if options.age && model.system != System::Single {
+        return Err(Error::not_applicable("a working age", "it is defined for one unit"));
+    }
+    let costed = if is_by_age {
+        by_age(model, prices, options)?
+    } else {
+        by_failures(model, prices, options.max_failures, discount, sampling)?
+    };
+    if costed
+        .rows
+        .iter()
+        .any(|row| !(row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite())
+    {
+        return Err(Error::not_applicable(
+            "the cost model",
+            "the model's numbers overflow in it; try another unit of time or money",
+        ));
+    }
+    Ok(costed)
+}
+
+fn by_failures(
+    model: &Model,
+    prices: &Prices,
+    range: Option<usize>,
+    discount: Option<f64>,
+    sampling: Sampling,
+) -> Result<Costed> {
+    let (verdict, mut all, mut shown) = match range {
+        Some(shown) => {
+            let Lives { lives, worn_away } = lives(model, shown + 1, discount, sampling)?;
+            if let Some(error) = worn_away.filter(|_| lives.len() < shown) {
+                return Err(error);
+            }
+            (Verdict::Best(best_of(&lives[..shown], prices)), lives, shown)
+        }
+        None => {
+            let (verdict, lives) = search(model, prices, sampling)?;
+            (verdict, lives, verdict.failures().map_or(0, |best| 2 * best).max(FEWEST_ROWS))
+        }
+    };
+    // Discounting puts replacement off, so its optimum may lie beyond the rows so far.
+    while range.is_none() && discount.is_some() {
+        all = lives(model, all.len().min(shown + 1).max(shown.min(MAX_CYCLES)), discount, sampling)?.lives;
+        let costs: Vec<f64> = all.iter().filter_map(|life| life.discounted_cost(prices)).collect();
+        if verdict.failures().is_none()
+            || 1 + least(&costs, 1e-12) < shown
+            || shown >= super::lives::most_searched(model) / 4
+        {
+            break;
+        }
+        shown *= 2;
+    }
+    all.truncate(shown + 1);
+    Ok(Costed { rows: rows(model, prices, &all, None), shown, verdict, notes: Vec::new() })
+}
+
+fn rows(model: &Model, prices: &Prices, lives: &[Life], working_age: Option<f64>) -> Vec<PolicyRow> {
+    // What a replacement costs beyond the same time at work: the denominator of equation (9).
+    let replacing = model.replacing_usage();
+    let at_work = Usage { up: replacing.down, unit_up: replacing.down, ..Usage::default() };
+    let fixed = prices.of(&Usage { replacements: 1.0, ..replacing }) - prices.of(&at_work);
+    let row = |(index, life): (usize, &Life)| {
+        let cost_rate = life.cost_rate(prices);
+        let criterion =
+            |next| 1.0 + life.usage.elapsed() * (marginal_rate(life, next, prices) - cost_rate) / fixed;
+        PolicyRow {
+            failures: index + 1,
+            working_age,
+            cost_rate,
+            availability: life.availability(),
+            criterion: lives.get(index + 1).map(criterion).filter(|criterion| criterion.is_finite()),
+            discounted_cost: life.discounted_cost(prices),
+            standard_error: life.standard_error,
+            published_cost_rate: None,
+            mended_cost_rate: None,
+        }
+    };
+    lives.iter().enumerate().map(row).collect()
+}
+
+fn by_age(model: &Model, prices: &Prices, options: &PolicyOptions) -> Result<Costed> {
+    let plain = options
+        .max_failures
+        .is_none()
+        .then(|| search(model, prices, options.sampling))
+        .transpose()?
+        .map(|(verdict, _)| verdict);
+    let mut count = options.max_failures.unwrap_or_else(|| {
+        (2 * plain.and_then(Verdict::failures).unwrap_or(0)).clamp(FEWEST_ROWS, age::MOST_FAILURES)
+    });
+    loop {
+        let (rows, error) = rows_with_ages(model, prices, options.age, count)?;
+        let costs: Vec<f64> = rows.iter().map(|row| row.cost_rate).collect();
+        let best = 1 + least(&costs, age::TIE);
+        let verdict = match plain {
+            Some(Verdict::FallsForever(limit)) if options.age && costs[best - 1] > limit => {
+                Verdict::FallsForever(limit)
+            }
+            Some(_) if best == count && count < age::MOST_FAILURES => {
+                count = (2 * count).min(age::MOST_FAILURES);
+                continue;
+            }
+            Some(_) if best == count => Verdict::StillFalling,
+            _ => Verdict::Best(best),
+        };
+        let mut notes = Vec::new();
+        if error > 1e-8 {
+            notes.push(format!("the probabilities behind these figures may be off by {error:.1e}, as the working time's law has kinks"));
+        }
+        if prices.discount_rate.is_some() {
+            notes.push("discounted costs are not given for policies with a working age".into());
+        }
+        if options.age && verdict == Verdict::Best(best) && rows[best - 1].working_age.is_none() {
+            notes.push("no working age lowers the cost rate: replace by the count of failures alone".into());
+        }
+        return Ok(Costed { shown: rows.len(), rows, verdict, notes });
+    }
+}
+
+/// Rows at the model's own working age or, with `searches`, at the best one for each N; and their error.
+fn rows_with_ages(
+    model: &Model,
+    prices: &Prices,
+    searches: bool,
+    count: usize,
+) -> Result<(Vec<PolicyRow>, f64)> {
+    if let Some(age) = model.policy.working_age.filter(|_| !searches) {
+        let table = age::at_age(model, age, count)?;
+        return Ok((rows(model, prices, &table.lives, Some(age)), table.error));
+    }
+    let plain = lives(model, count, None, Sampling::default())?.lives;
+    let best = age::best_ages(model, prices, &plain)?;
+    let row = |(index, best): (usize, &BestAge)| PolicyRow {
+        failures: index + 1,
+        ..rows(model, prices, &[best.life], best.age)[0]
+    };
+    Ok((best.iter().enumerate().map(row).collect(), best.iter().map(|best| best.error).fold(0.0, f64::max)))
+}
+
+fn add_published(model: &Model, rows: &mut [PolicyRow]) -> Result<&'static str> {
+    let published = published::cost_rates(model, rows.len())?;
+    for (index, row) in rows.iter_mut().enumerate() {
+        row.published_cost_rate = published.as_printed[index];
+        row.mended_cost_rate = published.mended.as_ref().and_then(|rates| rates[index]);
+    }
+    Ok(published.formula)
+}

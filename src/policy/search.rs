@@ -1,0 +1,119 @@
+//! The failure count with the least cost rate, searched for as far as it can matter.
+//!
+//! C(N + 1) is a weighted mean of C(N) and the *marginal* cost rate of the cycle that it adds. So no
+//! later N can win once every later marginal rate is above the best so far.
+
+use super::lives::{Lives, lives, most_searched, rate_of};
+use crate::error::{Error, Result};
+use crate::model::costs::{Life, Prices};
+use crate::model::{Model, System};
+use crate::transient::request::Sampling;
+
+const FIRST_COUNT: usize = 16;
+/// Cost rates this close, relative to their size, are equal.
+const TIE: f64 = 1e-13;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    /// The best N.
+    Best(usize),
+    /// The best N as far as the search could go.
+    BestSoFar(usize),
+    /// The cost rate falls for ever, towards this.
+    FallsForever(f64),
+    /// It was still falling where the search had to stop.
+    StillFalling,
+}
+
+/// The index of the first of the least `costs`.
+pub(super) fn least(costs: &[f64], tie: f64) -> usize {
+    let lowest = costs.iter().copied().fold(f64::INFINITY, f64::min);
+    costs.iter().position(|&cost| cost <= lowest + tie * lowest.abs()).unwrap_or(0)
+}
+
+pub(super) fn best_of(lives: &[Life], prices: &Prices) -> usize {
+    1 + least(&lives.iter().map(|life| life.cost_rate(prices)).collect::<Vec<_>>(), TIE)
+}
+
+/// The cost rate of what `longer` adds to `shorter`.
+pub(super) fn marginal_rate(shorter: &Life, longer: &Life, prices: &Prices) -> f64 {
+    rate_of(&longer.usage.zip(shorter.usage, |more, less| more - less), prices)
+}
+
+/// The verdict, and the lives that it rests on.
+pub(super) fn search(model: &Model, prices: &Prices, sampling: Sampling) -> Result<(Verdict, Vec<Life>)> {
+    let most = most_searched(model);
+    let (mut count, mut so_far) = (FIRST_COUNT, None);
+    loop {
+        let Lives { lives, worn_away } = match (lives(model, count, None, sampling), so_far) {
+            (Err(Error::Limit { .. } | Error::NotApplicable { .. }), Some(earlier)) => return Ok(earlier),
+            (lives, _) => lives?,
+        };
+        let best = best_of(&lives, prices);
+        let open = if best < lives.len() { Verdict::BestSoFar(best) } else { Verdict::StillFalling };
+        match (worn_away, settle(model, prices, &lives, best)) {
+            (Some(error), _) if best == lives.len() => return Err(error),
+            (Some(_), _) => return Ok((Verdict::Best(best), lives)),
+            (None, Some(verdict)) => return Ok((verdict, lives)),
+            (None, None) if count == most => return Ok((open, lives)),
+            (None, None) => (count, so_far) = ((2 * count).min(most), Some((open, lives))),
+        }
+    }
+}
+
+/// The verdict, if what is known of the cycles beyond `lives` decides it.
+fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize) -> Option<Verdict> {
+    let (last, best_cost) = (lives.last()?, lives[best - 1].cost_rate(prices));
+    let later = match model.system {
+        _ if last.is_endless() => vec![last.cost_rate(prices)],
+        System::Single => later_marginal_rates(model, prices, lives.len()),
+        _ => guess_later_marginal_rates(model, prices, lives, best)?,
+    };
+    let limit = *later.last()?;
+    let lowest = later.iter().copied().fold(f64::INFINITY, f64::min);
+    let slack = 1e-11 * (best_cost.abs() + lowest.abs());
+    // A life that is all but endless has the limit's own cost rate, and is no optimum.
+    let has_merged = best > 1 && (best_cost - limit).abs() <= slack;
+    if has_merged || limit < best_cost - slack && lowest >= limit - slack {
+        // Cycles that shrink to nothing add too little time to take the cost rate to their own.
+        let ends = Model { policy: Default::default(), ..model.clone() }.explodes();
+        let is_spent = model.time_left_before_explosion(lives.len()) < 1e-12 * last.usage.elapsed();
+        return match ends {
+            true if !is_spent => None,
+            true if last.cost_rate(prices) > best_cost + slack => Some(Verdict::Best(best)),
+            true => Some(Verdict::FallsForever(best_cost)),
+            false => Some(Verdict::FallsForever(limit)),
+        };
+    }
+    (lowest >= best_cost - slack).then_some(Verdict::Best(best))
+}
+
+/// One unit's marginal rates at ever later cycles, from the closed-form means.
+fn later_marginal_rates(model: &Model, prices: &Prices, from: usize) -> Vec<f64> {
+    let cycles = std::iter::successors(Some(from), |&cycle| {
+        (model.wears() && cycle < 1 << 40).then_some(cycle + cycle / 2)
+    });
+    let rate = |cycle: usize| {
+        let added = model.outage_usage(cycle).ok()? + model.working_usage(cycle + 1).ok()?;
+        Some(rate_of(&added, prices)).filter(|rate| added.elapsed().is_finite() && !rate.is_nan())
+    };
+    cycles.map_while(rate).collect()
+}
+
+/// A pair has no closed form, so its marginal rate is taken to go on as it went over the last half.
+fn guess_later_marginal_rates(
+    model: &Model,
+    prices: &Prices,
+    lives: &[Life],
+    best: usize,
+) -> Option<Vec<f64>> {
+    let count = lives.len();
+    let over = |from: usize, to: usize| marginal_rate(&lives[from - 1], &lives[to - 1], prices);
+    let (earlier, latest) = (over(count / 2, 3 * count / 4), over(3 * count / 4, count));
+    let is_rising = model.wears() && latest > earlier + 1e-9 * earlier.abs();
+    match is_rising {
+        true => (4 * best <= 3 * count).then(|| vec![latest, f64::INFINITY]),
+        // A falling rate may yet rise while the first cycles are being left behind.
+        false => (count >= 4 * FIRST_COUNT || !model.wears()).then(|| vec![latest]),
+    }
+}

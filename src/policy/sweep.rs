@@ -1,0 +1,271 @@
+//! The optimum, and the availability at a time, over a grid of parameter values.
+
+use std::collections::BTreeSet;
+use std::str::FromStr;
+
+use rayon::prelude::*;
+
+use super::lives::long_run_method;
+use super::{Optimum, PolicyOptions};
+use crate::error::{Error, InputError, Result};
+use crate::model::Model;
+use crate::numerics::digits::{grouped, significant};
+use crate::transient::request::MAX_POINTS;
+use crate::transient::{Method, SolveOptions};
+
+/// A numeric key of the model, and the values that a sweep gives it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Axis {
+    key: String,
+    values: Vec<f64>,
+}
+
+impl Axis {
+    /// `key` is dotted, as in `repair.wear.ratio`.
+    pub fn new(key: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { key: key.trim().into(), values: values.into_iter().collect() }
+    }
+
+    /// The dotted key.
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// The values, in order.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+}
+
+fn too_many_rows(rows: f64) -> Error {
+    Error::limit(
+        format!("the sweep has {} rows", significant(rows, 9)),
+        format!("{} rows", grouped(MAX_POINTS)),
+    )
+}
+
+/// Reads `key=1,2,3`, or `key=from:to:count` for evenly spaced values with both ends included.
+impl FromStr for Axis {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let fault = |problem: &str| {
+            Error::from(
+                InputError::new(format!("cannot vary {text:?}: {problem}"))
+                    .mend("write key=1,2,3 or key=from:to:count"),
+            )
+        };
+        let (key, list) = text.split_once('=').ok_or_else(|| fault("it has no ="))?;
+        let number = |word: &str| {
+            word.trim()
+                .parse()
+                .ok()
+                .filter(|value: &f64| value.is_finite())
+                .ok_or_else(|| fault(&format!("{word:?} is not a number")))
+        };
+        let numbers = |separator| list.split(separator).map(number).collect::<Result<Vec<f64>>>();
+        if !list.contains(':') {
+            return Ok(Self::new(key, numbers(',')?));
+        }
+        let [from, to, count] = numbers(':')?[..] else {
+            return Err(fault("a range has three parts"));
+        };
+        if count.fract() != 0.0 || count < 1.0 || count == 1.0 && from != to {
+            return Err(fault("the last part of a range is the number of values, a whole number from 2 up"));
+        }
+        if count > MAX_POINTS as f64 {
+            return Err(too_many_rows(count));
+        }
+        // Rounding to 15 digits gives 0.3 where the sum gives 0.30000000000000004.
+        let tidy = |value: f64| format!("{value:.14e}").parse().unwrap_or(value);
+        Ok(Self::new(
+            key,
+            (0..count as usize).map(|index| tidy(from + (to - from) * index as f64 / (count - 1.0).max(1.0))),
+        ))
+    }
+}
+
+/// The grid of [`Model::sweep`], and what is computed on it.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct SweepOptions {
+    axes: Vec<Axis>,
+    until: Option<f64>,
+    policy: PolicyOptions,
+    solve: SolveOptions,
+}
+
+impl SweepOptions {
+    /// An empty grid: add to it with [`Self::vary`].
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an axis. The last one added changes fastest.
+    pub fn vary(mut self, axis: Axis) -> Self {
+        self.axes.push(axis);
+        self
+    }
+
+    /// Also solves each model for its availability at this time, under its own policy.
+    pub fn until(self, time: f64) -> Self {
+        Self { until: Some(time), ..self }
+    }
+
+    /// How each optimum is searched for.
+    pub fn policy(self, policy: PolicyOptions) -> Self {
+        Self { policy, ..self }
+    }
+
+    /// How each availability is solved for. Its times are ignored.
+    pub fn solve(self, solve: SolveOptions) -> Self {
+        Self { solve, ..self }
+    }
+
+    fn row_count(&self) -> Result<usize> {
+        let mut keys = BTreeSet::new();
+        if let Some(axis) =
+            self.axes.iter().find(|axis| axis.values.is_empty() || !keys.insert(axis.key.to_lowercase()))
+        {
+            return Err(InputError::new("must be varied once, over at least one value")
+                .for_key(&axis.key)
+                .into());
+        }
+        match self.axes.iter().map(|axis| axis.values.len() as f64).product::<f64>() {
+            _ if self.axes.is_empty() => Err(Error::input("a sweep needs at least one key to vary")),
+            rows if rows > MAX_POINTS as f64 => Err(too_many_rows(rows)),
+            rows => Ok(rows as usize),
+        }
+    }
+
+    fn values_of_row(&self, mut row: usize) -> Vec<f64> {
+        let mut values = vec![0.0; self.axes.len()];
+        for (value, axis) in values.iter_mut().zip(&self.axes).rev() {
+            (*value, row) = (axis.values[row % axis.values.len()], row / axis.values.len());
+        }
+        values
+    }
+}
+
+/// The rows of a sweep, from [`Model::sweep`].
+#[derive(Debug, Clone)]
+pub struct Sweep {
+    model: Model,
+    axes: Vec<Axis>,
+    until: Option<f64>,
+    rows: Vec<SweepRow>,
+    warnings: Vec<String>,
+}
+
+/// One point of a sweep's grid.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SweepRow {
+    /// One value for each axis.
+    pub values: Vec<f64>,
+    /// The best policy; `None` if there are no costs, or no finite optimum.
+    pub optimum: Option<Optimum>,
+    /// The long-run cost rate under the model's own policy, if it has one and has costs.
+    pub cost_rate: Option<f64>,
+    /// A(t) at the sweep's time, if one was given.
+    pub availability: Option<f64>,
+    /// The mean of A up to that time.
+    pub mean_availability: Option<f64>,
+    /// The error estimate of those two.
+    pub error_estimate: Option<f64>,
+}
+
+impl Model {
+    /// The optimum for every combination of the varied keys, on all cores.
+    pub fn sweep(&self, options: &SweepOptions) -> Result<Sweep> {
+        self.sweep_with_progress(options, |_| {})
+    }
+
+    /// [`Model::sweep`], calling `row_done` from any thread after each row, with the number of rows in all.
+    pub fn sweep_with_progress(
+        &self,
+        options: &SweepOptions,
+        row_done: impl Fn(usize) + Sync,
+    ) -> Result<Sweep> {
+        let count = options.row_count()?;
+        let model_of =
+            |values: &[f64]| self.with_values(options.axes.iter().map(Axis::key).zip(values.iter().copied()));
+        // A wrong value at the far end of an axis should not wait for all the rows before it.
+        let first = model_of(&options.values_of_row(0))?;
+        model_of(&options.values_of_row(count - 1))?;
+        if first.prices.is_none() && options.until.is_none() {
+            return Err(InputError::new("the sweep has nothing to compute")
+                .mend("add [costs] for the optimum, or --until for the availability")
+                .into());
+        }
+        let row = |index| {
+            let values = options.values_of_row(index);
+            let row = model_of(&values).and_then(|model| sweep_row(&model, options, values.clone()));
+            row_done(count);
+            row.map_err(|error| {
+                let place: Vec<_> = options
+                    .axes
+                    .iter()
+                    .zip(values)
+                    .map(|(axis, value)| format!("{} = {value}", axis.key))
+                    .collect();
+                error.within(&place.join(", "))
+            })
+        };
+        let (rows, warnings): (Vec<SweepRow>, Vec<Option<String>>) =
+            (0..count).into_par_iter().map(row).collect::<Result<_>>()?;
+        let warned = warnings.iter().flatten().count();
+        let mut warnings: Vec<String> = warnings
+            .into_iter()
+            .flatten()
+            .take(1)
+            .map(|first| format!("in {warned} of {count} rows; in the first, {first}"))
+            .collect();
+        if first.prices.is_some() && long_run_method(&first) == Method::Simulation {
+            warnings.push(format!("the optima are simulated: {}", first.why_simulated()));
+        }
+        Ok(Sweep { model: self.clone(), axes: options.axes.clone(), until: options.until, rows, warnings })
+    }
+}
+
+fn sweep_row(model: &Model, options: &SweepOptions, values: Vec<f64>) -> Result<(SweepRow, Option<String>)> {
+    let optimum = model.prices.map(|_| model.optimum(&options.policy)).transpose()?.flatten();
+    let solution =
+        options.until.map(|time| model.solve(&options.solve.clone().until(time).points(1))).transpose()?;
+    let row = SweepRow {
+        values,
+        optimum,
+        cost_rate: model.own_cost_rate(options.policy.sampling)?,
+        availability: solution.as_ref().map(|solution| solution.availability()[0]),
+        mean_availability: solution.as_ref().map(|solution| solution.mean_availability()[0]),
+        error_estimate: solution.as_ref().map(|solution| solution.error_estimate()),
+    };
+    Ok((row, solution.and_then(|solution| solution.warnings().last().cloned())))
+}
+
+impl Sweep {
+    /// The model before any key was varied.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The keys that were varied.
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    /// The time of the availabilities, if any.
+    pub fn until(&self) -> Option<f64> {
+        self.until
+    }
+
+    /// The rows, with the last axis changing fastest.
+    pub fn rows(&self) -> &[SweepRow] {
+        &self.rows
+    }
+
+    /// What a user should know about this result.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
