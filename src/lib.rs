@@ -7,6 +7,7 @@ mod fit;
 mod laplace;
 mod model;
 mod numerics;
+mod output;
 mod policy;
 mod transient;
 
@@ -17,6 +18,9 @@ pub use laplace::Transform;
 pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
 /// A complex number, for [`Model::transform`].
 pub use num_complex::Complex64;
+#[cfg(feature = "plot")]
+pub use output::{Figure, Report, View};
+pub use output::{Format, Render};
 pub use policy::{
     Axis, Limit, Optimum, PolicyOptions, PolicyRow, PolicyTable, Sweep, SweepOptions, SweepRow,
 };

@@ -1,0 +1,37 @@
+//! The `wearline` program.
+
+mod arguments;
+mod commands;
+mod deliver;
+mod options;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use terminal::{Tone, say};
+
+/// Why a command did not end with exit status 0.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Library(#[from] wearline::Error),
+    #[error("{0}")]
+    Usage(String),
+    #[error("cannot write to standard output: {0}")]
+    Output(std::io::Error),
+    #[error("the check failed")]
+    Check,
+}
+
+fn main() -> ExitCode {
+    let Err(failure) = commands::run(arguments::Arguments::parse().command) else { return ExitCode::SUCCESS };
+    say(Tone::Error, &failure);
+    match failure {
+        Failure::Library(wearline::Error::Write { .. }) | Failure::Output(_) | Failure::Check => {
+            ExitCode::from(1)
+        }
+        Failure::Library(_) | Failure::Usage(_) => ExitCode::from(2),
+    }
+}

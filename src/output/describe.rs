@@ -1,0 +1,219 @@
+//! A model in words. Each duration's mean is echoed, so that a rate typed for a scale is seen.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value};
+
+use super::json::Json;
+use super::sheet::{Sheet, Style};
+use crate::model::distribution::{Distribution, Shape};
+use crate::model::duration::{Duration, Working};
+use crate::model::wear::Process;
+use crate::model::{Model, Start, System};
+use crate::numerics::digits::significant;
+
+/// One duration of a model, in its first cycle.
+struct Line {
+    key: &'static str,
+    mean: f64,
+    law: String,
+    remarks: Vec<String>,
+}
+
+pub(super) fn short(value: f64) -> String {
+    significant(value, 5)
+}
+
+/// 1st, 2nd, 3rd, 4th, ...
+pub(super) fn ordinal(count: usize) -> String {
+    let suffix = match (count % 10, count % 100) {
+        (_, 11..=13) => "th",
+        (1, _) => "st",
+        (2, _) => "nd",
+        (3, _) => "rd",
+        _ => "th",
+    };
+    format!("{count}{suffix}")
+}
+
+/// A label with the unit of time after it, if there is one.
+pub(super) fn with_unit(label: &str, unit: Option<&str>) -> String {
+    unit.map_or_else(|| label.into(), |unit| format!("{label} ({unit})"))
+}
+
+pub(super) fn per_time(model: &Model) -> String {
+    let unit = model.time_unit().unwrap_or("unit of time");
+    format!("per {}", unit.strip_suffix('s').filter(|singular| singular.len() > 2).unwrap_or(unit))
+}
+
+/// "493 hours", or "493" if the unit has no name.
+pub(super) fn span(time: f64, model: &Model) -> String {
+    const COUNTED: [&str; 8] = ["second", "minute", "hour", "day", "week", "month", "year", "cycle"];
+    match model.time_unit() {
+        Some(unit) if COUNTED.contains(&unit) && time != 1.0 => format!("{} {unit}s", significant(time, 6)),
+        Some(unit) => format!("{} {unit}", significant(time, 6)),
+        None => significant(time, 6),
+    }
+}
+
+/// "at the 8th failure", with the working age if there is one.
+pub(super) fn when(failures: Option<usize>, working_age: Option<f64>, model: &Model) -> String {
+    let of_unit = if model.system == System::Single { "" } else { " of unit 1" };
+    let at_failure = failures.map(|failures| format!("at the {} failure{of_unit}", ordinal(failures)));
+    match (working_age.map(|age| format!("at a working age of {}", span(age, model))), at_failure) {
+        (Some(at_age), Some(at_failure)) => format!("{at_age}, or {at_failure} if that comes first"),
+        (at_age, at_failure) => at_age.or(at_failure).unwrap_or("never".into()),
+    }
+}
+
+fn law_in_words(law: &Distribution) -> String {
+    let scale = short(law.scale());
+    match law.shape() {
+        Shape::Exponential => format!("exponential, rate {}", short(law.scale().recip())),
+        Shape::Weibull { shape } => format!("weibull, shape {}, scale {scale}", short(*shape)),
+        Shape::Gamma(gamma) => format!("gamma, shape {}, scale {scale}", short(gamma.shape())),
+        Shape::Lognormal { sigma } => format!("lognormal, sigma {}, median {scale}", short(*sigma)),
+        Shape::Uniform { half_width } => {
+            format!(
+                "uniform, {} to {}",
+                short(law.scale() * (1.0 - half_width)),
+                short(law.scale() * (1.0 + half_width))
+            )
+        }
+        Shape::Deterministic => "deterministic".into(),
+        Shape::Hazard(table) => format!("piecewise-hazard, {} pieces", table.times().len()),
+    }
+}
+
+fn wear_in_words(duration: &Duration) -> Option<String> {
+    Some(match duration.wear {
+        Process::None => return None,
+        Process::Geometric { ratio } => format!("geometric wear, ratio {}", significant(ratio, 10)),
+        Process::ExtendedGeometric { ratio, wear_probability } => {
+            format!("ratio {} in {}% of repairs", significant(ratio, 10), short(100.0 * wear_probability))
+        }
+        Process::ArithmeticGeometric { ratio, step } => {
+            format!("ratio {}, difference {}", significant(ratio, 10), short(step * duration.law.scale()))
+        }
+        Process::PartialProduct { ratio } => {
+            format!("partial-product wear, ratio {}", significant(ratio, 10))
+        }
+    })
+}
+
+fn lines(model: &Model) -> Vec<Line> {
+    let plain = |key, law: &Distribution, remark: Option<String>| Line {
+        key,
+        mean: law.mean(),
+        law: law_in_words(law),
+        remarks: remark.into_iter().collect(),
+    };
+    let worn = |duration: &Duration| plain(duration.key, &duration.law, wear_in_words(duration));
+    let working = match &model.working {
+        Working::Timed(duration) => worn(duration),
+        Working::Shocks(shocks) => Line {
+            key: "working",
+            mean: model.working.mean(1).unwrap_or(f64::INFINITY),
+            law: format!("delta-shock, mean gap {}", short(shocks.gap.mean())),
+            remarks: vec![format!(
+                "threshold {}, ratio {}",
+                short(shocks.threshold),
+                significant(shocks.threshold_ratio, 10)
+            )],
+        },
+    };
+    let mut delay = worn(&model.delay);
+    delay.remarks.extend(
+        (model.delay_probability < 1.0)
+            .then(|| format!("with probability {}", short(model.delay_probability))),
+    );
+    let equipment = model.equipment.as_ref().map(|equipment| {
+        plain(
+            "equipment",
+            &equipment.replacement,
+            Some(format!("fails at rate {} in repair", short(equipment.failure_rate))),
+        )
+    });
+    let vacation = model.vacation.as_ref().map(|law| plain("vacation", law, None));
+    let all = [
+        Some(working),
+        Some(delay),
+        Some(worn(&model.repair)),
+        equipment,
+        vacation,
+        Some(plain("replacement", &model.replacement, None)),
+    ];
+    all.into_iter().flatten().filter(|line| line.mean > 0.0).collect()
+}
+
+/// A row for each duration that takes any time.
+pub(super) fn durations(model: &Model) -> Sheet<'static> {
+    let lines = std::rc::Rc::new(lines(model));
+    let column = |text: fn(&Line) -> Value| {
+        let lines = lines.clone();
+        move |row: usize| text(&lines[row])
+    };
+    let has_remarks = lines.iter().any(|line| !line.remarks.is_empty());
+    Sheet::new(lines.len())
+        .column("duration", "duration", Style::Text, column(|line| line.key.into()))
+        .column(
+            "mean",
+            &with_unit("mean", model.time_unit()),
+            Style::Digits(5),
+            column(|line| if line.mean.is_finite() { line.mean.into() } else { "never ends".into() }),
+        )
+        .column("law", "law", Style::Text, column(|line| line.law.as_str().into()))
+        .column(
+            "remarks",
+            if has_remarks { "remarks" } else { "" },
+            Style::Text,
+            column(|line| line.remarks.join("; ").into()),
+        )
+}
+
+/// One sentence on the system, its policy and its start.
+pub(super) fn arrangement(model: &Model) -> String {
+    let system = match model.system {
+        System::Single => "One unit",
+        System::ColdStandby => "Two units in cold standby",
+        System::Parallel => "Two units in parallel",
+    };
+    let policy = match (model.policy.failures, model.policy.working_age) {
+        (None, None) => "never replaced".into(),
+        (failures, age) => format!("replaced {}", when(failures, age, model)),
+    };
+    let start = match model.start {
+        Start { cycle: 1, age: 0.0, .. } => String::new(),
+        Start { cycle, age, .. } => format!("; now in cycle {cycle}, at an age of {}", span(age, model)),
+    };
+    format!("{system}, {policy}{start}.")
+}
+
+/// The head of every summary.
+pub(super) fn write_model(out: &mut dyn Write, model: &Model) -> io::Result<()> {
+    if let Some(name) = model.name() {
+        writeln!(out, "{name}")?;
+    }
+    writeln!(out, "{}\n", arrangement(model))?;
+    durations(model).write_text(out, true)?;
+    writeln!(out)
+}
+
+/// The keys that every JSON result starts with, and then `fields`.
+pub(super) fn json_with_model<'a>(
+    model: &Model,
+    fields: impl IntoIterator<Item = (&'a str, Option<Json<'a>>)>,
+) -> Json<'a> {
+    let means: Map<String, Value> =
+        lines(model).into_iter().map(|line| (line.key.into(), line.mean.into())).collect();
+    let head = [
+        ("name", Json::from(model.name())),
+        ("time_unit", model.time_unit().into()),
+        ("means", means.into()),
+    ];
+    Json::object(head.into_iter().map(|(key, value)| (key, Some(value))).chain(fields))
+}
+
+pub(super) fn write_notes(out: &mut dyn Write, notes: &[String]) -> io::Result<()> {
+    notes.iter().try_for_each(|note| writeln!(out, "Note: {}.", note.trim_end_matches('.')))
+}

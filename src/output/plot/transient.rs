@@ -1,0 +1,316 @@
+//! Figures of the transient solution, its densities and its check.
+
+use std::str::FromStr;
+
+use super::Figure;
+use super::chart::{Heat, Mark, Panel, curve};
+use super::palette::{BLUE, Colour, GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION, pale, series};
+use super::scale::Axis;
+use crate::error::{Error, InputError, Result};
+use crate::model::{Model, State};
+use crate::output::describe::{span, with_unit};
+use crate::transient::{Check, Density, Solution};
+
+const MOST_HEAT_ROWS: usize = 120;
+const MOST_HEAT_COLUMNS: usize = 320;
+/// An error of exactly zero is drawn here, as a logarithmic axis has no zero.
+const ERROR_FLOOR: f64 = 1e-16;
+
+/// What [`Solution::plot`] shows.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// A(t) and its running mean.
+    #[default]
+    Availability,
+    /// The probabilities of the states, stacked.
+    States,
+    /// The probability of each cycle over time, as a heat map. The solution must be by cycle.
+    Cycles,
+    /// How far the probabilities are from summing to 1.
+    Normalization,
+    /// Those four together. The solution must be by cycle.
+    Overview,
+    /// The expected failures so far, and the expected cost if there are costs.
+    Totals,
+}
+
+impl View {
+    /// Whether the solution must be by cycle.
+    pub fn needs_cycles(self) -> bool {
+        matches!(self, Self::Cycles | Self::Overview)
+    }
+}
+
+impl FromStr for View {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let all = [
+            Self::Availability,
+            Self::States,
+            Self::Cycles,
+            Self::Normalization,
+            Self::Overview,
+            Self::Totals,
+        ];
+        let name_of = |view: &Self| format!("{view:?}").to_lowercase();
+        all.into_iter().find(|view| name_of(view).eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+            InputError::new(format!("unknown view {name:?}"))
+                .mend(format!("the views are {}", all.each_ref().map(name_of).join(", ")))
+                .into()
+        })
+    }
+}
+
+fn time_axis(model: &Model) -> Axis {
+    Axis::linear(&with_unit("Time t", model.time_unit())).tight()
+}
+
+fn over_time(solution: &Solution, values: &[f64]) -> Vec<(f64, f64)> {
+    curve(solution.times(), values.iter().copied())
+}
+
+fn look(state: State) -> (&'static str, Colour) {
+    match state {
+        State::Working => ("working", SKY),
+        State::Delayed => ("repair delayed", ORANGE),
+        State::Repair => ("under repair", VERMILION),
+        State::Equipment => ("waiting for equipment", PURPLE),
+        State::Replacement => ("being replaced", INK),
+        State::NoneFailed => ("no unit failed", SKY),
+        State::OneFailed => ("one failed", GREEN),
+        State::BothFailed => ("both failed", VERMILION),
+    }
+}
+
+impl Solution {
+    /// A figure of this solution, at its own times: 200 or more give smooth curves.
+    pub fn plot(&self, view: View) -> Result<Figure> {
+        let (title, panels) = match view {
+            View::Availability => ("Availability", vec![availability(self)]),
+            View::States => ("State probabilities", vec![states(self)]),
+            View::Cycles => ("Which cycle the system is in", vec![cycles(self)?]),
+            View::Normalization => ("Normalization error", vec![normalization(self)]),
+            View::Totals => ("Expected totals to date", totals(&[("", self)])),
+            View::Overview => {
+                let panels = [
+                    availability(self).titled("Availability"),
+                    states(self).titled("States"),
+                    cycles(self)?.titled("Cycles"),
+                    normalization(self).titled("Normalization"),
+                ];
+                ("The solution over time", panels.into())
+            }
+        };
+        let detail = format!("{}, error estimate {:.0e}", self.method(), self.error_estimate());
+        Ok(Figure::new(title, self.model(), &detail, panels))
+    }
+}
+
+impl Figure {
+    /// The availabilities of several solutions in one plot, each with its label.
+    pub fn of_availabilities(solutions: &[(&str, &Solution)]) -> Self {
+        Self {
+            title: "Availability".into(),
+            subtitle: String::new(),
+            panels: vec![side_by_side(
+                solutions,
+                Axis::probability("Availability A(t)"),
+                Solution::availability,
+            )],
+        }
+    }
+
+    /// The expected failures and costs of several solutions.
+    pub(in crate::output) fn of_totals(solutions: &[(&str, &Solution)]) -> Self {
+        Self { title: "Expected totals to date".into(), subtitle: String::new(), panels: totals(solutions) }
+    }
+}
+
+fn side_by_side(solutions: &[(&str, &Solution)], y: Axis, values: fn(&Solution) -> &[f64]) -> Panel {
+    let x = solutions.first().map_or(Axis::linear("Time t"), |(_, first)| time_axis(first.model()));
+    let add = |panel: Panel, (index, &(label, solution)): (usize, &(&str, &Solution))| {
+        panel.with(label, series(index, solutions.len()), Mark::Line(over_time(solution, values(solution))))
+    };
+    solutions.iter().enumerate().fold(Panel::new(x, y), add)
+}
+
+fn totals(solutions: &[(&str, &Solution)]) -> Vec<Panel> {
+    let failures = side_by_side(solutions, Axis::positive("Expected failures"), Solution::expected_failures);
+    let has_costs = solutions.iter().all(|(_, solution)| solution.cost().is_some());
+    let cost = has_costs.then(|| {
+        side_by_side(solutions, Axis::linear("Expected cost less reward"), |solution| {
+            solution.cost().unwrap_or_default()
+        })
+    });
+    [failures].into_iter().chain(cost).collect()
+}
+
+fn availability(solution: &Solution) -> Panel {
+    let mut panel = Panel::new(time_axis(solution.model()), Axis::probability("Availability"));
+    if let Some(errors) = solution.standard_error() {
+        let edge = |sign: f64| {
+            curve(
+                solution.times(),
+                solution.availability().iter().zip(errors).map(|(value, error)| value + sign * error),
+            )
+        };
+        panel = panel.with("± 2 standard errors", pale(BLUE), Mark::Band(edge(-2.0), edge(2.0)));
+    }
+    let mean = Mark::Dashes(over_time(solution, solution.mean_availability()));
+    panel.with_marked_line("A(t)", BLUE, over_time(solution, solution.availability())).with(
+        "mean over [0, t]",
+        VERMILION,
+        mean,
+    )
+}
+
+fn states(solution: &Solution) -> Panel {
+    let model = solution.model();
+    let parts =
+        model.system().states().iter().filter_map(|&state| Some((look(state), solution.state(state)?)));
+    let truncated = solution
+        .truncated()
+        .iter()
+        .any(|&share| share > 1e-4)
+        .then(|| (("truncated", MUTED), solution.truncated()));
+    // If the first state is nearly always the one, the axis starts high enough to show the others.
+    let lowest =
+        solution.state(model.system().states()[0]).unwrap_or_default().iter().copied().fold(1.0, f64::min);
+    let floor = if lowest > 0.8 { lowest - (0.5 * (1.0 - lowest)).max(1e-9) } else { 0.0 };
+    let mut panel =
+        Panel::new(time_axis(model), Axis::probability("Probability, stacked").tight().within(floor, 1.0));
+    let mut below = vec![0.0; solution.times().len()];
+    for ((label, colour), values) in
+        parts.chain(truncated).filter(|(_, values)| values.iter().any(|&value| value > 0.0))
+    {
+        let lower = over_time(solution, &below);
+        below.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        panel = panel.with(label, colour, Mark::Band(lower, over_time(solution, &below)));
+    }
+    panel
+}
+
+fn cycles(solution: &Solution) -> Result<Panel> {
+    let states = solution.model().system().states();
+    if solution.state_in_cycle(states[0], 1).is_none() {
+        return Err(InputError::new("a plot of the cycles needs a solution by cycle").into());
+    }
+    let mut order: Vec<usize> = (0..solution.times().len()).collect();
+    order.sort_by(|&a, &b| solution.times()[a].total_cmp(&solution.times()[b]));
+    let columns: Vec<usize> =
+        order.iter().copied().step_by(order.len().div_ceil(MOST_HEAT_COLUMNS)).collect();
+    let in_cycle = |cycle, column: usize| {
+        states
+            .iter()
+            .filter_map(|&state| solution.state_in_cycle(state, cycle))
+            .map(|values| values[column])
+            .sum::<f64>()
+    };
+    let is_seen = |&cycle: &usize| columns.iter().any(|&column| in_cycle(cycle, column) > 3e-4);
+    let last = (1..=solution.cycles()).rfind(is_seen).unwrap_or(solution.cycles());
+    let group = last.div_ceil(MOST_HEAT_ROWS);
+    let row = |first: usize| {
+        columns
+            .iter()
+            .map(|&column| (first..first + group).map(|cycle| in_cycle(cycle, column)).sum())
+            .collect()
+    };
+    let values: Vec<Vec<f64>> = (1..=last).step_by(group).map(row).collect();
+
+    let time = |place: usize| solution.times()[columns[place.min(columns.len() - 1)]];
+    let heat = Heat {
+        label: if group == 1 { "Probability".into() } else { format!("Probability of {group} cycles") },
+        x_edges: (0..=columns.len()).map(|edge| 0.5 * (time(edge.saturating_sub(1)) + time(edge))).collect(),
+        y_edges: (0..=values.len()).map(|edge| (edge * group) as f64 + 0.5).collect(),
+        values,
+    };
+    Ok(Panel { heat: Some(heat), ..Panel::new(time_axis(solution.model()), Axis::count("Cycle j").tight()) })
+}
+
+fn sizes(solution: &Solution, errors: &[f64]) -> Vec<(f64, f64)> {
+    curve(solution.times(), errors.iter().map(|error| error.abs().max(ERROR_FLOOR)))
+}
+
+fn normalization(solution: &Solution) -> Panel {
+    Panel::new(time_axis(solution.model()), Axis::logarithmic("Probability"))
+        .with("|sum of all - 1|", BLUE, Mark::Dots(sizes(solution, solution.normalization())))
+        .with("truncated", VERMILION, Mark::Line(sizes(solution, solution.truncated())))
+        .with(
+            "tolerance",
+            INK,
+            Mark::Dashes(sizes(solution, &vec![solution.tolerance(); solution.times().len()])),
+        )
+}
+
+impl Check {
+    /// Each method's difference from the reference beside what their errors allow, and the normalization.
+    pub fn plot(&self) -> Figure {
+        let reference = self.reference();
+        let against = |comparison: &crate::transient::Comparison| {
+            // At time 0 all methods are exact, which would only stretch the axis.
+            let later = |errors| sizes(reference, errors).into_iter().filter(|point| point.0 > 0.0).collect();
+            Panel::new(time_axis(reference.model()), Axis::logarithmic("Difference in probability"))
+                .titled(&format!("{} against {}", comparison.solution.method(), reference.method()))
+                .with("difference", BLUE, Mark::Dots(later(&comparison.difference)))
+                .with("allowed by their errors", INK, Mark::Line(later(&comparison.allowed)))
+        };
+        let panels = self
+            .comparisons()
+            .iter()
+            .map(against)
+            .chain([normalization(reference).titled("Normalization")])
+            .collect();
+        Figure::new(
+            if self.passed() { "Check: passed" } else { "Check: FAILED" },
+            reference.model(),
+            "",
+            panels,
+        )
+    }
+}
+
+impl Density {
+    /// p_2j(t, y) for the likeliest cycles and, with equipment that fails, p_3(t, y, z) summed over cycles.
+    pub fn plot(&self) -> Figure {
+        const CYCLES_SHOWN: usize = 3;
+        let unit = self.model().time_unit();
+        let (y_bins, z_bins) = self.even_bins();
+        let y_edges = &self.repair_edges()[..=y_bins];
+        let centres: Vec<f64> = y_edges.windows(2).map(|ends| 0.5 * (ends[0] + ends[1])).collect();
+        let y_axis = || Axis::positive(&with_unit("Repair time done, y", unit)).tight();
+
+        let mut likeliest: Vec<_> = self.cycles().iter().collect();
+        likeliest.sort_by(|a, b| b.repair_probability.total_cmp(&a.repair_probability));
+        likeliest.truncate(CYCLES_SHOWN);
+        let mut repair = Panel::new(y_axis(), Axis::positive("Density").within(0.0, f64::MAX))
+            .titled("Under repair: p₂(t, y)");
+        if self.cycles().len() > 1 {
+            repair = repair.with(
+                "all cycles",
+                INK,
+                Mark::Line(curve(&centres, (0..y_bins).map(|bin| self.total_repair(bin)))),
+            );
+        }
+        for (index, cycle) in likeliest.into_iter().enumerate() {
+            let line = Mark::Line(curve(&centres, cycle.repair.iter().copied()));
+            repair = repair.with(&format!("cycle {}", cycle.cycle), series(index, CYCLES_SHOWN), line);
+        }
+        let equipment = (z_bins > 0).then(|| {
+            let by_y: Vec<Vec<f64>> = (0..y_bins).map(|bin| self.total_equipment(bin)).collect();
+            let values = (0..z_bins).map(|z_bin| by_y.iter().map(|column| column[z_bin]).collect()).collect();
+            let heat = Heat {
+                label: "Density".into(),
+                x_edges: y_edges.into(),
+                y_edges: self.equipment_edges()[..=z_bins].into(),
+                values,
+            };
+            let panel =
+                Panel::new(y_axis(), Axis::positive(&with_unit("Time spent waiting, z", unit)).tight());
+            Panel { heat: Some(heat), ..panel }.titled("Waiting for equipment: p₃(t, y, z)")
+        });
+        let title = format!("Densities at t = {}", span(self.time(), self.model()));
+        Figure::new(&title, self.model(), "", [repair].into_iter().chain(equipment).collect())
+    }
+}

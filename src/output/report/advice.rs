@@ -1,0 +1,145 @@
+//! The recommendation, in plain words.
+
+use super::findings::Findings;
+use crate::model::{Model, System};
+use crate::numerics::digits::significant;
+use crate::output::describe::{ordinal, per_time, span, when};
+use crate::output::results::policy::{cost_in_words, neighbours_in_words};
+use crate::policy::Optimum;
+
+#[derive(Debug, Clone)]
+pub(super) struct Advice {
+    pub(super) headline: String,
+    pub(super) reasons: Vec<String>,
+}
+
+/// With enough digits to tell 99.99% from 100%.
+pub(super) fn percent(share: f64) -> String {
+    let decimals = (-(1.0 - share).max(1e-9).log10()).floor().max(1.0) as usize;
+    if share >= 1.0 - 1e-9 { "100%".into() } else { format!("{:.decimals$}%", 100.0 * share) }
+}
+
+impl Advice {
+    pub(super) fn of(findings: &Findings) -> Self {
+        let model = &findings.model;
+        let subject = if model.system == System::Single { "the unit" } else { "both units" };
+        let mut advice = match findings.table.as_ref().map(|table| (table, table.optimum())) {
+            Some((_, Some(best))) => Self { headline: format!("Replace {subject} {}.", when(Some(best.failures), best.working_age, model)), reasons: for_replacing(findings, best) },
+            Some((table, None)) => Self {
+                headline: "Keep repairing: with these costs, replacing does not pay.".into(),
+                reasons: table.notes().iter().map(|note| format!("In detail, {note}.")).collect(),
+            },
+            None => Self {
+                headline: "No replacement can be recommended yet, because the model has no costs.".into(),
+                reasons: vec![
+                    "Add a [costs] table to the model file, with the price of a replacement and what a failure, a repair or downtime costs, and make this report again.".into(),
+                    trend(model),
+                ],
+            },
+        };
+        advice.reasons.push(outlook(findings));
+        if !findings.check.passed() {
+            advice.reasons.push("The numerical checks at the end of this page did not pass. Read them before relying on the curves.".into());
+        }
+        advice
+    }
+}
+
+fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
+    let model = &findings.model;
+    let mut reasons = Vec::new();
+    let failed = model.start.cycle - 1;
+    if failed > 0 {
+        let history = if failed == 1 {
+            "This unit has failed once".into()
+        } else {
+            format!("This unit has failed {failed} times")
+        };
+        reasons.push(match best.failures.saturating_sub(failed) {
+            0 | 1 => format!("{history}, so replace it at its next failure at the latest."),
+            2 => format!("{history}, so repair it once more and replace it at the failure after that."),
+            left => format!(
+                "{history}, so repair it {} more times and replace it at the {} failure from now.",
+                left - 1,
+                ordinal(left)
+            ),
+        });
+    }
+    reasons.push(format!(
+        "In the long run that means {}, with the system up {} of the time.",
+        cost_in_words(best.cost_rate, model),
+        percent(best.availability)
+    ));
+    reasons.push(neighbours_in_words(best, model).join(" "));
+    if let Some(own) = findings.own_cost_rate {
+        let (policy, extra) = (
+            when(model.policy.failures, model.policy.working_age, model),
+            significant(own - best.cost_rate, 3),
+        );
+        reasons.push(format!(
+            "The model's present policy, to replace {policy}, costs {extra} more {}.",
+            per_time(model)
+        ));
+    }
+    if let Some(row) = findings
+        .table
+        .as_ref()
+        .and_then(|table| table.discounted_optimum())
+        .filter(|row| row.failures != best.failures)
+    {
+        reasons.push(format!(
+            "With future costs discounted, the {} failure is best instead.",
+            ordinal(row.failures)
+        ));
+    }
+    let alternatives = findings
+        .influences
+        .iter()
+        .flat_map(|influence| influence.effects)
+        .filter_map(|effect| effect.best_failures);
+    match (alternatives.clone().min(), alternatives.max()) {
+        (Some(low), Some(high)) if best.working_age.is_none() => reasons.push(if low == high && low == best.failures {
+            "The advice stands if any one number of the model is off by 10%.".into()
+        } else {
+            format!("If any one number of the model is off by 10%, the best choice lies between failure {} and {}.", low.min(best.failures), high.max(best.failures))
+        }),
+        _ => {}
+    }
+    reasons.retain(|reason| !reason.is_empty());
+    reasons
+}
+
+fn trend(model: &Model) -> String {
+    let cycle = model.start.cycle;
+    match [cycle, cycle + 5].map(|cycle| model.working.mean(cycle).ok().filter(|mean| mean.is_finite())) {
+        [Some(now), Some(later)] if now != later => {
+            let [now, later] =
+                [now, later].map(|mean| span(significant(mean, 3).parse().unwrap_or(mean), model));
+            format!(
+                "A working period lasts {now} on average in cycle {cycle}, and {later} five repairs later."
+            )
+        }
+        _ => "Repairs do not change how long the unit works.".into(),
+    }
+}
+
+fn outlook(findings: &Findings) -> String {
+    let (forecast, model) = (&findings.forecast, &findings.model);
+    let at_end = |values: &[f64]| values.last().copied().unwrap_or(0.0);
+    let (horizon, failures) =
+        (span(findings.horizon(), model), significant(at_end(forecast.expected_failures()), 3));
+    let span = if model.time_unit().is_some() {
+        format!("Over the next {horizon}")
+    } else {
+        format!("Up to time {horizon}")
+    };
+    if forecast.unavailability().iter().all(|&share| share == 0.0) && model.repair.is_instant() {
+        return format!(
+            "{span}, expect {failures} failures. The model gives repairs no duration, so it cannot show downtime."
+        );
+    }
+    format!(
+        "{span}, expect {failures} failures and the system up {} of the time.",
+        percent(at_end(forecast.mean_availability()))
+    )
+}

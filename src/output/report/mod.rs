@@ -1,0 +1,85 @@
+//! One self-contained HTML page for a colleague.
+
+mod advice;
+mod findings;
+mod page;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::describe::{json_with_model, write_model};
+use super::json::Json;
+use super::results::policy::optimum_json;
+use super::sheet::{Sheet, Style};
+use super::{Forms, Render};
+use crate::error::Result;
+use crate::files::write_whole;
+use crate::model::Model;
+use crate::policy::Optimum;
+use advice::Advice;
+use findings::Findings;
+
+/// A recommendation with its curves, costs, sensitivities and checks, from [`Model::report`].
+///
+/// [`Render`] gives the recommendation alone, and [`Report::html`] the whole page.
+#[derive(Debug, Clone)]
+pub struct Report {
+    model: Model,
+    advice: Advice,
+    optimum: Option<Optimum>,
+    html: String,
+}
+
+impl Model {
+    /// Finds the best policy, forecasts under it up to `until` or over a horizon that shows the
+    /// curves, and checks the result by every method that applies.
+    pub fn report(&self, until: Option<f64>) -> Result<Report> {
+        let findings = Findings::of(self, until)?;
+        let advice = Advice::of(&findings);
+        let optimum = findings.table.as_ref().and_then(|table| table.optimum()).copied();
+        Ok(Report { model: self.clone(), html: page::html(&findings, &advice)?, advice, optimum })
+    }
+}
+
+impl Report {
+    /// The recommendation in one sentence.
+    pub fn recommendation(&self) -> &str {
+        &self.advice.headline
+    }
+
+    /// The page. It loads nothing from elsewhere and has no scripts.
+    pub fn html(&self) -> &str {
+        &self.html
+    }
+
+    /// Writes the page to a file, whole or not at all.
+    pub fn save_html(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_whole(path.as_ref(), |out| out.write_all(self.html.as_bytes()))
+    }
+}
+
+impl Render for Report {}
+
+impl Forms for Report {
+    fn text(&self, out: &mut dyn Write, _: bool) -> io::Result<()> {
+        write_model(out, &self.model)?;
+        writeln!(out, "{}", self.advice.headline)?;
+        self.advice.reasons.iter().try_for_each(|reason| writeln!(out, "- {reason}"))
+    }
+
+    fn sheet(&self) -> Sheet<'_> {
+        let sentence = |row: usize| {
+            row.checked_sub(1).map_or(&self.advice.headline, |index| &self.advice.reasons[index]).as_str()
+        };
+        Sheet::new(1 + self.advice.reasons.len()).column("recommendation", "", Style::Text, sentence)
+    }
+
+    fn json(&self) -> Json<'_> {
+        let fields = [
+            ("recommendation", Json::from(self.recommendation())),
+            ("reasons", self.advice.reasons.as_slice().into()),
+            ("optimum", optimum_json(self.optimum.as_ref()).into()),
+        ];
+        json_with_model(&self.model, fields.map(|(key, value)| (key, Some(value))))
+    }
+}

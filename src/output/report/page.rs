@@ -1,0 +1,197 @@
+//! The report's HTML. All text passes through `escaped`.
+
+use super::advice::Advice;
+use super::findings::Findings;
+use crate::error::Result;
+use crate::numerics::digits::significant;
+use crate::output::Forms;
+use crate::output::describe::{arrangement, durations, per_time, short, span};
+use crate::output::plot::{Figure, View};
+use crate::output::results::methods_checked;
+use crate::output::results::policy::rows_near_optimum;
+use crate::output::sheet::{Sheet, Style};
+use crate::policy::PolicyTable;
+use crate::policy::sensitivity::{Effect, Measure};
+
+const STYLE: &str = include_str!("style.css");
+const COST_ROWS_EACH_SIDE: usize = 6;
+const MOST_INFLUENCES: usize = 10;
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn element(tag: &str, text: &str) -> String {
+    format!("<{tag}>{}</{tag}>\n", escaped(text))
+}
+
+fn section(title: &str, body: &str) -> String {
+    format!("<section>\n{}{body}</section>\n", element("h2", title))
+}
+
+fn figure(figure: &Figure, caption: &str) -> Result<String> {
+    Ok(format!("<figure>\n{}{}</figure>\n", figure.to_svg()?, element("figcaption", caption)))
+}
+
+fn table(sheet: &Sheet<'_>, rows: impl IntoIterator<Item = usize>, marked: Option<usize>) -> String {
+    let cells = |tag: &str, text: &dyn Fn(&crate::output::sheet::Column<'_>) -> String| {
+        let class = |style| if matches!(style, Style::Text) { " class=\"text\"" } else { "" };
+        sheet
+            .titled()
+            .map(|column| format!("<{tag}{}>{}</{tag}>", class(column.style), escaped(&text(column))))
+            .collect::<String>()
+    };
+    let row = |row| {
+        format!(
+            "<tr{}>{}</tr>\n",
+            if Some(row) == marked { " class=\"best\"" } else { "" },
+            cells("td", &|column| column.shown(row))
+        )
+    };
+    framed_table(&cells("th", &|column| column.title.clone()), &rows.into_iter().map(row).collect::<String>())
+}
+
+fn framed_table(head: &str, rows: &str) -> String {
+    format!(
+        "<div class=\"table\"><table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n"
+    )
+}
+
+pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
+    let title = escaped(findings.model.name().unwrap_or("Replacement report"));
+    let reasons: String = advice.reasons.iter().map(|reason| element("li", reason)).collect();
+    let body = [
+        format!(
+            "<section class=\"advice\">\n<h2>Recommendation</h2>\n<p class=\"headline\">{}</p>\n<ul>\n{reasons}</ul>\n</section>\n",
+            escaped(&advice.headline)
+        ),
+        section("What to expect", &curves(findings)?),
+        findings.table.as_ref().map(costs).transpose()?.unwrap_or_default(),
+        influences(findings),
+        section("The model", &model(findings)),
+        section("Numerical checks", &checks(findings)),
+    ];
+    Ok(format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}<footer>Made with wearline {}.</footer>\n</body>\n</html>\n",
+        body.concat(),
+        env!("CARGO_PKG_VERSION"),
+    ))
+}
+
+fn curves(findings: &Findings) -> Result<String> {
+    let forecast = &findings.forecast;
+    let policy = arrangement(forecast.model());
+    let own = findings.as_given.as_ref().map(|own| {
+        (if own.model().policy == Default::default() { "never replaced" } else { "present policy" }, own)
+    });
+    let solutions: Vec<_> =
+        [(if own.is_some() { "recommended policy" } else { "" }, forecast)].into_iter().chain(own).collect();
+    let mut figures = String::new();
+    if forecast.unavailability().iter().any(|&share| share > 0.0) {
+        figures += &figure(
+            &Figure::of_availabilities(&solutions).titled("Availability", &policy),
+            "The probability that the system is up at each time.",
+        )?;
+        figures += &figure(
+            &forecast.plot(View::States)?.titled("What the system is doing", &policy),
+            "The height of each band is the probability of that state.",
+        )?;
+    }
+    Ok(figures
+        + &figure(
+            &Figure::of_totals(&solutions).titled("Expected totals to date", &policy),
+            "Averages over all that may happen, added up from time 0.",
+        )?)
+}
+
+fn costs(policies: &PolicyTable) -> Result<String> {
+    let caption = format!(
+        "The long-run cost less reward {}. Lower is better, and below zero is a net gain.",
+        per_time(policies.model())
+    );
+    let plot = Figure::of_policies(&[("", policies)]).titled(
+        "Long-run cost of each replacement policy",
+        "N is the failure at which the system is replaced.",
+    );
+    let best = policies.optimum().map(|best| best.failures - 1);
+    let mut body = figure(&plot, &caption)?
+        + &table(&policies.sheet(), rows_near_optimum(policies, COST_ROWS_EACH_SIDE), best);
+    if policies.rows()[0].criterion.is_some() {
+        body += &element("p", "B(N) reaches 1 where waiting for one more failure stops paying.");
+    }
+    body.extend(policies.notes().iter().map(|note| element("p", &format!("Note: {note}."))));
+    Ok(section("The cost of each policy", &body))
+}
+
+fn influences(findings: &Findings) -> String {
+    let Some(strongest) = findings.influences.first() else { return String::new() };
+    let (watched, unit) = match findings.measure {
+        Measure::CostRate => {
+            (format!("the cost {} under the recommended policy", per_time(&findings.model)), 1.0)
+        }
+        Measure::MeanAvailability(time) => (
+            format!("the mean availability up to {}, in percentage points", span(time, &findings.model)),
+            100.0,
+        ),
+    };
+    let has_best = matches!(findings.measure, Measure::CostRate)
+        && findings.forecast.model().policy.working_age.is_none();
+    let change = |effect: &Effect| {
+        format!("{}{}", if effect.change > 0.0 { "+" } else { "" }, significant(unit * effect.change, 3))
+    };
+    let best = |effect: &Effect| effect.best_failures.map_or("none".into(), |failures| failures.to_string());
+    let row = |influence: &crate::policy::sensitivity::Influence| {
+        let [lower, higher] = &influence.effects;
+        let best =
+            if has_best { format!("<td>{} / {}</td>", best(lower), best(higher)) } else { String::new() };
+        format!(
+            "<tr><td class=\"text\">{}</td><td>{}</td><td>{}</td><td>{}</td>{best}<td class=\"bar\"><span style=\"width:{:.0}%\"></span></td></tr>\n",
+            escaped(&influence.key),
+            short(influence.value),
+            change(lower),
+            change(higher),
+            100.0 * influence.size() / strongest.size(),
+        )
+    };
+    let head = format!(
+        "<th class=\"text\">parameter</th><th>value</th><th>10% less</th><th>10% more</th>{}<th class=\"text\">size of effect</th>",
+        if has_best { "<th>best N then</th>" } else { "" }
+    );
+    let rows: String = findings.influences.iter().take(MOST_INFLUENCES).map(row).collect();
+    let method = format!(
+        "The change in {watched} when one number is 10% less or more. For a wear ratio it is the wear that changes by 10%."
+    );
+    section("Which parameters matter most", &(element("p", &method) + &framed_table(&head, &rows)))
+}
+
+fn model(findings: &Findings) -> String {
+    let (model, durations) = (&findings.model, durations(&findings.model));
+    let about = format!("{} The means are those of the first cycle.", arrangement(model));
+    element("p", &about) + &table(&durations, 0..durations.rows, None) + &element("pre", &model.to_toml())
+}
+
+fn checks(findings: &Findings) -> String {
+    let (check, methods) = (&findings.check, methods_checked(&findings.check));
+    let verdict = match (check.passed(), check.comparisons().is_empty()) {
+        (true, false) => {
+            "Passed. Independent methods agree, within their stated errors, on the probability of every state."
+        }
+        (true, true) => {
+            "The probabilities sum to 1, but only one method applies to this model, so there is no second opinion."
+        }
+        (false, _) => "Not passed.",
+    };
+    let remarks = check
+        .faults()
+        .iter()
+        .chain(findings.forecast.warnings())
+        .map(|remark| element("p", &format!("Note: {remark}.")));
+    let caveat =
+        "These checks cover the arithmetic. Whether the model fits the equipment is a question for its data.";
+    [element("p", verdict), table(&methods, 0..methods.rows, None)]
+        .into_iter()
+        .chain(remarks)
+        .chain([element("p", caveat)])
+        .collect()
+}

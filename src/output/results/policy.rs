@@ -1,0 +1,156 @@
+//! The cost table as text, CSV and JSON.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::field;
+use crate::model::Model;
+use crate::numerics::digits::significant;
+use crate::output::describe::{
+    json_with_model, ordinal, per_time, when, with_unit, write_model, write_notes,
+};
+use crate::output::json::Json;
+use crate::output::sheet::{Sheet, Style};
+use crate::output::{Forms, Render};
+use crate::policy::{Optimum, PolicyTable};
+
+/// A summary lists this many rows on either side of the optimum.
+const NEIGHBOURS: usize = 20;
+
+impl Render for PolicyTable {}
+
+pub(in crate::output) fn optimum_json(optimum: Option<&Optimum>) -> Value {
+    optimum.map_or(Value::Null, |best| {
+        json!({
+            "failures": best.failures,
+            "working_age": best.working_age,
+            "cost_rate": best.cost_rate,
+            "availability": best.availability,
+            "extra_if_early": best.extra_if_early,
+            "extra_if_late": best.extra_if_late,
+        })
+    })
+}
+
+/// "a cost of 12 per hour", or "a net gain of 12 per hour".
+pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &Model) -> String {
+    format!(
+        "a {} of {} {}",
+        if cost_rate < 0.0 { "net gain" } else { "cost" },
+        significant(cost_rate.abs(), 6),
+        per_time(model)
+    )
+}
+
+/// What replacing one failure early or late would cost.
+pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> Vec<String> {
+    let sentence = |(side, extra): (&str, Option<f64>)| {
+        let (extra, per_time) = (extra?, per_time(model));
+        let amount = significant(extra.abs(), 3);
+        Some(match extra {
+            _ if extra.abs() <= 1e-7 * best.cost_rate.abs() => {
+                format!("One failure {side} would cost practically the same.")
+            }
+            0.0.. => format!("One failure {side} would cost {amount} more {per_time}."),
+            _ => format!("One failure {side} would cost {amount} less {per_time}."),
+        })
+    };
+    [("earlier", best.extra_if_early), ("later", best.extra_if_late)]
+        .into_iter()
+        .filter_map(sentence)
+        .collect()
+}
+
+/// The rows around the optimum, or the first ones if there is none.
+pub(in crate::output) fn rows_near_optimum(table: &PolicyTable, reach: usize) -> Vec<usize> {
+    let count = table.rows().len();
+    let centre = table.optimum().map_or(0, |best| best.failures - 1);
+    let first = centre.saturating_sub(reach).min(count.saturating_sub(2 * reach + 1));
+    (first..count.min(first + 2 * reach + 1)).collect()
+}
+
+impl Forms for PolicyTable {
+    fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
+        let model = self.model();
+        write_model(out, model)?;
+        let is_best = |row: usize| self.optimum().is_some_and(|best| best.failures == row + 1);
+        let sheet =
+            self.sheet().column("", " ", Style::Text, |row| if is_best(row) { "<- best" } else { "" });
+        sheet.write_rows(
+            out,
+            &rows_near_optimum(self, if is_whole { self.rows().len() } else { NEIGHBOURS }),
+        )?;
+        writeln!(out)?;
+        if let Some(best) = self.optimum() {
+            writeln!(out, "Best: replace {}.", when(Some(best.failures), best.working_age, model))?;
+            let (rate, words) = (significant(best.cost_rate, 6), cost_in_words(best.cost_rate, model));
+            writeln!(
+                out,
+                "Cost rate {rate}: {words}, at an availability of {}.",
+                significant(best.availability, 6)
+            )?;
+            neighbours_in_words(best, model).iter().try_for_each(|sentence| writeln!(out, "{sentence}"))?;
+        }
+        if let Some((row, cost)) = self.discounted_optimum().and_then(|row| Some((row, row.discounted_cost?)))
+        {
+            writeln!(
+                out,
+                "With discounting, the best of these rows is the {} failure, at {} from new.",
+                ordinal(row.failures),
+                significant(cost, 6)
+            )?;
+        }
+        if let Some(formula) = self.published_formula() {
+            writeln!(out, "Published: the approximation {formula}.")?;
+        }
+        write_notes(out, self.notes())
+    }
+
+    fn sheet(&self) -> Sheet<'_> {
+        let rows = self.rows();
+        let middle = &rows[rows.len() / 2];
+        let cost = Style::to_show(middle.cost_rate.abs().max(1e-2 * rows[0].cost_rate.abs()), 6);
+        Sheet::new(rows.len())
+            .column("failures", "N", Style::Decimals(0), |row| rows[row].failures)
+            .optional(
+                "working_age",
+                &with_unit("working age", self.model().time_unit()),
+                Style::Digits(6),
+                |row| rows[row].working_age,
+            )
+            .column("cost_rate", "cost rate C(N)", cost, |row| rows[row].cost_rate)
+            .optional("standard_error", "std error", Style::Scientific(1), |row| rows[row].standard_error)
+            .column("availability", "availability", Style::Decimals(6), |row| rows[row].availability)
+            .column(
+                "criterion",
+                if rows[0].criterion.is_some() { "criterion B(N)" } else { "" },
+                Style::Decimals(4),
+                |row| rows[row].criterion,
+            )
+            .optional(
+                "discounted_cost",
+                "discounted cost",
+                Style::to_show(middle.discounted_cost.unwrap_or(0.0), 7),
+                |row| rows[row].discounted_cost,
+            )
+            .optional("published_cost_rate", "published", cost, |row| rows[row].published_cost_rate)
+            .optional("mended_cost_rate", "published, mended", cost, |row| rows[row].mended_cost_rate)
+    }
+
+    fn json(&self) -> Json<'_> {
+        let sheet = self.sheet();
+        let discounted = |row: &crate::policy::PolicyRow| {
+            json!({ "failures": row.failures, "discounted_cost": row.discounted_cost }).into()
+        };
+        let fields = [
+            field("method", self.method().name()),
+            field("optimum", optimum_json(self.optimum())),
+            ("discounted_optimum", self.discounted_optimum().map(discounted)),
+            ("published_formula", self.published_formula().map(Json::from)),
+            field("notes", self.notes()),
+            field("rows", Json::rows(sheet.rows, move |row| sheet.json_row(row).into())),
+        ];
+        json_with_model(self.model(), fields)
+    }
+}

@@ -1,0 +1,93 @@
+//! A sweep as text, CSV and JSON.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value};
+
+use super::field;
+use super::policy::optimum_json;
+use crate::output::describe::{json_with_model, short, write_model};
+use crate::output::json::Json;
+use crate::output::sheet::{Sheet, Style};
+use crate::output::{Forms, Render};
+use crate::policy::Sweep;
+
+impl Render for Sweep {}
+
+/// The columns that do not belong to the optimum, added to `sheet`.
+fn with_own_policy<'a>(sweep: &'a Sweep, sheet: Sheet<'a>) -> Sheet<'a> {
+    let (rows, until) = (sweep.rows(), short(sweep.until().unwrap_or(0.0)));
+    sheet
+        .optional("cost_rate", "cost rate of own policy", Style::Digits(6), |row| rows[row].cost_rate)
+        .optional("availability", &format!("A({until})"), Style::Decimals(8), |row| rows[row].availability)
+        .optional("mean_availability", "mean to date", Style::Decimals(8), |row| rows[row].mean_availability)
+        .optional("error_estimate", "", Style::Text, |row| rows[row].error_estimate)
+}
+
+impl Forms for Sweep {
+    fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
+        write_model(out, self.model())?;
+        self.sheet().write_text(out, is_whole)?;
+        match self.rows().iter().filter(|row| row.optimum.is_none()).count() {
+            without @ 1.. if self.model().prices.is_some() => {
+                writeln!(out, "\nIn {without} of the rows no finite optimum exists: replacing never pays.")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn sheet(&self) -> Sheet<'_> {
+        let rows = self.rows();
+        let mut sheet = Sheet::new(rows.len());
+        for (index, axis) in self.axes().iter().enumerate() {
+            sheet =
+                sheet.column(axis.key(), axis.key(), Style::Digits(9), move |row| rows[row].values[index]);
+        }
+        let best = move |row: usize| rows[row].optimum;
+        if self.model().prices.is_some() || rows.iter().any(|row| row.optimum.is_some()) {
+            let cost = Style::to_show(
+                rows.iter()
+                    .filter_map(|row| row.optimum)
+                    .map(|best| best.cost_rate.abs())
+                    .fold(0.0, f64::max),
+                6,
+            );
+            sheet = sheet
+                .column("optimum_failures", "best N", Style::Decimals(0), move |row| {
+                    best(row).map(|best| best.failures)
+                })
+                .optional("optimum_working_age", "best age", Style::Digits(6), move |row| {
+                    best(row)?.working_age
+                })
+                .column("optimum_cost_rate", "its cost rate", cost, move |row| {
+                    best(row).map(|best| best.cost_rate)
+                })
+                .column("optimum_availability", "its availability", Style::Decimals(6), move |row| {
+                    best(row).map(|best| best.availability)
+                });
+        }
+        with_own_policy(self, sheet)
+    }
+
+    fn json(&self) -> Json<'_> {
+        let rest = with_own_policy(self, Sheet::new(self.rows().len()));
+        let row = move |index: usize| {
+            let row = &self.rows()[index];
+            let values: Map<String, Value> = self
+                .axes()
+                .iter()
+                .zip(&row.values)
+                .map(|(axis, &value)| (axis.key().into(), value.into()))
+                .collect();
+            let head =
+                [("values".into(), values.into()), ("optimum".into(), optimum_json(row.optimum.as_ref()))];
+            head.into_iter().chain(rest.json_row(index)).collect::<Map<_, _>>().into()
+        };
+        let fields = [
+            field("until", self.until()),
+            field("warnings", self.warnings()),
+            field("rows", Json::rows(self.rows().len(), row)),
+        ];
+        json_with_model(self.model(), fields)
+    }
+}
