@@ -78,11 +78,13 @@ impl Flows {
 }
 
 /// Where the triangular factors have entries. It serves every shift.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Pattern {
     /// For each row: where its entries start, where those right of the diagonal start, and their end.
     bounds: Vec<[u32; 3]>,
     columns: Vec<u32>,
+    /// The rows with entries left of the diagonal, which are often few.
+    returning_rows: Vec<usize>,
     operations: usize,
 }
 
@@ -96,7 +98,7 @@ pub(crate) struct Factors<T> {
 impl Pattern {
     /// `None` if factoring would take more than `most_operations`.
     pub(crate) fn new(flows: &Flows, most_operations: usize) -> Option<Self> {
-        let mut pattern = Self { bounds: Vec::new(), columns: Vec::new(), operations: 0 };
+        let mut pattern = Self::default();
         let mut pending = BTreeSet::new();
         for row in 0..flows.rows() {
             let start = pattern.columns.len() as u32;
@@ -115,6 +117,7 @@ impl Pattern {
                     return None;
                 }
             }
+            pattern.returning_rows.extend((split > start).then_some(row));
             pattern.bounds.push([start, split, pattern.columns.len() as u32]);
         }
         Some(pattern)
@@ -181,7 +184,7 @@ impl Pattern {
                 amounts[row] = amount * factors.inverse_pivots[row];
             }
         }
-        for row in (0..amounts.len()).rev() {
+        for &row in self.returning_rows.iter().rev() {
             spread(amounts, amounts[row], self.lower(row));
         }
     }

@@ -196,6 +196,11 @@ impl<'a> Chain<'a> {
         }
     }
 
+    /// The cycles of unit 1 that have states.
+    pub(super) fn cycles_followed(&self) -> usize {
+        self.nodes.chunk_by(|one, next| one.cycles[0] == next.cycles[0]).count()
+    }
+
     pub(super) fn start(&self) -> Result<Progress> {
         let mut probability = vec![0.0; self.meanings.len()];
         let occupancy = probability.clone();

@@ -8,8 +8,8 @@ use super::chain::Progress;
 use super::stepper::Stepper;
 use crate::error::{Error, Result};
 
-/// Some seconds of work.
-const MAX_OPERATIONS: usize = 2_000_000_000;
+/// About ten seconds of work. A run that is expected to take half of it is not begun.
+const MAX_OPERATIONS: usize = 5_000_000_000;
 /// A difference this small is rounding, and says nothing of the step.
 const NOISE: f64 = 1.5e-14;
 const ROUNDING_PER_STEP: f64 = 2.0 * f64::EPSILON;
@@ -35,10 +35,29 @@ pub(super) struct March<'a> {
     operations: usize,
 }
 
+fn too_much_work() -> Error {
+    Error::limit(
+        "the Markov chain of this model takes too much work",
+        "what can be solved in seconds: use a shorter horizon, fewer points or Erlang phases, a looser \
+         tolerance, or --method simulation",
+    )
+}
+
 impl<'a> March<'a> {
     pub(super) fn new(stepper: Box<dyn Stepper + 'a>, tolerance: f64) -> Self {
         let proposal = stepper.longest().min(1.0 / 16.0);
         Self { stepper, aim: 1e-4 * tolerance, proposal, trust: Trust::default(), operations: 0 }
+    }
+
+    /// Refuses at once a run with this many `stops` and `cycles` that would not end soon.
+    pub(super) fn check_work(&self, stops: usize, cycles: usize) -> Result<()> {
+        // Probability crosses n cycles as a wave about √n wide. The factors are as measured.
+        let steps = (stops * 3 / 2).max(14 * cycles.isqrt());
+        if steps * self.stepper.operations_per_step() > MAX_OPERATIONS / 2 {
+            Err(too_much_work())
+        } else {
+            Ok(())
+        }
     }
 
     /// To be called before going on from an earlier time, where the last check does not hold.
@@ -64,11 +83,7 @@ impl<'a> March<'a> {
 
     fn step(&mut self, progress: &mut Progress, length: f64) -> Result<()> {
         if self.operations > MAX_OPERATIONS || length < 1e-200 {
-            return Err(Error::limit(
-                "the Markov chain of this model takes too many steps",
-                "what can be solved in seconds: use a shorter horizon, fewer points or Erlang phases, a \
-                 looser tolerance, or --method simulation",
-            ));
+            return Err(too_much_work());
         }
         self.operations += self.stepper.step(progress, length)?;
         progress.time += length;

@@ -79,6 +79,7 @@ impl Stretch {
 impl Sampler<'_> {
     /// Takes `progress` from time 0 to the horizon.
     pub(super) fn snapshots(&mut self, progress: &mut Progress) -> Result<Vec<Snapshot>> {
+        self.march.check_work(self.plan.times.len().min(MANY_TIMES), self.chain.cycles_followed())?;
         let horizon = self.plan.horizon().max(f64::MIN_POSITIVE);
         let times: Vec<f64> = self.plan.times.iter().map(|time| time / horizon).collect();
         let mut snapshots = Vec::with_capacity(times.len());

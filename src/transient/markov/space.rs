@@ -16,7 +16,8 @@ pub(super) struct Node {
     /// The working periods that each unit has begun.
     pub(super) cycles: [usize; 2],
     pub(super) mode: usize,
-    /// Which of its stage's rates each unit drew.
+    /// Which of its stage's rates each unit drew. Where there are several, 0 is a fleeting state in
+    /// which it has yet to draw: moves then need not fan out to every pair of rates.
     pub(super) branches: [usize; 2],
 }
 
@@ -41,8 +42,13 @@ struct Branch {
     rate: f64,
 }
 
-/// The branches of each stage. A stage that is worn away has none.
-type Cycle = [Vec<Branch>; 3];
+/// A stage in one cycle.
+#[derive(Debug, Clone)]
+struct Timing {
+    /// None if the stage is worn away.
+    branches: Vec<Branch>,
+    phase_mean: f64,
+}
 
 /// How far each unit's cycles are followed.
 #[derive(Debug, Clone, Copy, Default)]
@@ -64,7 +70,7 @@ pub(super) struct Space<'a> {
     /// For each unit, the cycle that stands for all later ones too.
     alike_from: [usize; 2],
     endless_from: [usize; 2],
-    cycles: Vec<Option<Cycle>>,
+    cycles: Vec<Option<[Timing; 3]>>,
 }
 
 /// The cycle from which nothing changes any more, because what wears has shrunk to nothing beside
@@ -133,7 +139,7 @@ impl<'a> Space<'a> {
         let cycles = [start.cycle.min(self.alike_from[0]), new.cycles[1]];
         let mixture = Stage::Working.duration(self.model)?.mixture(cycles[0])?;
         let mut log_odds = Vec::new();
-        for (branch, (weight, law)) in mixture.iter().enumerate() {
+        for (branch, (weight, law)) in (usize::from(mixture.len() > 1)..).zip(&mixture) {
             let phases = law.erlang_phases().unwrap_or(1);
             let aged = start.age > 0.0 && (phases > 1 || mixture.len() > 1);
             let expected_phases = if aged { (start.age / law.scale()).min(f64::MAX) } else { 0.0 };
@@ -158,15 +164,20 @@ impl<'a> Space<'a> {
                 self.cycles.resize(cycle + 1, None);
             }
             if self.cycles[cycle].is_none() {
-                self.cycles[cycle] = Some(Stage::ALL.map(|stage| {
-                    let mixture =
-                        stage.duration(self.model).and_then(|duration| duration.mixture(cycle.max(1)));
-                    let laws = mixture.into_iter().flatten();
-                    laws.map(|(probability, law)| Branch { probability, rate: self.rate(law.scale()) })
-                        .collect()
-                }));
+                self.cycles[cycle] = Some(Stage::ALL.map(|stage| self.work_out(stage, cycle.max(1))));
             }
         }
+    }
+
+    fn work_out(&self, stage: Stage, cycle: usize) -> Timing {
+        let laws =
+            stage.duration(self.model).and_then(|duration| duration.mixture(cycle)).unwrap_or_default();
+        let undrawn = (laws.len() > 1).then_some(Branch { probability: 0.0, rate: FASTEST });
+        let drawn = laws
+            .iter()
+            .map(|(probability, law)| Branch { probability: *probability, rate: self.rate(law.scale()) });
+        let branches: Vec<Branch> = undrawn.into_iter().chain(drawn).collect();
+        Timing { phase_mean: branches.iter().map(|branch| branch.probability / branch.rate).sum(), branches }
     }
 
     /// The rate of a phase with this mean.
@@ -180,7 +191,7 @@ impl<'a> Space<'a> {
     }
 
     fn branches(&self, stage: Stage, cycle: usize) -> &[Branch] {
-        self.cycles[cycle].as_ref().map_or(&[], |stages| &stages[stage as usize])
+        self.cycles[cycle].as_ref().map_or(&[], |stages| &stages[stage as usize].branches)
     }
 
     /// The most branches that any stage has in `cycle`.
@@ -190,7 +201,7 @@ impl<'a> Space<'a> {
 
     /// The mean of a phase of `stage` in `cycle`, in the unit of time; 0 if it is worn away.
     pub(super) fn phase_mean(&self, stage: Stage, cycle: usize) -> f64 {
-        self.branches(stage, cycle).iter().map(|branch| branch.probability / branch.rate).sum()
+        self.cycles[cycle].as_ref().map_or(0.0, |stages| stages[stage as usize].phase_mean)
     }
 
     pub(super) fn mode(&self, node: Node) -> &Mode {
@@ -210,21 +221,23 @@ impl<'a> Space<'a> {
         self.model.equipment.is_some() || (0..2).any(|unit| cycles[unit] >= self.alike_from[unit])
     }
 
-    fn true_rate(&self, node: Node, next: &Move) -> f64 {
-        match next.pace {
-            Pace::Mean(mean) => self.rate(mean),
-            Pace::Unit(unit) => self.mode(node).stages[unit].map_or(0.0, |stage| {
-                next.share * self.branches(stage, node.cycles[unit])[node.branches[unit]].rate
-            }),
-        }
-    }
-
     /// The rates out of `node`.
     pub(super) fn rates(&self, node: Node) -> Rates {
-        let mut rates = Rates::default();
-        let moves = &self.mode(node).moves;
+        let (Mode { stages, moves, .. }, mut rates) = (self.mode(node), Rates::default());
+        let mut of_unit = [0.0; 2];
+        for unit in 0..2 {
+            let Some(stage) = stages[unit] else { continue };
+            let branches = self.branches(stage, node.cycles[unit]);
+            if branches.len() > 1 && node.branches[unit] == 0 {
+                return Rates { of_move: [FASTEST, 0.0, 0.0], drawing: Some((unit, stage)), ..rates };
+            }
+            of_unit[unit] = branches[node.branches[unit]].rate;
+        }
         for (rate, next) in rates.of_move.iter_mut().zip(moves) {
-            *rate = self.true_rate(node, next);
+            *rate = match next.pace {
+                Pace::Unit(unit) => next.share * of_unit[unit],
+                Pace::Mean(mean) => self.rate(mean),
+            };
         }
         let total: f64 = rates.of_move.iter().sum();
         if total > FASTEST {
@@ -241,28 +254,21 @@ impl<'a> Space<'a> {
 
     /// Calls `visit` with each destination of `node` and the rate to it.
     pub(super) fn moves(&self, node: Node, rates: &Rates, mut visit: impl FnMut(Destination, f64)) {
+        if let Some((unit, stage)) = rates.drawing {
+            for (place, branch) in self.branches(stage, node.cycles[unit]).iter().enumerate().skip(1) {
+                let mut drawn = node;
+                drawn.branches[unit] = place;
+                visit(Ok(drawn), FASTEST * branch.probability);
+            }
+            return;
+        }
         for (next, &rate) in self.mode(node).moves.iter().zip(&rates.of_move).filter(|(_, rate)| **rate > 0.0)
         {
-            let cycles = match self.cycles_after(node, next) {
-                Ok(cycles) => cycles,
-                Err(exit) => {
-                    visit(Err(exit), rate);
-                    continue;
-                }
+            let goes_on = |unit: usize| {
+                next.begins[unit].is_none() && self.layout.modes[next.to].stages[unit].is_some()
             };
-            const CERTAIN: &[Branch] = &[Branch { probability: 1.0, rate: 0.0 }];
-            let choices = |unit: usize| match (next.begins[unit], self.layout.modes[next.to].stages[unit]) {
-                (Some(stage), _) => (0, self.branches(stage, cycles[unit])),
-                (None, Some(_)) => (node.branches[unit], CERTAIN),
-                (None, None) => (0, CERTAIN),
-            };
-            let ((first_from, firsts), (second_from, seconds)) = (choices(0), choices(1));
-            for (first, one) in (first_from..).zip(firsts) {
-                for (second, other) in (second_from..).zip(seconds) {
-                    let to = Node { cycles, mode: next.to, branches: [first, second] };
-                    visit(Ok(to), rate * one.probability * other.probability);
-                }
-            }
+            let branches = [0, 1].map(|unit| if goes_on(unit) { node.branches[unit] } else { 0 });
+            visit(self.cycles_after(node, next).map(|cycles| Node { cycles, mode: next.to, branches }), rate);
         }
     }
 
@@ -303,6 +309,8 @@ pub(super) type Destination = std::result::Result<Node, Exit>;
 pub(super) struct Rates {
     /// No mode has more moves than two units and a repairman make.
     of_move: [f64; 3],
+    /// The unit that has yet to draw its rate for this stage, which is then all that can happen.
+    drawing: Option<(usize, Stage)>,
     pub(super) of_failure: [f64; 2],
     pub(super) is_slowed: bool,
 }

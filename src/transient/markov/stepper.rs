@@ -42,6 +42,9 @@ pub(super) trait Stepper {
         length
     }
 
+    /// The work of a step whose length has been taken before.
+    fn operations_per_step(&self) -> usize;
+
     /// Moves the probabilities and occupancies on, and returns the work done.
     fn step(&mut self, progress: &mut Progress, length: f64) -> Result<usize>;
 }
@@ -89,6 +92,10 @@ impl Stepper for Explicit<'_> {
         1.5 / self.fastest
     }
 
+    fn operations_per_step(&self) -> usize {
+        10 * (OVERHEAD + 2 * self.flows.rows() + self.flows.entries())
+    }
+
     fn step(&mut self, progress: &mut Progress, length: f64) -> Result<usize> {
         let states = self.flows.rows();
         let values = progress.probability.iter().chain(&progress.occupancy).copied();
@@ -119,7 +126,7 @@ impl Stepper for Explicit<'_> {
             progress.probability.copy_from_slice(probability);
             progress.occupancy.copy_from_slice(occupancy);
         }
-        Ok(10 * (OVERHEAD + 2 * states + self.flows.entries()))
+        Ok(self.operations_per_step())
     }
 }
 
@@ -137,6 +144,10 @@ impl Stepper for Rational<'_> {
         11
     }
 
+    fn operations_per_step(&self) -> usize {
+        OVERHEAD + 3 * self.pattern.solve_operations()
+    }
+
     fn cheapest_near(&self, length: f64, slack: f64) -> f64 {
         self.factored
             .iter()
@@ -146,7 +157,7 @@ impl Stepper for Rational<'_> {
     }
 
     fn step(&mut self, progress: &mut Progress, length: f64) -> Result<usize> {
-        let mut work = OVERHEAD + 3 * self.pattern.solve_operations();
+        let mut work = self.operations_per_step();
         match self.factored.iter().position(|(known, _)| *known == length) {
             Some(place) => self.factored.swap(0, place),
             None => {

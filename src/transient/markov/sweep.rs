@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::numerics::elimination::{Flows, Pattern};
 
 /// About a second of work.
-const MAX_OPERATIONS: usize = 200_000_000;
+const MAX_OPERATIONS: usize = 300_000_000;
 
 /// What a sweep is for. Each array has one entry for each discount rate.
 pub(super) trait Survey<const RATES: usize> {

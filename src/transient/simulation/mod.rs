@@ -53,7 +53,8 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
         let proportions = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened());
         snapshot.error = proportions.fold(margin(up, paths), |worst, &share| worst.max(margin(share, paths)));
     }
-    let shortfall = if tally.saw_endless {
+    let is_truncation_worse = snapshots.last().is_some_and(|last| last.truncated > last.error.min(0.01));
+    let shortfall = if tally.saw_endless && is_truncation_worse {
         explosion::REASON.into()
     } else {
         format!(
