@@ -1,15 +1,294 @@
-//! The two-unit papers' approximations. Not written yet: replace this file, keeping this interface.
+//! The two-unit papers' approximate cost rates. They are only ever shown beside the exact ones.
+//!
+//! N is the failure of unit 1 at which the pair is replaced. In cycle n, X_n is the working time and
+//! Y_n the repair time; Z is the vacation.
 
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::costs::Prices;
+use crate::model::distribution::Distribution;
+use crate::model::duration::{Duration, Working};
+use crate::model::wear::Process;
+use crate::model::{Model, System};
 
+/// A published formula.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Formula {
+    /// Cold standby without vacations. It takes E[max(X, Y)] as E[X] + E[Y]. Its sums of working times
+    /// are read with their own ratio a where b is printed, and its N, a count of repairs, is our N - 1.
+    ColdStandby,
+    /// A parallel pair with vacations.
+    Parallel,
+    /// Cold standby with vacations, as printed.
+    ColdStandbyOnVacation,
+    /// The same as the paper's table has it: the factor 2 of g1 on its first term only, and its last
+    /// term summed from n = 2 as in (2.11).
+    ColdStandbyOnVacationMended,
+}
+
+/// A paper's cost rates for N = 1, 2, ...; `None` where its formula overflows.
+#[derive(Debug)]
 pub(super) struct Published {
     /// The paper and its equation, for a reader.
     pub(super) formula: &'static str,
     pub(super) as_printed: Vec<Option<f64>>,
+    /// The reading that gives the paper's own table, where the printed one does not.
     pub(super) mended: Option<Vec<Option<f64>>>,
 }
 
-pub(super) fn cost_rates(_: &Model, _: usize) -> Result<Published> {
-    Err(Error::not_applicable("a published formula", "it is not written yet"))
+/// The cost rates for N = 1 to `count` by the formula that covers `model`.
+pub(super) fn cost_rates(model: &Model, count: usize) -> Result<Published> {
+    let formula = Formula::covering(model)?;
+    let mended = (formula == Formula::ColdStandbyOnVacation).then_some(Formula::ColdStandbyOnVacationMended);
+    Ok(Published {
+        formula: formula.name(),
+        as_printed: formula.cost_rates(model, count)?,
+        mended: mended.map(|mended| mended.cost_rates(model, count)).transpose()?,
+    })
+}
+
+impl Formula {
+    /// The formula, as printed, that covers `model`.
+    fn covering(model: &Model) -> Result<Self> {
+        let is_exponential = |law: &Distribution| law.erlang_phases() == Some(1);
+        let is_geometric = |duration: &Duration| {
+            is_exponential(&duration.law)
+                && matches!(duration.wear, Process::None | Process::Geometric { .. })
+        };
+        let fits_2021 = matches!(&model.working, Working::Timed(working) if is_geometric(working))
+            && is_geometric(&model.repair)
+            && model.vacation.as_ref().is_some_and(is_exponential);
+        let prices = model.prices.unwrap_or_default();
+        let Prices { unit_reward_per_time, downtime_per_time, per_failure, .. } = prices;
+        let is_plain =
+            [unit_reward_per_time, downtime_per_time, per_failure, model.replacement.scale()] == [0.0; 4];
+        match model.system {
+            System::ColdStandby if is_plain && model.vacation.is_none() => Ok(Self::ColdStandby),
+            System::ColdStandby if is_plain && fits_2021 => Ok(Self::ColdStandbyOnVacation),
+            System::Parallel if is_plain && fits_2021 => Ok(Self::Parallel),
+            _ => Err(Error::not_applicable(
+                "a published formula",
+                "they cover cold standby without vacations, and a parallel or cold-standby pair with \
+                 vacations whose times are all exponential with geometric wear; replacement takes no \
+                 time in them, and the only costs are reward_per_time, repair_per_time and replacement",
+            )),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::ColdStandby => "Venkata Ramudu, (3.25)",
+            Self::Parallel => "Li, Xu and Chen 2021, (2.8)",
+            Self::ColdStandbyOnVacation | Self::ColdStandbyOnVacationMended => "Li, Xu and Chen 2021, (2.12)",
+        }
+    }
+
+    /// The cost rate for N = 1 to `count`; `None` where the formula overflows.
+    fn cost_rates(self, model: &Model, count: usize) -> Result<Vec<Option<f64>>> {
+        let prices = model.prices.unwrap_or_default();
+        let vacation = model.vacation.as_ref().map_or(0.0, Distribution::mean);
+        let mut life = self.first_life(model.working.mean(1)?, vacation);
+        let (mut rates, mut before) = (Vec::with_capacity(count), None);
+        for cycle in 1..=count {
+            let cost =
+                prices.repair_per_time * life.repair + prices.replacement - prices.reward_per_time * life.up;
+            rates.push(Some(cost / life.length).filter(|rate| rate.is_finite() && life.length.is_finite()));
+            if cycle < count {
+                let (working, repair) = (model.working.mean(cycle)?, model.repair.mean(cycle)?);
+                let means =
+                    Means { working, repair, next_working: model.working.mean(cycle + 1)?, vacation, before };
+                let more = self.extension(&means);
+                life = Sums {
+                    repair: life.repair + more.repair,
+                    up: life.up + more.up,
+                    length: life.length + more.length,
+                };
+                before = Some((working, repair));
+            }
+        }
+        Ok(rates)
+    }
+
+    /// The sums at N = 1.
+    fn first_life(self, working: f64, vacation: f64) -> Sums {
+        let (up, length) = match self {
+            Self::ColdStandby => (working, working),
+            Self::Parallel => (1.5 * working, working + 0.5 * vacation),
+            Self::ColdStandbyOnVacation | Self::ColdStandbyOnVacationMended => (0.0, working),
+        };
+        Sums { repair: 0.0, up, length }
+    }
+
+    /// What the sums gain from N = n to N = n + 1.
+    fn extension(self, means: &Means) -> Sums {
+        let Means { working: x, repair: y, next_working: next, vacation: z, before } = *means;
+        match self {
+            Self::ColdStandby => {
+                let repair = y + before.map_or(0.0, |(_, earlier)| earlier);
+                Sums { repair, up: x + next, length: x + next + repair }
+            }
+            Self::Parallel => {
+                Sums { repair: 2.0 * y, up: 1.5 * next, length: next + y + means.parallel_waits() }
+            }
+            Self::ColdStandbyOnVacation | Self::ColdStandbyOnVacationMended => {
+                let (after_vacation, at_once) = (0.5 * excess(&[x], &[z, y, next]), excess(&[x], &[y, next]));
+                let unused = match (self, before) {
+                    (Self::ColdStandbyOnVacation, _) => 2.0 * (after_vacation + at_once),
+                    (_, None) => after_vacation,
+                    (_, Some(_)) => after_vacation + at_once,
+                };
+                Sums {
+                    repair: 2.0 * y,
+                    up: 2.0 * x - unused,
+                    length: next + y + 0.5 * z + means.standby_waits(),
+                }
+            }
+        }
+    }
+}
+
+/// The times that a formula gives to one life.
+#[derive(Debug, Clone, Copy)]
+struct Sums {
+    repair: f64,
+    up: f64,
+    length: f64,
+}
+
+/// The means around cycle n.
+#[derive(Debug, Clone, Copy)]
+struct Means {
+    working: f64,
+    repair: f64,
+    next_working: f64,
+    vacation: f64,
+    /// The working and repair times of cycle n - 1.
+    before: Option<(f64, f64)>,
+}
+
+impl Means {
+    /// The n-th terms of the sums from n = 2 in the denominator of (2.8).
+    fn parallel_waits(&self) -> f64 {
+        let Self { working: x, repair: y, vacation: z, before: Some((old_x, old_y)), .. } = *self else {
+            return 0.0;
+        };
+        // As printed, the first has the repair rate of cycle n below the line and that of n - 1 above.
+        let delayed = z * ends_first(x, y) * (1.0 + 0.5 * x / old_y);
+        let queued =
+            excess(&[x, y, z, old_y], &[x]) + excess(&[x, y, z], &[x, old_y]) + excess(&[x, y], &[x, old_y]);
+        delayed + ends_first(x, old_y) * excess(&[y], &[x]) + ends_first(old_x, old_y) * queued
+    }
+
+    /// The n-th terms of the sums from n = 2 in g2, g3 and g4 of (2.12).
+    fn standby_waits(&self) -> f64 {
+        let Self { working: x, repair: y, vacation: z, before: Some((old_x, old_y)), .. } = *self else {
+            return 0.0;
+        };
+        let g2 = z * (2.0 - 0.5 * ends_first(old_y, x) * (1.0 + ends_first(z, x)));
+        let g3 = ends_first(old_x, old_y) * excess(&[old_y], &[x])
+            + ends_first(old_y, old_x) * excess(&[z, old_y], &[x]);
+        g2 + g3 + 0.5 * excess(&[x], &[z, y]) + excess(&[x], &[y])
+    }
+}
+
+/// The probability that an exponential time with mean `one` ends before one with mean `other`.
+fn ends_first(one: f64, other: f64) -> f64 {
+    if one == other { 0.5 } else { (1.0 + one / other).recip() }
+}
+
+/// E[(ΣA - ΣB)⁺] for exponential times with these means, by racing them one against one. The papers'
+/// partial fractions give the same, but divide by zero where two rates coincide.
+fn excess(ahead: &[f64], behind: &[f64]) -> f64 {
+    match (ahead, behind) {
+        ([one, later @ ..], [other, others @ ..]) => {
+            ends_first(*one, *other) * excess(later, behind)
+                + ends_first(*other, *one) * excess(ahead, others)
+        }
+        _ => ahead.iter().sum(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn case(name: &str) -> Model {
+        Model::from_path(format!("{}/tests/cases/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    }
+
+    /// Holds the rates from N = `first` on against a printed column.
+    #[track_caller]
+    fn assert_table(rates: &[Option<f64>], first: usize, printed: &[f64], allowed: f64) {
+        for (failures, want) in (first..).zip(printed) {
+            let got = rates[failures - 1].unwrap();
+            assert!((got - want).abs() <= allowed, "N = {failures}: {got} against {want}");
+        }
+    }
+
+    fn best(rates: &[Option<f64>]) -> usize {
+        (1..).zip(rates).min_by(|a, b| a.1.unwrap().total_cmp(&b.1.unwrap())).unwrap().0
+    }
+
+    #[test]
+    fn cold_standby_gives_table_4_1() {
+        let printed = [
+            35.422878, 27.002348, 23.476343, 21.871984, 21.19875, 21.034, 21.168194, 21.486399, 21.920872,
+            22.429514, 22.985062, 23.56933, 24.169882, 24.778088, 25.387854, 25.994873, 26.596073, 27.18928,
+            27.772966, 28.346073, 28.907898, 29.457993, 29.996107, 30.522135, 31.036074, 31.538008,
+            32.028076, 32.506466, 32.973385, 33.429077, 33.873791, 34.307777, 34.731304, 35.144634,
+            35.548023, 35.941734, 36.326015, 36.701115, 37.067272, 37.424713, 37.77367, 38.114349, 38.446968,
+            38.771713, 39.088795, 39.39838, 39.700661, 39.995804, 40.283962,
+        ];
+        let rates = cost_rates(&case("cold-standby-weibull"), 51).unwrap().as_printed;
+        assert_table(&rates, 3, &printed, 0.001);
+        assert_eq!(best(&rates), 8);
+    }
+
+    #[test]
+    fn the_parallel_pair_gives_the_middle_of_table_1() {
+        let rates = cost_rates(&case("parallel-vacation"), 30).unwrap().as_printed;
+        assert_table(
+            &rates,
+            3,
+            &[-2.42, -3.59, -4.09, -4.25, -4.23, -4.08, -3.85, -3.55, -3.19, -2.79],
+            0.04,
+        );
+        assert_table(&rates, 1, &[11.0], 1e-12);
+        assert_table(&rates, 6, &[-4.2461], 5e-5);
+        assert_eq!(best(&rates), 6);
+    }
+
+    #[test]
+    fn cold_standby_on_vacation_gives_table_1_only_when_mended() {
+        let model = case("cold-standby-vacation");
+        let printed = cost_rates(&model, 30).unwrap().as_printed;
+        assert_table(&printed, 10, &[0.6515], 5e-5);
+        assert_eq!(best(&printed), 10);
+        let mended = cost_rates(&model, 12).unwrap().mended.unwrap();
+        assert_table(&mended, 3, &[0.53, -0.78, -1.38, -1.67, -1.85, -1.91, -1.92, -1.88, -1.79, -1.67], 0.1);
+    }
+
+    #[test]
+    fn rates_that_coincide_are_no_special_case() {
+        assert!((excess(&[2.0, 2.0], &[2.0]) - 2.5).abs() < 1e-15);
+        for name in ["parallel-vacation", "cold-standby-vacation"] {
+            let rate_at = |offset: f64| {
+                let ratios = [("working.wear.ratio", 1.0), ("repair.wear.ratio", 1.0)];
+                let rates =
+                    [("working.rate", 0.1), ("repair.rate", 0.1 + offset), ("vacation.rate", 0.1 - offset)];
+                cost_rates(&case(name).with_values(ratios.into_iter().chain(rates)).unwrap(), 6)
+                    .unwrap()
+                    .as_printed[5]
+                    .unwrap()
+            };
+            assert!((rate_at(0.0) - rate_at(1e-10)).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn other_models_are_refused() {
+        let priced = case("parallel-vacation").with_overrides(["costs.per_failure=3"]).unwrap();
+        for model in [case("plant"), priced] {
+            assert!(matches!(cost_rates(&model, 5), Err(Error::NotApplicable { .. })));
+        }
+    }
 }
