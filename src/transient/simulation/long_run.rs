@@ -3,7 +3,7 @@
 use super::blocks::{Total, run};
 use super::dice::Dice;
 use super::pair::{Next, Pair, Plant};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::costs::{Life, Usage};
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Model, System};
@@ -134,6 +134,22 @@ fn runaway_cycle(model: &Model) -> Option<usize> {
     endless_from(model).filter(|_| model.system == System::Parallel)
 }
 
+/// Refuses a mean that is made by histories too rare to be seen. Unit 2 of a parallel pair gets far
+/// ahead by a run of lucky short repairs, and under partial-product wear the next repair is as long
+/// as that luck is rare, if short repairs are about as likely as under the exponential law.
+fn check_tail(model: &Model) -> Result<()> {
+    let repair = &model.repair.law;
+    if model.system == System::Parallel
+        && matches!(model.repair.trend(), Ok(Trend::Endless))
+        && repair.cdf(1e-9 * repair.scale()) > 1e-12
+    {
+        let reason = "with partial-product wear on these repairs, the mean life of a parallel pair is made \
+            by histories too rare to be seen; use geometric wear, or exponential and Erlang laws";
+        return Err(Error::not_applicable("simulation of the long run", reason));
+    }
+    Ok(())
+}
+
 /// The mean life of a pair that is replaced at failure 1, 2, ... `count` of unit 1, as far as it is
 /// finite. Every life comes from the same histories, so their differences are sharper than each alone.
 pub(crate) fn lives(
@@ -142,6 +158,9 @@ pub(crate) fn lives(
     discount: Option<f64>,
     sampling: Sampling,
 ) -> Result<Vec<Life>> {
+    if count > 1 {
+        check_tail(model)?;
+    }
     let (mut sizes, mut size) = (Vec::new(), model.replacement.mean());
     for cycle in 1..=count {
         size += model.working.mean(cycle)? + if cycle > 1 { model.repair.mean(cycle - 1)? } else { 0.0 };
@@ -309,6 +328,20 @@ mod tests {
             let want = markov::discounted_uptime(&model, s).unwrap();
             assert_agree(discounted_uptime(&model, s, Sampling { paths: 4000, ..SAMPLING }).unwrap(), want);
         }
+    }
+
+    #[test]
+    fn a_mean_that_rare_histories_make_is_refused() {
+        let model = |shape: u8| {
+            let text = format!(
+                "system = 'parallel'\nworking = {{ law = 'weibull', shape = 2, mean = 8 }}
+                [repair]\nlaw = 'weibull'\nshape = {shape}\nmean = 1
+                wear = {{ process = 'partial-product', ratio = 0.9 }}"
+            );
+            Model::from_toml(&text).unwrap()
+        };
+        assert!(lives(&model(1), 3, None, SAMPLING).unwrap_err().to_string().contains("too rare"));
+        assert_eq!(lives(&model(3), 3, None, SAMPLING).unwrap().len(), 3);
     }
 
     #[test]
