@@ -127,6 +127,13 @@ impl Model {
         self.working.wears() || self.delay.wears() || self.repair.wears()
     }
 
+    /// Whether a repaired system is back at work at once.
+    pub(crate) fn is_never_down(&self) -> bool {
+        let takes_time =
+            self.vacation.is_some() || self.policy != Policy::default() && self.replacement.scale() > 0.0;
+        self.delay.is_instant() && self.repair.is_instant() && !takes_time
+    }
+
     /// Whether the failure that ends `cycle` leads to replacement. A unit that starts beyond the
     /// policy's last cycle is replaced at its next failure.
     pub(crate) fn is_last_cycle(&self, cycle: usize) -> bool {

@@ -18,7 +18,7 @@ pub(super) const MOST_FAILURES: usize = 512;
 const AGES_PER_DECADE: f64 = 24.0;
 /// Each round of the search divides its bracket into this many parts on either side.
 const ZOOM: i32 = 8;
-const ROUNDS: usize = 6;
+const ROUNDS: usize = 7;
 
 /// The lives for N = 1, 2, ... at one working age, and the largest error of a probability in them.
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! From a model's costs to the table of policies and the best of them.
 
 use super::age::{self, BestAge};
-use super::lives::{Lives, lives, long_run_method};
+use super::lives::{Lives, lives, long_run_method, most_searched};
 use super::published;
 use super::search::{Verdict, best_of, least, marginal_rate, search};
 use super::table::{Optimum, PolicyRow, PolicyTable};
@@ -14,6 +14,8 @@ use crate::transient::request::Sampling;
 
 /// Without a range, the table goes this far at least, and to twice the optimum.
 const FEWEST_ROWS: usize = 12;
+/// Discounted costs this close, relative to their size, are equal.
+const DISCOUNTED_TIE: f64 = 1e-12;
 
 /// The range and the extras of [`Model::policy`].
 #[derive(Debug, Clone, Default)]
@@ -72,8 +74,7 @@ impl Model {
     /// unless that is searched.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
         let (prices, method) = (self.required_prices()?, long_run_method(self));
-        let Costed { mut rows, shown, verdict, mut notes } =
-            cost(self, &prices, options, prices.discount_rate)?;
+        let Costed { mut rows, shown, verdict, mut notes } = cost(self, &prices, options, true)?;
         let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
         rows.truncate(shown);
         notes.extend(verdict.note());
@@ -87,7 +88,7 @@ impl Model {
         }
         let published_formula = options.published.then(|| add_published(self, &mut rows)).transpose()?;
         let discounted: Option<Vec<f64>> = rows.iter().map(|row| row.discounted_cost).collect();
-        let discounted_optimum = discounted.map(|costs| 1 + least(&costs, 1e-12));
+        let discounted_optimum = discounted.map(|costs| 1 + least(&costs, DISCOUNTED_TIE));
         Ok(PolicyTable {
             model: self.clone(),
             method,
@@ -101,7 +102,7 @@ impl Model {
 
     /// The optimum alone, which is quicker than the table.
     pub(super) fn optimum(&self, options: &PolicyOptions) -> Result<Option<Optimum>> {
-        let costed = cost(self, &self.required_prices()?, options, None)?;
+        let costed = cost(self, &self.required_prices()?, options, false)?;
         Ok(costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)))
     }
 
@@ -140,7 +141,7 @@ impl Verdict {
     }
 }
 
-fn cost(model: &Model, prices: &Prices, options: &PolicyOptions, discount: Option<f64>) -> Result<Costed> {
+fn cost(model: &Model, prices: &Prices, options: &PolicyOptions, is_table: bool) -> Result<Costed> {
     let sampling = options.sampling.checked()?;
     let is_by_age = options.age || model.policy.working_age.is_some();
     let most = if is_by_age { age::MOST_FAILURES } else { MAX_CYCLES };
@@ -153,10 +154,10 @@ fn cost(model: &Model, prices: &Prices, options: &PolicyOptions, discount: Optio
     if options.age && model.system != System::Single {
         return Err(Error::not_applicable("a working age", "it is defined for one unit"));
     }
-    let costed = if is_by_age {
-        by_age(model, prices, options)?
-    } else {
-        by_failures(model, prices, options.max_failures, discount, sampling)?
+    let costed = match options.max_failures {
+        _ if is_by_age => by_age(model, prices, options)?,
+        Some(shown) => in_range(model, prices, shown, sampling)?,
+        None => without_range(model, prices, is_table, sampling)?,
     };
     if costed
         .rows
@@ -171,37 +172,36 @@ fn cost(model: &Model, prices: &Prices, options: &PolicyOptions, discount: Optio
     Ok(costed)
 }
 
-fn by_failures(
-    model: &Model,
-    prices: &Prices,
-    range: Option<usize>,
-    discount: Option<f64>,
-    sampling: Sampling,
-) -> Result<Costed> {
-    let (verdict, mut all, mut shown) = match range {
-        Some(shown) => {
-            let Lives { lives, worn_away } = lives(model, shown + 1, discount, sampling)?;
-            if let Some(error) = worn_away.filter(|_| lives.len() < shown) {
-                return Err(error);
-            }
-            (Verdict::Best(best_of(&lives[..shown], prices)), lives, shown)
+fn in_range(model: &Model, prices: &Prices, shown: usize, sampling: Sampling) -> Result<Costed> {
+    let Lives { lives, worn_away } = lives(model, shown + 1, prices.discount_rate, sampling)?;
+    if let Some(error) = worn_away.filter(|_| lives.len() < shown) {
+        return Err(error);
+    }
+    let verdict = Verdict::Best(best_of(&lives[..shown.min(lives.len())], prices));
+    Ok(Costed { rows: rows(model, prices, &lives, None), shown, verdict, notes: Vec::new() })
+}
+
+/// With `is_table`, the rows go well past the optimum, and past the discounted one.
+fn without_range(model: &Model, prices: &Prices, is_table: bool, sampling: Sampling) -> Result<Costed> {
+    let (mut verdict, mut all) = search(model, prices, sampling)?;
+    let most = most_searched(model);
+    let mut shown = verdict.failures().map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
+    let mut is_complete = !is_table || all.len() > shown && prices.discount_rate.is_none();
+    while !is_complete {
+        match lives(model, shown + 1, prices.discount_rate, sampling) {
+            Ok(more) => all = more.lives,
+            Err(_) if prices.discount_rate.is_none() => break,
+            Err(error) => return Err(error),
         }
-        None => {
-            let (verdict, lives) = search(model, prices, sampling)?;
-            (verdict, lives, verdict.failures().map_or(0, |best| 2 * best).max(FEWEST_ROWS))
+        // Other histories may favour a neighbour.
+        if long_run_method(model) == Method::Simulation && matches!(verdict, Verdict::Best(_)) {
+            verdict = Verdict::Best(best_of(&all[..shown.min(all.len())], prices));
         }
-    };
-    // Discounting puts replacement off, so its optimum may lie beyond the rows so far.
-    while range.is_none() && discount.is_some() {
-        all = lives(model, all.len().min(shown + 1).max(shown.min(MAX_CYCLES)), discount, sampling)?.lives;
-        let costs: Vec<f64> = all.iter().filter_map(|life| life.discounted_cost(prices)).collect();
-        if verdict.failures().is_none()
-            || 1 + least(&costs, 1e-12) < shown
-            || shown >= super::lives::most_searched(model) / 4
-        {
-            break;
-        }
-        shown *= 2;
+        let discounted: Vec<f64> = all.iter().filter_map(|life| life.discounted_cost(prices)).collect();
+        is_complete = verdict.failures().is_none()
+            || 1 + least(&discounted, DISCOUNTED_TIE) < shown
+            || 8 * shown > most;
+        shown *= if is_complete { 1 } else { 2 };
     }
     all.truncate(shown + 1);
     Ok(Costed { rows: rows(model, prices, &all, None), shown, verdict, notes: Vec::new() })

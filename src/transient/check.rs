@@ -164,9 +164,9 @@ impl Comparison {
 /// How far a proportion may stray from a probability within `doubt` of `expected`, towards `found`.
 ///
 /// By Chernoff's bound it strays to q with a chance below exp(-paths × divergence(q, p)). Unlike a count
-/// of standard errors, that holds for probabilities near 0 and 1.
+/// of standard errors, that holds for probabilities near 0 and 1. A few paths' worth is always allowed.
 fn sampling_allowance(expected: f64, found: f64, doubt: f64, most_divergence: f64) -> f64 {
     let p = (if found >= expected { expected } else { 1.0 - expected } + doubt).min(1.0);
     let term = |q: f64, p: f64| if q > 0.0 { q * (q / p).ln() } else { 0.0 };
-    bisect(p, 1.0, |q| term(q, p) + term(1.0 - q, 1.0 - p) > most_divergence) - p
+    bisect(p, 1.0, |q| term(q, p) + term(1.0 - q, 1.0 - p) > most_divergence).max(p + most_divergence) - p
 }

@@ -34,6 +34,9 @@ impl Model {
         if method == Method::Simulation && options.method == Method::Auto {
             solution.warnings.insert(0, format!("the result is simulated: {}", self.why_simulated()));
         }
+        if self.is_never_down() && solution.tolerance_met() {
+            solution.warnings.push("the model gives repairs no duration, so the availability is 1 throughout; add a [repair] table to see downtime".into());
+        }
         Ok(solution)
     }
 

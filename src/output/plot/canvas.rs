@@ -56,8 +56,8 @@ pub(super) trait Canvas {
 struct Surface<B: DrawingBackend> {
     area: DrawingArea<B, Shift>,
     zoom: f64,
-    /// The bitmap back end makes spikes at the joints of a wide line.
-    draws_joints: bool,
+    /// That back end makes spikes at the joints of a wide line, and centres text too high.
+    is_bitmap: bool,
 }
 
 fn failure(reason: impl std::fmt::Display) -> Error {
@@ -101,11 +101,11 @@ impl<B: DrawingBackend> Surface<B> {
         pixels
     }
 
-    fn draw(backend: B, zoom: f64, draws_joints: bool, figure: &Figure) -> Result<()> {
+    fn draw(backend: B, zoom: f64, is_bitmap: bool, figure: &Figure) -> Result<()> {
         if !*FONTS_READY {
             return Err(failure("the built-in font could not be loaded"));
         }
-        let surface = Self { area: backend.into_drawing_area(), zoom, draws_joints };
+        let surface = Self { area: backend.into_drawing_area(), zoom, is_bitmap };
         surface.area.fill(&PAPER).map_err(failure)?;
         layout::draw(figure, &surface)?;
         surface.area.present().map_err(failure)
@@ -114,7 +114,7 @@ impl<B: DrawingBackend> Surface<B> {
 
 impl<B: DrawingBackend> Canvas for Surface<B> {
     fn line(&self, points: &[Point], colour: Colour, width: f64) -> Result<()> {
-        if !self.draws_joints {
+        if !self.is_bitmap {
             let stroke = colour.stroke_width((width * self.zoom).round() as u32);
             return self.area.draw(&PathElement::new(self.pixels(points), stroke)).map_err(failure);
         }
@@ -157,6 +157,8 @@ impl<B: DrawingBackend> Canvas for Surface<B> {
             Align::Right => (style.font(self.zoom), HPos::Right),
             Align::Upright => (style.font(self.zoom).transform(FontTransform::Rotate270), HPos::Center),
         };
+        let drop = if self.is_bitmap { 0.12 * style.size } else { 0.0 };
+        let at = if matches!(align, Align::Upright) { (at.0 + drop, at.1) } else { (at.0, at.1 + drop) };
         self.area
             .draw_text(text, &font.color(&style.colour).pos(Pos::new(side, VPos::Center)), self.pixel(at))
             .map_err(failure)

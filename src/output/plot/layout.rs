@@ -106,7 +106,7 @@ fn draw_panel(
         panel.y.fitted(panel.points().map(|point| point.1)),
     );
     let bottom = outer_bottom - 58.0;
-    let y_ticks = y.ticks((bottom - top) / 42.0);
+    let y_ticks = y.ticks((bottom - top) / 30.0);
     let widest =
         |ticks: &[(f64, String)]| ticks.iter().map(|(_, label)| TICK.width_of(label)).fold(0.0, f64::max);
     let left = outer_left + 32.0 + widest(&y_ticks);
@@ -114,14 +114,16 @@ fn draw_panel(
     let right = outer_right - if panel.heat.is_some() { COLOUR_BAR } else { (0.5 * label_width).max(8.0) };
     let frame = Frame { x, y, left, right, top, bottom };
 
+    // Grid lines would show through the empty parts of a heat map.
+    let (grid_right, grid_top) = if panel.heat.is_some() { (left, bottom) } else { (right, top) };
     for (share, label) in y_ticks {
         let height = bottom - share * (bottom - top);
-        canvas.line(&[(left - 4.0, height), (right, height)], GRID, 1.0)?;
+        canvas.line(&[(left - 4.0, height), (grid_right, height)], GRID, 1.0)?;
         canvas.text(&label, (left - 8.0, height), Align::Right, TICK)?;
     }
-    for (share, label) in x.ticks((right - left) / (label_width + 22.0).max(56.0)) {
+    for (share, label) in x.ticks((right - left) / (label_width + 12.0).max(40.0)) {
         let across = left + share * (right - left);
-        canvas.line(&[(across, top), (across, bottom + 4.0)], GRID, 1.0)?;
+        canvas.line(&[(across, grid_top), (across, bottom + 4.0)], GRID, 1.0)?;
         canvas.text(&label, (across, bottom + 15.0), Align::Centre, TICK)?;
     }
     canvas.text(
@@ -166,5 +168,5 @@ fn draw_colour_bar(canvas: &dyn Canvas, frame: &Frame, heat: &Heat, highest: f64
             last = at;
         }
     }
-    canvas.text(&heat.label, (frame.right + COLOUR_BAR - 4.0, height(0.5)), Align::Upright, SMALL)
+    canvas.text(&heat.label, (frame.right + COLOUR_BAR - 10.0, height(0.5)), Align::Upright, SMALL)
 }

@@ -106,6 +106,12 @@ impl Scale {
 
     /// At most about `most` ticks, each with its share and its label.
     pub(super) fn ticks(&self, most: f64) -> Vec<(f64, String)> {
+        if self.kind == Kind::Logarithmic && 3.0 * (self.high - self.low) <= most {
+            let decades = self.low.floor() as i32..=self.high.ceil() as i32;
+            let values = decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|step| step * 10_f64.powi(decade)));
+            let ticks = values.map(|value| (self.share(value), significant(value, 1)));
+            return ticks.filter(|(share, _)| (0.0..=1.0).contains(share)).collect();
+        }
         let rough = (self.high - self.low) / most;
         let power = 10_f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 5.0]

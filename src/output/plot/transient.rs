@@ -234,14 +234,16 @@ fn sizes(solution: &Solution, errors: &[f64]) -> Vec<(f64, f64)> {
 }
 
 fn normalization(solution: &Solution) -> Panel {
-    Panel::new(time_axis(solution.model()), Axis::logarithmic("Probability"))
-        .with("|sum of all - 1|", BLUE, Mark::Dots(sizes(solution, solution.normalization())))
-        .with("truncated", VERMILION, Mark::Line(sizes(solution, solution.truncated())))
-        .with(
-            "tolerance",
-            INK,
-            Mark::Dashes(sizes(solution, &vec![solution.tolerance(); solution.times().len()])),
-        )
+    let tolerance = vec![solution.tolerance(); solution.times().len()];
+    let panel = Panel::new(time_axis(solution.model()), Axis::logarithmic("Error in probability"))
+        .with("|sum of all states - 1|", BLUE, Mark::Dots(sizes(solution, solution.normalization())))
+        .with("tolerance", INK, Mark::Dashes(sizes(solution, &tolerance)));
+    let is_cut = solution.truncated().iter().any(|&share| share > 0.01 * solution.tolerance());
+    if is_cut {
+        panel.with("truncated", VERMILION, Mark::Line(sizes(solution, solution.truncated())))
+    } else {
+        panel
+    }
 }
 
 impl Check {

@@ -133,7 +133,7 @@ fn outlook(findings: &Findings) -> String {
     } else {
         format!("Up to time {horizon}")
     };
-    if forecast.unavailability().iter().all(|&share| share == 0.0) && model.repair.is_instant() {
+    if forecast.model().is_never_down() {
         return format!(
             "{span}, expect {failures} failures. The model gives repairs no duration, so it cannot show downtime."
         );

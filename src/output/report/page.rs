@@ -88,7 +88,7 @@ fn curves(findings: &Findings) -> Result<String> {
     let solutions: Vec<_> =
         [(if own.is_some() { "recommended policy" } else { "" }, forecast)].into_iter().chain(own).collect();
     let mut figures = String::new();
-    if forecast.unavailability().iter().any(|&share| share > 0.0) {
+    if !forecast.model().is_never_down() {
         figures += &figure(
             &Figure::of_availabilities(&solutions).titled("Availability", &policy),
             "The probability that the system is up at each time.",

@@ -1,0 +1,137 @@
+//! Seeded random model files that cover everything a file can express.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+/// Which laws a model may draw on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Laws {
+    /// Exponential and Erlang.
+    Markov,
+    /// Those with no jump in their density.
+    Smooth,
+    /// Also uniform, deterministic, hazard tables and shocks.
+    Any,
+}
+
+pub struct Generator {
+    rng: Xoshiro256PlusPlus,
+    laws: Laws,
+    /// The factor on every time, for a change of unit.
+    unit: f64,
+}
+
+impl Generator {
+    pub fn new(seed: u64, laws: Laws) -> Self {
+        Self { rng: Xoshiro256PlusPlus::seed_from_u64(seed), laws, unit: 1.0 }
+    }
+
+    pub fn in_unit(self, unit: f64) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// Evenly spread over the logarithm, and rounded as a person would type it.
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        format!("{:.2e}", self.rng.random_range(low.ln()..high.ln()).exp()).parse().unwrap()
+    }
+
+    fn time(&mut self, low: f64, high: f64) -> f64 {
+        self.unit * self.between(low, high)
+    }
+
+    fn maybe(&mut self, chance: f64, text: impl FnOnce(&mut Self) -> String) -> String {
+        if self.rng.random_bool(chance) { text(self) } else { String::new() }
+    }
+
+    fn law(&mut self, low: f64, high: f64) -> String {
+        let mean = self.time(low, high);
+        let kinds = [2, 5, 8][self.laws as usize];
+        match self.rng.random_range(0..kinds) {
+            0 => format!("law = 'exponential', mean = {mean:e}"),
+            1 => format!("law = 'gamma', shape = {}, mean = {mean:e}", self.rng.random_range(2..4)),
+            2 => format!("law = 'weibull', shape = {}, mean = {mean:e}", self.between(0.5, 5.0)),
+            3 => format!("law = 'gamma', shape = {}, mean = {mean:e}", self.between(0.4, 12.0)),
+            4 => format!("law = 'lognormal', sigma = {}, mean = {mean:e}", self.between(0.2, 1.2)),
+            5 => format!("law = 'uniform', min = {:e}, max = {:e}", 0.5 * mean, 1.5 * mean),
+            6 => format!("law = 'deterministic', value = {mean:e}"),
+            _ => format!(
+                "law = 'piecewise-hazard', times = [0, {:e}, {mean:e}], rates = [{:e}, 0, {:e}]",
+                0.5 * mean,
+                0.6 / mean,
+                2.0 / mean
+            ),
+        }
+    }
+
+    /// `direction` is 1 for durations that shrink and -1 for those that grow.
+    fn wear(&mut self, chance: f64, direction: f64) -> String {
+        self.maybe(chance, |this| {
+            let ratio = 1.0 + direction * this.between(0.02, 0.2);
+            let process = match this.rng.random_range(0..6) {
+                0 => format!("'extended-geometric', no_wear_probability = {}", this.between(0.1, 0.9)),
+                1 => format!("'arithmetic-geometric', difference = {:e}", -this.time(0.01, 0.1)),
+                2 => "'partial-product'".into(),
+                _ => "'geometric'".into(),
+            };
+            format!(", wear = {{ ratio = {ratio}, process = {process} }}")
+        })
+    }
+
+    fn working(&mut self) -> String {
+        if self.laws == Laws::Any && self.rng.random_bool(0.15) {
+            let (gap, threshold) = (self.law(2.0, 4.0), self.time(2.5, 6.0));
+            return format!(
+                "law = 'delta-shock', gap = {{ {gap} }}, threshold = {threshold:e}, threshold_ratio = 1.1"
+            );
+        }
+        self.law(4.0, 12.0) + &self.wear(0.75, 1.0)
+    }
+
+    fn ending(&mut self) -> String {
+        let policy =
+            self.maybe(0.5, |this| format!("policy = {{ failures = {} }}\n", this.rng.random_range(1..7)));
+        let replacement = self.maybe(0.6, |this| format!("replacement = {{ {} }}\n", this.law(0.5, 4.0)));
+        let per_time = self.unit.recip();
+        let costs = format!(
+            "costs = {{ reward_per_time = {:e}, repair_per_time = {:e}, downtime_per_time = {per_time:e}, per_failure = 3, replacement = {} }}\n",
+            20.0 * per_time,
+            8.0 * per_time,
+            self.between(30.0, 300.0)
+        );
+        policy + &replacement + &costs
+    }
+
+    pub fn one_unit(&mut self) -> String {
+        let working = self.working();
+        let repair = self.law(0.5, 4.0) + &self.wear(0.4, -1.0);
+        let delay = self.maybe(0.5, |this| {
+            let probability = this.maybe(0.5, |this| format!(", probability = {}", this.between(0.1, 0.9)));
+            format!("delay = {{ {}{}{probability} }}\n", this.law(0.1, 3.0), this.wear(0.2, -1.0))
+        });
+        let equipment = self.maybe(0.4, |this| {
+            format!(
+                "equipment = {{ failure_rate = {:e}, replacement = {{ {} }} }}\n",
+                this.time(3.0, 30.0).recip(),
+                this.law(0.5, 4.0)
+            )
+        });
+        let age = if working.contains("shock") { 0.0 } else { self.time(0.05, 0.5) };
+        let start = self.maybe(0.2, |this| {
+            format!("start = {{ cycle = {}, age = {age:e} }}\n", this.rng.random_range(1..4))
+        });
+        format!(
+            "working = {{ {working} }}\nrepair = {{ {repair} }}\n{delay}{equipment}{start}{}",
+            self.ending()
+        )
+    }
+
+    pub fn two_units(&mut self, system: &str, vacation_chance: f64) -> String {
+        let (working, repair) = (self.working(), self.law(2.0, 8.0) + &self.wear(0.5, -1.0));
+        let vacation =
+            self.maybe(vacation_chance, |this| format!("vacation = {{ {} }}\n", this.law(1.0, 5.0)));
+        format!(
+            "system = '{system}'\nworking = {{ {working} }}\nrepair = {{ {repair} }}\n{vacation}{}",
+            self.ending()
+        )
+    }
+}
