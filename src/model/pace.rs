@@ -130,11 +130,17 @@ impl Model {
         let first = if repeats.is_some() { 1 } else { self.start.cycle };
         let (mut ripples, mut elapsed, mut length, mut variance) = (Vec::<Ripple>::new(), 0.0, 0.0, 0.0);
         let mut shortest = f64::INFINITY;
+        let grows = |duration: &Duration| {
+            !matches!(duration.wear.trend(duration.law.mean()), Some(Trend::Vanishing | Trend::Constant(_)))
+        };
+        let may_return = repeats.is_some() || self.durations().any(grows);
         for cycle in first..=repeats.unwrap_or(MAX_CYCLES) {
             let (period, spread) = self.beat(cycle, horizon);
             elapsed += self.cycle_length(cycle).unwrap_or(f64::INFINITY);
             if variance < FADED * period * period {
                 ripples.push(Ripple { period: period * horizon, until: elapsed });
+            } else if !may_return {
+                break;
             }
             (length, variance) = (length + period, variance + spread);
             shortest = shortest.min(period);

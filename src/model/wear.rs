@@ -72,7 +72,7 @@ impl Process {
     pub(crate) fn factors(self, cycle: usize) -> Vec<(f64, f64)> {
         match self {
             Self::ExtendedGeometric { ratio, wear_probability } => {
-                let (fewest, weights) = binomial(cycle - 1, wear_probability);
+                let (fewest, weights) = binomial(cycle - 1, wear_probability, 1e-17);
                 weights
                     .into_iter()
                     .zip(fewest..)
@@ -107,13 +107,13 @@ impl Process {
     }
 }
 
-/// The binomial probabilities that matter, and the count to which the first belongs.
-fn binomial(trials: usize, probability: f64) -> (usize, Vec<f64>) {
-    const NEGLIGIBLE: f64 = 1e-17;
+/// The binomial probabilities down to `negligible` times the largest, and the count to which the first belongs.
+pub(crate) fn binomial(trials: usize, probability: f64, negligible: f64) -> (usize, Vec<f64>) {
     let odds = probability / (1.0 - probability);
     let mode = (((trials + 1) as f64 * probability) as usize).min(trials);
-    let (mut weights, mut fewest, mut weight) = (vec![1.0], mode, 1.0);
-    while fewest > 0 && weight > NEGLIGIBLE {
+    let (mut weights, mut fewest, mut weight) = (Vec::with_capacity(64), mode, 1.0);
+    weights.push(weight);
+    while fewest > 0 && weight > negligible {
         weight *= fewest as f64 / ((trials - fewest + 1) as f64 * odds);
         weights.push(weight);
         fewest -= 1;
@@ -122,7 +122,7 @@ fn binomial(trials: usize, probability: f64) -> (usize, Vec<f64>) {
     weight = 1.0;
     for count in mode..trials {
         weight *= odds * (trials - count) as f64 / (count + 1) as f64;
-        if weight <= NEGLIGIBLE {
+        if weight <= negligible {
             break;
         }
         weights.push(weight);

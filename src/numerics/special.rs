@@ -102,6 +102,23 @@ impl Poisson {
         self.0.shape as usize
     }
 
+    /// At several means, given e^-mean for each. Small counts then need no further exponential.
+    pub(crate) fn probabilities<const N: usize>(&self, means: &[f64; N], of_none: &[f64; N]) -> [f64; N] {
+        if self.count() > 64 {
+            return means.map(|mean| self.probability(mean));
+        }
+        let inverse_factorial = (1..=self.count()).map(|factor| factor as f64).product::<f64>().recip();
+        let (mut product, mut power) =
+            (of_none.map(|share| share * inverse_factorial), means.map(|mean| mean.min(1e3)));
+        for bit in 0..=self.count().checked_ilog2().unwrap_or(0) {
+            if self.count() >> bit & 1 == 1 {
+                product = std::array::from_fn(|i| product[i] * power[i]);
+            }
+            power = power.map(|value| value * value);
+        }
+        product
+    }
+
     pub(crate) fn probability(&self, mean: f64) -> f64 {
         match self.0.shape {
             0.0 => (-mean).exp(),

@@ -3,15 +3,16 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
+use super::lanes::add_all;
 use crate::numerics::quadrature::{GAUSS, gauss_points};
 
 /// Coefficients on each cell: degree 7, and so order 8.
-pub(crate) const TERMS: usize = 8;
+pub(super) const TERMS: usize = 8;
 /// The overlap of two basis polynomials has twice their degree, plus one, in the shift.
 pub(super) const MOMENTS: usize = 2 * TERMS;
 
 /// The coefficients of one cell's polynomial. The first is its mean.
-pub(crate) type Cell = [f64; TERMS];
+pub(super) type Cell = [f64; TERMS];
 /// A map from one cell's coefficients to another's, by columns.
 pub(super) type Block = [Cell; TERMS];
 
@@ -31,7 +32,8 @@ pub(super) const RECURRENCE: [(f64, f64); MOMENTS] = {
 };
 
 /// The first N Legendre polynomials, not normalised, at `position` in [0, 1].
-fn legendre<const N: usize>(position: f64) -> [f64; N] {
+#[inline(always)]
+pub(super) fn legendre<const N: usize>(position: f64) -> [f64; N] {
     let x = 2.0 * position - 1.0;
     let mut values = [1.0; N];
     values[1] = x;
@@ -46,19 +48,23 @@ pub(super) fn basis<const N: usize>(position: f64) -> [f64; N] {
     from_fn(|k| values[k] * norms[k])
 }
 
-/// `OVERLAP[r][j][i]` is the r-th coefficient, in the shift v, of ∫ φ_i(t) φ_j(t - v) dt over [v, 1].
-pub(super) static OVERLAP: LazyLock<[Block; MOMENTS]> = LazyLock::new(|| {
+/// Aligned so that no vector load straddles two cache lines.
+#[repr(align(64))]
+pub(super) struct Overlap(pub(super) [Block; MOMENTS]);
+
+/// Entry `[r][j][i]` is the r-th coefficient, in the shift v, of ∫ φ_i(t) φ_j(t - v) dt over [v, 1].
+pub(super) static OVERLAP: LazyLock<Overlap> = LazyLock::new(|| {
     let mut table = [[[0.0; TERMS]; TERMS]; MOMENTS];
     for &(shift, shift_weight) in GAUSS.iter() {
         let mut overlap = [[0.0; TERMS]; TERMS];
         for (t, weight) in gauss_points(shift, 1.0) {
             let (target, source) = (basis::<TERMS>(t), basis::<TERMS>(t - shift));
             for (column, from) in overlap.iter_mut().zip(source) {
-                add_scaled(column, &target, weight * from);
+                add_all(column, &target, weight * from);
             }
         }
         for (block, of_shift) in table.iter_mut().zip(basis::<MOMENTS>(shift)) {
-            add_scaled(block.as_flattened_mut(), overlap.as_flattened(), shift_weight * of_shift);
+            add_all(block.as_flattened_mut(), overlap.as_flattened(), shift_weight * of_shift);
         }
     }
     // With exact zeros and an exact half, a product conserves mass to the last bit of the kernel's.
@@ -69,54 +75,5 @@ pub(super) static OVERLAP: LazyLock<[Block; MOMENTS]> = LazyLock::new(|| {
         .filter(|entry| entry.abs() < 1e-13)
         .for_each(|entry| *entry = 0.0);
     table[0][0][0] = 0.5;
-    table
+    Overlap(table)
 });
-
-#[inline(always)]
-pub(super) fn add_scaled(sum: &mut [f64], values: &[f64], factor: f64) {
-    for (sum, value) in sum.iter_mut().zip(values) {
-        *sum += factor * value;
-    }
-}
-
-#[inline(always)]
-pub(super) fn dot(a: &Cell, b: &Cell) -> f64 {
-    let halves: [f64; TERMS / 2] = from_fn(|k| a[k] * b[k] + a[k + TERMS / 2] * b[k + TERMS / 2]);
-    halves.iter().sum()
-}
-
-/// A time on the grid, ready for reading signals there.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Place {
-    /// A node belongs to the cell on its left: what a jump sets off lies to its right.
-    pub(crate) cell: usize,
-    values: Cell,
-    integrals: Cell,
-}
-
-impl Place {
-    pub(crate) fn new(time: f64) -> Self {
-        let cell = (time.ceil() as usize).saturating_sub(1);
-        let position = time - cell as f64;
-        let (plain, norms) = (legendre::<{ TERMS + 1 }>(position), &*NORMS);
-        let integral =
-            |k: usize| if k == 0 { position } else { (plain[k + 1] - plain[k - 1]) / (2.0 * norms[k]) };
-        Self { cell, values: from_fn(|k| plain[k] * norms[k]), integrals: from_fn(integral) }
-    }
-
-    /// The value here of the polynomial of this place's cell.
-    pub(crate) fn value(&self, cell: &Cell) -> f64 {
-        dot(&self.values, cell)
-    }
-
-    /// Its integral from the start of the cell to here.
-    pub(crate) fn integral(&self, cell: &Cell) -> f64 {
-        dot(&self.integrals, cell)
-    }
-
-    /// The size of a polynomial's highest terms: large where the grid does not resolve the function.
-    pub(crate) fn roughness(cell: &Cell) -> f64 {
-        // By symmetry the very last term alone can vanish.
-        NORMS[TERMS - 1] * (cell[TERMS - 1].abs() + 0.05 * cell[TERMS - 2].abs())
-    }
-}

@@ -4,18 +4,16 @@
 //! causal block-Toeplitz product, whose blocks follow exactly from the kernel's moments on each cell.
 
 mod basis;
+mod lanes;
 mod moments;
 mod product;
+mod reader;
+mod recurrence;
 mod signal;
 mod toeplitz;
 
-pub(crate) use basis::Place;
 pub(crate) use moments::Moments;
+pub(crate) use reader::{CHANNELS, Readout, read_all};
+pub(crate) use recurrence::{Decay, Recurrence};
 pub(crate) use signal::Signal;
 pub(crate) use toeplitz::{Feedback, Toeplitz};
-
-/// Runs `work` with the widest vector instructions of this processor. Only code inlined into it gains.
-#[inline(always)]
-fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
-}

@@ -4,31 +4,17 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use num_complex::Complex64;
+use pulp::Simd;
 use realfft::RealFftPlanner;
 
-use super::basis::{Block, Cell, TERMS, add_scaled};
-use super::vectorised;
+use super::basis::{Block, Cell, TERMS};
+use super::lanes::plus_product;
 
 /// What one cell of an FFT costs, in direct block products.
-const FFT_COST: usize = 100;
+const FFT_COST: usize = 200;
 
 thread_local! {
     static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
-}
-
-#[inline(always)]
-pub(super) fn times(block: &Block, cell: &Cell) -> Cell {
-    // Two sums halve the chain of dependent additions.
-    let (mut even, mut odd) = ([0.0; TERMS], [0.0; TERMS]);
-    for i in 0..TERMS {
-        (even[i], odd[i]) = (block[0][i] * cell[0], block[1][i] * cell[1]);
-    }
-    for j in (2..TERMS).step_by(2) {
-        add_scaled(&mut even, &block[j], cell[j]);
-        add_scaled(&mut odd, &block[j + 1], cell[j + 1]);
-    }
-    add_scaled(&mut even, &odd, 1.0);
-    even
 }
 
 /// The cost, in block products, of the cheaper way to convolve these lengths.
@@ -53,27 +39,24 @@ pub(super) fn accumulate(blocks: &[Block], input: &[Cell], skip: usize, output: 
     }
 }
 
-fn direct(
+#[pulp::with_simd(direct = pulp::Arch::new())]
+#[inline(always)]
+fn direct_with<S: Simd, R: Fn(usize) -> Range<usize>>(
+    simd: S,
     blocks: &[Block],
     input: &[Cell],
     skip: usize,
     output: &mut [Cell],
-    reach: impl Fn(usize) -> Range<usize>,
+    reach: R,
 ) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for (lag, block) in blocks.iter().enumerate() {
-                let sources = reach(lag);
-                if sources.is_empty() {
-                    continue;
-                }
-                for (sum, cell) in output[sources.start + lag - skip..].iter_mut().zip(&input[sources]) {
-                    add_scaled(sum, &times(block, cell), 1.0);
-                }
+    for (lag, &block) in blocks.iter().enumerate() {
+        let sources = reach(lag);
+        if !sources.is_empty() {
+            for (sum, cell) in output[sources.start + lag - skip..].iter_mut().zip(&input[sources]) {
+                *sum = plus_product(simd, *sum, &block, cell);
             }
-        },
-    );
+        }
+    }
 }
 
 fn by_fft(blocks: &[Block], input: &[Cell], skip: usize, output: &mut [Cell]) {

@@ -1,6 +1,9 @@
 //! A piecewise polynomial that is zero outside a window of cells.
 
-use super::basis::{Cell, TERMS, add_scaled};
+use pulp::Simd;
+
+use super::basis::{Cell, TERMS};
+use super::lanes::{add_all, size};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Signal {
@@ -8,14 +11,11 @@ pub(crate) struct Signal {
     pub(super) cells: Vec<Cell>,
 }
 
-/// Cells at the ends of a window that are this small beside the largest are dropped.
+/// Cells at the ends of a window that are this small beside its mean are dropped.
 const NEGLIGIBLE: f64 = 1e-16;
 
-#[inline(always)]
-pub(super) fn size(cell: &Cell) -> f64 {
-    let halves: [f64; TERMS / 2] = std::array::from_fn(|k| cell[k].abs() + cell[k + TERMS / 2].abs());
-    halves.iter().sum()
-}
+/// A window no longer than this costs less to carry than to trim.
+const SHORT: usize = 32;
 
 impl Signal {
     /// One basis polynomial on the first cell.
@@ -37,15 +37,15 @@ impl Signal {
 
     /// A bound, within a small factor, on the integral of the absolute value.
     pub(crate) fn size(&self) -> f64 {
-        self.cells.iter().map(size).sum()
+        total_size(self.cells.as_flattened())
     }
 
-    pub(crate) fn cell(&self, index: usize) -> Option<&Cell> {
+    pub(super) fn cell(&self, index: usize) -> Option<&Cell> {
         self.cells.get(index.checked_sub(self.first)?)
     }
 
     /// The integral over the cells `from..to`.
-    pub(crate) fn mass(&self, from: usize, to: usize) -> f64 {
+    pub(super) fn mass(&self, from: usize, to: usize) -> f64 {
         let clip = |index: usize| index.clamp(self.first, self.end()) - self.first;
         self.cells[clip(from)..clip(to)].iter().map(|cell| cell[0]).sum()
     }
@@ -59,7 +59,7 @@ impl Signal {
             return;
         }
         self.cover(other.first, other.end());
-        add_scaled(
+        add_all(
             self.cells[other.first - self.first..].as_flattened_mut(),
             other.cells.as_flattened(),
             factor,
@@ -79,17 +79,36 @@ impl Signal {
         }
     }
 
-    /// Narrows the window to the cells that matter, so that work follows the probability.
-    #[inline(always)]
+    /// Drops the cells at either end whose size is below `floor`, so that work follows the probability.
+    pub(crate) fn trim(&mut self, floor: f64) {
+        trim(self, floor);
+    }
+
+    /// Without the cells at either end that rounding would swamp.
     pub(super) fn trimmed(mut self) -> Self {
-        let floor = (NEGLIGIBLE * self.cells.iter().map(size).fold(0.0, |a, b| if b > a { b } else { a }))
-            .max(1e-280);
-        // A NaN stays, to be reported.
-        let matters = |cell: &Cell| size(cell).partial_cmp(&floor) != Some(std::cmp::Ordering::Less);
-        self.cells.truncate(self.cells.iter().rposition(matters).map_or(0, |last| last + 1));
-        let leading = self.cells.iter().position(matters).unwrap_or(0);
-        self.cells.drain(..leading);
-        self.first += leading;
+        self.trim((NEGLIGIBLE * self.size() / self.len() as f64).max(1e-280));
         self
     }
+
+    pub(super) fn trimmed_if_long(self) -> Self {
+        if self.len() > SHORT { self.trimmed() } else { self }
+    }
+}
+
+#[pulp::with_simd(total_size = pulp::Arch::new())]
+#[inline(always)]
+fn total_size_with<S: Simd>(simd: S, values: &[f64]) -> f64 {
+    size(simd, values)
+}
+
+#[pulp::with_simd(trim = pulp::Arch::new())]
+#[inline(always)]
+fn trim_with<S: Simd>(simd: S, signal: &mut Signal, floor: f64) {
+    // A NaN is not below the floor: it stays, to be reported.
+    while signal.cells.last().is_some_and(|cell| size(simd, cell) < floor) {
+        signal.cells.pop();
+    }
+    let leading = signal.cells.iter().take_while(|&cell| size(simd, cell) < floor).count();
+    signal.cells.drain(..leading);
+    signal.first += leading;
 }

@@ -81,7 +81,7 @@ fn on_grid(model: &Model, plan: &Plan, reach: &Reach, grid: &Grid, bins: &Bins<'
         ranges(bins.equipment_edges, grid).into_iter().map(waiting_bin).collect();
     let repair_ranges = ranges(bins.repair_edges, grid);
 
-    let mut prepared: Option<(Series, Vec<ByPauses>)> = None;
+    let mut prepared: Option<(Series, Vec<Vec<ByPauses>>)> = None;
     let mut responses: Vec<Vec<Rc<Response>>> = Vec::new();
     let mut all = Vec::with_capacity(bins.cycles.len());
     for &cycle in bins.cycles {
@@ -90,17 +90,32 @@ fn on_grid(model: &Model, plan: &Plan, reach: &Reach, grid: &Grid, bins: &Bins<'
         }
         let repair = grid.mixture(model.repair.mixture(cycle)?);
         let (series, repair_bins) = prepared.get_or_insert_with(|| {
-            let bin = |range| ByPauses::running(&repair, tools.failure_rate, range);
-            (Series::new(&repair, tools.clone()), repair_ranges.iter().map(bin).collect())
+            let part = |law: &Distribution, range: &Range<f64>| {
+                ByPauses::new(Profile::Running(law.clone(), range.clone()), tools.failure_rate)
+            };
+            let bin = |range| repair.iter().map(|(_, law)| part(law, range)).collect();
+            (
+                Series::new(repair.clone(), tools.clone(), &mut Default::default()),
+                repair_ranges.iter().map(bin).collect(),
+            )
         });
         let mut binned = Binned {
             repair: vec![0.0; repair_bins.len()],
             equipment: vec![vec![0.0; waiting_bins.len()]; repair_bins.len()],
         };
         let inflow = inflows.get(cycle - 1).cloned().unwrap_or_else(Flow::default).tidied(grid);
-        series.for_each_term(&inflow, grid, |pauses, _, delayed| {
+        series.for_each_term(inflow, grid, |pauses, _, delayed| {
             if pauses == responses.len() {
-                responses.push(repair_bins.iter().map(|bin| bin.after(pauses)).collect());
+                let mixed = |bin: &Vec<ByPauses>| {
+                    Response::mixed(
+                        repair
+                            .iter()
+                            .zip(bin)
+                            .map(|((weight, _), part)| (*weight, part.after(pauses)))
+                            .collect(),
+                    )
+                };
+                responses.push(repair_bins.iter().map(mixed).collect());
             }
             let waited: Vec<Flow> = waiting_bins.iter().map(|bin| bin.carry(delayed, grid)).collect();
             for (bin, response) in responses[pauses].iter().enumerate() {

@@ -28,12 +28,12 @@ impl Circuit {
     /// Passes to `lap`, in parts, all that ever goes round: `entry` and whatever `lap` returns of it.
     pub(super) fn run(
         &self,
-        entry: &Flow,
+        entry: Flow,
         grid: &Grid,
         mut lap: impl FnMut(Flow, Lap) -> Result<Flow>,
     ) -> Result<()> {
         // Atoms go round one lap at a time, until they spread out or leave the grid.
-        let Flow { mut atoms, mut spread } = entry.clone();
+        let Flow { mut atoms, mut spread } = entry;
         while !atoms.is_empty() {
             grid.spend(500);
             grid.check_work()?;

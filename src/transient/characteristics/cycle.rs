@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
-use super::equipment::Tools;
+use super::equipment::{Terms, Tools};
+use super::exponentials::{Decays, ExponentialWait, Exponentials, decay};
 use super::flow::Flow;
 use super::grid::{Grid, snapped};
-use super::stage::{Components, ShockRun, Sojourn, Stage, Turn, Wait};
+use super::stage::{Components, ShockRun, Sojourn, Sometimes, Stage, Turn, Wait};
 use super::tally::{Account, Tally};
 use crate::error::Result;
-use crate::model::distribution::Distribution;
-use crate::model::duration::{Duration, Mixture, Working};
+use crate::model::distribution::{Distribution, Shape};
+use crate::model::duration::{Duration, Working};
+use crate::model::wear::{Process, binomial};
 use crate::model::{Model, System};
 use crate::numerics::cells::Toeplitz;
 
@@ -46,7 +48,9 @@ struct Shared {
 struct Slot {
     shared: Option<Shared>,
     kept: Vec<Option<Rc<dyn Stage>>>,
-    components: Components,
+    sojourns: Components<Sojourn>,
+    series: Components<Rc<Terms>>,
+    decays: Decays,
 }
 
 pub(super) struct Cycles<'a> {
@@ -61,11 +65,11 @@ pub(super) struct Cycles<'a> {
 }
 
 impl Shared {
-    fn outflow(&mut self, inflow: &Flow, grid: &Grid) -> Result<Flow> {
+    fn outflow(&mut self, inflow: Flow, grid: &Grid) -> Result<Flow> {
         self.runs += 1;
         if self.runs > RUNS_BEFORE_MEASURING && self.measured.is_none() && self.stage.is_composite() {
             let map = Toeplitz::measured(|trial| {
-                self.stage.run(&trial.into(), grid, None).map(|outflow| outflow.spread)
+                self.stage.run(trial.into(), grid, None).map(|outflow| outflow.spread)
             })?;
             self.measured = Some(grid.assembled(map));
         }
@@ -87,18 +91,18 @@ impl<'a> Cycles<'a> {
         &mut self,
         cycle: usize,
         age: f64,
-        inflow: &Flow,
+        inflow: Flow,
         mut tally: Option<&mut Tally<'_>>,
     ) -> Result<Flow> {
         let (model, is_last) = (self.model, self.model.is_last_cycle(cycle));
         let mut flow = match (&model.working, model.system) {
             (Working::Timed(working), System::Single) if age > 0.0 => {
                 let remaining = self.grid.mixture(working.remaining(cycle, age)?);
-                wait(remaining, Account::WORKING, &mut Components::default()).run(
-                    inflow,
-                    self.grid,
-                    tally.as_deref_mut(),
-                )?
+                Wait {
+                    sojourn: Sojourn::mixed(remaining, &mut Components::default()),
+                    account: Account::WORKING,
+                }
+                .run(inflow, self.grid, tally.as_deref_mut())?
             }
             (_, System::Single) => self.pass(Role::Working, cycle, inflow, tally.as_deref_mut())?,
             _ => self.pass(Role::FirstTurn, cycle, inflow, tally.as_deref_mut())?,
@@ -114,22 +118,22 @@ impl<'a> Cycles<'a> {
         }
         if is_last {
             return if model.replacement.scale() > 0.0 {
-                self.pass(Role::Replacement, cycle, &flow, tally)
+                self.pass(Role::Replacement, cycle, flow, tally)
             } else {
                 Ok(flow)
             };
         }
         if model.system != System::Single {
-            return self.pass(Role::SecondTurn, cycle, &flow, tally);
+            return self.pass(Role::SecondTurn, cycle, flow, tally);
         }
         if !model.delay.is_instant() {
-            flow = self.pass(Role::Delay, cycle, &flow, tally.as_deref_mut())?;
+            flow = self.pass(Role::Delay, cycle, flow, tally.as_deref_mut())?;
         }
         if let Some(inflows) = self.repair_inflows.as_mut().filter(|_| tally.is_some()) {
             inflows.resize_with(inflows.len().max(cycle), Flow::default);
             inflows[cycle - 1].add(&flow, 1.0);
         }
-        if model.repair.is_instant() { Ok(flow) } else { self.pass(Role::Repair, cycle, &flow, tally) }
+        if model.repair.is_instant() { Ok(flow) } else { self.pass(Role::Repair, cycle, flow, tally) }
     }
 
     /// Tallies the states whose inflows were pooled.
@@ -137,14 +141,14 @@ impl<'a> Cycles<'a> {
         let shared = self.slots.iter().filter_map(|slot| slot.shared.as_ref());
         shared
             .filter(|shared| !shared.pooled.is_empty())
-            .try_for_each(|shared| shared.stage.run(&shared.pooled, self.grid, Some(tally)).map(drop))
+            .try_for_each(|shared| shared.stage.run(shared.pooled.clone(), self.grid, Some(tally)).map(drop))
     }
 
     fn pass(
         &mut self,
         role: Role,
         cycle: usize,
-        inflow: &Flow,
+        inflow: Flow,
         tally: Option<&mut Tally<'_>>,
     ) -> Result<Flow> {
         if inflow.is_empty() {
@@ -162,7 +166,7 @@ impl<'a> Cycles<'a> {
             }
             Some(shared) => {
                 if tally.is_some() {
-                    shared.pooled.add(inflow, 1.0);
+                    shared.pooled.add(&inflow, 1.0);
                 }
                 shared.outflow(inflow, self.grid)
             }
@@ -195,45 +199,64 @@ impl<'a> Cycles<'a> {
     }
 
     fn build(&mut self, role: Role, cycle: usize) -> Result<Rc<dyn Stage>> {
-        let (model, grid) = (self.model, self.grid);
-        let components = &mut self.slots[role as usize].components;
+        let (model, grid, slot) = (self.model, self.grid, &mut self.slots[role as usize]);
         let law_of =
             |duration: &Duration, cycle| duration.mixture(cycle).map(|mixture| grid.mixture(mixture));
-        Ok(match (role, &model.working) {
-            (Role::Delay, _) => Rc::new(Wait {
+        Ok(match (role, &model.working, &self.tools) {
+            (Role::Delay, ..) if model.delay_probability < 1.0 => Rc::new(Sometimes {
+                stage: slot.wait(&model.delay, cycle, Account::DELAYED, grid)?,
                 probability: model.delay_probability,
-                ..wait(law_of(&model.delay, cycle)?, Account::DELAYED, components)
             }),
-            (Role::Repair, _) => match &self.tools {
-                Some(tools) => tools.repair(&law_of(&model.repair, cycle)?),
-                None => Rc::new(wait(law_of(&model.repair, cycle)?, Account::REPAIR, components)),
-            },
-            (Role::Replacement, _) => Rc::new(wait(
-                vec![(1.0, grid.law(&model.replacement))],
-                Account::replacing(model.system),
-                components,
-            )),
-            (_, Working::Shocks(shocks)) => Rc::new(shock_run(&shocks.gap, shocks.threshold(cycle), grid)),
-            (Role::Working, Working::Timed(working)) => {
-                Rc::new(wait(law_of(working, cycle)?, Account::WORKING, components))
+            (Role::Delay, ..) => slot.wait(&model.delay, cycle, Account::DELAYED, grid)?,
+            (Role::Repair, _, Some(tools)) => {
+                tools.repair(law_of(&model.repair, cycle)?, &mut slot.series, grid)
             }
-            (Role::SecondTurn, Working::Timed(working)) => {
+            (Role::Repair, _, None) => slot.wait(&model.repair, cycle, Account::REPAIR, grid)?,
+            (Role::Replacement, ..) => {
+                let replacement =
+                    Duration { law: model.replacement.clone(), ..Duration::absent("replacement") };
+                slot.wait(&replacement, 1, Account::replacing(model.system), grid)?
+            }
+            (_, Working::Shocks(shocks), _) => Rc::new(shock_run(&shocks.gap, shocks.threshold(cycle), grid)),
+            (Role::Working, Working::Timed(working), _) => {
+                slot.wait(working, cycle, Account::WORKING, grid)?
+            }
+            (Role::SecondTurn, Working::Timed(working), _) => {
                 Rc::new(Turn::new(law_of(working, cycle)?, law_of(&model.repair, cycle)?))
             }
-            (Role::FirstTurn, Working::Timed(working)) => match cycle {
-                1 => Rc::new(wait(law_of(working, cycle)?, Account::NONE_FAILED, components)),
+            (Role::FirstTurn, Working::Timed(working), _) => match cycle {
+                1 => slot.wait(working, cycle, Account::NONE_FAILED, grid)?,
                 // Unit 2 would never run again, so it is left failed.
-                _ if model.is_last_cycle(cycle) => {
-                    Rc::new(wait(law_of(working, cycle)?, Account::ONE_FAILED, components))
-                }
+                _ if model.is_last_cycle(cycle) => slot.wait(working, cycle, Account::ONE_FAILED, grid)?,
                 _ => Rc::new(Turn::new(law_of(working, cycle)?, law_of(&model.repair, cycle - 1)?)),
             },
         })
     }
 }
 
-fn wait(mixture: Mixture, account: Account, components: &mut Components) -> Wait {
-    Wait { sojourn: Sojourn::mixed(mixture, components), account, probability: 1.0 }
+impl Slot {
+    /// The stage of one state that lasts `duration`.
+    fn wait(
+        &mut self,
+        duration: &Duration,
+        cycle: usize,
+        account: Account,
+        grid: &Grid,
+    ) -> Result<Rc<dyn Stage>> {
+        if *duration.law.shape() != Shape::Exponential {
+            let sojourn = Sojourn::mixed(grid.mixture(duration.mixture(cycle)?), &mut self.sojourns);
+            return Ok(Rc::new(Wait { sojourn, account }));
+        }
+        let terms = match duration.wear {
+            Process::ExtendedGeometric { ratio, wear_probability } => {
+                let (fewest, weights) = binomial(cycle - 1, wear_probability, grid.negligible);
+                self.decays
+                    .terms(fewest, &weights, |worn| grid.step / duration.law.mean() * ratio.powf(worn as f64))
+            }
+            _ => vec![(1.0, decay(grid.step / duration.mean(cycle)?))],
+        };
+        Ok(Rc::new(ExponentialWait { law: Exponentials::new(terms, grid), account }))
+    }
 }
 
 fn shock_run(gap: &Distribution, threshold: f64, grid: &Grid) -> ShockRun {

@@ -4,15 +4,15 @@
 //! repair delayed by m equipment replacements, and p_3(t, y, z) = α p_2(t - z, y) V̄(z).
 
 use std::cell::RefCell;
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::circuit::{Circuit, Lap};
+use super::exponentials::{Exponentials, decay};
 use super::flow::Flow;
 use super::grid::{Grid, too_many};
 use super::profile::{ALWAYS, Profile};
 use super::response::{Interruptions, Response, Sampled};
-use super::stage::{Sojourn, Stage};
+use super::stage::{Components, Sojourn, Stage};
 use super::tally::{Account, Tally};
 use crate::error::Result;
 use crate::model::Equipment;
@@ -26,25 +26,86 @@ const MOST_INTERRUPTIONS: usize = 20_000;
 #[derive(Debug, Clone)]
 pub(super) struct Tools {
     pub(super) failure_rate: f64,
-    pub(super) replacement: Sojourn,
+    replacement: Sojourn,
+    /// If the replacement time is exponential.
+    replacement_rate: Option<f64>,
 }
 
 impl Tools {
     pub(super) fn new(equipment: &Equipment, grid: &Grid) -> Self {
+        let replacement = grid.law(&equipment.replacement);
         Self {
             failure_rate: (equipment.failure_rate * grid.step).clamp(1e-290, 1e290),
-            replacement: Sojourn::new(grid.law(&equipment.replacement)),
+            replacement_rate: exponential_rate(&replacement),
+            replacement: Sojourn::new(replacement),
         }
     }
 
     /// The stage of a repair with this equipment.
-    pub(super) fn repair(&self, repair: &Mixture) -> Rc<dyn Stage> {
-        match &repair[..] {
-            [(_, law)] if *law.shape() == Shape::Exponential && law.scale() > 0.0 => {
-                Rc::new(Memoryless::new(law, self.clone()))
+    pub(super) fn repair(
+        &self,
+        repair: Mixture,
+        earlier: &mut Components<Rc<Terms>>,
+        grid: &Grid,
+    ) -> Rc<dyn Stage> {
+        let only_rate = if let [(_, law)] = &repair[..] { exponential_rate(law) } else { None };
+        match (only_rate, self.replacement_rate) {
+            (Some(rate), Some(replacement_rate)) if self.failure_rate < 1e50 => {
+                Rc::new(AllExponential::new(rate, replacement_rate, self.clone(), grid))
             }
-            _ => Rc::new(Series::new(repair, self.clone())),
+            (Some(_), _) => Rc::new(Memoryless::new(&repair[0].1, self.clone())),
+            (None, _) => Rc::new(Series::new(repair, self.clone(), earlier)),
         }
+    }
+}
+
+fn exponential_rate(law: &Distribution) -> Option<f64> {
+    (*law.shape() == Shape::Exponential && law.fixed_length().is_none()).then(|| law.scale().recip())
+}
+
+/// With exponential repairs and replacements, a repair and its pauses last a mixture of two exponentials.
+struct AllExponential {
+    whole: Exponentials,
+    repair_rate: f64,
+    tools: Tools,
+}
+
+impl AllExponential {
+    /// The rates are the roots of r² - (μ + α + β) r + μβ, written so that nothing cancels.
+    fn new(repair_rate: f64, replacement_rate: f64, tools: Tools, grid: &Grid) -> Self {
+        let (excess, coupling) = (
+            repair_rate + tools.failure_rate - replacement_rate,
+            tools.failure_rate.sqrt() * replacement_rate.sqrt(),
+        );
+        let gap = excess.hypot(2.0 * coupling);
+        let far = 0.5 * (gap + excess.abs());
+        let near = coupling * (coupling / far);
+        // How far each root lies from β.
+        let (above, below) = if excess >= 0.0 { (far, near) } else { (near, far) };
+        let fast = replacement_rate + above;
+        let slow = repair_rate * (replacement_rate / fast);
+        let terms = vec![
+            (fast / replacement_rate * (below / gap), decay(slow)),
+            (repair_rate / fast * (above / gap), decay(fast)),
+        ];
+        Self { whole: Exponentials::new(terms, grid), repair_rate, tools }
+    }
+}
+
+impl Stage for AllExponential {
+    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+        if !inflow.atoms.is_empty() {
+            let repair = Distribution::new(Shape::Exponential, self.repair_rate.recip());
+            return Memoryless::new(&repair, self.tools.clone()).run(inflow, grid, tally);
+        }
+        let outflow = self.whole.carry(inflow.spread, grid);
+        if let Some(tally) = tally {
+            // Repairs end at the rate μ, and are interrupted at the rate α, from the same state.
+            tally.add_smooth(Account::REPAIR, &outflow, self.repair_rate.recip());
+            let waiting = self.tools.replacement.running.of_spread(&outflow, grid);
+            tally.add_smooth(Account::EQUIPMENT, &waiting, self.tools.failure_rate / self.repair_rate);
+        }
+        Ok(outflow.into())
     }
 }
 
@@ -72,7 +133,7 @@ impl Memoryless {
 }
 
 impl Stage for Memoryless {
-    fn run(&self, inflow: &Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let mut outflow = Flow::default();
         self.circuit.run(inflow, grid, |spells, lap| {
             let mut tally = tally.as_deref_mut().filter(|_| lap != Lap::Trial);
@@ -93,74 +154,91 @@ impl Stage for Memoryless {
     }
 }
 
-/// A profile of each of a mixture's laws, to be split by the number of pauses.
+/// One profile, to be split by the number of pauses.
+#[derive(Debug)]
 pub(super) struct ByPauses {
-    parts: Vec<(f64, Rc<Sampled>)>,
+    sampled: Rc<Sampled>,
     rate: f64,
 }
 
 impl ByPauses {
-    fn new(repair: &Mixture, rate: f64, profile: impl Fn(Distribution) -> Profile) -> Self {
-        let part = |(weight, law): &(f64, Distribution)| {
-            (*weight, Sampled::for_interruptions(profile(law.clone()), rate, MOST_INTERRUPTIONS))
-        };
-        Self { parts: repair.iter().map(part).collect(), rate }
-    }
-
-    /// Ḡ(y), for y in `range`.
-    pub(super) fn running(repair: &Mixture, rate: f64, range: &Range<f64>) -> Self {
-        Self::new(repair, rate, |law| Profile::Running(law, range.clone()))
+    pub(super) fn new(profile: Profile, rate: f64) -> Self {
+        Self { sampled: Sampled::for_interruptions(profile, rate, MOST_INTERRUPTIONS), rate }
     }
 
     /// The profile times Poisson(`pauses`; αy).
     pub(super) fn after(&self, pauses: usize) -> Rc<Response> {
-        let interruptions = Interruptions { count: Poisson::new(pauses), rate: self.rate };
-        let part = |(weight, sampled): &(f64, Rc<Sampled>)| {
-            (*weight, Rc::new(Response::interrupted(sampled.clone(), interruptions)))
-        };
-        Response::mixed(self.parts.iter().map(part).collect())
+        Rc::new(Response::interrupted(
+            self.sampled.clone(),
+            Interruptions { count: Poisson::new(pauses), rate: self.rate },
+        ))
     }
 }
 
-/// Any other repair is summed over the number of pauses.
-pub(super) struct Series {
-    end: ByPauses,
-    running: ByPauses,
-    kept: RefCell<Vec<Sojourn>>,
-    tools: Tools,
-}
+/// The responses for 0, 1, 2, ... pauses, kept while there is room.
+#[derive(Debug, Default)]
+struct Kept(RefCell<Vec<Sojourn>>);
 
-impl Series {
-    pub(super) fn new(repair: &Mixture, tools: Tools) -> Self {
-        Self {
-            end: ByPauses::new(repair, tools.failure_rate, |law| Profile::End(law, ALWAYS)),
-            running: ByPauses::running(repair, tools.failure_rate, &ALWAYS),
-            kept: RefCell::default(),
-            tools,
-        }
-    }
-
-    fn term(&self, pauses: usize, grid: &Grid) -> Sojourn {
-        let mut kept = self.kept.borrow_mut();
-        let term = kept
-            .get(pauses)
-            .cloned()
-            .unwrap_or_else(|| Sojourn { end: self.end.after(pauses), running: self.running.after(pauses) });
+impl Kept {
+    fn term(&self, pauses: usize, grid: &Grid, make: impl FnOnce() -> Sojourn) -> Sojourn {
+        let mut kept = self.0.borrow_mut();
+        let term = kept.get(pauses).cloned().unwrap_or_else(make);
         if pauses == kept.len() && grid.has_room_to_keep() {
             kept.push(term.clone());
         }
         term
     }
+}
+
+/// The terms of the series for one law of repair.
+#[derive(Debug)]
+pub(super) struct Terms {
+    end: ByPauses,
+    running: ByPauses,
+    kept: Kept,
+}
+
+/// Any other repair is summed over the number of pauses.
+pub(super) struct Series {
+    parts: Vec<(f64, Rc<Terms>)>,
+    kept: Kept,
+    tools: Tools,
+}
+
+impl Series {
+    pub(super) fn new(repair: Mixture, tools: Tools, earlier: &mut Components<Rc<Terms>>) -> Self {
+        let split = |profile| ByPauses::new(profile, tools.failure_rate);
+        let terms = |law: Distribution| {
+            Rc::new(Terms {
+                end: split(Profile::End(law.clone(), ALWAYS)),
+                running: split(Profile::Running(law, ALWAYS)),
+                kept: Kept::default(),
+            })
+        };
+        Self { parts: earlier.of(repair, terms), kept: Kept::default(), tools }
+    }
+
+    fn term(&self, pauses: usize, grid: &Grid) -> Sojourn {
+        let of_law = |terms: &Terms| {
+            terms.kept.term(pauses, grid, || Sojourn {
+                end: terms.end.after(pauses),
+                running: terms.running.after(pauses),
+            })
+        };
+        self.kept.term(pauses, grid, || {
+            Sojourn::sum(self.parts.iter().map(|(weight, terms)| (*weight, of_law(terms))).collect())
+        })
+    }
 
     /// Calls `visit` with each number of pauses m that matters, its responses, and w_m.
     pub(super) fn for_each_term(
         &self,
-        inflow: &Flow,
+        inflow: Flow,
         grid: &Grid,
         mut visit: impl FnMut(usize, &Sojourn, &Flow),
     ) -> Result<()> {
-        let mut delayed = inflow.clone();
         let inflow_size = inflow.size();
+        let mut delayed = inflow;
         for pauses in 0..MOST_INTERRUPTIONS {
             grid.check_work()?;
             let term = self.term(pauses, grid);
@@ -176,7 +254,7 @@ impl Series {
 }
 
 impl Stage for Series {
-    fn run(&self, inflow: &Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let (mut outflow, mut breakdowns) = (Flow::default(), Flow::default());
         self.for_each_term(inflow, grid, |_, term, delayed| {
             outflow.add(&term.end.carry(delayed, grid), 1.0);

@@ -5,9 +5,9 @@ use std::cell::Cell;
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
-use crate::numerics::cells::{Signal, Toeplitz};
+use crate::numerics::cells::{Recurrence, Signal, Toeplitz};
 
-/// Work is counted in block products of about 3 ns each, so that no result depends on a clock.
+/// Work is counted in block products of about 2 ns each, so that no result depends on a clock.
 const MOST_WORK: usize = 3_000_000_000;
 /// Once a grid has assembled this many blocks (40 MB), stages that can be rebuilt are not kept.
 const KEPT_BLOCKS: usize = 80_000;
@@ -58,6 +58,12 @@ impl Grid {
     pub(super) fn apply(&self, map: &Toeplitz, input: &Signal) -> Signal {
         let output = map.apply(input, self.cells);
         self.spend(30 + map.cost(input) + 2 * output.len());
+        output
+    }
+
+    pub(super) fn recur(&self, map: &Recurrence, input: Signal) -> Signal {
+        let output = map.apply(input, self.cells);
+        self.spend(20 + map.cost() * output.len());
         output
     }
 

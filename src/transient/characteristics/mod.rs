@@ -8,6 +8,7 @@ pub(super) mod ages;
 mod circuit;
 mod cycle;
 mod equipment;
+mod exponentials;
 mod flow;
 mod grid;
 mod lattice;

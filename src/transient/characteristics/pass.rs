@@ -73,11 +73,12 @@ impl<'a> Pass<'a> {
 
     pub(super) fn run(mut self) -> Result<Outcome> {
         self.follow()?;
-        for (reading, balance) in self.readings.iter_mut().zip(self.tally.balances()) {
+        self.tally.read(|index, balance| {
+            let reading = &mut self.readings[index];
             let by_cycle = std::mem::take(&mut reading.snapshot.by_cycle);
             reading.snapshot = Snapshot { by_cycle, ..balance.snapshot(self.model.system, self.grid.step) };
-            reading.roughness = reading.roughness.max(balance.roughness);
-        }
+            reading.roughness = reading.roughness.max(balance.roughness());
+        });
         Ok(Outcome {
             readings: self.readings,
             cycles: self.highest_cycle,
@@ -99,7 +100,7 @@ impl<'a> Pass<'a> {
         // Without wear or policy, any later cycle stands for all of them.
         let again_from = if self.reach.cycles_repeat { start.cycle + 1 } else { 1 };
         if renewed.size() > self.reach.cutoff {
-            Circuit::default().run(&renewed, grid, |flow, lap| self.life(again_from, 0.0, flow, lap))?;
+            Circuit::default().run(renewed, grid, |flow, lap| self.life(again_from, 0.0, flow, lap))?;
         } else {
             self.tally.count(Account::TRUNCATED, &renewed);
         }
@@ -113,32 +114,29 @@ impl<'a> Pass<'a> {
     /// Follows `flow` from the start of `first` until it is renewed, and returns what is.
     fn life(&mut self, first: usize, mut age: f64, mut flow: Flow, lap: Lap) -> Result<Flow> {
         let floor = if lap == Lap::Trial { self.grid.negligible } else { self.reach.cutoff };
+        // Small probabilities keep their digits if the edges of a flow are judged beside the first one.
+        let mut edge = None;
         for cycle in first.. {
             self.grid.check_work()?;
-            if flow.size() <= floor || !self.reach.follows(self.model, cycle, self.grid) {
+            let size = flow.size();
+            if size <= floor || !self.reach.follows(self.model, cycle, self.grid) {
                 break;
             }
             if cycle > MAX_CYCLES && !self.reach.cycles_repeat {
                 return Err(super::reach::too_many_cycles());
             }
-            // Only a flow that reaches a cycle can say whether that cycle matters.
-            let (next, tally) = match self.cycle(cycle, age, &flow, lap) {
-                Err(error @ Error::Input(_)) => {
-                    self.obstacle = Some(error);
-                    break;
-                }
-                outcome => outcome?,
-            };
-            if let Some(tally) = tally {
-                self.record_cycle(cycle, &tally)?;
+            // Only a flow that reaches a cycle can say whether its having no law matters.
+            if let Err(error) = self.reach.check_laws(self.model, cycle) {
+                self.obstacle = Some(error);
+                break;
             }
-            if lap != Lap::Trial {
-                self.highest_cycle = self.highest_cycle.max(cycle);
+            if cycle > first {
+                flow.spread.trim(*edge.get_or_insert(self.grid.negligible * size.min(1.0)));
             }
+            (flow, age) = (self.cycle(cycle, age, flow, lap)?, 0.0);
             if self.model.is_last_cycle(cycle) || self.reach.cycles_repeat {
-                return Ok(next);
+                return Ok(flow);
             }
-            (flow, age) = (next, 0.0);
         }
         if lap != Lap::Trial {
             self.tally.count(Account::TRUNCATED, &flow);
@@ -146,33 +144,34 @@ impl<'a> Pass<'a> {
         Ok(Flow::default())
     }
 
-    /// The outflow of one cycle, and its own tally if that is to be kept apart.
-    fn cycle(
-        &mut self,
-        cycle: usize,
-        age: f64,
-        inflow: &Flow,
-        lap: Lap,
-    ) -> Result<(Flow, Option<Tally<'a>>)> {
-        self.reach.check_laws(self.model, cycle)?;
-        let mut own = (lap != Lap::Trial && self.plan.by_cycle).then(|| self.tally.fresh());
-        let tally = own.as_mut().or((lap != Lap::Trial).then_some(&mut self.tally));
-        Ok((self.cycles.run(cycle, age, inflow, tally)?, own))
+    fn cycle(&mut self, cycle: usize, age: f64, inflow: Flow, lap: Lap) -> Result<Flow> {
+        if lap == Lap::Trial {
+            return self.cycles.run(cycle, age, inflow, None);
+        }
+        self.highest_cycle = self.highest_cycle.max(cycle);
+        if !self.plan.by_cycle {
+            return self.cycles.run(cycle, age, inflow, Some(&mut self.tally));
+        }
+        let mut own = self.tally.fresh();
+        let outflow = self.cycles.run(cycle, age, inflow, Some(&mut own))?;
+        self.record_cycle(cycle, &own)?;
+        Ok(outflow)
     }
 
     fn record_cycle(&mut self, cycle: usize, tally: &Tally<'a>) -> Result<()> {
         self.plan.check_by_cycle_size(cycle)?;
-        for (reading, balance) in self.readings.iter_mut().zip(tally.balances()) {
+        tally.read(|index, balance| {
+            let reading = &mut self.readings[index];
             let length = reading.uptime_by_cycle.len().max(cycle);
             reading.snapshot.by_cycle.resize(length, ByState::default());
             reading.uptime_by_cycle.resize(length, 0.0);
             reading.snapshot.by_cycle[cycle - 1]
                 .iter_mut()
-                .zip(balance.states())
+                .zip(balance.states(self.model.system))
                 .for_each(|(sum, more)| *sum += more);
             reading.uptime_by_cycle[cycle - 1] += balance.time_in(Account::WORKING, self.grid.step);
-            reading.roughness = reading.roughness.max(balance.roughness);
-        }
+            reading.roughness = reading.roughness.max(balance.roughness());
+        });
         self.tally.merge(tally);
         Ok(())
     }

@@ -50,13 +50,13 @@ fn laws(mixture: &Mixture) -> impl Iterator<Item = &Distribution> + Clone {
 }
 
 impl Profile {
-    /// (rate, height) if the profile is height × e^(-rate x).
+    /// (rate, weight) if the profile is that weight times the exponential density of that rate.
     pub(super) fn as_exponential(&self) -> Option<(f64, f64)> {
         let (Self::End(law, range) | Self::Running(law, range)) = self else { return None };
         let rate = law.scale().recip();
         let is_exponential =
             *law.shape() == Shape::Exponential && law.fixed_length().is_none() && *range == ALWAYS;
-        is_exponential.then_some((rate, if matches!(self, Self::End(..)) { rate } else { 1.0 }))
+        is_exponential.then_some((rate, if matches!(self, Self::End(..)) { 1.0 } else { law.scale() }))
     }
 
     /// The density or the probability at `x`, atoms aside.

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use super::flow::{Atom, Flow};
 use super::grid::{Grid, SAME_TIME};
 use super::profile::{PANEL_COST, Profile, Sample};
-use crate::numerics::cells::{Moments, Signal, Toeplitz};
-use crate::numerics::quadrature::Panels;
+use crate::numerics::cells::{Decay, Moments, Recurrence, Signal, Toeplitz};
+use crate::numerics::quadrature::{NODES, Panels};
 use crate::numerics::special::Poisson;
 
 /// A profile with its quadrature, which several responses can share.
@@ -17,7 +17,8 @@ use crate::numerics::special::Poisson;
 pub(super) struct Sampled {
     profile: Profile,
     panels: OnceCell<Panels>,
-    samples: OnceCell<Vec<Sample>>,
+    /// Each after the probability of no interruption at its nodes, which every count of them needs.
+    samples: OnceCell<Vec<([f64; NODES], Sample)>>,
 }
 
 /// The probability of exactly so many equipment failures in the time elapsed.
@@ -40,7 +41,13 @@ enum Source {
 pub(super) struct Response {
     source: Source,
     moments: OnceCell<Moments>,
-    map: OnceCell<Toeplitz>,
+    map: OnceCell<Map>,
+}
+
+#[derive(Debug)]
+enum Map {
+    Product(Toeplitz),
+    Recurrence(Box<Recurrence>),
 }
 
 impl Sampled {
@@ -66,29 +73,32 @@ impl Sampled {
 
     /// The moments of the profile's density, begun at `offset`.
     fn moments(&self, interruptions: Option<&Interruptions>, offset: f64, grid: &Grid) -> Moments {
-        let shifted;
-        let samples = match interruptions {
-            Some(_) if offset == 0.0 => {
-                self.samples.get_or_init(|| self.profile.sample(self.panels(), 0.0, grid))
-            }
-            _ => {
-                shifted = self.profile.sample(self.panels(), offset, grid);
-                &shifted
-            }
-        };
         let mut moments = Moments::default();
-        let likely = interruptions.map(Interruptions::likely_times);
-        for sample in samples {
-            let [first, .., last] = sample.elapsed;
-            let masses = match (interruptions, &likely) {
-                (_, Some(likely)) if last < likely.start || first > likely.end => continue,
-                (Some(interruptions), _) => {
-                    from_fn(|i| sample.masses[i] * interruptions.probability(sample.elapsed[i]))
-                }
-                (None, _) => sample.masses,
+        let Some(interruptions) = interruptions else {
+            for sample in self.profile.sample(self.panels(), offset, grid) {
+                moments.add_panel(sample.cell, &sample.positions, &sample.masses);
+            }
+            return moments;
+        };
+        let sample = || {
+            let undisturbed = |sample: Sample| {
+                (sample.elapsed.map(|elapsed| (-interruptions.rate * elapsed).exp()), sample)
             };
+            self.profile.sample(self.panels(), offset, grid).into_iter().map(undisturbed).collect::<Vec<_>>()
+        };
+        let shifted = (offset != 0.0).then(sample);
+        let likely = interruptions.likely_times();
+        let is_likely = |(_, sample): &&(_, Sample)| {
+            sample.elapsed[NODES - 1] >= likely.start && sample.elapsed[0] <= likely.end
+        };
+        for (undisturbed, sample) in
+            shifted.as_ref().unwrap_or_else(|| self.samples.get_or_init(sample)).iter().filter(is_likely)
+        {
+            let shares = interruptions
+                .count
+                .probabilities(&sample.elapsed.map(|elapsed| interruptions.rate * elapsed), undisturbed);
             grid.spend(PANEL_COST / 2);
-            moments.add_panel(sample.cell, &sample.positions, &masses);
+            moments.add_panel(sample.cell, &sample.positions, &from_fn(|i| sample.masses[i] * shares[i]));
         }
         moments
     }
@@ -146,7 +156,7 @@ impl Response {
         }
     }
 
-    pub(super) fn as_exponential(&self) -> Option<(f64, f64)> {
+    fn as_exponential(&self) -> Option<(f64, f64)> {
         match &self.source {
             Source::Plain(sampled) => sampled.profile.as_exponential(),
             _ => None,
@@ -156,7 +166,7 @@ impl Response {
     /// The moments of the density, atoms aside.
     pub(super) fn moments(&self, grid: &Grid) -> &Moments {
         self.moments.get_or_init(|| match (&self.source, self.as_exponential()) {
-            (_, Some((rate, height))) => Moments::of_exponential(rate, height, grid.cells),
+            (_, Some((rate, weight))) => Decay::new(rate).moments(weight, grid.cells),
             (Source::Plain(sampled), _) => sampled.moments(None, 0.0, grid),
             (Source::Interrupted(sampled, interruptions), _) => {
                 sampled.moments(Some(interruptions), 0.0, grid)
@@ -185,22 +195,28 @@ impl Response {
         atoms
     }
 
-    fn map(&self, grid: &Grid) -> &Toeplitz {
+    fn map(&self, grid: &Grid) -> &Map {
         self.map.get_or_init(|| {
-            if let Some((rate, height)) = self.as_exponential() {
-                return grid.assembled(Toeplitz::of_exponential(rate, height));
+            if let Some((rate, weight)) = self.as_exponential() {
+                return Map::Recurrence(Box::new(Recurrence::new([(weight, &Decay::new(rate))].into_iter())));
             }
             let mut moments = self.moments(grid).clone();
             for atom in self.atoms().into_iter().filter(|atom| atom.time < grid.cells as f64) {
                 moments.add_point(atom.time, atom.mass);
             }
-            grid.assembled(Toeplitz::of_moments(&moments))
+            Map::Product(grid.assembled(Toeplitz::of_moments(&moments)))
         })
     }
 
     /// The convolution with a density.
     pub(super) fn of_spread(&self, spread: &Signal, grid: &Grid) -> Signal {
-        if spread.is_empty() { Signal::default() } else { grid.apply(self.map(grid), spread) }
+        if spread.is_empty() {
+            return Signal::default();
+        }
+        match self.map(grid) {
+            Map::Product(map) => grid.apply(map, spread),
+            Map::Recurrence(map) => grid.recur(map, spread.clone()),
+        }
     }
 
     /// The convolution of this response's density with an atom.

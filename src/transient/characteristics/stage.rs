@@ -16,7 +16,7 @@ use crate::model::duration::Mixture;
 pub(super) trait Stage {
     /// The outflow. With a tally, the stage also adds the probabilities of its states, each from its
     /// inflow and survival and never as what the others leave over.
-    fn run(&self, inflow: &Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow>;
+    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow>;
 
     /// Whether a run takes many products, so that one measured map would be cheaper to repeat.
     fn is_composite(&self) -> bool {
@@ -31,9 +31,36 @@ pub(super) struct Sojourn {
     pub(super) running: Rc<Response>,
 }
 
-/// The laws of the last mixture, by scale. Extended-geometric wear uses nearly all again in the next cycle.
-#[derive(Debug, Default)]
-pub(super) struct Components(HashMap<u64, Sojourn>);
+/// What was made for each law of the last mixture, by scale. Extended-geometric wear uses nearly all
+/// again in the next cycle.
+#[derive(Debug)]
+pub(super) struct Components<T>(HashMap<u64, T>);
+
+impl<T> Default for Components<T> {
+    fn default() -> Self {
+        Self(HashMap::new())
+    }
+}
+
+impl<T: Clone> Components<T> {
+    pub(super) fn of(&mut self, mixture: Mixture, make: impl Fn(Distribution) -> T) -> Vec<(f64, T)> {
+        if let [(weight, only)] = &mixture[..] {
+            return vec![(*weight, make(only.clone()))];
+        }
+        let earlier = std::mem::replace(&mut self.0, HashMap::with_capacity(mixture.len()));
+        let part = |(weight, law): (f64, Distribution)| {
+            let scale = law.scale().to_bits();
+            (
+                weight,
+                self.0
+                    .entry(scale)
+                    .or_insert_with(|| earlier.get(&scale).cloned().unwrap_or_else(|| make(law)))
+                    .clone(),
+            )
+        };
+        mixture.into_iter().map(part).collect()
+    }
+}
 
 impl Sojourn {
     pub(super) fn new(law: Distribution) -> Self {
@@ -41,20 +68,13 @@ impl Sojourn {
         Self { end, running: Rc::new(Response::new(Profile::Running(law, ALWAYS))) }
     }
 
-    pub(super) fn mixed(mixture: Mixture, earlier: &mut Components) -> Self {
-        if let [(_, only)] = &mixture[..] {
-            return Self::new(only.clone());
-        }
-        let mut kept = HashMap::with_capacity(mixture.len());
-        let (mut ends, mut stays) = (Vec::with_capacity(mixture.len()), Vec::with_capacity(mixture.len()));
-        for (weight, law) in mixture {
-            let scale = law.scale().to_bits();
-            let part = earlier.0.get(&scale).cloned().unwrap_or_else(|| Self::new(law));
-            ends.push((weight, part.end.clone()));
-            stays.push((weight, part.running.clone()));
-            kept.insert(scale, part);
-        }
-        earlier.0 = kept;
+    pub(super) fn mixed(mixture: Mixture, earlier: &mut Components<Self>) -> Self {
+        Self::sum(earlier.of(mixture, Self::new))
+    }
+
+    pub(super) fn sum(parts: Vec<(f64, Self)>) -> Self {
+        let (ends, stays) =
+            parts.into_iter().map(|(weight, part)| ((weight, part.end), (weight, part.running))).unzip();
         Self { end: Response::mixed(ends), running: Response::mixed(stays) }
     }
 
@@ -66,34 +86,33 @@ impl Sojourn {
         account: Account,
         tally: Option<&mut Tally<'_>>,
     ) -> Flow {
-        let outflow = self.end.carry(inflow, grid);
-        match (tally, self.end.as_exponential()) {
-            // An exponential law's survival is its density over its rate: one product serves both.
-            (Some(tally), Some((rate, _))) if inflow.atoms.is_empty() => {
-                tally.add_smooth(account, &outflow.spread, rate.recip())
-            }
-            (Some(tally), _) => tally.occupy(account, &self.running, inflow),
-            (None, _) => {}
-        }
-        outflow
+        tally.into_iter().for_each(|tally| tally.occupy(account, &self.running, inflow));
+        self.end.carry(inflow, grid)
     }
 }
 
-/// One state, which a flow enters with `probability` and otherwise skips.
+/// One state, with any law.
 pub(super) struct Wait {
     pub(super) sojourn: Sojourn,
     pub(super) account: Account,
-    pub(super) probability: f64,
 }
 
 impl Stage for Wait {
-    fn run(&self, inflow: &Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        if self.probability == 1.0 {
-            return Ok(self.sojourn.pass(inflow, grid, self.account, tally));
-        }
-        let mut outflow =
-            self.sojourn.pass(&inflow.clone().scaled(self.probability), grid, self.account, tally);
-        outflow.add(inflow, 1.0 - self.probability);
+    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+        Ok(self.sojourn.pass(&inflow, grid, self.account, tally))
+    }
+}
+
+/// A stage that a flow enters with a probability, and otherwise skips.
+pub(super) struct Sometimes {
+    pub(super) stage: Rc<dyn Stage>,
+    pub(super) probability: f64,
+}
+
+impl Stage for Sometimes {
+    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+        let mut outflow = self.stage.run(inflow.clone().scaled(self.probability), grid, tally)?;
+        outflow.add(&inflow, 1.0 - self.probability);
         Ok(outflow.tidied(grid))
     }
 }
@@ -118,7 +137,7 @@ impl ShockRun {
 }
 
 impl Stage for ShockRun {
-    fn run(&self, inflow: &Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let mut outflow = Flow::default();
         self.circuit.run(inflow, grid, |gaps, lap| {
             if lap != Lap::Trial {
@@ -161,14 +180,14 @@ impl Turn {
 }
 
 impl Stage for Turn {
-    fn run(&self, inflow: &Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         if let Some(tally) = tally {
             for (account, stay) in &self.states {
-                tally.occupy(*account, stay, inflow);
+                tally.occupy(*account, stay, &inflow);
             }
-            tally.occupy(Account::REPAIRMAN_BUSY, &self.repairing, inflow);
-            tally.count(Account::FAILURES, &self.failure.carry(inflow, grid));
+            tally.occupy(Account::REPAIRMAN_BUSY, &self.repairing, &inflow);
+            tally.count(Account::FAILURES, &self.failure.carry(&inflow, grid));
         }
-        Ok(self.both_done.carry(inflow, grid))
+        Ok(self.both_done.carry(&inflow, grid))
     }
 }

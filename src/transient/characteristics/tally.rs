@@ -6,7 +6,7 @@ use super::response::Response;
 use crate::model::System;
 use crate::model::costs::Usage;
 use crate::model::state::{ByState, MAX_STATES};
-use crate::numerics::cells::{Place, Signal};
+use crate::numerics::cells::{CHANNELS, Readout, Signal, read_all};
 use crate::transient::trajectory::Snapshot;
 
 /// The probability of a state, by its place in [`System::states`], or a flow to be counted.
@@ -21,12 +21,11 @@ impl Account {
     pub(super) const NONE_FAILED: Self = Self(0);
     pub(super) const ONE_FAILED: Self = Self(1);
     pub(super) const BOTH_FAILED: Self = Self(2);
-    /// The repairman of two units is at work.
-    pub(super) const REPAIRMAN_BUSY: Self = Self(MAX_STATES);
-    pub(super) const FAILURES: Self = Self(MAX_STATES + 1);
-    pub(super) const REPLACEMENTS: Self = Self(MAX_STATES + 2);
-    pub(super) const TRUNCATED: Self = Self(MAX_STATES + 3);
-    const COUNT: usize = MAX_STATES + 4;
+    /// The repairman of two units is at work. They have one state fewer, which leaves room for this.
+    pub(super) const REPAIRMAN_BUSY: Self = Self(MAX_STATES - 1);
+    pub(super) const FAILURES: Self = Self(MAX_STATES);
+    pub(super) const REPLACEMENTS: Self = Self(MAX_STATES + 1);
+    pub(super) const TRUNCATED: Self = Self(MAX_STATES + 2);
 
     pub(super) fn replacing(system: System) -> Self {
         Self(system.states().len() - 1)
@@ -51,19 +50,14 @@ struct Entries {
 
 /// The accounts at one time.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Balance {
-    values: [f64; Account::COUNT],
-    integrals: [f64; Account::COUNT],
-    /// The largest of the states' highest terms on this cell.
-    pub(super) roughness: f64,
-}
+pub(super) struct Balance(Readout);
 
 #[derive(Debug)]
 pub(super) struct Tally<'a> {
     grid: &'a Grid,
     /// In cells; positive and rising.
     times: &'a [f64],
-    accounts: [Entries; Account::COUNT],
+    accounts: [Entries; CHANNELS],
 }
 
 impl Entries {
@@ -135,46 +129,43 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// The accounts at each time.
-    pub(super) fn balances(&self) -> impl Iterator<Item = Balance> {
-        let (mut reached, mut settled) = (0, [0.0; Account::COUNT]);
-        self.times.iter().enumerate().map(move |(index, &time)| {
-            let place = Place::new(time);
-            let mut balance =
-                Balance { values: [0.0; Account::COUNT], integrals: [0.0; Account::COUNT], roughness: 0.0 };
-            for (account, entries) in self.accounts.iter().enumerate() {
-                if place.cell > reached {
-                    settled[account] += entries.smooth.mass(reached, place.cell);
+    /// Calls `visit` with the index of each time, and the accounts then.
+    pub(super) fn read(&self, mut visit: impl FnMut(usize, &Balance)) {
+        let has_exact = self.accounts.iter().any(|entries| !entries.exact.is_empty());
+        let mut gained = [0.0; CHANNELS];
+        self.grid.spend(20 * self.times.len());
+        read_all(
+            self.accounts.each_ref().map(|entries| &entries.smooth),
+            self.times,
+            |index, mut readout| {
+                for (account, entries) in self.accounts.iter().enumerate().filter(|_| has_exact) {
+                    let exact = entries.exact.get(index).copied().unwrap_or_default();
+                    gained[account] += exact.gain;
+                    readout.values[account] += exact.value;
+                    readout.integrals[account] += gained[account];
                 }
-                if let Some(exact) = entries.exact.get(index) {
-                    balance.values[account] = exact.value;
-                    settled[account] += exact.gain;
-                }
-                balance.integrals[account] = settled[account];
-                if let Some(cell) = entries.smooth.cell(place.cell) {
-                    balance.integrals[account] += place.integral(cell);
-                    if account < MAX_STATES {
-                        balance.values[account] += place.value(cell);
-                        balance.roughness = balance.roughness.max(Place::roughness(cell));
-                    }
-                }
-            }
-            reached = place.cell;
-            balance
-        })
+                visit(index, &Balance(readout));
+            },
+        );
     }
 }
 
 impl Balance {
-    pub(super) fn states(&self) -> ByState {
-        std::array::from_fn(|state| self.values[state])
+    pub(super) fn states(&self, system: System) -> ByState {
+        std::array::from_fn(|state| if state < system.states().len() { self.0.values[state] } else { 0.0 })
+    }
+
+    /// The largest of the states' highest terms on this cell.
+    pub(super) fn roughness(&self) -> f64 {
+        self.0.roughness[..MAX_STATES].iter().copied().fold(0.0, f64::max)
     }
 
     /// The time spent in a state so far, for cells of length `step`.
     pub(super) fn time_in(&self, account: Account, step: f64) -> f64 {
-        step * self.integrals[account.0]
+        step * self.0.integrals[account.0]
     }
 
+    #[inline]
     pub(super) fn snapshot(&self, system: System, step: f64) -> Snapshot {
         let time_in = |account| self.time_in(account, step);
         let (up, down) = system.up_and_down(&std::array::from_fn(|state| time_in(Account(state))));
@@ -186,13 +177,13 @@ impl Balance {
             repair: time_in(if single { Account::REPAIR } else { Account::REPAIRMAN_BUSY }),
             equipment: if single { time_in(Account::EQUIPMENT) } else { 0.0 },
             replacing: time_in(Account::replacing(system)),
-            failures: self.integrals[Account::FAILURES.0],
-            replacements: self.integrals[Account::REPLACEMENTS.0],
+            failures: self.0.integrals[Account::FAILURES.0],
+            replacements: self.0.integrals[Account::REPLACEMENTS.0],
             planned_replacements: 0.0,
         };
         Snapshot {
-            states: self.states(),
-            truncated: self.integrals[Account::TRUNCATED.0],
+            states: self.states(system),
+            truncated: self.0.integrals[Account::TRUNCATED.0],
             usage,
             ..Snapshot::default()
         }

@@ -1,0 +1,58 @@
+//! Reading several signals at once, at rising times.
+
+use std::array::from_fn;
+
+use pulp::Simd;
+
+use super::basis::{Block, NORMS, TERMS, legendre};
+use super::lanes::{add_scaled, plus_product};
+use super::signal::Signal;
+
+/// As many signals as fill a vector.
+pub(crate) const CHANNELS: usize = TERMS;
+
+/// Each channel at one time.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Readout {
+    pub(crate) values: [f64; CHANNELS],
+    /// From time 0.
+    pub(crate) integrals: [f64; CHANNELS],
+    /// The size of the highest terms on this cell: large where the grid does not resolve the signal.
+    pub(crate) roughness: [f64; CHANNELS],
+}
+
+/// Calls `visit` with the index and the readout of each time. A node belongs to the cell on its left,
+/// because what a jump sets off lies to its right.
+#[pulp::with_simd(read_all = pulp::Arch::new())]
+#[inline(always)]
+pub(crate) fn read_all_with<S: Simd, F: FnMut(usize, Readout)>(
+    simd: S,
+    signals: [&Signal; CHANNELS],
+    times: &[f64],
+    visit: F,
+) {
+    let (mut visit, norms) = (visit, &*NORMS);
+    let (mut loaded, mut before, mut roughness) = (None, [0.0; CHANNELS], [0.0; CHANNELS]);
+    // By term, then by channel: the coefficients of P_k, and those of P_(k+1) - P_(k-1) in the integral.
+    let (mut terms, mut integral_terms): (Block, Block) = Default::default();
+    for (index, &time) in times.iter().enumerate() {
+        let cell = (time.ceil() as usize).saturating_sub(1);
+        if loaded != Some(cell) {
+            add_scaled(simd, &mut before, &signals.map(|signal| signal.mass(loaded.unwrap_or(0), cell)), 1.0);
+            let cells = signals.map(|signal| signal.cell(cell).copied().unwrap_or_default());
+            terms = from_fn(|k| cells.map(|cell| cell[k] * norms[k]));
+            integral_terms = from_fn(|k| cells.map(|cell| cell[k] * (0.5 / norms[k])));
+            // By symmetry the very last term alone can vanish.
+            roughness =
+                from_fn(|channel| terms[TERMS - 1][channel].abs() + 0.05 * terms[TERMS - 2][channel].abs());
+            loaded = Some(cell);
+        }
+        let plain = legendre::<{ TERMS + 1 }>(time - cell as f64);
+        let rises = from_fn(|k| plain[k + 1] - if k == 0 { -1.0 } else { plain[k - 1] });
+        let values = plus_product(simd, [0.0; CHANNELS], &terms, &from_fn(|k| plain[k]));
+        visit(
+            index,
+            Readout { values, integrals: plus_product(simd, before, &integral_terms, &rises), roughness },
+        );
+    }
+}

@@ -1,0 +1,209 @@
+//! Convolution with a sum of exponentials, which needs to remember only one number for each.
+
+use std::array::from_fn;
+
+use pulp::Simd;
+
+use super::basis::{Block, Cell, MOMENTS, NORMS, OVERLAP, TERMS};
+use super::lanes::{add_scaled, dot, plus_product};
+use super::moments::Moments;
+use super::signal::Signal;
+
+/// After this many mean lengths, nothing is left of an exponential.
+const SPENT: f64 = 40.0;
+
+/// The density rate × e^(-rate x).
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Decay {
+    pub(crate) rate: f64,
+    /// On the first cell.
+    moments: [f64; MOMENTS],
+    /// e^-rate, or 0 if that is negligible.
+    per_cell: f64,
+}
+
+/// What one exponential carries from cell to cell.
+#[derive(Debug, Clone, Copy)]
+struct Tail {
+    /// How much of each input term is still under way at the end of its cell.
+    feed: Cell,
+    /// How what is under way at the start of a cell comes out in it.
+    gain: Cell,
+    per_cell: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Recurrence {
+    within_cell: Block,
+    tails: Vec<Tail>,
+}
+
+impl Decay {
+    pub(crate) fn new(rate: f64) -> Self {
+        let (per_cell, ended) = match rate {
+            SPENT.. => (0.0, 1.0),
+            0.5.. => ((-rate).exp(), 1.0 - (-rate).exp()),
+            _ => (1.0 + (-rate).exp_m1(), -(-rate).exp_m1()),
+        };
+        let (norms, ratios) = (&*NORMS, bessel_ratios(0.5 * rate));
+        let moments = from_fn(|k| (if k % 2 == 0 { ended } else { -ended }) * norms[k] * ratios[k]);
+        Self { rate, moments, per_cell }
+    }
+
+    /// The moments of `weight` times this density on the first `cells` cells, or as many as matter.
+    pub(crate) fn moments(&self, weight: f64, cells: usize) -> Moments {
+        let count = ((SPENT / self.rate).ceil() as usize).clamp(1, cells);
+        let heights = std::iter::successors(Some(weight), |height| Some(height * self.per_cell));
+        Moments {
+            first: 0,
+            cells: heights.take(count).map(|height| self.moments.map(|moment| moment * height)).collect(),
+        }
+    }
+}
+
+/// i_k(z) / i_0(z), with i_k the modified spherical Bessel functions.
+fn bessel_ratios(z: f64) -> [f64; MOMENTS] {
+    let mut ratios = [1.0; MOMENTS];
+    if z > 60.0 {
+        // Upwards is stable while k² is not far above z.
+        let inverse = z.recip();
+        ratios[1] = 1.0 - inverse;
+        for k in 2..MOMENTS {
+            ratios[k] = ratios[k - 2] - (2 * k - 1) as f64 * inverse * ratios[k - 1];
+        }
+        return ratios;
+    }
+    // Miller's downward recurrence, on i_k / z^k so that nothing overflows.
+    let (mut above, mut current, square) = (0.0, 1.0, z * z);
+    for k in (MOMENTS as i32..(380.0 + 36.0 * z).sqrt() as i32).rev() {
+        (above, current) = (current, square * above + f64::from(2 * k + 3) * current);
+    }
+    for k in (0..MOMENTS).rev() {
+        (above, current) = (current, square * above + (2 * k + 3) as f64 * current);
+        ratios[k] = current;
+    }
+    // Below this the higher ratios are lost in rounding, and subnormal numbers are slow.
+    let (z, mut factor) = (if z > 1e-17 { z } else { 0.0 }, current.recip());
+    for ratio in &mut ratios[1..] {
+        factor *= z;
+        *ratio *= factor;
+    }
+    ratios[0] = 1.0;
+    ratios
+}
+
+impl Recurrence {
+    /// Convolution with the weighted sum of these densities.
+    pub(crate) fn new<'a>(terms: impl Iterator<Item = (f64, &'a Decay)>) -> Self {
+        assemble(terms)
+    }
+
+    /// The work for each cell, in block products.
+    pub(crate) fn cost(&self) -> usize {
+        2 + self.tails.len()
+    }
+
+    /// The convolution on the first `cells` cells, in the place of `signal`.
+    pub(crate) fn apply(&self, signal: Signal, cells: usize) -> Signal {
+        const FEW: usize = 2;
+        if signal.is_empty() {
+            return signal;
+        }
+        match self.tails.len() {
+            1 => recur(self, signal, cells, [0.0]),
+            FEW => recur(self, signal, cells, [0.0; FEW]),
+            many => recur(self, signal, cells, vec![0.0; many]),
+        }
+        .trimmed_if_long()
+    }
+}
+
+#[pulp::with_simd(assemble = pulp::Arch::new())]
+#[inline(always)]
+fn assemble_with<'a, S: Simd, I: Iterator<Item = (f64, &'a Decay)>>(simd: S, terms: I) -> Recurrence {
+    let (mut moments, mut tails) = ([0.0; MOMENTS], Vec::with_capacity(terms.size_hint().0));
+    for (weight, decay) in terms {
+        add_scaled(simd, &mut moments, &decay.moments, weight);
+        let mean = decay.rate.recip();
+        let feed = from_fn(|k| (if k % 2 == 0 { mean } else { -mean }) * decay.moments[k]);
+        tails.push(Tail { feed, gain: from_fn(|k| weight * decay.moments[k]), per_cell: decay.per_cell });
+    }
+    let mut within_cell = Block::default();
+    for (overlap, moment) in OVERLAP.0.iter().zip(moments) {
+        add_scaled(simd, within_cell.as_flattened_mut(), overlap.as_flattened(), moment);
+    }
+    Recurrence { within_cell, tails }
+}
+
+/// `memory` starts at zero, and holds what each exponential has under way.
+#[pulp::with_simd(recur = pulp::Arch::new())]
+#[inline(always)]
+fn recur_with<S: Simd, M: AsMut<[f64]>>(
+    simd: S,
+    map: &Recurrence,
+    signal: Signal,
+    cells: usize,
+    memory: M,
+) -> Signal {
+    let (mut signal, mut memory, within_cell) = (signal, memory, map.within_cell);
+    let memory = memory.as_mut();
+    let tails = &map.tails[..memory.len()];
+    let mut most = 0.0;
+    for cell in &mut signal.cells {
+        let mut output = plus_product(simd, [0.0; TERMS], &within_cell, cell);
+        for (under_way, tail) in memory.iter_mut().zip(tails) {
+            add_scaled(simd, &mut output, &tail.gain, *under_way);
+            *under_way = tail.per_cell * *under_way + dot(simd, &tail.feed, cell);
+        }
+        most += cell[0].abs() + cell[1].abs();
+        *cell = output;
+    }
+    while signal.end() < cells && memory.iter().any(|under_way| under_way.abs() > 1e-18 * most) {
+        let mut output = [0.0; TERMS];
+        for (under_way, tail) in memory.iter_mut().zip(tails) {
+            add_scaled(simd, &mut output, &tail.gain, *under_way);
+            *under_way = if under_way.abs() > 1e-200 { *under_way * tail.per_cell } else { 0.0 };
+        }
+        signal.cells.push(output);
+    }
+    signal
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::cells::Toeplitz;
+    use crate::numerics::quadrature::gauss_points;
+
+    #[test]
+    fn closed_form_moments_match_quadrature() {
+        for rate in [1e-9, 0.3, 7.0, 60.0, 119.0, 121.0, 900.0] {
+            let mut summed = Moments::default();
+            let panel = |index: u32| gauss_points(f64::from(index) / 400.0, f64::from(index + 1) / 400.0);
+            for (x, weight) in (0..400).flat_map(panel) {
+                summed.add_point(x, weight * rate * (-rate * x).exp());
+            }
+            for (a, b) in Decay::new(rate).moments.iter().zip(&summed.cells[0]) {
+                assert!((a - b).abs() < 3e-14 * rate.min(1.0), "rate {rate}: {a} against {b}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_recurrence_equals_the_product_with_the_same_kernel() {
+        let terms = [(0.2, Decay::new(0.05)), (0.5, Decay::new(3.0)), (0.3, Decay::new(1e6))];
+        let mut moments = Moments::default();
+        terms.iter().for_each(|(weight, decay)| moments.add(&decay.moments(*weight, 20), 1.0));
+        let input = Signal {
+            first: 2,
+            cells: (0..5).map(|cell| from_fn(|k| ((7 * cell + k) as f64).sin())).collect(),
+        };
+        let mut difference = Toeplitz::of_moments(&moments).apply(&input, 20);
+        assert!(difference.size() > 1.0);
+        difference.add(
+            &Recurrence::new(terms.iter().map(|(weight, decay)| (*weight, decay))).apply(input, 20),
+            -1.0,
+        );
+        assert!(difference.size() < 1e-12, "{}", difference.size());
+    }
+}
