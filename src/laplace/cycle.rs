@@ -21,7 +21,7 @@ pub(crate) struct Stretch {
     /// Of the probability that a repair is in progress.
     pub(super) repairing: Complex64,
     /// Of the rates of these events.
-    pub(super) failures: Complex64,
+    pub(crate) failures: Complex64,
     pub(super) replacements: Complex64,
     /// Of the density of the stretch's end.
     pub(crate) end: Complex64,

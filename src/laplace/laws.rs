@@ -96,7 +96,7 @@ pub(super) fn side_by_side(
     points: &Points<'_>,
 ) -> Result<Vec<[Complex64; 3]>> {
     let panels = joint_panels(working.iter().chain(repair).map(|(_, law)| law));
-    points.spend(20_000.0 * (working.len() + repair.len()) as f64);
+    points.spend(50_000.0 * (working.len() + repair.len()) as f64);
     points.integrate(&panels, 0.0, |x| {
         let ((failed, works), (repaired, repairing)) = (mixed_tails(working, x), mixed_tails(repair, x));
         [works * repaired, works * repairing, failed * repairing]

@@ -5,15 +5,13 @@ pub(crate) mod history;
 mod laws;
 pub(crate) mod points;
 
-use std::cell::Cell;
-
 use num_complex::Complex64;
 
 use crate::error::{Error, InputError, Result};
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Model, State, System};
 use history::{Extent, history};
-use points::Points;
+use points::{Points, Work};
 
 /// The Laplace transforms of a model's state probabilities at one s, from [`Model::transform`].
 #[derive(Debug, Clone)]
@@ -29,14 +27,16 @@ impl Model {
     ///
     /// They come from closed forms where the law has one, and from quadrature elsewhere.
     pub fn transform(&self, s: impl Into<Complex64>, cycles: usize) -> Result<Transform> {
-        let s = s.into();
+        self.transform_within(s.into(), cycles, &Work::default())
+    }
+
+    pub(crate) fn transform_within(&self, s: Complex64, cycles: usize, work: &Work) -> Result<Transform> {
         let obstacles = self.obstacles_to_chain_of_stages();
         if !obstacles.is_empty() {
             return Err(Error::not_applicable("the Laplace transform", obstacles.join("; ")));
         }
         check_point(s)?;
-        let work = Cell::default();
-        let points = Points::new(vec![s], &work);
+        let points = Points::new(vec![s], work);
         // What is truncated could add at most its own size over s.
         let negligible = 1e-17 * (s.re * self.working.mean(self.start.cycle)?).min(1.0);
         let history = history(

@@ -13,22 +13,45 @@ use crate::numerics::quadrature::{GAUSS, NODES, Panels};
 const WIDEST_PHASE: f64 = 12.0;
 const MOST_PANELS: f64 = 200_000.0;
 
-/// Points with Re s ≥ 0. Work is counted in rough nanoseconds.
+/// An allowance of work, counted in rough nanoseconds so that no result depends on a clock.
+#[derive(Debug)]
+pub(crate) struct Work {
+    spent: Cell<f64>,
+    most: f64,
+}
+
+impl Default for Work {
+    fn default() -> Self {
+        Self::up_to(8e9)
+    }
+}
+
+impl Work {
+    pub(crate) fn up_to(most: f64) -> Self {
+        Self { spent: Cell::new(0.0), most }
+    }
+
+    pub(crate) fn spent(&self) -> f64 {
+        self.spent.get()
+    }
+}
+
+/// Points with Re s ≥ 0.
 #[derive(Debug)]
 pub(crate) struct Points<'a> {
     pub(crate) values: Vec<Complex64>,
     /// The step in Im s, if that alone changes and does so evenly.
     step: Option<f64>,
-    work: &'a Cell<f64>,
+    work: &'a Work,
 }
 
 impl<'a> Points<'a> {
-    pub(crate) fn new(values: Vec<Complex64>, work: &'a Cell<f64>) -> Self {
+    pub(crate) fn new(values: Vec<Complex64>, work: &'a Work) -> Self {
         Self { values, step: None, work }
     }
 
     /// `count` points up a vertical line from `real`.
-    pub(crate) fn line(real: f64, step: f64, count: usize, work: &'a Cell<f64>) -> Self {
+    pub(crate) fn line(real: f64, step: f64, count: usize, work: &'a Work) -> Self {
         Self {
             values: (0..count).map(|k| Complex64::new(real, step * k as f64)).collect(),
             step: Some(step),
@@ -41,9 +64,9 @@ impl<'a> Points<'a> {
         Self::new(values, self.work)
     }
 
-    /// Fails once the work has passed several seconds' worth.
+    /// Fails once the work has passed its allowance.
     pub(crate) fn check_work(&self) -> Result<()> {
-        if self.work.get() > 8e9 { Err(too_many_cycles()) } else { Ok(()) }
+        if self.work.spent() > self.work.most { Err(too_many_cycles()) } else { Ok(()) }
     }
 
     pub(super) fn map(&self, transform: impl Fn(Complex64) -> Complex64) -> Vec<Complex64> {
@@ -52,7 +75,7 @@ impl<'a> Points<'a> {
     }
 
     pub(super) fn spend(&self, work: f64) {
-        self.work.set(self.work.get() + work);
+        self.work.spent.set(self.work.spent() + work);
     }
 
     /// ∫ e^(-s x) f(x) dx from `from` on, for K bounded functions f at once.

@@ -43,7 +43,7 @@ impl Shape {
     /// (P(X ≤ x), P(X > x)), each accurate where it is small.
     fn tails(&self, x: f64) -> (f64, f64) {
         let from_hazard = |total: f64| {
-            if total < 0.5 {
+            if total < 0.02 {
                 let ended = -(-total).exp_m1();
                 (ended, 1.0 - ended)
             } else {

@@ -72,12 +72,16 @@ impl Model {
         Some(Self { working, delay, repair, equipment, start: Start::NEW, ..self.clone() })
     }
 
-    /// Whether the cycles shrink so fast that infinitely many fit in finite time.
-    pub(crate) fn explodes(&self) -> bool {
+    /// Whether the working time, the delay and the repair all shrink to nothing.
+    pub(crate) fn every_duration_vanishes(&self) -> bool {
         let vanishes =
             |duration: &Duration| duration.wear.trend(duration.law.mean()) == Some(Trend::Vanishing);
-        let never_renews = self.policy.failures.is_none() && self.vacation.is_none();
-        never_renews && matches!(self.working, Working::Timed(_)) && self.durations().all(vanishes)
+        matches!(self.working, Working::Timed(_)) && self.durations().all(vanishes)
+    }
+
+    /// Whether infinitely many cycles fit in finite time, with no policy or vacation to stop them.
+    pub(crate) fn explodes(&self) -> bool {
+        self.policy.failures.is_none() && self.vacation.is_none() && self.every_duration_vanishes()
     }
 
     /// For a model that explodes: about the mean time from the start of `cycle` until it does.

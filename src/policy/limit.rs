@@ -1,13 +1,12 @@
 //! The long run: the limiting availability, the total uptime, and A*(s) on the way to s = 0.
 
-use std::cell::Cell;
 use std::cmp::Ordering;
 
-use super::lives::{life_under_policy, long_run_method};
+use super::lives::{Route, life_under_policy};
 use crate::error::{Error, Result};
 use crate::laplace::check_point;
 use crate::laplace::cycle::Cycles;
-use crate::laplace::points::Points;
+use crate::laplace::points::{Points, Work};
 use crate::model::duration::{Duration, Working};
 use crate::model::wear::{Process, Trend};
 use crate::model::{MAX_CYCLES, Model, System};
@@ -45,28 +44,35 @@ impl Model {
             ));
         }
         s.iter().try_for_each(|&s| check_point(s.into()))?;
-        let (method, mut notes) = (long_run_method(self), Vec::new());
-        let availability = limiting_availability(self, &mut notes)?;
-        if method == Method::Simulation {
-            notes.push(format!("figures that have no closed form are simulated: {}", self.why_simulated()));
-        }
+        Route::follow(self, Sampling::default(), |route| self.limit_by(s, route))
+    }
+
+    fn limit_by(&self, s: &[f64], route: Route) -> Result<Limit> {
+        let (method, mut notes) = (route.method, Vec::from_iter(route.note(self)));
+        let availability = limiting_availability(self, route, &mut notes)?;
+        let brief = Work::up_to(1e9);
         let (s, transform) = match s {
             [] if self.policy.working_age.is_some() => {
                 notes.push("A*(s) is not given under a working-age policy".into());
                 (Vec::new(), Vec::new())
             }
+            // A table that is only an illustration stops where it turns slow.
             [] => falling_decades(self, method)
-                .map_while(|s| Some((s, uptime_transform(self, s).ok()?)))
+                .map_while(|s| Some((s, uptime_transform(self, s, route, &brief).ok()?)))
                 .unzip(),
-            given => {
-                (given.to_vec(), given.iter().map(|&s| uptime_transform(self, s)).collect::<Result<_>>()?)
-            }
+            given => (
+                given.to_vec(),
+                given
+                    .iter()
+                    .map(|&s| uptime_transform(self, s, route, &Work::default()))
+                    .collect::<Result<_>>()?,
+            ),
         };
         Ok(Limit {
             model: self.clone(),
             method,
             availability,
-            total_uptime: total_uptime(self)?,
+            total_uptime: total_uptime(self, route)?,
             s,
             transform,
             notes,
@@ -84,19 +90,19 @@ fn falling_decades(model: &Model, method: Method) -> impl Iterator<Item = f64> {
 }
 
 /// A*(s) at a real s.
-fn uptime_transform(model: &Model, s: f64) -> Result<f64> {
-    let method = long_run_method(model);
+fn uptime_transform(model: &Model, s: f64, route: Route, work: &Work) -> Result<f64> {
+    let method = route.method;
     if method == Method::Laplace {
-        return Ok(model.transform(s, 0)?.availability().re);
+        return Ok(model.transform_within(s.into(), 0, work)?.availability().re);
     }
-    match life_under_policy(model, Some(s), Sampling::default())?.and_then(|life| life.discounted) {
+    match life_under_policy(model, Some(s), route)?.and_then(|life| life.discounted) {
         Some(life) => Ok(life.up / life.elapsed() / s),
         None if method == Method::Markov => markov::discounted_uptime(model, s),
-        None => Ok(simulation::discounted_uptime(model, s, Sampling::default())?.0),
+        None => Ok(simulation::discounted_uptime(model, s, route.sampling)?.0),
     }
 }
 
-fn total_uptime(model: &Model) -> Result<Option<f64>> {
+fn total_uptime(model: &Model, route: Route) -> Result<Option<f64>> {
     let Working::Timed(working) = &model.working else { return Ok(None) };
     if model.policy != Default::default() || working.trend()? != Trend::Vanishing {
         return Ok(None);
@@ -108,9 +114,9 @@ fn total_uptime(model: &Model) -> Result<Option<f64>> {
         }
         wear => working.mean(next)? / (1.0 - wear.mean_factor(2)),
     };
-    let total = match (model.system, long_run_method(model)) {
+    let total = match (model.system, route.method) {
         (System::Parallel, Method::Markov) => markov::discounted_uptime(model, 0.0)?,
-        (System::Parallel, _) => simulation::discounted_uptime(model, 0.0, Sampling::default())?.0,
+        (System::Parallel, _) => simulation::discounted_uptime(model, 0.0, route.sampling)?.0,
         (System::ColdStandby, _) => 2.0 * (working.mean(1)? + later),
         (System::Single, _) => mean_cycle(model, model.start.cycle, model.start.age, true)?.up + later,
     };
@@ -119,19 +125,19 @@ fn total_uptime(model: &Model) -> Result<Option<f64>> {
 
 /// The means of one cycle, as the transforms give them at s = 0.
 fn mean_cycle(model: &Model, cycle: usize, age: f64, is_last: bool) -> Result<crate::model::costs::Usage> {
-    let work = Cell::default();
+    let work = Work::default();
     let origin = Points::new(vec![0.0.into()], &work);
     Ok(Cycles::new(model, &origin)?.cycle(cycle, age, is_last)?[0].discounted_usage(model.system))
 }
 
-fn limiting_availability(model: &Model, notes: &mut Vec<String>) -> Result<Estimate> {
-    if long_run_method(model) == Method::Simulation && model.policy.failures.is_some() {
+fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -> Result<Estimate> {
+    if route.method == Method::Simulation && model.policy.failures.is_some() {
         // With only a reward for being up, the cost rate is minus the availability, and so has its error.
         let priced = model.with_overrides(["costs={reward_per_time=1}"])?;
-        let life = life_under_policy(&priced, None, Sampling::default())?.unwrap_or_default();
+        let life = life_under_policy(&priced, None, route)?.unwrap_or_default();
         return Ok((life.availability(), life.standard_error));
     }
-    if let Some(life) = life_under_policy(model, None, Sampling::default())? {
+    if let Some(life) = life_under_policy(model, None, route)? {
         return Ok((life.availability(), None));
     }
     let (working, delay, repair) = (model.working.trend()?, model.delay.trend()?, model.repair.trend()?);
@@ -144,12 +150,12 @@ fn limiting_availability(model: &Model, notes: &mut Vec<String>) -> Result<Estim
     Ok(match (working, outage) {
         (Trend::Vanishing, _) => (0.0, None),
         (Trend::Constant(_), Trend::Vanishing | Trend::Constant(_)) => {
-            stationary(&model.settled().unwrap_or_else(|| model.clone()))?
+            stationary(&model.settled().unwrap_or_else(|| model.clone()), route)?
         }
-        (Trend::Linear(_), Trend::Linear(_)) => stationary(&in_proportion(model, working))?,
+        (Trend::Linear(_), Trend::Linear(_)) => stationary(&in_proportion(model, working), route)?,
         (Trend::Geometric(up), Trend::Geometric(down)) if (up - down).abs() <= 1e-12 * up => {
             notes.push("working times and outages grow at the same rate, so A(t) keeps swinging over ever longer spans; the figure is its mean over the logarithm of time".into());
-            mean_over_log_time(model, up)?
+            mean_over_log_time(model, up, route)?
         }
         (Trend::Endless, Trend::Endless) => {
             notes.push(
@@ -170,10 +176,10 @@ fn limiting_availability(model: &Model, notes: &mut Vec<String>) -> Result<Estim
 }
 
 /// The availability of a model without wear or policy.
-fn stationary(model: &Model) -> Result<Estimate> {
-    match long_run_method(model) {
+fn stationary(model: &Model, route: Route) -> Result<Estimate> {
+    match route.method {
         Method::Markov => Ok((markov::stationary_availability(model)?, None)),
-        Method::Simulation => simulation::stationary_availability(model, Sampling::default())
+        Method::Simulation => simulation::stationary_availability(model, route.sampling)
             .map(|(value, error)| (value, Some(error))),
         _ => mean_cycle(model, 2, 0.0, false).map(|cycle| (cycle.up / cycle.elapsed(), None)),
     }
@@ -200,16 +206,16 @@ fn in_proportion(model: &Model, leading: Trend) -> Model {
 }
 
 /// s A*(s) at so small an s that only the growing durations count, over one period in ln s.
-fn mean_over_log_time(model: &Model, growth: f64) -> Result<Estimate> {
+fn mean_over_log_time(model: &Model, growth: f64, route: Route) -> Result<Estimate> {
     // The mean differs from the ratio of the means by less than the growth itself.
     if growth < 1e-3 {
-        return stationary(&in_proportion(model, Trend::Geometric(growth)));
+        return stationary(&in_proportion(model, Trend::Geometric(growth)), route);
     }
     let smallest = 1e-13 / model.cycle_length(model.start.cycle).unwrap_or(1.0);
     let count = (8.0 * growth).ceil().min(64.0);
     let scaled = |step: usize| {
         let s = smallest * (-growth * step as f64 / count).exp();
-        Ok(s * uptime_transform(model, s)?)
+        Ok(s * uptime_transform(model, s, route, &Work::default())?)
     };
     Ok(((0..count as usize).map(scaled).sum::<Result<f64>>()? / count, None))
 }

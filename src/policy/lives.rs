@@ -1,11 +1,10 @@
 //! The expected life of a system that is replaced at failure 1, 2, 3, ...
 
-use std::cell::Cell;
-
 use crate::error::{Error, Result};
 use crate::laplace::cycle::{Cycles, Stretch};
-use crate::laplace::points::Points;
+use crate::laplace::points::{Points, Work};
 use crate::model::costs::{Life, Prices, Usage};
+use crate::model::distribution::Distribution;
 use crate::model::{MAX_CYCLES, Model, System};
 use crate::transient::request::Sampling;
 use crate::transient::{Method, markov, simulation};
@@ -48,47 +47,83 @@ pub(super) fn rate_of(usage: &Usage, prices: &Prices) -> f64 {
     prices.of(&usage.zip(*usage, |amount, _| amount / elapsed))
 }
 
-/// The method behind a model's long run; `Laplace` stands for the transforms and their means at s = 0.
-pub(super) fn long_run_method(model: &Model) -> Method {
-    if model.system == System::Single {
-        return Method::Laplace;
-    }
-    let mut exact = [Method::Laplace, Method::Markov].into_iter();
-    // The long run needs only the mean and the transform of the replacement time, whatever its law.
-    let chain = Model { replacement: crate::model::distribution::Distribution::instant(), ..model.clone() };
-    exact.find(|method| method.obstacles(&chain).is_empty()).unwrap_or(Method::Simulation)
+/// How a model's long run is found. `Laplace` stands for the transforms and their means at s = 0.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Route {
+    pub(super) method: Method,
+    pub(super) sampling: Sampling,
 }
 
-/// The largest N that each method can afford to search.
-pub(super) fn most_searched(model: &Model) -> usize {
-    match (model.system, long_run_method(model)) {
-        (System::Single, _) => MAX_CYCLES,
-        (_, Method::Laplace) => 4096,
-        (_, Method::Markov) => 512,
-        _ => 128,
-    }
-}
-
-/// Lives for N = 1 to `count`, discounted too if a rate is given.
-pub(super) fn lives(model: &Model, count: usize, discount: Option<f64>, sampling: Sampling) -> Result<Lives> {
-    let (mut usages, worn_away, never_ends) = on_its_own(model, count);
-    let finite = usages.len();
-    let mut lives: Vec<Life> = match long_run_method(model) {
-        _ if finite == 0 => Vec::new(),
-        Method::Markov => markov::lives(model, finite, discount)?,
-        Method::Simulation => simulation::lives(model, finite, discount, sampling)?,
-        _ => {
-            if model.system != System::Single {
-                usages = transformed(model, finite, 0.0)?;
+impl Route {
+    /// Does `work` by the most exact method that applies, and by simulation if a chain is too large.
+    pub(super) fn follow<T>(
+        model: &Model,
+        sampling: Sampling,
+        mut work: impl FnMut(Self) -> Result<T>,
+    ) -> Result<T> {
+        let method = Self::most_exact(model);
+        match work(Self { method, sampling: sampling.checked()? }) {
+            Err(Error::Limit { .. }) if method == Method::Markov => {
+                work(Self { method: Method::Simulation, sampling })
             }
-            usages.into_iter().map(|usage| Life { usage, ..Life::default() }).collect()
+            outcome => outcome,
+        }
+    }
+
+    fn most_exact(model: &Model) -> Method {
+        if model.system == System::Single {
+            return Method::Laplace;
+        }
+        // The long run needs only the mean and the transform of the replacement time, whatever its law.
+        let chain = Model { replacement: Distribution::instant(), ..model.clone() };
+        let mut exact = [Method::Laplace, Method::Markov].into_iter();
+        exact.find(|method| method.obstacles(&chain).is_empty()).unwrap_or(Method::Simulation)
+    }
+
+    /// The largest N that a search can afford.
+    pub(super) fn most_searched(self, model: &Model) -> usize {
+        match (model.system, self.method) {
+            (System::Single, _) => MAX_CYCLES,
+            (_, Method::Laplace) => 4096,
+            (_, Method::Markov) => 512,
+            _ => 128,
+        }
+    }
+
+    /// What a user is told if the figures are simulated.
+    pub(super) fn note(self, model: &Model) -> Option<String> {
+        (self.method == Method::Simulation)
+            .then(|| format!("the long run is simulated: {}", model.why_simulated()))
+    }
+}
+
+/// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
+pub(super) fn lives(model: &Model, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
+    let (usages, mut worn_away, _) = on_its_own(model, count);
+    let undiscounted =
+        |usages: Vec<Usage>| usages.into_iter().map(|usage| Life { usage, ..Life::default() }).collect();
+    let mut finite = usages.len();
+    let mut lives: Vec<Life> = loop {
+        let found = match route.method {
+            _ if model.system == System::Single || finite == 0 => break undiscounted(usages),
+            Method::Markov => markov::lives(model, finite, discount),
+            Method::Simulation => simulation::lives(model, finite, discount, route.sampling),
+            _ => transformed(model, finite, 0.0).map(undiscounted),
+        };
+        match found {
+            // Unit 2 of a parallel pair runs ahead, and so can be worn away in a shorter life than unit 1.
+            Err(error @ Error::Input(_)) if finite > 1 => {
+                (worn_away, finite) = (Some(error), finite - finite.div_ceil(8))
+            }
+            found => break found?,
         }
     };
-    if let Some(usage) = never_ends {
+    if lives.len() < count && worn_away.is_none() {
+        let usage = on_its_own(model, MAX_CYCLES).2.ok_or_else(overflow)? * ENDLESS;
         let discounted = lives.last().and_then(|life| life.discounted);
-        lives.resize(count, Life { usage: usage * ENDLESS, discounted, standard_error: None });
+        lives.resize(count, Life { usage, discounted, standard_error: None });
     }
-    if let Some(rate) = discount.filter(|_| long_run_method(model) == Method::Laplace) {
+    if let Some(rate) = discount.filter(|_| route.method == Method::Laplace) {
         let discounted = transformed(model, lives.len(), rate)?;
         lives.iter_mut().zip(discounted).for_each(|(life, usage)| life.discounted = Some(usage));
     }
@@ -96,6 +131,13 @@ pub(super) fn lives(model: &Model, count: usize, discount: Option<f64>, sampling
         Some(error) if lives.is_empty() => Err(error),
         worn_away => Ok(Lives { lives, worn_away }),
     }
+}
+
+pub(super) fn overflow() -> Error {
+    Error::not_applicable(
+        "the long run",
+        "the model's numbers overflow in it; try another unit of time or money",
+    )
 }
 
 /// The finite lives of one unit on its own, from the closed-form means. If they stop short of `count`,
@@ -140,7 +182,7 @@ fn endless_usage(model: &Model, outage: &Usage, working: &Usage) -> Usage {
 
 /// The usages that the transforms give at the real point `s`.
 fn transformed(model: &Model, count: usize, s: f64) -> Result<Vec<Usage>> {
-    let work = Cell::default();
+    let work = Work::default();
     let points = Points::new(vec![s.into()], &work);
     let mut cycles = Cycles::new(model, &points)?;
     let mut so_far = Stretch::EMPTY;
@@ -159,20 +201,17 @@ impl Model {
     /// The long-run cost rate under the model's own policy, if it has a policy and costs.
     pub(crate) fn own_cost_rate(&self, sampling: Sampling) -> Result<Option<f64>> {
         let Some(prices) = &self.prices else { return Ok(None) };
-        Ok(life_under_policy(self, None, sampling)?.map(|life| life.cost_rate(prices)))
+        Ok(Route::follow(self, sampling, |route| life_under_policy(self, None, route))?
+            .map(|life| life.cost_rate(prices)))
     }
 }
 
 /// The expected life under the model's own policy, if it has one.
-pub(super) fn life_under_policy(
-    model: &Model,
-    discount: Option<f64>,
-    sampling: Sampling,
-) -> Result<Option<Life>> {
+pub(super) fn life_under_policy(model: &Model, discount: Option<f64>, route: Route) -> Result<Option<Life>> {
     match (model.policy.failures, model.policy.working_age) {
         (failures, Some(age)) => super::age::life(model, age, failures).map(Some),
         (Some(failures), None) => {
-            let Lives { mut lives, worn_away } = lives(model, failures, discount, sampling)?;
+            let Lives { mut lives, worn_away } = lives(model, failures, discount, route)?;
             worn_away.map_or(Ok(lives.pop()), Err)
         }
         (None, None) => Ok(None),

@@ -1,7 +1,7 @@
 //! From a model's costs to the table of policies and the best of them.
 
 use super::age::{self, BestAge};
-use super::lives::{Lives, lives, long_run_method, most_searched};
+use super::lives::{Lives, Route, lives, overflow};
 use super::published;
 use super::search::{Verdict, best_of, least, marginal_rate, search};
 use super::table::{Optimum, PolicyRow, PolicyTable};
@@ -73,8 +73,7 @@ impl Model {
     /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age`
     /// unless that is searched.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
-        let (prices, method) = (self.required_prices()?, long_run_method(self));
-        let Costed { mut rows, shown, verdict, mut notes } = cost(self, &prices, options, true)?;
+        let (Costed { mut rows, shown, verdict, mut notes }, route) = cost(self, options, true)?;
         let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
         rows.truncate(shown);
         notes.extend(verdict.note());
@@ -83,15 +82,13 @@ impl Model {
         {
             notes.push(format!("the cost rate is still falling at failure {shown}, the end of the range"));
         }
-        if method == Method::Simulation {
-            notes.push(format!("the figures are simulated: {}", self.why_simulated()));
-        }
+        notes.extend(route.note(self));
         let published_formula = options.published.then(|| add_published(self, &mut rows)).transpose()?;
         let discounted: Option<Vec<f64>> = rows.iter().map(|row| row.discounted_cost).collect();
         let discounted_optimum = discounted.map(|costs| 1 + least(&costs, DISCOUNTED_TIE));
         Ok(PolicyTable {
             model: self.clone(),
-            method,
+            method: route.method,
             rows,
             optimum,
             discounted_optimum,
@@ -100,10 +97,10 @@ impl Model {
         })
     }
 
-    /// The optimum alone, which is quicker than the table.
-    pub(super) fn optimum(&self, options: &PolicyOptions) -> Result<Option<Optimum>> {
-        let costed = cost(self, &self.required_prices()?, options, false)?;
-        Ok(costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)))
+    /// The optimum alone, which is quicker than the table, and the note if it was simulated.
+    pub(super) fn optimum(&self, options: &PolicyOptions) -> Result<(Option<Optimum>, Option<String>)> {
+        let (costed, route) = cost(self, options, false)?;
+        Ok((costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)), route.note(self)))
     }
 
     fn required_prices(&self) -> Result<Prices> {
@@ -141,8 +138,8 @@ impl Verdict {
     }
 }
 
-fn cost(model: &Model, prices: &Prices, options: &PolicyOptions, is_table: bool) -> Result<Costed> {
-    let sampling = options.sampling.checked()?;
+fn cost(model: &Model, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
+    let prices = &model.required_prices()?;
     let is_by_age = options.age || model.policy.working_age.is_some();
     let most = if is_by_age { age::MOST_FAILURES } else { MAX_CYCLES };
     if let Some(count) = options.max_failures.filter(|count| !(1..=most).contains(count)) {
@@ -154,47 +151,42 @@ fn cost(model: &Model, prices: &Prices, options: &PolicyOptions, is_table: bool)
     if options.age && model.system != System::Single {
         return Err(Error::not_applicable("a working age", "it is defined for one unit"));
     }
-    let costed = match options.max_failures {
-        _ if is_by_age => by_age(model, prices, options)?,
-        Some(shown) => in_range(model, prices, shown, sampling)?,
-        None => without_range(model, prices, is_table, sampling)?,
-    };
-    if costed
-        .rows
-        .iter()
-        .any(|row| !(row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite())
-    {
-        return Err(Error::not_applicable(
-            "the cost model",
-            "the model's numbers overflow in it; try another unit of time or money",
-        ));
-    }
-    Ok(costed)
+    Route::follow(model, options.sampling, |route| {
+        let costed = match options.max_failures {
+            _ if is_by_age => by_age(model, prices, options, route)?,
+            Some(shown) => in_range(model, prices, shown, route)?,
+            None => without_range(model, prices, is_table, route)?,
+        };
+        let is_finite = |row: &PolicyRow| {
+            (row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite()
+        };
+        if costed.rows.iter().all(is_finite) { Ok((costed, route)) } else { Err(overflow()) }
+    })
 }
 
-fn in_range(model: &Model, prices: &Prices, shown: usize, sampling: Sampling) -> Result<Costed> {
-    let Lives { lives, worn_away } = lives(model, shown + 1, prices.discount_rate, sampling)?;
+fn in_range(model: &Model, prices: &Prices, shown: usize, route: Route) -> Result<Costed> {
+    let Lives { lives, worn_away } = lives(model, shown + 1, prices.discount_rate, route)?;
     if let Some(error) = worn_away.filter(|_| lives.len() < shown) {
         return Err(error);
     }
-    let verdict = Verdict::Best(best_of(&lives[..shown.min(lives.len())], prices));
+    let verdict = Verdict::Best(best_of(&lives[..shown], prices));
     Ok(Costed { rows: rows(model, prices, &lives, None), shown, verdict, notes: Vec::new() })
 }
 
 /// With `is_table`, the rows go well past the optimum, and past the discounted one.
-fn without_range(model: &Model, prices: &Prices, is_table: bool, sampling: Sampling) -> Result<Costed> {
-    let (mut verdict, mut all) = search(model, prices, sampling)?;
-    let most = most_searched(model);
+fn without_range(model: &Model, prices: &Prices, is_table: bool, route: Route) -> Result<Costed> {
+    let (mut verdict, mut all) = search(model, prices, route)?;
+    let most = route.most_searched(model);
     let mut shown = verdict.failures().map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
     let mut is_complete = !is_table || all.len() > shown && prices.discount_rate.is_none();
     while !is_complete {
-        match lives(model, shown + 1, prices.discount_rate, sampling) {
+        match lives(model, shown + 1, prices.discount_rate, route) {
             Ok(more) => all = more.lives,
             Err(_) if prices.discount_rate.is_none() => break,
             Err(error) => return Err(error),
         }
         // Other histories may favour a neighbour.
-        if long_run_method(model) == Method::Simulation && matches!(verdict, Verdict::Best(_)) {
+        if route.method == Method::Simulation && matches!(verdict, Verdict::Best(_)) {
             verdict = Verdict::Best(best_of(&all[..shown.min(all.len())], prices));
         }
         let discounted: Vec<f64> = all.iter().filter_map(|life| life.discounted_cost(prices)).collect();
@@ -231,18 +223,18 @@ fn rows(model: &Model, prices: &Prices, lives: &[Life], working_age: Option<f64>
     lives.iter().enumerate().map(row).collect()
 }
 
-fn by_age(model: &Model, prices: &Prices, options: &PolicyOptions) -> Result<Costed> {
+fn by_age(model: &Model, prices: &Prices, options: &PolicyOptions, route: Route) -> Result<Costed> {
     let plain = options
         .max_failures
         .is_none()
-        .then(|| search(model, prices, options.sampling))
+        .then(|| search(model, prices, route))
         .transpose()?
         .map(|(verdict, _)| verdict);
     let mut count = options.max_failures.unwrap_or_else(|| {
         (2 * plain.and_then(Verdict::failures).unwrap_or(0)).clamp(FEWEST_ROWS, age::MOST_FAILURES)
     });
     loop {
-        let (rows, error) = rows_with_ages(model, prices, options.age, count)?;
+        let (rows, error) = rows_with_ages(model, prices, options.age, count, route)?;
         let costs: Vec<f64> = rows.iter().map(|row| row.cost_rate).collect();
         let best = 1 + least(&costs, age::TIE);
         let verdict = match plain {
@@ -276,12 +268,13 @@ fn rows_with_ages(
     prices: &Prices,
     searches: bool,
     count: usize,
+    route: Route,
 ) -> Result<(Vec<PolicyRow>, f64)> {
     if let Some(age) = model.policy.working_age.filter(|_| !searches) {
         let table = age::at_age(model, age, count)?;
         return Ok((rows(model, prices, &table.lives, Some(age)), table.error));
     }
-    let plain = lives(model, count, None, Sampling::default())?.lives;
+    let plain = lives(model, count, None, route)?.lives;
     let best = age::best_ages(model, prices, &plain)?;
     let row = |(index, best): (usize, &BestAge)| PolicyRow {
         failures: index + 1,

@@ -3,11 +3,10 @@
 //! C(N + 1) is a weighted mean of C(N) and the *marginal* cost rate of the cycle that it adds. So no
 //! later N can win once every later marginal rate is above the best so far.
 
-use super::lives::{Lives, lives, most_searched, rate_of};
+use super::lives::{Lives, Route, lives, rate_of};
 use crate::error::{Error, Result};
 use crate::model::costs::{Life, Prices};
 use crate::model::{Model, System};
-use crate::transient::request::Sampling;
 
 const FIRST_COUNT: usize = 16;
 /// Cost rates this close, relative to their size, are equal.
@@ -41,11 +40,11 @@ pub(super) fn marginal_rate(shorter: &Life, longer: &Life, prices: &Prices) -> f
 }
 
 /// The verdict, and the lives that it rests on.
-pub(super) fn search(model: &Model, prices: &Prices, sampling: Sampling) -> Result<(Verdict, Vec<Life>)> {
-    let most = most_searched(model);
+pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Verdict, Vec<Life>)> {
+    let most = route.most_searched(model);
     let (mut count, mut so_far) = (FIRST_COUNT, None);
     loop {
-        let Lives { lives, worn_away } = match (lives(model, count, None, sampling), so_far) {
+        let Lives { lives, worn_away } = match (lives(model, count, None, route), so_far) {
             (Err(Error::Limit { .. } | Error::NotApplicable { .. }), Some(earlier)) => return Ok(earlier),
             (lives, _) => lives?,
         };
@@ -76,7 +75,7 @@ fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize) -> Option
     let has_merged = best > 1 && (best_cost - limit).abs() <= slack;
     if has_merged || limit < best_cost - slack && lowest >= limit - slack {
         // Cycles that shrink to nothing add too little time to take the cost rate to their own.
-        let ends = Model { policy: Default::default(), ..model.clone() }.explodes();
+        let ends = model.vacation.is_none() && model.every_duration_vanishes();
         let is_spent = model.time_left_before_explosion(lives.len()) < 1e-12 * last.usage.elapsed();
         return match ends {
             true if !is_spent => None,

@@ -77,7 +77,7 @@ pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influenc
             if changed.methods().first() != model.methods().first() {
                 return None;
             }
-            let best = changed.optimum(&PolicyOptions::new().paths(PATHS)).ok().flatten();
+            let best = changed.optimum(&PolicyOptions::new().paths(PATHS)).ok().and_then(|(best, _)| best);
             Some(Effect {
                 change: measured(&changed, measure).ok()? - base,
                 best_failures: best.map(|best| best.failures),

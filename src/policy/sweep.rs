@@ -5,13 +5,12 @@ use std::str::FromStr;
 
 use rayon::prelude::*;
 
-use super::lives::long_run_method;
 use super::{Optimum, PolicyOptions};
 use crate::error::{Error, InputError, Result};
 use crate::model::Model;
 use crate::numerics::digits::{grouped, significant};
+use crate::transient::SolveOptions;
 use crate::transient::request::MAX_POINTS;
-use crate::transient::{Method, SolveOptions};
 
 /// A numeric key of the model, and the values that a sweep gives it.
 #[derive(Debug, Clone, PartialEq)]
@@ -215,21 +214,19 @@ impl Model {
         let (rows, warnings): (Vec<SweepRow>, Vec<Option<String>>) =
             (0..count).into_par_iter().map(row).collect::<Result<_>>()?;
         let warned = warnings.iter().flatten().count();
-        let mut warnings: Vec<String> = warnings
+        let warnings: Vec<String> = warnings
             .into_iter()
             .flatten()
             .take(1)
             .map(|first| format!("in {warned} of {count} rows; in the first, {first}"))
             .collect();
-        if first.prices.is_some() && long_run_method(&first) == Method::Simulation {
-            warnings.push(format!("the optima are simulated: {}", first.why_simulated()));
-        }
         Ok(Sweep { model: self.clone(), axes: options.axes.clone(), until: options.until, rows, warnings })
     }
 }
 
 fn sweep_row(model: &Model, options: &SweepOptions, values: Vec<f64>) -> Result<(SweepRow, Option<String>)> {
-    let optimum = model.prices.map(|_| model.optimum(&options.policy)).transpose()?.flatten();
+    let (optimum, note) =
+        model.prices.map(|_| model.optimum(&options.policy)).transpose()?.unwrap_or_default();
     let solution =
         options.until.map(|time| model.solve(&options.solve.clone().until(time).points(1))).transpose()?;
     let row = SweepRow {
@@ -240,7 +237,7 @@ fn sweep_row(model: &Model, options: &SweepOptions, values: Vec<f64>) -> Result<
         mean_availability: solution.as_ref().map(|solution| solution.mean_availability()[0]),
         error_estimate: solution.as_ref().map(|solution| solution.error_estimate()),
     };
-    Ok((row, solution.and_then(|solution| solution.warnings().last().cloned())))
+    Ok((row, solution.and_then(|solution| solution.warnings().last().cloned()).or(note)))
 }
 
 impl Sweep {

@@ -1,19 +1,12 @@
 //! Wear that shrinks every duration, so that infinitely many failures fit in a finite time.
 
 use crate::error::Error;
-use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Model};
-
-/// Why probability is truncated at [`endless_from`].
-pub(super) const REASON: &str = "every duration shrinks to nothing, so infinitely many failures fit in a \
-    finite time and the model says nothing of what follows; add a repair time that does not shrink, or \
-    replace the unit with policy.failures";
 
 /// The cycle from which a unit that is not replaced runs through all later ones in no time to speak of.
 pub(super) fn endless_from(model: &Model) -> Option<usize> {
     const NO_TIME: f64 = 1e-13;
-    let trends = [model.working.trend(), model.delay.trend(), model.repair.trend()];
-    if !trends.iter().all(|trend| matches!(trend, Ok(Trend::Vanishing))) {
+    if !model.every_duration_vanishes() {
         return None;
     }
     let first = model.working.mean(model.start.cycle).ok()?;

@@ -1,7 +1,5 @@
 //! The transient solution by inverting the Laplace transforms, one time at a time.
 
-use std::cell::Cell;
-
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -10,7 +8,7 @@ use super::trajectory::{Snapshot, Trajectory};
 use crate::error::{Error, Result};
 use crate::laplace::cycle::Stretch;
 use crate::laplace::history::{Extent, history};
-use crate::laplace::points::Points;
+use crate::laplace::points::{Points, Work};
 use crate::model::Model;
 use crate::model::state::ByState;
 use crate::numerics::euler::Euler;
@@ -37,10 +35,10 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
         // The shorter of the two series compared must reach the frequency of any swing.
         let needed = 5.0 * time / ripples.shortest_period(time);
         let mut terms = (needed as usize).clamp(FIRST_TERMS, MOST_TERMS);
-        let work = Cell::default();
+        let work = Work::default();
         loop {
             let mut inverted = invert(model, plan, &Euler::new(time, terms), &work)?;
-            if work.get() * count > MOST_WORK {
+            if work.spent() * count > MOST_WORK {
                 return Err(Error::not_applicable(
                     "the laplace method",
                     "it would take minutes for so many points and cycles; ask for fewer",
@@ -52,7 +50,7 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
             }
             terms *= 2;
             let is_done = inverted.snapshot.error <= (0.9 * plan.tolerance).max(5e-10);
-            if is_done || terms > MOST_TERMS || 3.0 * work.get() * count > WORK_BUDGET {
+            if is_done || terms > MOST_TERMS || 3.0 * work.spent() * count > WORK_BUDGET {
                 return Ok(inverted);
             }
         }
@@ -77,7 +75,7 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
     })
 }
 
-fn invert(model: &Model, plan: &Plan, euler: &Euler, work: &Cell<f64>) -> Result<Inverted> {
+fn invert(model: &Model, plan: &Plan, euler: &Euler, work: &Work) -> Result<Inverted> {
     let (real, step, count) = euler.line();
     let points = Points::line(real, step, count, work);
     // Inversion amplifies what is truncated by up to a million.
@@ -107,6 +105,9 @@ fn invert(model: &Model, plan: &Plan, euler: &Euler, work: &Cell<f64>) -> Result
         euler.invert(|k| transform(k) * (points.values[k] / step).finv()).0 / step
     };
     let usage = Stretch::usage(&history.totals, model.system, integral);
+    // Where the system is always up, only the count of failures shows that a series has not converged.
+    let failures = |k: usize| history.totals[k].failures * points.values[k].finv() / usage.failures.max(1.0);
+    error = error.max(euler.invert(failures).1);
     Ok(Inverted {
         snapshot: Snapshot { states, truncated, usage, error: error.min(1.0), by_cycle },
         cycles: history.cycles,

@@ -19,7 +19,7 @@ pub use method::Method;
 pub use request::SolveOptions;
 pub use solution::Solution;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Model;
 
 impl Model {
@@ -29,9 +29,16 @@ impl Model {
     pub fn solve(&self, options: &SolveOptions) -> Result<Solution> {
         let times = options.times(self)?;
         let plan = options.plan(self, &times)?;
-        let method = options.method.resolved(self)?;
-        let mut solution = Solution::assemble(self, method, &plan, times, method.run(self, &plan)?)?;
-        if method == Method::Simulation && options.method == Method::Auto {
+        let (mut method, is_auto) = (options.method.resolved(self)?, options.method == Method::Auto);
+        let trajectory = match method.run(self, &plan) {
+            Err(Error::Limit { .. }) if is_auto && method == Method::Markov => {
+                method = Method::Simulation;
+                method.run(self, &plan)?
+            }
+            trajectory => trajectory?,
+        };
+        let mut solution = Solution::assemble(self, method, &plan, times, trajectory)?;
+        if is_auto && method == Method::Simulation {
             solution.warnings.insert(0, format!("the result is simulated: {}", self.why_simulated()));
         }
         if self.is_never_down() && solution.tolerance_met() {
@@ -44,7 +51,12 @@ impl Model {
     pub(crate) fn why_simulated(&self) -> String {
         let mut reasons = Method::Characteristics.obstacles(self);
         if self.policy.working_age.is_none() {
-            reasons.extend(Method::Markov.obstacles(self));
+            let obstacles = Method::Markov.obstacles(self);
+            reasons.extend(if obstacles.is_empty() {
+                vec!["its Markov chain is too large".into()]
+            } else {
+                obstacles
+            });
         }
         reasons.join("; ")
     }

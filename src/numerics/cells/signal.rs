@@ -90,6 +90,7 @@ impl Signal {
         self
     }
 
+    #[inline]
     pub(super) fn trimmed_if_long(self) -> Self {
         if self.len() > SHORT { self.trimmed() } else { self }
     }

@@ -27,7 +27,7 @@ pub(super) struct Reach {
 
 pub(super) fn too_many_cycles() -> Error {
     let limit = format!(
-        "{} cycles: shorten the horizon, add a policy, or fix the cycles to follow",
+        "{} cycles: shorten the horizon, add a policy, fix --cycles, or try --method laplace or markov",
         grouped(MAX_CYCLES)
     );
     Error::limit("this horizon needs more cycles than can be followed", limit)

@@ -142,7 +142,7 @@ impl<'a> Refinement<'a> {
             let error = match () {
                 _ if is_exact && time >= 0.5 * grid.step => lost,
                 _ if is_blind || lost.is_nan() => 1.0,
-                _ => difference(fine, coarse, time).max(2.0 * reading.roughness).max(lost),
+                _ => difference(fine, coarse, time).max(4.0 * reading.roughness).max(lost),
             };
             let has_digits = (down(fine) - down(coarse)).abs() <= tolerance * (1e3 * down(fine)).max(1e-7)
                 && (fine.usage.failures - coarse.usage.failures).abs()

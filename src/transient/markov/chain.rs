@@ -9,7 +9,6 @@ use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Model, State, System};
 use crate::numerics::digits::grouped;
 use crate::numerics::elimination::Flows;
-use crate::transient::explosion;
 use crate::transient::request::Plan;
 use crate::transient::trajectory::Snapshot;
 
@@ -251,6 +250,6 @@ impl<'a> Chain<'a> {
                 "1e150 events: choose a shorter horizon",
             ));
         }
-        Ok((end.probability[self.sink(Sink::Endless)] > 0.5 * tolerance).then(|| explosion::REASON.into()))
+        Ok((end.probability[self.sink(Sink::Endless)] > 0.5 * tolerance).then(|| Model::EXPLOSION.into()))
     }
 }

@@ -206,23 +206,13 @@ mod tests {
 
     #[test]
     fn lives_give_the_confirmed_cost_rates() {
-        // The parallel case was worked out with unit 2's wear stopped at cycle 45, which shows beyond N = 13.
-        for (name, exact_rows) in [("parallel-vacation", 13), ("cold-standby-vacation", 20)] {
+        for name in ["parallel-vacation", "cold-standby-vacation"] {
             let (policies, want) = policies_of_case(name);
-            for (row, got) in policies[..exact_rows].iter().enumerate() {
+            for (row, got) in policies.iter().enumerate() {
                 assert_near(got[0], want["policy"]["cost_rate"][row].as_f64().unwrap(), 1e-9);
                 assert_near(got[1], want["policy"]["availability"][row].as_f64().unwrap(), 1e-9);
             }
         }
-    }
-
-    #[test]
-    fn a_unit_2_that_is_far_ahead_keeps_wearing() {
-        // From the solver that made the case, with unit 2 followed to cycle 100 or 200 alike.
-        let policies = policies_of_case("parallel-vacation").0;
-        assert_near(policies[13][0], -0.28303695870037, 1e-11);
-        assert_near(policies[19][0], 2.30340559684530, 1e-11);
-        assert_near(policies[19][1], 0.61378213524748, 1e-11);
     }
 
     #[test]

@@ -55,7 +55,7 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
     }
     let is_truncation_worse = snapshots.last().is_some_and(|last| last.truncated > last.error.min(0.01));
     let shortfall = if tally.saw_endless && is_truncation_worse {
-        explosion::REASON.into()
+        Model::EXPLOSION.into()
     } else {
         format!(
             "it was simulated with {} paths; raise --paths, as four times as many halve the error",
