@@ -19,7 +19,7 @@ pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
 /// A complex number, for [`Model::transform`].
 pub use num_complex::Complex64;
 #[cfg(feature = "plot")]
-pub use output::{Figure, Report, View};
+pub use output::{Figure, Report, ReportOptions, View};
 pub use output::{Format, Render};
 pub use policy::{
     Axis, Limit, Optimum, PolicyOptions, PolicyRow, PolicyTable, Sweep, SweepOptions, SweepRow,

@@ -123,6 +123,11 @@ pub struct FitOptions {
 }
 
 impl FitOptions {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Fits this law to every duration, instead of the one with the lowest AIC.
     pub fn law(self, law: FitLaw) -> Self {
         Self { law: Some(law), ..self }

@@ -94,7 +94,7 @@ impl Memo {
     fn survival(&mut self, mixture: &Mixture, points: &Points<'_>) -> Result<Vec<Complex64>> {
         let mut sum = vec![Complex64::ZERO; points.values.len()];
         let mut earlier = std::mem::take(&mut self.0);
-        points.spend(3.0 * (mixture.len() * sum.len()) as f64);
+        points.spend((mixture.len() * (200 + 3 * sum.len())) as f64);
         for (weight, law) in mixture {
             let key = law.scale().to_bits();
             let part = earlier.remove(&key).map_or_else(|| survival(law, points), Ok)?;

@@ -19,7 +19,9 @@ impl Shape {
             Self::Uniform { half_width } => vec![1.0 - half_width, 1.0 + half_width],
             Self::Weibull { shape } => {
                 // Closer to zero, the geometric grading of the quadrature takes over.
-                let levels = HAZARD_LEVELS.iter().map(|level| level.powf(shape.recip()));
+                // With a small shape, part of the mean lies where the survival is already negligible.
+                let further = (*shape < 0.5).then(|| 42.0 + 3.0 / shape);
+                let levels = HAZARD_LEVELS.into_iter().chain(further).map(|level| level.powf(shape.recip()));
                 levels.filter(|&x| x > 0.05).collect()
             }
             Self::Gamma(gamma) => {

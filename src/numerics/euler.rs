@@ -13,8 +13,9 @@ const AVERAGED: usize = 16;
 #[derive(Debug)]
 pub(crate) struct Euler {
     time: f64,
-    /// For all the terms, and for half of them.
-    weights: [Vec<f64>; 2],
+    weights: Vec<f64>,
+    /// For shorter series. Near a jump any one of them can agree with the whole by accident.
+    shorter: [Vec<f64>; 3],
 }
 
 fn weights(terms: usize) -> Vec<f64> {
@@ -39,26 +40,28 @@ fn weights(terms: usize) -> Vec<f64> {
 
 impl Euler {
     pub(crate) fn new(time: f64, terms: usize) -> Self {
-        Self { time, weights: [weights(terms), weights(terms / 2)] }
+        Self { time, weights: weights(terms), shorter: [16, 21, 27].map(|share| weights(terms * share / 32)) }
     }
 
     /// Where the transform is needed: the first point, the imaginary step, and the count.
     pub(crate) fn line(&self) -> (f64, f64, usize) {
-        (0.5 * DAMPING / self.time, PI / self.time, self.weights[0].len())
+        (0.5 * DAMPING / self.time, PI / self.time, self.weights.len())
     }
 
     /// The function, and an estimate of its error if it is bounded by about 1.
     pub(crate) fn invert(&self, transform: impl Fn(usize) -> Complex64) -> (f64, f64) {
-        let (mut full, mut half, mut size) = (Complex64::ZERO, Complex64::ZERO, 0.0);
-        for (k, weight) in self.weights[0].iter().enumerate() {
+        let (mut full, mut partial, mut size) = (Complex64::ZERO, [Complex64::ZERO; 3], 0.0);
+        for (k, weight) in self.weights.iter().enumerate() {
             let value = transform(k) / self.time;
             full += value * weight;
-            half += value * self.weights[1].get(k).unwrap_or(&0.0);
+            for (sum, weights) in partial.iter_mut().zip(&self.shorter) {
+                *sum += value * weights.get(k).unwrap_or(&0.0);
+            }
             size += value.l1_norm();
         }
         let gain = (0.5 * DAMPING).exp();
         // At a jump the real series settles on the midpoint; the imaginary one shows that it is there.
-        let unconverged = 4.0 * (full - half).norm();
+        let unconverged = 8.0 * partial.iter().map(|sum| (full - sum).norm()).fold(0.0, f64::max);
         (gain * full.re, gain * (unconverged + 4.0 * f64::EPSILON * size) + 2.0 * (-DAMPING).exp())
     }
 }

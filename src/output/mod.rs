@@ -16,7 +16,7 @@ use std::str::FromStr;
 #[cfg(feature = "plot")]
 pub use plot::{Figure, View};
 #[cfg(feature = "plot")]
-pub use report::Report;
+pub use report::{Report, ReportOptions};
 
 use crate::error::{Error, InputError, Result};
 use crate::files::write_whole;

@@ -15,10 +15,10 @@ const JUST_BEFORE: f64 = 1.0 - 1e-11;
 /// Cost rates this close, relative to their size, cannot be told apart at that tolerance.
 pub(super) const TIE: f64 = 1e-8;
 pub(super) const MOST_FAILURES: usize = 512;
-const AGES_PER_DECADE: f64 = 24.0;
+const AGES_PER_DECADE: f64 = 96.0;
 /// Each round of the search divides its bracket into this many parts on either side.
 const ZOOM: i32 = 8;
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 6;
 
 /// The lives for N = 1, 2, ... at one working age, and the largest error of a probability in them.
 #[derive(Debug)]

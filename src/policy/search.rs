@@ -63,6 +63,12 @@ pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Ve
 /// The verdict, if what is known of the cycles beyond `lives` decides it.
 fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize) -> Option<Verdict> {
     let (last, best_cost) = (lives.last()?, lives[best - 1].cost_rate(prices));
+    // Cycles that shrink to nothing add too little time to take the cost rate to their own.
+    let ends = model.vacation.is_none() && model.every_duration_vanishes();
+    if ends && model.time_left_before_explosion(lives.len()) < 1e-13 * last.usage.elapsed() {
+        let has_risen = last.cost_rate(prices) > best_cost + 1e-11 * best_cost.abs();
+        return Some(if has_risen { Verdict::Best(best) } else { Verdict::FallsForever(best_cost) });
+    }
     let later = match model.system {
         _ if last.is_endless() => vec![last.cost_rate(prices)],
         System::Single => later_marginal_rates(model, prices, lives.len()),
@@ -74,15 +80,7 @@ fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize) -> Option
     // A life that is all but endless has the limit's own cost rate, and is no optimum.
     let has_merged = best > 1 && (best_cost - limit).abs() <= slack;
     if has_merged || limit < best_cost - slack && lowest >= limit - slack {
-        // Cycles that shrink to nothing add too little time to take the cost rate to their own.
-        let ends = model.vacation.is_none() && model.every_duration_vanishes();
-        let is_spent = model.time_left_before_explosion(lives.len()) < 1e-12 * last.usage.elapsed();
-        return match ends {
-            true if !is_spent => None,
-            true if last.cost_rate(prices) > best_cost + slack => Some(Verdict::Best(best)),
-            true => Some(Verdict::FallsForever(best_cost)),
-            false => Some(Verdict::FallsForever(limit)),
-        };
+        return (!ends).then_some(Verdict::FallsForever(limit));
     }
     (lowest >= best_cost - slack).then_some(Verdict::Best(best))
 }

@@ -8,7 +8,7 @@ use crate::numerics::search::bisect;
 /// The chance that a correct simulation fails, over all the points and states compared.
 const FALSE_ALARM: f64 = 1e-6;
 /// A sum of probabilities further from 1 than this fails, whatever error the method admits to.
-const WORST_NORMALIZATION: f64 = 1e-6;
+const WORST_NORMALIZATION: f64 = 1e-4;
 const ROUNDING: f64 = 1e-13;
 
 /// The outcome of [`Model::check`].

@@ -57,7 +57,8 @@ pub struct Density {
     repair_edges: Vec<f64>,
     equipment_edges: Vec<f64>,
     /// How many bins of each axis are evenly spaced.
-    even_bins: (usize, usize),
+    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
+    pub(crate) even_bins: (usize, usize),
     cycles: Vec<CycleDensity>,
     error_estimate: f64,
     warnings: Vec<String>,
@@ -273,10 +274,5 @@ impl Density {
     /// What a user should know about this result.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
-    }
-
-    /// How many bins of y, and of z, are evenly spaced.
-    pub(crate) fn even_bins(&self) -> (usize, usize) {
-        self.even_bins
     }
 }

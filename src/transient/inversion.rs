@@ -18,7 +18,7 @@ const MOST_TERMS: usize = 2048;
 /// In rough nanoseconds, for all times together: series are lengthened only within the first, and a
 /// request that would pass the second is refused.
 const WORK_BUDGET: f64 = 6e9;
-const MOST_WORK: f64 = 6e10;
+const MOST_WORK: f64 = 3e10;
 
 struct Inverted {
     snapshot: Snapshot,
@@ -38,6 +38,7 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
         let work = Work::default();
         loop {
             let mut inverted = invert(model, plan, &Euler::new(time, terms), &work)?;
+            plan.check_by_cycle_size(inverted.cycles)?;
             if work.spent() * count > MOST_WORK {
                 return Err(Error::not_applicable(
                     "the laplace method",
@@ -57,7 +58,6 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
     };
     // The latest time costs the most, so it shows at once whether the request is feasible.
     let latest = at(&plan.horizon())?;
-    plan.check_by_cycle_size(latest.cycles)?;
     let mut inverted = plan.times[..plan.times.len() - 1].par_iter().map(at).collect::<Result<Vec<_>>>()?;
     inverted.push(latest);
 

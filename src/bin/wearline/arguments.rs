@@ -326,8 +326,8 @@ pub struct Reading {
     /// The decimal mark in numbers such as 1,234: point or comma
     #[arg(long, value_name = "MARK")]
     pub decimal: Option<DecimalMark>,
-    /// Whether numbers such as 44197.5 or 20210101 are dates: yes or no
-    #[arg(long, value_name = "YES|NO", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    /// Whether numbers such as 44197.5 or 20210101 are dates: true or false
+    #[arg(long, value_name = "TRUE|FALSE", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     pub numeric_dates: Option<bool>,
     /// The sheet of a workbook that holds the log
     #[arg(long, value_name = "NAME")]

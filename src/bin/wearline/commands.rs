@@ -3,7 +3,7 @@
 use std::io;
 
 use clap::CommandFactory;
-use wearline::{Example, Fit, Method, Model, Render, Solution, SweepOptions};
+use wearline::{Example, Fit, Method, Model, Render, ReportOptions, Solution, SweepOptions};
 
 use crate::Failure;
 use crate::arguments::{self, Arguments, Command};
@@ -123,7 +123,8 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
 
 fn report(arguments: &arguments::Report) -> Result<(), Failure> {
     check_distinct(&arguments.input.model, [&arguments.out])?;
-    let report = arguments.input.load()?.report(arguments.until)?;
+    let options = arguments.until.into_iter().fold(ReportOptions::new(), ReportOptions::until);
+    let report = arguments.input.load()?.report(&options)?;
     if is_standard_stream(&arguments.out) {
         return print(|out| out.write_all(report.html().as_bytes()));
     }

@@ -9,6 +9,8 @@ pub(super) fn json_schema() -> String {
         json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "wearline model" });
     merge(&mut schema, table(MODEL.iter()));
     schema["required"] = json!(["working"]);
+    let processes: Vec<_> = PROCESSES.iter().map(|process| variant("process", process, &[])).collect();
+    schema["definitions"] = json!({ "law": laws(&[], false), "wear": { "oneOf": processes } });
     format!("{schema:#}\n")
 }
 
@@ -30,16 +32,17 @@ fn property(key: &Key) -> Value {
         Kind::Number(range) => number(range),
         Kind::Numbers(range) => json!({ "type": "array", "items": number(range), "minItems": 1 }),
         Kind::Table(keys) => table(keys.iter()),
-        Kind::Law(beside) => {
-            let laws = LAWS.iter().filter(|law| law.name != "delta-shock" || key.name == "working");
-            json!({ "oneOf": laws.map(|law| variant("law", law, beside)).collect::<Vec<_>>() })
-        }
-        Kind::Wear => {
-            json!({ "oneOf": PROCESSES.iter().map(|process| variant("process", process, &[])).collect::<Vec<_>>() })
-        }
+        Kind::Law([]) => json!({ "$ref": "#/definitions/law" }),
+        Kind::Law(beside) => laws(beside, key.name == "working"),
+        Kind::Wear => json!({ "$ref": "#/definitions/wear" }),
     };
     schema["description"] = key.meaning.into();
     schema
+}
+
+fn laws(beside: &'static [Key], with_shocks: bool) -> Value {
+    let laws = LAWS.iter().filter(|law| with_shocks || law.name != "delta-shock");
+    json!({ "oneOf": laws.map(|law| variant("law", law, beside)).collect::<Vec<_>>() })
 }
 
 fn variant(tag: &str, variant: &'static Variant, beside: &'static [Key]) -> Value {

@@ -30,11 +30,29 @@ pub struct Report {
     html: String,
 }
 
+/// The horizon of [`Model::report`].
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct ReportOptions {
+    until: Option<f64>,
+}
+
+impl ReportOptions {
+    /// Curves over about three lives.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The end of the curves.
+    pub fn until(self, horizon: f64) -> Self {
+        Self { until: Some(horizon) }
+    }
+}
+
 impl Model {
-    /// Finds the best policy, forecasts under it up to `until` or over a horizon that shows the
-    /// curves, and checks the result by every method that applies.
-    pub fn report(&self, until: Option<f64>) -> Result<Report> {
-        let findings = Findings::of(self, until)?;
+    /// Finds the best policy, forecasts under it, and checks the forecast by every method that applies.
+    pub fn report(&self, options: &ReportOptions) -> Result<Report> {
+        let findings = Findings::of(self, options.until)?;
         let advice = Advice::of(&findings);
         let optimum = findings.table.as_ref().and_then(|table| table.optimum()).copied();
         Ok(Report { model: self.clone(), html: page::html(&findings, &advice)?, advice, optimum })

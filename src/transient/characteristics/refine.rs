@@ -157,12 +157,15 @@ impl<'a> Refinement<'a> {
     }
 
     fn shortfall(&self, explodes: bool, truncated: f64) -> Option<String> {
-        let errors = self.readings.iter().map(|reading| reading.snapshot.error).zip(&self.plan.times);
-        let (worst, time) = errors.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let timed = self.readings.iter().zip(&self.plan.times);
+        let (reading, time) = timed.max_by(|a, b| a.0.snapshot.error.total_cmp(&b.0.snapshot.error))?;
+        let worst = reading.snapshot.error;
         if explodes && truncated > worst {
             Some(Model::EXPLOSION.into())
         } else if worst <= 0.99 * self.plan.tolerance || worst < ROUNDING {
             None
+        } else if worst < 1e-14 * reading.snapshot.usage.failures {
+            Some("rounding errors add up over so many cycles; try --method laplace".into())
         } else {
             let time = crate::numerics::digits::significant(*time, 6);
             Some(format!(

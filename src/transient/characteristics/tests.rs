@@ -1,0 +1,83 @@
+//! Tests that need a grid of their own choosing.
+
+use super::flow::Flow;
+use super::grid::Grid;
+use super::pass::{Pass, in_cells};
+use super::reach::Reach;
+use super::stage::{Sojourn, Stage, Wait};
+use super::tally::{Account, Tally};
+use crate::model::distribution::{Distribution, Shape};
+use crate::model::{Law, Model, System};
+use crate::numerics::special::Poisson;
+use crate::transient::request::{Plan, Sampling};
+use crate::transient::trajectory::Trajectory;
+use crate::transient::{Check, Method, Solution};
+
+fn plan(times: Vec<f64>, tolerance: f64) -> Plan {
+    Plan { times, tolerance, cycles: None, by_cycle: false, sampling: Sampling::default() }
+}
+
+#[test]
+fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
+    // A cycle of 30 working and 10 repair phases, all at rate 1: the phases done by time t are Poisson.
+    let model = Model::builder(Law::gamma(30.0, 1.0)).repair(Law::gamma(10.0, 1.0)).build().unwrap();
+    let exact = |t: f64| {
+        (0..300).filter(|done| done % 40 < 30).map(|done| Poisson::new(done).probability(t)).sum::<f64>()
+    };
+    let plan = plan((1..=640).map(|index| f64::from(index) / 8.0).collect(), 1e-12);
+    let reach = Reach::new(&model, &plan).unwrap();
+    let error = |step: f64| {
+        let grid = Grid::new(step, plan.horizon(), reach.negligible);
+        let times = in_cells(plan.times.iter().copied(), &grid);
+        let readings = Pass::new(&model, &plan, &reach, &grid, &times).run().unwrap().readings;
+        readings
+            .iter()
+            .zip(&plan.times)
+            .map(|(reading, &time)| (reading.snapshot.states[0] - exact(time)).abs())
+            .fold(0.0, f64::max)
+    };
+    let errors = [4.0, 2.0, 1.0].map(error);
+    for pair in errors.windows(2) {
+        let order = (pair[0] / pair[1]).log2();
+        assert!((7.3..8.7).contains(&order), "observed order {order}, from errors {errors:?}");
+    }
+}
+
+/// One Weibull working period and nothing after it, with the flow out worked out at `outflow_scale`.
+fn one_stage(outflow_scale: f64) -> Solution {
+    let model = Model::builder(Law::weibull(2.0, 8.0)).build().unwrap();
+    let plan = plan((1..=32).map(f64::from).collect(), 1e-8);
+    let grid = Grid::new(1.0, plan.horizon(), 1e-15);
+    let sojourn = |scale| Sojourn::new(Distribution::new(Shape::Weibull { shape: 2.0 }, scale));
+    let stage = Wait {
+        sojourn: Sojourn { end: sojourn(outflow_scale).end, ..sojourn(8.0) },
+        account: Account::WORKING,
+    };
+    let mut tally = Tally::new(&grid, &plan.times);
+    let outflow = stage.run(Flow::start(), &grid, Some(&mut tally)).unwrap();
+    tally.occupy(Account::REPAIR, &sojourn(f64::INFINITY).running, &outflow);
+    let mut trajectory = Trajectory::default();
+    tally.read(|_, balance| trajectory.snapshots.push(balance.snapshot(System::Single, 1.0)));
+    Solution::assemble(&model, Method::Characteristics, &plan, plan.times.clone(), trajectory).unwrap()
+}
+
+#[test]
+fn the_normalization_check_catches_a_broken_kernel() {
+    assert!(one_stage(8.0).normalization_error() < 1e-10);
+    let slightly_off = one_stage(8.0 * (1.0 + 1e-6));
+    assert!(slightly_off.normalization_error() > 5e-7 && !slightly_off.tolerance_met());
+    assert!(!Check::of(one_stage(8.1), std::iter::empty(), Vec::new()).passed());
+}
+
+#[test]
+fn the_check_fails_when_two_methods_differ_by_more_than_they_admit() {
+    let solve = |rate: f64, method| {
+        let model = Model::builder(Law::exponential(rate)).repair(Law::exponential(1.0)).build().unwrap();
+        model.solve(&crate::SolveOptions::new().until(5.0).method(method)).unwrap()
+    };
+    let passes = |rate, method| {
+        Check::of(solve(1.0, Method::Characteristics), [solve(rate, method)].into_iter(), Vec::new()).passed()
+    };
+    assert!(passes(1.0, Method::Markov) && !passes(1.000_001, Method::Markov));
+    assert!(passes(1.0, Method::Simulation) && !passes(1.1, Method::Simulation));
+}
