@@ -1,7 +1,19 @@
 //! The integration tests, in one binary so that they link once.
 
+mod api;
+mod characteristics;
+mod density;
+mod extremes;
 #[cfg(feature = "fit")]
 mod fit;
+mod laplace;
 mod markov;
+mod model_file;
+mod papers;
+mod policy;
+#[cfg(feature = "cli")]
+mod program;
+mod properties;
+mod random_models;
 mod simulation;
 mod support;

@@ -1,47 +1,18 @@
 //! The Markov chain against confirmed values and closed forms.
 
-use wearline::{Error, Method, Model, Solution, SolveOptions, State};
+use wearline::{Error, Method, Solution, SolveOptions, State};
 
-use crate::support::{assert_close, case, distance, numbers};
+use crate::support::{assert_case_holds, assert_close, assert_follows, case, distance, model};
 
 fn chain(until: f64) -> SolveOptions {
     SolveOptions::new().method(Method::Markov).until(until).points(21)
-}
-
-/// A model from lines of the form `table = { key = value }`.
-pub fn model(lines: &[&str]) -> Model {
-    Model::from_toml(&lines.join("\n")).unwrap()
-}
-
-fn assert_follows(solution: &Solution, got: &[f64], formula: impl Fn(f64) -> f64) {
-    let want: Vec<f64> = solution.times().iter().map(|&time| formula(time)).collect();
-    let error = distance(got, &want);
-    assert!(solution.tolerance_met(), "{:?}", solution.warnings());
-    assert!(error <= solution.error_estimate() + 1e-15, "{error} against {}", solution.error_estimate());
 }
 
 #[test]
 fn confirmed_cases_hold() {
     let single = ["delayed-repair", "extended-wear", "long-horizon", "replaced", "stiff-chain"];
     for name in single.into_iter().chain(["parallel-vacation", "cold-standby-vacation"]) {
-        let (model, want) = case(name);
-        let points = want["points"].as_u64().unwrap() as usize;
-        let options = chain(want["until"].as_f64().unwrap()).points(points).by_cycle(true);
-        let solution = model.solve(&options).unwrap();
-        assert!(solution.tolerance_met(), "{name}: {:?}", solution.warnings());
-        // The confirmed values are themselves good to about this.
-        let allowed = solution.error_estimate() + 2e-10;
-        assert!(distance(solution.availability(), &numbers(&want["availability"])) < allowed, "{name}");
-        for &state in model.system().states() {
-            if let Some(values) = want["states"].get(state.name()) {
-                assert!(distance(solution.state(state).unwrap(), &numbers(values)) < allowed, "{name}");
-            }
-            for (cycle, values) in (1..).zip(want["by_cycle"][state.name()].as_array().into_iter().flatten())
-            {
-                let got = solution.state_in_cycle(state, cycle).unwrap();
-                assert!(distance(got, &numbers(values)) < allowed, "{name}, {state:?} in cycle {cycle}");
-            }
-        }
+        assert_case_holds(name, Method::Markov);
     }
 }
 

@@ -125,6 +125,15 @@ impl Generator {
         )
     }
 
+    /// One unit, cold standby and a parallel pair, in turn.
+    pub fn any_system(&mut self, turn: u64) -> String {
+        match turn % 3 {
+            0 => self.one_unit(),
+            1 => self.two_units("cold-standby", 0.4),
+            _ => self.two_units("parallel", 0.6),
+        }
+    }
+
     pub fn two_units(&mut self, system: &str, vacation_chance: f64) -> String {
         let (working, repair) = (self.working(), self.law(2.0, 8.0) + &self.wear(0.5, -1.0));
         let vacation =

@@ -1,12 +1,9 @@
 //! Simulation against confirmed values, closed forms and the Markov chain.
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
 use wearline::{Error, Method, Model, Solution, SolveOptions, State};
 
-use crate::markov::model;
-use crate::support::{assert_close, case, distance, numbers};
+use crate::random_models::{Generator, Laws};
+use crate::support::{assert_close, case, distance, model, numbers};
 
 const PATHS: usize = 20_000;
 
@@ -41,51 +38,12 @@ fn confirmed_cases_hold() {
     }
 }
 
-fn random_chain(random: &mut Xoshiro256PlusPlus, system: &str) -> String {
-    let mut law = |mean: f64, wears: bool| {
-        let (shape, mean) = (random.random_range(1..=2), mean * random.random_range(0.5..2.0));
-        let processes = [
-            "'geometric', ratio = 1",
-            "'geometric', ratio = 1.2",
-            "'geometric', ratio = 0.85",
-            "'extended-geometric', ratio = 0.7, no_wear_probability = 0.5",
-            "'arithmetic-geometric', ratio = 1.1, difference = -0.2",
-            "'partial-product', ratio = 0.95",
-        ];
-        let wear = format!(", wear = {{ process = {} }}", processes.choose(random).unwrap());
-        format!("law = 'gamma', shape = {shape}, mean = {mean}{}", if wears { &wear } else { "" })
-    };
-    let mut lines = vec![
-        format!("system = '{system}'\nworking = {{ {} }}", law(4.0, true)),
-        "costs = { repair_per_time = 1, downtime_per_time = 1, replacement = 1, unit_reward_per_time = 0.5, \
-         replacement_per_time = 1 }"
-            .into(),
-    ];
-    let mut optional = vec![
-        (0.85, format!("repair = {{ {} }}", law(2.0, true))),
-        (0.6, format!("replacement = {{ {} }}", law(1.0, false))),
-    ];
-    if system == "single" {
-        optional.push((0.6, format!("delay = {{ {}, probability = 0.6 }}", law(1.0, true))));
-        optional.push((
-            0.6,
-            format!("equipment = {{ failure_rate = 0.5, replacement = {{ {} }} }}", law(1.0, false)),
-        ));
-        optional.push((0.4, "start = { cycle = 3, age = 2 }".into()));
-    } else {
-        optional.push((0.6, format!("vacation = {{ {} }}", law(2.0, false))));
-    }
-    optional.push((0.7, format!("policy = {{ failures = {} }}", random.random_range(1..=4))));
-    lines.extend(optional.into_iter().filter(|(odds, _)| random.random_bool(*odds)).map(|(_, line)| line));
-    lines.join("\n")
-}
-
 #[test]
 fn random_chains_agree_with_the_markov_method() {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
-    for (round, system) in ["single", "cold-standby", "parallel"].into_iter().cycle().take(75).enumerate() {
-        let text = random_chain(&mut random, system);
-        let model = Model::from_toml(&text).unwrap();
+    for round in 0..75 {
+        let text = Generator::new(round, Laws::Markov).any_system(round);
+        let costs = "costs={repair_per_time=1, downtime_per_time=1, replacement=1, unit_reward_per_time=0.5, replacement_per_time=1}";
+        let model = Model::from_toml(&text).unwrap().with_overrides([costs]).unwrap();
         let options = simulated(15.0).points(4).by_cycle(true).tolerance(1e-5);
         let options = if round % 5 == 0 { options.cycles(3) } else { options };
         let sampled = model.solve(&options).unwrap();

@@ -1,0 +1,274 @@
+//! The public API, written out. Programs rely on every line: add to this file, and never change it.
+
+use std::io::Empty;
+use std::path::PathBuf;
+
+use wearline::*;
+
+/// Compiles only if each function has exactly the signature beside it.
+macro_rules! pinned {
+    ($($function:expr => $signature:ty;)+) => { $(const _: $signature = $function;)+ };
+}
+
+pinned! {
+    Law::exponential => fn(f64) -> Law;
+    Law::weibull => fn(f64, f64) -> Law;
+    Law::gamma => fn(f64, f64) -> Law;
+    Law::lognormal => fn(f64, f64) -> Law;
+    Law::uniform => fn(f64, f64) -> Law;
+    Law::deterministic => fn(f64) -> Law;
+    Law::piecewise_hazard => fn(&[f64], &[f64]) -> Law;
+    Law::delta_shock => fn(Law, f64, f64) -> Law;
+    Law::with_wear => fn(Law, Wear) -> Law;
+
+    Model::builder => fn(Law) -> ModelBuilder;
+    Model::from_toml => fn(&str) -> Result<Model>;
+    Model::from_path => fn(PathBuf) -> Result<Model>;
+    Model::from_reader => fn(Empty, &str) -> Result<Model>;
+    str::parse => fn(&str) -> Result<Model>;
+    Model::with_overrides => fn(&Model, Vec<String>) -> Result<Model>;
+    Model::with_values => fn(&Model, Vec<(&'static str, f64)>) -> Result<Model>;
+    Model::to_toml => fn(&Model) -> String;
+    Model::json_schema => fn() -> String;
+    Model::name => fn(&Model) -> Option<&str>;
+    Model::time_unit => fn(&Model) -> Option<&str>;
+    Model::system => fn(&Model) -> System;
+    Model::methods => fn(&Model) -> Vec<Method>;
+    Model::solve => fn(&Model, &SolveOptions) -> Result<Solution>;
+    Model::check => fn(&Model, &SolveOptions) -> Result<Check>;
+    Model::density => fn(&Model, &DensityOptions) -> Result<Density>;
+    Model::transform => fn(&Model, Complex64, usize) -> Result<Transform>;
+    Model::limit => fn(&Model, &[f64]) -> Result<Limit>;
+    Model::policy => fn(&Model, &PolicyOptions) -> Result<PolicyTable>;
+    Model::sweep => fn(&Model, &SweepOptions) -> Result<Sweep>;
+    Model::sweep_with_progress => fn(&Model, &SweepOptions, fn(usize)) -> Result<Sweep>;
+
+    Example::all => fn() -> &'static [Example];
+    Example::named => fn(&str) -> Result<Example>;
+    [Example::name, Example::summary, Example::text] => [fn(&Example) -> &'static str; 3];
+    Example::model => fn(&Example) -> Result<Model>;
+    System::states => fn(System) -> &'static [State];
+    State::name => fn(State) -> &'static str;
+    State::is_up => fn(State) -> bool;
+    Method::name => fn(Method) -> &'static str;
+    str::parse => fn(&str) -> Result<Method>;
+    InputError::line => fn(&InputError) -> Option<usize>;
+    InputError::key => fn(&InputError) -> Option<&str>;
+
+    SolveOptions::new => fn() -> SolveOptions;
+    [SolveOptions::until, SolveOptions::tolerance] => [fn(SolveOptions, f64) -> SolveOptions; 2];
+    [SolveOptions::points, SolveOptions::cycles, SolveOptions::paths] => [fn(SolveOptions, usize) -> SolveOptions; 3];
+    SolveOptions::at => fn(SolveOptions, Vec<f64>) -> SolveOptions;
+    SolveOptions::by_cycle => fn(SolveOptions, bool) -> SolveOptions;
+    SolveOptions::method => fn(SolveOptions, Method) -> SolveOptions;
+    SolveOptions::seed => fn(SolveOptions, u64) -> SolveOptions;
+    [Solution::times, Solution::availability, Solution::unavailability] => [fn(&Solution) -> &[f64]; 3];
+    [Solution::mean_availability, Solution::expected_failures, Solution::truncated] => [fn(&Solution) -> &[f64]; 3];
+    [Solution::cost, Solution::standard_error] => [fn(&Solution) -> Option<&[f64]>; 2];
+    [Solution::normalization_error, Solution::error_estimate] => [fn(&Solution) -> f64; 2];
+    Solution::state => fn(&Solution, State) -> Option<&[f64]>;
+    Solution::state_in_cycle => fn(&Solution, State, usize) -> Option<&[f64]>;
+    Solution::model => fn(&Solution) -> &Model;
+    Solution::method => fn(&Solution) -> Method;
+    Solution::cycles => fn(&Solution) -> usize;
+    Solution::tolerance_met => fn(&Solution) -> bool;
+    Solution::warnings => fn(&Solution) -> &[String];
+
+    Check::passed => fn(&Check) -> bool;
+    Check::faults => fn(&Check) -> &[String];
+    Check::reference => fn(&Check) -> &Solution;
+    Check::comparisons => fn(&Check) -> &[Comparison];
+    Check::skipped => fn(&Check) -> &[(Method, String)];
+    Comparison::agrees => fn(&Comparison) -> bool;
+    |it| (it.solution, it.difference, it.allowed) => fn(Comparison) -> (Solution, Vec<f64>, Vec<f64>);
+
+    DensityOptions::at => fn(f64) -> DensityOptions;
+    [DensityOptions::bins, DensityOptions::cycle] => [fn(DensityOptions, usize) -> DensityOptions; 2];
+    DensityOptions::tolerance => fn(DensityOptions, f64) -> DensityOptions;
+    [Density::time, Density::error_estimate] => [fn(&Density) -> f64; 2];
+    [Density::repair_probability, Density::equipment_probability] => [fn(&Density) -> f64; 2];
+    [Density::repair_edges, Density::equipment_edges] => [fn(&Density) -> &[f64]; 2];
+    Density::cycles => fn(&Density) -> &[CycleDensity];
+    Density::model => fn(&Density) -> &Model;
+    Density::warnings => fn(&Density) -> &[String];
+    |it| (it.cycle, it.repair, it.equipment) => fn(CycleDensity) -> (usize, Vec<f64>, Vec<Vec<f64>>);
+    |it| [it.repair_probability, it.equipment_probability] => fn(CycleDensity) -> [f64; 2];
+
+    Transform::availability => fn(&Transform) -> Complex64;
+    Transform::state => fn(&Transform, State) -> Option<Complex64>;
+    Transform::state_in_cycle => fn(&Transform, State, usize) -> Option<Complex64>;
+    Limit::availability => fn(&Limit) -> f64;
+    [Limit::total_uptime, Limit::standard_error] => [fn(&Limit) -> Option<f64>; 2];
+    [Limit::s, Limit::transform] => [fn(&Limit) -> &[f64]; 2];
+    Limit::model => fn(&Limit) -> &Model;
+    Limit::method => fn(&Limit) -> Method;
+    Limit::notes => fn(&Limit) -> &[String];
+
+    PolicyOptions::new => fn() -> PolicyOptions;
+    [PolicyOptions::max_failures, PolicyOptions::paths] => [fn(PolicyOptions, usize) -> PolicyOptions; 2];
+    [PolicyOptions::age, PolicyOptions::published] => [fn(PolicyOptions, bool) -> PolicyOptions; 2];
+    PolicyOptions::seed => fn(PolicyOptions, u64) -> PolicyOptions;
+    PolicyTable::rows => fn(&PolicyTable) -> &[PolicyRow];
+    PolicyTable::optimum => fn(&PolicyTable) -> Option<&Optimum>;
+    PolicyTable::discounted_optimum => fn(&PolicyTable) -> Option<&PolicyRow>;
+    PolicyTable::published_formula => fn(&PolicyTable) -> Option<&str>;
+    PolicyTable::model => fn(&PolicyTable) -> &Model;
+    PolicyTable::method => fn(&PolicyTable) -> Method;
+    PolicyTable::notes => fn(&PolicyTable) -> &[String];
+    |it| (it.failures, it.cost_rate, it.availability) => fn(PolicyRow) -> (usize, f64, f64);
+    |it| [it.working_age, it.criterion, it.discounted_cost, it.standard_error] => fn(PolicyRow) -> [Option<f64>; 4];
+    |it| [it.published_cost_rate, it.mended_cost_rate] => fn(PolicyRow) -> [Option<f64>; 2];
+    |it| (it.failures, it.cost_rate, it.availability) => fn(Optimum) -> (usize, f64, f64);
+    |it| [it.working_age, it.extra_if_early, it.extra_if_late] => fn(Optimum) -> [Option<f64>; 3];
+
+    Axis::new => fn(&str, Vec<f64>) -> Axis;
+    str::parse => fn(&str) -> Result<Axis>;
+    Axis::key => fn(&Axis) -> &str;
+    Axis::values => fn(&Axis) -> &[f64];
+    SweepOptions::new => fn() -> SweepOptions;
+    SweepOptions::vary => fn(SweepOptions, Axis) -> SweepOptions;
+    SweepOptions::until => fn(SweepOptions, f64) -> SweepOptions;
+    SweepOptions::policy => fn(SweepOptions, PolicyOptions) -> SweepOptions;
+    SweepOptions::solve => fn(SweepOptions, SolveOptions) -> SweepOptions;
+    Sweep::model => fn(&Sweep) -> &Model;
+    Sweep::axes => fn(&Sweep) -> &[Axis];
+    Sweep::until => fn(&Sweep) -> Option<f64>;
+    Sweep::rows => fn(&Sweep) -> &[SweepRow];
+    Sweep::warnings => fn(&Sweep) -> &[String];
+    |it| (it.values, it.optimum) => fn(SweepRow) -> (Vec<f64>, Option<Optimum>);
+    |it| [it.cost_rate, it.availability, it.mean_availability, it.error_estimate] => fn(SweepRow) -> [Option<f64>; 4];
+
+    Format::of_path => fn(PathBuf) -> Result<Format>;
+    str::parse => fn(&str) -> Result<Format>;
+    Solution::write_to => fn(&Solution, Vec<u8>, Format) -> std::io::Result<()>;
+    Solution::save => fn(&Solution, PathBuf, Format) -> Result<()>;
+    Density::render => fn(&Density, Format) -> String;
+    Check::render => fn(&Check, Format) -> String;
+    Limit::render => fn(&Limit, Format) -> String;
+    PolicyTable::render => fn(&PolicyTable, Format) -> String;
+    Sweep::render => fn(&Sweep, Format) -> String;
+
+    [Format::Summary, Format::Table, Format::Csv, Format::Json] => [Format; 4];
+    [Method::Auto, Method::Characteristics, Method::Laplace, Method::Markov, Method::Simulation] => [Method; 5];
+    [State::Working, State::Delayed, State::Repair, State::Equipment, State::Replacement] => [State; 5];
+    [State::NoneFailed, State::OneFailed, State::BothFailed] => [State; 3];
+    [System::Single, System::ColdStandby, System::Parallel] => [System; 3];
+}
+
+#[cfg(feature = "plot")]
+pinned! {
+    Solution::plot => fn(&Solution, View) -> Result<Figure>;
+    Density::plot => fn(&Density) -> Figure;
+    Check::plot => fn(&Check) -> Figure;
+    Limit::plot => fn(&Limit) -> Figure;
+    PolicyTable::plot => fn(&PolicyTable) -> Figure;
+    Sweep::plot => fn(&Sweep) -> Figure;
+    Figure::of_availabilities => fn(&[(&str, &Solution)]) -> Figure;
+    Figure::of_policies => fn(&[(&str, &PolicyTable)]) -> Figure;
+    Figure::titled => fn(Figure, &str, &str) -> Figure;
+    Figure::to_svg => fn(&Figure) -> Result<String>;
+    Figure::to_png => fn(&Figure) -> Result<Vec<u8>>;
+    Figure::save => fn(&Figure, PathBuf) -> Result<()>;
+    Figure::check_path => fn(PathBuf) -> Result<()>;
+    [View::Availability, View::States, View::Cycles, View::Normalization, View::Overview, View::Totals] => [View; 6];
+    View::needs_cycles => fn(View) -> bool;
+    str::parse => fn(&str) -> Result<View>;
+    Model::report => fn(&Model, &ReportOptions) -> Result<Report>;
+    ReportOptions::new => fn() -> ReportOptions;
+    ReportOptions::until => fn(ReportOptions, f64) -> ReportOptions;
+    [Report::recommendation, Report::html] => [fn(&Report) -> &str; 2];
+    Report::save_html => fn(&Report, PathBuf) -> Result<()>;
+    Report::render => fn(&Report, Format) -> String;
+}
+
+#[cfg(feature = "fit")]
+pinned! {
+    Fit::from_path => fn(PathBuf, &FitOptions) -> Result<Fit>;
+    Fit::from_reader => fn(Empty, &str, &FitOptions) -> Result<Fit>;
+    [Fit::units, Fit::failures, Fit::censored] => [fn(&Fit) -> usize; 3];
+    Fit::working => fn(&Fit) -> &DurationFit;
+    [Fit::delay, Fit::repair] => [fn(&Fit) -> Option<&DurationFit>; 2];
+    Fit::delay_probability => fn(&Fit) -> f64;
+    Fit::time_unit => fn(&Fit) -> Option<&str>;
+    Fit::notes => fn(&Fit) -> &[String];
+    |fit| fit.noted_lines().collect() => fn(&Fit) -> Vec<(&str, &[u32])>;
+    Fit::verdict => fn(&Fit) -> &str;
+    Fit::model_toml => fn(&Fit) -> String;
+    Fit::model => fn(&Fit) -> Result<Model>;
+    Fit::save_model => fn(&Fit, PathBuf) -> Result<()>;
+    Fit::render => fn(&Fit, Format) -> String;
+    DurationFit::law => fn(&DurationFit) -> FitLaw;
+    DurationFit::parameters => fn(&DurationFit) -> &[(&'static str, f64)];
+    [DurationFit::mean, DurationFit::ratio, DurationFit::log_likelihood, DurationFit::aic] => [fn(&DurationFit) -> f64; 4];
+    DurationFit::ratio_interval => fn(&DurationFit) -> Option<(f64, f64)>;
+    DurationFit::candidates => fn(&DurationFit) -> &[(FitLaw, f64)];
+    [DurationFit::observed, DurationFit::censored] => [fn(&DurationFit) -> usize; 2];
+    FitOptions::new => fn() -> FitOptions;
+    FitOptions::law => fn(FitOptions, FitLaw) -> FitOptions;
+    [FitOptions::unit, FitOptions::uptime, FitOptions::downtime, FitOptions::failed] => [fn(FitOptions, String) -> FitOptions; 4];
+    [FitOptions::started, FitOptions::restored, FitOptions::time, FitOptions::event] => [fn(FitOptions, String) -> FitOptions; 4];
+    [FitOptions::sheet, FitOptions::time_unit, FitOptions::observed_until] => [fn(FitOptions, String) -> FitOptions; 3];
+    FitOptions::event_word => fn(FitOptions, String, EventKind) -> FitOptions;
+    FitOptions::date_order => fn(FitOptions, DateOrder) -> FitOptions;
+    FitOptions::decimal => fn(FitOptions, DecimalMark) -> FitOptions;
+    FitOptions::numeric_dates => fn(FitOptions, bool) -> FitOptions;
+    [FitLaw::Exponential, FitLaw::Weibull, FitLaw::Gamma, FitLaw::Lognormal] => [FitLaw; 4];
+    [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd] => [DateOrder; 3];
+    [DecimalMark::Point, DecimalMark::Comma] => [DecimalMark; 2];
+    [EventKind::Failed, EventKind::Started, EventKind::Restored, EventKind::Renewed] => [EventKind; 4];
+    [EventKind::Start, EventKind::End, EventKind::Ignore] => [EventKind; 3];
+}
+
+#[cfg(all(feature = "fit", feature = "plot"))]
+pinned! { Fit::plot => fn(&Fit) -> Figure; }
+
+const fn crosses_threads<T: Send + Sync>() {}
+const _: () =
+    crosses_threads::<(Model, Solution, Check, Density, Transform, Limit, PolicyTable, Sweep, Error)>();
+
+#[test]
+fn the_builder_says_what_a_file_says() {
+    let costs = Costs::new()
+        .reward_per_time(1.0)
+        .unit_reward_per_time(2.0)
+        .repair_per_time(3.0)
+        .equipment_per_time(4.0);
+    let costs = costs.downtime_per_time(5.0).per_failure(6.0).replacement(7.0).planned_replacement(8.0);
+    let built = Model::builder(Law::weibull(2.0, 9.0).with_wear(Wear::extended_geometric(1.1, 0.4)))
+        .name("Press")
+        .time_unit("day")
+        .delay(Law::uniform(1.0, 2.0).with_wear(Wear::arithmetic_geometric(0.9, -0.5)), 0.3)
+        .repair(Law::lognormal(0.5, 2.0).with_wear(Wear::partial_product(0.95)))
+        .equipment(0.1, Law::gamma(2.0, 3.0))
+        .replacement(Law::piecewise_hazard(&[0.0, 1.0], &[0.0, 2.0]))
+        .replace_at_failure(5)
+        .replace_at_working_age(40.0)
+        .start(2, 1.5)
+        .start_working_age(8.0)
+        .costs(costs.replacement_per_time(9.0).discount_rate(0.01));
+    let file = "name = 'Press'\ntime_unit = 'day'
+        working = { law = 'weibull', shape = 2, scale = 9, wear = { process = 'extended-geometric', ratio = 1.1, no_wear_probability = 0.4 } }
+        delay = { law = 'uniform', min = 1, max = 2, probability = 0.3, wear = { process = 'arithmetic-geometric', ratio = 0.9, difference = -0.5 } }
+        repair = { law = 'lognormal', sigma = 0.5, median = 2, wear = { process = 'partial-product', ratio = 0.95 } }
+        equipment = { failure_rate = 0.1, replacement = { law = 'gamma', shape = 2, scale = 3 } }
+        replacement = { law = 'piecewise-hazard', times = [0, 1], rates = [0, 2] }
+        policy = { failures = 5, working_age = 40 }
+        start = { cycle = 2, age = 1.5, working_age = 8 }
+        [costs]
+        reward_per_time = 1\nunit_reward_per_time = 2\nrepair_per_time = 3\nequipment_per_time = 4\ndowntime_per_time = 5
+        per_failure = 6\nreplacement = 7\nplanned_replacement = 8\nreplacement_per_time = 9\ndiscount_rate = 0.01";
+    assert_eq!(built.build().unwrap(), file.parse().unwrap());
+
+    let shocks = Law::delta_shock(Law::exponential(0.5), 1.0, 1.1);
+    let pair = Model::builder(shocks).system(System::Parallel).vacation(Law::deterministic(2.0));
+    let file = "system = 'parallel'\nvacation = { law = 'deterministic', value = 2 }
+        working = { law = 'delta-shock', gap = { law = 'exponential', rate = 0.5 }, threshold = 1, threshold_ratio = 1.1 }";
+    assert_eq!(pair.build().unwrap(), file.parse().unwrap());
+
+    let Err(Error::Input(error)) =
+        Model::builder(Law::exponential(1.0).with_wear(Wear::geometric(-1.0))).build()
+    else {
+        panic!("it was accepted")
+    };
+    assert_eq!(error.key(), Some("working.wear.ratio"));
+}

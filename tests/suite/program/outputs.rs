@@ -1,0 +1,119 @@
+//! Tables, CSV, plots and the report.
+
+use super::Desk;
+use crate::support::numbers;
+
+const EVERY_COMMAND: [&str; 7] = [
+    "solve pump.toml --points 5",
+    "density delayed-repair.toml --at 9 --bins 6",
+    "check delayed-repair.toml --until 9 --paths 500",
+    "limit cold-standby.toml",
+    "policy parallel-vacation.toml --published",
+    "sweep delta-shock.toml --vary repair.mean=5,10 --vary working.threshold=8:12:3 --until 50",
+    "fit examples/logs/press-durations.csv",
+];
+
+#[test]
+fn csv_holds_the_same_numbers_as_json() {
+    let desk = Desk::new();
+    desk.succeed("solve pump.toml --points 4 --by-cycle --out result.CSV");
+    let (json, csv) = (desk.json("solve pump.toml --points 4 --by-cycle"), desk.read("result.CSV"));
+    let lines: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
+    let column = |name: &str| {
+        let index = lines[0].iter().position(|&header| header == name).unwrap();
+        lines[1..].iter().map(|line| line[index].parse().unwrap()).collect::<Vec<f64>>()
+    };
+    assert_eq!(column("availability"), numbers(&json["availability"]));
+    assert_eq!(column("delayed"), numbers(&json["states"]["delayed"]));
+    assert_eq!(column("repair_3"), numbers(&json["by_cycle"]["repair"][2]));
+}
+
+#[test]
+fn every_command_writes_every_form_and_both_kinds_of_plot() {
+    let desk = Desk::new();
+    for command in EVERY_COMMAND {
+        let summary = desk.succeed(&format!("{command} --plot plot.svg"));
+        let (table, csv) = (
+            desk.succeed(&format!("{command} --format table --plot plot.png")),
+            desk.succeed(&format!("{command} --format csv")),
+        );
+        assert!(summary.contains("mean") && table.len() >= summary.len(), "{command}");
+        let commas = |line: &str| line.matches(',').count();
+        assert!(
+            csv.lines().count() > 1
+                && csv.lines().all(|line| commas(line) == commas(csv.lines().next().unwrap())),
+            "{command}"
+        );
+        assert!(
+            desk.read("plot.svg").contains("<polyline")
+                && !(summary + &csv + &desk.read("plot.svg")).contains("NaN"),
+            "{command}"
+        );
+        assert!(std::fs::read(desk.file("plot.png")).unwrap().starts_with(b"\x89PNG"), "{command}");
+    }
+}
+
+#[test]
+fn a_summary_echoes_each_mean() {
+    let summary = Desk::new().succeed("limit delayed-repair.toml --set repair.rate=4000");
+    assert!(
+        summary.lines().any(|line| line.split_whitespace().take(2).eq(["repair", "0.00025"])),
+        "{summary}"
+    );
+}
+
+#[test]
+fn the_axis_of_a_high_availability_shows_its_detail() {
+    let desk = Desk::new();
+    for view in ["availability", "states", "overview"] {
+        desk.succeed(&format!("solve pump.toml --points 2 --tolerance 1e-6 --plot plot.svg --view {view}"));
+        assert!(desk.read("plot.svg").lines().any(|line| line == "0.990"), "{view}");
+    }
+}
+
+#[test]
+fn a_users_text_stays_text() {
+    let desk = Desk::new();
+    let hostile = "name = \"</title><script>alert('&')</script>\\u0007\"\ntime_unit = \"<img src=x>\"";
+    std::fs::write(
+        desk.file("hostile.toml"),
+        desk.read("delayed-repair.toml").replace("name =", &format!("{hostile}\n#")),
+    )
+    .unwrap();
+    desk.succeed("report hostile.toml --out report.html");
+    desk.succeed("policy hostile.toml --plot plot.svg");
+    for page in [desk.read("report.html"), desk.read("plot.svg")] {
+        assert!(
+            page.contains("&lt;script&gt;")
+                && ["<script", "<img", "\u{7}"].iter().all(|markup| !page.contains(markup))
+        );
+    }
+}
+
+#[test]
+fn the_report_leads_with_its_recommendation_and_loads_nothing() {
+    let desk = Desk::new();
+    desk.succeed("report in-service.toml --out report.html");
+    let best = &desk.json("policy in-service.toml")["optimum"]["failures"];
+    let page = desk.read("report.html");
+    let parts = [
+        &format!("Replace the unit at the {best}th failure"),
+        "has failed 6 times",
+        "What to expect",
+        "The cost of each policy",
+        "Which parameters matter most",
+        "<h2>The model",
+        "Numerical checks",
+    ];
+    assert!(parts.map(|part| page.find(part).unwrap_or_else(|| panic!("no {part}"))).is_sorted());
+    assert!(["src=", "href=", "url(", "@import"].iter().all(|reference| !page.contains(reference)));
+}
+
+#[test]
+fn a_fitted_model_gives_a_report_as_it_is() {
+    let desk = Desk::new();
+    std::fs::write(desk.file("gaps.csv"), "tbf\n910\n640\n720\n380\n455\n210\n260\n120\n").unwrap();
+    desk.succeed("fit gaps.csv --model fitted.toml");
+    assert_eq!(desk.json("solve fitted.toml")["availability"][0], 1.0);
+    assert!(desk.succeed("report fitted.toml --out report.html").contains("the model has no costs"));
+}

@@ -1,0 +1,135 @@
+//! The flags and the JSON keys. Scripts rely on every one: add to these lists, and never take from them.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use super::Desk;
+
+const OUTPUT: &str = "format out plot";
+const OPTIMUM: &str = "failures working_age cost_rate availability extra_if_early extra_if_late";
+const MODEL: &str = "name time_unit means";
+
+fn words(lists: &[&str]) -> BTreeSet<String> {
+    lists.iter().flat_map(|list| list.split_whitespace()).map(String::from).collect()
+}
+
+#[track_caller]
+fn assert_keys(object: &Value, lists: &[&str]) {
+    assert_eq!(object.as_object().unwrap().keys().cloned().collect::<BTreeSet<_>>(), words(lists));
+}
+
+#[test]
+fn flags() {
+    let accuracy = "tolerance cycles paths seed";
+    let commands: [(&str, &[&str]); 11] = [
+        ("solve", &["set until points at by-cycle method view", accuracy, OUTPUT]),
+        ("density", &["set at cycle bins tolerance", OUTPUT]),
+        ("check", &["set until points at", accuracy, OUTPUT]),
+        ("limit", &["set s", OUTPUT]),
+        ("policy", &["set max-failures age published paths seed", OUTPUT]),
+        ("sweep", &["set vary until max-failures age", accuracy, OUTPUT]),
+        (
+            "fit",
+            &[
+                "law model unit uptime downtime failed started restored time event",
+                "event-word date-order decimal numeric-dates sheet time-unit observed-until",
+                OUTPUT,
+            ],
+        ),
+        ("report", &["set out until format"]),
+        ("example", &[]),
+        ("schema", &[]),
+        ("completions", &[]),
+    ];
+    let desk = Desk::new();
+    for (command, flags) in commands {
+        let help = desk.succeed(&format!("{command} --help"));
+        let listed = help.lines().filter_map(|line| line.strip_prefix("      --")?.split_whitespace().next());
+        assert_eq!(listed.map(String::from).collect::<BTreeSet<_>>(), words(flags), "{command}");
+        assert!(help.contains(&format!("Examples:\n  wearline {command}")), "{command}");
+    }
+    assert!(desk.succeed("completions bash").contains("--max-failures"));
+}
+
+#[test]
+fn json_keys_of_the_transient_commands() {
+    let desk = Desk::new();
+    let curves =
+        "method time availability unavailability mean_availability expected_failures cost states truncated";
+    let verdict = "cycles normalization_error error_estimate tolerance_met warnings";
+    let solved = desk.json("solve delayed-repair.toml --points 3 --by-cycle");
+    assert_keys(&solved, &[MODEL, curves, verdict, "by_cycle"]);
+    assert_keys(&solved["means"], &["working delay repair equipment"]);
+    for key in ["states", "by_cycle"] {
+        assert_keys(&solved[key], &["working delayed repair equipment replacement"]);
+    }
+    let simulated = desk.json("solve parallel-vacation.toml --points 3 --method simulation --paths 100");
+    assert_keys(&simulated, &[MODEL, curves, verdict, "standard_error"]);
+    assert_keys(&simulated["states"], &["0_failed 1_failed 2_failed replacement"]);
+
+    let density = desk.json("density delayed-repair.toml --at 5 --bins 4");
+    let totals = "repair_probability equipment_probability";
+    assert_keys(&density, &[MODEL, totals, "time y y_edges z z_edges error_estimate warnings cycles"]);
+    assert_keys(&density["cycles"][0], &[totals, "cycle repair equipment"]);
+
+    let check = desk.json("check parallel-vacation.toml --until 50 --paths 100");
+    assert_keys(
+        &check,
+        &[MODEL, "passed faults normalization_error time normalization truncated methods skipped"],
+    );
+    assert_keys(
+        &check["methods"][1],
+        &["method error_estimate normalization_error difference share_of_allowance agrees availability"],
+    );
+    assert_keys(&check["skipped"][0], &["method reason"]);
+}
+
+#[test]
+fn json_keys_of_the_long_run_commands() {
+    let desk = Desk::new();
+    assert_keys(
+        &desk.json("limit pump.toml"),
+        &[MODEL, "method availability total_uptime s transform notes"],
+    );
+
+    let policy = desk.json("policy cold-standby-vacation.toml --published --set costs.discount_rate=0.001");
+    assert_keys(&policy, &[MODEL, "method rows optimum discounted_optimum published_formula notes"]);
+    assert_keys(
+        &policy["rows"][0],
+        &["failures cost_rate availability criterion discounted_cost published_cost_rate mended_cost_rate"],
+    );
+    assert_keys(&policy["optimum"], &[OPTIMUM]);
+    assert_keys(&policy["discounted_optimum"], &["failures discounted_cost"]);
+    let by_age = desk.json("policy age-replacement.toml --age --max-failures 1");
+    assert_keys(&by_age["rows"][0], &["failures working_age cost_rate availability criterion"]);
+
+    let sweep = desk.json("sweep pump.toml --vary repair.mean=4 --until 10");
+    assert_keys(&sweep, &[MODEL, "until rows warnings"]);
+    assert_keys(
+        &sweep["rows"][0],
+        &["values optimum cost_rate availability mean_availability error_estimate"],
+    );
+    assert_keys(&sweep["rows"][0]["values"], &["repair.mean"]);
+    assert_keys(&sweep["rows"][0]["optimum"], &[OPTIMUM]);
+
+    assert_keys(
+        &desk.json("report delayed-repair.toml --out report.html"),
+        &[MODEL, "recommendation reasons optimum"],
+    );
+}
+
+#[test]
+fn json_keys_of_the_fit() {
+    let fit = Desk::new().json("fit examples/logs/pump-outages.csv");
+    assert_keys(
+        &fit,
+        &[
+            "units failures censored time_unit working delay delay_probability repair verdict notes noted_lines",
+        ],
+    );
+    let common = "law scale mean ratio ratio_interval log_likelihood aic candidates observed censored";
+    assert_keys(&fit["working"], &[common, "shape"]);
+    assert_keys(&fit["repair"], &[common, "sigma median"]);
+    assert_keys(&fit["noted_lines"][0], &["reason lines"]);
+}
