@@ -1,4 +1,33 @@
 //! Availability over time, and the best time to replace, for equipment that wears with every repair.
+//!
+//! Everything starts from a [`Model`], read from a file or put together with [`Model::builder`]:
+//!
+//! ```
+//! use wearline::{Example, PolicyOptions, SolveOptions};
+//!
+//! let model = Example::named("delayed-repair")?.model()?;
+//! let solution = model.solve(&SolveOptions::new().at([100.0]))?;
+//! assert!((solution.availability()[0] - 0.086_754_89).abs() < 1e-8);
+//!
+//! let table = model.policy(&PolicyOptions::new())?;
+//! assert_eq!(table.optimum().map(|best| best.failures), Some(8));
+//! # Ok::<(), wearline::Error>(())
+//! ```
+//!
+//! | Call | Gives |
+//! |---|---|
+//! | [`Model::solve`] | A(t) and the state probabilities p_ij(t), with an error estimate |
+//! | [`Model::density`] | The densities p_2j(t, y) and p_3j(t, y, z) |
+//! | [`Model::check`] | Every method that applies, against the others |
+//! | [`Model::transform`], [`Model::limit`] | The Laplace transforms, and the long run |
+//! | [`Model::policy`], [`Model::sweep`] | The cost of each replacement policy, and the best |
+//! | `Fit::from_path` | A model from a failure log |
+//! | `Model::report` | One HTML page for a colleague |
+//!
+//! [`Render`] writes any result as text, CSV or JSON.
+//!
+//! The default features are `fit` (failure logs), `plot` (figures and the report) and `cli` (the
+//! program). The solvers need none of them.
 
 mod error;
 mod files;

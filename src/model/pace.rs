@@ -103,6 +103,17 @@ impl Model {
         Some(self.working.mean(cycle).ok()? + outage.down)
     }
 
+    /// The highest cycle that a unit reaches by `time` if each takes its mean length.
+    pub(crate) fn cycle_reached_by(&self, time: f64) -> usize {
+        let mut elapsed = 0.0;
+        let is_last = |&cycle: &usize| {
+            let length = self.cycle_length(cycle).unwrap_or(f64::INFINITY);
+            elapsed += length;
+            elapsed > time || length < f64::EPSILON * elapsed || self.is_last_cycle(cycle)
+        };
+        (self.start.cycle..MAX_CYCLES).find(is_last).unwrap_or(MAX_CYCLES)
+    }
+
     /// The period and variance, in units of `horizon`, of the parts of `cycle` that always happen.
     fn beat(&self, cycle: usize, horizon: f64) -> (f64, f64) {
         let of_law = |law: &Distribution| centre_and_variance(law, horizon.recip());

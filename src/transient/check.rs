@@ -2,7 +2,7 @@
 
 use super::{Method, Solution, SolveOptions};
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Model, State};
 use crate::numerics::search::bisect;
 
 /// The chance that a correct simulation fails, over all the points and states compared.
@@ -26,9 +26,11 @@ pub struct Check {
 pub struct Comparison {
     /// The method's own solution.
     pub solution: Solution,
-    /// At each time, the difference in the state that comes closest to its allowance, or furthest past it.
+    /// The state whose difference comes closest to its allowance, or goes furthest past it.
+    pub state: State,
+    /// The size of the difference in that state, at each time.
     pub difference: Vec<f64>,
-    /// At each time, the difference that the two methods' stated errors allow for that state.
+    /// The difference that the two methods' stated errors allow, at each time.
     pub allowed: Vec<f64>,
 }
 
@@ -82,10 +84,11 @@ impl Check {
         for comparison in comparisons.iter().filter(|comparison| !comparison.agrees()) {
             let worst = comparison.worst();
             faults.push(format!(
-                "{} differs from {} by {:.1e} at t = {}, where their errors allow {:.1e}",
+                "{} differs from {} by {:.1e} in the state `{}` at t = {}, where their errors allow {:.1e}",
                 comparison.solution.method(),
                 reference.method(),
                 comparison.difference[worst],
+                comparison.state.name(),
                 reference.times()[worst],
                 comparison.allowed[worst],
             ));
@@ -122,31 +125,38 @@ impl Check {
 impl Comparison {
     fn new(reference: &Solution, solution: Solution) -> Self {
         let states = reference.model().system.states();
-        let columns: Vec<_> =
-            states.iter().filter_map(|&state| reference.state(state).zip(solution.state(state))).collect();
-        let surprise = (2.0 * (columns.len() * reference.times().len()) as f64 / FALSE_ALARM).ln();
-        let at_time = |index: usize| {
-            let stated =
-                |of: &Solution| of.errors()[index] + of.truncated()[index].min(of.tolerance()) + ROUNDING;
-            let of_state = |(expected, found): &(&[f64], &[f64])| {
-                let (expected, found) = (expected[index], found[index]);
-                let allowed = match solution.paths() {
-                    Some(paths) => {
-                        stated(reference)
-                            + sampling_allowance(expected, found, stated(reference), surprise / paths as f64)
-                    }
-                    None => stated(reference) + stated(&solution),
-                };
-                ((found - expected).abs(), allowed)
-            };
-            columns
-                .iter()
-                .map(of_state)
-                .max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))
-                .unwrap_or_default()
+        let surprise = (2.0 * (states.len() * reference.times().len()) as f64 / FALSE_ALARM).ln();
+        // A kink at one time excuses no more than the tolerance at the others.
+        let stated = |of: &Solution, index: usize| {
+            of.errors()[index].max(of.error_estimate().min(of.tolerance())) + ROUNDING
         };
-        let (difference, allowed) = (0..reference.times().len()).map(at_time).unzip();
-        Self { solution, difference, allowed }
+        let of_state = |&state: &State| {
+            let pairs = reference
+                .state(state)
+                .unwrap_or_default()
+                .iter()
+                .zip(solution.state(state).unwrap_or_default());
+            let at_time = |(index, (&expected, &found)): (usize, (&f64, &f64))| {
+                let doubt = stated(reference, index);
+                let own = match solution.paths() {
+                    Some(paths) => sampling_allowance(expected, found, doubt, surprise / paths as f64),
+                    None => stated(&solution, index),
+                };
+                ((found - expected).abs(), doubt + own)
+            };
+            let (difference, allowed): (Vec<f64>, Vec<f64>) = pairs.enumerate().map(at_time).unzip();
+            let share = difference
+                .iter()
+                .zip(&allowed)
+                .map(|(difference, allowed)| difference / allowed)
+                .fold(0.0, f64::max);
+            (share, state, difference, allowed)
+        };
+        let worst =
+            |worst: (f64, _, _, _), other: (f64, _, _, _)| if other.0 > worst.0 { other } else { worst };
+        let (_, state, difference, allowed) =
+            states[1..].iter().map(of_state).fold(of_state(&states[0]), worst);
+        Self { solution, state, difference, allowed }
     }
 
     /// Whether every difference is within its allowance.

@@ -160,13 +160,15 @@ impl SolveOptions {
         let mut times = times.to_vec();
         times.sort_by(f64::total_cmp);
         times.dedup();
-        Ok(Plan {
-            times,
-            tolerance: self.tolerance,
-            cycles: self.cycles,
-            by_cycle: self.by_cycle,
-            sampling: self.sampling.checked()?,
-        })
+        let sampling = self.sampling.checked()?;
+        let plan =
+            Plan { times, tolerance: self.tolerance, cycles: self.cycles, by_cycle: self.by_cycle, sampling };
+        if plan.by_cycle {
+            plan.check_by_cycle_size(
+                model.cycle_reached_by(plan.horizon()).min(plan.cycles.unwrap_or(MAX_CYCLES)),
+            )?;
+        }
+        Ok(plan)
     }
 }
 

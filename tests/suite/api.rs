@@ -1,5 +1,7 @@
 //! The public API, written out. Programs rely on every line: add to this file, and never change it.
 
+#![expect(clippy::type_complexity, reason = "signatures are written out in full")]
+
 use std::io::Empty;
 use std::path::PathBuf;
 
@@ -80,7 +82,7 @@ pinned! {
     Check::comparisons => fn(&Check) -> &[Comparison];
     Check::skipped => fn(&Check) -> &[(Method, String)];
     Comparison::agrees => fn(&Comparison) -> bool;
-    |it| (it.solution, it.difference, it.allowed) => fn(Comparison) -> (Solution, Vec<f64>, Vec<f64>);
+    |it| (it.solution, it.state, it.difference, it.allowed) => fn(Comparison) -> (Solution, State, Vec<f64>, Vec<f64>);
 
     DensityOptions::at => fn(f64) -> DensityOptions;
     [DensityOptions::bins, DensityOptions::cycle] => [fn(DensityOptions, usize) -> DensityOptions; 2];

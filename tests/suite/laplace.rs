@@ -51,7 +51,8 @@ fn the_first_two_cycles_follow_equations_3_2() {
 
 #[test]
 fn each_law_transforms_as_its_survival_function_does() {
-    let laws: [(Law, fn(f64) -> f64); 6] = [
+    type Survival = fn(f64) -> f64;
+    let laws: [(Law, Survival); 6] = [
         (Law::weibull(2.0, 3.0), |x| (-x * x / 9.0).exp()),
         (Law::gamma(2.0, 1.5), |x| (1.0 + x / 1.5) * (-x / 1.5).exp()),
         (Law::lognormal(0.5, 2.0), |x| 0.5 * libm::erfc((x / 2.0).ln() * 2.0_f64.sqrt())),

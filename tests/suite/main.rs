@@ -7,6 +7,7 @@ mod extremes;
 #[cfg(feature = "fit")]
 mod fit;
 mod laplace;
+mod layers;
 mod markov;
 mod model_file;
 mod papers;

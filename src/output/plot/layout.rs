@@ -110,7 +110,7 @@ fn draw_panel(
     let widest =
         |ticks: &[(f64, String)]| ticks.iter().map(|(_, label)| TICK.width_of(label)).fold(0.0, f64::max);
     let left = outer_left + 32.0 + widest(&y_ticks);
-    let label_width = widest(&x.ticks(8.0));
+    let label_width = widest(&x.ticks(14.0));
     let right = outer_right - if panel.heat.is_some() { COLOUR_BAR } else { (0.5 * label_width).max(8.0) };
     let frame = Frame { x, y, left, right, top, bottom };
 

@@ -146,6 +146,14 @@ impl Sweep {
                 panel.with_marked_line(label, series(index, families.len()), line)
             };
             let has_values = self.rows().iter().any(|row| value(row).is_some());
+            let alike = |pair: &[(String, Vec<&SweepRow>)]| {
+                pair[0].1.iter().zip(&pair[1].1).all(|(a, b)| value(a) == value(b))
+            };
+            let title = &if families.len() > 1 && families.windows(2).all(alike) {
+                format!("{title} (lines coincide)")
+            } else {
+                title.into()
+            };
             has_values.then(|| families.iter().enumerate().fold(Panel::new(x.clone(), y).titled(title), add))
         };
         let (model, until) = (self.model(), span(self.until().unwrap_or(0.0), self.model()));

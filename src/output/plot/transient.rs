@@ -255,8 +255,12 @@ impl Check {
             let later = |errors| sizes(reference, errors).into_iter().filter(|point| point.0 > 0.0).collect();
             Panel::new(time_axis(reference.model()), Axis::logarithmic("Difference in probability"))
                 .titled(&format!("{} against {}", comparison.solution.method(), reference.method()))
-                .with("difference", BLUE, Mark::Dots(later(&comparison.difference)))
-                .with("allowed by their errors", INK, Mark::Line(later(&comparison.allowed)))
+                .with(
+                    &format!("in state {}", comparison.state.name()),
+                    BLUE,
+                    Mark::Dots(later(&comparison.difference)),
+                )
+                .with("allowed", INK, Mark::Line(later(&comparison.allowed)))
         };
         let panels = self
             .comparisons()

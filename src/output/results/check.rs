@@ -35,6 +35,9 @@ pub(in crate::output) fn methods(check: &Check) -> Sheet<'_> {
         .column("normalization_error", "normalization", Style::Scientific(1), move |row| {
             at(row).0.normalization_error()
         })
+        .column("state", "worst state", Style::Text, move |row| {
+            at(row).1.map(|comparison| comparison.state.name())
+        })
         .column("difference", "difference", Style::Scientific(1), move |row| at(row).1.map(largest))
         .column("share_of_allowance", "share of allowance", Style::Decimals(2), move |row| {
             at(row).1.map(share)

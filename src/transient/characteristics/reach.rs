@@ -61,7 +61,6 @@ impl Reach {
             let count = (cycle - first + 1) as f64;
             elapsed += model.cycle_length(cycle).unwrap_or(f64::INFINITY);
             if elapsed > plan.horizon() || self.last_cycle == Some(cycle) && !model.is_last_cycle(cycle) {
-                plan.check_by_cycle_size(cycle)?;
                 return Ok(count);
             }
             if model.is_last_cycle(cycle) || self.cycles_repeat {

@@ -11,7 +11,7 @@ use crate::model::{Law, Model, System};
 use crate::numerics::special::Poisson;
 use crate::transient::request::{Plan, Sampling};
 use crate::transient::trajectory::Trajectory;
-use crate::transient::{Check, Method, Solution};
+use crate::transient::{Check, Method, Solution, SolveOptions};
 
 fn plan(times: Vec<f64>, tolerance: f64) -> Plan {
     Plan { times, tolerance, cycles: None, by_cycle: false, sampling: Sampling::default() }
@@ -73,7 +73,7 @@ fn the_normalization_check_catches_a_broken_kernel() {
 fn the_check_fails_when_two_methods_differ_by_more_than_they_admit() {
     let solve = |rate: f64, method| {
         let model = Model::builder(Law::exponential(rate)).repair(Law::exponential(1.0)).build().unwrap();
-        model.solve(&crate::SolveOptions::new().until(5.0).method(method)).unwrap()
+        model.solve(&SolveOptions::new().until(5.0).method(method)).unwrap()
     };
     let passes = |rate, method| {
         Check::of(solve(1.0, Method::Characteristics), [solve(rate, method)].into_iter(), Vec::new()).passed()

@@ -80,7 +80,9 @@ fn json_keys_of_the_transient_commands() {
     );
     assert_keys(
         &check["methods"][1],
-        &["method error_estimate normalization_error difference share_of_allowance agrees availability"],
+        &[
+            "method error_estimate normalization_error state difference share_of_allowance agrees availability",
+        ],
     );
     assert_keys(&check["skipped"][0], &["method reason"]);
 }
