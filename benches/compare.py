@@ -1,0 +1,137 @@
+"""Times wearline beside its peers, checks each side's error, and draws the work-precision plot."""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from types import ModuleType
+
+import matplotlib.pyplot as plt
+import numpy as np
+import peers
+from peers import Curve, Solver
+
+PROJECT = Path(__file__).resolve().parent.parent
+POINTS = 201
+TOLERANCE = 1e-8
+# The two sides take turns, so that a change in the machine's load falls on both.
+TURNS = 5
+SECONDS_PER_TURN = 0.3
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: list[float]
+    availability: Curve
+
+
+class Case:
+    """A confirmed case, with a reference curve at every point."""
+
+    def __init__(self, name: str, stopwatch: str) -> None:
+        self.name = name
+        self.stopwatch = stopwatch
+        self.model = PROJECT / "tests" / "cases" / f"{name}.toml"
+        confirmed = json.loads(self.model.with_suffix(".json").read_text())
+        self.times = np.linspace(0.0, float(confirmed["until"]), POINTS)
+        self.reference = self.wearline(1e-12, seconds=0).availability
+        if np.abs(self.reference[::10] - confirmed["availability"]).max() > 1e-10:
+            sys.exit(f"{name}: the reference curve is off the independently confirmed values")
+
+    def wearline(self, tolerance: float, seconds: float = SECONDS_PER_TURN) -> Run:
+        words = [self.stopwatch, self.model, self.times[-1], tolerance, seconds]
+        result = json.loads(subprocess.check_output([str(word) for word in words]))
+        return Run(result["seconds"], np.array(result["availability"]))
+
+    def peer(self, solver: Solver) -> Run:
+        solver(self.times[:3])
+        seconds: list[float] = []
+        while sum(seconds) < SECONDS_PER_TURN:
+            started = time.perf_counter()
+            availability = solver(self.times)
+            seconds.append(time.perf_counter() - started)
+        return Run(seconds, availability)
+
+    def time_and_error(self, runs: list[Run]) -> tuple[float, float]:
+        """The median time in milliseconds, and the largest error."""
+        median = statistics.median(lap for run in runs for lap in run.seconds)
+        return 1e3 * median, float(np.abs(runs[0].availability - self.reference).max())
+
+
+def build_stopwatch() -> str:
+    command = ["cargo", "bench", "--no-run", "--bench", "stopwatch", "--message-format=json"]
+    messages = [json.loads(line) for line in subprocess.check_output(command, cwd=PROJECT).splitlines()]
+    return str(next(m["executable"] for m in messages if m.get("target", {}).get("name") == "stopwatch"))
+
+
+def race(case: Case, peer: str, solver: Solver, turns: int = TURNS) -> bool:
+    """Prints one row, and returns whether both sides solved the same problem."""
+    ours, theirs = zip(*((case.wearline(TOLERANCE), case.peer(solver)) for _ in range(turns)), strict=True)
+    our_time, our_error = case.time_and_error(list(ours))
+    their_time, their_error = case.time_and_error(list(theirs))
+    print(
+        f"| {case.name} | {peer} | {their_time:,.2f} | {their_error:.0e} "
+        f"| {our_time:.3f} | {our_error:.0e} | {their_time / our_time:,.1f} |",
+        flush=True,
+    )
+    return our_error <= TOLERANCE and their_error <= 1e-4
+
+
+def work_precision(cases: list[Case], baselines: ModuleType, path: Path) -> None:
+    figure, panels = plt.subplots(1, len(cases), figsize=(10, 4.4), sharey=True, layout="constrained")
+    for case, panel in zip(cases, panels, strict=True):
+        is_general = case.name == "general-repair"
+        settings = [(5, 9.0), (6, 12.0), (8, 15.0), (10, 18.0), (12, 21.0), (16, 24.0), (24, 26.0)]
+        inversions = [partial(baselines.euler, general=is_general, terms=n, avg=n, A=a) for n, a in settings]
+        lines = [
+            ("wearline, tolerance 1e-2 to 1e-10", "#0072b2", "o", [case.wearline(10.0**-k) for k in range(2, 11)]),
+            ("numpy Laplace inversion", "#d55e00", "s", [case.peer(solver) for solver in inversions]),
+        ]
+        if not is_general:
+            runs = [case.peer(peers.lsoda(baselines, 10.0**-k)) for k in range(3, 12)]
+            lines.append(("scipy LSODA", "#009e73", "^", runs))
+        for label, colour, marker, runs in lines:
+            times, errors = zip(*(case.time_and_error([run]) for run in runs), strict=True)
+            panel.loglog(times, errors, marker=marker, color=colour, label=label)
+        panel.set(title=case.name, xlabel="Time for 201 points (ms)", ylim=(1e-13, 1e-2))
+        panel.grid(color="#e4e7eb")
+    panels[0].set_ylabel("Largest error in A(t)")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    figure.suptitle("Error against time, on one thread: lower left is better")
+    figure.savefig(path, dpi=150)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--baselines", type=Path, default=PROJECT.parent / "shared/oracles/baselines.py")
+    parser.add_argument("--plot", type=Path, default=PROJECT / "docs/work-precision.png")
+    arguments = parser.parse_args()
+    stopwatch = build_stopwatch()
+    names = ["delayed-repair", "general-repair", "perfect-repair", "stiff-chain"]
+    delayed, general, perfect, stiff = (Case(name, stopwatch) for name in names)
+    baselines = peers.load_baselines(arguments.baselines)
+
+    print("| Case | Peer | Peer, ms | Its error | wearline, ms | Its error | Times faster |")
+    print("|---|---|--:|--:|--:|--:|--:|")
+    sound = []
+    if baselines is not None:
+        sound.append(race(delayed, "numpy Laplace inversion", baselines.euler))
+        sound.append(race(delayed, "scipy LSODA", baselines.stiff_ode))
+        sound.append(race(general, "numpy Laplace inversion", partial(baselines.euler, general=True)))
+    sound.append(race(perfect, "RePyability", peers.repyability()))
+    sound.append(race(stiff, "Storm", peers.storm(), turns=1))
+    if baselines is None:
+        print(f"No {arguments.baselines}: the numpy and scipy rows and the plot are left out.", file=sys.stderr)
+    else:
+        work_precision([delayed, general], baselines, arguments.plot)
+    if not all(sound):
+        sys.exit("an error above is too large for its time to mean anything")
+
+
+if __name__ == "__main__":
+    main()
