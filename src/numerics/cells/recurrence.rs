@@ -32,7 +32,7 @@ struct Tail {
     per_cell: f64,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Recurrence {
     within_cell: Block,
     tails: Vec<Tail>,
@@ -95,7 +95,14 @@ fn bessel_ratios(z: f64) -> [f64; MOMENTS] {
 impl Recurrence {
     /// Convolution with the weighted sum of these densities.
     pub(crate) fn new<'a>(terms: impl Iterator<Item = (f64, &'a Decay)>) -> Self {
-        assemble(terms)
+        let mut map = Self::default();
+        map.set(terms);
+        map
+    }
+
+    /// Makes this the map for other densities, without allocating.
+    pub(crate) fn set<'a>(&mut self, terms: impl Iterator<Item = (f64, &'a Decay)>) {
+        assemble(self, terms);
     }
 
     /// The work for each cell, in block products.
@@ -103,25 +110,23 @@ impl Recurrence {
         2 + self.tails.len()
     }
 
-    /// The convolution on the first `cells` cells, in the place of `signal`.
-    pub(crate) fn apply(&self, signal: Signal, cells: usize) -> Signal {
-        const FEW: usize = 2;
-        if signal.is_empty() {
-            return signal;
-        }
+    /// Replaces `signal` with its convolution, on the first `cells` cells.
+    pub(crate) fn apply(&self, signal: &mut Signal, cells: usize) {
         match self.tails.len() {
+            _ if signal.is_empty() => {}
             1 => recur(self, signal, cells, [0.0]),
-            FEW => recur(self, signal, cells, [0.0; FEW]),
+            2 => recur(self, signal, cells, [0.0; 2]),
             many => recur(self, signal, cells, vec![0.0; many]),
         }
-        .trimmed_if_long()
+        signal.trim_if_long();
     }
 }
 
 #[pulp::with_simd(assemble = pulp::Arch::new())]
 #[inline(always)]
-fn assemble_with<'a, S: Simd, I: Iterator<Item = (f64, &'a Decay)>>(simd: S, terms: I) -> Recurrence {
-    let (mut moments, mut tails) = ([0.0; MOMENTS], Vec::with_capacity(terms.size_hint().0));
+fn assemble_with<'a, S: Simd, I: Iterator<Item = (f64, &'a Decay)>>(simd: S, map: &mut Recurrence, terms: I) {
+    let (mut moments, tails) = ([0.0; MOMENTS], &mut map.tails);
+    tails.clear();
     for (weight, decay) in terms {
         add_scaled(simd, &mut moments, &decay.moments, weight);
         let mean = decay.rate.recip();
@@ -132,7 +137,7 @@ fn assemble_with<'a, S: Simd, I: Iterator<Item = (f64, &'a Decay)>>(simd: S, ter
     for (overlap, moment) in OVERLAP.0.iter().zip(moments) {
         add_scaled(simd, within_cell.as_flattened_mut(), overlap.as_flattened(), moment);
     }
-    Recurrence { within_cell, tails }
+    map.within_cell = within_cell;
 }
 
 /// `memory` starts at zero, and holds what each exponential has under way.
@@ -141,11 +146,11 @@ fn assemble_with<'a, S: Simd, I: Iterator<Item = (f64, &'a Decay)>>(simd: S, ter
 fn recur_with<S: Simd, M: AsMut<[f64]>>(
     simd: S,
     map: &Recurrence,
-    signal: Signal,
+    signal: &mut Signal,
     cells: usize,
     memory: M,
-) -> Signal {
-    let (mut signal, mut memory, within_cell) = (signal, memory, map.within_cell);
+) {
+    let (mut memory, within_cell) = (memory, map.within_cell);
     let memory = memory.as_mut();
     let tails = &map.tails[..memory.len()];
     let mut most = 0.0;
@@ -166,7 +171,6 @@ fn recur_with<S: Simd, M: AsMut<[f64]>>(
         }
         signal.cells.push(output);
     }
-    signal
 }
 
 #[cfg(test)]
@@ -194,16 +198,14 @@ mod tests {
         let terms = [(0.2, Decay::new(0.05)), (0.5, Decay::new(3.0)), (0.3, Decay::new(1e6))];
         let mut moments = Moments::default();
         terms.iter().for_each(|(weight, decay)| moments.add(&decay.moments(*weight, 20), 1.0));
-        let input = Signal {
+        let mut input = Signal {
             first: 2,
             cells: (0..5).map(|cell| from_fn(|k| ((7 * cell + k) as f64).sin())).collect(),
         };
         let mut difference = Toeplitz::of_moments(&moments).apply(&input, 20);
         assert!(difference.size() > 1.0);
-        difference.add(
-            &Recurrence::new(terms.iter().map(|(weight, decay)| (*weight, decay))).apply(input, 20),
-            -1.0,
-        );
+        Recurrence::new(terms.iter().map(|(weight, decay)| (*weight, decay))).apply(&mut input, 20);
+        difference.add(&input, -1.0);
         assert!(difference.size() < 1e-12, "{}", difference.size());
     }
 }

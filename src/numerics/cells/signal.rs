@@ -67,9 +67,11 @@ impl Signal {
     }
 
     /// Widens the window to hold the cells `from..to`.
+    #[inline]
     pub(super) fn cover(&mut self, from: usize, to: usize) {
         if self.is_empty() {
             self.first = from;
+            self.cells.reserve(SHORT / 2);
         } else if from < self.first {
             self.cells.splice(..0, std::iter::repeat_n([0.0; TERMS], self.first - from));
             self.first = from;
@@ -84,15 +86,21 @@ impl Signal {
         trim(self, floor);
     }
 
-    /// Without the cells at either end that rounding would swamp.
-    pub(super) fn trimmed(mut self) -> Self {
+    /// Drops the cells at either end that rounding would swamp.
+    fn trim_rounding(&mut self) {
         self.trim((NEGLIGIBLE * self.size() / self.len() as f64).max(1e-280));
+    }
+
+    pub(super) fn trimmed(mut self) -> Self {
+        self.trim_rounding();
         self
     }
 
     #[inline]
-    pub(super) fn trimmed_if_long(self) -> Self {
-        if self.len() > SHORT { self.trimmed() } else { self }
+    pub(super) fn trim_if_long(&mut self) {
+        if self.len() > SHORT {
+            self.trim_rounding();
+        }
     }
 }
 

@@ -84,7 +84,9 @@ impl Toeplitz {
         let length = (self.blocks.len() + input.len() - 1).min(cells - first);
         let mut output = vec![[0.0; TERMS]; length];
         accumulate(&self.blocks, &input.cells, 0, &mut output);
-        Signal { first, cells: output }.trimmed_if_long()
+        let mut output = Signal { first, cells: output };
+        output.trim_if_long();
+        output
     }
 }
 
@@ -117,7 +119,8 @@ impl Feedback {
         let mut total = forcing.clone();
         total.cover(forcing.first, cells);
         self.solve_range(&mut total.cells);
-        total.trimmed_if_long()
+        total.trim_if_long();
+        total
     }
 
     /// Solves one half, feeds it into the other, and solves that: n log² n for long kernels.

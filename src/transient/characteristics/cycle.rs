@@ -51,6 +51,8 @@ struct Slot {
     sojourns: Components<Sojourn>,
     series: Components<Rc<Terms>>,
     decays: Decays,
+    /// The last exponential stage, whose memory the next takes over unless it was kept.
+    exponential: Option<Rc<ExponentialWait>>,
 }
 
 pub(super) struct Cycles<'a> {
@@ -247,15 +249,21 @@ impl Slot {
             let sojourn = Sojourn::mixed(grid.mixture(duration.mixture(cycle)?), &mut self.sojourns);
             return Ok(Rc::new(Wait { sojourn, account }));
         }
-        let terms = match duration.wear {
-            Process::ExtendedGeometric { ratio, wear_probability } => {
+        self.exponential.take_if(|stage| Rc::strong_count(stage) > 1);
+        let stage = self
+            .exponential
+            .get_or_insert_with(|| Rc::new(ExponentialWait { law: Exponentials::default(), account }));
+        if let Some(stage) = Rc::get_mut(stage) {
+            stage.account = account;
+            if let Process::ExtendedGeometric { ratio, wear_probability } = duration.wear {
                 let (fewest, weights) = binomial(cycle - 1, wear_probability, grid.negligible);
-                self.decays
-                    .terms(fewest, &weights, |worn| grid.step / duration.law.mean() * ratio.powf(worn as f64))
+                let rate = |worn: usize| grid.step / duration.law.mean() * ratio.powf(worn as f64);
+                stage.law.set(self.decays.terms(fewest, weights, rate), grid);
+            } else {
+                stage.law.set([(1.0, decay(grid.step / duration.mean(cycle)?))], grid);
             }
-            _ => vec![(1.0, decay(grid.step / duration.mean(cycle)?))],
-        };
-        Ok(Rc::new(ExponentialWait { law: Exponentials::new(terms, grid), account }))
+        }
+        Ok(stage.clone())
     }
 }
 

@@ -84,11 +84,13 @@ impl AllExponential {
         let (above, below) = if excess >= 0.0 { (far, near) } else { (near, far) };
         let fast = replacement_rate + above;
         let slow = repair_rate * (replacement_rate / fast);
-        let terms = vec![
+        let terms = [
             (fast / replacement_rate * (below / gap), decay(slow)),
             (repair_rate / fast * (above / gap), decay(fast)),
         ];
-        Self { whole: Exponentials::new(terms, grid), repair_rate, tools }
+        let mut whole = Exponentials::default();
+        whole.set(terms, grid);
+        Self { whole, repair_rate, tools }
     }
 }
 

@@ -14,11 +14,11 @@ use crate::numerics::cells::{Decay, Moments, Recurrence, Signal};
 /// The work of one exponential's moments.
 const DECAY_COST: usize = 40;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Exponentials {
     terms: Vec<(f64, Decay)>,
     end: Recurrence,
-    running: OnceCell<Recurrence>,
+    running: OnceCell<Box<Recurrence>>,
     /// For atoms after time 0, which need quadrature.
     general: OnceCell<Sojourn>,
 }
@@ -40,9 +40,9 @@ impl Decays {
     pub(super) fn terms(
         &mut self,
         fewest: usize,
-        weights: &[f64],
+        weights: Vec<f64>,
         rate: impl Fn(usize) -> f64,
-    ) -> Vec<(f64, Decay)> {
+    ) -> impl Iterator<Item = (f64, Decay)> {
         if !(self.fewest..=self.fewest + self.decays.len()).contains(&fewest) {
             (self.fewest, self.decays) = (fewest, Vec::new());
         }
@@ -50,15 +50,18 @@ impl Decays {
         self.fewest = fewest;
         self.decays
             .extend((fewest + self.decays.len()..fewest + weights.len()).map(|worn| decay(rate(worn))));
-        weights.iter().copied().zip(self.decays.iter().copied()).collect()
+        weights.into_iter().zip(self.decays.iter().copied())
     }
 }
 
 impl Exponentials {
-    pub(super) fn new(terms: Vec<(f64, Decay)>, grid: &Grid) -> Self {
-        grid.spend(2 * DECAY_COST + 10 * terms.len());
-        let end = Recurrence::new(terms.iter().map(|(weight, decay)| (*weight, decay)));
-        Self { terms, end, running: OnceCell::new(), general: OnceCell::new() }
+    /// Makes this the mixture of other terms, in the same memory.
+    pub(super) fn set(&mut self, terms: impl IntoIterator<Item = (f64, Decay)>, grid: &Grid) {
+        self.terms.clear();
+        self.terms.extend(terms);
+        self.end.set(self.terms.iter().map(|(weight, decay)| (*weight, decay)));
+        (self.running, self.general) = Default::default();
+        grid.spend(2 * DECAY_COST + 10 * self.terms.len());
     }
 
     pub(super) fn carry(&self, spread: Signal, grid: &Grid) -> Signal {
@@ -115,7 +118,7 @@ impl Stage for ExponentialWait {
             return Ok(outflow.into());
         }
         let running = law.running.get_or_init(|| {
-            Recurrence::new(law.terms.iter().map(|(weight, decay)| (weight / decay.rate, decay)))
+            Box::new(Recurrence::new(law.terms.iter().map(|(weight, decay)| (weight / decay.rate, decay))))
         });
         tally.add_smooth(account, &grid.recur(running, inflow.spread.clone()), 1.0);
         Ok(law.carry(inflow.spread, grid).into())

@@ -61,10 +61,11 @@ impl Grid {
         output
     }
 
-    pub(super) fn recur(&self, map: &Recurrence, input: Signal) -> Signal {
-        let output = map.apply(input, self.cells);
-        self.spend(20 + map.cost() * output.len());
-        output
+    #[inline]
+    pub(super) fn recur(&self, map: &Recurrence, mut signal: Signal) -> Signal {
+        map.apply(&mut signal, self.cells);
+        self.spend(20 + map.cost() * signal.len());
+        signal
     }
 
     /// Counts a map that has just been assembled.

@@ -20,14 +20,21 @@ pub(super) struct Reading {
     pub(super) uptime_by_cycle: Vec<f64>,
     /// The size of the highest polynomial terms here.
     pub(super) roughness: f64,
+    /// Only atoms flowed, so the grid played no part.
+    pub(super) is_exact: bool,
+}
+
+/// The cycles at one time, if the plan keeps them apart.
+#[derive(Debug, Clone, Default)]
+struct InCycles {
+    states: Vec<ByState>,
+    uptime: Vec<f64>,
+    roughness: f64,
 }
 
 #[derive(Debug)]
 pub(super) struct Outcome {
-    pub(super) readings: Vec<Reading>,
     pub(super) cycles: usize,
-    /// Only atoms flowed, so the grid played no part.
-    pub(super) is_exact: bool,
     /// Why a cycle that some flow reached could not be built. That flow is counted as truncated.
     pub(super) obstacle: Option<Error>,
 }
@@ -39,7 +46,8 @@ pub(super) struct Pass<'a> {
     grid: &'a Grid,
     cycles: Cycles<'a>,
     tally: Tally<'a>,
-    readings: Vec<Reading>,
+    /// One for each time, or none.
+    in_cycles: Vec<InCycles>,
     highest_cycle: usize,
     obstacle: Option<Error>,
 }
@@ -65,26 +73,32 @@ impl<'a> Pass<'a> {
             grid,
             cycles: Cycles::new(model, grid, plan.by_cycle),
             tally: Tally::new(grid, times),
-            readings: vec![Reading::default(); times.len()],
+            in_cycles: vec![InCycles::default(); if plan.by_cycle { times.len() } else { 0 }],
             highest_cycle: model.start.cycle,
             obstacle: None,
         }
     }
 
-    pub(super) fn run(mut self) -> Result<Outcome> {
+    /// Calls `visit` with the index of each time, and the reading then.
+    pub(super) fn run(mut self, mut visit: impl FnMut(usize, Reading)) -> Result<Outcome> {
         self.follow()?;
+        let is_exact = self.tally.is_exact();
         self.tally.read(|index, balance| {
-            let reading = &mut self.readings[index];
-            let by_cycle = std::mem::take(&mut reading.snapshot.by_cycle);
-            reading.snapshot = Snapshot { by_cycle, ..balance.snapshot(self.model.system, self.grid.step) };
-            reading.roughness = reading.roughness.max(balance.roughness());
+            let InCycles { states, uptime, roughness } =
+                self.in_cycles.get_mut(index).map(std::mem::take).unwrap_or_default();
+            let snapshot =
+                Snapshot { by_cycle: states, ..balance.snapshot(self.model.system, self.grid.step) };
+            visit(
+                index,
+                Reading {
+                    snapshot,
+                    uptime_by_cycle: uptime,
+                    roughness: roughness.max(balance.roughness()),
+                    is_exact,
+                },
+            );
         });
-        Ok(Outcome {
-            readings: self.readings,
-            cycles: self.highest_cycle,
-            is_exact: self.tally.is_exact(),
-            obstacle: self.obstacle,
-        })
+        Ok(Outcome { cycles: self.highest_cycle, obstacle: self.obstacle })
     }
 
     /// The flow into repair in each cycle, over all lives.
@@ -161,16 +175,16 @@ impl<'a> Pass<'a> {
     fn record_cycle(&mut self, cycle: usize, tally: &Tally<'a>) -> Result<()> {
         self.plan.check_by_cycle_size(cycle)?;
         tally.read(|index, balance| {
-            let reading = &mut self.readings[index];
-            let length = reading.uptime_by_cycle.len().max(cycle);
-            reading.snapshot.by_cycle.resize(length, ByState::default());
-            reading.uptime_by_cycle.resize(length, 0.0);
-            reading.snapshot.by_cycle[cycle - 1]
+            let at = &mut self.in_cycles[index];
+            let length = at.uptime.len().max(cycle);
+            at.states.resize(length, ByState::default());
+            at.uptime.resize(length, 0.0);
+            at.states[cycle - 1]
                 .iter_mut()
                 .zip(balance.states(self.model.system))
                 .for_each(|(sum, more)| *sum += more);
-            reading.uptime_by_cycle[cycle - 1] += balance.time_in(Account::WORKING, self.grid.step);
-            reading.roughness = reading.roughness.max(balance.roughness());
+            at.uptime[cycle - 1] += balance.time_in(Account::WORKING, self.grid.step);
+            at.roughness = at.roughness.max(balance.roughness());
         });
         self.tally.merge(tally);
         Ok(())

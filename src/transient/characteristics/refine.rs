@@ -9,7 +9,6 @@ use super::pass::{Pass, Reading, in_cells};
 use super::reach::Reach;
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::model::pace::Ripples;
 use crate::model::state::ByState;
 use crate::transient::request::Plan;
 use crate::transient::trajectory::Snapshot;
@@ -32,7 +31,6 @@ pub(super) struct Refined {
 struct Refinement<'a> {
     model: &'a Model,
     plan: &'a Plan,
-    ripples: Ripples,
     /// The latest reading at each time of the plan, with its error.
     readings: Vec<Reading>,
     /// The indices of the times that are still in doubt, rising.
@@ -42,7 +40,7 @@ struct Refinement<'a> {
 
 pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
     let reach = Reach::new(model, plan)?;
-    let lattice = Lattice::new(model, plan.horizon());
+    let (lattice, ripples) = (Lattice::new(model, plan.horizon()), model.ripples(plan.horizon()));
     let mut state = Refinement::new(model, plan);
     let (mut cycles, mut obstacle, mut spent, mut stalls) = (model.start.cycle, None, 0, 0);
     let (mut step, mut most_cells, mut last_worst) = (f64::INFINITY, MOST_CELLS, f64::INFINITY);
@@ -55,15 +53,19 @@ pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
             continue;
         }
         let grid = Grid::new(step, horizon, reach.negligible);
-        let times = in_cells(state.pending.iter().map(|&index| plan.times[index]), &grid);
-        let outcome = match Pass::new(model, plan, &reach, &grid, &times).run() {
-            // Earlier grids have given an answer, with its error.
-            Err(Error::NotApplicable { .. }) if state.worst_error() < 0.1 => break,
-            outcome => outcome?,
-        };
+        let (doubted, ripples_until) =
+            (std::mem::take(&mut state.pending), ripples.last_time_faster_than(step));
+        let times = in_cells(doubted.iter().map(|&index| plan.times[index]), &grid);
+        let pass = Pass::new(model, plan, &reach, &grid, &times);
+        let outcome =
+            match pass.run(|place, reading| state.accept(doubted[place], reading, &grid, ripples_until)) {
+                // Earlier grids have given an answer, with its error.
+                Err(Error::NotApplicable { .. }) if last_worst < 0.1 => break,
+                outcome => outcome?,
+            };
         cycles = cycles.max(outcome.cycles);
         obstacle = outcome.obstacle.or(obstacle);
-        state.accept(outcome.readings, &grid, outcome.is_exact);
+        state.is_first_pass = false;
 
         spent += grid.work();
         let worst = state.worst_error();
@@ -95,6 +97,7 @@ fn distance(a: &ByState, b: &ByState) -> f64 {
 }
 
 /// How far two grids differ at `time`.
+#[inline]
 fn difference(fine: &Snapshot, coarse: &Snapshot, time: f64) -> f64 {
     let in_cycle = |snapshot: &Snapshot, cycle| snapshot.by_cycle.get(cycle).copied().unwrap_or_default();
     let cycles = 0..fine.by_cycle.len().max(coarse.by_cycle.len());
@@ -119,41 +122,41 @@ impl<'a> Refinement<'a> {
             readings[0].snapshot = Snapshot::at_start(model, plan);
         }
         let pending = (usize::from(starts_at_zero)..plan.times.len()).collect();
-        Self { model, plan, ripples: model.ripples(plan.horizon()), readings, pending, is_first_pass: true }
+        Self { model, plan, readings, pending, is_first_pass: true }
     }
 
     fn worst_error(&self) -> f64 {
         self.pending.iter().map(|&index| self.readings[index].snapshot.error).fold(0.0, f64::max)
     }
 
-    /// Takes a pass's readings in place of the coarser ones, and settles the times that need no more.
-    fn accept(&mut self, readings: Vec<Reading>, grid: &Grid, is_exact: bool) {
-        let tolerance = self.plan.tolerance;
-        let down = |snapshot: &Snapshot| self.model.system.up_and_down(&snapshot.states).1;
-        let sees_ripples_until = self.ripples.last_time_faster_than(grid.step);
-        let mut readings = readings.into_iter();
-        self.pending.retain(|&index| {
-            let Some(mut reading) = readings.next() else { return true };
-            let (time, coarse, fine) =
-                (self.plan.times[index], &self.readings[index].snapshot, &reading.snapshot);
-            let lost = (fine.states.iter().sum::<f64>() + fine.truncated - 1.0).abs();
+    /// Takes a reading in place of the coarser one, and keeps its time in doubt if it needs more.
+    /// Up to `ripples_until`, A(t) can swing faster than this grid resolves.
+    #[inline]
+    fn accept(&mut self, index: usize, mut reading: Reading, grid: &Grid, ripples_until: f64) {
+        let (tolerance, time) = (self.plan.tolerance, self.plan.times[index]);
+        let (coarse, fine) = (&self.readings[index].snapshot, &reading.snapshot);
+        let lost = (fine.states.iter().sum::<f64>() + fine.truncated - 1.0).abs();
+        let error = match time >= 0.5 * grid.step && !lost.is_nan() {
+            true if reading.is_exact => lost,
+            true if !self.is_first_pass && time > ripples_until => {
+                difference(fine, coarse, time).max(4.0 * reading.roughness).max(lost)
+            }
             // Two grids agree wrongly on whatever is too quick for both: the first instants, or a fast ripple.
-            let is_blind = self.is_first_pass || time < 0.5 * grid.step || time <= sees_ripples_until;
-            let error = match () {
-                _ if is_exact && time >= 0.5 * grid.step => lost,
-                _ if is_blind || lost.is_nan() => 1.0,
-                _ => difference(fine, coarse, time).max(4.0 * reading.roughness).max(lost),
-            };
-            let has_digits = (down(fine) - down(coarse)).abs() <= tolerance * (1e3 * down(fine)).max(1e-7)
-                && (fine.usage.failures - coarse.usage.failures).abs()
-                    <= tolerance * fine.usage.failures.max(1.0);
-            let is_settled =
-                error <= 0.99 * tolerance && (has_digits || is_exact || grid.cells > CELLS_FOR_EXTRA_DIGITS);
-            reading.snapshot.error = error.clamp(1e-15, 1.0);
-            self.readings[index] = reading;
-            !is_settled
-        });
-        self.is_first_pass = false;
+            _ => 1.0,
+        };
+        let has_digits = || {
+            let down = |snapshot: &Snapshot| self.model.system.up_and_down(&snapshot.states).1;
+            let failures = fine.usage.failures;
+            (down(fine) - down(coarse)).abs() <= tolerance * (1e3 * down(fine)).max(1e-7)
+                && (failures - coarse.usage.failures).abs() <= tolerance * failures.max(1.0)
+        };
+        if error > 0.99 * tolerance
+            || !(reading.is_exact || grid.cells > CELLS_FOR_EXTRA_DIGITS || has_digits())
+        {
+            self.pending.push(index);
+        }
+        reading.snapshot.error = error.clamp(1e-15, 1.0);
+        self.readings[index] = reading;
     }
 
     fn shortfall(&self, explodes: bool, truncated: f64) -> Option<String> {

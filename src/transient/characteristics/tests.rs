@@ -29,12 +29,13 @@ fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
     let error = |step: f64| {
         let grid = Grid::new(step, plan.horizon(), reach.negligible);
         let times = in_cells(plan.times.iter().copied(), &grid);
-        let readings = Pass::new(&model, &plan, &reach, &grid, &times).run().unwrap().readings;
-        readings
-            .iter()
-            .zip(&plan.times)
-            .map(|(reading, &time)| (reading.snapshot.states[0] - exact(time)).abs())
-            .fold(0.0, f64::max)
+        let mut error = 0.0_f64;
+        let pass = Pass::new(&model, &plan, &reach, &grid, &times);
+        pass.run(|index, reading| {
+            error = error.max((reading.snapshot.states[0] - exact(plan.times[index])).abs())
+        })
+        .unwrap();
+        error
     };
     let errors = [4.0, 2.0, 1.0].map(error);
     for pair in errors.windows(2) {
