@@ -12,7 +12,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum Error {
     /// A model, a log or an option is wrong.
     #[error("{0}")]
-    Input(Box<InputError>),
+    Input(InputError),
     /// The request is beyond a stated limit.
     #[error("{found}; the limit is {limit}")]
     #[non_exhaustive]
@@ -63,7 +63,7 @@ impl Error {
     /// The same error, said to have arisen with these settings.
     pub(crate) fn within(mut self, settings: &str) -> Self {
         let text = match &mut self {
-            Self::Input(error) => &mut error.problem,
+            Self::Input(error) => &mut error.0.problem,
             Self::Limit { found: text, .. } | Self::NotApplicable { what: text, .. } => text,
             Self::Read { .. } | Self::Write { .. } => return self,
         };
@@ -78,7 +78,10 @@ impl Error {
 
 /// What is wrong with an input, and where.
 #[derive(Debug, Clone)]
-pub struct InputError {
+pub struct InputError(Box<Fault>);
+
+#[derive(Debug, Clone)]
+struct Fault {
     file: Option<String>,
     line: Option<(usize, String)>,
     key: Option<String>,
@@ -89,20 +92,20 @@ pub struct InputError {
 impl InputError {
     /// The line of the file, counted from 1.
     pub fn line(&self) -> Option<usize> {
-        self.line.as_ref().map(|(number, _)| *number)
+        self.0.line.as_ref().map(|(number, _)| *number)
     }
 
     /// The dotted key of the model, such as `repair.wear.ratio`.
     pub fn key(&self) -> Option<&str> {
-        self.key.as_deref()
+        self.0.key.as_deref()
     }
 
     pub(crate) fn new(problem: impl Into<String>) -> Self {
-        Self { file: None, line: None, key: None, problem: problem.into(), mend: None }
+        Self(Box::new(Fault { file: None, line: None, key: None, problem: problem.into(), mend: None }))
     }
 
     pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
-        self.file = Some(file.into());
+        self.0.file = Some(file.into());
         self
     }
 
@@ -110,37 +113,37 @@ impl InputError {
     pub(crate) fn at_line(mut self, number: usize, text: &str) -> Self {
         const SHOWN_CHARACTERS: usize = 160;
         let printable = |c: char| if c.is_control() { ' ' } else { c };
-        self.line = Some((number, text.trim().chars().take(SHOWN_CHARACTERS).map(printable).collect()));
+        self.0.line = Some((number, text.trim().chars().take(SHOWN_CHARACTERS).map(printable).collect()));
         self
     }
 
     pub(crate) fn for_key(mut self, key: impl Into<String>) -> Self {
-        self.key = Some(key.into());
+        self.0.key = Some(key.into());
         self
     }
 
     pub(crate) fn mend(mut self, mend: impl Into<String>) -> Self {
-        self.mend = Some(mend.into());
+        self.0.mend = Some(mend.into());
         self
     }
 }
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.file, self.line()) {
+        match (&self.0.file, self.line()) {
             (Some(file), Some(line)) => write!(f, "{file}, line {line}: ")?,
             (Some(file), None) => write!(f, "{file}: ")?,
             (None, Some(line)) => write!(f, "line {line}: ")?,
             (None, None) => {}
         }
-        if let Some(key) = &self.key {
+        if let Some(key) = &self.0.key {
             write!(f, "{key}: ")?;
         }
-        f.write_str(&self.problem)?;
-        if let Some((number, text)) = self.line.as_ref().filter(|(_, text)| !text.is_empty()) {
+        f.write_str(&self.0.problem)?;
+        if let Some((number, text)) = self.0.line.as_ref().filter(|(_, text)| !text.is_empty()) {
             write!(f, "\n  {number} | {text}")?;
         }
-        if let Some(mend) = &self.mend {
+        if let Some(mend) = &self.0.mend {
             write!(f, "\n  help: {mend}")?;
         }
         Ok(())
@@ -149,6 +152,6 @@ impl fmt::Display for InputError {
 
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
-        Self::Input(Box::new(error))
+        Self::Input(error)
     }
 }

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::model::costs::Usage;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, Working};
-use crate::model::state::ByState;
+use crate::model::state::{ByState, MAX_STATES, place};
 use crate::model::{Model, System};
 
 /// The transforms, at one s, of a stretch of a system's history.
@@ -30,7 +30,7 @@ pub(crate) struct Stretch {
 impl Stretch {
     /// One that takes no time.
     pub(crate) const EMPTY: Self = Self {
-        states: [Complex64::ZERO; 5],
+        states: [Complex64::ZERO; MAX_STATES],
         repairing: Complex64::ZERO,
         failures: Complex64::ZERO,
         replacements: Complex64::ZERO,
@@ -66,18 +66,11 @@ impl Stretch {
         read: impl Fn(&dyn Fn(usize) -> Complex64) -> f64,
     ) -> Usage {
         let of = |part: &dyn Fn(&Self) -> Complex64| read(&|index| part(&stretches[index]));
-        let in_states: ByState = std::array::from_fn(|state| of(&|stretch| stretch.states[state]));
-        let (up, down) = system.up_and_down(&in_states);
         Usage {
-            up,
-            unit_up: up,
-            down,
             repair: of(&|stretch| stretch.repairing),
-            equipment: if system == System::Single { in_states[3] } else { 0.0 },
-            replacing: in_states[system.states().len() - 1],
             failures: of(&|stretch| stretch.failures),
             replacements: of(&|stretch| stretch.replacements),
-            planned_replacements: 0.0,
+            ..system.usage_of(&std::array::from_fn(|state| of(&|stretch| stretch.states[state])))
         }
     }
 
@@ -109,7 +102,7 @@ impl Memo {
 }
 
 /// Works out the cycles of a model that is a chain of stages, at fixed points.
-pub(crate) struct Cycles<'a> {
+pub(crate) struct CycleTransforms<'a> {
     model: &'a Model,
     points: &'a Points<'a>,
     /// s + α s V̄*(s): a unit of repair time, with the pauses in it, is discounted at this rate.
@@ -122,7 +115,7 @@ pub(crate) struct Cycles<'a> {
     repair: Memo,
 }
 
-impl<'a> Cycles<'a> {
+impl<'a> CycleTransforms<'a> {
     pub(crate) fn new(model: &'a Model, points: &'a Points<'a>) -> Result<Self> {
         let (rate, swap) = model
             .equipment
@@ -160,7 +153,7 @@ impl<'a> Cycles<'a> {
                 Working::Shocks(shocks) => shock_survival(shocks, cycle, self.points)?,
             };
             // In the last cycle of cold standby, unit 2 is left failed.
-            let state = usize::from(!is_single && cycle > 1);
+            let state = if is_single || cycle == 1 { place::WORKING } else { place::ONE_FAILED };
             for ((stretch, stay), &s) in stretches.iter_mut().zip(stays).zip(s) {
                 stretch.wait(state, stay, s);
                 stretch.failures = stretch.end;
@@ -171,7 +164,7 @@ impl<'a> Cycles<'a> {
         if is_last {
             for ((stretch, &stay), &s) in stretches.iter_mut().zip(&self.replacement).zip(s) {
                 stretch.replacements = stretch.end;
-                stretch.wait(model.system.states().len() - 1, stay, s);
+                stretch.wait(model.system.place_of_replacement(), stay, s);
             }
         } else if is_single {
             self.add_outage(&mut stretches, cycle)?;
@@ -186,10 +179,14 @@ impl<'a> Cycles<'a> {
         let repair_points = self.repair_points.as_ref().unwrap_or(self.points);
         let repairs = self.repair.survival(&self.model.repair.mixture(cycle)?, repair_points)?;
         for (index, stretch) in stretches.iter_mut().enumerate() {
-            stretch.wait(1, self.model.delay_probability * delays[index], self.points.values[index]);
-            stretch.wait(2, repairs[index], repair_points.values[index]);
-            stretch.repairing = stretch.states[2];
-            stretch.states[3] = stretch.states[2] * self.waiting[index];
+            stretch.wait(
+                place::DELAYED,
+                self.model.delay_probability * delays[index],
+                self.points.values[index],
+            );
+            stretch.wait(place::REPAIR, repairs[index], repair_points.values[index]);
+            stretch.repairing = stretch.states[place::REPAIR];
+            stretch.states[place::EQUIPMENT] = stretch.states[place::REPAIR] * self.waiting[index];
         }
         Ok(())
     }

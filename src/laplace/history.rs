@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::cycle::{Cycles, Stretch};
-use super::points::{Points, too_many_cycles};
+use super::cycle::{CycleTransforms, Stretch};
+use super::points::{Points, out_of_work};
 use crate::error::{Error, Result};
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Model};
@@ -31,7 +31,7 @@ pub(crate) struct History {
 
 pub(crate) fn history(model: &Model, points: &Points<'_>, extent: Extent) -> Result<History> {
     let (start, s) = (model.start, &points.values);
-    let mut cycles = Cycles::new(model, points)?;
+    let mut cycles = CycleTransforms::new(model, points)?;
     let (mut first, renews) = life(model, &mut cycles, points, extent, start.cycle, start.age)?;
     if !renews {
         return Ok(first);
@@ -66,7 +66,7 @@ pub(crate) fn history(model: &Model, points: &Points<'_>, extent: Extent) -> Res
 /// One life from the start of cycle `first`, and whether its `end` is a renewal.
 fn life(
     model: &Model,
-    cycles: &mut Cycles<'_>,
+    cycles: &mut CycleTransforms<'_>,
     points: &Points<'_>,
     extent: Extent,
     first: usize,
@@ -77,14 +77,16 @@ fn life(
     let mut life = History { totals: vec![Stretch::EMPTY; count], by_cycle, cycles: first, obstacle: None };
     let may_settle = model.policy.failures.is_none() && extent.last_cycle.is_none();
     let settled_model = model.settled().filter(|_| may_settle);
-    let settled =
-        settled_model.as_ref().map(|model| Cycles::new(model, points)?.cycle(2, 0.0, false)).transpose()?;
+    let settled = settled_model
+        .as_ref()
+        .map(|model| CycleTransforms::new(model, points)?.cycle(2, 0.0, false))
+        .transpose()?;
     for cycle in first..=extent.last_cycle.unwrap_or(usize::MAX) {
         if life.totals.iter().all(|total| total.end.l1_norm() <= extent.negligible) {
             break;
         }
         if cycle > MAX_CYCLES || points.check_work().is_err() {
-            life.obstacle = Some(too_many_cycles());
+            life.obstacle = Some(out_of_work());
             break;
         }
         let stretches = match cycles.cycle(cycle, age, model.is_last_cycle(cycle)) {
@@ -98,6 +100,12 @@ fn life(
             let in_cycle =
                 |(total, stretch): (&Stretch, &Stretch)| stretch.states.map(|state| total.end * state);
             life.by_cycle.push(life.totals.iter().zip(&stretches).map(in_cycle).collect());
+            let (place, counted_in) =
+                (model.system.place_of_replacement(), model.cycle_of_replacement(cycle));
+            for point in (0..count).filter(|_| counted_in < cycle) {
+                life.by_cycle[counted_in - 1][point][place] =
+                    std::mem::take(&mut life.by_cycle[cycle - 1][point][place]);
+            }
         }
         life.totals.iter_mut().zip(&stretches).for_each(|(total, stretch)| *total = total.then(stretch));
         (life.cycles, age) = (cycle, 0.0);

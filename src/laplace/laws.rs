@@ -12,13 +12,13 @@ use crate::model::knots::joint_panels;
 use crate::numerics::complex::{decay, mean_decay, relative_log, tapered_decay};
 
 /// A duration this many times 1 / Re s is, to every digit, one that never ends.
-const ENDLESS: f64 = 1e280;
+const AS_GOOD_AS_ENDLESS: f64 = 1e280;
 
 pub(super) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Complex64>> {
     let scale = law.scale();
     let at_unit_scale = |transform: &dyn Fn(Complex64) -> Complex64| {
         points.map(|s| {
-            if scale.is_infinite() || s.l1_norm() * scale > ENDLESS {
+            if scale.is_infinite() || s.l1_norm() * scale > AS_GOOD_AS_ENDLESS {
                 s.finv()
             } else {
                 scale * transform(s * scale)
@@ -26,9 +26,9 @@ pub(super) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Co
         })
     };
     Ok(match law.shape() {
+        Shape::Deterministic => at_unit_scale(&mean_decay),
         _ if law.fixed_length().is_some() => at_unit_scale(&mean_decay),
         _ if law.scaled_age() > 0.0 => by_quadrature(law, 0.0, points)?,
-        Shape::Deterministic => at_unit_scale(&mean_decay),
         Shape::Exponential => at_unit_scale(&|z| (1.0 + z).finv()),
         Shape::Gamma(gamma) => at_unit_scale(&|z| {
             let log_over_z = gamma.shape() * relative_log(z);

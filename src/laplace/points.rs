@@ -66,7 +66,7 @@ impl<'a> Points<'a> {
 
     /// Fails once the work has passed its allowance.
     pub(crate) fn check_work(&self) -> Result<()> {
-        if self.work.spent() > self.work.most { Err(too_many_cycles()) } else { Ok(()) }
+        if self.work.spent() > self.work.most { Err(out_of_work()) } else { Ok(()) }
     }
 
     pub(super) fn map(&self, transform: impl Fn(Complex64) -> Complex64) -> Vec<Complex64> {
@@ -131,6 +131,6 @@ impl<'a> Points<'a> {
     }
 }
 
-pub(super) fn too_many_cycles() -> Error {
+pub(super) fn out_of_work() -> Error {
     Error::not_applicable("the Laplace transform", "too many cycles matter at so long a time scale")
 }

@@ -83,7 +83,7 @@ pub(crate) struct Prices {
 }
 
 impl Prices {
-    /// Cost less reward. Every cost figure of the crate comes from this one formula.
+    /// Cost less reward. Every exact cost figure of the crate comes from this one formula.
     pub(crate) fn of(&self, usage: &Usage) -> f64 {
         self.repair_per_time * usage.repair
             + self.equipment_per_time * usage.equipment

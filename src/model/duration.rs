@@ -1,6 +1,6 @@
 //! Durations that wear: a law and a wear process, or a run of shocks.
 
-use super::distribution::Distribution;
+use super::distribution::{Distribution, Shape};
 use super::wear::{Process, Trend};
 use crate::error::{Error, InputError, Result};
 
@@ -121,13 +121,16 @@ impl Shocks {
             let deadly = if self.threshold_ratio > 1.0 { 1.0 } else { self.deadly_probability(1) };
             return Trend::Constant(self.gap.mean() / deadly);
         }
-        // Near zero the gap's distribution function is a power of the threshold, or falls faster.
-        let [near, nearer] = [1e-8, 1e-9].map(|share| self.gap.cdf(share * self.gap.scale()));
-        if nearer > 0.0 && self.deadly_probability(1) > 0.0 {
-            Trend::Geometric(-(near / nearer).log10() * self.threshold_ratio.ln())
-        } else {
-            Trend::Endless
-        }
+        // The mean grows geometrically if, near zero, the gap's distribution function is a power.
+        let power = match self.gap.shape() {
+            Shape::Exponential | Shape::Uniform { half_width: 1.0 } => Some(1.0),
+            Shape::Hazard(table) if table.rate(0.0) > 0.0 => Some(1.0),
+            Shape::Weibull { shape } => Some(*shape),
+            Shape::Gamma(gamma) => Some(gamma.shape()),
+            Shape::Lognormal { .. } | Shape::Uniform { .. } | Shape::Deterministic | Shape::Hazard(_) => None,
+        };
+        let power = power.filter(|_| self.deadly_probability(1) > 0.0);
+        power.map_or(Trend::Endless, |power| Trend::Geometric(-power * self.threshold_ratio.ln()))
     }
 }
 

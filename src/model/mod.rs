@@ -8,7 +8,8 @@ mod examples;
 mod file;
 pub(crate) mod hazard;
 pub(crate) mod knots;
-pub(crate) mod pace;
+mod pace;
+pub(crate) mod ripples;
 pub(crate) mod state;
 pub(crate) mod wear;
 
@@ -138,6 +139,11 @@ impl Model {
     /// policy's last cycle is replaced at its next failure.
     pub(crate) fn is_last_cycle(&self, cycle: usize) -> bool {
         self.policy.failures.is_some_and(|last| cycle >= last)
+    }
+
+    /// The cycle in which a replacement that follows `cycle` is counted: never one beyond the policy's last.
+    pub(crate) fn cycle_of_replacement(&self, cycle: usize) -> usize {
+        self.policy.failures.map_or(cycle, |last| cycle.min(last))
     }
 
     /// Every reason why a life is not a chain of independent stages, one after another.

@@ -1,6 +1,7 @@
 //! The states that a system can be in.
 
 use super::System;
+use super::costs::Usage;
 
 /// The most states that any system has.
 pub(crate) const MAX_STATES: usize = 5;
@@ -52,6 +53,17 @@ impl State {
     }
 }
 
+/// Where each state but replacement stands in a [`ByState`].
+pub(crate) mod place {
+    pub(crate) const WORKING: usize = 0;
+    pub(crate) const DELAYED: usize = 1;
+    pub(crate) const REPAIR: usize = 2;
+    pub(crate) const EQUIPMENT: usize = 3;
+    pub(crate) const NONE_FAILED: usize = 0;
+    pub(crate) const ONE_FAILED: usize = 1;
+    pub(crate) const BOTH_FAILED: usize = 2;
+}
+
 impl System {
     /// The states of this system.
     pub fn states(self) -> &'static [State] {
@@ -70,11 +82,32 @@ impl System {
         self.states().iter().position(|&known| known == state)
     }
 
-    /// The sums over the states in which the system is up, and over those in which it is down.
+    pub(crate) fn place_of_replacement(self) -> usize {
+        self.states().len() - 1
+    }
+
+    /// The usage that follows from the time in each state, where only one unit works at a time.
+    /// The events, and a pair's repair time, are left at 0.
+    #[inline]
+    pub(crate) fn usage_of(self, times: &ByState) -> Usage {
+        let (up, down) = self.up_and_down(times);
+        let of_one_unit = |place: usize| if self == Self::Single { times[place] } else { 0.0 };
+        let (repair, equipment) = (of_one_unit(place::REPAIR), of_one_unit(place::EQUIPMENT));
+        Usage {
+            up,
+            unit_up: up,
+            down,
+            repair,
+            equipment,
+            replacing: times[self.place_of_replacement()],
+            ..Usage::default()
+        }
+    }
+
+    /// The sums over the states in which the system is up, and over those in which it is down, which follow them.
+    #[inline]
     pub(crate) fn up_and_down(self, values: &ByState) -> (f64, f64) {
-        let add = |(up, down), (state, value): (&State, &f64)| {
-            if state.is_up() { (up + value, down) } else { (up, down + value) }
-        };
-        self.states().iter().zip(values).fold((0.0, 0.0), add)
+        let (up, down) = values[..self.states().len()].split_at(if self == Self::Single { 1 } else { 2 });
+        (up.iter().sum(), down.iter().sum())
     }
 }

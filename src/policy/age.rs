@@ -3,6 +3,8 @@
 //! On the clock of working time, outages vanish and failure n falls at X_1 + ... + X_n. The repair
 //! after it happens only if that is before T, so each mean outage counts with that probability.
 
+use std::collections::HashSet;
+
 use super::search::least;
 use crate::error::{Error, Result};
 use crate::model::Model;
@@ -17,7 +19,9 @@ pub(super) const TIE: f64 = 1e-8;
 pub(super) const MOST_FAILURES: usize = 512;
 const AGES_PER_DECADE: f64 = 96.0;
 /// Each round of the search divides its bracket into this many parts on either side.
-const ZOOM: i32 = 8;
+const ZOOM: i64 = 8;
+/// In a long table, only this many of the cheapest ages are narrowed down. The others stay within 1.2%.
+const MOST_BRACKETS: usize = 24;
 const ROUNDS: usize = 6;
 
 /// The lives for N = 1, 2, ... at one working age, and the largest error of a probability in them.
@@ -76,12 +80,17 @@ pub(super) fn life(model: &Model, age: f64, failures: Option<usize>) -> Result<L
     Err(Error::not_applicable("a working age on its own", reason))
 }
 
+/// The search for a working age starts here.
+pub(super) fn youngest(model: &Model) -> f64 {
+    1e-5 * model.working.mean(1).unwrap_or(1.0).clamp(1e-270, 1e270)
+}
+
 /// For each of `plain`, the lives under N alone, the best working age to go with it.
 pub(super) fn best_ages(model: &Model, prices: &Prices, plain: &[Life]) -> Result<Vec<BestAge>> {
     let count = plain.len();
     let first_mean = model.working.mean(1)?.clamp(1e-270, 1e270);
     let longest = plain.last().map_or(first_mean, |life| life.usage.up).clamp(first_mean, 1e9 * first_mean);
-    let (lowest, mut step) = ((1e-5 * first_mean).ln(), 10_f64.ln() / AGES_PER_DECADE);
+    let (lowest, mut step) = (youngest(model).ln(), 10_f64.ln() / AGES_PER_DECADE);
     let steps = (((8.0 * longest).ln() - lowest) / step).ceil() as i32;
     // Logarithms of ages, as whole numbers of steps, so that brackets that overlap share their ages.
     let mut marks: Vec<i64> = (0..=i64::from(steps)).collect();
@@ -89,22 +98,30 @@ pub(super) fn best_ages(model: &Model, prices: &Prices, plain: &[Life]) -> Resul
     for _ in 0..ROUNDS {
         let ages: Vec<f64> = marks.iter().map(|&mark| (lowest + step * mark as f64).exp()).collect();
         let tables = at_ages(model, &ages, count)?;
-        let mut finer = Vec::new();
+        let mut brackets = Vec::new();
         for (index, best) in best.iter_mut().enumerate() {
             let costs: Vec<f64> = tables.iter().map(|table| table.lives[index].cost_rate(prices)).collect();
             let (place, without) = (least(&costs, 0.0), plain[index].cost_rate(prices));
             if costs[place] < without - TIE * without.abs() {
-                *best = BestAge {
-                    age: Some(ages[place]),
-                    life: tables[place].lives[index],
-                    error: tables[place].error,
-                };
-                finer.extend((-ZOOM..=ZOOM).map(|offset| marks[place] * i64::from(ZOOM) + i64::from(offset)));
+                brackets.push((costs[place], marks[place]));
+                if costs[place] < best.life.cost_rate(prices) {
+                    *best = BestAge {
+                        age: Some(ages[place]),
+                        life: tables[place].lives[index],
+                        error: tables[place].error,
+                    };
+                }
             }
         }
+        brackets.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut seen = HashSet::new();
+        let cheapest =
+            brackets.into_iter().map(|(_, mark)| mark).filter(|&mark| seen.insert(mark)).take(MOST_BRACKETS);
+        let mut finer: Vec<i64> =
+            cheapest.flat_map(|mark| (-ZOOM..=ZOOM).map(move |offset| mark * ZOOM + offset)).collect();
         finer.sort_unstable();
         finer.dedup();
-        (marks, step) = (finer, step / f64::from(ZOOM));
+        (marks, step) = (finer, step / ZOOM as f64);
         if marks.is_empty() {
             break;
         }

@@ -2,11 +2,13 @@
 
 use std::cmp::Ordering;
 
-use super::lives::{Route, life_under_policy};
+use super::lives::life_under_policy;
+use super::route::Route;
 use crate::error::{Error, Result};
 use crate::laplace::check_point;
-use crate::laplace::cycle::Cycles;
+use crate::laplace::cycle::CycleTransforms;
 use crate::laplace::points::{Points, Work};
+use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Working};
 use crate::model::wear::{Process, Trend};
 use crate::model::{MAX_CYCLES, Model, System};
@@ -70,7 +72,7 @@ impl Model {
         };
         Ok(Limit {
             model: self.clone(),
-            method,
+            method: route.shown(self.policy.working_age.is_some()),
             availability,
             total_uptime: total_uptime(self, route)?,
             s,
@@ -127,7 +129,7 @@ fn total_uptime(model: &Model, route: Route) -> Result<Option<f64>> {
 fn mean_cycle(model: &Model, cycle: usize, age: f64, is_last: bool) -> Result<crate::model::costs::Usage> {
     let work = Work::default();
     let origin = Points::new(vec![0.0.into()], &work);
-    Ok(Cycles::new(model, &origin)?.cycle(cycle, age, is_last)?[0].discounted_usage(model.system))
+    Ok(CycleTransforms::new(model, &origin)?.cycle(cycle, age, is_last)?[0].discounted_usage(model.system))
 }
 
 fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -> Result<Estimate> {
@@ -142,6 +144,9 @@ fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -
     }
     let (working, delay, repair) = (model.working.trend()?, model.delay.trend()?, model.repair.trend()?);
     let outage = if delay > repair { delay } else { repair };
+    if outage == Trend::Endless && working != Trend::Endless {
+        notes.push("the total uptime counts every cycle, though outages soon outlast any horizon and A*(s) stays below it".into());
+    }
     if model.explodes() {
         notes.push(
             "every duration shrinks to nothing, so the unit's whole history is over in finite time".into(),
@@ -199,9 +204,16 @@ fn in_proportion(model: &Model, leading: Trend) -> Model {
     };
     let mut limit =
         Model { delay: share(&model.delay), repair: share(&model.repair), vacation: None, ..model.clone() };
-    if let Working::Timed(working) = &model.working {
-        limit.working = Working::Timed(share(working));
-    }
+    limit.working = Working::Timed(match (&model.working, leading) {
+        (Working::Timed(working), _) => share(working),
+        // Deadly shocks become rare, and the time to one exponential.
+        (Working::Shocks(_), leading) => {
+            let growth = if let Trend::Geometric(growth) = leading { growth } else { 1.0 };
+            let repairs = (30.0 / growth).ceil();
+            let mean = model.working.mean(repairs as usize + 1).unwrap_or(0.0) * (-growth * repairs).exp();
+            Duration { law: Distribution::new(Shape::Exponential, mean), ..Duration::absent("working") }
+        }
+    });
     limit
 }
 

@@ -1,10 +1,10 @@
 //! The expected life of a system that is replaced at failure 1, 2, 3, ...
 
+use super::route::Route;
 use crate::error::{Error, Result};
-use crate::laplace::cycle::{Cycles, Stretch};
+use crate::laplace::cycle::{CycleTransforms, Stretch};
 use crate::laplace::points::{Points, Work};
 use crate::model::costs::{Life, Prices, Usage};
-use crate::model::distribution::Distribution;
 use crate::model::{MAX_CYCLES, Model, System};
 use crate::transient::request::Sampling;
 use crate::transient::{Method, markov, simulation};
@@ -47,77 +47,27 @@ pub(super) fn rate_of(usage: &Usage, prices: &Prices) -> f64 {
     prices.of(&usage.zip(*usage, |amount, _| amount / elapsed))
 }
 
-/// How a model's long run is found. `Laplace` stands for the transforms and their means at s = 0.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Route {
-    pub(super) method: Method,
-    pub(super) sampling: Sampling,
-}
-
-impl Route {
-    /// Does `work` by the most exact method that applies, and by simulation if a chain is too large.
-    pub(super) fn follow<T>(
-        model: &Model,
-        sampling: Sampling,
-        mut work: impl FnMut(Self) -> Result<T>,
-    ) -> Result<T> {
-        let method = Self::most_exact(model);
-        match work(Self { method, sampling: sampling.checked()? }) {
-            Err(Error::Limit { .. }) if method == Method::Markov => {
-                work(Self { method: Method::Simulation, sampling })
-            }
-            outcome => outcome,
-        }
-    }
-
-    fn most_exact(model: &Model) -> Method {
-        if model.system == System::Single {
-            return Method::Laplace;
-        }
-        // The long run needs only the mean and the transform of the replacement time, whatever its law.
-        let chain = Model { replacement: Distribution::instant(), ..model.clone() };
-        let mut exact = [Method::Laplace, Method::Markov].into_iter();
-        exact.find(|method| method.obstacles(&chain).is_empty()).unwrap_or(Method::Simulation)
-    }
-
-    /// The largest N that a search can afford.
-    pub(super) fn most_searched(self, model: &Model) -> usize {
-        match (model.system, self.method) {
-            (System::Single, _) => MAX_CYCLES,
-            (_, Method::Laplace) => 4096,
-            (_, Method::Markov) => 512,
-            _ => 128,
-        }
-    }
-
-    /// What a user is told if the figures are simulated.
-    pub(super) fn note(self, model: &Model) -> Option<String> {
-        (self.method == Method::Simulation)
-            .then(|| format!("the long run is simulated: {}", model.why_simulated()))
-    }
-}
-
 /// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
 pub(super) fn lives(model: &Model, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
     let (usages, mut worn_away, _) = on_its_own(model, count);
     let undiscounted =
         |usages: Vec<Usage>| usages.into_iter().map(|usage| Life { usage, ..Life::default() }).collect();
-    let mut finite = usages.len();
-    let mut lives: Vec<Life> = loop {
-        let found = match route.method {
-            _ if model.system == System::Single || finite == 0 => break undiscounted(usages),
-            Method::Markov => markov::lives(model, finite, discount),
-            Method::Simulation => simulation::lives(model, finite, discount, route.sampling),
-            _ => transformed(model, finite, 0.0).map(undiscounted),
-        };
-        match found {
-            // Unit 2 of a parallel pair runs ahead, and so can be worn away in a shorter life than unit 1.
-            Err(error @ Error::Input(_)) if finite > 1 => {
-                (worn_away, finite) = (Some(error), finite - finite.div_ceil(8))
-            }
-            found => break found?,
-        }
+    let of_pair = |count: usize| match route.method {
+        _ if count == 0 => Ok(Vec::new()),
+        Method::Markov => markov::lives(model, count, discount),
+        Method::Simulation => simulation::lives(model, count, discount, route.sampling),
+        _ => transformed(model, count, 0.0).map(undiscounted),
     };
+    let finite = usages.len();
+    let mut lives: Vec<Life> =
+        match if model.system == System::Single { Ok(undiscounted(usages)) } else { of_pair(finite) } {
+            // Unit 2 of a parallel pair runs ahead, and so can be worn away in a shorter life than unit 1.
+            Err(error @ Error::Input(_)) => {
+                worn_away = Some(error);
+                of_pair((1..finite).collect::<Vec<_>>().partition_point(|&count| of_pair(count).is_ok()))?
+            }
+            found => found?,
+        };
     if lives.len() < count && worn_away.is_none() {
         let usage = on_its_own(model, MAX_CYCLES).2.ok_or_else(overflow)? * ENDLESS;
         let discounted = lives.last().and_then(|life| life.discounted);
@@ -184,7 +134,7 @@ fn endless_usage(model: &Model, outage: &Usage, working: &Usage) -> Usage {
 fn transformed(model: &Model, count: usize, s: f64) -> Result<Vec<Usage>> {
     let work = Work::default();
     let points = Points::new(vec![s.into()], &work);
-    let mut cycles = Cycles::new(model, &points)?;
+    let mut cycles = CycleTransforms::new(model, &points)?;
     let mut so_far = Stretch::EMPTY;
     let mut usages = Vec::with_capacity(count);
     for cycle in 1..=count {

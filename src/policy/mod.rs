@@ -5,6 +5,7 @@ mod limit;
 mod lives;
 mod optimise;
 mod published;
+mod route;
 mod search;
 #[cfg(feature = "plot")]
 pub(crate) mod sensitivity;

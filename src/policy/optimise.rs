@@ -1,8 +1,9 @@
 //! From a model's costs to the table of policies and the best of them.
 
 use super::age::{self, BestAge};
-use super::lives::{Lives, Route, lives, overflow};
+use super::lives::{Lives, lives, overflow};
 use super::published;
+use super::route::Route;
 use super::search::{Verdict, best_of, least, marginal_rate, search};
 use super::table::{Optimum, PolicyRow, PolicyTable};
 use crate::error::{Error, InputError, Result};
@@ -86,13 +87,17 @@ impl Model {
         let published_formula = options.published.then(|| add_published(self, &mut rows)).transpose()?;
         let discounted: Option<Vec<f64>> = rows.iter().map(|row| row.discounted_cost).collect();
         let discounted_optimum = discounted.map(|costs| 1 + least(&costs, DISCOUNTED_TIE));
+        // Without a range, a least value in the last row is no optimum.
+        let discounted_optimum =
+            discounted_optimum.filter(|&best| options.max_failures.is_some() || best < rows.len());
         Ok(PolicyTable {
             model: self.clone(),
-            method: route.method,
+            method: route.shown(options.age || self.policy.working_age.is_some()),
             rows,
             optimum,
             discounted_optimum,
             published_formula,
+            never_pays: matches!(verdict, Verdict::FallsForever(_)),
             notes,
         })
     }
@@ -245,12 +250,21 @@ fn by_age(model: &Model, prices: &Prices, options: &PolicyOptions, route: Route)
                 count = (2 * count).min(age::MOST_FAILURES);
                 continue;
             }
+            Some(Verdict::Best(_)) if best == count && options.age => {
+                let notes = vec![format!(
+                    "a working age is searched only up to failure {count}, and the best count alone lies beyond that"
+                )];
+                return Ok(Costed { notes, ..without_range(model, prices, true, route)? });
+            }
             Some(_) if best == count => Verdict::StillFalling,
             _ => Verdict::Best(best),
         };
         let mut notes = Vec::new();
         if error > 1e-8 {
             notes.push(format!("the probabilities behind these figures may be off by {error:.1e}, as the working time's law has kinks"));
+        }
+        if options.age && rows[best - 1].working_age.is_some_and(|age| age <= age::youngest(model)) {
+            notes.push("the cost rate falls as the working age goes to 0, because a planned replacement costs next to nothing".into());
         }
         if prices.discount_rate.is_some() {
             notes.push("discounted costs are not given for policies with a working age".into());

@@ -3,9 +3,11 @@
 //! C(N + 1) is a weighted mean of C(N) and the *marginal* cost rate of the cycle that it adds. So no
 //! later N can win once every later marginal rate is above the best so far.
 
-use super::lives::{Lives, Route, lives, rate_of};
+use super::lives::{Lives, lives, rate_of};
+use super::route::Route;
 use crate::error::{Error, Result};
-use crate::model::costs::{Life, Prices};
+use crate::model::costs::{Life, Prices, Usage};
+use crate::model::wear::Trend;
 use crate::model::{Model, System};
 
 const FIRST_COUNT: usize = 16;
@@ -50,7 +52,7 @@ pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Ve
         };
         let best = best_of(&lives, prices);
         let open = if best < lives.len() { Verdict::BestSoFar(best) } else { Verdict::StillFalling };
-        match (worn_away, settle(model, prices, &lives, best)) {
+        match (worn_away, settle(model, prices, &lives, best, route)) {
             (Some(error), _) if best == lives.len() => return Err(error),
             (Some(_), _) => return Ok((Verdict::Best(best), lives)),
             (None, Some(verdict)) => return Ok((verdict, lives)),
@@ -61,7 +63,7 @@ pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Ve
 }
 
 /// The verdict, if what is known of the cycles beyond `lives` decides it.
-fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize) -> Option<Verdict> {
+fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize, route: Route) -> Option<Verdict> {
     let (last, best_cost) = (lives.last()?, lives[best - 1].cost_rate(prices));
     // Cycles that shrink to nothing add too little time to take the cost rate to their own.
     let ends = model.vacation.is_none() && model.every_duration_vanishes();
@@ -72,7 +74,7 @@ fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize) -> Option
     let later = match model.system {
         _ if last.is_endless() => vec![last.cost_rate(prices)],
         System::Single => later_marginal_rates(model, prices, lives.len()),
-        _ => guess_later_marginal_rates(model, prices, lives, best)?,
+        _ => pair_marginal_rates(model, prices, lives, best, route)?,
     };
     let limit = *later.last()?;
     let lowest = later.iter().copied().fold(f64::INFINITY, f64::min);
@@ -94,23 +96,52 @@ fn later_marginal_rates(model: &Model, prices: &Prices, from: usize) -> Vec<f64>
         let added = model.outage_usage(cycle).ok()? + model.working_usage(cycle + 1).ok()?;
         Some(rate_of(&added, prices)).filter(|rate| added.elapsed().is_finite() && !rate.is_nan())
     };
-    cycles.map_while(rate).collect()
+    // A duration that wear uses up leaves no limit to fall towards.
+    let runs_out = model.durations().any(|duration| duration.wear.trend(duration.law.mean()).is_none());
+    cycles.map_while(rate).chain(runs_out.then_some(f64::INFINITY)).collect()
 }
 
-/// A pair has no closed form, so its marginal rate is taken to go on as it went over the last half.
-fn guess_later_marginal_rates(
+/// A pair has no closed form, so its marginal rate is taken to go straight from the latest to its limit.
+fn pair_marginal_rates(
     model: &Model,
     prices: &Prices,
     lives: &[Life],
     best: usize,
+    route: Route,
 ) -> Option<Vec<f64>> {
-    let count = lives.len();
-    let over = |from: usize, to: usize| marginal_rate(&lives[from - 1], &lives[to - 1], prices);
-    let (earlier, latest) = (over(count / 2, 3 * count / 4), over(3 * count / 4, count));
-    let is_rising = model.wears() && latest > earlier + 1e-9 * earlier.abs();
-    match is_rising {
-        true => (4 * best <= 3 * count).then(|| vec![latest, f64::INFINITY]),
-        // A falling rate may yet rise while the first cycles are being left behind.
-        false => (count >= 4 * FIRST_COUNT || !model.wears()).then(|| vec![latest]),
+    let (count, latest) = (lives.len(), latest_marginal_rate(lives, prices));
+    if !model.wears() {
+        return Some(vec![latest]);
     }
+    // The first cycles, with both units new, say little about the rest.
+    let is_past_best = 4 * best <= 3 * count;
+    let limit = pair_limit(model, prices, route).unwrap_or(f64::INFINITY);
+    (is_past_best || count >= 4 * FIRST_COUNT).then(|| vec![latest, limit])
+}
+
+fn latest_marginal_rate(lives: &[Life], prices: &Prices) -> f64 {
+    marginal_rate(&lives[3 * lives.len() / 4 - 1], &lives[lives.len() - 1], prices)
+}
+
+/// The cost rate of a pair after very many cycles, where the trends of its durations decide it.
+fn pair_limit(model: &Model, prices: &Prices, route: Route) -> Option<f64> {
+    let trends = (model.working.trend().ok()?, model.repair.trend().ok()?);
+    let is_tie = match trends {
+        (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) => {
+            return Some(latest_marginal_rate(
+                &lives(&model.settled()?, FIRST_COUNT, None, route).ok()?.lives,
+                prices,
+            ));
+        }
+        (Trend::Linear(_), Trend::Linear(_)) => true,
+        (working, repair) => working == repair,
+    };
+    let failures = if let Trend::Constant(repair) = trends.1 { repair.recip() } else { 0.0 };
+    let always_down = Usage { down: 1.0, repair: 1.0, failures, ..Usage::default() };
+    let always_up = Usage {
+        up: 1.0,
+        unit_up: if model.system == System::Parallel { 2.0 } else { 1.0 },
+        ..Usage::default()
+    };
+    (!is_tie).then(|| prices.of(if trends.0 < trends.1 { &always_down } else { &always_up }))
 }

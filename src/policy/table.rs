@@ -12,6 +12,9 @@ pub struct PolicyTable {
     pub(super) optimum: Option<Optimum>,
     pub(super) discounted_optimum: Option<usize>,
     pub(super) published_formula: Option<&'static str>,
+    /// There is no optimum because the cost rate falls for ever, not because the search gave up.
+    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
+    pub(crate) never_pays: bool,
     pub(super) notes: Vec<String>,
 }
 
@@ -95,7 +98,7 @@ impl PolicyTable {
         self.optimum.as_ref()
     }
 
-    /// The row with the least discounted cost, if the model has a discount rate.
+    /// The row with the least discounted cost, if the model has a discount rate and that cost stops falling.
     pub fn discounted_optimum(&self) -> Option<&PolicyRow> {
         self.rows.get(self.discounted_optimum? - 1)
     }

@@ -32,8 +32,9 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
         if time == 0.0 {
             return Ok(Inverted { snapshot: Snapshot::at_start(model, plan), cycles: model.start.cycle });
         }
-        // The shorter of the two series compared must reach the frequency of any swing.
-        let needed = 5.0 * time / ripples.shortest_period(time);
+        // The shorter of the two series compared must reach the frequency of any swing or pulse.
+        let detail = ripples.at(time);
+        let needed = time * (5.0 / detail.period).max(0.2 / detail.width);
         let mut terms = (needed as usize).clamp(FIRST_TERMS, MOST_TERMS);
         let work = Work::default();
         loop {

@@ -9,7 +9,7 @@ use super::{characteristics, inversion, markov, simulation};
 use crate::error::{Error, InputError, Result};
 use crate::model::Model;
 
-/// A way to find the transient solution. They share the model and nothing else.
+/// A way to find the transient solution. Each works from the model by equations of its own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -50,10 +50,10 @@ impl Method {
         }
     }
 
+    /// The method must be [resolved](Self::resolved).
     pub(super) fn run(self, model: &Model, plan: &Plan) -> Result<Trajectory> {
         match self {
-            Self::Auto => self.resolved(model)?.run(model, plan),
-            Self::Characteristics => characteristics::solve(model, plan),
+            Self::Auto | Self::Characteristics => characteristics::solve(model, plan),
             Self::Laplace => inversion::solve(model, plan),
             Self::Markov => markov::solve(model, plan),
             Self::Simulation => simulation::solve(model, plan),

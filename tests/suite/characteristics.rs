@@ -156,3 +156,28 @@ fn ten_thousand_cycles_agree_with_the_transform() {
     assert!(solution.tolerance_met() && solution.cycles() > 10_000);
     assert!(state_distance(&solution, &inverted) < 1e-8);
 }
+
+#[test]
+fn a_brief_outage_after_a_fixed_working_time_is_not_missed() {
+    // The second outage starts one repair after time 200, so both repairs together are Erlang-2.
+    for (repair, tolerance) in [(1e-3, 1e-2), (1e-6, 1e-8), (0.1, 1e-3)] {
+        let model =
+            Model::builder(Law::deterministic(100.0)).repair(Law::exponential(1.0 / repair)).build().unwrap();
+        let solution = model.solve(&SolveOptions::new().at([200.0 + repair]).tolerance(tolerance)).unwrap();
+        assert_close(solution.availability()[0], 1.0 - (-1.0_f64).exp(), solution.error_estimate());
+    }
+}
+
+#[test]
+fn all_methods_count_the_replacement_of_an_overdue_unit_in_the_policys_last_cycle() {
+    let model = example(
+        "delayed-repair",
+        &["replacement={law='exponential', mean=1}", "start.cycle=4", "policy.failures=2"],
+    );
+    for method in model.methods() {
+        let solution = model.solve(&SolveOptions::new().at([1.0]).by_cycle(true).method(method)).unwrap();
+        let replacing = solution.state(State::Replacement).unwrap()[0];
+        assert!(replacing > 0.1);
+        assert_close(solution.state_in_cycle(State::Replacement, 2).unwrap()[0], replacing, 1e-9);
+    }
+}

@@ -181,3 +181,17 @@ fn pairs_have_their_long_run_too() {
     assert_eq!(worn.availability(), 0.0);
     assert_close(worn.total_uptime().unwrap(), 2200.0, 1e-9);
 }
+
+#[test]
+fn shocks_that_grow_rare_as_fast_as_repairs_grow_long_share_the_time() {
+    for (ratio, s, allowed) in [(0.9, 1e-12, 1e-6), (0.9995, 1e-9, 1e-2)] {
+        let working = format!(
+            "working = {{ law = 'delta-shock', gap = {{ law = 'exponential', mean = 10 }}, threshold = 3, threshold_ratio = {ratio} }}"
+        );
+        let repair = format!(
+            "repair = {{ law = 'exponential', mean = 10, wear = {{ process = 'geometric', ratio = {ratio} }} }}"
+        );
+        let limit = model(&[&working, &repair]).limit(&[s]).unwrap();
+        assert_close(limit.availability(), s * limit.transform()[0], allowed);
+    }
+}

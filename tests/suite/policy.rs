@@ -176,3 +176,37 @@ fn a_sweep_equals_its_rows_done_one_by_one() {
         .to_string();
     assert!(error.contains("repair.mean = -1"), "{error}");
 }
+
+#[test]
+fn a_reliable_pair_whose_wear_shows_late_still_has_its_optimum() {
+    let pair = [
+        "working={law='gamma', shape=4, mean=1000, wear={process='geometric', ratio=1.01}}",
+        "repair={law='exponential', mean=2}",
+        "costs={reward_per_time=10, replacement=5000}",
+    ];
+    for name in ["cold-standby", "cold-standby-vacation"] {
+        let model = example(name, &pair);
+        let best = model.policy(&PolicyOptions::new()).unwrap().optimum().unwrap().failures;
+        assert!(best > 200 && best == up_to(&model, 1000).optimum().unwrap().failures, "{name}: {best}");
+    }
+}
+
+#[test]
+fn a_cost_rate_that_falls_until_wear_uses_up_a_duration_is_an_error() {
+    let shrinking =
+        "working={law='exponential', mean=100, wear={process='arithmetic-geometric', ratio=1, difference=1}}";
+    let model = example("age-replacement", &[shrinking, "policy=none", "costs.reward_per_time=10"]);
+    assert!(model.policy(&PolicyOptions::new()).unwrap_err().to_string().contains("cycle 101"));
+    let costs = "costs={reward_per_time=1, repair_per_time=5, replacement=300}";
+    let pair = example(
+        "parallel-vacation",
+        &[shrinking, "vacation=none", "repair={law='exponential', mean=20}", costs],
+    );
+    assert_eq!(pair.policy(&PolicyOptions::new()).unwrap().optimum().unwrap().failures, 15);
+}
+
+#[test]
+fn a_discounted_cost_that_still_falls_has_no_optimum() {
+    let model = example("delayed-repair", &["working.wear=none", "costs.discount_rate=1e-4"]);
+    assert!(model.policy(&PolicyOptions::new()).unwrap().discounted_optimum().is_none());
+}

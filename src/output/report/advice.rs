@@ -26,7 +26,7 @@ impl Advice {
         let mut advice = match findings.table.as_ref().map(|table| (table, table.optimum())) {
             Some((_, Some(best))) => Self { headline: format!("Replace {subject} {}.", when(Some(best.failures), best.working_age, model)), reasons: for_replacing(findings, best) },
             Some((table, None)) => Self {
-                headline: "Keep repairing: with these costs, replacing does not pay.".into(),
+                headline: if table.never_pays { "Keep repairing: with these costs, replacing does not pay." } else { "Keep repairing for now: replacing does not pay within as many failures as could be searched." }.into(),
                 reasons: table.notes().iter().map(|note| format!("In detail, {note}.")).collect(),
             },
             None => Self {

@@ -42,7 +42,7 @@ pub(crate) fn binned(model: &Model, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec
         let grid = Grid::new(time / cells, time, reach.negligible);
         on_grid(model, plan, &reach, &grid, bins).map(|binned| (binned, grid))
     };
-    let resolving_ripples = time / model.ripples(time).shortest_period(time);
+    let resolving_ripples = time / model.ripples(time).at(time).period;
     let mut cells = resolving_ripples.ceil().clamp(FIRST_CELLS, MOST_CELLS as f64 / 2.0);
     let (mut coarse, _) = on_cells(cells)?;
     loop {

@@ -179,10 +179,11 @@ impl<'a> Pass<'a> {
             let length = at.uptime.len().max(cycle);
             at.states.resize(length, ByState::default());
             at.uptime.resize(length, 0.0);
-            at.states[cycle - 1]
-                .iter_mut()
-                .zip(balance.states(self.model.system))
-                .for_each(|(sum, more)| *sum += more);
+            for (place, more) in balance.states(self.model.system).into_iter().enumerate() {
+                let is_replacement = place == self.model.system.place_of_replacement();
+                at.states[if is_replacement { self.model.cycle_of_replacement(cycle) } else { cycle } - 1]
+                    [place] += more;
+            }
             at.uptime[cycle - 1] += balance.time_in(Account::WORKING, self.grid.step);
             at.roughness = at.roughness.max(balance.roughness());
         });

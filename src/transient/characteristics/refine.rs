@@ -9,6 +9,7 @@ use super::pass::{Pass, Reading, in_cells};
 use super::reach::Reach;
 use crate::error::{Error, Result};
 use crate::model::Model;
+use crate::model::ripples::Ripples;
 use crate::model::state::ByState;
 use crate::transient::request::Plan;
 use crate::transient::trajectory::Snapshot;
@@ -19,6 +20,8 @@ const MOST_CELLS: f64 = 32_768.0;
 const WORK_BUDGET: usize = 1_500_000_000;
 /// Small unavailabilities get digits beyond the tolerance only on grids up to this size.
 const CELLS_FOR_EXTRA_DIGITS: usize = 512;
+/// On a step of up to this many times its width, a pulse shows its whole height in the highest terms.
+const WIDEST_STEP_IN_PULSES: f64 = 16.0;
 /// An error below this that finer grids do not lower is rounding.
 const ROUNDING: f64 = 1e-10;
 
@@ -31,6 +34,7 @@ pub(super) struct Refined {
 struct Refinement<'a> {
     model: &'a Model,
     plan: &'a Plan,
+    ripples: Ripples,
     /// The latest reading at each time of the plan, with its error.
     readings: Vec<Reading>,
     /// The indices of the times that are still in doubt, rising.
@@ -40,7 +44,7 @@ struct Refinement<'a> {
 
 pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
     let reach = Reach::new(model, plan)?;
-    let (lattice, ripples) = (Lattice::new(model, plan.horizon()), model.ripples(plan.horizon()));
+    let lattice = Lattice::new(model, plan.horizon());
     let mut state = Refinement::new(model, plan);
     let (mut cycles, mut obstacle, mut spent, mut stalls) = (model.start.cycle, None, 0, 0);
     let (mut step, mut most_cells, mut last_worst) = (f64::INFINITY, MOST_CELLS, f64::INFINITY);
@@ -53,16 +57,14 @@ pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
             continue;
         }
         let grid = Grid::new(step, horizon, reach.negligible);
-        let (doubted, ripples_until) =
-            (std::mem::take(&mut state.pending), ripples.last_time_faster_than(step));
+        let doubted = std::mem::take(&mut state.pending);
         let times = in_cells(doubted.iter().map(|&index| plan.times[index]), &grid);
         let pass = Pass::new(model, plan, &reach, &grid, &times);
-        let outcome =
-            match pass.run(|place, reading| state.accept(doubted[place], reading, &grid, ripples_until)) {
-                // Earlier grids have given an answer, with its error.
-                Err(Error::NotApplicable { .. }) if last_worst < 0.1 => break,
-                outcome => outcome?,
-            };
+        let outcome = match pass.run(|place, reading| state.accept(doubted[place], reading, &grid)) {
+            // Earlier grids have given an answer, with its error.
+            Err(Error::NotApplicable { .. }) if last_worst < 0.1 => break,
+            outcome => outcome?,
+        };
         cycles = cycles.max(outcome.cycles);
         obstacle = outcome.obstacle.or(obstacle);
         state.is_first_pass = false;
@@ -122,7 +124,7 @@ impl<'a> Refinement<'a> {
             readings[0].snapshot = Snapshot::at_start(model, plan);
         }
         let pending = (usize::from(starts_at_zero)..plan.times.len()).collect();
-        Self { model, plan, readings, pending, is_first_pass: true }
+        Self { model, plan, ripples: model.ripples(plan.horizon()), readings, pending, is_first_pass: true }
     }
 
     fn worst_error(&self) -> f64 {
@@ -130,16 +132,18 @@ impl<'a> Refinement<'a> {
     }
 
     /// Takes a reading in place of the coarser one, and keeps its time in doubt if it needs more.
-    /// Up to `ripples_until`, A(t) can swing faster than this grid resolves.
     #[inline]
-    fn accept(&mut self, index: usize, mut reading: Reading, grid: &Grid, ripples_until: f64) {
+    fn accept(&mut self, index: usize, mut reading: Reading, grid: &Grid) {
         let (tolerance, time) = (self.plan.tolerance, self.plan.times[index]);
         let (coarse, fine) = (&self.readings[index].snapshot, &reading.snapshot);
         let lost = (fine.states.iter().sum::<f64>() + fine.truncated - 1.0).abs();
+        let detail = self.ripples.at(time);
         let error = match time >= 0.5 * grid.step && !lost.is_nan() {
             true if reading.is_exact => lost,
-            true if !self.is_first_pass && time > ripples_until => {
-                difference(fine, coarse, time).max(4.0 * reading.roughness).max(lost)
+            true if !self.is_first_pass && grid.step <= detail.period => {
+                // A pulse far narrower than a cell shows on it only with its area, not its height.
+                let hidden = (grid.step / (WIDEST_STEP_IN_PULSES * detail.width)).clamp(1.0, 1e100);
+                difference(fine, coarse, time).max(4.0 * reading.roughness * hidden).max(lost)
             }
             // Two grids agree wrongly on whatever is too quick for both: the first instants, or a fast ripple.
             _ => 1.0,

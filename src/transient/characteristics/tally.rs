@@ -5,7 +5,7 @@ use super::grid::{Grid, SAME_TIME};
 use super::response::Response;
 use crate::model::System;
 use crate::model::costs::Usage;
-use crate::model::state::{ByState, MAX_STATES};
+use crate::model::state::{ByState, MAX_STATES, place};
 use crate::numerics::cells::{CHANNELS, Readout, Signal, read_all};
 use crate::transient::trajectory::Snapshot;
 
@@ -14,13 +14,13 @@ use crate::transient::trajectory::Snapshot;
 pub(super) struct Account(usize);
 
 impl Account {
-    pub(super) const WORKING: Self = Self(0);
-    pub(super) const DELAYED: Self = Self(1);
-    pub(super) const REPAIR: Self = Self(2);
-    pub(super) const EQUIPMENT: Self = Self(3);
-    pub(super) const NONE_FAILED: Self = Self(0);
-    pub(super) const ONE_FAILED: Self = Self(1);
-    pub(super) const BOTH_FAILED: Self = Self(2);
+    pub(super) const WORKING: Self = Self(place::WORKING);
+    pub(super) const DELAYED: Self = Self(place::DELAYED);
+    pub(super) const REPAIR: Self = Self(place::REPAIR);
+    pub(super) const EQUIPMENT: Self = Self(place::EQUIPMENT);
+    pub(super) const NONE_FAILED: Self = Self(place::NONE_FAILED);
+    pub(super) const ONE_FAILED: Self = Self(place::ONE_FAILED);
+    pub(super) const BOTH_FAILED: Self = Self(place::BOTH_FAILED);
     /// The repairman of two units is at work. They have one state fewer, which leaves room for this.
     pub(super) const REPAIRMAN_BUSY: Self = Self(MAX_STATES - 1);
     pub(super) const FAILURES: Self = Self(MAX_STATES);
@@ -28,7 +28,7 @@ impl Account {
     pub(super) const TRUNCATED: Self = Self(MAX_STATES + 2);
 
     pub(super) fn replacing(system: System) -> Self {
-        Self(system.states().len() - 1)
+        Self(system.place_of_replacement())
     }
 }
 
@@ -168,18 +168,16 @@ impl Balance {
     #[inline]
     pub(super) fn snapshot(&self, system: System, step: f64) -> Snapshot {
         let time_in = |account| self.time_in(account, step);
-        let (up, down) = system.up_and_down(&std::array::from_fn(|state| time_in(Account(state))));
-        let single = system == System::Single;
+        let in_states = system.usage_of(&std::array::from_fn(|state| time_in(Account(state))));
         let usage = Usage {
-            up,
-            unit_up: up,
-            down,
-            repair: time_in(if single { Account::REPAIR } else { Account::REPAIRMAN_BUSY }),
-            equipment: if single { time_in(Account::EQUIPMENT) } else { 0.0 },
-            replacing: time_in(Account::replacing(system)),
+            repair: if system == System::Single {
+                in_states.repair
+            } else {
+                time_in(Account::REPAIRMAN_BUSY)
+            },
             failures: self.0.integrals[Account::FAILURES.0],
             replacements: self.0.integrals[Account::REPLACEMENTS.0],
-            planned_replacements: 0.0,
+            ..in_states
         };
         Snapshot {
             states: self.states(system),

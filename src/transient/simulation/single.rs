@@ -42,7 +42,7 @@ impl<'a> Single<'a> {
     pub(super) fn follow(&self, dice: &mut Dice, history: &mut History<'_, '_>) -> Result<()> {
         let mut start = self.model.start;
         while let Some(cycle) = self.live(dice, history, start)? {
-            let cycle = self.model.policy.failures.map_or(cycle, |last| cycle.min(last));
+            let cycle = self.model.cycle_of_replacement(cycle);
             if !history.stay(State::Replacement, false, cycle, self.replacement.draw(dice)?)? {
                 break;
             }
