@@ -31,6 +31,15 @@ pub enum Error {
         /// Why not, and what does apply.
         reason: String,
     },
+    /// The method applies, but the request would take it too long or past the range of its numbers.
+    #[error("out of reach for {what}: {reason}")]
+    #[non_exhaustive]
+    OutOfReach {
+        /// The method or calculation.
+        what: String,
+        /// Why, and what to try.
+        reason: String,
+    },
     /// A file could not be read.
     #[error("cannot read {}: {source}", path.display())]
     #[non_exhaustive]
@@ -64,11 +73,22 @@ impl Error {
     pub(crate) fn within(mut self, settings: &str) -> Self {
         let text = match &mut self {
             Self::Input(error) => &mut error.0.problem,
-            Self::Limit { found: text, .. } | Self::NotApplicable { what: text, .. } => text,
+            Self::Limit { found: text, .. }
+            | Self::NotApplicable { reason: text, .. }
+            | Self::OutOfReach { reason: text, .. } => text,
             Self::Read { .. } | Self::Write { .. } => return self,
         };
         *text = format!("with {settings}, {text}");
         self
+    }
+
+    pub(crate) fn out_of_reach(what: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self::OutOfReach { what: what.into(), reason: reason.into() }
+    }
+
+    /// Whether another method, or a smaller request, might give an answer.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self, Self::Limit { .. } | Self::NotApplicable { .. } | Self::OutOfReach { .. })
     }
 
     pub(crate) fn not_applicable(what: impl Into<String>, reason: impl Into<String>) -> Self {

@@ -49,7 +49,7 @@ impl Model {
             return Err(error);
         }
         if !total.states.iter().all(|state| state.is_finite()) {
-            return Err(Error::not_applicable(
+            return Err(Error::out_of_reach(
                 "the Laplace transform",
                 "the model's numbers overflow at this s",
             ));

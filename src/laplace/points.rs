@@ -89,7 +89,7 @@ impl<'a> Points<'a> {
         let fastest = self.values.iter().map(|s| s.norm()).fold(0.0, f64::max);
         let end = panels.end().min(42.0 / slowest);
         if !(end * fastest / WIDEST_PHASE).lt(&MOST_PANELS) {
-            return Err(Error::not_applicable(
+            return Err(Error::out_of_reach(
                 "the Laplace transform",
                 "e^(-s t) swings too often within a duration; take s with a larger real part",
             ));
@@ -132,5 +132,5 @@ impl<'a> Points<'a> {
 }
 
 pub(super) fn out_of_work() -> Error {
-    Error::not_applicable("the Laplace transform", "too many cycles matter at so long a time scale")
+    Error::out_of_reach("the Laplace transform", "too many cycles matter at so long a time scale")
 }

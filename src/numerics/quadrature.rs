@@ -45,6 +45,10 @@ impl Panels {
         Self { knots, depth }
     }
 
+    pub(crate) fn knots(&self) -> &[f64] {
+        &self.knots
+    }
+
     /// Where the integrand ends.
     pub(crate) fn end(&self) -> f64 {
         self.knots.last().copied().unwrap_or(0.0)

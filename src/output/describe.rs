@@ -179,7 +179,7 @@ pub(super) fn arrangement(model: &Model) -> String {
         System::Parallel => "Two units in parallel",
     };
     let policy = match (model.policy.failures, model.policy.working_age) {
-        (None, None) => "never replaced".into(),
+        (None, None) => "with no replacement policy set".into(),
         (failures, age) => format!("replaced {}", when(failures, age, model)),
     };
     let start = match model.start {

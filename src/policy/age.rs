@@ -62,7 +62,9 @@ fn at_ages(model: &Model, ages: &[f64], count: usize) -> Result<Vec<AtAge>> {
 }
 
 pub(super) fn at_age(model: &Model, age: f64, count: usize) -> Result<AtAge> {
-    at_ages(model, &[age.clamp(1e-280, 1e280)], count)?
+    // An age that is never reached is as good as any other, and a grid that long would lose the working times.
+    let unreached = 1e15 * (1..=count).map_while(|cycle| model.working.mean(cycle).ok()).sum::<f64>();
+    at_ages(model, &[age.min(unreached).clamp(1e-280, 1e280)], count)?
         .pop()
         .ok_or_else(|| Error::input("no working age was given"))
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::lives::life_under_policy;
+use super::lives::{life_under_policy, overflow};
 use super::route::Route;
 use crate::error::{Error, Result};
 use crate::laplace::check_point;
@@ -52,6 +52,9 @@ impl Model {
     fn limit_by(&self, s: &[f64], route: Route) -> Result<Limit> {
         let (method, mut notes) = (route.method, Vec::from_iter(route.note(self)));
         let availability = limiting_availability(self, route, &mut notes)?;
+        if availability.0.is_nan() {
+            return Err(overflow());
+        }
         let brief = Work::up_to(1e9);
         let (s, transform) = match s {
             [] if self.policy.working_age.is_some() => {

@@ -84,7 +84,7 @@ pub(super) fn lives(model: &Model, count: usize, discount: Option<f64>, route: R
 }
 
 pub(super) fn overflow() -> Error {
-    Error::not_applicable(
+    Error::out_of_reach(
         "the long run",
         "the model's numbers overflow in it; try another unit of time or money",
     )

@@ -8,6 +8,8 @@ use super::search::{Verdict, best_of, least, marginal_rate, search};
 use super::table::{Optimum, PolicyRow, PolicyTable};
 use crate::error::{Error, InputError, Result};
 use crate::model::costs::{Life, Prices, Usage};
+use crate::model::duration::Duration;
+use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Model, System};
 use crate::numerics::digits::{grouped, significant};
 use crate::transient::Method;
@@ -77,7 +79,7 @@ impl Model {
         let (Costed { mut rows, shown, verdict, mut notes }, route) = cost(self, options, true)?;
         let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
         rows.truncate(shown);
-        notes.extend(verdict.note());
+        notes.splice(..0, verdict.note());
         if options.max_failures.is_some()
             && optimum.is_some_and(|best| best.extra_if_late.is_some_and(|extra| extra < 0.0))
         {
@@ -108,6 +110,22 @@ impl Model {
         Ok((costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)), route.note(self)))
     }
 
+    /// Whether the system, never replaced, ends up always down, and being down has no price.
+    pub(crate) fn ends_up_down_for_free(&self) -> bool {
+        let is_free = self.prices.is_some_and(|prices| {
+            prices.reward_per_time + prices.unit_reward_per_time + prices.downtime_per_time == 0.0
+        });
+        let outlasts_work = |outage: &Duration| {
+            outage.trend().ok().zip(self.working.trend().ok()).is_some_and(|trends| {
+                !matches!(
+                    trends,
+                    (Trend::Constant(_), Trend::Constant(_)) | (Trend::Linear(_), Trend::Linear(_))
+                ) && trends.0 > trends.1
+            })
+        };
+        is_free && [&self.delay, &self.repair].into_iter().any(outlasts_work)
+    }
+
     fn required_prices(&self) -> Result<Prices> {
         let mend = "add a [costs] table, with at least `replacement` and one of reward_per_time, downtime_per_time, repair_per_time or per_failure";
         self.prices.ok_or_else(|| {
@@ -132,7 +150,7 @@ impl Verdict {
                     .into(),
             ),
             Self::FallsForever(limit) => Some(format!(
-                "no finite optimum exists: the cost rate falls for ever, towards {}, so replacing never pays",
+                "no finite optimum exists: in the end the cost rate falls for ever, towards {}",
                 significant(limit, 6)
             )),
             Self::StillFalling => Some(
@@ -182,7 +200,24 @@ fn in_range(model: &Model, prices: &Prices, shown: usize, route: Route) -> Resul
 fn without_range(model: &Model, prices: &Prices, is_table: bool, route: Route) -> Result<Costed> {
     let (mut verdict, mut all) = search(model, prices, route)?;
     let most = route.most_searched(model);
-    let mut shown = verdict.failures().map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
+    if verdict.failures().is_none() && is_table && model.system == System::Single {
+        // The search can settle before it comes to a local minimum that a user would want to see.
+        all = lives(model, all.len().max(1000), None, route)?.lives;
+    }
+    let is_dip = |pair: &[Life]| {
+        pair[1].cost_rate(prices) > pair[0].cost_rate(prices) + 1e-9 * pair[0].cost_rate(prices).abs()
+    };
+    let dip = all.windows(2).position(is_dip).map(|index| index + 1).filter(|_| verdict.failures().is_none());
+    let mut notes = Vec::from_iter(dip.map(|dip| {
+        format!(
+            "the cost rate first has a local minimum of {} at failure {dip}",
+            significant(all[dip - 1].cost_rate(prices), 6)
+        )
+    }));
+    if verdict.failures().is_none() {
+        notes.extend(doubts_about_never_replacing(model, prices));
+    }
+    let mut shown = verdict.failures().or(dip).map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
     let mut is_complete = !is_table || all.len() > shown && prices.discount_rate.is_none();
     while !is_complete {
         match lives(model, shown + 1, prices.discount_rate, route) {
@@ -201,7 +236,22 @@ fn without_range(model: &Model, prices: &Prices, is_table: bool, route: Route) -
         shown *= if is_complete { 1 } else { 2 };
     }
     all.truncate(shown + 1);
-    Ok(Costed { rows: rows(model, prices, &all, None), shown, verdict, notes: Vec::new() })
+    Ok(Costed { rows: rows(model, prices, &all, None), shown, verdict, notes })
+}
+
+/// Why "never replace" may say more about the costs than about the equipment.
+fn doubts_about_never_replacing(model: &Model, prices: &Prices) -> impl Iterator<Item = String> {
+    let doubts = [
+        (
+            model.ends_up_down_for_free(),
+            "never replacing is cheap only because the system ends up always down, which costs nothing here; give downtime_per_time or reward_per_time",
+        ),
+        (
+            model.system == System::Single && prices.is_planning_cheaper(),
+            "replacing at a working age, before a failure, may still pay: see --age",
+        ),
+    ];
+    doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, doubt)| doubt.into())
 }
 
 fn rows(model: &Model, prices: &Prices, lives: &[Life], working_age: Option<f64>) -> Vec<PolicyRow> {

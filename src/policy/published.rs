@@ -66,8 +66,8 @@ impl Formula {
             System::ColdStandby if is_plain && fits_2021 => Ok(Self::ColdStandbyOnVacation),
             System::Parallel if is_plain && fits_2021 => Ok(Self::Parallel),
             _ => Err(Error::not_applicable(
-                "a published formula",
-                "they cover cold standby without vacations, and a parallel or cold-standby pair with \
+                "the published approximation",
+                "the papers cover cold standby without vacations, and a parallel or cold-standby pair with \
                  vacations whose times are all exponential with geometric wear; replacement takes no \
                  time in them, and the only costs are reward_per_time, repair_per_time and replacement",
             )),

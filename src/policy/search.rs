@@ -5,7 +5,7 @@
 
 use super::lives::{Lives, lives, rate_of};
 use super::route::Route;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::wear::Trend;
 use crate::model::{Model, System};
@@ -47,17 +47,18 @@ pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Ve
     let (mut count, mut so_far) = (FIRST_COUNT, None);
     loop {
         let Lives { lives, worn_away } = match (lives(model, count, None, route), so_far) {
-            (Err(Error::Limit { .. } | Error::NotApplicable { .. }), Some(earlier)) => return Ok(earlier),
+            (Err(error), Some(earlier)) if error.is_refusal() => return Ok(earlier),
             (lives, _) => lives?,
         };
         let best = best_of(&lives, prices);
         let open = if best < lives.len() { Verdict::BestSoFar(best) } else { Verdict::StillFalling };
-        match (worn_away, settle(model, prices, &lives, best, route)) {
-            (Some(error), _) if best == lives.len() => return Err(error),
-            (Some(_), _) => return Ok((Verdict::Best(best), lives)),
-            (None, Some(verdict)) => return Ok((verdict, lives)),
-            (None, None) if count == most => return Ok((open, lives)),
-            (None, None) => (count, so_far) = ((2 * count).min(most), Some((open, lives))),
+        if let Some(error) = worn_away {
+            return if best == lives.len() { Err(error) } else { Ok((Verdict::Best(best), lives)) };
+        }
+        match settle(model, prices, &lives, best, route) {
+            Some(verdict) => return Ok((verdict, lives)),
+            None if count == most => return Ok((open, lives)),
+            None => (count, so_far) = ((2 * count).min(most), Some((open, lives))),
         }
     }
 }
@@ -82,7 +83,8 @@ fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize, route: Ro
     // A life that is all but endless has the limit's own cost rate, and is no optimum.
     let has_merged = best > 1 && (best_cost - limit).abs() <= slack;
     if has_merged || limit < best_cost - slack && lowest >= limit - slack {
-        return (!ends).then_some(Verdict::FallsForever(limit));
+        let is_zero = limit.abs() < 1e-15 * lives[0].cost_rate(prices).abs();
+        return (!ends).then_some(Verdict::FallsForever(if is_zero { 0.0 } else { limit }));
     }
     (lowest >= best_cost - slack).then_some(Verdict::Best(best))
 }

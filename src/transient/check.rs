@@ -44,7 +44,7 @@ impl Model {
         for method in Method::CONCRETE {
             match self.solve(&options.clone().method(method).by_cycle(false)) {
                 Ok(solution) => solutions.push(solution),
-                Err(error @ (Error::NotApplicable { .. } | Error::Limit { .. })) => {
+                Err(error) if error.is_refusal() => {
                     let obstacles = method.obstacles(self);
                     skipped.push((
                         method,

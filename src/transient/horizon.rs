@@ -28,8 +28,8 @@ pub(crate) fn default_horizon(model: &Model) -> f64 {
         }
     }
     let turns = if model.system == System::ColdStandby { (2.0 * worked).max(span) } else { span };
-    // With no time lost to repairs, stay well short of the time by which all failures have happened.
-    let ends = model.policy.failures.is_none() && model.wears() && worked >= span;
+    // Where every duration shrinks, stay well short of the time by which all failures have happened.
+    let ends = model.explodes();
     let horizon = turns * repeats * if ends { 0.25 } else { 1.0 };
     if horizon > 0.0 { round_up(horizon).clamp(1e-280, 1e280) } else { 1.0 }
 }

@@ -41,7 +41,7 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
             let mut inverted = invert(model, plan, &Euler::new(time, terms), &work)?;
             plan.check_by_cycle_size(inverted.cycles)?;
             if work.spent() * count > MOST_WORK {
-                return Err(Error::not_applicable(
+                return Err(Error::out_of_reach(
                     "the laplace method",
                     "it would take minutes for so many points and cycles; ask for fewer",
                 ));
@@ -66,7 +66,7 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
     let shortfall = if exploded {
         Model::EXPLOSION
     } else {
-        "inversion converges slowly near a kink or a jump, and reaches about 1e-9 at best"
+        "inversion converges slowly near a kink or a jump, gets less work for each point the more there are, and reaches about 1e-9 at best"
     };
     Ok(Trajectory {
         cycles: inverted.iter().map(|at| at.cycles).max().unwrap_or(1),

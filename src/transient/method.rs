@@ -13,7 +13,8 @@ use crate::model::Model;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Characteristics where that applies, else the Markov chain, else simulation.
+    /// Characteristics where that applies, else the Markov chain, else simulation. If a request is
+    /// out of that method's reach, another takes over, and a warning says so.
     #[default]
     Auto,
     /// Transport along the characteristics of the PDEs, for one unit or cold standby with any laws.

@@ -21,6 +21,8 @@ pub use solution::Solution;
 
 use crate::error::{Error, Result};
 use crate::model::Model;
+use request::Plan;
+use trajectory::Trajectory;
 
 impl Model {
     /// The state probabilities p_ij(t), the availability A(t), and what follows from them.
@@ -29,22 +31,49 @@ impl Model {
     pub fn solve(&self, options: &SolveOptions) -> Result<Solution> {
         let times = options.times(self)?;
         let plan = options.plan(self, &times)?;
-        let (mut method, is_auto) = (options.method.resolved(self)?, options.method == Method::Auto);
-        let trajectory = match method.run(self, &plan) {
-            Err(Error::Limit { .. }) if is_auto && method == Method::Markov => {
-                method = Method::Simulation;
-                method.run(self, &plan)?
-            }
-            trajectory => trajectory?,
+        let (method, trajectory, remark) = match options.method {
+            Method::Auto => self.solve_somehow(&plan, options.chooses_horizon())?,
+            method => (method, method.resolved(self)?.run(self, &plan)?, None),
         };
         let mut solution = Solution::assemble(self, method, &plan, times, trajectory)?;
-        if is_auto && method == Method::Simulation {
-            solution.warnings.insert(0, format!("the result is simulated: {}", self.why_simulated()));
-        }
+        solution.warnings.splice(..0, remark);
         if self.is_never_down() && solution.tolerance_met() {
             solution.warnings.push("the model gives repairs no duration, so the availability is 1 throughout; add a [repair] table to see downtime".into());
         }
         Ok(solution)
+    }
+
+    /// Solves by the first method that applies, or by another if that one gives up, and says so if need be.
+    fn solve_somehow(
+        &self,
+        plan: &Plan,
+        is_own_horizon: bool,
+    ) -> Result<(Method, Trajectory, Option<String>)> {
+        let first = Method::Auto.resolved(self)?;
+        let simulated = || format!("the result is simulated: {}", self.why_simulated());
+        let refusal = match first.run(self, plan) {
+            Ok(trajectory) => return Ok((first, trajectory, (first == Method::Simulation).then(simulated))),
+            Err(refusal) => refusal,
+        };
+        let others: &[Method] = match (first, &refusal) {
+            (Method::Markov, Error::Limit { .. }) => &[Method::Simulation],
+            (Method::Characteristics, Error::OutOfReach { .. }) => &[Method::Markov, Method::Laplace],
+            // The limit on cycles holds for a horizon that the user asked for.
+            (Method::Characteristics, Error::Limit { .. }) if is_own_horizon => {
+                &[Method::Markov, Method::Laplace]
+            }
+            _ => &[],
+        };
+        let mut solved = others
+            .iter()
+            .filter_map(|&other| Some((other, other.resolved(self).ok()?.run(self, plan).ok()?)));
+        let (method, trajectory) = solved.next().ok_or(refusal)?;
+        let remark = if method == Method::Simulation {
+            simulated()
+        } else {
+            format!("the {method} method was used, as this is out of reach for {first}")
+        };
+        Ok((method, trajectory, Some(remark)))
     }
 
     /// Why no exact method applies.

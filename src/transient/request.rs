@@ -47,7 +47,7 @@ pub struct SolveOptions {
     tolerance: f64,
     cycles: Option<usize>,
     by_cycle: bool,
-    pub(super) method: Method,
+    pub(crate) method: Method,
     sampling: Sampling,
 }
 
@@ -119,8 +119,12 @@ impl SolveOptions {
         Self { sampling: Sampling { seed, ..self.sampling }, ..self }
     }
 
+    pub(super) fn chooses_horizon(&self) -> bool {
+        self.until.is_none() && self.at.is_none()
+    }
+
     /// The times as the user ordered them.
-    pub(super) fn times(&self, model: &Model) -> Result<Vec<f64>> {
+    pub(crate) fn times(&self, model: &Model) -> Result<Vec<f64>> {
         let count = self.at.as_ref().map_or(self.points, Vec::len);
         if !(1..=MAX_POINTS).contains(&count) {
             return Err(Error::limit(

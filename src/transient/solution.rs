@@ -74,7 +74,7 @@ impl Solution {
             .all(|value| value.is_finite())
         {
             let reason = "the model's numbers overflow in it; try another unit of time or another method";
-            return Err(Error::not_applicable(format!("the {method} method"), reason));
+            return Err(Error::out_of_reach(format!("the {method} method"), reason));
         }
 
         let availability = column(&|at| probability(system.up_and_down(&at.states).0));

@@ -173,7 +173,7 @@ pinned! {
     Figure::save => fn(&Figure, PathBuf) -> Result<()>;
     Figure::check_path => fn(PathBuf) -> Result<()>;
     [View::Availability, View::States, View::Cycles, View::Normalization, View::Overview, View::Totals] => [View; 6];
-    View::needs_cycles => fn(View) -> bool;
+    Model::plot => fn(&Model, &SolveOptions, View) -> Result<Figure>;
     str::parse => fn(&str) -> Result<View>;
     Model::report => fn(&Model, &ReportOptions) -> Result<Report>;
     ReportOptions::new => fn() -> ReportOptions;

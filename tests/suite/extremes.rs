@@ -145,7 +145,24 @@ fn what_is_out_of_reach_is_refused_with_the_reason() {
         ),
     ];
     for (overrides, horizon, reason) in refusals {
-        let error = paper(overrides).solve(&early().until(horizon)).unwrap_err().to_string();
+        let error = paper(overrides)
+            .solve(&early().until(horizon).method(Method::Characteristics))
+            .unwrap_err()
+            .to_string();
         assert!(error.contains(reason), "{error}");
     }
+}
+
+#[test]
+fn another_method_takes_over_what_is_out_of_the_solvers_reach() {
+    let model = paper(&[
+        "working={law='exponential', rate=1e20}",
+        "delay=none",
+        "equipment=none",
+        "repair.rate=3e20",
+    ]);
+    let solution = model.solve(&early()).unwrap();
+    assert!(solution.method() == Method::Markov && solution.warnings()[0].contains("out of reach"));
+    assert_close(solution.availability()[4], 0.75, 1e-8);
+    assert!(paper(&["working.rate=1e-12"]).solve(&SolveOptions::new()).unwrap().tolerance_met());
 }

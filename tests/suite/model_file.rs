@@ -43,6 +43,8 @@ fn a_mistake_is_shown_with_its_line_its_key_and_the_mend() {
         ("rate = 0.4", "rate = 1/4", 10, "rate", "rate = 0.25"),
         ("rate = 0.4", "", 8, "delay.rate", "`rate`, or `mean`"),
         ("shape", "shap", 5, "working.shap", "did you mean `shape`"),
+        ("shape", "beta", 5, "working.beta", "did you mean `shape`"),
+        ("shape = 2.0", "ratio = 1.1", 5, "working.ratio", "wear = { process"),
         ("[delay]", "[dealy]", 8, "dealy", "did you mean `delay`"),
         ("\"weibull\"", "\"wiebull\"", 4, "working.law", "did you mean `weibull`"),
         ("\"weibull\"", "weibull", 4, "law", "law = \"weibull\""),

@@ -197,6 +197,8 @@ fn a_cost_rate_that_falls_until_wear_uses_up_a_duration_is_an_error() {
         "working={law='exponential', mean=100, wear={process='arithmetic-geometric', ratio=1, difference=1}}";
     let model = example("age-replacement", &[shrinking, "policy=none", "costs.reward_per_time=10"]);
     assert!(model.policy(&PolicyOptions::new()).unwrap_err().to_string().contains("cycle 101"));
+    let standby = example("cold-standby", &["working.wear.difference=10"]);
+    assert!(standby.policy(&PolicyOptions::new()).unwrap_err().to_string().contains("cycle 2"));
     let costs = "costs={reward_per_time=1, repair_per_time=5, replacement=300}";
     let pair = example(
         "parallel-vacation",
@@ -209,4 +211,22 @@ fn a_cost_rate_that_falls_until_wear_uses_up_a_duration_is_an_error() {
 fn a_discounted_cost_that_still_falls_has_no_optimum() {
     let model = example("delayed-repair", &["working.wear=none", "costs.discount_rate=1e-4"]);
     assert!(model.policy(&PolicyOptions::new()).unwrap().discounted_optimum().is_none());
+}
+
+#[test]
+fn a_working_age_that_is_never_reached_changes_nothing() {
+    let availability = |age: &str| example("pump", &[age]).limit(&[]).unwrap().availability();
+    assert_close(availability("policy.working_age=1e50"), availability("policy.failures=12"), 1e-9);
+}
+
+#[test]
+fn a_cost_rate_that_falls_only_because_downtime_is_free_says_so() {
+    let model = example("pump", &["costs={replacement=10000, per_failure=1000}"]);
+    let table = model.policy(&PolicyOptions::new()).unwrap();
+    let (notes, dip) = (table.notes().join("\n"), up_to(&model, 30).optimum().unwrap().failures);
+    assert!(
+        table.optimum().is_none() && notes.contains("towards 0\n") && notes.contains("always down"),
+        "{notes}"
+    );
+    assert!(notes.contains(&format!("at failure {dip}\n")), "{notes}");
 }

@@ -3,11 +3,11 @@
 use std::io;
 
 use clap::CommandFactory;
-use wearline::{Example, Fit, Method, Model, Render, ReportOptions, Solution, SweepOptions};
+use wearline::{Example, Fit, Model, Render, ReportOptions, SweepOptions};
 
 use crate::Failure;
 use crate::arguments::{self, Arguments, Command};
-use crate::deliver::{STANDARD_INPUT, check_distinct, is_standard_stream};
+use crate::deliver::{STANDARD_INPUT, check_distinct, is_standard_stream, keep_edited_model};
 use crate::terminal::{Progress, print};
 
 const CHECK_POINTS: usize = 41;
@@ -75,18 +75,7 @@ fn solve(arguments: &arguments::Solve) -> Result<(), Failure> {
         .method(arguments.method)
         .by_cycle(arguments.by_cycle);
     let solution = model.solve(&options)?;
-    let view = arguments.view.unwrap_or_default();
-    // A few rows are enough for a table, but a curve needs many points to be smooth.
-    let smooth_points =
-        if matches!(solution.method(), Method::Laplace | Method::Simulation) { 201 } else { 601 };
-    let redrawn = |solution: &Solution| {
-        let horizon = solution.times().iter().copied().fold(0.0, f64::max);
-        model.solve(&options.until(horizon).points(smooth_points).by_cycle(view.needs_cycles()))
-    };
-    let will_do = solution.times().len() >= smooth_points && (arguments.by_cycle || !view.needs_cycles());
-    delivery.send(&solution, solution.warnings(), || {
-        if will_do { solution.plot(view) } else { redrawn(&solution)?.plot(view) }
-    })
+    delivery.send(&solution, solution.warnings(), || model.plot(&options, arguments.view.unwrap_or_default()))
 }
 
 fn sweep(arguments: arguments::Sweep) -> Result<(), Failure> {
@@ -115,7 +104,10 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
         Some(path) if is_standard_stream(path) => {
             return print(|out| out.write_all(fit.model_toml().as_bytes()));
         }
-        Some(path) => fit.save_model(path)?,
+        Some(path) => {
+            keep_edited_model(path)?;
+            fit.save_model(path)?;
+        }
         None => {}
     }
     delivery.pass_on(fit.notes()).send(&fit, &[], || Ok(fit.plot()))

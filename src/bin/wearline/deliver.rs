@@ -49,6 +49,16 @@ pub fn check_distinct<'a>(
     Ok(())
 }
 
+/// A fit writes no costs, so a model that has them was edited by hand: it is copied before a new fit replaces it.
+pub fn keep_edited_model(path: &Path) -> Result<(), Failure> {
+    if path.is_file() && Model::from_path(path).is_ok_and(|model| model.to_toml().contains("\n[costs]\n")) {
+        let copy = path.with_added_extension("bak");
+        std::fs::copy(path, &copy).map_err(|error| Failure::Output(copy.display().to_string(), error))?;
+        say(Tone::Note, format!("the earlier model, with its costs, is kept as {}", copy.display()));
+    }
+    Ok(())
+}
+
 /// Output flags that have been checked, so that no work is done for a name that cannot be used.
 pub struct Delivery<'a> {
     format: Format,

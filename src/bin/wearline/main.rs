@@ -19,8 +19,8 @@ enum Failure {
     Library(#[from] wearline::Error),
     #[error("{0}")]
     Usage(String),
-    #[error("cannot write to standard output: {0}")]
-    Output(std::io::Error),
+    #[error("cannot write {0}: {1}")]
+    Output(String, std::io::Error),
     #[error("the check failed")]
     Check,
 }
@@ -29,7 +29,7 @@ fn main() -> ExitCode {
     let Err(failure) = commands::run(arguments::Arguments::parse().command) else { return ExitCode::SUCCESS };
     say(Tone::Error, &failure);
     match failure {
-        Failure::Library(wearline::Error::Write { .. }) | Failure::Output(_) | Failure::Check => {
+        Failure::Library(wearline::Error::Write { .. }) | Failure::Output(..) | Failure::Check => {
             ExitCode::from(1)
         }
         Failure::Library(_) | Failure::Usage(_) => ExitCode::from(2),

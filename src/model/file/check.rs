@@ -8,6 +8,18 @@ use super::tree::Node;
 use crate::error::{InputError, Result};
 use crate::numerics::digits::{exact, grouped};
 
+/// What textbooks and other tools call our keys.
+const SYNONYMS: &[(&str, &[&str])] = &[
+    ("wear", &["ratio", "process"]),
+    ("shape", &["beta", "k"]),
+    ("scale", &["eta", "theta", "alpha"]),
+    ("rate", &["lambda", "mu"]),
+    ("mean", &["mtbf", "mttf", "mttr", "average"]),
+    ("value", &["mean"]),
+    ("sd", &["std", "stddev", "sigma"]),
+    ("law", &["distribution", "dist", "type"]),
+];
+
 pub(super) fn check_model(root: &Section<'_>) -> Result<()> {
     if root.number("format_version").is_some_and(|version| version > FORMAT_VERSION as f64) {
         let problem = format!("this release reads model files up to format {FORMAT_VERSION}");
@@ -42,7 +54,13 @@ fn check_keys(
 
 fn key_advice(typed: &str, names: &[&str]) -> String {
     let listed: Vec<&str> = names.iter().copied().filter(|name| !name.starts_with('$')).collect();
-    let advice = nearest(typed, &listed);
+    let meant = SYNONYMS.iter().find(|(name, others)| listed.contains(name) && others.contains(&typed));
+    let advice = match meant {
+        Some(("wear", _)) => {
+            "write wear = { process = \"geometric\", ratio = 1.1 }, with your own ratio".into()
+        }
+        _ => nearest(meant.map_or(typed, |(name, _)| name), &listed),
+    };
     // TOML puts a key that follows a table header into that table.
     match MODEL.iter().find(|key| key.name == typed).map(|key| key.kind) {
         Some(Kind::Text | Kind::Choice(_)) => {

@@ -18,7 +18,7 @@ use std::str::FromStr;
 pub(super) use tree::{Document, Node, Table};
 
 use super::Model;
-use crate::error::{Error, Result};
+use crate::error::{Error, InputError, Result};
 use crate::files;
 
 const MAX_MEGABYTES: u64 = 1;
@@ -43,6 +43,14 @@ impl Model {
     /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16, of at most 1 MB.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        if path
+            .extension()
+            .is_some_and(|kind| ["csv", "tsv", "xlsx"].iter().any(|log| kind.eq_ignore_ascii_case(log)))
+        {
+            let error =
+                InputError::new("this is a table, not a model file").in_file(path.display().to_string());
+            return Err(error.mend("`wearline fit` makes a model from a failure log").into());
+        }
         Self::from_bytes(&files::read_file(path, MAX_MEGABYTES, KIND)?, path)
     }
 
@@ -104,6 +112,19 @@ impl Model {
             document.set(key, value.map(Node::Number))?;
         }
         document.into_model()
+    }
+
+    /// The file that the model came from, with its comments, unless keys have been changed since.
+    #[cfg(feature = "plot")]
+    pub(crate) fn as_written(&self) -> String {
+        let text = self.document.source.as_ref().map(|source| &source.text);
+        let is_current = |text: &&String| {
+            Document::parse(text, None).is_ok_and(|written| written.root == self.document.root)
+        };
+        text.filter(is_current).map_or_else(
+            || self.to_toml(),
+            |text| text.replace(|c: char| c.is_control() && !c.is_whitespace(), ""),
+        )
     }
 
     /// Every dotted key that holds a number, with that number.

@@ -1,6 +1,6 @@
 //! Changing keys of a model that has been read.
 
-use super::keys::{LAWS, PROCESSES, Variant, variant_named};
+use super::keys::{LAWS, PROCESSES, Variant, same_name, variant_named};
 use super::syntax::toml_value;
 use super::tree::{Document, Node, Table, plain_key};
 use crate::error::{InputError, Result};
@@ -50,6 +50,8 @@ impl Document {
             table.remove(key);
             return Ok(());
         };
+        let is_fixed = matches!(table.get("law"), Some(Node::Text(law)) if same_name(law, "deterministic"));
+        let key = if key == "mean" && is_fixed { "value" } else { key };
         for stand_in in STAND_INS.iter().filter(|(name, _)| *name == key).flat_map(|(_, others)| *others) {
             table.remove(stand_in);
         }

@@ -92,6 +92,9 @@ fn number_json_keys(table: &mut Table, lines: &mut impl Iterator<Item = usize>) 
             number_json_keys(inner, lines);
         }
     }
+    // Programs write null for a label that they do not have.
+    let is_null = |entry: &Entry| matches!(&entry.value, Node::Other(what) if what == "null");
+    table.0.retain(|entry| !(is_null(entry) && matches!(entry.key.as_str(), "name" | "time_unit")));
 }
 
 fn syntax_error(source: &Source, line: Option<usize>, message: &str) -> Error {

@@ -40,11 +40,11 @@ fn trend(key: &str, fit: &DurationFit, unit: Option<&str>) -> Panel {
     let quantile = |which: usize| along(0.7, last + 0.3, |cycle| fit.band(cycle)[which]);
     let interval = fit
         .ratio_interval()
-        .map(|(low, high)| format!(" ({} to {})", significant(low, 4), significant(high, 4)))
+        .map(|(low, high)| format!(" ({} to {})", significant(low, 5), significant(high, 5)))
         .unwrap_or_default();
     let censored = seen(true);
     Panel::new(Axis::count("Cycle").tight(), Axis::logarithmic(&with_unit("Duration", unit)))
-        .titled(&format!("{key}: ratio {}{interval}", significant(fit.ratio(), 4)))
+        .titled(&format!("{key}: ratio {}{interval}", significant(fit.ratio(), 5)))
         .with("10% to 90%", pale(BLUE), Mark::Band(quantile(0), quantile(2)))
         .with("median", BLUE, Mark::Line(quantile(1)))
         .with(if censored.is_empty() { "" } else { "still running" }, VERMILION, Mark::Rings(censored))

@@ -174,10 +174,21 @@ impl Sweep {
         ];
         let mut panels: Vec<Panel> = panels.into_iter().flatten().collect();
         if panels.is_empty() {
-            panels.push(Panel::new(x, cost()).titled("No finite optimum exists anywhere in the sweep"));
+            let nothing = Mark::Line(curve(values, std::iter::repeat(f64::NAN)));
+            panels.push(
+                Panel::new(x, cost())
+                    .titled("No finite optimum exists anywhere in the sweep")
+                    .with("", INK, nothing),
+            );
         }
+        let has_gaps = model.prices.is_some() && self.rows().iter().any(|row| row.optimum.is_none());
         let keys: Vec<&str> = axes.iter().map(|axis| axis.key()).collect();
-        Figure::new(&format!("Sweep over {}", keys.join(" and ")), model, "", panels)
+        Figure::new(
+            &format!("Sweep over {}", keys.join(" and ")),
+            model,
+            if has_gaps { "where a point is missing, no finite optimum exists" } else { "" },
+            panels,
+        )
     }
 }
 

@@ -34,8 +34,12 @@ pub struct Figure {
 impl Figure {
     /// Titled by what it shows, with the model's name and `detail` below that.
     fn new(title: &str, model: &Model, detail: &str, panels: Vec<Panel>) -> Self {
+        // A long name must leave room for the detail.
+        let name = model.name().map(|name| {
+            name.char_indices().nth(64).map_or(name.into(), |(end, _)| format!("{}…", &name[..end]))
+        });
         let parts: Vec<&str> =
-            model.name().into_iter().chain([detail]).filter(|part| !part.is_empty()).collect();
+            name.as_deref().into_iter().chain([detail]).filter(|part| !part.is_empty()).collect();
         Self { title: title.into(), subtitle: parts.join("  ·  "), panels }
     }
 

@@ -9,8 +9,11 @@ use super::scale::Axis;
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, State};
 use crate::output::describe::{span, with_unit};
-use crate::transient::{Check, Density, Solution};
+use crate::transient::horizon::default_horizon;
+use crate::transient::{Check, Density, Method, Solution, SolveOptions};
 
+const SMOOTH_POINTS: usize = 601;
+const MOST_POINTS: usize = 30_001;
 const MOST_HEAT_ROWS: usize = 120;
 const MOST_HEAT_COLUMNS: usize = 320;
 /// An error of exactly zero is drawn here, as a logarithmic axis has no zero.
@@ -36,8 +39,7 @@ pub enum View {
 }
 
 impl View {
-    /// Whether the solution must be by cycle.
-    pub fn needs_cycles(self) -> bool {
+    fn needs_cycles(self) -> bool {
         matches!(self, Self::Cycles | Self::Overview)
     }
 }
@@ -84,8 +86,31 @@ fn look(state: State) -> (&'static str, Colour) {
     }
 }
 
+impl Model {
+    /// Solves up to the last time of `options`, at as many times as a faithful curve needs, and draws that.
+    pub fn plot(&self, options: &SolveOptions, view: View) -> Result<Figure> {
+        let horizon = Some(options.times(self)?.into_iter().fold(0.0, f64::max))
+            .filter(|&last| last > 0.0)
+            .unwrap_or_else(|| default_horizon(self));
+        // While cycles stay regular, a brief outage could fall between two points.
+        let detail = self.ripples(horizon).at(0.1 * horizon);
+        let outage = self.outage_usage(self.start.cycle).map_or(f64::INFINITY, |outage| outage.down);
+        let finest = if detail.period.is_finite() {
+            outage.max(if detail.width.is_finite() { detail.width } else { 0.0 })
+        } else {
+            horizon
+        };
+        let points = match options.method.resolved(self)? {
+            Method::Laplace => 201,
+            _ if view.needs_cycles() || finest == 0.0 => SMOOTH_POINTS,
+            _ => ((4.0 * horizon / finest) as usize).clamp(SMOOTH_POINTS, MOST_POINTS),
+        };
+        self.solve(&options.clone().until(horizon).points(points).by_cycle(view.needs_cycles()))?.plot(view)
+    }
+}
+
 impl Solution {
-    /// A figure of this solution, at its own times: 200 or more give smooth curves.
+    /// A figure of this solution, at its own times. [`Model::plot`] chooses the times for you.
     pub fn plot(&self, view: View) -> Result<Figure> {
         let (title, panels) = match view {
             View::Availability => ("Availability", vec![availability(self)]),
@@ -147,6 +172,10 @@ fn totals(solutions: &[(&str, &Solution)]) -> Vec<Panel> {
     [failures].into_iter().chain(cost).collect()
 }
 
+fn is_visibly_truncated(solution: &Solution) -> bool {
+    solution.truncated().iter().any(|&share| share > 1e-4)
+}
+
 fn availability(solution: &Solution) -> Panel {
     let mut panel = Panel::new(time_axis(solution.model()), Axis::probability("Availability"));
     if let Some(errors) = solution.standard_error() {
@@ -157,6 +186,17 @@ fn availability(solution: &Solution) -> Panel {
             )
         };
         panel = panel.with("± 2 standard errors", pale(BLUE), Mark::Band(edge(-2.0), edge(2.0)));
+    }
+    if is_visibly_truncated(solution) {
+        let upper = curve(
+            solution.times(),
+            solution.availability().iter().zip(solution.truncated()).map(|(up, unknown)| up + unknown),
+        );
+        panel = panel.with(
+            "unknown: beyond the cycles followed",
+            pale(MUTED),
+            Mark::Band(over_time(solution, solution.availability()), upper),
+        );
     }
     let mean = Mark::Dashes(over_time(solution, solution.mean_availability()));
     panel.with_marked_line("A(t)", BLUE, over_time(solution, solution.availability())).with(
@@ -170,15 +210,11 @@ fn states(solution: &Solution) -> Panel {
     let model = solution.model();
     let parts =
         model.system().states().iter().filter_map(|&state| Some((look(state), solution.state(state)?)));
-    let truncated = solution
-        .truncated()
-        .iter()
-        .any(|&share| share > 1e-4)
-        .then(|| (("truncated", MUTED), solution.truncated()));
+    let truncated = is_visibly_truncated(solution).then(|| (("truncated", MUTED), solution.truncated()));
     // If the first state is nearly always the one, the axis starts high enough to show the others.
     let lowest =
         solution.state(model.system().states()[0]).unwrap_or_default().iter().copied().fold(1.0, f64::min);
-    let floor = if lowest > 0.8 { lowest - (0.5 * (1.0 - lowest)).max(1e-9) } else { 0.0 };
+    let floor = if (0.8..1.0 - 1e-9).contains(&lowest) { lowest - 0.5 * (1.0 - lowest) } else { 0.0 };
     let mut panel =
         Panel::new(time_axis(model), Axis::probability("Probability, stacked").tight().within(floor, 1.0));
     let mut below = vec![0.0; solution.times().len()];

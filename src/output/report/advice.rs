@@ -24,10 +24,14 @@ impl Advice {
         let model = &findings.model;
         let subject = if model.system == System::Single { "the unit" } else { "both units" };
         let mut advice = match findings.table.as_ref().map(|table| (table, table.optimum())) {
-            Some((_, Some(best))) => Self { headline: format!("Replace {subject} {}.", when(Some(best.failures), best.working_age, model)), reasons: for_replacing(findings, best) },
+            Some((_, Some(best))) => Self { headline: format!("Replace {subject} {}.", when(Some(best.failures), best.working_age.map(rounded), model)), reasons: for_replacing(findings, best) },
+            Some((table, None)) if model.ends_up_down_for_free() => Self {
+                headline: "No replacement can be recommended yet, because downtime has no price in the model.".into(),
+                reasons: in_detail(table.notes()),
+            },
             Some((table, None)) => Self {
                 headline: if table.never_pays { "Keep repairing: with these costs, replacing does not pay." } else { "Keep repairing for now: replacing does not pay within as many failures as could be searched." }.into(),
-                reasons: table.notes().iter().map(|note| format!("In detail, {note}.")).collect(),
+                reasons: in_detail(table.notes()),
             },
             None => Self {
                 headline: "No replacement can be recommended yet, because the model has no costs.".into(),
@@ -45,11 +49,52 @@ impl Advice {
     }
 }
 
+fn in_detail(notes: &[String]) -> Vec<String> {
+    notes.iter().map(|note| format!("Note: {note}.")).collect()
+}
+
+/// To the three digits that a person would act on.
+fn rounded(value: f64) -> f64 {
+    significant(value, 3).parse().unwrap_or(value)
+}
+
+/// Where a unit in service stands against the working age `best_age`, and what missing that age costs.
+fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Vec<String> {
+    let (model, advised) = (&findings.model, findings.forecast.model());
+    let worked = advised.start.working_age;
+    let assumed =
+        if worked == model.start.working_age { "" } else { " (an estimate: set start.working_age)" };
+    let history = format!("This unit has worked for {}{assumed}", span(rounded(worked), model));
+    let standing = match best_age - worked {
+        ..=0.0 => format!("{history}, so replace it now."),
+        left => format!(
+            "{history}, so replace it after another {} of work, unless failure {} comes first.",
+            span(rounded(left), model),
+            best.failures.max(model.start.cycle)
+        ),
+    };
+    let extra = |share: f64| {
+        let rate = advised
+            .with_values([("policy.working_age", share * best_age)])
+            .ok()?
+            .own_cost_rate(Default::default())
+            .ok()??;
+        Some(significant((rate - best.cost_rate).max(0.0), 2))
+    };
+    let leeway = extra(0.9).zip(extra(1.1)).map(|(early, late)| {
+        format!(
+            "Replacing 10% sooner would cost {early} more {}, and 10% later {late} more.",
+            per_time(model)
+        )
+    });
+    (worked > 0.0).then_some(standing).into_iter().chain(leeway).collect()
+}
+
 fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
     let model = &findings.model;
-    let mut reasons = Vec::new();
+    let mut reasons = best.working_age.map(|age| for_working_age(findings, best, age)).unwrap_or_default();
     let failed = model.start.cycle - 1;
-    if failed > 0 {
+    if failed > 0 && best.working_age.is_none() {
         let history = if failed == 1 {
             "This unit has failed once".into()
         } else {
@@ -70,7 +115,7 @@ fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
         cost_in_words(best.cost_rate, model),
         percent(best.availability)
     ));
-    reasons.push(neighbours_in_words(best, model).join(" "));
+    reasons.extend(best.working_age.is_none().then(|| neighbours_in_words(best, model).join(" ")));
     if let Some(own) = findings.own_cost_rate {
         let (policy, extra) = (
             when(model.policy.failures, model.policy.working_age, model),
@@ -113,8 +158,7 @@ fn trend(model: &Model) -> String {
     let cycle = model.start.cycle;
     match [cycle, cycle + 5].map(|cycle| model.working.mean(cycle).ok().filter(|mean| mean.is_finite())) {
         [Some(now), Some(later)] if now != later => {
-            let [now, later] =
-                [now, later].map(|mean| span(significant(mean, 3).parse().unwrap_or(mean), model));
+            let [now, later] = [now, later].map(|mean| span(rounded(mean), model));
             format!(
                 "A working period lasts {now} on average in cycle {cycle}, and {later} five repairs later."
             )

@@ -1,14 +1,17 @@
 //! The calculations behind a report.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::model::costs::Prices;
 use crate::model::{Model, System};
 use crate::policy::sensitivity::{Influence, Measure, influences};
-use crate::policy::{PolicyOptions, PolicyTable};
+use crate::policy::{Optimum, PolicyOptions, PolicyTable};
 use crate::transient::horizon::default_horizon;
 use crate::transient::{Check, Solution, SolveOptions};
 
 const CURVE_POINTS: usize = 401;
 const CHECKED_POINTS: usize = 41;
+/// A working age makes the advice harder to follow, so it must save this share of the costs.
+const WORTHWHILE_SAVING: f64 = 0.02;
 
 pub(super) struct Findings {
     /// The model as it was given.
@@ -28,11 +31,7 @@ pub(super) struct Findings {
 
 impl Findings {
     pub(super) fn of(model: &Model, until: Option<f64>) -> Result<Self> {
-        // A working age is worth a search only if it is cheaper than a failure, or already in use.
-        let by_age = model.system == System::Single
-            && (model.policy.working_age.is_some()
-                || model.prices.is_some_and(|prices| prices.planned_replacement < prices.replacement));
-        let table = model.prices.map(|_| model.policy(&PolicyOptions::new().age(by_age))).transpose()?;
+        let table = model.prices.map(|prices| policies(model, &prices)).transpose()?;
         let best = table.as_ref().map(|table| table.optimum());
         let advised = match best {
             Some(best) => {
@@ -43,11 +42,8 @@ impl Findings {
         let horizon = until.unwrap_or_else(|| default_horizon(&advised));
         let options = SolveOptions::new().until(horizon).points(CURVE_POINTS);
         let differs = advised.policy != model.policy;
-        let as_given = match differs.then(|| model.solve(&options)).transpose() {
-            // The comparison is an extra: a model that cannot be solved this far need not stop the report.
-            Err(Error::Limit { .. } | Error::NotApplicable { .. } | Error::Input(_)) => None,
-            solution => solution?,
-        };
+        // The comparison is an extra: a model that cannot be solved this far need not stop the report.
+        let as_given = differs.then(|| model.solve(&options).ok()).flatten();
         let measure =
             if best.flatten().is_some() { Measure::CostRate } else { Measure::MeanAvailability(horizon) };
         Ok(Self {
@@ -69,4 +65,28 @@ impl Findings {
     pub(super) fn horizon(&self) -> f64 {
         self.forecast.times().last().copied().unwrap_or(0.0)
     }
+}
+
+/// The table by failure count alone, unless a working age is in use already or saves enough to be worth it.
+fn policies(model: &Model, prices: &Prices) -> Result<PolicyTable> {
+    // A part that is thrown away at its first failure has no repairs to choose among.
+    let is_never_repaired = model.policy.failures == Some(1) && model.repair.is_instant();
+    let options = if is_never_repaired { PolicyOptions::new().max_failures(1) } else { PolicyOptions::new() };
+    if model.policy.working_age.is_some() {
+        return model.policy(&options.age(true));
+    }
+    let by_count = model.policy(&options)?;
+    if model.system != System::Single || !prices.is_planning_cheaper() {
+        return Ok(by_count);
+    }
+    let Ok(by_age) = model.policy(&options.age(true)) else { return Ok(by_count) };
+    // The saving is weighed against the costs alone, as a reward would swamp it.
+    let saves_enough = |with: &Optimum, without: &Optimum| {
+        without.cost_rate - with.cost_rate
+            > WORTHWHILE_SAVING * (without.cost_rate + prices.reward_per_time + prices.unit_reward_per_time)
+    };
+    let is_better = by_age
+        .optimum()
+        .is_some_and(|with| by_count.optimum().is_none_or(|without| saves_enough(with, without)));
+    Ok(if is_better { by_age } else { by_count })
 }

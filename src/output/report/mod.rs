@@ -11,7 +11,7 @@ use super::describe::{json_with_model, write_model};
 use super::json::Json;
 use super::results::policy::optimum_json;
 use super::sheet::{Sheet, Style};
-use super::{Forms, Render};
+use super::{Forms, Render, extension, unknown_extension};
 use crate::error::Result;
 use crate::files::write_whole;
 use crate::model::Model;
@@ -70,8 +70,14 @@ impl Report {
         &self.html
     }
 
-    /// Writes the page to a file, whole or not at all.
+    /// Writes the page to an `.html` file, whole or not at all.
     pub fn save_html(&self, path: impl AsRef<Path>) -> Result<()> {
+        if !matches!(extension(path.as_ref()).as_str(), "html" | "htm" | "") {
+            return Err(unknown_extension(
+                path.as_ref(),
+                "end a report's name in .html; a browser can print it as PDF",
+            ));
+        }
         write_whole(path.as_ref(), |out| out.write_all(self.html.as_bytes()))
     }
 }

@@ -168,7 +168,7 @@ fn influences(findings: &Findings) -> String {
 fn model(findings: &Findings) -> String {
     let (model, durations) = (&findings.model, durations(&findings.model));
     let about = format!("{} The means are those of the first cycle.", arrangement(model));
-    element("p", &about) + &table(&durations, 0..durations.rows, None) + &element("pre", &model.to_toml())
+    element("p", &about) + &table(&durations, 0..durations.rows, None) + &element("pre", &model.as_written())
 }
 
 fn checks(findings: &Findings) -> String {

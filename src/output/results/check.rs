@@ -56,7 +56,7 @@ impl Forms for Check {
         writeln!(out)?;
         self.skipped()
             .iter()
-            .try_for_each(|(method, reason)| writeln!(out, "Not run: {method}, because {reason}."))?;
+            .try_for_each(|(method, reason)| writeln!(out, "Not run, {method}: {reason}."))?;
         self.faults().iter().try_for_each(|fault| writeln!(out, "FAILED: {fault}."))?;
         match (self.passed(), self.comparisons().is_empty()) {
             (true, false) => writeln!(out, "Passed: the methods agree within their stated errors."),

@@ -44,8 +44,10 @@ impl Forms for Solution {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         write_model(out, self.model())?;
         let mut sheet = self.sheet();
-        if is_whole {
-            let is_total = |key: &str| key == "truncated" || states(self).any(|state| state.name() == key);
+        let truncated = self.truncated().iter().copied().fold(0.0, f64::max);
+        if is_whole || truncated > self.tolerance() {
+            let is_total =
+                |key: &str| key == "truncated" || is_whole && states(self).any(|state| state.name() == key);
             sheet
                 .columns
                 .iter_mut()
@@ -60,7 +62,12 @@ impl Forms for Solution {
         }
         let paths = self.paths().map(|paths| format!(" of {} paths", grouped(paths))).unwrap_or_default();
         let verdict = if self.tolerance_met() { "met" } else { "NOT met" };
-        writeln!(out, "\nMethod: {}{paths}, up to cycle {}", self.method(), self.cycles())?;
+        let cycles = if self.model().wears() || is_by_cycle(self) {
+            format!(", up to cycle {}", self.cycles())
+        } else {
+            String::new()
+        };
+        writeln!(out, "\nMethod: {}{paths}{cycles}", self.method())?;
         writeln!(
             out,
             "Error estimate: {:.1e} (tolerance {:e} {verdict})",
@@ -68,7 +75,7 @@ impl Forms for Solution {
             self.tolerance()
         )?;
         writeln!(out, "Normalization error: {:.1e}", self.normalization_error())?;
-        writeln!(out, "Truncated probability: {:.1e}", self.truncated().iter().copied().fold(0.0, f64::max))
+        writeln!(out, "Truncated probability: {:.1e}", truncated)
     }
 
     fn sheet(&self) -> Sheet<'_> {

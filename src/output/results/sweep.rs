@@ -30,7 +30,7 @@ impl Forms for Sweep {
         self.sheet().write_text(out, is_whole)?;
         match self.rows().iter().filter(|row| row.optimum.is_none()).count() {
             without @ 1.. if self.model().prices.is_some() => {
-                writeln!(out, "\nIn {without} of the rows no finite optimum exists: replacing never pays.")
+                writeln!(out, "\nIn {without} of the rows no finite optimum exists.")
             }
             _ => Ok(()),
         }

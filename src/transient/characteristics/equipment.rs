@@ -20,7 +20,7 @@ use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::Mixture;
 use crate::numerics::special::Poisson;
 
-const MOST_INTERRUPTIONS: usize = 20_000;
+pub(super) const MOST_INTERRUPTIONS: usize = 20_000;
 
 /// The equipment, measured in cells.
 #[derive(Debug, Clone)]

@@ -94,8 +94,7 @@ impl Grid {
 
 /// The refusal of a model with more of `what` in the horizon than the solver can follow.
 pub(super) fn too_many(what: &str) -> Error {
-    let reason = format!(
-        "there are too many {what} within this horizon. Shorten it, or try --method laplace or simulation"
-    );
-    Error::not_applicable("the characteristics method", reason)
+    let reason =
+        format!("there are too many {what} within this horizon. Shorten it, or solve by another method");
+    Error::out_of_reach("the characteristics method", reason)
 }

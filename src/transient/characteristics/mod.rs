@@ -62,10 +62,8 @@ pub(crate) fn on_working_clock(
         for cycle in (1..snapshot.by_cycle.len()).rev() {
             failed[cycle - 1] = failed[cycle] + snapshot.by_cycle[cycle][0].max(0.0);
         }
-        // What was truncated as negligible has not passed the failures after it, unlike what explodes.
-        if snapshot.truncated < tolerance {
-            failed[snapshot.by_cycle.len()..].fill(0.0);
-        }
+        // What was truncated as negligible has not passed the failures after it.
+        failed[snapshot.by_cycle.len()..].fill(0.0);
         reading.uptime_by_cycle.resize(cycles, 0.0);
         WorkingClock { failed, worked: reading.uptime_by_cycle, error: snapshot.error }
     };

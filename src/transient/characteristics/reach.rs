@@ -1,7 +1,9 @@
 //! How far along the cycles a solution must go, judged from the model's means.
 
+use super::equipment::MOST_INTERRUPTIONS;
 use super::grid::{Grid, too_many};
 use crate::error::{Error, Result};
+use crate::model::distribution::Shape;
 use crate::model::duration::Duration;
 use crate::model::wear::Process;
 use crate::model::{MAX_CYCLES, Model};
@@ -19,7 +21,7 @@ pub(super) struct Reach {
     pub(super) negligible: f64,
     /// All cycles are alike and need not be told apart, so they form a loop.
     pub(super) cycles_repeat: bool,
-    /// Infinitely many failures fit in finite time.
+    /// Infinitely many failures fit in finite time, and no last cycle was asked for.
     pub(super) explodes: bool,
     last_cycle: Option<usize>,
     may_wear_away: bool,
@@ -27,10 +29,27 @@ pub(super) struct Reach {
 
 pub(super) fn too_many_cycles() -> Error {
     let limit = format!(
-        "{} cycles: shorten the horizon, add a policy, fix --cycles, or try --method laplace or markov",
+        "{} cycles: shorten the horizon, add a policy, fix --cycles, or solve by another method",
         grouped(MAX_CYCLES)
     );
     Error::limit("this horizon needs more cycles than can be followed", limit)
+}
+
+/// About how many terms the series over equipment failures takes in the first repair.
+fn series_terms(model: &Model, plan: &Plan, negligible: f64) -> f64 {
+    let (repair, horizon) = (&model.repair, plan.horizon());
+    let Some(equipment) = model.equipment.as_ref().filter(|_| *repair.law.shape() != Shape::Exponential)
+    else {
+        return 0.0;
+    };
+    let panels = repair.law.panels();
+    let longest = panels
+        .knots()
+        .iter()
+        .copied()
+        .find(|&time| repair.law.survival(time) < negligible)
+        .unwrap_or(panels.end());
+    (equipment.failure_rate * longest.min(horizon)).min(horizon / equipment.replacement.mean())
 }
 
 impl Reach {
@@ -45,12 +64,15 @@ impl Reach {
                 && model.policy.failures.is_none()
                 && !plan.by_cycle
                 && plan.cycles.is_none(),
-            explodes: model.explodes(),
+            explodes: model.explodes() && plan.cycles.is_none(),
             last_cycle: plan.cycles,
             may_wear_away: model.durations().any(can_wear_away),
         };
         let cycles = reach.expected_cycles(model, plan)?;
         reach.negligible = (reach.cutoff / cycles).max(1e-17);
+        if series_terms(model, plan, reach.negligible) > MOST_INTERRUPTIONS as f64 {
+            return Err(too_many("equipment failures in one repair"));
+        }
         Ok(reach)
     }
 

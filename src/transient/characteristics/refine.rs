@@ -62,7 +62,7 @@ pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
         let pass = Pass::new(model, plan, &reach, &grid, &times);
         let outcome = match pass.run(|place, reading| state.accept(doubted[place], reading, &grid)) {
             // Earlier grids have given an answer, with its error.
-            Err(Error::NotApplicable { .. }) if last_worst < 0.1 => break,
+            Err(Error::OutOfReach { .. }) if last_worst < 0.1 => break,
             outcome => outcome?,
         };
         cycles = cycles.max(outcome.cycles);

@@ -117,3 +117,43 @@ fn a_fitted_model_gives_a_report_as_it_is() {
     assert_eq!(desk.json("solve fitted.toml")["availability"][0], 1.0);
     assert!(desk.succeed("report fitted.toml --out report.html").contains("the model has no costs"));
 }
+
+#[test]
+fn the_report_advises_a_working_age_where_one_pays() {
+    let desk = Desk::new();
+    let advice = |arguments: &str| desk.succeed(&format!("report {arguments} --out report.html"));
+    assert!(advice("age-replacement.toml").contains("Replace the unit at a working age of 493 hours"));
+    let costly_failures =
+        "age-replacement.toml --set policy=none --set costs.per_failure=50 --set costs.planned_replacement=5";
+    assert!(advice(costly_failures).contains("Replace the unit at a working age"));
+    assert!(advice("age-replacement.toml --set start.age=600").contains("so replace it now"));
+}
+
+#[test]
+fn a_new_fit_keeps_a_copy_of_a_model_that_was_given_costs() {
+    let desk = Desk::new();
+    let edited = desk.read("pump.toml");
+    for _ in 0..2 {
+        desk.succeed("fit examples/logs/pump-outages.csv --model pump.toml");
+    }
+    assert_eq!(desk.read("pump.toml.bak"), edited);
+}
+
+#[test]
+fn a_plot_misses_no_brief_outage() {
+    let desk = Desk::new();
+    let model =
+        "working = { law = 'deterministic', value = 100 }\nrepair = { law = 'deterministic', value = 0.3 }";
+    std::fs::write(desk.file("regular.toml"), model).unwrap();
+    desk.succeed("solve regular.toml --until 950 --plot plot.svg");
+    let svg = desk.read("plot.svg");
+    let curve = svg.lines().filter(|line| line.contains("<polyline")).max_by_key(|line| line.len()).unwrap();
+    let heights: Vec<&str> = curve
+        .split("points=")
+        .nth(1)
+        .unwrap()
+        .split_whitespace()
+        .filter_map(|point| Some(point.split_once(',')?.1))
+        .collect();
+    assert_eq!(heights.chunk_by(|a, b| a == b).count(), 2 * 9 + 1);
+}
