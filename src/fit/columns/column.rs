@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::Role;
-use super::names::{matches, suggested_role, words};
+use super::names::{matches, suggested_role};
+use super::{Role, words};
 use crate::fit::table::Row;
 use crate::fit::values::{DAY, TimeUnit, Value};
 
@@ -49,7 +49,11 @@ impl Column {
         let dates: Vec<Self> = columns.iter().filter(|column| column.holds_dates_only).cloned().collect();
         for column in columns.iter_mut().filter(|column| column.holds_times_of_day) {
             let nearest = dates.iter().rfind(|date| date.index < column.index).or(dates.first());
-            let Some(date) = nearest else { continue };
+            // Some exports list all the dates first, and then their times.
+            let namesake = dates
+                .iter()
+                .find(|date| date.subject().next().is_some() && date.subject().eq(column.subject()));
+            let Some(date) = namesake.or(nearest) else { continue };
             let follows_its_date = date.index + 1 == column.index
                 && date.words.iter().any(|word| word != "date" && column.words.contains(word));
             let role = column.suggested_role().map(|(_, role)| role);
@@ -107,6 +111,11 @@ impl Column {
                 && count(|value| matches!(value, Value::Span(seconds) if *seconds <= DAY)) == spans
                 && 2 * texts.iter().filter(|text| text.contains(':')).count() > spans,
         }
+    }
+
+    /// The words that say what it is the date or the time of.
+    fn subject(&self) -> impl Iterator<Item = &String> {
+        self.words.iter().filter(|word| !["date", "time"].contains(&word.as_str()))
     }
 
     pub(super) fn suggested_role(&self) -> Option<(usize, Role)> {

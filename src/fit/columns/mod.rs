@@ -4,9 +4,11 @@ mod column;
 mod layout;
 mod names;
 mod recognise;
+mod words;
 
 pub(super) use column::{Column, Content};
-pub(super) use names::{matches, words};
+pub(super) use names::matches;
+pub(super) use words::words;
 
 use super::notes::{Notes, listed, quoted};
 use super::options::FitOptions;

@@ -31,7 +31,8 @@ const RULES: &[(Role, Holds, &str)] = {
             "=system|sys|device|node|host|server|engine|aircraft|plane|vehicle|truck|bus|car|pump|pumpe|pompe|bomba|turbine|compressor|motor|generator|robot|tail|tag|vin|floc ?id|no|nr|num|number|name|tag|code|serial",
         ),
         (Role::Unit, Labels, "unit|asset|equipment|machine|device|serial id|no|nr|num|number|name|tag"),
-        (Role::Unit, Labels, "=functional location ?id|code"),
+        (Role::Unit, Labels, "=functional|funct|func location|loc ?id|code"),
+        (Role::Unit, Labels, "=technischer|techn platz"),
         (Role::Unit, Labels, "=item|component|line|tool|subject|station ?id|name|tag|code"),
         (Role::Cycle, Lengths, "=cycle|period|seq|sequence|order|n|k ?no|nr|num|number|index"),
         (
@@ -61,6 +62,7 @@ const RULES: &[(Role, Holds, &str)] = {
             Instants,
             "repair*|work|maint*|service|fix|reparatur*|reparation|reparacion start*|begin*|began|begun|debut|inicio",
         ),
+        (Role::Started, Instants, "act|actual start*"),
         (Role::Started, Instants, "reparaturbeginn|arrived|arrival|attended|responded"),
         (
             Role::Restored,
@@ -72,8 +74,9 @@ const RULES: &[(Role, Holds, &str)] = {
         (
             Role::Restored,
             Instants,
-            "repair*|work|maint*|outage|down|fail*|fault|breakdown|malf*|incident|stop*|reparatur*|storung* end|ended|ende|finish*|complet*|done|fin",
+            "repair*|work|maint*|outage|down|fail*|fault|breakdown|malf*|incident|stop*|reparatur*|storung*|ausfall end|ended|ende|finish*|complet*|done|fin",
         ),
+        (Role::Restored, Instants, "act|actual finish*|end|comp*"),
         (Role::Restored, Instants, "=up at|since"),
         (
             Role::Failed,
@@ -85,14 +88,14 @@ const RULES: &[(Role, Holds, &str)] = {
         (Role::Repair, Lengths, "repair|repairs|fix|restore|reparation|reparacion"),
         (Role::Downtime, Lengths, "down time|duration|hours|hrs|h|days|minutes|min|mins"),
         (Role::Downtime, Lengths, "outage|outages|stoppage|ausfallzeit|ausfalldauer|stillstand*"),
-        (Role::Downtime, Lengths, "fail*|fault|breakdown|stop duration|length"),
+        (Role::Downtime, Lengths, "fail*|fault|breakdown|stop|malf* duration|dur|length"),
         (
             Role::Failed,
             Instants,
             "failed|failure|failures|fail|fault|breakdown|broke|trip|tripped|malfunction|ausfall*|ausgefallen|storung*|panne|defaillance|fallo|falla|falha|averia|guasto",
         ),
         (Role::Failed, Dates, "down|outage|stopped|offline|occurred|occurrence|incident|detected"),
-        (Role::Failed, Dates, "reported|report|opened|open|raised|notified|notification"),
+        (Role::Failed, Dates, "reported|report|opened|open|raised|notif*"),
         (Role::Restored, Dates, "up|online|restore|recovery|resolution"),
         (Role::Restored, Instants, "end|ended|ende|finish*|completed|completion|closed|close|fin|stop"),
         (Role::Restored, Dates, "repair|to|until|bis"),
@@ -125,47 +128,11 @@ const RULES: &[(Role, Holds, &str)] = {
 };
 
 /// Words that make a column something other than a time or a unit's name.
-const UNRELATED: &str =
-    "cost|costs|price|count|rate|labor|labour|man|planned|scheduled|target|due|percent|pct";
+const UNRELATED: &str = "cost|costs|price|count|rate|lab|labor|labour|man|planned|sched|scheduled|targ|target|est|estimated|required|due|percent|pct";
 
 /// Words that make a column of numbers a list of codes.
 const CODES: &str =
     "id|code|no|nr|num|number|ref|order|mode|type|class|category|priority|severity|level|reason|cause";
-
-/// The lower-case words of a name, split at punctuation, at camelCase and before endings such as "date".
-pub(in crate::fit) fn words(name: &str) -> Vec<String> {
-    const ENDINGS: [&str; 8] = ["time", "date", "hours", "start", "type", "name", "number", "id"];
-    let mut spaced = String::new();
-    let mut previous = ' ';
-    for letter in name.chars().take(200) {
-        if previous.is_lowercase() && letter.is_uppercase() {
-            spaced.push(' ');
-        }
-        spaced.extend(letter.to_lowercase().map(unaccented));
-        previous = letter;
-    }
-    let spaced = spaced.replace('#', " no ");
-    let mut words = Vec::new();
-    for word in spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
-        let stem = ENDINGS.iter().find_map(|ending| word.strip_suffix(ending));
-        match stem.filter(|stem| stem.len() > 2 && *stem != "kilo" || *stem == "up") {
-            Some(stem) => words.extend([stem.into(), word[stem.len()..].into()]),
-            None => words.push(word.into()),
-        }
-    }
-    words
-}
-
-fn unaccented(letter: char) -> char {
-    match letter {
-        'à'..='å' => 'a',
-        'è'..='ë' => 'e',
-        'ì'..='ï' => 'i',
-        'ò'..='ö' => 'o',
-        'ù'..='ü' => 'u',
-        _ => letter,
-    }
-}
 
 pub(in crate::fit) fn matches(pattern: &str, words: &[String]) -> bool {
     let fits = |term: &str, word: &str| {

@@ -176,7 +176,7 @@ impl Search<'_> {
         // "Completed" and "closed" are what becomes of a work order, and no failure is ever among them.
         let is_order_status = |text: &str| {
             matches(
-                "complete*|closed|done|finished|resolved|repaired|fixed|restored|open|pending|progress",
+                "comp|complete*|close|closed|appr|wappr|inprg|can|cancel*|done|finished|resolved|repaired|fixed|restored|open|pending|progress",
                 &words(text),
             )
         };

@@ -296,3 +296,62 @@ fn notes_stay_short_however_many_rows_they_count() {
     assert!(fit.notes().concat().len() < 2000);
     assert_eq!(fit.noted_lines().next().unwrap().1.len(), 2999);
 }
+
+/// The fit of the timestamps, with or without the starts of the repairs, under the plainest names.
+fn stamped(has_starts: bool) -> Fit {
+    fit(log("unit,failed,started,restored", |o| {
+        let started = if has_starts { timestamp(o.started) } else { String::new() };
+        format!("{},{},{started},{}", o.unit, timestamp(o.failed), timestamp(o.restored))
+    }))
+}
+
+#[test]
+fn a_maximo_export_is_read_without_its_plans_and_preventive_orders() {
+    let header =
+        "WONUM,STATUS,ASSETNUM,WORKTYPE,SCHEDSTART,TARGCOMPDATE,SCHEDFINISH,REPORTDATE,ACTSTART,ACTFINISH";
+    let orders = log(header, |o| {
+        let order = |kind, later: u32| {
+            let times = [o.failed + 1, o.failed + 30, o.failed + 20, o.failed, o.started, o.restored];
+            format!(
+                "W{},CLOSE,{},{kind},{}",
+                o.failed + later,
+                o.unit,
+                times.map(|time| timestamp(time + later)).join(",")
+            )
+        };
+        format!("{}\n{}", order(if o.cycle == 2 { "EM" } else { "CM" }, 0), order("PM", 50))
+    });
+    assert_same(&fit(orders.to_lowercase()), &stamped(true));
+    assert_same(&fit(orders), &stamped(true));
+}
+
+#[test]
+fn sap_exports_and_names_that_are_run_together_are_known() {
+    for header in [
+        "Order,EQUNR,AUSVN,AUSBS,AUZTV,AUZTB",
+        "Notification,Functional Loc.,Malfunction start,Malfunction end,Malfunction start time,Malfunction end time",
+        "WONUM,EQUIPMENTNO,FAILUREDATE,REPAIRENDDATE,FAILURETIME,REPAIRENDTIME",
+    ] {
+        let split = log(header, |o| {
+            let ((failed_day, failed), (restored_day, restored)) = (stamp(o.failed), stamp(o.restored));
+            format!("{},{},{failed_day},{restored_day},{failed},{restored}", o.failed, o.unit)
+        });
+        assert_same(&fit(split), &stamped(false));
+    }
+    for header in [
+        "Last update,Techn. Platz,Störungsbeginn,Störungsende",
+        "Required start,EQNUM,FAILEDAT,end",
+        "Last update,TPLNR,start,end",
+    ] {
+        let joined = log(header, |o| {
+            format!(
+                "{},{},{},{}",
+                timestamp(o.failed + 1),
+                o.unit,
+                timestamp(o.failed),
+                timestamp(o.restored)
+            )
+        });
+        assert_same(&fit(joined), &stamped(false));
+    }
+}
