@@ -8,7 +8,7 @@ use crate::fit::columns::{Column, Columns, Role};
 use crate::fit::notes::{Notes, listed, quoted};
 use crate::fit::options::{EventKind, FitOptions};
 use crate::fit::table::{Format, Row};
-use crate::fit::values::{Clock, Reading};
+use crate::fit::values::{Clock, Reading, Value};
 
 pub(super) struct Log<'a> {
     pub(super) rows: Vec<Row<'a>>,
@@ -52,6 +52,13 @@ impl<'a> Log<'a> {
 
     pub(super) fn has_events(&self) -> bool {
         self.columns.has(Role::Event) || self.columns.has(Role::Censored)
+    }
+
+    /// Whether a row tells of something that happened, if only by the times of its repair.
+    pub(super) fn has_time(&self, index: usize) -> bool {
+        let is_read = |column: &Column| Value::parse(self.rows[index].cell(column.index)).is_reading();
+        let is_of_repair = |role: Role| role.is_duration() || matches!(role, Role::Started | Role::Restored);
+        self.main[index].ticks().is_some() || self.columns.having(is_of_repair).any(is_read)
     }
 
     /// Refuses a column that is mostly unreadable: it was mistaken for something else.

@@ -1,5 +1,7 @@
 //! The layout with a row for each outage.
 
+use std::collections::HashSet;
+
 use super::log::Log;
 use super::timeline::{Record, sort};
 use crate::error::Result;
@@ -29,25 +31,36 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
             .is_some_and(|column| column.date.is_some() && column.date == log.columns.main().date)
     };
     let (mut reversed, mut first_reversed) = (0, None);
+    let mut blank_lines = HashSet::new();
     for (index, row) in log.rows.iter().enumerate() {
+        let kind = match log.kinds[index] {
+            EventKind::Ignore => continue,
+            // In a row that is an outage, such words only say how far its repair has come.
+            EventKind::Started | EventKind::Restored => EventKind::Failed,
+            kind => kind,
+        };
         let Some(failed) = log.main[index].ticks() else {
-            match restorations[index].filter(|_| log.main[index] == Reading::Missing) {
+            let restored = restorations[index];
+            let started = starts[index].filter(|&time| restored.is_none_or(|end| time <= end));
+            match started.or(restored) {
                 Some(time) => {
-                    notes.row(row.line, "Taken as a start of service: it has a restoration but no failure");
-                    records.push(Record::new(log, index, time, EventKind::Start));
+                    // "n/a" or a slip stands for a failure. Nothing at all may mean that there was none.
+                    if started.is_none() && ["", "-"].contains(&row.cell(log.columns.main().index)) {
+                        blank_lines.insert(row.line);
+                    }
+                    records.push(Record {
+                        is_timed: false,
+                        started,
+                        restored,
+                        ..Record::new(log, index, time, kind)
+                    });
                 }
                 None if has_mark[index] && log.main[index] == Reading::Missing => {}
                 None => log.skip(index, notes),
             }
             continue;
         };
-        let mut record = Record::new(log, index, failed, log.kinds[index]);
-        match record.kind {
-            EventKind::Ignore => continue,
-            // In a row that is an outage, such words only say how far its repair has come.
-            EventKind::Started | EventKind::Restored => record.kind = EventKind::Failed,
-            _ => {}
-        }
+        let mut record = Record::new(log, index, failed, kind);
         // One date may serve several times of day, and then an earlier one lies past midnight.
         let past_midnight =
             |time: f64, role| if time < failed && shares_date(role) { time + DAY } else { time };
@@ -80,5 +93,15 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
             .into());
     }
     sort(&mut records);
+    for unit in records.chunk_by_mut(|one, other| one.unit == other.unit) {
+        let first = &mut unit[0];
+        if first.kind == EventKind::Failed && blank_lines.contains(&first.line) {
+            notes.row(
+                first.line,
+                "Taken as a start of service: its unit's first row has a restoration but no failure",
+            );
+            (first.kind, first.restored) = (EventKind::Start, None);
+        }
+    }
     Ok(records)
 }

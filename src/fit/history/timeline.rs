@@ -14,13 +14,23 @@ pub(super) struct Record {
     pub(super) line: u32,
     pub(super) kind: EventKind,
     pub(super) time: f64,
+    /// False for a failure of unknown time, whose `time` is the first that is known of its repair.
+    pub(super) is_timed: bool,
     pub(super) started: Option<f64>,
     pub(super) restored: Option<f64>,
 }
 
 impl Record {
     pub(super) fn new(log: &Log, index: usize, time: f64, kind: EventKind) -> Self {
-        Self { unit: log.units[index], line: log.rows[index].line, kind, time, started: None, restored: None }
+        Self {
+            unit: log.units[index],
+            line: log.rows[index].line,
+            kind,
+            time,
+            is_timed: true,
+            started: None,
+            restored: None,
+        }
     }
 }
 
@@ -231,7 +241,9 @@ impl Walk<'_> {
     }
 
     fn fail(&mut self, failure: &Record, next: Option<&Record>) {
-        if let State::Up { since, age } = self.state {
+        if !failure.is_timed {
+            self.notes.row(failure.line, "Counted as a failure of unknown time, so the durations that begin or end with it are left out");
+        } else if let State::Up { since, age } = self.state {
             match age + (failure.time - since) {
                 duration if duration > 0.0 => self.history.add_working(self.cycle, duration, false),
                 _ => {
@@ -255,7 +267,10 @@ impl Walk<'_> {
     fn observe_outage(&mut self, outage: &Record, observed_until: Option<f64>, next: Option<EventKind>) {
         let Record { line, time: failed, .. } = *outage;
         let cycle = self.cycle;
-        if let Some(started) = outage.started {
+        if !outage.is_timed && outage.started.is_none() {
+            return;
+        }
+        if let Some(started) = outage.started.filter(|_| outage.is_timed) {
             self.history.add_delay(cycle, started - failed, false);
         }
         if !self.has_repairs {

@@ -109,9 +109,7 @@ pub(super) fn read(log: &Log, options: &FitOptions, notes: &mut Notes) -> Result
             "Skipped: {} holds no known event; --event-word gives a word's meaning",
             quoted(&column.name)
         );
-        for (index, row) in
-            log.rows.iter().enumerate().filter(|(index, _)| log.main[*index].ticks().is_some())
-        {
+        for (index, row) in log.rows.iter().enumerate().filter(|(index, _)| log.has_time(*index)) {
             let word = tally.words[row.cell(column.index)];
             match tally.kind(word) {
                 Some(EventKind::Failed) => continue,
@@ -145,9 +143,7 @@ impl<'a> Tally<'a> {
             found.map(|(_, kind)| Word::Sure(*kind))
         };
         let (mut words, mut counts, mut units) = (HashMap::new(), HashMap::new(), HashSet::new());
-        for (index, row) in
-            log.rows.iter().enumerate().filter(|(index, _)| log.main[*index].ticks().is_some())
-        {
+        for (index, row) in log.rows.iter().enumerate().filter(|(index, _)| log.has_time(*index)) {
             let text = row.cell(column.index);
             let is_free_text = words.len() >= MAX_WORDS;
             let look_up =

@@ -355,3 +355,35 @@ fn sap_exports_and_names_that_are_run_together_are_known() {
         assert_same(&fit(joined), &stamped(false));
     }
 }
+
+#[test]
+fn a_failure_of_unknown_time_keeps_its_cycle_and_is_named_once() {
+    let expected = fit(log("unit,uptime,downtime", |o| match o.failed {
+        1545 => "A,n/a,".into(),
+        _ => format!("{},{},{}", o.unit, o.lengths[0], o.restored - o.failed),
+    }));
+    assert_eq!((expected.failures(), expected.working().observed()), (10, 9));
+    for unknown in ["n/a", "", "15x45"] {
+        let log = outages().replace("A,1545,", &format!("A,{unknown},"));
+        assert_same(&fit(reversed(&log)), &expected);
+        let fit = fit(log);
+        assert_same(&fit, &expected);
+        assert_noted(&fit, &["failure of unknown time", "line 3"]);
+        assert_eq!(fit.noted_lines().count(), 1);
+    }
+    let with_starts = log("unit,failed,started,restored", |o| {
+        format!("{},{},{},{}", o.unit, o.failed, o.started, o.restored)
+    });
+    let fit = fit(with_starts.replace("A,1545,", "A,n/a,"));
+    assert_eq!((fit.working().observed(), fit.delay().unwrap().observed()), (9, 9));
+    assert_close(fit.repair().unwrap().ratio(), with_delays().repair().unwrap().ratio(), 1e-9);
+}
+
+#[test]
+fn a_restoration_alone_is_no_failure_in_a_first_row_or_in_planned_work() {
+    let started = fit(outages() + "A,,0\n");
+    assert_same(&started, &without_delays());
+    assert_noted(&started, &["start of service", "line 12"]);
+    let typed = log("unit,failed,restored,type", |o| format!("{},{},{},CM", o.unit, o.failed, o.restored));
+    assert_same(&fit(typed + "A,,1200,PM\n"), &without_delays());
+}
