@@ -4,6 +4,7 @@ mod column;
 mod layout;
 mod names;
 mod recognise;
+mod time_units;
 mod words;
 
 pub(super) use column::{Column, Content};

@@ -133,6 +133,7 @@ impl Search<'_> {
                 Role::Failed | Role::Time => !has_given_clock,
                 Role::Event => self.holds_events(&column),
                 Role::Censored => column.is_flag || self.holds_events(&column),
+                Role::Unit if column.holds_time_units(self.sample) => false,
                 // A bare "id" or "name" that never repeats belongs to the row, not to a unit.
                 Role::Unit => column.repeats || !matches("=id|name|item|line", &column.words),
                 _ => true,

@@ -59,7 +59,8 @@ impl History {
         if rows.is_empty() {
             return Err(Error::input("the log has no rows of data"));
         }
-        let columns = Columns::recognise(&header, &rows, options)?;
+        let mut columns = Columns::recognise(&header, &rows, options)?;
+        columns.take_time_units(rows::units_row(table, &header), &rows, notes)?;
         columns.describe(notes);
         let rows = rows::aligned(rows, &header, &columns, notes)?;
         let log = Log::new(rows, columns, table.format, options, notes)?;

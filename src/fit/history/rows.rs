@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::fit::columns::{Columns, Content};
 use crate::fit::notes::Notes;
 use crate::fit::table::{Header, Row, Table};
-use crate::fit::values::Value;
+use crate::fit::values::{TimeUnit, Value};
 
 pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes) -> Vec<Row<'a>> {
     let header_index = header.first_row.checked_sub(1);
@@ -16,9 +16,14 @@ pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes
     // Units may be called #1 and #2, but then most rows start that way.
     let is_marked = |row: &Row| row.cell(0).starts_with('#') && Value::parse(row.cell(0)) != Value::Missing;
     let has_comments = 2 * rows.iter().filter(|row| is_marked(row)).count() < rows.len();
+    let units_line = units_row(table, header).map(|row| row.line);
     rows.retain(|row| {
         let treatment = if header_row.is_some_and(|header| header.filled().eq(row.filled())) {
             "Skipped as a repeat of the header"
+        } else if units_line == Some(row.line) {
+            "Skipped as a row of units under the header"
+        } else if is_rule(*row) {
+            "Skipped: it holds only dashes or the like"
         } else if has_comments && is_marked(row) {
             "Skipped as a comment"
         } else if is_total(*row) {
@@ -30,6 +35,21 @@ pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes
         false
     });
     rows
+}
+
+/// The row under the header, if it has nothing but units of time and dashes.
+pub(super) fn units_row<'a>(table: &'a Table, header: &Header) -> Option<Row<'a>> {
+    let row = table.rows(header.first_row..table.len()).next().filter(|_| header.is_present())?;
+    row.filled().all(|cell| is_filler(cell) || TimeUnit::in_cell(cell).is_some()).then_some(row)
+}
+
+fn is_filler(cell: &str) -> bool {
+    cell.chars().all(|c| "-\u{2013}\u{2014}=_:+*[]() ".contains(c))
+}
+
+/// A lone dash is not one: it stands for a value that is missing.
+fn is_rule(row: Row) -> bool {
+    row.filled().all(is_filler) && row.filled().flat_map(str::chars).count() > 1
 }
 
 fn is_total(row: Row) -> bool {

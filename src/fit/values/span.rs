@@ -14,6 +14,11 @@ pub(in crate::fit) struct TimeUnit {
 impl TimeUnit {
     pub(in crate::fit) const HOUR: Self = Self { name: "hour", seconds: 3600.0 };
 
+    /// The unit of a cell such as `min` or `[h]`.
+    pub(in crate::fit) fn in_cell(cell: &str) -> Option<Self> {
+        Self::named(cell.trim_matches(['[', ']', '(', ')', '.']))
+    }
+
     pub(in crate::fit) fn named(word: &str) -> Option<Self> {
         let (name, seconds) = match word.trim().to_lowercase().as_str() {
             "ms" | "millisecond" | "milliseconds" => ("millisecond", 0.001),

@@ -1,6 +1,7 @@
 //! From a failure log to a model.
 
 mod field_data;
+mod fillers;
 mod layouts;
 mod model_file;
 mod refusals;
