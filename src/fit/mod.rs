@@ -5,6 +5,7 @@
 
 mod columns;
 mod estimate;
+mod explosion;
 mod history;
 mod model_text;
 mod notes;
@@ -24,6 +25,7 @@ use crate::files::{read_file, read_stream};
 use crate::model::Model;
 use crate::numerics::digits::significant;
 use estimate::Obstacle;
+use explosion::Explosion;
 use history::{History, Observation, Position};
 use notes::Notes;
 use table::Table;
@@ -52,6 +54,7 @@ pub struct Fit {
     delay: Downtime,
     delay_probability: f64,
     repair: Downtime,
+    explosion: Option<Explosion>,
     /// Where the unit stands, if the log has only one.
     position: Option<Position>,
     verdict: String,
@@ -120,6 +123,10 @@ impl Fit {
         }
         let delay = Downtime::estimate(&history.delays, law, "delays", &mut notes);
         let repair = Downtime::estimate(&history.repairs, law, "repair times", &mut notes);
+        let explosion = Explosion::find(&working, &delay, &repair);
+        if let Some(explosion) = &explosion {
+            notes.remark(&explosion.note);
+        }
         let (notes, noted_lines) = notes.finish();
         Ok(Self {
             name: name.into(),
@@ -130,6 +137,7 @@ impl Fit {
             delay,
             delay_probability,
             repair,
+            explosion,
             position: history.position.filter(|_| history.units == 1),
             verdict,
             notes,
@@ -196,6 +204,7 @@ impl Fit {
     }
 
     /// A commented model file with the estimates. What the log lacks is there too, commented out.
+    /// Where every duration would shrink, the delays and repairs are fitted without wear, and a note says so.
     pub fn model_toml(&self) -> String {
         model_text::write(self)
     }

@@ -17,6 +17,9 @@ pub(super) fn write(fit: &Fit) -> String {
     let (units, failures) = (counted(fit.units, "unit"), counted(fit.failures, "failure"));
     text.comment(&format!("Fitted by maximum likelihood to a log of {units} with {failures}."));
     text.comment(fit.verdict());
+    if let Some(explosion) = &fit.explosion {
+        text.comment(&explosion.note);
+    }
     text.line(&format!("name = {}", string(&format!("Fitted to {file}"))));
     match &fit.time_unit {
         Some(unit) => text.line(&format!("time_unit = {}", string(&printable(unit)))),
@@ -28,7 +31,9 @@ pub(super) fn write(fit: &Fit) -> String {
     text.fitted("working", &fit.working, None);
     // Placeholders in proportion to the working time give a model that makes sense as soon as it is used.
     let working_mean = fit.working.mean();
-    text.downtime("delay", &fit.delay, "waits for repair", working_mean / 200.0, None);
+    let is_averted = fit.explosion.as_ref().is_some_and(|explosion| explosion.is_averted);
+    let objection = is_averted.then_some("would let infinitely many failures fit in a finite time");
+    text.downtime("delay", &fit.delay, "waits for repair", working_mean / 200.0, objection);
     if (0.0..1.0).contains(&fit.delay_probability) && !matches!(fit.delay, Downtime::Absent) {
         let mark = if matches!(fit.delay, Downtime::Mean(_)) { "# " } else { "" };
         text.line(&format!(
@@ -36,9 +41,6 @@ pub(super) fn write(fit: &Fit) -> String {
             significant(fit.delay_probability, 6)
         ));
     }
-    let all_shrink = fit.working.ratio() > 1.0 && fit.repair().is_none_or(|repair| repair.ratio() > 1.0);
-    let objection =
-        all_shrink.then_some("may be chance, and would let infinitely many failures fit in a finite time");
     text.downtime("repair", &fit.repair, "repair times", working_mean / 100.0, objection);
     let replacement = format!("mean = {}", significant(working_mean / 50.0, 1));
     text.template(
@@ -124,10 +126,10 @@ impl Text {
         );
     }
 
-    /// `objection` says what speaks against the estimated ratio. It counts only if the trend may be chance.
+    /// `objection` says what speaks against the estimated ratio.
     fn fitted(&mut self, table: &str, fit: &DurationFit, objection: Option<&str>) {
-        let is_wild = !(0.5..=2.0).contains(&fit.ratio());
-        let objection = objection.or(is_wild.then_some("is too extreme and too uncertain to forecast with"));
+        let objection =
+            objection.or(fit.is_wild().then_some("is too extreme and too uncertain to forecast with"));
         let steady = fit.steady_parameters().zip(objection);
         let candidates: Vec<_> =
             fit.candidates().iter().map(|(law, aic)| format!("{law} {aic:.1}")).collect();

@@ -118,7 +118,12 @@ impl DurationFit {
         self.ratio_interval.is_some_and(|(low, high)| low > 1.0 || high < 1.0)
     }
 
-    /// The parameters without wear, if the trend may be chance.
+    /// Whether the ratio is too extreme and too uncertain for a model, which then goes without it.
+    pub(super) fn is_wild(&self) -> bool {
+        !(0.5..=2.0).contains(&self.ratio()) && !self.is_trend_clear() && self.steady_parameters.is_some()
+    }
+
+    /// The parameters without wear, if a model may have to do without it.
     pub(super) fn steady_parameters(&self) -> Option<&[(&'static str, f64)]> {
         self.steady_parameters.as_deref()
     }
@@ -179,7 +184,7 @@ impl DurationFit {
             censored: observations.len() - observed,
             evidence: Evidence::new(observations, peak.log_ratio()),
         };
-        if has_wear && !fit.is_trend_clear() {
+        if has_wear && (fit.ratio() > 1.0 || !fit.is_trend_clear()) {
             fit.steady_parameters =
                 sample.maximum(peak.law, Some(0.0)).filter(is_usable).as_ref().map(parameters);
         }

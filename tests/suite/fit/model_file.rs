@@ -102,3 +102,41 @@ fn names_stay_text() {
     assert_eq!(model.keys().collect::<Vec<_>>(), ["name", "time_unit", "working"]);
     assert!(model["name"].as_str().unwrap().ends_with(&name.replace('\n', " ")));
 }
+
+/// Working times, delays and repair times that all clearly shrink.
+const SHRINKING: [&str; 8] =
+    ["900,9,40", "640,8,27", "560,5,24", "380,4.5,15", "330,3,13", "210,2.6,8", "180,1.5,7", "120,1.4,4"];
+
+#[test]
+fn outages_are_written_without_wear_where_every_duration_would_shrink() {
+    let fit =
+        fit_with(format!("tbf,delay,ttr\n{}", SHRINKING.join("\n")), &defaults().law(FitLaw::Lognormal));
+    let text = fit.model_toml();
+    let model = table(&text);
+    assert!(model["working"].get("wear").is_some());
+    for (name, column, duration) in [("delay", 1, fit.delay().unwrap()), ("repair", 2, fit.repair().unwrap())]
+    {
+        assert!(duration.ratio_interval().unwrap().0 > 1.0 && model[name].get("wear").is_none());
+        // Without wear, the median's estimate is the geometric mean.
+        let logs = SHRINKING.map(|row| row.split(',').nth(column).unwrap().parse::<f64>().unwrap().ln());
+        assert_close(number(&model[name]["median"]).ln(), logs.iter().sum::<f64>() / 8.0, 1e-5);
+    }
+    assert_eq!(text.matches("The estimate, 1.3").count(), 2, "{text}");
+    assert_noted(&fit, &["infinitely many", "the delays and the repair times fitted without wear"]);
+}
+
+#[test]
+fn shrinking_repairs_keep_their_wear_beside_a_delay_that_lasts() {
+    let fit = fit(format!("tbf,other,ttr,delay\n{},2", SHRINKING.join(",2\n")));
+    assert!(table(&fit.model_toml())["repair"].get("wear").is_some());
+    assert!(!fit.notes().concat().contains("infinitely"));
+}
+
+#[test]
+fn wear_without_a_repair_time_is_written_with_its_mend() {
+    let fit = fit(format!("tbf,a,b\n{}", SHRINKING.join("\n")));
+    assert_noted(&fit, &["infinitely many", "[repair]", "[policy]"]);
+    let text = fit.model_toml();
+    assert!(text.replace("\n#", "").contains("infinitely many failures fit in a finite time"), "{text}");
+    assert!(table(&text)["working"].get("wear").is_some());
+}
