@@ -136,6 +136,15 @@ impl Columns {
                 }
             }
         }
+        // A column that was meant to be read may have lost its values on the way.
+        let is_lost = |column: &&Column| {
+            column.content == Content::Empty
+                && names::suggested_role(&column.words, None).is_some_and(|(_, role)| !self.has(role))
+        };
+        let lost = listed(self.unused.iter().filter(is_lost).map(|column| column.name.as_str()));
+        if !lost.is_empty() {
+            notes.remark(format!("Not used, for want of values: {lost}."));
+        }
     }
 }
 

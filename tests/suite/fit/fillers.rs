@@ -28,3 +28,9 @@ fn units_of_time_under_the_header_or_in_a_column_are_converted() {
     assert_noted(&fit(&beside), &["`downtime` was read in minutes"]);
     assert_refused(beside + "20,2,H\n", &defaults(), &["mixes minutes and hours", "line 7"]);
 }
+
+#[test]
+fn a_known_column_without_values_is_named() {
+    let fit = fit("tbf,censored,remarks\n90,,\n64,,\n72,,\n38,,\n");
+    assert_noted(&fit, &["for want of values: `censored`."]);
+}
