@@ -1,6 +1,8 @@
 //! The long run and its cost: limits, cost rates, the best replacement policy, and sweeps.
 
 mod age;
+mod by_age;
+mod by_count;
 mod limit;
 mod lives;
 mod optimise;

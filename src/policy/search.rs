@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::wear::Trend;
 use crate::model::{Model, System};
+use crate::numerics::digits::significant;
 
 const FIRST_COUNT: usize = 16;
 /// Cost rates this close, relative to their size, are equal.
@@ -24,6 +25,33 @@ pub(super) enum Verdict {
     FallsForever(f64),
     /// It was still falling where the search had to stop.
     StillFalling,
+}
+
+impl Verdict {
+    pub(super) fn failures(self) -> Option<usize> {
+        match self {
+            Self::Best(failures) | Self::BestSoFar(failures) => Some(failures),
+            Self::FallsForever(_) | Self::StillFalling => None,
+        }
+    }
+
+    pub(super) fn note(self) -> Option<String> {
+        match self {
+            Self::Best(_) => None,
+            Self::BestSoFar(_) => Some(
+                "the search stopped at its limit, and could not rule out a better policy far beyond this one"
+                    .into(),
+            ),
+            Self::FallsForever(limit) => Some(format!(
+                "no finite optimum exists: in the end the cost rate falls for ever, towards {}",
+                significant(limit, 6)
+            )),
+            Self::StillFalling => Some(
+                "no finite optimum was found: the cost rate was still falling where the search had to stop"
+                    .into(),
+            ),
+        }
+    }
 }
 
 /// The index of the first of the least `costs`.

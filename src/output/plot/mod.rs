@@ -2,6 +2,8 @@
 
 mod canvas;
 mod chart;
+mod check;
+mod density;
 #[cfg(feature = "fit")]
 mod fit;
 mod layout;
@@ -9,11 +11,11 @@ mod long_run;
 mod marks;
 mod palette;
 mod scale;
-mod transient;
+mod solution;
 
 use std::path::Path;
 
-pub use transient::View;
+pub use solution::View;
 
 use super::{extension, unknown_extension};
 use crate::error::Result;

@@ -1,4 +1,4 @@
-//! Figures of the transient solution, its densities and its check.
+//! Figures of the transient solution.
 
 use std::str::FromStr;
 
@@ -8,9 +8,9 @@ use super::palette::{BLUE, Colour, GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMI
 use super::scale::Axis;
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, State};
-use crate::output::describe::{span, with_unit};
+use crate::output::describe::with_unit;
 use crate::transient::horizon::default_horizon;
-use crate::transient::{Check, Density, Method, Solution, SolveOptions};
+use crate::transient::{Method, Solution, SolveOptions};
 
 const SMOOTH_POINTS: usize = 601;
 const MOST_POINTS: usize = 30_001;
@@ -65,7 +65,7 @@ impl FromStr for View {
     }
 }
 
-fn time_axis(model: &Model) -> Axis {
+pub(super) fn time_axis(model: &Model) -> Axis {
     Axis::linear(&with_unit("Time t", model.time_unit())).tight()
 }
 
@@ -265,11 +265,11 @@ fn cycles(solution: &Solution) -> Result<Panel> {
     Ok(Panel { heat: Some(heat), ..Panel::new(time_axis(solution.model()), Axis::count("Cycle j").tight()) })
 }
 
-fn sizes(solution: &Solution, errors: &[f64]) -> Vec<(f64, f64)> {
+pub(super) fn sizes(solution: &Solution, errors: &[f64]) -> Vec<(f64, f64)> {
     curve(solution.times(), errors.iter().map(|error| error.abs().max(ERROR_FLOOR)))
 }
 
-fn normalization(solution: &Solution) -> Panel {
+pub(super) fn normalization(solution: &Solution) -> Panel {
     let tolerance = vec![solution.tolerance(); solution.times().len()];
     let panel = Panel::new(time_axis(solution.model()), Axis::logarithmic("Error in probability"))
         .with("|sum of all states - 1|", BLUE, Mark::Dots(sizes(solution, solution.normalization())))
@@ -279,80 +279,5 @@ fn normalization(solution: &Solution) -> Panel {
         panel.with("truncated", VERMILION, Mark::Line(sizes(solution, solution.truncated())))
     } else {
         panel
-    }
-}
-
-impl Check {
-    /// Each method's difference from the reference beside what their errors allow, and the normalization.
-    pub fn plot(&self) -> Figure {
-        let reference = self.reference();
-        let against = |comparison: &crate::transient::Comparison| {
-            // At time 0 all methods are exact, which would only stretch the axis.
-            let later = |errors| sizes(reference, errors).into_iter().filter(|point| point.0 > 0.0).collect();
-            Panel::new(time_axis(reference.model()), Axis::logarithmic("Difference in probability"))
-                .titled(&format!("{} against {}", comparison.solution.method(), reference.method()))
-                .with(
-                    &format!("in state {}", comparison.state.name()),
-                    BLUE,
-                    Mark::Dots(later(&comparison.difference)),
-                )
-                .with("allowed", INK, Mark::Line(later(&comparison.allowed)))
-        };
-        let panels = self
-            .comparisons()
-            .iter()
-            .map(against)
-            .chain([normalization(reference).titled("Normalization")])
-            .collect();
-        Figure::new(
-            if self.passed() { "Check: passed" } else { "Check: FAILED" },
-            reference.model(),
-            "",
-            panels,
-        )
-    }
-}
-
-impl Density {
-    /// p_2j(t, y) for the likeliest cycles and, with equipment that fails, p_3(t, y, z) summed over cycles.
-    pub fn plot(&self) -> Figure {
-        const CYCLES_SHOWN: usize = 3;
-        let unit = self.model().time_unit();
-        let (y_bins, z_bins) = self.even_bins;
-        let y_edges = &self.repair_edges()[..=y_bins];
-        let centres: Vec<f64> = y_edges.windows(2).map(|ends| 0.5 * (ends[0] + ends[1])).collect();
-        let y_axis = || Axis::positive(&with_unit("Repair time done, y", unit)).tight();
-
-        let mut likeliest: Vec<_> = self.cycles().iter().collect();
-        likeliest.sort_by(|a, b| b.repair_probability.total_cmp(&a.repair_probability));
-        likeliest.truncate(CYCLES_SHOWN);
-        let mut repair = Panel::new(y_axis(), Axis::positive("Density").within(0.0, f64::MAX))
-            .titled("Under repair: p₂(t, y)");
-        if self.cycles().len() > 1 {
-            repair = repair.with(
-                "all cycles",
-                INK,
-                Mark::Line(curve(&centres, (0..y_bins).map(|bin| self.total_repair(bin)))),
-            );
-        }
-        for (index, cycle) in likeliest.into_iter().enumerate() {
-            let line = Mark::Line(curve(&centres, cycle.repair.iter().copied()));
-            repair = repair.with(&format!("cycle {}", cycle.cycle), series(index, CYCLES_SHOWN), line);
-        }
-        let equipment = (z_bins > 0).then(|| {
-            let by_y: Vec<Vec<f64>> = (0..y_bins).map(|bin| self.total_equipment(bin)).collect();
-            let values = (0..z_bins).map(|z_bin| by_y.iter().map(|column| column[z_bin]).collect()).collect();
-            let heat = Heat {
-                label: "Density".into(),
-                x_edges: y_edges.into(),
-                y_edges: self.equipment_edges()[..=z_bins].into(),
-                values,
-            };
-            let panel =
-                Panel::new(y_axis(), Axis::positive(&with_unit("Time spent waiting, z", unit)).tight());
-            Panel { heat: Some(heat), ..panel }.titled("Waiting for equipment: p₃(t, y, z)")
-        });
-        let title = format!("Densities at t = {}", span(self.time(), self.model()));
-        Figure::new(&title, self.model(), "", [repair].into_iter().chain(equipment).collect())
     }
 }
