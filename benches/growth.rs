@@ -36,7 +36,7 @@ fn delayed_repair_at_points(bencher: Bencher, points: usize) {
 }
 
 /// The horizon of 75,000 takes a little over 10,000 cycles.
-#[divan::bench(max_time = 2, args = ["delayed-repair", "general-repair"])]
+#[divan::bench(max_time = 2, args = ["delayed-repair", "general-repair", "extended-wear"])]
 fn ten_thousand_cycles(bencher: Bencher, name: &str) {
     let model = case(name).0.with_values([("working.wear.ratio", 1.0005)]).unwrap();
     measure(bencher, &model, &SolveOptions::new().until(75_000.0));

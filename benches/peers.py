@@ -20,10 +20,10 @@ ctmc
 module unit
   cycle : [1..100] init 1;
   phase : [0..2] init 0;
-  [] phase = 0 & cycle < 100 -> 0.01 * pow(1.1, cycle - 1) : (phase' = 1);
-  [] phase = 0 & cycle = 100 -> 0.01 * pow(1.1, cycle - 1) : (phase' = 2);
-  [] phase = 1 & cycle < 100 -> 0.1 * pow(0.9, cycle - 1) : (phase' = 0) & (cycle' = cycle + 1);
-  [] phase = 2 -> 0.05 : (phase' = 0) & (cycle' = 1);
+  <> phase = 0 & cycle < 100 -> 0.01 * pow(1.1, cycle - 1) : (phase' = 1);
+  <> phase = 0 & cycle = 100 -> 0.01 * pow(1.1, cycle - 1) : (phase' = 2);
+  <> phase = 1 & cycle < 100 -> 0.1 * pow(0.9, cycle - 1) : (phase' = 0) & (cycle' = cycle + 1);
+  <> phase = 2 -> 0.05 : (phase' = 0) & (cycle' = 1);
 endmodule
 label "up" = phase = 0;
 """
@@ -73,7 +73,7 @@ def storm() -> Solver:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "chain.sm")
         path.write_text(STIFF_CHAIN)
-        program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
+        program = stormpy.parse_prism_program(str(path))
     chain = stormpy.build_model(program)
 
     def at(time: float) -> float:

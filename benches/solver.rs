@@ -26,7 +26,7 @@ fn solve(bencher: Bencher, name: &str) {
     bencher.bench(|| model.solve(&options).unwrap());
 }
 
-#[divan::bench(sample_count = 10, args = [1, 2])]
+#[divan::bench(sample_count = 50, args = [1, 2])]
 fn sweep_of_10_000_optima_on_threads(bencher: Bencher, threads: usize) {
     let (model, pool) = (case("delayed-repair").0, pool(threads));
     let options = SweepOptions::new()

@@ -181,3 +181,14 @@ fn all_methods_count_the_replacement_of_an_overdue_unit_in_the_policys_last_cycl
         assert_close(solution.state_in_cycle(State::Replacement, 2).unwrap()[0], replacing, 1e-9);
     }
 }
+
+#[test]
+fn slow_extended_wear_agrees_with_the_transform_of_every_term() {
+    for ratio in ["working.wear.ratio=1.002", "working.wear.ratio=1.03"] {
+        let (model, options) =
+            (example("extended-wear", &[ratio]), SolveOptions::new().at([900.0, 4000.0]).tolerance(1e-10));
+        let (solution, inverted) =
+            (model.solve(&options).unwrap(), model.solve(&options.method(Method::Laplace)).unwrap());
+        assert!(solution.tolerance_met() && state_distance(&solution, &inverted) < 1e-10, "{ratio}");
+    }
+}

@@ -11,7 +11,7 @@ use super::tally::{Account, Tally};
 use crate::error::Result;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Working};
-use crate::model::wear::{Process, binomial};
+use crate::model::wear::Process;
 use crate::model::{Model, System};
 use crate::numerics::cells::Toeplitz;
 
@@ -256,9 +256,8 @@ impl Slot {
         if let Some(stage) = Rc::get_mut(stage) {
             stage.account = account;
             if let Process::ExtendedGeometric { ratio, wear_probability } = duration.wear {
-                let (fewest, weights) = binomial(cycle - 1, wear_probability, grid.negligible);
-                let rate = |worn: usize| grid.step / duration.law.mean() * ratio.powf(worn as f64);
-                stage.law.set(self.decays.terms(fewest, weights, rate), grid);
+                let new_rate = grid.step / duration.law.mean();
+                stage.law.set(self.decays.terms(new_rate, ratio, wear_probability, cycle - 1, grid), grid);
             } else {
                 stage.law.set([(1.0, decay(grid.step / duration.mean(cycle)?))], grid);
             }

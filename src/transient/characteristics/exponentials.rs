@@ -9,6 +9,7 @@ use super::tally::{Account, Tally};
 use crate::error::Result;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::Mixture;
+use crate::model::wear::binomial;
 use crate::numerics::cells::{Decay, Moments, Recurrence, Signal};
 
 /// The work of one exponential's moments.
@@ -23,10 +24,12 @@ pub(super) struct Exponentials {
     general: OnceCell<Sojourn>,
 }
 
-/// The terms of the last mixture, by the number of times worn. The next cycle uses nearly all again.
+/// The terms of the last extended-geometric mixture. The next cycle uses nearly all again.
 #[derive(Debug, Default)]
 pub(super) struct Decays {
-    fewest: usize,
+    /// They are for `stride` × `first`, `stride` × (`first` + 1), ... times worn.
+    stride: usize,
+    first: usize,
     decays: Vec<Decay>,
 }
 
@@ -36,21 +39,31 @@ pub(super) fn decay(rate: f64) -> Decay {
 }
 
 impl Decays {
-    /// The terms with these `weights` for `fewest`, `fewest` + 1, ... times worn.
+    /// The mixture after `repairs`, each of which multiplies `new_rate` by `ratio` with `probability`.
     pub(super) fn terms(
         &mut self,
-        fewest: usize,
-        weights: Vec<f64>,
-        rate: impl Fn(usize) -> f64,
+        new_rate: f64,
+        ratio: f64,
+        probability: f64,
+        repairs: usize,
+        grid: &Grid,
     ) -> impl Iterator<Item = (f64, Decay)> {
-        if !(self.fewest..=self.fewest + self.decays.len()).contains(&fewest) {
-            (self.fewest, self.decays) = (fewest, Vec::new());
+        let (fewest, weights) = binomial(repairs, probability, grid.negligible);
+        // Where both the weights and the laws change slowly, the sum over every few is the same to rounding.
+        let spread = (repairs as f64 * probability * (1.0 - probability)).sqrt();
+        let stride = ((spread / 2.0).min(0.1 / ratio.ln().abs()) as usize).max(1);
+        let first = fewest.div_ceil(stride);
+        let weights: Vec<f64> = weights.into_iter().skip(first * stride - fewest).step_by(stride).collect();
+        let total: f64 = weights.iter().sum();
+
+        if stride != self.stride || !(self.first..=self.first + self.decays.len()).contains(&first) {
+            *self = Self { stride, first, decays: Vec::new() };
         }
-        self.decays.drain(..fewest - self.fewest);
-        self.fewest = fewest;
-        self.decays
-            .extend((fewest + self.decays.len()..fewest + weights.len()).map(|worn| decay(rate(worn))));
-        weights.into_iter().zip(self.decays.iter().copied())
+        self.decays.drain(..first - self.first);
+        self.first = first;
+        let missing = first + self.decays.len()..first + weights.len();
+        self.decays.extend(missing.map(|index| decay(new_rate * ratio.powf((index * stride) as f64))));
+        weights.into_iter().map(move |weight| weight / total).zip(self.decays.iter().copied())
     }
 }
 
