@@ -2,6 +2,8 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
+use super::System;
+
 /// Expected amounts of time and numbers of events, over some span.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Usage {
@@ -26,6 +28,11 @@ pub(crate) struct Usage {
 }
 
 impl Usage {
+    /// One unit of time in which no unit has failed.
+    pub(crate) fn always_up(system: System) -> Self {
+        Self { up: 1.0, unit_up: if system == System::Parallel { 2.0 } else { 1.0 }, ..Self::default() }
+    }
+
     pub(crate) fn elapsed(&self) -> f64 {
         self.up + self.down
     }

@@ -39,6 +39,16 @@ pub(crate) enum Trend {
     Endless,
 }
 
+impl Trend {
+    /// Whether `other` becomes negligible beside this. Two constant or two linear trends stay in proportion.
+    pub(crate) fn outlasts(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Constant(_), Self::Constant(_)) | (Self::Linear(_), Self::Linear(_)) => false,
+            _ => self > other,
+        }
+    }
+}
+
 impl Process {
     /// The same process in its plainest form, so that "no wear" is recognised however it was written.
     pub(crate) fn simplified(self) -> Self {

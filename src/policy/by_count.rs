@@ -7,7 +7,6 @@ use super::table::PolicyRow;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::duration::Duration;
-use crate::model::wear::Trend;
 use crate::model::{Model, System};
 use crate::numerics::digits::significant;
 use crate::transient::Method;
@@ -128,12 +127,7 @@ impl Model {
             prices.reward_per_time + prices.unit_reward_per_time + prices.downtime_per_time == 0.0
         });
         let outlasts_work = |outage: &Duration| {
-            outage.trend().ok().zip(self.working.trend().ok()).is_some_and(|trends| {
-                !matches!(
-                    trends,
-                    (Trend::Constant(_), Trend::Constant(_)) | (Trend::Linear(_), Trend::Linear(_))
-                ) && trends.0 > trends.1
-            })
+            outage.trend().ok().zip(self.working.trend().ok()).is_some_and(|(down, up)| down.outlasts(up))
         };
         is_free && [&self.delay, &self.repair].into_iter().any(outlasts_work)
     }

@@ -1,7 +1,5 @@
 //! The long run: the limiting availability, the total uptime, and A*(s) on the way to s = 0.
 
-use std::cmp::Ordering;
-
 use super::lives::{life_under_policy, overflow};
 use super::route::Route;
 use crate::error::{Error, Result};
@@ -179,7 +177,7 @@ fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -
             });
             (f64::from(works_for_ever == Some(true)), None)
         }
-        _ => (f64::from(working.partial_cmp(&outage) == Some(Ordering::Greater)), None),
+        _ => (f64::from(working.outlasts(outage)), None),
     })
 }
 

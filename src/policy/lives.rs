@@ -122,11 +122,7 @@ fn endless_usage(model: &Model, outage: &Usage, working: &Usage) -> Usage {
             Usage { down: 1.0, repair, equipment: 1.0 - repair, ..Usage::default() }
         }
         _ if outage.down.is_infinite() => Usage { down: 1.0, ..Usage::default() },
-        _ => Usage {
-            up: 1.0,
-            unit_up: if model.system == System::Parallel { 2.0 } else { 1.0 },
-            ..Usage::default()
-        },
+        _ => Usage::always_up(model.system),
     }
 }
 

@@ -155,23 +155,14 @@ fn latest_marginal_rate(lives: &[Life], prices: &Prices) -> f64 {
 
 /// The cost rate of a pair after very many cycles, where the trends of its durations decide it.
 fn pair_limit(model: &Model, prices: &Prices, route: Route) -> Option<f64> {
-    let trends = (model.working.trend().ok()?, model.repair.trend().ok()?);
-    let is_tie = match trends {
-        (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) => {
-            return Some(latest_marginal_rate(
-                &lives(&model.settled()?, FIRST_COUNT, None, route).ok()?.lives,
-                prices,
-            ));
-        }
-        (Trend::Linear(_), Trend::Linear(_)) => true,
-        (working, repair) => working == repair,
-    };
-    let failures = if let Trend::Constant(repair) = trends.1 { repair.recip() } else { 0.0 };
-    let always_down = Usage { down: 1.0, repair: 1.0, failures, ..Usage::default() };
-    let always_up = Usage {
-        up: 1.0,
-        unit_up: if model.system == System::Parallel { 2.0 } else { 1.0 },
-        ..Usage::default()
-    };
-    (!is_tie).then(|| prices.of(if trends.0 < trends.1 { &always_down } else { &always_up }))
+    let (working, repair) = (model.working.trend().ok()?, model.repair.trend().ok()?);
+    if let (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) = (working, repair) {
+        let settled = lives(&model.settled()?, FIRST_COUNT, None, route).ok()?;
+        return Some(latest_marginal_rate(&settled.lives, prices));
+    }
+    if repair.outlasts(working) {
+        let failures = if let Trend::Constant(mean) = repair { mean.recip() } else { 0.0 };
+        return Some(prices.of(&Usage { down: 1.0, repair: 1.0, failures, ..Usage::default() }));
+    }
+    working.outlasts(repair).then(|| prices.of(&Usage::always_up(model.system)))
 }
