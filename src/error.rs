@@ -1,12 +1,13 @@
 //! The one error type of the crate.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 /// The result of any fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Why a call gave no answer. The message names the cause and, where there is one, the mend.
+/// Why a call gave no answer. The message names the cause and, where there is one, the remedy.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -21,6 +22,10 @@ pub enum Error {
         found: String,
         /// The limit, with a way round it where there is one.
         limit: String,
+        /// What is limited.
+        quantity: Quantity,
+        /// The values that it may take.
+        allowed: RangeInclusive<f64>,
     },
     /// The chosen method cannot handle this model.
     #[error("{what} does not apply: {reason}")]
@@ -58,6 +63,43 @@ pub enum Error {
         /// The operating system's reason.
         source: std::io::Error,
     },
+    /// The caller stopped the work with [`Context::cancel`](crate::Context::cancel).
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// What an [`Error::Limit`] limits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The bytes of a file, or of what it unpacks to.
+    FileSize,
+    /// The rows of a log or of a sweep.
+    Rows,
+    /// The columns of a log.
+    Columns,
+    /// The cells of a log.
+    Cells,
+    /// The times of a solution, or the values of s.
+    Points,
+    /// The cycles that differ from each other, or the failures that a policy counts.
+    Cycles,
+    /// The tolerance.
+    Tolerance,
+    /// The bytes of memory.
+    Memory,
+    /// The simulated histories.
+    Paths,
+    /// The bins of a density.
+    Bins,
+    /// The states of a Markov chain.
+    ChainStates,
+    /// The events within the horizon, or in one simulated history.
+    Events,
+    /// The ratio of the latest time to the earliest.
+    TimeRatio,
+    /// A method's own count of its operations.
+    Work,
 }
 
 impl Error {
@@ -65,8 +107,14 @@ impl Error {
         InputError::new(problem).into()
     }
 
-    pub(crate) fn limit(found: impl Into<String>, limit: impl Into<String>) -> Self {
-        Self::Limit { found: found.into(), limit: limit.into() }
+    /// The refusal of more than `most` of a quantity.
+    pub(crate) fn limit(
+        quantity: Quantity,
+        most: f64,
+        found: impl Into<String>,
+        limit: impl Into<String>,
+    ) -> Self {
+        Self::Limit { found: found.into(), limit: limit.into(), quantity, allowed: 0.0..=most }
     }
 
     /// The same error, said to have arisen with these settings.
@@ -76,7 +124,7 @@ impl Error {
             Self::Limit { found: text, .. }
             | Self::NotApplicable { reason: text, .. }
             | Self::OutOfReach { reason: text, .. } => text,
-            Self::Read { .. } | Self::Write { .. } => return self,
+            Self::Read { .. } | Self::Write { .. } | Self::Cancelled => return self,
         };
         *text = format!("with {settings}, {text}");
         self
@@ -106,7 +154,7 @@ struct Fault {
     line: Option<(usize, String)>,
     key: Option<String>,
     problem: String,
-    mend: Option<String>,
+    help: Option<String>,
 }
 
 impl InputError {
@@ -121,7 +169,7 @@ impl InputError {
     }
 
     pub(crate) fn new(problem: impl Into<String>) -> Self {
-        Self(Box::new(Fault { file: None, line: None, key: None, problem: problem.into(), mend: None }))
+        Self(Box::new(Fault { file: None, line: None, key: None, problem: problem.into(), help: None }))
     }
 
     pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
@@ -142,8 +190,8 @@ impl InputError {
         self
     }
 
-    pub(crate) fn mend(mut self, mend: impl Into<String>) -> Self {
-        self.0.mend = Some(mend.into());
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
         self
     }
 }
@@ -163,8 +211,8 @@ impl fmt::Display for InputError {
         if let Some((number, text)) = self.0.line.as_ref().filter(|(_, text)| !text.is_empty()) {
             write!(f, "\n  {number} | {text}")?;
         }
-        if let Some(mend) = &self.0.mend {
-            write!(f, "\n  help: {mend}")?;
+        if let Some(help) = &self.0.help {
+            write!(f, "\n  help: {help}")?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Quantity, Result};
 
 const MEGABYTE: u64 = 1_000_000;
 
@@ -31,7 +31,12 @@ pub(crate) fn read_stream(stream: impl Read, name: &Path, megabytes: u64, kind: 
 fn check_size(size: u64, name: &Path, megabytes: u64, kind: &str) -> Result<()> {
     if size > megabytes * MEGABYTE {
         let found = format!("{} is too large", name.display());
-        return Err(Error::limit(found, format!("{megabytes} MB for {kind}")));
+        return Err(Error::limit(
+            Quantity::FileSize,
+            (megabytes * MEGABYTE) as f64,
+            found,
+            format!("{megabytes} MB for {kind}"),
+        ));
     }
     Ok(())
 }

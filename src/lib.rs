@@ -29,6 +29,7 @@
 //! The default features are `fit` (failure logs), `plot` (figures and the report) and `cli` (the
 //! program). The solvers need none of them.
 
+mod context;
 mod error;
 mod files;
 #[cfg(feature = "fit")]
@@ -40,7 +41,8 @@ mod output;
 mod policy;
 mod transient;
 
-pub use error::{Error, InputError, Result};
+pub use context::Context;
+pub use error::{Error, InputError, Quantity, Result};
 #[cfg(feature = "fit")]
 pub use fit::{DateOrder, DecimalMark, DurationFit, EventKind, Fit, FitLaw, FitOptions};
 pub use laplace::Transform;

@@ -247,7 +247,7 @@ impl Downtime {
 /// The notes go into the message, since skipped rows are the likeliest reason for too few durations.
 fn refusal(obstacle: Obstacle, notes: Notes) -> Error {
     let notes = notes.finish().0.into_iter().map(|note| format!("\n  note: {note}"));
-    let mend = match obstacle {
+    let help = match obstacle {
         Obstacle::TooFew { .. } => {
             "add the failures of like units to the log, with a column that names the unit"
         }
@@ -256,5 +256,5 @@ fn refusal(obstacle: Obstacle, notes: Notes) -> Error {
         }
         Obstacle::NoMaximum => "look for mistyped times, or try another --law",
     };
-    InputError::new(obstacle.describe("working times") + &notes.collect::<String>()).mend(mend).into()
+    InputError::new(obstacle.describe("working times") + &notes.collect::<String>()).help(help).into()
 }

@@ -40,7 +40,7 @@ macro_rules! named_choices {
                 let found = Self::ALL.iter().find(|choice| choice.name().eq_ignore_ascii_case(text.trim()));
                 found.copied().ok_or_else(|| {
                     let problem = format!("`{text}` is not {}", $kind);
-                    InputError::new(problem).mend(format!("use one of {}", [$($text),+].join(", "))).into()
+                    InputError::new(problem).help(format!("use one of {}", [$($text),+].join(", "))).into()
                 })
             }
         }

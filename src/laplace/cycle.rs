@@ -11,11 +11,11 @@ use crate::model::costs::Usage;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, Working};
 use crate::model::state::{ByState, MAX_STATES, place};
-use crate::model::{Model, System};
+use crate::model::{Spec, System};
 
 /// The transforms, at one s, of a stretch of a system's history.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Stretch {
+pub(crate) struct Segment {
     /// Of the probability of each state.
     pub(crate) states: ByState<Complex64>,
     /// Of the probability that a repair is in progress.
@@ -27,7 +27,7 @@ pub(crate) struct Stretch {
     pub(crate) end: Complex64,
 }
 
-impl Stretch {
+impl Segment {
     /// One that takes no time.
     pub(crate) const EMPTY: Self = Self {
         states: [Complex64::ZERO; MAX_STATES],
@@ -61,16 +61,16 @@ impl Stretch {
     /// The usage, with `read` turning each transform into a number. Real parts give the usage
     /// discounted at the rate s.
     pub(crate) fn usage(
-        stretches: &[Self],
+        segments: &[Self],
         system: System,
         read: impl Fn(&dyn Fn(usize) -> Complex64) -> f64,
     ) -> Usage {
-        let of = |part: &dyn Fn(&Self) -> Complex64| read(&|index| part(&stretches[index]));
+        let of = |part: &dyn Fn(&Self) -> Complex64| read(&|index| part(&segments[index]));
         Usage {
-            repair: of(&|stretch| stretch.repairing),
-            failures: of(&|stretch| stretch.failures),
-            replacements: of(&|stretch| stretch.replacements),
-            ..system.usage_of(&std::array::from_fn(|state| of(&|stretch| stretch.states[state])))
+            repair: of(&|segment| segment.repairing),
+            failures: of(&|segment| segment.failures),
+            replacements: of(&|segment| segment.replacements),
+            ..system.usage_of(&std::array::from_fn(|state| of(&|segment| segment.states[state])))
         }
     }
 
@@ -103,7 +103,7 @@ impl Memo {
 
 /// Works out the cycles of a model that is a chain of stages, at fixed points.
 pub(crate) struct CycleTransforms<'a> {
-    model: &'a Model,
+    spec: &'a Spec,
     points: &'a Points<'a>,
     /// s + α s V̄*(s): a unit of repair time, with the pauses in it, is discounted at this rate.
     repair_points: Option<Points<'a>>,
@@ -116,8 +116,8 @@ pub(crate) struct CycleTransforms<'a> {
 }
 
 impl<'a> CycleTransforms<'a> {
-    pub(crate) fn new(model: &'a Model, points: &'a Points<'a>) -> Result<Self> {
-        let (rate, swap) = model
+    pub(crate) fn new(spec: &'a Spec, points: &'a Points<'a>) -> Result<Self> {
+        let (rate, swap) = spec
             .equipment
             .as_ref()
             .map_or((0.0, Distribution::instant()), |tools| (tools.failure_rate, tools.replacement.clone()));
@@ -128,11 +128,11 @@ impl<'a> CycleTransforms<'a> {
             )
         };
         Ok(Self {
-            model,
+            spec,
             points,
-            repair_points: model.equipment.is_some().then(slowed),
+            repair_points: spec.equipment.is_some().then(slowed),
             waiting,
-            replacement: survival(&model.replacement, points)?,
+            replacement: survival(&spec.replacement, points)?,
             working: Memo::default(),
             delay: Memo::default(),
             repair: Memo::default(),
@@ -140,13 +140,13 @@ impl<'a> CycleTransforms<'a> {
     }
 
     /// `cycle`, of whose working period `age` has passed, up to the start of the next or of a new life.
-    pub(crate) fn cycle(&mut self, cycle: usize, age: f64, is_last: bool) -> Result<Vec<Stretch>> {
-        let (model, s) = (self.model, &self.points.values);
-        let mut stretches = vec![Stretch::EMPTY; s.len()];
+    pub(crate) fn cycle(&mut self, cycle: usize, age: f64, is_last: bool) -> Result<Vec<Segment>> {
+        let (spec, s) = (self.spec, &self.points.values);
+        let mut segments = vec![Segment::EMPTY; s.len()];
         self.points.spend(200.0 + 40.0 * s.len() as f64);
-        let is_single = model.system == System::Single;
+        let is_single = spec.system == System::Single;
         if is_single || cycle == 1 || is_last {
-            let stays = match &model.working {
+            let stays = match &spec.working {
                 Working::Timed(working) => {
                     self.working.survival(&working.remaining(cycle, age)?, self.points)?
                 }
@@ -154,53 +154,53 @@ impl<'a> CycleTransforms<'a> {
             };
             // In the last cycle of cold standby, unit 2 is left failed.
             let state = if is_single || cycle == 1 { place::WORKING } else { place::ONE_FAILED };
-            for ((stretch, stay), &s) in stretches.iter_mut().zip(stays).zip(s) {
-                stretch.wait(state, stay, s);
-                stretch.failures = stretch.end;
+            for ((segment, stay), &s) in segments.iter_mut().zip(stays).zip(s) {
+                segment.wait(state, stay, s);
+                segment.failures = segment.end;
             }
         } else {
-            self.add_turn(&mut stretches, cycle, cycle - 1)?;
+            self.add_turn(&mut segments, cycle, cycle - 1)?;
         }
         if is_last {
-            for ((stretch, &stay), &s) in stretches.iter_mut().zip(&self.replacement).zip(s) {
-                stretch.replacements = stretch.end;
-                stretch.wait(model.system.place_of_replacement(), stay, s);
+            for ((segment, &stay), &s) in segments.iter_mut().zip(&self.replacement).zip(s) {
+                segment.replacements = segment.end;
+                segment.wait(spec.system.place_of_replacement(), stay, s);
             }
         } else if is_single {
-            self.add_outage(&mut stretches, cycle)?;
+            self.add_outage(&mut segments, cycle)?;
         } else {
-            self.add_turn(&mut stretches, cycle, cycle)?;
+            self.add_turn(&mut segments, cycle, cycle)?;
         }
-        Ok(stretches)
+        Ok(segments)
     }
 
-    fn add_outage(&mut self, stretches: &mut [Stretch], cycle: usize) -> Result<()> {
-        let delays = self.delay.survival(&self.model.delay.mixture(cycle)?, self.points)?;
+    fn add_outage(&mut self, segments: &mut [Segment], cycle: usize) -> Result<()> {
+        let delays = self.delay.survival(&self.spec.delay.mixture(cycle)?, self.points)?;
         let repair_points = self.repair_points.as_ref().unwrap_or(self.points);
-        let repairs = self.repair.survival(&self.model.repair.mixture(cycle)?, repair_points)?;
-        for (index, stretch) in stretches.iter_mut().enumerate() {
-            stretch.wait(
+        let repairs = self.repair.survival(&self.spec.repair.mixture(cycle)?, repair_points)?;
+        for (index, segment) in segments.iter_mut().enumerate() {
+            segment.wait(
                 place::DELAYED,
-                self.model.delay_probability * delays[index],
+                self.spec.delay_probability * delays[index],
                 self.points.values[index],
             );
-            stretch.wait(place::REPAIR, repairs[index], repair_points.values[index]);
-            stretch.repairing = stretch.states[place::REPAIR];
-            stretch.states[place::EQUIPMENT] = stretch.states[place::REPAIR] * self.waiting[index];
+            segment.wait(place::REPAIR, repairs[index], repair_points.values[index]);
+            segment.repairing = segment.states[place::REPAIR];
+            segment.states[place::EQUIPMENT] = segment.states[place::REPAIR] * self.waiting[index];
         }
         Ok(())
     }
 
     /// Cold standby: one unit works beside the other's repair, until both have finished.
-    fn add_turn(&self, stretches: &mut [Stretch], working_cycle: usize, repair_cycle: usize) -> Result<()> {
-        let Working::Timed(working) = &self.model.working else { return Ok(()) };
+    fn add_turn(&self, segments: &mut [Segment], working_cycle: usize, repair_cycle: usize) -> Result<()> {
+        let Working::Timed(working) = &self.spec.working else { return Ok(()) };
         let parts = side_by_side(
             &working.mixture(working_cycle)?,
-            &self.model.repair.mixture(repair_cycle)?,
+            &self.spec.repair.mixture(repair_cycle)?,
             self.points,
         )?;
-        for ((stretch, [none, one, both]), s) in stretches.iter_mut().zip(parts).zip(&self.points.values) {
-            *stretch = stretch.then(&Stretch {
+        for ((segment, [none, one, both]), s) in segments.iter_mut().zip(parts).zip(&self.points.values) {
+            *segment = segment.then(&Segment {
                 states: [none, one, both, Complex64::ZERO, Complex64::ZERO],
                 repairing: one + both,
                 failures: 1.0 - s * (none + one),

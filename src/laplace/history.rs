@@ -2,15 +2,15 @@
 
 use num_complex::Complex64;
 
-use super::cycle::{CycleTransforms, Stretch};
+use super::cycle::{CycleTransforms, Segment};
 use super::points::{Points, out_of_work};
 use crate::error::{Error, Result};
 use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Model};
+use crate::model::{MAX_CYCLES, Spec};
 
 /// How far the cycles are followed.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Extent {
+pub(crate) struct CycleLimits {
     /// A flow of this size, as a transform, is truncated.
     pub(crate) negligible: f64,
     pub(crate) last_cycle: Option<usize>,
@@ -21,7 +21,7 @@ pub(crate) struct Extent {
 #[derive(Debug)]
 pub(crate) struct History {
     /// At each point. Its `end` is the flow that was truncated.
-    pub(crate) totals: Vec<Stretch>,
+    pub(crate) totals: Vec<Segment>,
     /// For each cycle, at each point.
     pub(crate) by_cycle: Vec<Vec<ByState<Complex64>>>,
     pub(crate) cycles: usize,
@@ -29,10 +29,10 @@ pub(crate) struct History {
     pub(crate) obstacle: Option<Error>,
 }
 
-pub(crate) fn history(model: &Model, points: &Points<'_>, extent: Extent) -> Result<History> {
-    let (start, s) = (model.start, &points.values);
-    let mut cycles = CycleTransforms::new(model, points)?;
-    let (mut first, renews) = life(model, &mut cycles, points, extent, start.cycle, start.age)?;
+pub(crate) fn history(spec: &Spec, points: &Points<'_>, limits: CycleLimits) -> Result<History> {
+    let (start, s) = (spec.start, &points.values);
+    let mut cycles = CycleTransforms::new(spec, points)?;
+    let (mut first, renews) = life(spec, &mut cycles, points, limits, start.cycle, start.age)?;
     if !renews {
         return Ok(first);
     }
@@ -40,7 +40,7 @@ pub(crate) fn history(model: &Model, points: &Points<'_>, extent: Extent) -> Res
     let (later, renews) = if start.cycle == 1 && start.age == 0.0 {
         (&first, true)
     } else {
-        later_life = life(model, &mut cycles, points, extent, 1, 0.0)?;
+        later_life = life(spec, &mut cycles, points, limits, 1, 0.0)?;
         (&later_life.0, later_life.1)
     };
     // 1 / (1 - end) lives follow the first; s × stay is 1 - end without its cancellation.
@@ -50,7 +50,7 @@ pub(crate) fn history(model: &Model, points: &Points<'_>, extent: Extent) -> Res
     let (later_totals, later_by_cycle, later_cycles) =
         (later.totals.clone(), later.by_cycle.clone(), later.cycles);
     for ((total, later), &entry) in first.totals.iter_mut().zip(&later_totals).zip(&entries) {
-        *total = Stretch { end: entry, ..*total }.then(later);
+        *total = Segment { end: entry, ..*total }.then(later);
         total.end *= f64::from(!renews);
     }
     first.by_cycle.resize(first.by_cycle.len().max(later_by_cycle.len()), vec![ByState::default(); s.len()]);
@@ -65,56 +65,55 @@ pub(crate) fn history(model: &Model, points: &Points<'_>, extent: Extent) -> Res
 
 /// One life from the start of cycle `first`, and whether its `end` is a renewal.
 fn life(
-    model: &Model,
+    spec: &Spec,
     cycles: &mut CycleTransforms<'_>,
     points: &Points<'_>,
-    extent: Extent,
+    limits: CycleLimits,
     first: usize,
     mut age: f64,
 ) -> Result<(History, bool)> {
     let count = points.values.len();
-    let by_cycle = vec![vec![ByState::default(); count]; extent.kept_cycles.min(first - 1)];
-    let mut life = History { totals: vec![Stretch::EMPTY; count], by_cycle, cycles: first, obstacle: None };
-    let may_settle = model.policy.failures.is_none() && extent.last_cycle.is_none();
-    let settled_model = model.settled().filter(|_| may_settle);
+    let by_cycle = vec![vec![ByState::default(); count]; limits.kept_cycles.min(first - 1)];
+    let mut life = History { totals: vec![Segment::EMPTY; count], by_cycle, cycles: first, obstacle: None };
+    let may_settle = spec.policy.failures.is_none() && limits.last_cycle.is_none();
+    let settled_model = spec.settled().filter(|_| may_settle);
     let settled = settled_model
         .as_ref()
-        .map(|model| CycleTransforms::new(model, points)?.cycle(2, 0.0, false))
+        .map(|spec| CycleTransforms::new(spec, points)?.cycle(2, 0.0, false))
         .transpose()?;
-    for cycle in first..=extent.last_cycle.unwrap_or(usize::MAX) {
-        if life.totals.iter().all(|total| total.end.l1_norm() <= extent.negligible) {
+    for cycle in first..=limits.last_cycle.unwrap_or(usize::MAX) {
+        if life.totals.iter().all(|total| total.end.l1_norm() <= limits.negligible) {
             break;
         }
         if cycle > MAX_CYCLES || points.check_work().is_err() {
             life.obstacle = Some(out_of_work());
             break;
         }
-        let stretches = match cycles.cycle(cycle, age, model.is_last_cycle(cycle)) {
+        let segments = match cycles.cycle(cycle, age, spec.is_last_cycle(cycle)) {
             Err(error @ Error::Input(_)) => {
                 life.obstacle = Some(error);
                 break;
             }
-            stretches => stretches?,
+            segments => segments?,
         };
-        if cycle <= extent.kept_cycles {
+        if cycle <= limits.kept_cycles {
             let in_cycle =
-                |(total, stretch): (&Stretch, &Stretch)| stretch.states.map(|state| total.end * state);
-            life.by_cycle.push(life.totals.iter().zip(&stretches).map(in_cycle).collect());
-            let (place, counted_in) =
-                (model.system.place_of_replacement(), model.cycle_of_replacement(cycle));
+                |(total, segment): (&Segment, &Segment)| segment.states.map(|state| total.end * state);
+            life.by_cycle.push(life.totals.iter().zip(&segments).map(in_cycle).collect());
+            let (place, counted_in) = (spec.system.place_of_replacement(), spec.cycle_of_replacement(cycle));
             for point in (0..count).filter(|_| counted_in < cycle) {
                 life.by_cycle[counted_in - 1][point][place] =
                     std::mem::take(&mut life.by_cycle[cycle - 1][point][place]);
             }
         }
-        life.totals.iter_mut().zip(&stretches).for_each(|(total, stretch)| *total = total.then(stretch));
+        life.totals.iter_mut().zip(&segments).for_each(|(total, segment)| *total = total.then(segment));
         (life.cycles, age) = (cycle, 0.0);
-        if model.is_last_cycle(cycle) {
+        if spec.is_last_cycle(cycle) {
             return Ok((life, true));
         }
         if let Some(settled) =
-            settled.as_ref().filter(|_| cycle > first && (cycle >= extent.kept_cycles || model.explodes()))
-            && has_settled(&life.totals, &stretches, settled)
+            settled.as_ref().filter(|_| cycle > first && (cycle >= limits.kept_cycles || spec.explodes()))
+            && has_settled(&life.totals, &segments, settled)
         {
             repeat_for_ever(&mut life.totals, settled, &points.values);
             break;
@@ -124,19 +123,19 @@ fn life(
 }
 
 /// Whether a cycle is, to rounding, the one that all later cycles tend to.
-fn has_settled(totals: &[Stretch], cycle: &[Stretch], settled: &[Stretch]) -> bool {
+fn has_settled(totals: &[Segment], cycle: &[Segment], settled: &[Segment]) -> bool {
     totals.iter().zip(cycle).zip(settled).all(|((total, cycle), settled)| {
         let gap: f64 = cycle.states.iter().zip(settled.states).map(|(a, b)| (a - b).l1_norm()).sum();
         gap <= 1e-17 * total.stay().l1_norm().min(total.states[0].l1_norm())
     })
 }
 
-fn repeat_for_ever(totals: &mut [Stretch], cycle: &[Stretch], s: &[Complex64]) {
+fn repeat_for_ever(totals: &mut [Segment], cycle: &[Segment], s: &[Complex64]) {
     // Cycles that take no time are an explosion: their flow stays truncated.
     for ((total, cycle), s) in
         totals.iter_mut().zip(cycle).zip(s).filter(|((_, cycle), _)| cycle.stay() != Complex64::ZERO)
     {
         total.end *= (s * cycle.stay()).finv();
-        *total = Stretch { end: Complex64::ZERO, ..total.then(cycle) };
+        *total = Segment { end: Complex64::ZERO, ..total.then(cycle) };
     }
 }

@@ -9,8 +9,8 @@ use num_complex::Complex64;
 
 use crate::error::{Error, InputError, Result};
 use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Model, State, System};
-use history::{Extent, history};
+use crate::model::{MAX_CYCLES, Model, Spec, State, System};
+use history::{CycleLimits, history};
 use points::{Points, Work};
 
 /// The Laplace transforms of a model's state probabilities at one s, from [`Model::transform`].
@@ -27,10 +27,12 @@ impl Model {
     ///
     /// They come from closed forms where the law has one, and from quadrature elsewhere.
     pub fn transform(&self, s: impl Into<Complex64>, cycles: usize) -> Result<Transform> {
-        self.transform_within(s.into(), cycles, &Work::default())
+        self.spec.transform(s.into(), cycles, &Work::default())
     }
+}
 
-    pub(crate) fn transform_within(&self, s: Complex64, cycles: usize, work: &Work) -> Result<Transform> {
+impl Spec {
+    pub(crate) fn transform(&self, s: Complex64, cycles: usize, work: &Work) -> Result<Transform> {
         let obstacles = self.obstacles_to_chain_of_stages();
         if !obstacles.is_empty() {
             return Err(Error::not_applicable("the Laplace transform", obstacles.join("; ")));
@@ -42,7 +44,7 @@ impl Model {
         let history = history(
             self,
             &points,
-            Extent { negligible, last_cycle: None, kept_cycles: cycles.min(MAX_CYCLES) },
+            CycleLimits { negligible, last_cycle: None, kept_cycles: cycles.min(MAX_CYCLES) },
         )?;
         let total = history.totals[0];
         if let Some(error) = history.obstacle.filter(|_| total.end.norm() > 1e4 * negligible) {

@@ -5,6 +5,7 @@ use std::cell::Cell;
 
 use num_complex::Complex64;
 
+use crate::context::check_cancelled;
 use crate::error::{Error, Result};
 use crate::numerics::complex::decay;
 use crate::numerics::quadrature::{GAUSS, NODES, Panels};
@@ -66,6 +67,7 @@ impl<'a> Points<'a> {
 
     /// Fails once the work has passed its allowance.
     pub(crate) fn check_work(&self) -> Result<()> {
+        check_cancelled()?;
         if self.work.spent() > self.work.most { Err(out_of_work()) } else { Ok(()) }
     }
 

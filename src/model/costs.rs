@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
-use super::System;
+use super::state::{ByState, System, place};
 
 /// Expected amounts of time and numbers of events, over some span.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -49,6 +49,26 @@ impl Usage {
             failures: combine(self.failures, other.failures),
             replacements: combine(self.replacements, other.replacements),
             planned_replacements: combine(self.planned_replacements, other.planned_replacements),
+        }
+    }
+}
+
+impl System {
+    /// The usage that follows from the time in each state, where only one unit works at a time.
+    /// The events, and a pair's repair time, are left at 0.
+    #[inline]
+    pub(crate) fn usage_of(self, times: &ByState) -> Usage {
+        let (up, down) = self.up_and_down(times);
+        let of_one_unit = |place: usize| if self == Self::Single { times[place] } else { 0.0 };
+        let (repair, equipment) = (of_one_unit(place::REPAIR), of_one_unit(place::EQUIPMENT));
+        Usage {
+            up,
+            unit_up: up,
+            down,
+            repair,
+            equipment,
+            replacing: times[self.place_of_replacement()],
+            ..Usage::default()
         }
     }
 }

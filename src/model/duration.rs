@@ -101,7 +101,7 @@ impl Duration {
             self.key
         ))
         .for_key(format!("{}.wear.difference", self.key))
-        .mend("use a smaller difference, or replace the unit before that cycle with policy.failures")
+        .help("use a smaller difference, or replace the unit before that cycle with policy.failures")
         .into()
     }
 }

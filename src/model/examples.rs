@@ -41,12 +41,12 @@ impl Example {
         EXAMPLES.iter().copied().find(|example| example.name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
             let names: Vec<_> = EXAMPLES.iter().map(|example| example.name).collect();
             InputError::new(format!("there is no example {name:?}"))
-                .mend(format!("the examples are {}", names.join(", ")))
+                .help(format!("the examples are {}", names.join(", ")))
                 .into()
         })
     }
 
-    /// The name that `wearline example` takes.
+    /// The name that [`Self::named`] takes.
     pub fn name(&self) -> &'static str {
         self.name
     }

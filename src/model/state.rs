@@ -1,13 +1,22 @@
-//! The states that a system can be in.
-
-use super::System;
-use super::costs::Usage;
+//! The kinds of system, and the states that each can be in.
 
 /// The most states that any system has.
 pub(crate) const MAX_STATES: usize = 5;
 
 /// A probability for each of a system's states, in the order of [`System::states`], padded with zeros.
 pub(crate) type ByState<T = f64> = [T; MAX_STATES];
+
+/// How many units there are, and how they share the work.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum System {
+    /// One unit.
+    Single,
+    /// Two units and one repairman. One works while the other waits without ageing.
+    ColdStandby,
+    /// Two units and one repairman. Both work whenever they can.
+    Parallel,
+}
 
 /// What a system is doing. One unit has the first five states; two units have a count of failed
 /// units, and [`State::Replacement`].
@@ -84,24 +93,6 @@ impl System {
 
     pub(crate) fn place_of_replacement(self) -> usize {
         self.states().len() - 1
-    }
-
-    /// The usage that follows from the time in each state, where only one unit works at a time.
-    /// The events, and a pair's repair time, are left at 0.
-    #[inline]
-    pub(crate) fn usage_of(self, times: &ByState) -> Usage {
-        let (up, down) = self.up_and_down(times);
-        let of_one_unit = |place: usize| if self == Self::Single { times[place] } else { 0.0 };
-        let (repair, equipment) = (of_one_unit(place::REPAIR), of_one_unit(place::EQUIPMENT));
-        Usage {
-            up,
-            unit_up: up,
-            down,
-            repair,
-            equipment,
-            replacing: times[self.place_of_replacement()],
-            ..Usage::default()
-        }
     }
 
     /// The sums over the states in which the system is up, and over those in which it is down, which follow them.

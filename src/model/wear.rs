@@ -1,5 +1,8 @@
 //! How a duration changes from one cycle to the next.
 
+/// The most cycles that any calculation follows.
+pub(crate) const MAX_CYCLES: usize = 100_000;
+
 /// A wear process: the factor by which cycle n stretches the first cycle's duration.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Process {

@@ -58,7 +58,7 @@ pub(super) fn span(time: f64, model: &Model) -> String {
 
 /// "at the 8th failure", with the working age if there is one.
 pub(super) fn when(failures: Option<usize>, working_age: Option<f64>, model: &Model) -> String {
-    let of_unit = if model.system == System::Single { "" } else { " of unit 1" };
+    let of_unit = if model.spec.system == System::Single { "" } else { " of unit 1" };
     let at_failure = failures.map(|failures| format!("at the {} failure{of_unit}", ordinal(failures)));
     match (working_age.map(|age| format!("at a working age of {}", span(age, model))), at_failure) {
         (Some(at_age), Some(at_failure)) => format!("{at_age}, or {at_failure} if that comes first"),
@@ -109,11 +109,11 @@ fn lines(model: &Model) -> Vec<Line> {
         remarks: remark.into_iter().collect(),
     };
     let worn = |duration: &Duration| plain(duration.key, &duration.law, wear_in_words(duration));
-    let working = match &model.working {
+    let working = match &model.spec.working {
         Working::Timed(duration) => worn(duration),
         Working::Shocks(shocks) => Line {
             key: "working",
-            mean: model.working.mean(1).unwrap_or(f64::INFINITY),
+            mean: model.spec.working.mean(1).unwrap_or(f64::INFINITY),
             law: format!("delta-shock, mean gap {}", short(shocks.gap.mean())),
             remarks: vec![format!(
                 "threshold {}, ratio {}",
@@ -122,26 +122,26 @@ fn lines(model: &Model) -> Vec<Line> {
             )],
         },
     };
-    let mut delay = worn(&model.delay);
+    let mut delay = worn(&model.spec.delay);
     delay.remarks.extend(
-        (model.delay_probability < 1.0)
-            .then(|| format!("with probability {}", short(model.delay_probability))),
+        (model.spec.delay_probability < 1.0)
+            .then(|| format!("with probability {}", short(model.spec.delay_probability))),
     );
-    let equipment = model.equipment.as_ref().map(|equipment| {
+    let equipment = model.spec.equipment.as_ref().map(|equipment| {
         plain(
             "equipment",
             &equipment.replacement,
             Some(format!("fails at rate {} in repair", short(equipment.failure_rate))),
         )
     });
-    let vacation = model.vacation.as_ref().map(|law| plain("vacation", law, None));
+    let vacation = model.spec.vacation.as_ref().map(|law| plain("vacation", law, None));
     let all = [
         Some(working),
         Some(delay),
-        Some(worn(&model.repair)),
+        Some(worn(&model.spec.repair)),
         equipment,
         vacation,
-        Some(plain("replacement", &model.replacement, None)),
+        Some(plain("replacement", &model.spec.replacement, None)),
     ];
     all.into_iter().flatten().filter(|line| line.mean > 0.0).collect()
 }
@@ -173,16 +173,16 @@ pub(super) fn durations(model: &Model) -> Sheet<'static> {
 
 /// One sentence on the system, its policy and its start.
 pub(super) fn arrangement(model: &Model) -> String {
-    let system = match model.system {
+    let system = match model.spec.system {
         System::Single => "One unit",
         System::ColdStandby => "Two units in cold standby",
         System::Parallel => "Two units in parallel",
     };
-    let policy = match (model.policy.failures, model.policy.working_age) {
+    let policy = match (model.spec.policy.failures, model.spec.policy.working_age) {
         (None, None) => "with no replacement policy set".into(),
         (failures, age) => format!("replaced {}", when(failures, age, model)),
     };
-    let start = match model.start {
+    let start = match model.spec.start {
         Start { cycle: 1, age: 0.0, .. } => String::new(),
         Start { cycle, age, .. } => format!("; now in cycle {cycle}, at an age of {}", span(age, model)),
     };

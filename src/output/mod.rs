@@ -18,6 +18,7 @@ pub use plot::{Figure, View};
 #[cfg(feature = "plot")]
 pub use report::{Report, ReportOptions};
 
+use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::files::write_whole;
 use json::Json;
@@ -44,7 +45,10 @@ impl Format {
         match extension(path.as_ref()).as_str() {
             "" | "txt" => Ok(Self::Table),
             known @ ("csv" | "json") => known.parse(),
-            _ => Err(unknown_extension(path.as_ref(), "end it in .csv, .json or .txt, or give --format")),
+            _ => Err(unknown_extension(
+                path.as_ref(),
+                &format!("end it in .csv, .json or .txt, or give {}", option("format")),
+            )),
         }
     }
 }
@@ -53,10 +57,10 @@ fn extension(path: &Path) -> String {
     path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).unwrap_or_default()
 }
 
-fn unknown_extension(path: &Path, mend: &str) -> Error {
+fn unknown_extension(path: &Path, help: &str) -> Error {
     InputError::new("cannot tell the format from this name")
         .in_file(path.display().to_string())
-        .mend(mend)
+        .help(help)
         .into()
 }
 
@@ -70,7 +74,7 @@ impl FromStr for Format {
             "csv" => Ok(Self::Csv),
             "json" => Ok(Self::Json),
             _ => Err(InputError::new(format!("unknown format {name:?}"))
-                .mend("the formats are summary, table, csv, json")
+                .help("the formats are summary, table, csv, json")
                 .into()),
         }
     }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value};
 
+use crate::context::setting;
 use crate::numerics::digits::{exact, grouped, significant};
 
 /// A summary shows all rows up to this many, and otherwise a selection.
@@ -175,9 +176,10 @@ impl<'a> Sheet<'a> {
         if rows.len() < self.rows {
             writeln!(
                 out,
-                "  ({} of {} rows; --format table, csv or json gives them all)",
+                "  ({} of {} rows; {} gives them all, as do csv and json)",
                 rows.len(),
-                grouped(self.rows)
+                grouped(self.rows),
+                setting("format", "table")
             )?;
         }
         Ok(())

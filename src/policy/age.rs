@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::search::least;
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::Spec;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::transient::characteristics::{WorkingClock, on_working_clock};
 
@@ -39,12 +39,12 @@ pub(super) struct BestAge {
     pub(super) error: f64,
 }
 
-fn at_clock(model: &Model, clock: &WorkingClock) -> Result<AtAge> {
-    let mut total = model.replacing_usage();
+fn at_clock(spec: &Spec, clock: &WorkingClock) -> Result<AtAge> {
+    let mut total = spec.replacing_usage();
     let mut lives = Vec::with_capacity(clock.failed.len());
     for (index, (&failed, &worked)) in clock.failed.iter().zip(&clock.worked).enumerate() {
         if index > 0 && clock.failed[index - 1] > 0.0 {
-            let outage = model.outage_usage(index)?;
+            let outage = spec.outage_usage(index)?;
             total += outage.zip(outage, |amount, _| amount.min(1e290)) * clock.failed[index - 1];
         }
         total += Usage { up: worked, unit_up: worked, failures: failed, ..Usage::default() };
@@ -55,25 +55,25 @@ fn at_clock(model: &Model, clock: &WorkingClock) -> Result<AtAge> {
 }
 
 /// At each of the rising `ages`.
-fn at_ages(model: &Model, ages: &[f64], count: usize) -> Result<Vec<AtAge>> {
+fn at_ages(spec: &Spec, ages: &[f64], count: usize) -> Result<Vec<AtAge>> {
     let clocks =
-        on_working_clock(model, ages.iter().map(|age| age * JUST_BEFORE).collect(), count, TOLERANCE)?;
-    clocks.iter().map(|clock| at_clock(model, clock)).collect()
+        on_working_clock(spec, ages.iter().map(|age| age * JUST_BEFORE).collect(), count, TOLERANCE)?;
+    clocks.iter().map(|clock| at_clock(spec, clock)).collect()
 }
 
-pub(super) fn at_age(model: &Model, age: f64, count: usize) -> Result<AtAge> {
+pub(super) fn at_age(spec: &Spec, age: f64, count: usize) -> Result<AtAge> {
     // An age that is never reached is as good as any other, and a grid that long would lose the working times.
-    let unreached = 1e15 * (1..=count).map_while(|cycle| model.working.mean(cycle).ok()).sum::<f64>();
-    at_ages(model, &[age.min(unreached).clamp(1e-280, 1e280)], count)?
+    let unreached = 1e15 * (1..=count).map_while(|cycle| spec.working.mean(cycle).ok()).sum::<f64>();
+    at_ages(spec, &[age.min(unreached).clamp(1e-280, 1e280)], count)?
         .pop()
         .ok_or_else(|| Error::input("no working age was given"))
 }
 
 /// The life under (T, N), or under T alone.
-pub(super) fn life(model: &Model, age: f64, failures: Option<usize>) -> Result<Life> {
+pub(super) fn life(spec: &Spec, age: f64, failures: Option<usize>) -> Result<Life> {
     let counts = failures.map_or_else(|| vec![32, 256, 2048, 16_384], |failures| vec![failures]);
     for count in counts {
-        let life = at_age(model, age, count)?.lives.pop().unwrap_or_default();
+        let life = at_age(spec, age, count)?.lives.pop().unwrap_or_default();
         if failures.is_some() || life.usage.replacements < TOLERANCE {
             return Ok(life);
         }
@@ -83,23 +83,23 @@ pub(super) fn life(model: &Model, age: f64, failures: Option<usize>) -> Result<L
 }
 
 /// The search for a working age starts here.
-pub(super) fn youngest(model: &Model) -> f64 {
-    1e-5 * model.working.mean(1).unwrap_or(1.0).clamp(1e-270, 1e270)
+pub(super) fn youngest(spec: &Spec) -> f64 {
+    1e-5 * spec.working.mean(1).unwrap_or(1.0).clamp(1e-270, 1e270)
 }
 
 /// For each of `plain`, the lives under N alone, the best working age to go with it.
-pub(super) fn best_ages(model: &Model, prices: &Prices, plain: &[Life]) -> Result<Vec<BestAge>> {
+pub(super) fn best_ages(spec: &Spec, prices: &Prices, plain: &[Life]) -> Result<Vec<BestAge>> {
     let count = plain.len();
-    let first_mean = model.working.mean(1)?.clamp(1e-270, 1e270);
+    let first_mean = spec.working.mean(1)?.clamp(1e-270, 1e270);
     let longest = plain.last().map_or(first_mean, |life| life.usage.up).clamp(first_mean, 1e9 * first_mean);
-    let (lowest, mut step) = (youngest(model).ln(), 10_f64.ln() / AGES_PER_DECADE);
+    let (lowest, mut step) = (youngest(spec).ln(), 10_f64.ln() / AGES_PER_DECADE);
     let steps = (((8.0 * longest).ln() - lowest) / step).ceil() as i32;
     // Logarithms of ages, as whole numbers of steps, so that brackets that overlap share their ages.
     let mut marks: Vec<i64> = (0..=i64::from(steps)).collect();
     let mut best: Vec<BestAge> = plain.iter().map(|&life| BestAge { age: None, life, error: 0.0 }).collect();
     for _ in 0..ROUNDS {
         let ages: Vec<f64> = marks.iter().map(|&mark| (lowest + step * mark as f64).exp()).collect();
-        let tables = at_ages(model, &ages, count)?;
+        let tables = at_ages(spec, &ages, count)?;
         let mut brackets = Vec::new();
         for (index, best) in best.iter_mut().enumerate() {
             let costs: Vec<f64> = tables.iter().map(|table| table.lives[index].cost_rate(prices)).collect();

@@ -7,23 +7,22 @@ use super::route::Route;
 use super::search::{Verdict, least, search};
 use super::table::PolicyRow;
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::Spec;
 use crate::model::costs::Prices;
 
 pub(super) fn by_age(
-    model: &Model,
+    spec: &Spec,
     prices: &Prices,
     range: Option<usize>,
     searches_age: bool,
     route: Route,
 ) -> Result<Costed> {
-    let plain =
-        range.is_none().then(|| search(model, prices, route)).transpose()?.map(|(verdict, _)| verdict);
+    let plain = range.is_none().then(|| search(spec, prices, route)).transpose()?.map(|(verdict, _)| verdict);
     let mut count = range.unwrap_or_else(|| {
         (2 * plain.and_then(Verdict::failures).unwrap_or(0)).clamp(FEWEST_ROWS, age::MOST_FAILURES)
     });
     loop {
-        let (rows, error) = rows_with_ages(model, prices, searches_age, count, route)?;
+        let (rows, error) = rows_with_ages(spec, prices, searches_age, count, route)?;
         let costs: Vec<f64> = rows.iter().map(|row| row.cost_rate).collect();
         let best = 1 + least(&costs, age::TIE);
         let verdict = match plain {
@@ -38,7 +37,7 @@ pub(super) fn by_age(
                 let notes = vec![format!(
                     "a working age is searched only up to failure {count}, and the best count alone lies beyond that"
                 )];
-                return Ok(Costed { notes, ..without_range(model, prices, true, route)? });
+                return Ok(Costed { notes, ..without_range(spec, prices, true, route)? });
             }
             Some(_) if best == count => Verdict::StillFalling,
             _ => Verdict::Best(best),
@@ -47,7 +46,7 @@ pub(super) fn by_age(
         if error > 1e-8 {
             notes.push(format!("the probabilities behind these figures may be off by {error:.1e}, as the working time's law has kinks"));
         }
-        if searches_age && rows[best - 1].working_age.is_some_and(|age| age <= age::youngest(model)) {
+        if searches_age && rows[best - 1].working_age.is_some_and(|age| age <= age::youngest(spec)) {
             notes.push("the cost rate falls as the working age goes to 0, because a planned replacement costs next to nothing".into());
         }
         if prices.discount_rate.is_some() {
@@ -62,21 +61,21 @@ pub(super) fn by_age(
 
 /// Rows at the model's own working age or, with `searches`, at the best one for each N; and their error.
 fn rows_with_ages(
-    model: &Model,
+    spec: &Spec,
     prices: &Prices,
     searches: bool,
     count: usize,
     route: Route,
 ) -> Result<(Vec<PolicyRow>, f64)> {
-    if let Some(age) = model.policy.working_age.filter(|_| !searches) {
-        let table = age::at_age(model, age, count)?;
-        return Ok((rows(model, prices, &table.lives, Some(age)), table.error));
+    if let Some(age) = spec.policy.working_age.filter(|_| !searches) {
+        let table = age::at_age(spec, age, count)?;
+        return Ok((rows(spec, prices, &table.lives, Some(age)), table.error));
     }
-    let plain = lives(model, count, None, route)?.lives;
-    let best = age::best_ages(model, prices, &plain)?;
+    let plain = lives(spec, count, None, route)?.lives;
+    let best = age::best_ages(spec, prices, &plain)?;
     let row = |(index, best): (usize, &BestAge)| PolicyRow {
         failures: index + 1,
-        ..rows(model, prices, &[best.life], best.age)[0]
+        ..rows(spec, prices, &[best.life], best.age)[0]
     };
     Ok((best.iter().enumerate().map(row).collect(), best.iter().map(|best| best.error).fold(0.0, f64::max)))
 }

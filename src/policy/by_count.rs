@@ -7,7 +7,7 @@ use super::table::PolicyRow;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::duration::Duration;
-use crate::model::{Model, System};
+use crate::model::{Spec, System};
 use crate::numerics::digits::significant;
 use crate::transient::Method;
 
@@ -24,22 +24,22 @@ pub(super) struct Costed {
     pub(super) notes: Vec<String>,
 }
 
-pub(super) fn in_range(model: &Model, prices: &Prices, shown: usize, route: Route) -> Result<Costed> {
-    let Lives { lives, worn_away } = lives(model, shown + 1, prices.discount_rate, route)?;
+pub(super) fn in_range(spec: &Spec, prices: &Prices, shown: usize, route: Route) -> Result<Costed> {
+    let Lives { lives, worn_away } = lives(spec, shown + 1, prices.discount_rate, route)?;
     if let Some(error) = worn_away.filter(|_| lives.len() < shown) {
         return Err(error);
     }
     let verdict = Verdict::Best(best_of(&lives[..shown], prices));
-    Ok(Costed { rows: rows(model, prices, &lives, None), shown, verdict, notes: Vec::new() })
+    Ok(Costed { rows: rows(spec, prices, &lives, None), shown, verdict, notes: Vec::new() })
 }
 
 /// With `is_table`, the rows go well past the optimum, and past the discounted one.
-pub(super) fn without_range(model: &Model, prices: &Prices, is_table: bool, route: Route) -> Result<Costed> {
-    let (mut verdict, mut all) = search(model, prices, route)?;
-    let most = route.most_searched(model);
-    if verdict.failures().is_none() && is_table && model.system == System::Single {
+pub(super) fn without_range(spec: &Spec, prices: &Prices, is_table: bool, route: Route) -> Result<Costed> {
+    let (mut verdict, mut all) = search(spec, prices, route)?;
+    let most = route.most_searched(spec);
+    if verdict.failures().is_none() && is_table && spec.system == System::Single {
         // The search can settle before it comes to a local minimum that a user would want to see.
-        all = lives(model, all.len().max(1000), None, route)?.lives;
+        all = lives(spec, all.len().max(1000), None, route)?.lives;
     }
     let is_dip = |pair: &[Life]| {
         pair[1].cost_rate(prices) > pair[0].cost_rate(prices) + 1e-9 * pair[0].cost_rate(prices).abs()
@@ -52,12 +52,12 @@ pub(super) fn without_range(model: &Model, prices: &Prices, is_table: bool, rout
         )
     }));
     if verdict.failures().is_none() {
-        notes.extend(doubts_about_never_replacing(model, prices));
+        notes.extend(doubts_about_never_replacing(spec, prices));
     }
     let mut shown = verdict.failures().or(dip).map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
     let mut is_complete = !is_table || all.len() > shown && prices.discount_rate.is_none();
     while !is_complete {
-        match lives(model, shown + 1, prices.discount_rate, route) {
+        match lives(spec, shown + 1, prices.discount_rate, route) {
             Ok(more) => all = more.lives,
             Err(_) if prices.discount_rate.is_none() => break,
             Err(error) => return Err(error),
@@ -73,32 +73,27 @@ pub(super) fn without_range(model: &Model, prices: &Prices, is_table: bool, rout
         shown *= if is_complete { 1 } else { 2 };
     }
     all.truncate(shown + 1);
-    Ok(Costed { rows: rows(model, prices, &all, None), shown, verdict, notes })
+    Ok(Costed { rows: rows(spec, prices, &all, None), shown, verdict, notes })
 }
 
 /// Why "never replace" may say more about the costs than about the equipment.
-fn doubts_about_never_replacing(model: &Model, prices: &Prices) -> impl Iterator<Item = String> {
+fn doubts_about_never_replacing(spec: &Spec, prices: &Prices) -> impl Iterator<Item = String> {
     let doubts = [
         (
-            model.ends_up_down_for_free(),
+            spec.ends_up_down_for_free(),
             "never replacing is cheap only because the system ends up always down, which costs nothing here; give downtime_per_time or reward_per_time",
         ),
         (
-            model.system == System::Single && prices.is_planning_cheaper(),
+            spec.system == System::Single && prices.is_planning_cheaper(),
             "replacing at a working age, before a failure, may still pay: see --age",
         ),
     ];
     doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, doubt)| doubt.into())
 }
 
-pub(super) fn rows(
-    model: &Model,
-    prices: &Prices,
-    lives: &[Life],
-    working_age: Option<f64>,
-) -> Vec<PolicyRow> {
+pub(super) fn rows(spec: &Spec, prices: &Prices, lives: &[Life], working_age: Option<f64>) -> Vec<PolicyRow> {
     // What a replacement costs beyond the same time at work: the denominator of equation (9).
-    let replacing = model.replacing_usage();
+    let replacing = spec.replacing_usage();
     let at_work = Usage { up: replacing.down, unit_up: replacing.down, ..Usage::default() };
     let fixed = prices.of(&Usage { replacements: 1.0, ..replacing }) - prices.of(&at_work);
     let row = |(index, life): (usize, &Life)| {
@@ -120,7 +115,7 @@ pub(super) fn rows(
     lives.iter().enumerate().map(row).collect()
 }
 
-impl Model {
+impl Spec {
     /// Whether the system, never replaced, ends up always down, and being down has no price.
     pub(crate) fn ends_up_down_for_free(&self) -> bool {
         let is_free = self.prices.is_some_and(|prices| {

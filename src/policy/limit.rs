@@ -2,16 +2,19 @@
 
 use super::lives::{life_under_policy, overflow};
 use super::route::Route;
-use crate::error::{Error, Result};
+use crate::error::Quantity;
+use crate::error::Result;
 use crate::laplace::check_point;
 use crate::laplace::cycle::CycleTransforms;
 use crate::laplace::points::{Points, Work};
+use crate::model::Model;
+use crate::model::costs::Prices;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Working};
 use crate::model::wear::{Process, Trend};
-use crate::model::{MAX_CYCLES, Model, System};
-use crate::numerics::digits::grouped;
-use crate::transient::request::{MAX_POINTS, Sampling};
+use crate::model::{MAX_CYCLES, Spec, System};
+
+use crate::transient::request::{MAX_POINTS, Sampling, check_count};
 use crate::transient::{Method, markov, simulation};
 
 const DECADES_SHOWN: i32 = 9;
@@ -37,45 +40,41 @@ impl Model {
     /// The limit of A(t), or of its mean over time where it never settles, with A*(s) at each of the
     /// real, positive `s`. If `s` is empty, falling powers of ten show s A*(s) nearing the limit.
     pub fn limit(&self, s: &[f64]) -> Result<Limit> {
-        if s.len() > MAX_POINTS {
-            return Err(Error::limit(
-                format!("{} values of s were given", grouped(s.len())),
-                grouped(MAX_POINTS),
-            ));
-        }
+        check_count(s.len(), 0..=MAX_POINTS, Quantity::Points, "values of s")?;
         s.iter().try_for_each(|&s| check_point(s.into()))?;
-        Route::follow(self, Sampling::default(), |route| self.limit_by(s, route))
+        Route::follow(&self.spec, Sampling::default(), |route| self.limit_by(s, route))
     }
 
     fn limit_by(&self, s: &[f64], route: Route) -> Result<Limit> {
-        let (method, mut notes) = (route.method, Vec::from_iter(route.note(self)));
-        let availability = limiting_availability(self, route, &mut notes)?;
+        let spec = &self.spec;
+        let (method, mut notes) = (route.method, Vec::from_iter(route.note(spec)));
+        let availability = limiting_availability(spec, route, &mut notes)?;
         if availability.0.is_nan() {
             return Err(overflow());
         }
         let brief = Work::up_to(1e9);
         let (s, transform) = match s {
-            [] if self.policy.working_age.is_some() => {
+            [] if spec.policy.working_age.is_some() => {
                 notes.push("A*(s) is not given under a working-age policy".into());
                 (Vec::new(), Vec::new())
             }
             // A table that is only an illustration stops where it turns slow.
-            [] => falling_decades(self, method)
-                .map_while(|s| Some((s, uptime_transform(self, s, route, &brief).ok()?)))
+            [] => falling_decades(spec, method)
+                .map_while(|s| Some((s, uptime_transform(spec, s, route, &brief).ok()?)))
                 .unzip(),
             given => (
                 given.to_vec(),
                 given
                     .iter()
-                    .map(|&s| uptime_transform(self, s, route, &Work::default()))
+                    .map(|&s| uptime_transform(spec, s, route, &Work::default()))
                     .collect::<Result<_>>()?,
             ),
         };
         Ok(Limit {
             model: self.clone(),
-            method: route.shown(self.policy.working_age.is_some()),
+            method: route.shown(spec.policy.working_age.is_some()),
             availability,
-            total_uptime: total_uptime(self, route)?,
+            total_uptime: total_uptime(spec, route)?,
             s,
             transform,
             notes,
@@ -83,8 +82,8 @@ impl Model {
     }
 }
 
-fn falling_decades(model: &Model, method: Method) -> impl Iterator<Item = f64> {
-    let first = model.cycle_length(model.start.cycle).filter(|length| length.is_finite()).unwrap_or(1.0);
+fn falling_decades(spec: &Spec, method: Method) -> impl Iterator<Item = f64> {
+    let first = spec.cycle_length(spec.start.cycle).filter(|length| length.is_finite()).unwrap_or(1.0);
     let (top, count) = (
         -first.log10().floor() as i32,
         if method == Method::Simulation { DECADES_SIMULATED } else { DECADES_SHOWN },
@@ -93,62 +92,63 @@ fn falling_decades(model: &Model, method: Method) -> impl Iterator<Item = f64> {
 }
 
 /// A*(s) at a real s.
-fn uptime_transform(model: &Model, s: f64, route: Route, work: &Work) -> Result<f64> {
+fn uptime_transform(spec: &Spec, s: f64, route: Route, work: &Work) -> Result<f64> {
     let method = route.method;
     if method == Method::Laplace {
-        return Ok(model.transform_within(s.into(), 0, work)?.availability().re);
+        return Ok(spec.transform(s.into(), 0, work)?.availability().re);
     }
-    match life_under_policy(model, Some(s), route)?.and_then(|life| life.discounted) {
+    match life_under_policy(spec, Some(s), route)?.and_then(|life| life.discounted) {
         Some(life) => Ok(life.up / life.elapsed() / s),
-        None if method == Method::Markov => markov::discounted_uptime(model, s),
-        None => Ok(simulation::discounted_uptime(model, s, route.sampling)?.0),
+        None if method == Method::Markov => markov::discounted_uptime(spec, s),
+        None => Ok(simulation::discounted_uptime(spec, s, route.sampling)?.0),
     }
 }
 
-fn total_uptime(model: &Model, route: Route) -> Result<Option<f64>> {
-    let Working::Timed(working) = &model.working else { return Ok(None) };
-    if model.policy != Default::default() || working.trend()? != Trend::Vanishing {
+fn total_uptime(spec: &Spec, route: Route) -> Result<Option<f64>> {
+    let Working::Timed(working) = &spec.working else { return Ok(None) };
+    if spec.policy != Default::default() || working.trend()? != Trend::Vanishing {
         return Ok(None);
     }
-    let next = model.start.cycle + 1;
+    let next = spec.start.cycle + 1;
     let later = match working.wear {
         Process::PartialProduct { .. } => {
             (next..next + 64).map(|cycle| working.mean(cycle)).sum::<Result<f64>>()?
         }
         wear => working.mean(next)? / (1.0 - wear.mean_factor(2)),
     };
-    let total = match (model.system, route.method) {
-        (System::Parallel, Method::Markov) => markov::discounted_uptime(model, 0.0)?,
-        (System::Parallel, _) => simulation::discounted_uptime(model, 0.0, route.sampling)?.0,
+    let total = match (spec.system, route.method) {
+        (System::Parallel, Method::Markov) => markov::discounted_uptime(spec, 0.0)?,
+        (System::Parallel, _) => simulation::discounted_uptime(spec, 0.0, route.sampling)?.0,
         (System::ColdStandby, _) => 2.0 * (working.mean(1)? + later),
-        (System::Single, _) => mean_cycle(model, model.start.cycle, model.start.age, true)?.up + later,
+        (System::Single, _) => mean_cycle(spec, spec.start.cycle, spec.start.age, true)?.up + later,
     };
     Ok(total.is_finite().then_some(total))
 }
 
 /// The means of one cycle, as the transforms give them at s = 0.
-fn mean_cycle(model: &Model, cycle: usize, age: f64, is_last: bool) -> Result<crate::model::costs::Usage> {
+fn mean_cycle(spec: &Spec, cycle: usize, age: f64, is_last: bool) -> Result<crate::model::costs::Usage> {
     let work = Work::default();
     let origin = Points::new(vec![0.0.into()], &work);
-    Ok(CycleTransforms::new(model, &origin)?.cycle(cycle, age, is_last)?[0].discounted_usage(model.system))
+    Ok(CycleTransforms::new(spec, &origin)?.cycle(cycle, age, is_last)?[0].discounted_usage(spec.system))
 }
 
-fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -> Result<Estimate> {
-    if route.method == Method::Simulation && model.policy.failures.is_some() {
+fn limiting_availability(spec: &Spec, route: Route, notes: &mut Vec<String>) -> Result<Estimate> {
+    if route.method == Method::Simulation && spec.policy.failures.is_some() {
         // With only a reward for being up, the cost rate is minus the availability, and so has its error.
-        let priced = model.with_overrides(["costs={reward_per_time=1}"])?;
+        let priced =
+            Spec { prices: Some(Prices { reward_per_time: 1.0, ..Prices::default() }), ..spec.clone() };
         let life = life_under_policy(&priced, None, route)?.unwrap_or_default();
         return Ok((life.availability(), life.standard_error));
     }
-    if let Some(life) = life_under_policy(model, None, route)? {
+    if let Some(life) = life_under_policy(spec, None, route)? {
         return Ok((life.availability(), None));
     }
-    let (working, delay, repair) = (model.working.trend()?, model.delay.trend()?, model.repair.trend()?);
+    let (working, delay, repair) = (spec.working.trend()?, spec.delay.trend()?, spec.repair.trend()?);
     let outage = if delay > repair { delay } else { repair };
     if outage == Trend::Endless && working != Trend::Endless {
         notes.push("the total uptime counts every cycle, though outages soon outlast any horizon and A*(s) stays below it".into());
     }
-    if model.explodes() {
+    if spec.explodes() {
         notes.push(
             "every duration shrinks to nothing, so the unit's whole history is over in finite time".into(),
         );
@@ -156,12 +156,12 @@ fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -
     Ok(match (working, outage) {
         (Trend::Vanishing, _) => (0.0, None),
         (Trend::Constant(_), Trend::Vanishing | Trend::Constant(_)) => {
-            stationary(&model.settled().unwrap_or_else(|| model.clone()), route)?
+            stationary(&spec.settled().unwrap_or_else(|| spec.clone()), route)?
         }
-        (Trend::Linear(_), Trend::Linear(_)) => stationary(&in_proportion(model, working), route)?,
+        (Trend::Linear(_), Trend::Linear(_)) => stationary(&in_proportion(spec, working), route)?,
         (Trend::Geometric(up), Trend::Geometric(down)) if (up - down).abs() <= 1e-12 * up => {
             notes.push("working times and outages grow at the same rate, so A(t) keeps swinging over ever longer spans; the figure is its mean over the logarithm of time".into());
-            mean_over_log_time(model, up, route)?
+            mean_over_log_time(spec, up, route)?
         }
         (Trend::Endless, Trend::Endless) => {
             notes.push(
@@ -169,12 +169,11 @@ fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -
                     .into(),
             );
             let is_endless = |mean: Result<f64>| mean.is_ok_and(f64::is_infinite);
-            let works_for_ever = (model.start.cycle..MAX_CYCLES).find_map(|cycle| {
-                match is_endless(model.working.mean(cycle)) {
+            let works_for_ever =
+                (spec.start.cycle..MAX_CYCLES).find_map(|cycle| match is_endless(spec.working.mean(cycle)) {
                     true => Some(true),
-                    false => is_endless(model.outage_usage(cycle).map(|outage| outage.down)).then_some(false),
-                }
-            });
+                    false => is_endless(spec.outage_usage(cycle).map(|outage| outage.down)).then_some(false),
+                });
             (f64::from(works_for_ever == Some(true)), None)
         }
         _ => (f64::from(working.outlasts(outage)), None),
@@ -182,36 +181,36 @@ fn limiting_availability(model: &Model, route: Route, notes: &mut Vec<String>) -
 }
 
 /// The availability of a model without wear or policy.
-fn stationary(model: &Model, route: Route) -> Result<Estimate> {
+fn stationary(spec: &Spec, route: Route) -> Result<Estimate> {
     match route.method {
-        Method::Markov => Ok((markov::stationary_availability(model)?, None)),
-        Method::Simulation => simulation::stationary_availability(model, route.sampling)
+        Method::Markov => Ok((markov::stationary_availability(spec)?, None)),
+        Method::Simulation => simulation::stationary_availability(spec, route.sampling)
             .map(|(value, error)| (value, Some(error))),
-        _ => mean_cycle(model, 2, 0.0, false).map(|cycle| (cycle.up / cycle.elapsed(), None)),
+        _ => mean_cycle(spec, 2, 0.0, false).map(|cycle| (cycle.up / cycle.elapsed(), None)),
     }
 }
 
 /// The model without wear whose durations are in the proportions that slowly growing ones tend to.
-fn in_proportion(model: &Model, leading: Trend) -> Model {
+fn in_proportion(spec: &Spec, leading: Trend) -> Spec {
     let share = |duration: &Duration| {
-        let stretch = match (duration.trend(), leading) {
+        let factor = match (duration.trend(), leading) {
             (Ok(Trend::Linear(slope)), Trend::Linear(_)) => slope / duration.law.mean(),
             (Ok(Trend::Geometric(rate)), Trend::Geometric(leading)) => {
                 f64::from(rate >= leading * (1.0 - 1e-12))
             }
             _ => 0.0,
         };
-        Duration { key: duration.key, law: duration.law.stretched(stretch), wear: Process::None }
+        Duration { key: duration.key, law: duration.law.stretched(factor), wear: Process::None }
     };
     let mut limit =
-        Model { delay: share(&model.delay), repair: share(&model.repair), vacation: None, ..model.clone() };
-    limit.working = Working::Timed(match (&model.working, leading) {
+        Spec { delay: share(&spec.delay), repair: share(&spec.repair), vacation: None, ..spec.clone() };
+    limit.working = Working::Timed(match (&spec.working, leading) {
         (Working::Timed(working), _) => share(working),
         // Deadly shocks become rare, and the time to one exponential.
         (Working::Shocks(_), leading) => {
             let growth = if let Trend::Geometric(growth) = leading { growth } else { 1.0 };
             let repairs = (30.0 / growth).ceil();
-            let mean = model.working.mean(repairs as usize + 1).unwrap_or(0.0) * (-growth * repairs).exp();
+            let mean = spec.working.mean(repairs as usize + 1).unwrap_or(0.0) * (-growth * repairs).exp();
             Duration { law: Distribution::new(Shape::Exponential, mean), ..Duration::absent("working") }
         }
     });
@@ -219,16 +218,16 @@ fn in_proportion(model: &Model, leading: Trend) -> Model {
 }
 
 /// s A*(s) at so small an s that only the growing durations count, over one period in ln s.
-fn mean_over_log_time(model: &Model, growth: f64, route: Route) -> Result<Estimate> {
+fn mean_over_log_time(spec: &Spec, growth: f64, route: Route) -> Result<Estimate> {
     // The mean differs from the ratio of the means by less than the growth itself.
     if growth < 1e-3 {
-        return stationary(&in_proportion(model, Trend::Geometric(growth)), route);
+        return stationary(&in_proportion(spec, Trend::Geometric(growth)), route);
     }
-    let smallest = 1e-13 / model.cycle_length(model.start.cycle).unwrap_or(1.0);
+    let smallest = 1e-13 / spec.cycle_length(spec.start.cycle).unwrap_or(1.0);
     let count = (8.0 * growth).ceil().min(64.0);
     let scaled = |step: usize| {
         let s = smallest * (-growth * step as f64 / count).exp();
-        Ok(s * uptime_transform(model, s, route, &Work::default())?)
+        Ok(s * uptime_transform(spec, s, route, &Work::default())?)
     };
     Ok(((0..count as usize).map(scaled).sum::<Result<f64>>()? / count, None))
 }

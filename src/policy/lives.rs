@@ -2,10 +2,10 @@
 
 use super::route::Route;
 use crate::error::{Error, Result};
-use crate::laplace::cycle::{CycleTransforms, Stretch};
+use crate::laplace::cycle::{CycleTransforms, Segment};
 use crate::laplace::points::{Points, Work};
 use crate::model::costs::{Life, Prices, Usage};
-use crate::model::{MAX_CYCLES, Model, System};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::request::Sampling;
 use crate::transient::{Method, markov, simulation};
 
@@ -48,19 +48,19 @@ pub(super) fn rate_of(usage: &Usage, prices: &Prices) -> f64 {
 }
 
 /// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
-pub(super) fn lives(model: &Model, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
-    let (usages, mut worn_away, _) = on_its_own(model, count);
+pub(super) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
+    let (usages, mut worn_away, _) = on_its_own(spec, count);
     let undiscounted =
         |usages: Vec<Usage>| usages.into_iter().map(|usage| Life { usage, ..Life::default() }).collect();
     let of_pair = |count: usize| match route.method {
         _ if count == 0 => Ok(Vec::new()),
-        Method::Markov => markov::lives(model, count, discount),
-        Method::Simulation => simulation::lives(model, count, discount, route.sampling),
-        _ => transformed(model, count, 0.0).map(undiscounted),
+        Method::Markov => markov::lives(spec, count, discount),
+        Method::Simulation => simulation::lives(spec, count, discount, route.sampling),
+        _ => transformed(spec, count, 0.0).map(undiscounted),
     };
     let finite = usages.len();
     let mut lives: Vec<Life> =
-        match if model.system == System::Single { Ok(undiscounted(usages)) } else { of_pair(finite) } {
+        match if spec.system == System::Single { Ok(undiscounted(usages)) } else { of_pair(finite) } {
             // Unit 2 of a parallel pair runs ahead, and so can be worn away in a shorter life than unit 1.
             Err(error @ Error::Input(_)) => {
                 worn_away = Some(error);
@@ -69,12 +69,12 @@ pub(super) fn lives(model: &Model, count: usize, discount: Option<f64>, route: R
             found => found?,
         };
     if lives.len() < count && worn_away.is_none() {
-        let usage = on_its_own(model, MAX_CYCLES).2.ok_or_else(overflow)? * ENDLESS;
+        let usage = on_its_own(spec, MAX_CYCLES).2.ok_or_else(overflow)? * ENDLESS;
         let discounted = lives.last().and_then(|life| life.discounted);
         lives.resize(count, Life { usage, discounted, standard_error: None });
     }
     if let Some(rate) = discount.filter(|_| route.method == Method::Laplace) {
-        let discounted = transformed(model, lives.len(), rate)?;
+        let discounted = transformed(spec, lives.len(), rate)?;
         lives.iter_mut().zip(discounted).for_each(|(life, usage)| life.discounted = Some(usage));
     }
     match worn_away {
@@ -92,18 +92,18 @@ pub(super) fn overflow() -> Error {
 
 /// The finite lives of one unit on its own, from the closed-form means. If they stop short of `count`,
 /// then either wear has used up a duration, or one never ends and this is its usage per unit of time.
-fn on_its_own(model: &Model, count: usize) -> (Vec<Usage>, Option<Error>, Option<Usage>) {
-    let mut total = Usage { replacements: 1.0, ..model.replacing_usage() };
+fn on_its_own(spec: &Spec, count: usize) -> (Vec<Usage>, Option<Error>, Option<Usage>) {
+    let mut total = Usage { replacements: 1.0, ..spec.replacing_usage() };
     let mut usages = Vec::with_capacity(count);
     for cycle in 1..=count {
-        let outage = if cycle > 1 { model.outage_usage(cycle - 1) } else { Ok(Usage::default()) };
-        let (outage, working) = match outage.and_then(|outage| Ok((outage, model.working_usage(cycle)?))) {
+        let outage = if cycle > 1 { spec.outage_usage(cycle - 1) } else { Ok(Usage::default()) };
+        let (outage, working) = match outage.and_then(|outage| Ok((outage, spec.working_usage(cycle)?))) {
             Ok(parts) => parts,
             Err(error) => return (usages, Some(error), None),
         };
         total += outage + working;
         if total.elapsed() >= 0.01 * ENDLESS && cycle > 1 || total.elapsed().is_infinite() {
-            return (usages, None, Some(endless_usage(model, &outage, &working)));
+            return (usages, None, Some(endless_usage(spec, &outage, &working)));
         }
         usages.push(total);
     }
@@ -111,39 +111,39 @@ fn on_its_own(model: &Model, count: usize) -> (Vec<Usage>, Option<Error>, Option
 }
 
 /// What is used in each unit of time by a cycle that is too long to represent.
-fn endless_usage(model: &Model, outage: &Usage, working: &Usage) -> Usage {
+fn endless_usage(spec: &Spec, outage: &Usage, working: &Usage) -> Usage {
     if outage.down.is_finite() && working.up.is_finite() {
         let both = *outage + *working;
         return both * both.elapsed().recip();
     }
-    let repair = (1.0 + model.waiting_per_repair_time()).recip();
+    let repair = (1.0 + spec.waiting_per_repair_time()).recip();
     match () {
         _ if outage.repair.is_infinite() || outage.equipment.is_infinite() => {
             Usage { down: 1.0, repair, equipment: 1.0 - repair, ..Usage::default() }
         }
         _ if outage.down.is_infinite() => Usage { down: 1.0, ..Usage::default() },
-        _ => Usage::always_up(model.system),
+        _ => Usage::always_up(spec.system),
     }
 }
 
 /// The usages that the transforms give at the real point `s`.
-fn transformed(model: &Model, count: usize, s: f64) -> Result<Vec<Usage>> {
+fn transformed(spec: &Spec, count: usize, s: f64) -> Result<Vec<Usage>> {
     let work = Work::default();
     let points = Points::new(vec![s.into()], &work);
-    let mut cycles = CycleTransforms::new(model, &points)?;
-    let mut so_far = Stretch::EMPTY;
+    let mut cycles = CycleTransforms::new(spec, &points)?;
+    let mut so_far = Segment::EMPTY;
     let mut usages = Vec::with_capacity(count);
     for cycle in 1..=count {
         if cycle > 1 {
             so_far = so_far.then(&cycles.cycle(cycle - 1, 0.0, false)?[0]);
         }
-        usages.push(so_far.then(&cycles.cycle(cycle, 0.0, true)?[0]).discounted_usage(model.system));
+        usages.push(so_far.then(&cycles.cycle(cycle, 0.0, true)?[0]).discounted_usage(spec.system));
         points.check_work()?;
     }
     Ok(usages)
 }
 
-impl Model {
+impl Spec {
     /// The long-run cost rate under the model's own policy, if it has a policy and costs.
     pub(crate) fn own_cost_rate(&self, sampling: Sampling) -> Result<Option<f64>> {
         let Some(prices) = &self.prices else { return Ok(None) };
@@ -153,11 +153,11 @@ impl Model {
 }
 
 /// The expected life under the model's own policy, if it has one.
-pub(super) fn life_under_policy(model: &Model, discount: Option<f64>, route: Route) -> Result<Option<Life>> {
-    match (model.policy.failures, model.policy.working_age) {
-        (failures, Some(age)) => super::age::life(model, age, failures).map(Some),
+pub(super) fn life_under_policy(spec: &Spec, discount: Option<f64>, route: Route) -> Result<Option<Life>> {
+    match (spec.policy.failures, spec.policy.working_age) {
+        (failures, Some(age)) => super::age::life(spec, age, failures).map(Some),
         (Some(failures), None) => {
-            let Lives { mut lives, worn_away } = lives(model, failures, discount, route)?;
+            let Lives { mut lives, worn_away } = lives(spec, failures, discount, route)?;
             worn_away.map_or(Ok(lives.pop()), Err)
         }
         (None, None) => Ok(None),

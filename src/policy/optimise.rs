@@ -7,11 +7,12 @@ use super::route::Route;
 use super::search::{Verdict, least};
 use super::table::{Optimum, PolicyRow, PolicyTable};
 use super::{age, published};
+use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::costs::Prices;
-use crate::model::{MAX_CYCLES, Model, System};
-use crate::numerics::digits::grouped;
-use crate::transient::request::Sampling;
+use crate::model::{MAX_CYCLES, Model, Spec, System};
+
+use crate::transient::request::{Sampling, check_count};
 
 /// The range and the extras of [`Model::policy`].
 #[derive(Debug, Clone, Default)]
@@ -61,7 +62,7 @@ impl Model {
     /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age`
     /// unless that is searched.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
-        let (Costed { mut rows, shown, verdict, mut notes }, route) = cost(self, options, true)?;
+        let (Costed { mut rows, shown, verdict, mut notes }, route) = cost(&self.spec, options, true)?;
         let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
         rows.truncate(shown);
         notes.splice(..0, verdict.note());
@@ -70,8 +71,9 @@ impl Model {
         {
             notes.push(format!("the cost rate is still falling at failure {shown}, the end of the range"));
         }
-        notes.extend(route.note(self));
-        let published_formula = options.published.then(|| add_published(self, &mut rows)).transpose()?;
+        notes.extend(route.note(&self.spec));
+        let published_formula =
+            options.published.then(|| add_published(&self.spec, &mut rows)).transpose()?;
         let discounted: Option<Vec<f64>> = rows.iter().map(|row| row.discounted_cost).collect();
         let discounted_optimum = discounted.map(|costs| 1 + least(&costs, DISCOUNTED_TIE));
         // Without a range, a least value in the last row is no optimum.
@@ -79,7 +81,7 @@ impl Model {
             discounted_optimum.filter(|&best| options.max_failures.is_some() || best < rows.len());
         Ok(PolicyTable {
             model: self.clone(),
-            method: route.shown(options.age || self.policy.working_age.is_some()),
+            method: route.shown(options.age || self.spec.policy.working_age.is_some()),
             rows,
             optimum,
             discounted_optimum,
@@ -91,36 +93,38 @@ impl Model {
 
     /// The optimum alone, which is quicker than the table, and the note if it was simulated.
     pub(super) fn optimum(&self, options: &PolicyOptions) -> Result<(Option<Optimum>, Option<String>)> {
-        let (costed, route) = cost(self, options, false)?;
-        Ok((costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)), route.note(self)))
+        let (costed, route) = cost(&self.spec, options, false)?;
+        Ok((
+            costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)),
+            route.note(&self.spec),
+        ))
     }
+}
 
+impl Spec {
     fn required_prices(&self) -> Result<Prices> {
-        let mend = "add a [costs] table, with at least `replacement` and one of reward_per_time, downtime_per_time, repair_per_time or per_failure";
+        let help = "add a [costs] table, with at least `replacement` and one of reward_per_time, downtime_per_time, repair_per_time or per_failure";
         self.prices.ok_or_else(|| {
-            InputError::new("is missing, so there is nothing to minimise").for_key("costs").mend(mend).into()
+            InputError::new("is missing, so there is nothing to minimise").for_key("costs").help(help).into()
         })
     }
 }
 
-fn cost(model: &Model, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
-    let prices = &model.required_prices()?;
-    let is_by_age = options.age || model.policy.working_age.is_some();
+fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
+    let prices = &spec.required_prices()?;
+    let is_by_age = options.age || spec.policy.working_age.is_some();
     let most = if is_by_age { age::MOST_FAILURES } else { MAX_CYCLES };
-    if let Some(count) = options.max_failures.filter(|count| !(1..=most).contains(count)) {
-        return Err(Error::limit(
-            format!("{} failures were asked for", grouped(count)),
-            format!("1 to {}", grouped(most)),
-        ));
-    }
-    if options.age && model.system != System::Single {
+    options
+        .max_failures
+        .map_or(Ok(()), |count| check_count(count, 1..=most, Quantity::Cycles, "failures"))?;
+    if options.age && spec.system != System::Single {
         return Err(Error::not_applicable("a working age", "it is defined for one unit"));
     }
-    Route::follow(model, options.sampling, |route| {
+    Route::follow(spec, options.sampling, |route| {
         let costed = match options.max_failures {
-            _ if is_by_age => by_age(model, prices, options.max_failures, options.age, route)?,
-            Some(shown) => in_range(model, prices, shown, route)?,
-            None => without_range(model, prices, is_table, route)?,
+            _ if is_by_age => by_age(spec, prices, options.max_failures, options.age, route)?,
+            Some(shown) => in_range(spec, prices, shown, route)?,
+            None => without_range(spec, prices, is_table, route)?,
         };
         let is_finite = |row: &PolicyRow| {
             (row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite()
@@ -129,8 +133,8 @@ fn cost(model: &Model, options: &PolicyOptions, is_table: bool) -> Result<(Coste
     })
 }
 
-fn add_published(model: &Model, rows: &mut [PolicyRow]) -> Result<&'static str> {
-    let published = published::cost_rates(model, rows.len())?;
+fn add_published(spec: &Spec, rows: &mut [PolicyRow]) -> Result<&'static str> {
+    let published = published::cost_rates(spec, rows.len())?;
     for (index, row) in rows.iter_mut().enumerate() {
         row.published_cost_rate = published.as_printed[index];
         row.mended_cost_rate = published.mended.as_ref().and_then(|rates| rates[index]);

@@ -8,7 +8,7 @@ use crate::model::costs::Prices;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
 use crate::model::wear::Process;
-use crate::model::{Model, System};
+use crate::model::{Spec, System};
 
 /// A published formula.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,34 +35,34 @@ pub(super) struct Published {
     pub(super) mended: Option<Vec<Option<f64>>>,
 }
 
-/// The cost rates for N = 1 to `count` by the formula that covers `model`.
-pub(super) fn cost_rates(model: &Model, count: usize) -> Result<Published> {
-    let formula = Formula::covering(model)?;
+/// The cost rates for N = 1 to `count` by the formula that covers `spec`.
+pub(super) fn cost_rates(spec: &Spec, count: usize) -> Result<Published> {
+    let formula = Formula::covering(spec)?;
     let mended = (formula == Formula::ColdStandbyOnVacation).then_some(Formula::ColdStandbyOnVacationMended);
     Ok(Published {
         formula: formula.name(),
-        as_printed: formula.cost_rates(model, count)?,
-        mended: mended.map(|mended| mended.cost_rates(model, count)).transpose()?,
+        as_printed: formula.cost_rates(spec, count)?,
+        mended: mended.map(|mended| mended.cost_rates(spec, count)).transpose()?,
     })
 }
 
 impl Formula {
-    /// The formula, as printed, that covers `model`.
-    fn covering(model: &Model) -> Result<Self> {
+    /// The formula, as printed, that covers `spec`.
+    fn covering(spec: &Spec) -> Result<Self> {
         let is_exponential = |law: &Distribution| law.erlang_phases() == Some(1);
         let is_geometric = |duration: &Duration| {
             is_exponential(&duration.law)
                 && matches!(duration.wear, Process::None | Process::Geometric { .. })
         };
-        let fits_2021 = matches!(&model.working, Working::Timed(working) if is_geometric(working))
-            && is_geometric(&model.repair)
-            && model.vacation.as_ref().is_some_and(is_exponential);
-        let prices = model.prices.unwrap_or_default();
+        let fits_2021 = matches!(&spec.working, Working::Timed(working) if is_geometric(working))
+            && is_geometric(&spec.repair)
+            && spec.vacation.as_ref().is_some_and(is_exponential);
+        let prices = spec.prices.unwrap_or_default();
         let Prices { unit_reward_per_time, downtime_per_time, per_failure, .. } = prices;
         let is_plain =
-            [unit_reward_per_time, downtime_per_time, per_failure, model.replacement.scale()] == [0.0; 4];
-        match model.system {
-            System::ColdStandby if is_plain && model.vacation.is_none() => Ok(Self::ColdStandby),
+            [unit_reward_per_time, downtime_per_time, per_failure, spec.replacement.scale()] == [0.0; 4];
+        match spec.system {
+            System::ColdStandby if is_plain && spec.vacation.is_none() => Ok(Self::ColdStandby),
             System::ColdStandby if is_plain && fits_2021 => Ok(Self::ColdStandbyOnVacation),
             System::Parallel if is_plain && fits_2021 => Ok(Self::Parallel),
             _ => Err(Error::not_applicable(
@@ -83,19 +83,19 @@ impl Formula {
     }
 
     /// The cost rate for N = 1 to `count`; `None` where the formula overflows.
-    fn cost_rates(self, model: &Model, count: usize) -> Result<Vec<Option<f64>>> {
-        let prices = model.prices.unwrap_or_default();
-        let vacation = model.vacation.as_ref().map_or(0.0, Distribution::mean);
-        let mut life = self.first_life(model.working.mean(1)?, vacation);
+    fn cost_rates(self, spec: &Spec, count: usize) -> Result<Vec<Option<f64>>> {
+        let prices = spec.prices.unwrap_or_default();
+        let vacation = spec.vacation.as_ref().map_or(0.0, Distribution::mean);
+        let mut life = self.first_life(spec.working.mean(1)?, vacation);
         let (mut rates, mut before) = (Vec::with_capacity(count), None);
         for cycle in 1..=count {
             let cost =
                 prices.repair_per_time * life.repair + prices.replacement - prices.reward_per_time * life.up;
             rates.push(Some(cost / life.length).filter(|rate| rate.is_finite() && life.length.is_finite()));
             if cycle < count {
-                let (working, repair) = (model.working.mean(cycle)?, model.repair.mean(cycle)?);
+                let (working, repair) = (spec.working.mean(cycle)?, spec.repair.mean(cycle)?);
                 let means =
-                    Means { working, repair, next_working: model.working.mean(cycle + 1)?, vacation, before };
+                    Means { working, repair, next_working: spec.working.mean(cycle + 1)?, vacation, before };
                 let more = self.extension(&means);
                 life = Sums {
                     repair: life.repair + more.repair,

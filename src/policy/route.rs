@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
-use crate::model::{MAX_CYCLES, Model, System};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::Method;
 use crate::transient::request::Sampling;
 
@@ -16,11 +16,11 @@ pub(super) struct Route {
 impl Route {
     /// Does `work` by the most exact method that applies, and by simulation if a chain is too large.
     pub(super) fn follow<T>(
-        model: &Model,
+        spec: &Spec,
         sampling: Sampling,
         mut work: impl FnMut(Self) -> Result<T>,
     ) -> Result<T> {
-        let method = Self::most_exact(model);
+        let method = Self::most_exact(spec);
         match work(Self { method, sampling: sampling.checked()? }) {
             Err(Error::Limit { .. }) if method == Method::Markov => {
                 work(Self { method: Method::Simulation, sampling })
@@ -29,19 +29,19 @@ impl Route {
         }
     }
 
-    fn most_exact(model: &Model) -> Method {
-        if model.system == System::Single {
+    fn most_exact(spec: &Spec) -> Method {
+        if spec.system == System::Single {
             return Method::Laplace;
         }
         // The long run needs only the mean and the transform of the replacement time, whatever its law.
-        let chain = Model { replacement: Distribution::instant(), ..model.clone() };
+        let chain = Spec { replacement: Distribution::instant(), ..spec.clone() };
         let mut exact = [Method::Laplace, Method::Markov].into_iter();
         exact.find(|method| method.obstacles(&chain).is_empty()).unwrap_or(Method::Simulation)
     }
 
     /// The largest N that a search can afford.
-    pub(super) fn most_searched(self, model: &Model) -> usize {
-        match (model.system, self.method) {
+    pub(super) fn most_searched(self, spec: &Spec) -> usize {
+        match (spec.system, self.method) {
             (System::Single, _) => MAX_CYCLES,
             (System::ColdStandby, Method::Laplace | Method::Markov) => 4096,
             (_, Method::Markov) => 512,
@@ -55,8 +55,8 @@ impl Route {
     }
 
     /// What a user is told if the figures are simulated.
-    pub(super) fn note(self, model: &Model) -> Option<String> {
+    pub(super) fn note(self, spec: &Spec) -> Option<String> {
         (self.method == Method::Simulation)
-            .then(|| format!("the long run is simulated: {}", model.why_simulated()))
+            .then(|| format!("the long run is simulated: {}", spec.why_simulated()))
     }
 }

@@ -8,7 +8,7 @@ use super::route::Route;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::wear::Trend;
-use crate::model::{Model, System};
+use crate::model::{Spec, System};
 use crate::numerics::digits::significant;
 
 const FIRST_COUNT: usize = 16;
@@ -70,11 +70,11 @@ pub(super) fn marginal_rate(shorter: &Life, longer: &Life, prices: &Prices) -> f
 }
 
 /// The verdict, and the lives that it rests on.
-pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Verdict, Vec<Life>)> {
-    let most = route.most_searched(model);
+pub(super) fn search(spec: &Spec, prices: &Prices, route: Route) -> Result<(Verdict, Vec<Life>)> {
+    let most = route.most_searched(spec);
     let (mut count, mut so_far) = (FIRST_COUNT, None);
     loop {
-        let Lives { lives, worn_away } = match (lives(model, count, None, route), so_far) {
+        let Lives { lives, worn_away } = match (lives(spec, count, None, route), so_far) {
             (Err(error), Some(earlier)) if error.is_refusal() => return Ok(earlier),
             (lives, _) => lives?,
         };
@@ -83,7 +83,7 @@ pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Ve
         if let Some(error) = worn_away {
             return if best == lives.len() { Err(error) } else { Ok((Verdict::Best(best), lives)) };
         }
-        match settle(model, prices, &lives, best, route) {
+        match settle(spec, prices, &lives, best, route) {
             Some(verdict) => return Ok((verdict, lives)),
             None if count == most => return Ok((open, lives)),
             None => (count, so_far) = ((2 * count).min(most), Some((open, lives))),
@@ -92,18 +92,18 @@ pub(super) fn search(model: &Model, prices: &Prices, route: Route) -> Result<(Ve
 }
 
 /// The verdict, if what is known of the cycles beyond `lives` decides it.
-fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize, route: Route) -> Option<Verdict> {
+fn settle(spec: &Spec, prices: &Prices, lives: &[Life], best: usize, route: Route) -> Option<Verdict> {
     let (last, best_cost) = (lives.last()?, lives[best - 1].cost_rate(prices));
     // Cycles that shrink to nothing add too little time to take the cost rate to their own.
-    let ends = model.vacation.is_none() && model.every_duration_vanishes();
-    if ends && model.time_left_before_explosion(lives.len()) < 1e-13 * last.usage.elapsed() {
+    let ends = spec.vacation.is_none() && spec.every_duration_vanishes();
+    if ends && spec.time_left_before_explosion(lives.len()) < 1e-13 * last.usage.elapsed() {
         let has_risen = last.cost_rate(prices) > best_cost + 1e-11 * best_cost.abs();
         return Some(if has_risen { Verdict::Best(best) } else { Verdict::FallsForever(best_cost) });
     }
-    let later = match model.system {
+    let later = match spec.system {
         _ if last.is_endless() => vec![last.cost_rate(prices)],
-        System::Single => later_marginal_rates(model, prices, lives.len()),
-        _ => pair_marginal_rates(model, prices, lives, best, route)?,
+        System::Single => later_marginal_rates(spec, prices, lives.len()),
+        _ => pair_marginal_rates(spec, prices, lives, best, route)?,
     };
     let limit = *later.last()?;
     let lowest = later.iter().copied().fold(f64::INFINITY, f64::min);
@@ -118,34 +118,34 @@ fn settle(model: &Model, prices: &Prices, lives: &[Life], best: usize, route: Ro
 }
 
 /// One unit's marginal rates at ever later cycles, from the closed-form means.
-fn later_marginal_rates(model: &Model, prices: &Prices, from: usize) -> Vec<f64> {
+fn later_marginal_rates(spec: &Spec, prices: &Prices, from: usize) -> Vec<f64> {
     let cycles = std::iter::successors(Some(from), |&cycle| {
-        (model.wears() && cycle < 1 << 40).then_some(cycle + cycle / 2)
+        (spec.wears() && cycle < 1 << 40).then_some(cycle + cycle / 2)
     });
     let rate = |cycle: usize| {
-        let added = model.outage_usage(cycle).ok()? + model.working_usage(cycle + 1).ok()?;
+        let added = spec.outage_usage(cycle).ok()? + spec.working_usage(cycle + 1).ok()?;
         Some(rate_of(&added, prices)).filter(|rate| added.elapsed().is_finite() && !rate.is_nan())
     };
     // A duration that wear uses up leaves no limit to fall towards.
-    let runs_out = model.durations().any(|duration| duration.wear.trend(duration.law.mean()).is_none());
+    let runs_out = spec.durations().any(|duration| duration.wear.trend(duration.law.mean()).is_none());
     cycles.map_while(rate).chain(runs_out.then_some(f64::INFINITY)).collect()
 }
 
 /// A pair has no closed form, so its marginal rate is taken to go straight from the latest to its limit.
 fn pair_marginal_rates(
-    model: &Model,
+    spec: &Spec,
     prices: &Prices,
     lives: &[Life],
     best: usize,
     route: Route,
 ) -> Option<Vec<f64>> {
     let (count, latest) = (lives.len(), latest_marginal_rate(lives, prices));
-    if !model.wears() {
+    if !spec.wears() {
         return Some(vec![latest]);
     }
     // The first cycles, with both units new, say little about the rest.
     let is_past_best = 4 * best <= 3 * count;
-    let limit = pair_limit(model, prices, route).unwrap_or(f64::INFINITY);
+    let limit = pair_limit(spec, prices, route).unwrap_or(f64::INFINITY);
     (is_past_best || count >= 4 * FIRST_COUNT).then(|| vec![latest, limit])
 }
 
@@ -154,15 +154,15 @@ fn latest_marginal_rate(lives: &[Life], prices: &Prices) -> f64 {
 }
 
 /// The cost rate of a pair after very many cycles, where the trends of its durations decide it.
-fn pair_limit(model: &Model, prices: &Prices, route: Route) -> Option<f64> {
-    let (working, repair) = (model.working.trend().ok()?, model.repair.trend().ok()?);
+fn pair_limit(spec: &Spec, prices: &Prices, route: Route) -> Option<f64> {
+    let (working, repair) = (spec.working.trend().ok()?, spec.repair.trend().ok()?);
     if let (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) = (working, repair) {
-        let settled = lives(&model.settled()?, FIRST_COUNT, None, route).ok()?;
+        let settled = lives(&spec.settled()?, FIRST_COUNT, None, route).ok()?;
         return Some(latest_marginal_rate(&settled.lives, prices));
     }
     if repair.outlasts(working) {
         let failures = if let Trend::Constant(mean) = repair { mean.recip() } else { 0.0 };
         return Some(prices.of(&Usage { down: 1.0, repair: 1.0, failures, ..Usage::default() }));
     }
-    working.outlasts(repair).then(|| prices.of(&Usage::always_up(model.system)))
+    working.outlasts(repair).then(|| prices.of(&Usage::always_up(spec.system)))
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::PolicyOptions;
+use crate::context::Context;
 use crate::error::Result;
 use crate::model::Model;
 use crate::transient::SolveOptions;
@@ -47,7 +48,7 @@ impl Influence {
 fn measured(model: &Model, measure: Measure) -> Result<f64> {
     Ok(match measure {
         Measure::CostRate => {
-            model.own_cost_rate(Sampling { paths: PATHS, ..Sampling::default() })?.unwrap_or(0.0)
+            model.spec.own_cost_rate(Sampling { paths: PATHS, ..Sampling::default() })?.unwrap_or(0.0)
         }
         Measure::MeanAvailability(time) => {
             model.solve(&SolveOptions::new().at([time]).tolerance(1e-6).paths(PATHS))?.mean_availability()[0]
@@ -87,7 +88,8 @@ pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influenc
         Some(Influence { key, value, effects }).filter(|influence| influence.size() > 1e-9 * base.abs())
     };
     let keys = model.numeric_keys().into_par_iter().filter(|(key, _)| is_physical(key));
-    let mut influences: Vec<Influence> = keys.filter_map(influence).collect();
+    let context = Context::current();
+    let mut influences: Vec<Influence> = keys.filter_map(|key| context.enter(|| influence(key))).collect();
     influences.sort_by(|a, b| b.size().total_cmp(&a.size()));
     Ok(influences)
 }

@@ -6,6 +6,8 @@ use std::str::FromStr;
 use rayon::prelude::*;
 
 use super::{Optimum, PolicyOptions};
+use crate::context::{Context, check_cancelled, option};
+use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::Model;
 use crate::numerics::digits::{grouped, significant};
@@ -38,6 +40,8 @@ impl Axis {
 
 fn too_many_rows(rows: f64) -> Error {
     Error::limit(
+        Quantity::Rows,
+        MAX_POINTS as f64,
         format!("the sweep has {} rows", significant(rows, 9)),
         format!("{} rows", grouped(MAX_POINTS)),
     )
@@ -51,7 +55,7 @@ impl FromStr for Axis {
         let fault = |problem: &str| {
             Error::from(
                 InputError::new(format!("cannot vary {text:?}: {problem}"))
-                    .mend("write key=1,2,3 or key=from:to:count"),
+                    .help("write key=1,2,3 or key=from:to:count"),
             )
         };
         let (key, list) = text.split_once('=').ok_or_else(|| fault("it has no ="))?;
@@ -192,12 +196,14 @@ impl Model {
         // A wrong value at the far end of an axis should not wait for all the rows before it.
         let first = model_of(&options.values_of_row(0))?;
         model_of(&options.values_of_row(count - 1))?;
-        if first.prices.is_none() && options.until.is_none() {
+        if first.spec.prices.is_none() && options.until.is_none() {
             return Err(InputError::new("the sweep has nothing to compute")
-                .mend("add [costs] for the optimum, or --until for the availability")
+                .help(format!("add [costs] for the optimum, or {} for the availability", option("until")))
                 .into());
         }
+        let context = Context::current();
         let row = |index| {
+            check_cancelled()?;
             let values = options.values_of_row(index);
             let row = model_of(&values).and_then(|model| sweep_row(&model, options, values.clone()));
             row_done(count);
@@ -212,7 +218,7 @@ impl Model {
             })
         };
         let (rows, warnings): (Vec<SweepRow>, Vec<Option<String>>) =
-            (0..count).into_par_iter().map(row).collect::<Result<_>>()?;
+            (0..count).into_par_iter().map(|index| context.enter(|| row(index))).collect::<Result<_>>()?;
         let warned = warnings.iter().flatten().count();
         let warnings: Vec<String> = warnings
             .into_iter()
@@ -226,13 +232,13 @@ impl Model {
 
 fn sweep_row(model: &Model, options: &SweepOptions, values: Vec<f64>) -> Result<(SweepRow, Option<String>)> {
     let (optimum, note) =
-        model.prices.map(|_| model.optimum(&options.policy)).transpose()?.unwrap_or_default();
+        model.spec.prices.map(|_| model.optimum(&options.policy)).transpose()?.unwrap_or_default();
     let solution =
         options.until.map(|time| model.solve(&options.solve.clone().until(time).points(1))).transpose()?;
     let row = SweepRow {
         values,
         optimum,
-        cost_rate: model.own_cost_rate(options.policy.sampling)?,
+        cost_rate: model.spec.own_cost_rate(options.policy.sampling)?,
         availability: solution.as_ref().map(|solution| solution.availability()[0]),
         mean_availability: solution.as_ref().map(|solution| solution.mean_availability()[0]),
         error_estimate: solution.as_ref().map(|solution| solution.error_estimate()),

@@ -45,7 +45,7 @@ impl Model {
             match self.solve(&options.clone().method(method).by_cycle(false)) {
                 Ok(solution) => solutions.push(solution),
                 Err(error) if error.is_refusal() => {
-                    let obstacles = method.obstacles(self);
+                    let obstacles = method.obstacles(&self.spec);
                     skipped.push((
                         method,
                         if obstacles.is_empty() { error.to_string() } else { obstacles.join("; ") },
@@ -124,7 +124,7 @@ impl Check {
 
 impl Comparison {
     fn new(reference: &Solution, solution: Solution) -> Self {
-        let states = reference.model().system.states();
+        let states = reference.model().spec.system.states();
         let surprise = (2.0 * (states.len() * reference.times().len()) as f64 / FALSE_ALARM).ln();
         // A kink at one time excuses no more than the tolerance at the others.
         let stated = |of: &Solution, index: usize| {

@@ -1,8 +1,9 @@
 //! The densities of the elapsed repair and replacement times at one moment.
 
-use super::characteristics::ages::{Binned, Bins, binned};
-use super::request::{check_memory, checked_time};
+use super::characteristics::bins::{Binned, Bins, binned};
+use super::request::{check_count, check_memory, checked_time};
 use super::{Method, SolveOptions};
+use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::duration::{Mixture, mixed_tails};
 use crate::model::{Model, State, System};
@@ -106,7 +107,8 @@ impl Model {
         let mut repairs = Mixture::new();
         for &cycle in &cycles {
             repairs.extend(
-                self.repair
+                self.spec
+                    .repair
                     .mixture(cycle)?
                     .into_iter()
                     .map(|(share, law)| (share * weight(cycle).max(1e-200), law)),
@@ -116,14 +118,15 @@ impl Model {
         let of_equipment = |equipment: &crate::model::Equipment| {
             edges(&vec![(1.0, equipment.replacement.clone())], time, options.bins.div_ceil(2))
         };
-        let (equipment_edges, even_equipment) = self.equipment.as_ref().map(of_equipment).unwrap_or_default();
+        let (equipment_edges, even_equipment) =
+            self.spec.equipment.as_ref().map(of_equipment).unwrap_or_default();
         check_memory(
             40.0 * (cycles.len() * repair_edges.len() * (1 + equipment_edges.len())) as f64,
             "ask for fewer bins or one cycle",
         )?;
 
         let bins = Bins { cycles: &cycles, repair_edges: &repair_edges, equipment_edges: &equipment_edges };
-        let (binned, error) = binned(self, &request.plan(self, &[time])?, &bins)?;
+        let (binned, error) = binned(&self.spec, &request.plan(&self.spec, &[time])?, &bins)?;
         let cycles: Vec<_> = cycles
             .iter()
             .zip(binned)
@@ -153,9 +156,9 @@ impl Model {
 
     fn check_density_request(&self, options: &DensityOptions) -> Result<f64> {
         let obstacle = match () {
-            _ if self.system != System::Single => Some("it is defined for one unit"),
-            _ if self.repair.is_instant() => Some("the model has no repair time"),
-            _ if self.policy.working_age.is_some() => {
+            _ if self.spec.system != System::Single => Some("it is defined for one unit"),
+            _ if self.spec.repair.is_instant() => Some("the model has no repair time"),
+            _ if self.spec.policy.working_age.is_some() => {
                 Some("a working-age policy ties each cycle to those before it")
             }
             _ => None,
@@ -163,12 +166,7 @@ impl Model {
         if let Some(reason) = obstacle {
             return Err(Error::not_applicable("the density", reason));
         }
-        if !(2..=MOST_BINS).contains(&options.bins) {
-            return Err(Error::limit(
-                format!("{} bins were asked for", options.bins),
-                format!("2 to {MOST_BINS}"),
-            ));
-        }
+        check_count(options.bins, 2..=MOST_BINS, Quantity::Bins, "bins")?;
         if options.cycle.is_some_and(|cycle| !(1..=crate::model::MAX_CYCLES).contains(&cycle)) {
             return Err(InputError::new("must be from 1 to 100,000").for_key("cycle").into());
         }

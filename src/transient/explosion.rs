@@ -1,21 +1,21 @@
 //! Wear that shrinks every duration, so that infinitely many failures fit in a finite time.
 
 use crate::error::Error;
-use crate::model::{MAX_CYCLES, Model};
+use crate::model::{MAX_CYCLES, Spec};
 
 /// The cycle from which a unit that is not replaced runs through all later ones in no time to speak of.
-pub(super) fn endless_from(model: &Model) -> Option<usize> {
+pub(super) fn endless_from(spec: &Spec) -> Option<usize> {
     const NO_TIME: f64 = 1e-13;
-    if !model.every_duration_vanishes() {
+    if !spec.every_duration_vanishes() {
         return None;
     }
-    let first = model.working.mean(model.start.cycle).ok()?;
-    (model.start.cycle + 1..=MAX_CYCLES).find(|&cycle| {
-        let (Ok(working), Ok(outage)) = (model.working.mean(cycle), model.outage_usage(cycle)) else {
+    let first = spec.working.mean(spec.start.cycle).ok()?;
+    (spec.start.cycle + 1..=MAX_CYCLES).find(|&cycle| {
+        let (Ok(working), Ok(outage)) = (spec.working.mean(cycle), spec.outage_usage(cycle)) else {
             return false;
         };
         // Vacations stop only when the repairman no longer empties the queue.
-        let has_pauses = model.vacation.is_some() && working >= NO_TIME * outage.repair;
+        let has_pauses = spec.vacation.is_some() && working >= NO_TIME * outage.repair;
         working + outage.down <= NO_TIME * first && !has_pauses
     })
 }

@@ -1,6 +1,6 @@
 //! A horizon that shows the curve, for a user who gives none.
 
-use crate::model::{Model, System};
+use crate::model::{Spec, System};
 use crate::numerics::digits::round_up;
 
 const LIVES_SHOWN: f64 = 3.0;
@@ -9,27 +9,27 @@ const CYCLES_SHOWN: usize = 20;
 /// A cycle this many times longer than all before it would flatten them into the axis.
 const DWARFING: f64 = 10.0;
 
-pub(crate) fn default_horizon(model: &Model) -> f64 {
-    let (first, last, repeats) = match model.policy.failures {
+pub(crate) fn default_horizon(spec: &Spec) -> f64 {
+    let (first, last, repeats) = match spec.policy.failures {
         Some(failures) => (1, failures, LIVES_SHOWN),
-        None if model.wears() => (model.start.cycle, model.start.cycle + CYCLES_SHOWN - 1, 1.0),
+        None if spec.wears() => (spec.start.cycle, spec.start.cycle + CYCLES_SHOWN - 1, 1.0),
         None => (1, CYCLES_SHOWN_WITHOUT_WEAR, 1.0),
     };
     let (mut span, mut worked) = (0.0, 0.0);
     for cycle in first..=last {
-        let length = model.cycle_length(cycle).filter(|&length| {
+        let length = spec.cycle_length(cycle).filter(|&length| {
             length.is_finite() && (cycle == first || length < DWARFING * span || cycle == first + 1)
         });
         let Some(length) = length else { break };
         span += length;
-        worked += model.working.mean(cycle).unwrap_or(0.0);
-        if let Some(age) = model.policy.working_age.filter(|&age| worked > age) {
+        worked += spec.working.mean(cycle).unwrap_or(0.0);
+        if let Some(age) = spec.policy.working_age.filter(|&age| worked > age) {
             return round_up(LIVES_SHOWN * (span - (worked - age)).max(age)).clamp(1e-280, 1e280);
         }
     }
-    let turns = if model.system == System::ColdStandby { (2.0 * worked).max(span) } else { span };
+    let turns = if spec.system == System::ColdStandby { (2.0 * worked).max(span) } else { span };
     // Where every duration shrinks, stay well short of the time by which all failures have happened.
-    let ends = model.explodes();
+    let ends = spec.explodes();
     let horizon = turns * repeats * if ends { 0.25 } else { 1.0 };
     if horizon > 0.0 { round_up(horizon).clamp(1e-280, 1e280) } else { 1.0 }
 }

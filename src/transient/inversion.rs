@@ -5,11 +5,12 @@ use rayon::prelude::*;
 
 use super::request::Plan;
 use super::trajectory::{Snapshot, Trajectory};
+use crate::context::{Context, check_cancelled};
 use crate::error::{Error, Result};
-use crate::laplace::cycle::Stretch;
-use crate::laplace::history::{Extent, history};
+use crate::laplace::cycle::Segment;
+use crate::laplace::history::{CycleLimits, history};
 use crate::laplace::points::{Points, Work};
-use crate::model::Model;
+use crate::model::Spec;
 use crate::model::state::ByState;
 use crate::numerics::euler::Euler;
 
@@ -25,20 +26,21 @@ struct Inverted {
     cycles: usize,
 }
 
-pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
-    let ripples = model.ripples(plan.horizon());
+pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+    let resolutions = spec.resolution_limits(plan.horizon());
     let count = plan.times.len() as f64;
     let at = |&time: &f64| {
         if time == 0.0 {
-            return Ok(Inverted { snapshot: Snapshot::at_start(model, plan), cycles: model.start.cycle });
+            return Ok(Inverted { snapshot: Snapshot::at_start(spec, plan), cycles: spec.start.cycle });
         }
         // The shorter of the two series compared must reach the frequency of any swing or pulse.
-        let detail = ripples.at(time);
+        let detail = resolutions.at(time);
         let needed = time * (5.0 / detail.period).max(0.2 / detail.width);
         let mut terms = (needed as usize).clamp(FIRST_TERMS, MOST_TERMS);
         let work = Work::default();
         loop {
-            let mut inverted = invert(model, plan, &Euler::new(time, terms), &work)?;
+            check_cancelled()?;
+            let mut inverted = invert(spec, plan, &Euler::new(time, terms), &work)?;
             plan.check_by_cycle_size(inverted.cycles)?;
             if work.spent() * count > MOST_WORK {
                 return Err(Error::out_of_reach(
@@ -59,12 +61,14 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
     };
     // The latest time costs the most, so it shows at once whether the request is feasible.
     let latest = at(&plan.horizon())?;
-    let mut inverted = plan.times[..plan.times.len() - 1].par_iter().map(at).collect::<Result<Vec<_>>>()?;
+    let context = Context::current();
+    let earlier = plan.times[..plan.times.len() - 1].par_iter();
+    let mut inverted = earlier.map(|time| context.enter(|| at(time))).collect::<Result<Vec<_>>>()?;
     inverted.push(latest);
 
-    let exploded = model.explodes() && inverted.iter().any(|at| at.snapshot.truncated > at.snapshot.error);
+    let exploded = spec.explodes() && inverted.iter().any(|at| at.snapshot.truncated > at.snapshot.error);
     let shortfall = if exploded {
-        Model::EXPLOSION
+        Spec::EXPLOSION
     } else {
         "inversion converges slowly near a kink or a jump, gets less work for each point the more there are, and reaches about 1e-9 at best"
     };
@@ -76,16 +80,16 @@ pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
     })
 }
 
-fn invert(model: &Model, plan: &Plan, euler: &Euler, work: &Work) -> Result<Inverted> {
+fn invert(spec: &Spec, plan: &Plan, euler: &Euler, work: &Work) -> Result<Inverted> {
     let (real, step, count) = euler.line();
     let points = Points::line(real, step, count, work);
     // Inversion amplifies what is truncated by up to a million.
-    let extent = Extent {
+    let limits = CycleLimits {
         negligible: 1e-9 * plan.tolerance,
         last_cycle: plan.cycles,
         kept_cycles: if plan.by_cycle { usize::MAX } else { 0 },
     };
-    let history = history(model, &points, extent)?;
+    let history = history(spec, &points, limits)?;
 
     let mut error = 0.0_f64;
     let mut probability = |transform: &dyn Fn(usize) -> Complex64| {
@@ -105,7 +109,7 @@ fn invert(model: &Model, plan: &Plan, euler: &Euler, work: &Work) -> Result<Inve
     let integral = |transform: &dyn Fn(usize) -> Complex64| {
         euler.invert(|k| transform(k) * (points.values[k] / step).finv()).0 / step
     };
-    let usage = Stretch::usage(&history.totals, model.system, integral);
+    let usage = Segment::usage(&history.totals, spec.system, integral);
     // Where the system is always up, only the count of failures shows that a series has not converged.
     let failures = |k: usize| history.totals[k].failures * points.values[k].finv() / usage.failures.max(1.0);
     error = error.max(euler.invert(failures).1);

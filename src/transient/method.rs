@@ -7,7 +7,7 @@ use super::request::Plan;
 use super::trajectory::Trajectory;
 use super::{characteristics, inversion, markov, simulation};
 use crate::error::{Error, InputError, Result};
-use crate::model::Model;
+use crate::model::{Model, Spec};
 
 /// A way to find the transient solution. Each works from the model by equations of its own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -42,45 +42,51 @@ impl Method {
         }
     }
 
-    /// Every reason why this method does not apply to `model`.
-    pub(crate) fn obstacles(self, model: &Model) -> Vec<String> {
+    /// Every reason why this method does not apply to `spec`.
+    pub(crate) fn obstacles(self, spec: &Spec) -> Vec<String> {
         match self {
-            Self::Characteristics | Self::Laplace => model.obstacles_to_chain_of_stages(),
-            Self::Markov => markov::obstacles(model),
+            Self::Characteristics | Self::Laplace => spec.obstacles_to_chain_of_stages(),
+            Self::Markov => markov::obstacles(spec),
             Self::Auto | Self::Simulation => Vec::new(),
         }
     }
 
     /// The method must be [resolved](Self::resolved).
-    pub(super) fn run(self, model: &Model, plan: &Plan) -> Result<Trajectory> {
+    pub(super) fn run(self, spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         match self {
-            Self::Auto | Self::Characteristics => characteristics::solve(model, plan),
-            Self::Laplace => inversion::solve(model, plan),
-            Self::Markov => markov::solve(model, plan),
-            Self::Simulation => simulation::solve(model, plan),
+            Self::Auto | Self::Characteristics => characteristics::solve(spec, plan),
+            Self::Laplace => inversion::solve(spec, plan),
+            Self::Markov => markov::solve(spec, plan),
+            Self::Simulation => simulation::solve(spec, plan),
         }
     }
 
     /// The method itself, or the one that `Auto` stands for, provided that it applies.
-    pub(crate) fn resolved(self, model: &Model) -> Result<Self> {
+    pub(crate) fn resolved(self, spec: &Spec) -> Result<Self> {
         if self == Self::Auto {
             let mut exact = [Self::Characteristics, Self::Markov].into_iter();
-            return Ok(exact.find(|method| method.obstacles(model).is_empty()).unwrap_or(Self::Simulation));
+            return Ok(exact.find(|method| method.obstacles(spec).is_empty()).unwrap_or(Self::Simulation));
         }
-        let obstacles = self.obstacles(model);
+        let obstacles = self.obstacles(spec);
         if obstacles.is_empty() {
             return Ok(self);
         }
-        let names: Vec<_> = model.methods().into_iter().map(Self::name).collect();
+        let names: Vec<_> = spec.methods().into_iter().map(Self::name).collect();
         let reason = format!("{}. Methods that apply: {}", obstacles.join("; "), names.join(", "));
         Err(Error::not_applicable(format!("the {self} method"), reason))
+    }
+}
+
+impl Spec {
+    pub(super) fn methods(&self) -> Vec<Method> {
+        Method::CONCRETE.into_iter().filter(|method| method.obstacles(self).is_empty()).collect()
     }
 }
 
 impl Model {
     /// The methods that apply to this model.
     pub fn methods(&self) -> Vec<Method> {
-        Method::CONCRETE.into_iter().filter(|method| method.obstacles(self).is_empty()).collect()
+        self.spec.methods()
     }
 }
 
@@ -98,7 +104,7 @@ impl FromStr for Method {
         let names: Vec<_> = all.clone().map(Self::name).collect();
         all.find(|method| method.name().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
             InputError::new(format!("unknown method {name:?}"))
-                .mend(format!("the methods are {}", names.join(", ")))
+                .help(format!("the methods are {}", names.join(", ")))
                 .into()
         })
     }

@@ -20,7 +20,7 @@ pub use request::SolveOptions;
 pub use solution::Solution;
 
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Model, Spec};
 use request::Plan;
 use trajectory::Trajectory;
 
@@ -29,20 +29,22 @@ impl Model {
     ///
     /// A tolerance that cannot be reached is not an error: see [`Solution::tolerance_met`].
     pub fn solve(&self, options: &SolveOptions) -> Result<Solution> {
-        let times = options.times(self)?;
-        let plan = options.plan(self, &times)?;
+        let times = options.times(&self.spec)?;
+        let plan = options.plan(&self.spec, &times)?;
         let (method, trajectory, remark) = match options.method {
-            Method::Auto => self.solve_somehow(&plan, options.chooses_horizon())?,
-            method => (method, method.resolved(self)?.run(self, &plan)?, None),
+            Method::Auto => self.spec.solve_somehow(&plan, options.chooses_horizon())?,
+            method => (method, method.resolved(&self.spec)?.run(&self.spec, &plan)?, None),
         };
         let mut solution = Solution::assemble(self, method, &plan, times, trajectory)?;
         solution.warnings.splice(..0, remark);
-        if self.is_never_down() && solution.tolerance_met() {
+        if self.spec.is_never_down() && solution.tolerance_met() {
             solution.warnings.push("the model gives repairs no duration, so the availability is 1 throughout; add a [repair] table to see downtime".into());
         }
         Ok(solution)
     }
+}
 
+impl Spec {
     /// Solves by the first method that applies, or by another if that one gives up, and says so if need be.
     fn solve_somehow(
         &self,

@@ -1,9 +1,12 @@
 //! What a user asks of the transient solution, and the checked plan that the methods get.
 
+use std::ops::RangeInclusive;
+
 use super::Method;
 use super::horizon::default_horizon;
+use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
-use crate::model::{MAX_CYCLES, Model};
+use crate::model::{MAX_CYCLES, Spec};
 use crate::numerics::digits::{grouped, significant};
 
 /// The most times in one solution, or rows in one sweep.
@@ -27,14 +30,27 @@ impl Default for Sampling {
 
 impl Sampling {
     pub(crate) fn checked(self) -> Result<Self> {
-        if !(2..=MAX_PATHS).contains(&self.paths) {
-            return Err(Error::limit(
-                format!("{} paths were asked for", grouped(self.paths)),
-                format!("2 to {}", grouped(MAX_PATHS)),
-            ));
-        }
-        Ok(self)
+        check_count(self.paths, 2..=MAX_PATHS, Quantity::Paths, "paths").map(|()| self)
     }
+}
+
+/// Refuses a request for `count` of what `noun` names, unless that is `allowed`.
+pub(crate) fn check_count(
+    count: usize,
+    allowed: RangeInclusive<usize>,
+    quantity: Quantity,
+    noun: &str,
+) -> Result<()> {
+    if allowed.contains(&count) {
+        return Ok(());
+    }
+    let (least, most) = allowed.into_inner();
+    Err(Error::Limit {
+        found: format!("{} {noun} were asked for", grouped(count)),
+        limit: format!("{least} to {} {noun}", grouped(most)),
+        quantity,
+        allowed: least as f64..=most as f64,
+    })
 }
 
 /// The times, the accuracy and the method of [`Model::solve`] and [`Model::check`].
@@ -124,38 +140,28 @@ impl SolveOptions {
     }
 
     /// The times as the user ordered them.
-    pub(crate) fn times(&self, model: &Model) -> Result<Vec<f64>> {
+    pub(crate) fn times(&self, spec: &Spec) -> Result<Vec<f64>> {
         let count = self.at.as_ref().map_or(self.points, Vec::len);
-        if !(1..=MAX_POINTS).contains(&count) {
-            return Err(Error::limit(
-                format!("{} points were asked for", grouped(count)),
-                format!("1 to {} points", grouped(MAX_POINTS)),
-            ));
-        }
+        check_count(count, 1..=MAX_POINTS, Quantity::Points, "points")?;
         if let Some(times) = &self.at {
             return times.iter().map(|&time| checked_time("at", time)).collect();
         }
         let horizon =
-            self.until.map_or_else(|| Ok(default_horizon(model)), |time| checked_time("until", time))?;
+            self.until.map_or_else(|| Ok(default_horizon(spec)), |time| checked_time("until", time))?;
         let time = |index: usize| {
             if index + 1 == count { horizon } else { horizon * index as f64 / (count - 1) as f64 }
         };
         Ok((0..count).map(time).collect())
     }
 
-    pub(super) fn plan(&self, model: &Model, times: &[f64]) -> Result<Plan> {
+    pub(super) fn plan(&self, spec: &Spec, times: &[f64]) -> Result<Plan> {
         check_tolerance(self.tolerance)?;
         if let Some(cycles) = self.cycles {
-            if !(1..=MAX_CYCLES).contains(&cycles) {
-                return Err(Error::limit(
-                    format!("{} cycles were asked for", grouped(cycles)),
-                    format!("1 to {} cycles", grouped(MAX_CYCLES)),
-                ));
-            }
-            if cycles < model.start.cycle {
+            check_count(cycles, 1..=MAX_CYCLES, Quantity::Cycles, "cycles")?;
+            if cycles < spec.start.cycle {
                 return Err(InputError::new(format!(
                     "found {cycles}, but the unit starts in cycle {}",
-                    model.start.cycle
+                    spec.start.cycle
                 ))
                 .for_key("cycles")
                 .into());
@@ -169,7 +175,7 @@ impl SolveOptions {
             Plan { times, tolerance: self.tolerance, cycles: self.cycles, by_cycle: self.by_cycle, sampling };
         if plan.by_cycle {
             plan.check_by_cycle_size(
-                model.cycle_reached_by(plan.horizon()).min(plan.cycles.unwrap_or(MAX_CYCLES)),
+                spec.cycle_reached_by(plan.horizon()).min(plan.cycles.unwrap_or(MAX_CYCLES)),
             )?;
         }
         Ok(plan)
@@ -188,18 +194,27 @@ pub(super) fn checked_time(key: &str, time: f64) -> Result<f64> {
 }
 
 pub(super) fn check_tolerance(tolerance: f64) -> Result<()> {
-    if !(1e-12..=1e-2).contains(&tolerance) {
-        return Err(Error::limit(format!("a tolerance of {tolerance:e} was asked for"), "1e-12 to 1e-2"));
+    let allowed = 1e-12..=1e-2;
+    if !allowed.contains(&tolerance) {
+        let found = format!("a tolerance of {tolerance:e} was asked for");
+        return Err(Error::Limit {
+            found,
+            limit: "1e-12 to 1e-2".into(),
+            quantity: Quantity::Tolerance,
+            allowed,
+        });
     }
     Ok(())
 }
 
 /// Refuses a run that would need more memory than the stated limit.
-pub(super) fn check_memory(bytes: f64, mend: &str) -> Result<()> {
+pub(super) fn check_memory(bytes: f64, help: &str) -> Result<()> {
     if bytes > MAX_BYTES {
         return Err(Error::limit(
+            Quantity::Memory,
+            MAX_BYTES,
             format!("this run would need about {} GB of memory", significant(bytes / 1e9, 2)),
-            format!("4 GB: {mend}"),
+            format!("4 GB: {help}"),
         ));
     }
     Ok(())

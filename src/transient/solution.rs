@@ -58,12 +58,12 @@ impl Solution {
         let column = |of: &dyn Fn(&Snapshot) -> f64| {
             places.iter().map(|&place| of(&trajectory.snapshots[place])).collect::<Vec<f64>>()
         };
-        let system = model.system;
+        let system = model.spec.system;
         let state_count = system.states().len();
 
         // Taken before any clamping, so that it can fail.
         let normalization = column(&|at| at.states.iter().sum::<f64>() + at.truncated - 1.0);
-        let cost = model.prices.map(|prices| column(&|at| prices.of(&at.usage) + 0.0));
+        let cost = model.spec.prices.map(|prices| column(&|at| prices.of(&at.usage) + 0.0));
         let expected_failures = column(&|at| at.usage.failures);
         let errors = column(&|at| at.error);
         let uptime = column(&|at| at.usage.up);
@@ -180,7 +180,7 @@ impl Solution {
 
     /// The probability of `state`, if the system has that state.
     pub fn state(&self, state: State) -> Option<&[f64]> {
-        Some(&self.states[self.model.system.place_of(state)?])
+        Some(&self.states[self.model.spec.system.place_of(state)?])
     }
 
     /// p_ij(t): the probability of `state` in `cycle`, which counts from 1 to [`Self::cycles`].
@@ -188,7 +188,7 @@ impl Solution {
     ///
     /// With two units, cycle n runs from the start of unit 1's n-th working period to the start of its next.
     pub fn state_in_cycle(&self, state: State, cycle: usize) -> Option<&[f64]> {
-        Some(self.by_cycle.as_ref()?[self.model.system.place_of(state)?].get(cycle.checked_sub(1)?)?)
+        Some(self.by_cycle.as_ref()?[self.model.spec.system.place_of(state)?].get(cycle.checked_sub(1)?)?)
     }
 
     /// The probability of being beyond the last cycle that was followed.

@@ -1,7 +1,7 @@
 //! What every method hands back, before it is checked and arranged for the user.
 
 use super::request::Plan;
-use crate::model::Model;
+use crate::model::Spec;
 use crate::model::costs::Usage;
 use crate::model::state::ByState;
 
@@ -21,9 +21,9 @@ pub(crate) struct Snapshot {
 
 impl Snapshot {
     /// The system at time 0, when it is in the first of its states.
-    pub(super) fn at_start(model: &Model, plan: &Plan) -> Self {
+    pub(super) fn at_start(spec: &Spec, plan: &Plan) -> Self {
         let states = std::array::from_fn(|state| f64::from(state == 0));
-        let earlier = std::iter::repeat_n(ByState::default(), model.start.cycle - 1);
+        let earlier = std::iter::repeat_n(ByState::default(), spec.start.cycle - 1);
         let by_cycle = if plan.by_cycle { earlier.chain([states]).collect() } else { Vec::new() };
         Self { states, by_cycle, ..Self::default() }
     }

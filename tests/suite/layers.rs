@@ -4,8 +4,8 @@ use std::path::Path;
 
 use crate::support::project_file;
 
-const LAYERS: [&str; 9] =
-    ["error", "files", "numerics", "model", "laplace", "transient", "policy", "fit", "output"];
+const LAYERS: [&str; 10] =
+    ["error", "context", "files", "numerics", "model", "laplace", "transient", "policy", "fit", "output"];
 
 fn sources(path: &Path) -> Vec<(String, String)> {
     match std::fs::read_dir(path) {

@@ -26,7 +26,9 @@ enum Failure {
 }
 
 fn main() -> ExitCode {
-    let Err(failure) = commands::run(arguments::Arguments::parse().command) else { return ExitCode::SUCCESS };
+    let command = arguments::Arguments::parse().command;
+    let context = wearline::Context::new().option_names(options::as_flag);
+    let Err(failure) = context.run(|| commands::run(command)) else { return ExitCode::SUCCESS };
     say(Tone::Error, &failure);
     match failure {
         Failure::Library(wearline::Error::Write { .. }) | Failure::Output(..) | Failure::Check => {

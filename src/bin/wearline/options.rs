@@ -4,6 +4,19 @@ use wearline::{DensityOptions, FitOptions, PolicyOptions, SolveOptions};
 
 use crate::arguments::{Accuracy, Density, Fit, Sampling, Search, Times};
 
+/// One of the library's options as it is typed here, with its value quoted for a shell where need be.
+pub fn as_flag(name: &str, value: Option<&str>) -> String {
+    let is_plain = |value: &str| {
+        !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "_-=.,:/".contains(c))
+    };
+    let flag = format!("--{}", name.replace('_', "-"));
+    match value {
+        Some(value) if is_plain(value) => format!("{flag} {value}"),
+        Some(value) => format!("{flag} '{}'", value.replace('\'', r"'\''")),
+        None => flag,
+    }
+}
+
 trait Maybe: Sized {
     /// Applies `setter` if there is a value for it.
     fn maybe<T>(self, value: Option<T>, setter: impl FnOnce(Self, T) -> Self) -> Self {

@@ -175,8 +175,8 @@ impl Search<'_> {
             self.columns.unused.iter().filter(|column| column.content == Content::Text).find(is_named_well);
         if let Some((column, row)) = unreadable.zip(self.sample.first()) {
             let problem = format!("most of the column {} is neither numbers nor dates", quoted(&column.name));
-            let mend = "write times as 12.5 or 2021-03-04 14:30, or name another column with --uptime, --failed or --time";
-            return row.error(problem).mend(mend).into();
+            let help = "write times as 12.5 or 2021-03-04 14:30, or name another column with --uptime, --failed or --time";
+            return row.error(problem).help(help).into();
         }
         let problem = match self.header.is_present() {
             true => format!(
@@ -185,11 +185,11 @@ impl Search<'_> {
             ),
             false => "there is no header to say what the columns hold".into(),
         };
-        let mend = "name a column, by its header or its number, with --uptime (working times), \
+        let help = "name a column, by its header or its number, with --uptime (working times), \
                     --failed (when each failure came) or --time and --event (a row per event)";
         match self.sample.first() {
-            Some(row) => row.error(problem).mend(mend).into(),
-            None => InputError::new(problem).mend(mend).into(),
+            Some(row) => row.error(problem).help(help).into(),
+            None => InputError::new(problem).help(help).into(),
         }
     }
 }

@@ -59,7 +59,7 @@ impl Columns {
         );
         let name = argument(&column.name);
         InputError::new(problem)
-            .mend(format!("give --uptime {name} for gaps, or --failed {name} or --time {name} for a clock"))
+            .help(format!("give --uptime {name} for gaps, or --failed {name} or --time {name} for a clock"))
             .into()
     }
 }
@@ -91,7 +91,7 @@ impl Search<'_> {
             let Some(index) = index else {
                 let problem = format!("--{flag}: there is no column {}", quoted(wanted));
                 return Err(InputError::new(problem)
-                    .mend(format!("the columns are {}", self.all_names()))
+                    .help(format!("the columns are {}", self.all_names()))
                     .into());
             };
             let Some(column) =
@@ -103,7 +103,7 @@ impl Search<'_> {
                 let problem =
                     format!("--{flag}: the column {} holds timestamps, not durations", quoted(wanted));
                 return Err(InputError::new(problem)
-                    .mend("name it with --failed, --started or --restored")
+                    .help("name it with --failed, --started or --restored")
                     .into());
             }
             self.columns.take(column.index, *role);
@@ -111,9 +111,9 @@ impl Search<'_> {
         let clock = [Role::Failed, Role::Time].into_iter().filter(|&role| self.is_given(role)).count();
         let has_outages = self.is_given(Role::Started) || self.is_given(Role::Restored);
         if clock > 1 || self.is_given(Role::Uptime) && has_outages {
-            let mend =
+            let help =
                 "give --uptime for durations, --failed for a row per outage, or --time for a row per event";
-            return Err(InputError::new("the options name columns of different layouts").mend(mend).into());
+            return Err(InputError::new("the options name columns of different layouts").help(help).into());
         }
         Ok(())
     }
@@ -160,7 +160,7 @@ impl Search<'_> {
         let problem =
             format!("both {} and {} may say when a unit failed", quoted(&time.name), quoted(&rival.name));
         Err(InputError::new(problem)
-            .mend("name the columns with --failed and, if there is one, --restored")
+            .help("name the columns with --failed and, if there is one, --restored")
             .into())
     }
 

@@ -56,6 +56,6 @@ fn sole_unit(column: &Column, rows: &[Row]) -> Result<Option<TimeUnit>> {
     let problem = format!("the column {} mixes {}s and {}s", quoted(&column.name), first.name, other.name);
     Err(row
         .error(problem)
-        .mend("give all rows in one unit, or write each length with its unit, as in 90 min")
+        .help("give all rows in one unit, or write each length with its unit, as in 90 min")
         .into())
 }

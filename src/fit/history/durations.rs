@@ -92,17 +92,17 @@ pub(super) fn read(log: &Log, options: &FitOptions, notes: &mut Notes) -> Result
 
 fn check(log: &Log, options: &FitOptions) -> Result<()> {
     if options.observed_until.is_some() {
-        let mend = "add a `censored` column, with 1 in the row of each unfinished working period";
+        let help = "add a `censored` column, with 1 in the row of each unfinished working period";
         return Err(InputError::new("--observed-until needs a log of times, not of durations")
-            .mend(mend)
+            .help(help)
             .into());
     }
     match log.kinds.iter().position(|kind| matches!(kind, EventKind::Restored | EventKind::Started)) {
         Some(index) => {
             let problem =
                 format!("{} seems to mix working times with outages", quoted(&log.columns.main().name));
-            let mend = "put them in two columns, or mark censored periods with --event-word WORD=end";
-            Err(log.rows[index].error(problem).mend(mend).into())
+            let help = "put them in two columns, or mark censored periods with --event-word WORD=end";
+            Err(log.rows[index].error(problem).help(help).into())
         }
         None => Ok(()),
     }

@@ -85,7 +85,7 @@ impl<'a> Log<'a> {
         let (name, cell) = (quoted(&column.name), quoted(row.cell(column.index)));
         Err(row
             .error(format!("most of the column {name} cannot be read, such as {cell}"))
-            .mend(format!("each cell should be {expected}"))
+            .help(format!("each cell should be {expected}"))
             .into())
     }
 

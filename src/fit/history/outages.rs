@@ -86,10 +86,10 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
         records.push(record);
     }
     if let Some(row) = first_reversed.filter(|_| 2 * reversed > log.rows.len()) {
-        let mend = "name the columns with --failed, --started and --restored, or durations with --uptime and --downtime";
+        let help = "name the columns with --failed, --started and --restored, or durations with --uptime and --downtime";
         return Err(row
             .error("in most rows the failure, the repair's start and its end are out of order")
-            .mend(mend)
+            .help(help)
             .into());
     }
     sort(&mut records);

@@ -81,8 +81,8 @@ pub(super) fn aligned<'a>(
         .collect();
     let mut too_wide = rows.iter().filter(|row| is_too_wide(row));
     if let Some(first) = too_wide.next().filter(|_| !has_later_text && 2 * too_wide.count() >= rows.len()) {
-        let mend = "give every column a name, and quote any cell that holds the separator";
-        return Err(first.error("most rows have more cells than the header").mend(mend).into());
+        let help = "give every column a name, and quote any cell that holds the separator";
+        return Err(first.error("most rows have more cells than the header").help(help).into());
     }
     rows.retain(|row| {
         if is_too_wide(row) && !has_later_text {

@@ -180,7 +180,7 @@ fn end_of_observation(text: &str, (latest, line): (f64, u32), log: &Log) -> Resu
         }
     };
     let form = if log.clock.is_calendar { "a date such as 2024-12-31" } else { "a number" };
-    Err(error.mend(format!("give `last`, or {form} that is not before the log's last entry")).into())
+    Err(error.help(format!("give `last`, or {form} that is not before the log's last entry")).into())
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -236,17 +236,17 @@ impl<'a> Tally<'a> {
         };
         let example = argument(&format!("{}=failed", row.cell(self.column.index)));
         let kinds: Vec<_> = EventKind::ALL.iter().map(|kind| kind.name()).collect();
-        let mut mend = format!(
+        let mut help = format!(
             "say what each means, as in --event-word {example} (the meanings are {})",
             kinds.join(", ")
         );
         if self.log.columns.has(Role::Time) {
-            mend += &format!(
+            help += &format!(
                 "; if every row is a failure, give --failed {}",
                 argument(&self.log.columns.main().name)
             );
         }
-        Err(row.error(problem).mend(mend).into())
+        Err(row.error(problem).help(help).into())
     }
 
     fn texts(&self, is_wanted: impl Fn(Word) -> bool) -> String {

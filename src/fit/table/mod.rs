@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::notes::Notes;
 use super::options::FitOptions;
+use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::files::decode;
 
@@ -46,16 +47,16 @@ impl Table {
             return workbook::read(bytes, options, notes);
         }
         if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-            return Err(InputError::new("this is an old or encrypted Excel file").mend(SAVE_AS).into());
+            return Err(InputError::new("this is an old or encrypted Excel file").help(SAVE_AS).into());
         }
         if options.sheet.is_some() {
-            return Err(InputError::new("this is not a workbook").mend("leave out --sheet").into());
+            return Err(InputError::new("this is not a workbook").help("leave out --sheet").into());
         }
         let text = decode(bytes);
         // Old editors end a file with Ctrl-Z, and some loggers pad it with zeros.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
         if text.chars().take(1000).filter(|c| *c < '\t').count() > 2 {
-            return Err(InputError::new("this is neither text nor an xlsx workbook").mend(SAVE_AS).into());
+            return Err(InputError::new("this is neither text nor an xlsx workbook").help(SAVE_AS).into());
         }
         delimited::read(text, options, notes)
     }
@@ -84,10 +85,20 @@ impl Table {
 
     fn push_cell(&mut self, text: &str) -> Result<()> {
         if self.open_cells() >= MAX_COLUMNS {
-            return Err(Error::limit("a row of the log is too wide", "16,384 columns"));
+            return Err(Error::limit(
+                Quantity::Columns,
+                MAX_COLUMNS as f64,
+                "a row of the log is too wide",
+                "16,384 columns",
+            ));
         }
         if self.cell_bounds.len() > MAX_CELLS || self.text.len() + text.len() > MAX_TEXT_BYTES {
-            return Err(Error::limit("the log is too large", "100,000,000 cells and 600 MB of text"));
+            return Err(Error::limit(
+                Quantity::Cells,
+                MAX_CELLS as f64,
+                "the log is too large",
+                "100,000,000 cells and 600 MB of text",
+            ));
         }
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
         if text.is_ascii() {
@@ -104,7 +115,12 @@ impl Table {
         if self.cell_bounds[first_cell] as usize == self.text.len() {
             self.cell_bounds.truncate(first_cell + 1);
         } else if self.len() >= MAX_ROWS {
-            return Err(Error::limit("the log is too long", "10,000,000 rows"));
+            return Err(Error::limit(
+                Quantity::Rows,
+                MAX_ROWS as f64,
+                "the log is too long",
+                "10,000,000 rows",
+            ));
         } else {
             self.row_bounds.push(self.cell_bounds.len() as u32 - 1);
             self.lines.push(line);

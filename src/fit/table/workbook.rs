@@ -6,6 +6,7 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::{Format, Header, PREVIEW_ROWS, Table};
+use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::fit::notes::{Notes, argument, listed, quoted};
 use crate::fit::options::FitOptions;
@@ -28,7 +29,7 @@ pub(super) fn read(bytes: &[u8], options: &FitOptions, notes: &mut Notes) -> Res
 
 fn damaged(reason: impl Display) -> Error {
     let problem = format!("this is not a readable xlsx workbook: {}", quoted(&reason.to_string()));
-    InputError::new(problem).mend("save it again as xlsx or CSV").into()
+    InputError::new(problem).help("save it again as xlsx or CSV").into()
 }
 
 /// Unpacks every part without keeping it, because the sizes that an archive declares may be false.
@@ -41,8 +42,14 @@ fn check_expansion(bytes: &[u8]) -> Result<()> {
             declared if declared > allowance => declared,
             _ => io::copy(&mut part.take(allowance + 1), &mut io::sink()).map_err(damaged)?,
         };
-        let too_large =
-            || Error::limit("the workbook is too large", "400 MB once unpacked; save the log as CSV");
+        let too_large = || {
+            Error::limit(
+                Quantity::FileSize,
+                MAX_EXPANDED_BYTES as f64,
+                "the workbook is too large",
+                "400 MB once unpacked; save the log as CSV",
+            )
+        };
         allowance = allowance.checked_sub(size).ok_or_else(too_large)?;
     }
     Ok(())
@@ -53,8 +60,8 @@ fn choose_sheet(workbook: &mut Workbook, options: &FitOptions) -> Result<String>
         let names = workbook.sheet_names();
         let found = names.iter().find(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase());
         return found.cloned().ok_or_else(|| {
-            let mend = format!("the sheets are {}", listed(names.iter().map(String::as_str)));
-            InputError::new(format!("--sheet: there is no sheet {}", quoted(wanted))).mend(mend).into()
+            let help = format!("the sheets are {}", listed(names.iter().map(String::as_str)));
+            InputError::new(format!("--sheet: there is no sheet {}", quoted(wanted))).help(help).into()
         });
     }
     let sheets = workbook.sheets_metadata().iter();
@@ -84,7 +91,7 @@ fn choose_sheet(workbook: &mut Workbook, options: &FitOptions) -> Result<String>
         [first, ..] => {
             let problem =
                 format!("the log may be on any of the sheets {}", listed(names.iter().map(String::as_str)));
-            Err(InputError::new(problem).mend(format!("name one, as in --sheet {}", argument(first))).into())
+            Err(InputError::new(problem).help(format!("name one, as in --sheet {}", argument(first))).into())
         }
     }
 }

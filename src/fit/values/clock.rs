@@ -91,8 +91,8 @@ impl Clock {
                 Some((_, Some(unit))) => unit,
                 Some((name, None)) => {
                     let problem = format!("--time-unit: timestamps cannot be measured in {}", quoted(name));
-                    let mend = "use seconds, minutes, hours, days, weeks, months or years";
-                    return Err(InputError::new(problem).mend(mend).into());
+                    let help = "use seconds, minutes, hours, days, weeks, months or years";
+                    return Err(InputError::new(problem).help(help).into());
                 }
             };
             (Some(1.0), unit.seconds, Some(unit.name))
@@ -233,13 +233,13 @@ fn numeric_date(
         (_, Some(false)) | (None, None) => Ok(None),
         (None, Some(true)) => {
             let problem = format!("the numbers of {name} are not dates in any known form");
-            Err(InputError::new(problem).mend("leave out --numeric-dates").into())
+            Err(InputError::new(problem).help("leave out --numeric-dates").into())
         }
         (Some(NumericDate::Spreadsheet), None) if column.unit.is_some() => Ok(None),
         (Some(kind @ NumericDate::Spreadsheet), None) if !column.is_named_date() => {
             let problem =
                 format!("{name} may hold dates, as {}, or readings of a clock that starts at 0", kind.name());
-            Err(InputError::new(problem).mend("give --numeric-dates true or --numeric-dates false").into())
+            Err(InputError::new(problem).help("give --numeric-dates true or --numeric-dates false").into())
         }
         (Some(kind), _) => {
             let kind_name = kind.name();

@@ -68,7 +68,7 @@ impl Numbers<'_> {
         } else {
             let problem =
                 format!("the mark in {} may start the decimals or group the thousands", quoted(text));
-            Err(row.error(problem).mend("give the decimal mark: --decimal point or --decimal comma").into())
+            Err(row.error(problem).help("give the decimal mark: --decimal point or --decimal comma").into())
         }
     }
 }
@@ -136,7 +136,7 @@ impl<'a> Dates<'a> {
             }
             _ => format!("no one order of day, month and year fits all the dates, such as {}", quoted(text)),
         };
-        let mend = "give --date-order dmy if the day comes first, --date-order mdy for the month, or --date-order ymd";
-        Err(row.error(problem).mend(mend).into())
+        let help = "give --date-order dmy if the day comes first, --date-order mdy for the month, or --date-order ymd";
+        Err(row.error(problem).help(help).into())
     }
 }

@@ -23,7 +23,7 @@ const SYNONYMS: &[(&str, &[&str])] = &[
 pub(super) fn check_model(root: &Section<'_>) -> Result<()> {
     if root.number("format_version").is_some_and(|version| version > FORMAT_VERSION as f64) {
         let problem = format!("this release reads model files up to format {FORMAT_VERSION}");
-        return Err(root.error("format_version", problem).mend("upgrade wearline").into());
+        return Err(root.error("format_version", problem).help("upgrade wearline").into());
     }
     check_keys(root, MODEL.iter(), None)
 }
@@ -35,7 +35,7 @@ fn check_keys(
 ) -> Result<()> {
     for (index, entry) in section.table.0.iter().enumerate() {
         if section.table.0[..index].iter().any(|earlier| earlier.key == entry.key) {
-            return Err(section.error_at(entry, "is given twice").mend("keep one").into());
+            return Err(section.error_at(entry, "is given twice").help("keep one").into());
         }
         match known.clone().find(|key| key.name == entry.key) {
             Some(key) => check_value(section, key, &entry.value)?,
@@ -44,7 +44,7 @@ fn check_keys(
                 let names: Vec<&str> = known.map(|key| key.name).chain(tag).collect();
                 return Err(section
                     .error_at(entry, "unknown key")
-                    .mend(key_advice(&entry.key, &names))
+                    .help(key_advice(&entry.key, &names))
                     .into());
             }
         }
@@ -93,7 +93,7 @@ fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result
         (Kind::Text, _) => Err(wrong("text in quotes").into()),
         (Kind::Choice(names), Node::Text(text)) if names.iter().any(|name| same_name(text, name)) => Ok(()),
         (Kind::Choice(names), Node::Text(text)) => {
-            Err(wrong("a known name").mend(nearest(text, names)).into())
+            Err(wrong("a known name").help(nearest(text, names)).into())
         }
         (Kind::Choice(names), _) => Err(wrong(&format!("one of {}", names.join(", "))).into()),
         (Kind::Number(range), _) => check_number(section, key.name, range, value),
@@ -125,7 +125,7 @@ fn check_variant(
     let names = || variants.iter().map(|variant| variant.name).collect::<Vec<_>>();
     let variant = match section.table.get(tag) {
         Some(Node::Text(typed)) => variant_named(variants, typed).ok_or_else(|| {
-            section.error(tag, format!("unknown {tag} {typed:?}")).mend(nearest(typed, &names()))
+            section.error(tag, format!("unknown {tag} {typed:?}")).help(nearest(typed, &names()))
         })?,
         Some(other) => {
             return Err(section
@@ -137,7 +137,7 @@ fn check_variant(
             check_keys(section, variants.iter().flat_map(|variant| variant.keys).chain(beside), Some(tag))?;
             return Err(section
                 .error(tag, "is missing")
-                .mend(format!("add {tag} = one of {}", names().join(", ")))
+                .help(format!("add {tag} = one of {}", names().join(", ")))
                 .into());
         }
     };
@@ -157,10 +157,10 @@ fn check_form(section: &Section<'_>, variant: &Variant) -> Result<()> {
     let forms: Vec<String> = variant.forms.iter().map(|form| format!("`{}`", form.join("` and `"))).collect();
     let takes = format!("{} takes {}", variant.name, forms.join(", or "));
     let error = match fitting.and_then(|form| form.iter().find(|name| !given.contains(name))) {
-        Some(missing) => section.error(missing, "is missing").mend(takes),
+        Some(missing) => section.error(missing, "is missing").help(takes),
         None => {
             let problem = format!("`{}` cannot be given together", given.join("` and `"));
-            section.error(given.last().unwrap_or(&""), problem).mend(format!("remove one: {takes}"))
+            section.error(given.last().unwrap_or(&""), problem).help(format!("remove one: {takes}"))
         }
     };
     Err(error.into())
@@ -172,20 +172,20 @@ fn check_number(section: &Section<'_>, name: &str, range: Range, value: &Node) -
     }
     let error =
         section.error(name, format!("found {}, but it must be {}", value.describe(), range.describe()));
-    Err(with_likely_mend(error, name, range, value).into())
+    Err(with_likely_help(error, name, range, value).into())
 }
 
-fn with_likely_mend(error: InputError, name: &str, range: Range, value: &Node) -> InputError {
+fn with_likely_help(error: InputError, name: &str, range: Range, value: &Node) -> InputError {
     match (range, value) {
         (Range::Probability, &Node::Number(percent)) if percent > 1.0 && percent <= 100.0 => {
-            error.mend(format!("for {percent}%, write {name} = {}", percent / 100.0))
+            error.help(format!("for {percent}%, write {name} = {}", percent / 100.0))
         }
         (_, Node::Number(0.0)) if matches!(name, "mean" | "scale" | "median" | "max") => {
-            error.mend("for a duration that takes no time, leave its table out")
+            error.help("for a duration that takes no time, leave its table out")
         }
         (_, Node::Text(text)) => match text.trim().replace(',', ".").parse::<f64>() {
             Ok(number) => {
-                error.mend(format!("write it with a decimal point and without quotes: {name} = {number}"))
+                error.help(format!("write it with a decimal point and without quotes: {name} = {number}"))
             }
             Err(_) => error,
         },

@@ -36,7 +36,7 @@ pub(super) fn working(section: &Section<'_>) -> Result<Working> {
     if section.has("wear") {
         return Err(section
             .error("wear", "delta-shock takes no wear table")
-            .mend("use threshold_ratio")
+            .help("use threshold_ratio")
             .into());
     }
     let gap = distribution(&gap_section)?;
@@ -105,7 +105,7 @@ pub(super) fn distribution(section: &Section<'_>) -> Result<Distribution> {
     if !(law.scale() > 0.0 && law.mean().is_finite()) {
         return Err(section
             .error("law", "its mean is too large or too small to represent")
-            .mend("use another unit of time")
+            .help("use another unit of time")
             .into());
     }
     Ok(law)
@@ -126,7 +126,7 @@ fn shape(
         let problem = format!("with this mean it implies a {key} outside {low} to {high}");
         return Err(section
             .error("sd", problem)
-            .mend("for a duration without spread, use law = \"deterministic\"")
+            .help("for a duration without spread, use law = \"deterministic\"")
             .into());
     }
     // An sd typed as mean / √k should give the Erlang law that it means.
@@ -146,7 +146,7 @@ fn uniform(section: &Section<'_>) -> Result<Distribution> {
         let problem = format!("found {max}, but it must be above min = {min}, by a millionth or more");
         return Err(section
             .error("max", problem)
-            .mend("for a duration without spread, use law = \"deterministic\"")
+            .help("for a duration without spread, use law = \"deterministic\"")
             .into());
     }
     let mean = 0.5 * min + 0.5 * max;

@@ -7,6 +7,7 @@ mod overrides;
 mod read;
 mod schema;
 mod section;
+mod start;
 mod syntax;
 mod tree;
 mod write;
@@ -49,7 +50,7 @@ impl Model {
         {
             let error =
                 InputError::new("this is a table, not a model file").in_file(path.display().to_string());
-            return Err(error.mend("`wearline fit` makes a model from a failure log").into());
+            return Err(error.help("use `fit` to make a model from a failure log").into());
         }
         Self::from_bytes(&files::read_file(path, MAX_MEGABYTES, KIND)?, path)
     }
@@ -99,10 +100,10 @@ impl Model {
         let mut document = self.document.clone();
         document.root.remove("policy");
         let earlier_cycles =
-            (1..self.start.cycle).map(|cycle| self.working.mean(cycle)).sum::<Result<f64>>()?;
+            (1..self.spec.start.cycle).map(|cycle| self.spec.working.mean(cycle)).sum::<Result<f64>>()?;
         let is_given = self.numeric_keys().iter().any(|(key, _)| key == "start.working_age");
-        let worked = (working_age.is_some() && self.start.cycle > 1 && !is_given)
-            .then_some(earlier_cycles + self.start.age);
+        let worked = (working_age.is_some() && self.spec.start.cycle > 1 && !is_given)
+            .then_some(earlier_cycles + self.spec.start.age);
         let values = [
             ("policy.failures", failures.map(|count| count as f64)),
             ("policy.working_age", working_age),

@@ -23,7 +23,7 @@ impl Document {
     pub(crate) fn assign(&mut self, assignment: &str) -> Result<()> {
         let (key, text) = assignment.split_once('=').ok_or_else(|| {
             InputError::new(format!("cannot set {assignment:?}"))
-                .mend("write key=value, such as repair.mean=4")
+                .help("write key=value, such as repair.mean=4")
         })?;
         let text = text.trim();
         let is_label = matches!(plain_key(key).as_str(), "name" | "time_unit");

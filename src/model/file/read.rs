@@ -4,12 +4,13 @@ use super::check::check_model;
 use super::keys::{SYSTEMS, same_name};
 use super::laws;
 use super::section::Section;
+use super::start::start;
 use super::tree::Document;
 use crate::error::Result;
 use crate::model::costs::Prices;
 use crate::model::distribution::Distribution;
-use crate::model::duration::{Duration, Working};
-use crate::model::{Equipment, Model, Policy, Start, System};
+use crate::model::duration::Duration;
+use crate::model::{Equipment, Model, Policy, Spec, Start, System};
 
 impl System {
     const ALL: [Self; 3] = [Self::Single, Self::ColdStandby, Self::Parallel];
@@ -33,7 +34,7 @@ impl Document {
 
         let working = root.section("working").ok_or_else(|| {
             root.error("working", "is missing")
-                .mend("a model needs a [working] table; `wearline example` lists some to start from")
+                .help("a model needs a [working] table; the built-in examples are models to start from")
         })?;
         let working = laws::working(&working)?;
         let worn = |key| {
@@ -52,13 +53,10 @@ impl Document {
                 .map(|text| text.replace(char::is_control, " ").trim().to_owned())
                 .filter(|text| !text.is_empty())
         };
-        Ok(Model {
-            name: label("name"),
-            time_unit: label("time_unit"),
+        let mut spec = Spec {
             system,
-            start: root
-                .section("start")
-                .map_or(Ok(Start::NEW), |section| start(&section, &working, policy))?,
+            ends_at_outage: false,
+            start: Start::NEW,
             working,
             delay: if delay_probability > 0.0 { delay } else { Duration::absent("delay") },
             delay_probability,
@@ -71,13 +69,16 @@ impl Document {
             vacation: plain("vacation")?.filter(|law| law.scale() > 0.0),
             policy,
             prices: root.section("costs").map(|section| prices(&section)),
-            document: self,
-        })
+        };
+        if let Some(section) = root.section("start") {
+            spec.start = start(&section, &spec)?;
+        }
+        Ok(Model { name: label("name"), time_unit: label("time_unit"), spec, document: self })
     }
 }
 
 fn reject_unusable_keys(root: &Section<'_>, system: System) -> Result<()> {
-    let (unusable, mend): (&[&str], _) = match system {
+    let (unusable, help): (&[&str], _) = match system {
         System::Single => (
             &["vacation"],
             "remove it, or set system = \"cold-standby\" or \"parallel\"; for one unit, use [delay]",
@@ -101,7 +102,7 @@ fn reject_unusable_keys(root: &Section<'_>, system: System) -> Result<()> {
         if let Some(section) = holder.filter(|section| section.has(key)) {
             return Err(section
                 .error(key, format!("cannot be used with system = \"{}\"", system.name()))
-                .mend(mend)
+                .help(help)
                 .into());
         }
     }
@@ -110,7 +111,7 @@ fn reject_unusable_keys(root: &Section<'_>, system: System) -> Result<()> {
 
 fn equipment(section: &Section<'_>) -> Result<Option<Equipment>> {
     let missing = |key| {
-        section.error(key, "is missing").mend("[equipment] takes `failure_rate` and `replacement`, a law")
+        section.error(key, "is missing").help("[equipment] takes `failure_rate` and `replacement`, a law")
     };
     let failure_rate = section.number("failure_rate").ok_or_else(|| missing("failure_rate"))?;
     let replacement = match section.section("replacement") {
@@ -119,46 +120,6 @@ fn equipment(section: &Section<'_>) -> Result<Option<Equipment>> {
         None => return Err(missing("replacement").into()),
     };
     Ok((failure_rate > 0.0 && replacement.scale() > 0.0).then_some(Equipment { failure_rate, replacement }))
-}
-
-fn start(section: &Section<'_>, working: &Working, policy: Policy) -> Result<Start> {
-    let cycle = section.number("cycle").map_or(1, |cycle| cycle as usize);
-    let age = section.number("age").unwrap_or(0.0);
-    match working {
-        Working::Shocks(_) if age > 0.0 => {
-            let problem =
-                "cannot be used with delta-shock, whose future depends on the last shock and not on the age";
-            return Err(section
-                .error("age", problem)
-                .mend("leave it out to start just after a shock")
-                .into());
-        }
-        Working::Timed(duration) if duration.remaining(cycle, age)?.is_empty() => {
-            return Err(section
-                .error("age", format!("a unit in cycle {cycle} cannot work for {age} without failing"))
-                .into());
-        }
-        _ if working.mean(cycle)? == 0.0 => {
-            return Err(section
-                .error("cycle", "the working time in this cycle is too short to represent")
-                .into());
-        }
-        _ => {}
-    }
-    let working_age = match section.number("working_age") {
-        Some(total) if total < age => {
-            return Err(section
-                .error("working_age", format!("found {total}, but it includes age = {age}"))
-                .into());
-        }
-        Some(total) => total,
-        None if cycle > 1 && policy.working_age.is_some() => {
-            let mend = "add start.working_age: the time worked since new, in all cycles together";
-            return Err(section.error("working_age", "is needed with policy.working_age").mend(mend).into());
-        }
-        None => age,
-    };
-    Ok(Start { cycle, age, working_age })
 }
 
 fn prices(section: &Section<'_>) -> Prices {

@@ -103,8 +103,8 @@ fn syntax_error(source: &Source, line: Option<usize>, message: &str) -> Error {
     if let Some((key, _)) = text.split_once('=').filter(|(key, _)| !key.trim().is_empty() && key.len() < 60) {
         error = error.for_key(key.trim());
     }
-    if let Some(mend) = usual_slip(text) {
-        error = error.mend(mend);
+    if let Some(help) = usual_slip(text) {
+        error = error.help(help);
     }
     source.locate(error, line).into()
 }

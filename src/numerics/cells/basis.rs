@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use super::lanes::add_all;
+use super::simd::add_all;
 use crate::numerics::quadrature::{GAUSS, gauss_points};
 
 /// Coefficients on each cell: degree 7, and so order 8.

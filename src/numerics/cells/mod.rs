@@ -4,16 +4,16 @@
 //! causal block-Toeplitz product, whose blocks follow exactly from the kernel's moments on each cell.
 
 mod basis;
-mod lanes;
 mod moments;
 mod product;
 mod reader;
 mod recurrence;
 mod signal;
+mod simd;
 mod toeplitz;
 
 pub(crate) use moments::Moments;
 pub(crate) use reader::{CHANNELS, Readout, read_all};
 pub(crate) use recurrence::{Decay, Recurrence};
 pub(crate) use signal::Signal;
-pub(crate) use toeplitz::{Feedback, Toeplitz};
+pub(crate) use toeplitz::{Toeplitz, Volterra};

@@ -5,8 +5,8 @@ use std::array::from_fn;
 use pulp::Simd;
 
 use super::basis::{MOMENTS, NORMS, RECURRENCE, TERMS, basis};
-use super::lanes::add_all;
 use super::signal::Signal;
+use super::simd::add_all;
 use crate::numerics::quadrature::NODES;
 
 /// Moments on a window of cells; they are zero outside it.

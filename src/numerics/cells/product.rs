@@ -8,7 +8,7 @@ use pulp::Simd;
 use realfft::RealFftPlanner;
 
 use super::basis::{Block, Cell, TERMS};
-use super::lanes::plus_product;
+use super::simd::plus_product;
 
 /// What one cell of an FFT costs, in direct block products.
 const FFT_COST: usize = 200;
@@ -27,15 +27,15 @@ pub(super) fn accumulate(blocks: &[Block], input: &[Cell], skip: usize, output: 
     let end = skip + output.len();
     let (blocks, input) = (&blocks[..blocks.len().min(end)], &input[..input.len().min(end)]);
     // The input cells that each lag brings into the output.
-    let reach = |lag: usize| skip.saturating_sub(lag).min(input.len())..(end - lag).min(input.len());
+    let sources_of = |lag: usize| skip.saturating_sub(lag).min(input.len())..(end - lag).min(input.len());
     let is_long = blocks.len().min(input.len()) > FFT_COST;
     if is_long
-        && (0..blocks.len()).map(|lag| reach(lag).len()).sum::<usize>()
+        && (0..blocks.len()).map(|lag| sources_of(lag).len()).sum::<usize>()
             > FFT_COST * (blocks.len() + input.len())
     {
         by_fft(blocks, input, skip, output);
     } else {
-        direct(blocks, input, skip, output, reach);
+        direct(blocks, input, skip, output, sources_of);
     }
 }
 
@@ -47,10 +47,10 @@ fn direct_with<S: Simd, R: Fn(usize) -> Range<usize>>(
     input: &[Cell],
     skip: usize,
     output: &mut [Cell],
-    reach: R,
+    sources_of: R,
 ) {
     for (lag, &block) in blocks.iter().enumerate() {
-        let sources = reach(lag);
+        let sources = sources_of(lag);
         if !sources.is_empty() {
             for (sum, cell) in output[sources.start + lag - skip..].iter_mut().zip(&input[sources]) {
                 *sum = plus_product(simd, *sum, &block, cell);

@@ -5,8 +5,8 @@ use std::array::from_fn;
 use pulp::Simd;
 
 use super::basis::{Block, NORMS, TERMS, legendre};
-use super::lanes::{add_scaled, plus_product};
 use super::signal::Signal;
+use super::simd::{add_scaled, plus_product};
 
 /// As many signals as fill a vector.
 pub(crate) const CHANNELS: usize = TERMS;

@@ -5,9 +5,9 @@ use std::array::from_fn;
 use pulp::Simd;
 
 use super::basis::{Block, Cell, MOMENTS, NORMS, OVERLAP, TERMS};
-use super::lanes::{add_scaled, dot, plus_product};
 use super::moments::Moments;
 use super::signal::Signal;
+use super::simd::{add_scaled, dot, plus_product};
 
 /// After this many mean lengths, nothing is left of an exponential.
 const SPENT: f64 = 40.0;

@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::basis::{Cell, TERMS};
-use super::lanes::{add_all, size};
+use super::simd::{add_all, size};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Signal {

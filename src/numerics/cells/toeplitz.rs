@@ -7,10 +7,10 @@ use nalgebra::SMatrix;
 use pulp::Simd;
 
 use super::basis::{Block, Cell, MOMENTS, OVERLAP, TERMS};
-use super::lanes::{add_scaled, plus_product};
 use super::moments::Moments;
 use super::product::{accumulate, cost};
 use super::signal::Signal;
+use super::simd::{add_scaled, plus_product};
 
 const ZERO: Block = [[0.0; TERMS]; TERMS];
 
@@ -92,14 +92,14 @@ impl Toeplitz {
 
 /// A loop: the Volterra equation u = f + K u, ready to be solved for any f.
 #[derive(Debug)]
-pub(crate) struct Feedback {
+pub(crate) struct Volterra {
     /// K's blocks from lag 0 on.
     blocks: Vec<Block>,
     /// (I - K_0)^-1: what goes round within one cell.
     within_cell: Block,
 }
 
-impl Feedback {
+impl Volterra {
     /// `None` if, to rounding, everything goes round in no time.
     pub(crate) fn new(map: &Toeplitz) -> Option<Self> {
         let blocks: Vec<Block> =
@@ -140,11 +140,11 @@ impl Feedback {
 
 #[pulp::with_simd(substitute = pulp::Arch::new())]
 #[inline(always)]
-fn substitute_with<S: Simd>(simd: S, feedback: &Feedback, cells: &mut [Cell]) {
+fn substitute_with<S: Simd>(simd: S, volterra: &Volterra, cells: &mut [Cell]) {
     for index in 0..cells.len() {
-        let solved = plus_product(simd, [0.0; TERMS], &feedback.within_cell, &cells[index]);
+        let solved = plus_product(simd, [0.0; TERMS], &volterra.within_cell, &cells[index]);
         cells[index] = solved;
-        for (later, block) in cells[index..].iter_mut().zip(&feedback.blocks).skip(1) {
+        for (later, block) in cells[index..].iter_mut().zip(&volterra.blocks).skip(1) {
             *later = plus_product(simd, *later, block, &solved);
         }
     }

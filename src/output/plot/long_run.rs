@@ -181,7 +181,7 @@ impl Sweep {
                     .with("", INK, nothing),
             );
         }
-        let has_gaps = model.prices.is_some() && self.rows().iter().any(|row| row.optimum.is_none());
+        let has_gaps = model.spec.prices.is_some() && self.rows().iter().any(|row| row.optimum.is_none());
         let keys: Vec<&str> = axes.iter().map(|axis| axis.key()).collect();
         Figure::new(
             &format!("Sweep over {}", keys.join(" and ")),

@@ -59,7 +59,7 @@ impl FromStr for View {
         let name_of = |view: &Self| format!("{view:?}").to_lowercase();
         all.into_iter().find(|view| name_of(view).eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
             InputError::new(format!("unknown view {name:?}"))
-                .mend(format!("the views are {}", all.each_ref().map(name_of).join(", ")))
+                .help(format!("the views are {}", all.each_ref().map(name_of).join(", ")))
                 .into()
         })
     }
@@ -89,18 +89,19 @@ fn look(state: State) -> (&'static str, Colour) {
 impl Model {
     /// Solves up to the last time of `options`, at as many times as a faithful curve needs, and draws that.
     pub fn plot(&self, options: &SolveOptions, view: View) -> Result<Figure> {
-        let horizon = Some(options.times(self)?.into_iter().fold(0.0, f64::max))
+        let spec = &self.spec;
+        let horizon = Some(options.times(spec)?.into_iter().fold(0.0, f64::max))
             .filter(|&last| last > 0.0)
-            .unwrap_or_else(|| default_horizon(self));
+            .unwrap_or_else(|| default_horizon(spec));
         // While cycles stay regular, a brief outage could fall between two points.
-        let detail = self.ripples(horizon).at(0.1 * horizon);
-        let outage = self.outage_usage(self.start.cycle).map_or(f64::INFINITY, |outage| outage.down);
+        let detail = spec.resolution_limits(horizon).at(0.1 * horizon);
+        let outage = spec.outage_usage(spec.start.cycle).map_or(f64::INFINITY, |outage| outage.down);
         let finest = if detail.period.is_finite() {
             outage.max(if detail.width.is_finite() { detail.width } else { 0.0 })
         } else {
             horizon
         };
-        let points = match options.method.resolved(self)? {
+        let points = match options.method.resolved(spec)? {
             Method::Laplace => 201,
             _ if view.needs_cycles() || finest == 0.0 => SMOOTH_POINTS,
             _ => ((4.0 * horizon / finest) as usize).clamp(SMOOTH_POINTS, MOST_POINTS),

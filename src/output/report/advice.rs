@@ -22,10 +22,10 @@ pub(super) fn percent(share: f64) -> String {
 impl Advice {
     pub(super) fn of(findings: &Findings) -> Self {
         let model = &findings.model;
-        let subject = if model.system == System::Single { "the unit" } else { "both units" };
+        let subject = if model.spec.system == System::Single { "the unit" } else { "both units" };
         let mut advice = match findings.table.as_ref().map(|table| (table, table.optimum())) {
             Some((_, Some(best))) => Self { headline: format!("Replace {subject} {}.", when(Some(best.failures), best.working_age.map(rounded), model)), reasons: for_replacing(findings, best) },
-            Some((table, None)) if model.ends_up_down_for_free() => Self {
+            Some((table, None)) if model.spec.ends_up_down_for_free() => Self {
                 headline: "No replacement can be recommended yet, because downtime has no price in the model.".into(),
                 reasons: in_detail(table.notes()),
             },
@@ -61,22 +61,23 @@ fn rounded(value: f64) -> f64 {
 /// Where a unit in service stands against the working age `best_age`, and what missing that age costs.
 fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Vec<String> {
     let (model, advised) = (&findings.model, findings.forecast.model());
-    let worked = advised.start.working_age;
+    let worked = advised.spec.start.working_age;
     let assumed =
-        if worked == model.start.working_age { "" } else { " (an estimate: set start.working_age)" };
+        if worked == model.spec.start.working_age { "" } else { " (an estimate: set start.working_age)" };
     let history = format!("This unit has worked for {}{assumed}", span(rounded(worked), model));
     let standing = match best_age - worked {
         ..=0.0 => format!("{history}, so replace it now."),
         left => format!(
             "{history}, so replace it after another {} of work, unless failure {} comes first.",
             span(rounded(left), model),
-            best.failures.max(model.start.cycle)
+            best.failures.max(model.spec.start.cycle)
         ),
     };
     let extra = |share: f64| {
         let rate = advised
             .with_values([("policy.working_age", share * best_age)])
             .ok()?
+            .spec
             .own_cost_rate(Default::default())
             .ok()??;
         Some(significant((rate - best.cost_rate).max(0.0), 2))
@@ -93,7 +94,7 @@ fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Vec<St
 fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
     let model = &findings.model;
     let mut reasons = best.working_age.map(|age| for_working_age(findings, best, age)).unwrap_or_default();
-    let failed = model.start.cycle - 1;
+    let failed = model.spec.start.cycle - 1;
     if failed > 0 && best.working_age.is_none() {
         let history = if failed == 1 {
             "This unit has failed once".into()
@@ -118,7 +119,7 @@ fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
     reasons.extend(best.working_age.is_none().then(|| neighbours_in_words(best, model).join(" ")));
     if let Some(own) = findings.own_cost_rate {
         let (policy, extra) = (
-            when(model.policy.failures, model.policy.working_age, model),
+            when(model.spec.policy.failures, model.spec.policy.working_age, model),
             significant(own - best.cost_rate, 3),
         );
         reasons.push(format!(
@@ -155,8 +156,9 @@ fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
 }
 
 fn trend(model: &Model) -> String {
-    let cycle = model.start.cycle;
-    match [cycle, cycle + 5].map(|cycle| model.working.mean(cycle).ok().filter(|mean| mean.is_finite())) {
+    let cycle = model.spec.start.cycle;
+    match [cycle, cycle + 5].map(|cycle| model.spec.working.mean(cycle).ok().filter(|mean| mean.is_finite()))
+    {
         [Some(now), Some(later)] if now != later => {
             let [now, later] = [now, later].map(|mean| span(rounded(mean), model));
             format!(
@@ -177,7 +179,7 @@ fn outlook(findings: &Findings) -> String {
     } else {
         format!("Up to time {horizon}")
     };
-    if forecast.model().is_never_down() {
+    if forecast.model().spec.is_never_down() {
         return format!(
             "{span}, expect {failures} failures. The model gives repairs no duration, so it cannot show downtime."
         );

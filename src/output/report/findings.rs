@@ -31,7 +31,7 @@ pub(super) struct Findings {
 
 impl Findings {
     pub(super) fn of(model: &Model, until: Option<f64>) -> Result<Self> {
-        let table = model.prices.map(|prices| policies(model, &prices)).transpose()?;
+        let table = model.spec.prices.map(|prices| policies(model, &prices)).transpose()?;
         let best = table.as_ref().map(|table| table.optimum());
         let advised = match best {
             Some(best) => {
@@ -39,9 +39,9 @@ impl Findings {
             }
             None => model.clone(),
         };
-        let horizon = until.unwrap_or_else(|| default_horizon(&advised));
+        let horizon = until.unwrap_or_else(|| default_horizon(&advised.spec));
         let options = SolveOptions::new().until(horizon).points(CURVE_POINTS);
-        let differs = advised.policy != model.policy;
+        let differs = advised.spec.policy != model.spec.policy;
         // The comparison is an extra: a model that cannot be solved this far need not stop the report.
         let as_given = differs.then(|| model.solve(&options).ok()).flatten();
         let measure =
@@ -51,7 +51,7 @@ impl Findings {
             forecast: advised.solve(&options)?,
             as_given,
             own_cost_rate: if differs {
-                model.own_cost_rate(Default::default()).ok().flatten()
+                model.spec.own_cost_rate(Default::default()).ok().flatten()
             } else {
                 None
             },
@@ -70,13 +70,13 @@ impl Findings {
 /// The table by failure count alone, unless a working age is in use already or saves enough to be worth it.
 fn policies(model: &Model, prices: &Prices) -> Result<PolicyTable> {
     // A part that is thrown away at its first failure has no repairs to choose among.
-    let is_never_repaired = model.policy.failures == Some(1) && model.repair.is_instant();
+    let is_never_repaired = model.spec.policy.failures == Some(1) && model.spec.repair.is_instant();
     let options = if is_never_repaired { PolicyOptions::new().max_failures(1) } else { PolicyOptions::new() };
-    if model.policy.working_age.is_some() {
+    if model.spec.policy.working_age.is_some() {
         return model.policy(&options.age(true));
     }
     let by_count = model.policy(&options)?;
-    if model.system != System::Single || !prices.is_planning_cheaper() {
+    if model.spec.system != System::Single || !prices.is_planning_cheaper() {
         return Ok(by_count);
     }
     let Ok(by_age) = model.policy(&options.age(true)) else { return Ok(by_count) };

@@ -83,12 +83,12 @@ fn curves(findings: &Findings) -> Result<String> {
     let forecast = &findings.forecast;
     let policy = arrangement(forecast.model());
     let own = findings.as_given.as_ref().map(|own| {
-        (if own.model().policy == Default::default() { "never replaced" } else { "present policy" }, own)
+        (if own.model().spec.policy == Default::default() { "never replaced" } else { "present policy" }, own)
     });
     let solutions: Vec<_> =
         [(if own.is_some() { "recommended policy" } else { "" }, forecast)].into_iter().chain(own).collect();
     let mut figures = String::new();
-    if !forecast.model().is_never_down() {
+    if !forecast.model().spec.is_never_down() {
         figures += &figure(
             &Figure::of_availabilities(&solutions).titled("Availability", &policy),
             "The probability that the system is up at each time.",
@@ -136,7 +136,7 @@ fn influences(findings: &Findings) -> String {
         ),
     };
     let has_best = matches!(findings.measure, Measure::CostRate)
-        && findings.forecast.model().policy.working_age.is_none();
+        && findings.forecast.model().spec.policy.working_age.is_none();
     let change = |effect: &Effect| {
         format!("{}{}", if effect.change > 0.0 { "+" } else { "" }, significant(unit * effect.change, 3))
     };

@@ -63,11 +63,11 @@ pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> V
 }
 
 /// The rows around the optimum, or the first ones if there is none.
-pub(in crate::output) fn rows_near_optimum(table: &PolicyTable, reach: usize) -> Vec<usize> {
+pub(in crate::output) fn rows_near_optimum(table: &PolicyTable, each_side: usize) -> Vec<usize> {
     let count = table.rows().len();
     let centre = table.optimum().map_or(0, |best| best.failures - 1);
-    let first = centre.saturating_sub(reach).min(count.saturating_sub(2 * reach + 1));
-    (first..count.min(first + 2 * reach + 1)).collect()
+    let first = centre.saturating_sub(each_side).min(count.saturating_sub(2 * each_side + 1));
+    (first..count.min(first + 2 * each_side + 1)).collect()
 }
 
 impl Forms for PolicyTable {

@@ -62,7 +62,7 @@ impl Forms for Solution {
         }
         let paths = self.paths().map(|paths| format!(" of {} paths", grouped(paths))).unwrap_or_default();
         let verdict = if self.tolerance_met() { "met" } else { "NOT met" };
-        let cycles = if self.model().wears() || is_by_cycle(self) {
+        let cycles = if self.model().spec.wears() || is_by_cycle(self) {
             format!(", up to cycle {}", self.cycles())
         } else {
             String::new()

@@ -29,7 +29,7 @@ impl Forms for Sweep {
         write_model(out, self.model())?;
         self.sheet().write_text(out, is_whole)?;
         match self.rows().iter().filter(|row| row.optimum.is_none()).count() {
-            without @ 1.. if self.model().prices.is_some() => {
+            without @ 1.. if self.model().spec.prices.is_some() => {
                 writeln!(out, "\nIn {without} of the rows no finite optimum exists.")
             }
             _ => Ok(()),
@@ -44,7 +44,7 @@ impl Forms for Sweep {
                 sheet.column(axis.key(), axis.key(), Style::Digits(9), move |row| rows[row].values[index]);
         }
         let best = move |row: usize| rows[row].optimum;
-        if self.model().prices.is_some() || rows.iter().any(|row| row.optimum.is_some()) {
+        if self.model().spec.prices.is_some() || rows.iter().any(|row| row.optimum.is_some()) {
             let cost = Style::to_show(
                 rows.iter()
                     .filter_map(|row| row.optimum)

@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use super::equipment::{Terms, Tools};
+use super::equipment::{GridEquipment, Terms};
 use super::exponentials::{Decays, ExponentialWait, Exponentials, decay};
 use super::flow::Flow;
 use super::grid::{Grid, snapped};
-use super::stage::{Components, ShockRun, Sojourn, Sometimes, Stage, Turn, Wait};
-use super::tally::{Account, Tally};
+use super::stage::{MixtureCache, OptionalStage, ShockRun, Sojourn, Stage, Turn, Wait};
+use super::tally::{Channel, Tally};
 use crate::error::Result;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Working};
 use crate::model::wear::Process;
-use crate::model::{Model, System};
+use crate::model::{Spec, System};
 use crate::numerics::cells::Toeplitz;
 
 /// A composite stage that has run this often is measured once and then applied as one product.
@@ -48,19 +48,19 @@ struct Shared {
 struct Slot {
     shared: Option<Shared>,
     kept: Vec<Option<Rc<dyn Stage>>>,
-    sojourns: Components<Sojourn>,
-    series: Components<Rc<Terms>>,
+    sojourns: MixtureCache<Sojourn>,
+    series: MixtureCache<Rc<Terms>>,
     decays: Decays,
     /// The last exponential stage, whose memory the next takes over unless it was kept.
     exponential: Option<Rc<ExponentialWait>>,
 }
 
 pub(super) struct Cycles<'a> {
-    model: &'a Model,
+    spec: &'a Spec,
     grid: &'a Grid,
     /// Whether states must be tallied in their own cycle, and so cannot be pooled.
     by_cycle: bool,
-    tools: Option<Tools>,
+    equipment: Option<GridEquipment>,
     slots: [Slot; ROLES.len()],
     /// If asked for, the flow into repair in each cycle.
     pub(super) repair_inflows: Option<Vec<Flow>>,
@@ -71,21 +71,21 @@ impl Shared {
         self.runs += 1;
         if self.runs > RUNS_BEFORE_MEASURING && self.measured.is_none() && self.stage.is_composite() {
             let map = Toeplitz::measured(|trial| {
-                self.stage.run(trial.into(), grid, None).map(|outflow| outflow.spread)
+                self.stage.run(trial.into(), grid, None).map(|outflow| outflow.density)
             })?;
             self.measured = Some(grid.assembled(map));
         }
         match &self.measured {
-            Some(map) if inflow.atoms.is_empty() => Ok(grid.apply(map, &inflow.spread).into()),
+            Some(map) if inflow.atoms.is_empty() => Ok(grid.apply(map, &inflow.density).into()),
             _ => self.stage.run(inflow, grid, None),
         }
     }
 }
 
 impl<'a> Cycles<'a> {
-    pub(super) fn new(model: &'a Model, grid: &'a Grid, by_cycle: bool) -> Self {
-        let tools = model.equipment.as_ref().map(|equipment| Tools::new(equipment, grid));
-        Self { model, grid, by_cycle, tools, slots: Default::default(), repair_inflows: None }
+    pub(super) fn new(spec: &'a Spec, grid: &'a Grid, by_cycle: bool) -> Self {
+        let equipment = spec.equipment.as_ref().map(|equipment| GridEquipment::new(equipment, grid));
+        Self { spec, grid, by_cycle, equipment, slots: Default::default(), repair_inflows: None }
     }
 
     /// Takes `inflow` through `cycle`, of whose working period `age` has passed, to the start of the next.
@@ -96,13 +96,13 @@ impl<'a> Cycles<'a> {
         inflow: Flow,
         mut tally: Option<&mut Tally<'_>>,
     ) -> Result<Flow> {
-        let (model, is_last) = (self.model, self.model.is_last_cycle(cycle));
-        let mut flow = match (&model.working, model.system) {
+        let (spec, is_last) = (self.spec, self.spec.is_last_cycle(cycle));
+        let mut flow = match (&spec.working, spec.system) {
             (Working::Timed(working), System::Single) if age > 0.0 => {
                 let remaining = self.grid.mixture(working.remaining(cycle, age)?);
                 Wait {
-                    sojourn: Sojourn::mixed(remaining, &mut Components::default()),
-                    account: Account::WORKING,
+                    sojourn: Sojourn::mixed(remaining, &mut MixtureCache::default()),
+                    channel: Channel::WORKING,
                 }
                 .run(inflow, self.grid, tally.as_deref_mut())?
             }
@@ -111,31 +111,31 @@ impl<'a> Cycles<'a> {
         };
         if let Some(tally) = &mut tally {
             // A turn beside a repair counts its own failure, which comes before its end.
-            if model.system == System::Single || cycle == 1 || is_last {
-                tally.count(Account::FAILURES, &flow);
+            if spec.system == System::Single || cycle == 1 || is_last {
+                tally.count(Channel::FAILURES, &flow);
             }
             if is_last {
-                tally.count(Account::REPLACEMENTS, &flow);
+                tally.count(Channel::REPLACEMENTS, &flow);
             }
         }
         if is_last {
-            return if model.replacement.scale() > 0.0 {
+            return if spec.replacement.scale() > 0.0 {
                 self.pass(Role::Replacement, cycle, flow, tally)
             } else {
                 Ok(flow)
             };
         }
-        if model.system != System::Single {
+        if spec.system != System::Single {
             return self.pass(Role::SecondTurn, cycle, flow, tally);
         }
-        if !model.delay.is_instant() {
+        if !spec.delay.is_instant() {
             flow = self.pass(Role::Delay, cycle, flow, tally.as_deref_mut())?;
         }
         if let Some(inflows) = self.repair_inflows.as_mut().filter(|_| tally.is_some()) {
             inflows.resize_with(inflows.len().max(cycle), Flow::default);
             inflows[cycle - 1].add(&flow, 1.0);
         }
-        if model.repair.is_instant() { Ok(flow) } else { self.pass(Role::Repair, cycle, flow, tally) }
+        if spec.repair.is_instant() { Ok(flow) } else { self.pass(Role::Repair, cycle, flow, tally) }
     }
 
     /// Tallies the states whose inflows were pooled.
@@ -177,12 +177,12 @@ impl<'a> Cycles<'a> {
 
     fn varies(&self, role: Role) -> bool {
         match role {
-            Role::Working => self.model.working.wears(),
-            Role::Delay => self.model.delay.wears(),
-            Role::Repair => self.model.repair.wears(),
+            Role::Working => self.spec.working.wears(),
+            Role::Delay => self.spec.delay.wears(),
+            Role::Repair => self.spec.repair.wears(),
             Role::Replacement => false,
             Role::FirstTurn => true,
-            Role::SecondTurn => self.model.wears(),
+            Role::SecondTurn => self.spec.wears(),
         }
     }
 
@@ -191,7 +191,7 @@ impl<'a> Cycles<'a> {
             return Ok(stage.clone());
         }
         let stage = self.build(role, cycle)?;
-        let comes_again = self.model.policy.failures.is_some() || !self.model.wears();
+        let comes_again = self.spec.policy.failures.is_some() || !self.spec.wears();
         if comes_again && cycle <= KEPT_CYCLES && self.grid.has_room_to_keep() {
             let kept = &mut self.slots[role as usize].kept;
             kept.resize(kept.len().max(cycle + 1), None);
@@ -201,36 +201,36 @@ impl<'a> Cycles<'a> {
     }
 
     fn build(&mut self, role: Role, cycle: usize) -> Result<Rc<dyn Stage>> {
-        let (model, grid, slot) = (self.model, self.grid, &mut self.slots[role as usize]);
+        let (spec, grid, slot) = (self.spec, self.grid, &mut self.slots[role as usize]);
         let law_of =
             |duration: &Duration, cycle| duration.mixture(cycle).map(|mixture| grid.mixture(mixture));
-        Ok(match (role, &model.working, &self.tools) {
-            (Role::Delay, ..) if model.delay_probability < 1.0 => Rc::new(Sometimes {
-                stage: slot.wait(&model.delay, cycle, Account::DELAYED, grid)?,
-                probability: model.delay_probability,
+        Ok(match (role, &spec.working, &self.equipment) {
+            (Role::Delay, ..) if spec.delay_probability < 1.0 => Rc::new(OptionalStage {
+                stage: slot.wait(&spec.delay, cycle, Channel::DELAYED, grid)?,
+                probability: spec.delay_probability,
             }),
-            (Role::Delay, ..) => slot.wait(&model.delay, cycle, Account::DELAYED, grid)?,
-            (Role::Repair, _, Some(tools)) => {
-                tools.repair(law_of(&model.repair, cycle)?, &mut slot.series, grid)
+            (Role::Delay, ..) => slot.wait(&spec.delay, cycle, Channel::DELAYED, grid)?,
+            (Role::Repair, _, Some(equipment)) => {
+                equipment.repair(law_of(&spec.repair, cycle)?, &mut slot.series, grid)
             }
-            (Role::Repair, _, None) => slot.wait(&model.repair, cycle, Account::REPAIR, grid)?,
+            (Role::Repair, _, None) => slot.wait(&spec.repair, cycle, Channel::REPAIR, grid)?,
             (Role::Replacement, ..) => {
                 let replacement =
-                    Duration { law: model.replacement.clone(), ..Duration::absent("replacement") };
-                slot.wait(&replacement, 1, Account::replacing(model.system), grid)?
+                    Duration { law: spec.replacement.clone(), ..Duration::absent("replacement") };
+                slot.wait(&replacement, 1, Channel::replacing(spec.system), grid)?
             }
             (_, Working::Shocks(shocks), _) => Rc::new(shock_run(&shocks.gap, shocks.threshold(cycle), grid)),
             (Role::Working, Working::Timed(working), _) => {
-                slot.wait(working, cycle, Account::WORKING, grid)?
+                slot.wait(working, cycle, Channel::WORKING, grid)?
             }
             (Role::SecondTurn, Working::Timed(working), _) => {
-                Rc::new(Turn::new(law_of(working, cycle)?, law_of(&model.repair, cycle)?))
+                Rc::new(Turn::new(law_of(working, cycle)?, law_of(&spec.repair, cycle)?))
             }
             (Role::FirstTurn, Working::Timed(working), _) => match cycle {
-                1 => slot.wait(working, cycle, Account::NONE_FAILED, grid)?,
+                1 => slot.wait(working, cycle, Channel::NONE_FAILED, grid)?,
                 // Unit 2 would never run again, so it is left failed.
-                _ if model.is_last_cycle(cycle) => slot.wait(working, cycle, Account::ONE_FAILED, grid)?,
-                _ => Rc::new(Turn::new(law_of(working, cycle)?, law_of(&model.repair, cycle - 1)?)),
+                _ if spec.is_last_cycle(cycle) => slot.wait(working, cycle, Channel::ONE_FAILED, grid)?,
+                _ => Rc::new(Turn::new(law_of(working, cycle)?, law_of(&spec.repair, cycle - 1)?)),
             },
         })
     }
@@ -242,19 +242,19 @@ impl Slot {
         &mut self,
         duration: &Duration,
         cycle: usize,
-        account: Account,
+        channel: Channel,
         grid: &Grid,
     ) -> Result<Rc<dyn Stage>> {
         if *duration.law.shape() != Shape::Exponential {
             let sojourn = Sojourn::mixed(grid.mixture(duration.mixture(cycle)?), &mut self.sojourns);
-            return Ok(Rc::new(Wait { sojourn, account }));
+            return Ok(Rc::new(Wait { sojourn, channel }));
         }
         self.exponential.take_if(|stage| Rc::strong_count(stage) > 1);
         let stage = self
             .exponential
-            .get_or_insert_with(|| Rc::new(ExponentialWait { law: Exponentials::default(), account }));
+            .get_or_insert_with(|| Rc::new(ExponentialWait { law: Exponentials::default(), channel }));
         if let Some(stage) = Rc::get_mut(stage) {
-            stage.account = account;
+            stage.channel = channel;
             if let Process::ExtendedGeometric { ratio, wear_probability } = duration.wear {
                 let new_rate = grid.step / duration.law.mean();
                 stage.law.set(self.decays.terms(new_rate, ratio, wear_probability, cycle - 1, grid), grid);

@@ -6,14 +6,14 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::circuit::{Circuit, Lap};
+use super::convolution::{Convolution, Interruptions, Sampled};
 use super::exponentials::{Exponentials, decay};
 use super::flow::Flow;
 use super::grid::{Grid, too_many};
-use super::profile::{ALWAYS, Profile};
-use super::response::{Interruptions, Response, Sampled};
-use super::stage::{Components, Sojourn, Stage};
-use super::tally::{Account, Tally};
+use super::kernel::{ALWAYS, Kernel};
+use super::renewal_equation::{Iteration, RenewalEquation};
+use super::stage::{MixtureCache, Sojourn, Stage};
+use super::tally::{Channel, Tally};
 use crate::error::Result;
 use crate::model::Equipment;
 use crate::model::distribution::{Distribution, Shape};
@@ -24,14 +24,14 @@ pub(super) const MOST_INTERRUPTIONS: usize = 20_000;
 
 /// The equipment, measured in cells.
 #[derive(Debug, Clone)]
-pub(super) struct Tools {
+pub(super) struct GridEquipment {
     pub(super) failure_rate: f64,
     replacement: Sojourn,
     /// If the replacement time is exponential.
     replacement_rate: Option<f64>,
 }
 
-impl Tools {
+impl GridEquipment {
     pub(super) fn new(equipment: &Equipment, grid: &Grid) -> Self {
         let replacement = grid.law(&equipment.replacement);
         Self {
@@ -45,7 +45,7 @@ impl Tools {
     pub(super) fn repair(
         &self,
         repair: Mixture,
-        earlier: &mut Components<Rc<Terms>>,
+        earlier: &mut MixtureCache<Rc<Terms>>,
         grid: &Grid,
     ) -> Rc<dyn Stage> {
         let only_rate = if let [(_, law)] = &repair[..] { exponential_rate(law) } else { None };
@@ -67,15 +67,15 @@ fn exponential_rate(law: &Distribution) -> Option<f64> {
 struct AllExponential {
     whole: Exponentials,
     repair_rate: f64,
-    tools: Tools,
+    equipment: GridEquipment,
 }
 
 impl AllExponential {
     /// The rates are the roots of r² - (μ + α + β) r + μβ, written so that nothing cancels.
-    fn new(repair_rate: f64, replacement_rate: f64, tools: Tools, grid: &Grid) -> Self {
+    fn new(repair_rate: f64, replacement_rate: f64, equipment: GridEquipment, grid: &Grid) -> Self {
         let (excess, coupling) = (
-            repair_rate + tools.failure_rate - replacement_rate,
-            tools.failure_rate.sqrt() * replacement_rate.sqrt(),
+            repair_rate + equipment.failure_rate - replacement_rate,
+            equipment.failure_rate.sqrt() * replacement_rate.sqrt(),
         );
         let gap = excess.hypot(2.0 * coupling);
         let far = 0.5 * (gap + excess.abs());
@@ -90,7 +90,7 @@ impl AllExponential {
         ];
         let mut whole = Exponentials::default();
         whole.set(terms, grid);
-        Self { whole, repair_rate, tools }
+        Self { whole, repair_rate, equipment }
     }
 }
 
@@ -98,14 +98,14 @@ impl Stage for AllExponential {
     fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         if !inflow.atoms.is_empty() {
             let repair = Distribution::new(Shape::Exponential, self.repair_rate.recip());
-            return Memoryless::new(&repair, self.tools.clone()).run(inflow, grid, tally);
+            return Memoryless::new(&repair, self.equipment.clone()).run(inflow, grid, tally);
         }
-        let outflow = self.whole.carry(inflow.spread, grid);
+        let outflow = self.whole.carry(inflow.density, grid);
         if let Some(tally) = tally {
             // Repairs end at the rate μ, and are interrupted at the rate α, from the same state.
-            tally.add_smooth(Account::REPAIR, &outflow, self.repair_rate.recip());
-            let waiting = self.tools.replacement.running.of_spread(&outflow, grid);
-            tally.add_smooth(Account::EQUIPMENT, &waiting, self.tools.failure_rate / self.repair_rate);
+            tally.add_smooth(Channel::REPAIR, &outflow, self.repair_rate.recip());
+            let waiting = self.equipment.replacement.running.of_density(&outflow, grid);
+            tally.add_smooth(Channel::EQUIPMENT, &waiting, self.equipment.failure_rate / self.repair_rate);
         }
         Ok(outflow.into())
     }
@@ -117,19 +117,19 @@ struct Memoryless {
     spell: Sojourn,
     finishes: f64,
     pauses: f64,
-    tools: Tools,
-    circuit: Circuit,
+    equipment: GridEquipment,
+    renewal_equation: RenewalEquation,
 }
 
 impl Memoryless {
-    fn new(repair: &Distribution, tools: Tools) -> Self {
-        let total_rate = repair.scale().recip() + tools.failure_rate;
+    fn new(repair: &Distribution, equipment: GridEquipment) -> Self {
+        let total_rate = repair.scale().recip() + equipment.failure_rate;
         Self {
             spell: Sojourn::new(repair.with_scale(total_rate.recip())),
             finishes: repair.scale().recip() / total_rate,
-            pauses: tools.failure_rate / total_rate,
-            tools,
-            circuit: Circuit::default(),
+            pauses: equipment.failure_rate / total_rate,
+            equipment,
+            renewal_equation: RenewalEquation::default(),
         }
     }
 }
@@ -137,16 +137,16 @@ impl Memoryless {
 impl Stage for Memoryless {
     fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let mut outflow = Flow::default();
-        self.circuit.run(inflow, grid, |spells, lap| {
-            let mut tally = tally.as_deref_mut().filter(|_| lap != Lap::Trial);
-            let ended = self.spell.pass(&spells, grid, Account::REPAIR, tally.as_deref_mut());
-            if lap != Lap::Trial {
+        self.renewal_equation.run(inflow, grid, |spells, iteration| {
+            let mut tally = tally.as_deref_mut().filter(|_| iteration != Iteration::Probe);
+            let ended = self.spell.pass(&spells, grid, Channel::REPAIR, tally.as_deref_mut());
+            if iteration != Iteration::Probe {
                 outflow.add(&ended, self.finishes);
             }
-            if lap == Lap::Final && tally.is_none() {
+            if iteration == Iteration::Solved && tally.is_none() {
                 return Ok(Flow::default());
             }
-            Ok(self.tools.replacement.pass(&ended.scaled(self.pauses), grid, Account::EQUIPMENT, tally))
+            Ok(self.equipment.replacement.pass(&ended.scaled(self.pauses), grid, Channel::EQUIPMENT, tally))
         })?;
         Ok(outflow)
     }
@@ -158,19 +158,19 @@ impl Stage for Memoryless {
 
 /// One profile, to be split by the number of pauses.
 #[derive(Debug)]
-pub(super) struct ByPauses {
+pub(super) struct ByInterruptions {
     sampled: Rc<Sampled>,
     rate: f64,
 }
 
-impl ByPauses {
-    pub(super) fn new(profile: Profile, rate: f64) -> Self {
-        Self { sampled: Sampled::for_interruptions(profile, rate, MOST_INTERRUPTIONS), rate }
+impl ByInterruptions {
+    pub(super) fn new(kernel: Kernel, rate: f64) -> Self {
+        Self { sampled: Sampled::for_interruptions(kernel, rate, MOST_INTERRUPTIONS), rate }
     }
 
     /// The profile times Poisson(`pauses`; αy).
-    pub(super) fn after(&self, pauses: usize) -> Rc<Response> {
-        Rc::new(Response::interrupted(
+    pub(super) fn after(&self, pauses: usize) -> Rc<Convolution> {
+        Rc::new(Convolution::interrupted(
             self.sampled.clone(),
             Interruptions { count: Poisson::new(pauses), rate: self.rate },
         ))
@@ -179,9 +179,9 @@ impl ByPauses {
 
 /// The responses for 0, 1, 2, ... pauses, kept while there is room.
 #[derive(Debug, Default)]
-struct Kept(RefCell<Vec<Sojourn>>);
+struct TermCache(RefCell<Vec<Sojourn>>);
 
-impl Kept {
+impl TermCache {
     fn term(&self, pauses: usize, grid: &Grid, make: impl FnOnce() -> Sojourn) -> Sojourn {
         let mut kept = self.0.borrow_mut();
         let term = kept.get(pauses).cloned().unwrap_or_else(make);
@@ -195,29 +195,33 @@ impl Kept {
 /// The terms of the series for one law of repair.
 #[derive(Debug)]
 pub(super) struct Terms {
-    end: ByPauses,
-    running: ByPauses,
-    kept: Kept,
+    end: ByInterruptions,
+    running: ByInterruptions,
+    kept: TermCache,
 }
 
 /// Any other repair is summed over the number of pauses.
 pub(super) struct Series {
     parts: Vec<(f64, Rc<Terms>)>,
-    kept: Kept,
-    tools: Tools,
+    kept: TermCache,
+    equipment: GridEquipment,
 }
 
 impl Series {
-    pub(super) fn new(repair: Mixture, tools: Tools, earlier: &mut Components<Rc<Terms>>) -> Self {
-        let split = |profile| ByPauses::new(profile, tools.failure_rate);
+    pub(super) fn new(
+        repair: Mixture,
+        equipment: GridEquipment,
+        earlier: &mut MixtureCache<Rc<Terms>>,
+    ) -> Self {
+        let split = |kernel| ByInterruptions::new(kernel, equipment.failure_rate);
         let terms = |law: Distribution| {
             Rc::new(Terms {
-                end: split(Profile::End(law.clone(), ALWAYS)),
-                running: split(Profile::Running(law, ALWAYS)),
-                kept: Kept::default(),
+                end: split(Kernel::End(law.clone(), ALWAYS)),
+                running: split(Kernel::Running(law, ALWAYS)),
+                kept: TermCache::default(),
             })
         };
-        Self { parts: earlier.of(repair, terms), kept: Kept::default(), tools }
+        Self { parts: earlier.of(repair, terms), kept: TermCache::default(), equipment }
     }
 
     fn term(&self, pauses: usize, grid: &Grid) -> Sojourn {
@@ -245,11 +249,11 @@ impl Series {
             grid.check_work()?;
             let term = self.term(pauses, grid);
             visit(pauses, &term, &delayed);
-            let pauses_again = self.tools.failure_rate * term.running.moments(grid).mass();
+            let pauses_again = self.equipment.failure_rate * term.running.moments(grid).mass();
             if pauses_again * delayed.size() <= grid.negligible * inflow_size {
                 return Ok(());
             }
-            delayed = self.tools.replacement.end.carry(&delayed, grid);
+            delayed = self.equipment.replacement.end.carry(&delayed, grid);
         }
         Err(too_many("equipment failures in one repair"))
     }
@@ -261,16 +265,16 @@ impl Stage for Series {
         self.for_each_term(inflow, grid, |_, term, delayed| {
             outflow.add(&term.end.carry(delayed, grid), 1.0);
             let Some(tally) = &mut tally else { return };
-            let repairing = term.running.of_spread(&delayed.spread, grid);
-            tally.add_smooth(Account::REPAIR, &repairing, 1.0);
-            tally.occupy_from_atoms(Account::REPAIR, &term.running, delayed);
-            breakdowns.spread.add(&repairing, self.tools.failure_rate);
+            let repairing = term.running.of_density(&delayed.density, grid);
+            tally.add_smooth(Channel::REPAIR, &repairing, 1.0);
+            tally.occupy_from_atoms(Channel::REPAIR, &term.running, delayed);
+            breakdowns.density.add(&repairing, self.equipment.failure_rate);
             for &atom in &delayed.atoms {
-                breakdowns.spread.add(&term.running.of_atom(atom, grid), self.tools.failure_rate);
+                breakdowns.density.add(&term.running.of_atom(atom, grid), self.equipment.failure_rate);
             }
         })?;
         if let Some(tally) = tally {
-            tally.occupy(Account::EQUIPMENT, &self.tools.replacement.running, &breakdowns);
+            tally.occupy(Channel::EQUIPMENT, &self.equipment.replacement.running, &breakdowns);
         }
         Ok(outflow.tidied(grid))
     }

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use super::flow::Flow;
 use super::grid::Grid;
 use super::stage::{Sojourn, Stage};
-use super::tally::{Account, Tally};
+use super::tally::{Channel, Tally};
 use crate::error::Result;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::Mixture;
@@ -77,8 +77,8 @@ impl Exponentials {
         grid.spend(2 * DECAY_COST + 10 * self.terms.len());
     }
 
-    pub(super) fn carry(&self, spread: Signal, grid: &Grid) -> Signal {
-        grid.recur(&self.end, spread)
+    pub(super) fn carry(&self, density: Signal, grid: &Grid) -> Signal {
+        grid.recur(&self.end, density)
     }
 
     /// The density, or with `is_survival` the survival function, of a stay that begins at time 0.
@@ -106,34 +106,34 @@ impl Exponentials {
 /// One state with such a duration.
 pub(super) struct ExponentialWait {
     pub(super) law: Exponentials,
-    pub(super) account: Account,
+    pub(super) channel: Channel,
 }
 
 impl Stage for ExponentialWait {
     fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        let (law, account) = (&self.law, self.account);
-        if let ([start], true) = (&inflow.atoms[..], inflow.spread.is_empty())
+        let (law, channel) = (&self.law, self.channel);
+        if let ([start], true) = (&inflow.atoms[..], inflow.density.is_empty())
             && start.time == 0.0
         {
             tally
                 .into_iter()
-                .for_each(|tally| tally.add_smooth(account, &law.after_start(start.mass, true, grid), 1.0));
+                .for_each(|tally| tally.add_smooth(channel, &law.after_start(start.mass, true, grid), 1.0));
             return Ok(law.after_start(start.mass, false, grid).into());
         }
         if !inflow.atoms.is_empty() {
-            return Ok(law.general().pass(&inflow, grid, account, tally));
+            return Ok(law.general().pass(&inflow, grid, channel, tally));
         }
-        let Some(tally) = tally else { return Ok(law.carry(inflow.spread, grid).into()) };
+        let Some(tally) = tally else { return Ok(law.carry(inflow.density, grid).into()) };
         if let [(_, only)] = &law.terms[..] {
             // An exponential law's survival is its density over its rate: one recurrence serves both.
-            let outflow = law.carry(inflow.spread, grid);
-            tally.add_smooth(account, &outflow, only.rate.recip());
+            let outflow = law.carry(inflow.density, grid);
+            tally.add_smooth(channel, &outflow, only.rate.recip());
             return Ok(outflow.into());
         }
         let running = law.running.get_or_init(|| {
             Box::new(Recurrence::new(law.terms.iter().map(|(weight, decay)| (weight / decay.rate, decay))))
         });
-        tally.add_smooth(account, &grid.recur(running, inflow.spread.clone()), 1.0);
-        Ok(law.carry(inflow.spread, grid).into())
+        tally.add_smooth(channel, &grid.recur(running, inflow.density.clone()), 1.0);
+        Ok(law.carry(inflow.density, grid).into())
     }
 }

@@ -17,39 +17,39 @@ pub(super) struct Atom {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Flow {
     pub(super) atoms: Vec<Atom>,
-    pub(super) spread: Signal,
+    pub(super) density: Signal,
 }
 
 impl From<Signal> for Flow {
-    fn from(spread: Signal) -> Self {
-        Self { atoms: Vec::new(), spread }
+    fn from(density: Signal) -> Self {
+        Self { atoms: Vec::new(), density }
     }
 }
 
 impl Flow {
     /// Everything at time 0.
     pub(super) fn start() -> Self {
-        Self { atoms: vec![Atom { time: 0.0, mass: 1.0 }], spread: Signal::default() }
+        Self { atoms: vec![Atom { time: 0.0, mass: 1.0 }], density: Signal::default() }
     }
 
     /// A bound on the probability that crosses within the grid.
     pub(super) fn size(&self) -> f64 {
-        self.atoms.iter().map(|atom| atom.mass).sum::<f64>() + self.spread.size()
+        self.atoms.iter().map(|atom| atom.mass).sum::<f64>() + self.density.size()
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.atoms.is_empty() && self.spread.is_empty()
+        self.atoms.is_empty() && self.density.is_empty()
     }
 
     pub(super) fn scaled(mut self, factor: f64) -> Self {
         self.atoms.iter_mut().for_each(|atom| atom.mass *= factor);
-        self.spread.scale(factor);
+        self.density.scale(factor);
         self
     }
 
     pub(super) fn add(&mut self, other: &Self, factor: f64) {
         self.atoms.extend(other.atoms.iter().map(|atom| Atom { mass: factor * atom.mass, ..*atom }));
-        self.spread.add(&other.spread, factor);
+        self.density.add(&other.density, factor);
     }
 
     /// Merges atoms at one time, drops those beyond the grid, and smears the lightest if there are too many.
@@ -74,7 +74,7 @@ impl Flow {
             for atom in self.atoms.drain(MOST_ATOMS..).filter(|atom| atom.time < grid.cells as f64) {
                 smeared.add_point(atom.time, atom.mass);
             }
-            self.spread.add(&smeared.projection(), 1.0);
+            self.density.add(&smeared.projection(), 1.0);
         }
         self
     }

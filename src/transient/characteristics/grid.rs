@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::context::check_cancelled;
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
@@ -88,13 +89,15 @@ impl Grid {
     }
 
     pub(super) fn check_work(&self) -> Result<()> {
+        check_cancelled()?;
         if self.work() > MOST_WORK { Err(too_many("cycles or events")) } else { Ok(()) }
     }
 }
 
 /// The refusal of a model with more of `what` in the horizon than the solver can follow.
 pub(super) fn too_many(what: &str) -> Error {
-    let reason =
-        format!("there are too many {what} within this horizon. Shorten it, or solve by another method");
-    Error::out_of_reach("the characteristics method", reason)
+    Error::out_of_reach(
+        "the characteristics method",
+        format!("there are too many {what} within this horizon; shorten it"),
+    )
 }

@@ -2,7 +2,7 @@
 //!
 //! A kink of A(t) on a node costs no accuracy; one inside a cell costs all the order near it.
 
-use crate::model::Model;
+use crate::model::Spec;
 use crate::model::duration::{Duration, Working};
 
 /// Jumps of later cycles are blurred by the durations before them.
@@ -14,9 +14,9 @@ const FINEST_DIVISION: u32 = 1000;
 pub(super) struct Lattice(Vec<f64>);
 
 impl Lattice {
-    pub(super) fn new(model: &Model, horizon: f64) -> Self {
+    pub(super) fn new(spec: &Spec, horizon: f64) -> Self {
         let mut spacings: Vec<f64> = Vec::new();
-        for jump in jumps(model).into_iter().filter(|&jump| jump <= horizon) {
+        for jump in jumps(spec).into_iter().filter(|&jump| jump <= horizon) {
             let Some(&spacing) = spacings.last() else {
                 spacings.push(jump);
                 continue;
@@ -39,9 +39,9 @@ impl Lattice {
 }
 
 /// The most prominent come first.
-fn jumps(model: &Model) -> Vec<f64> {
+fn jumps(spec: &Spec) -> Vec<f64> {
     let mut jumps = Vec::new();
-    for cycle in (model.start.cycle..).take(CYCLES_ALIGNED) {
+    for cycle in (spec.start.cycle..).take(CYCLES_ALIGNED) {
         let of = |duration: &Duration, age| {
             let laws = duration.remaining(cycle, age).unwrap_or_default();
             laws.iter()
@@ -49,18 +49,18 @@ fn jumps(model: &Model) -> Vec<f64> {
                 .flat_map(|(_, law)| law.jumps().into_iter().take(32))
                 .collect::<Vec<_>>()
         };
-        match &model.working {
+        match &spec.working {
             Working::Timed(working) => {
-                jumps.extend(of(working, if cycle == model.start.cycle { model.start.age } else { 0.0 }))
+                jumps.extend(of(working, if cycle == spec.start.cycle { spec.start.age } else { 0.0 }))
             }
             Working::Shocks(shocks) => {
                 jumps.extend(shocks.gap.jumps().into_iter().chain([shocks.threshold(cycle)]))
             }
         }
-        jumps.extend(of(&model.delay, 0.0).into_iter().chain(of(&model.repair, 0.0)));
-        jumps.extend(model.equipment.iter().flat_map(|equipment| equipment.replacement.jumps()));
-        if model.policy.failures.is_some() {
-            jumps.extend(model.replacement.jumps());
+        jumps.extend(of(&spec.delay, 0.0).into_iter().chain(of(&spec.repair, 0.0)));
+        jumps.extend(spec.equipment.iter().flat_map(|equipment| equipment.replacement.jumps()));
+        if spec.policy.failures.is_some() {
+            jumps.extend(spec.replacement.jumps());
         }
     }
     jumps.retain(|&jump| jump > 0.0);

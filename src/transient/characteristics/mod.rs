@@ -4,32 +4,32 @@
 //! time alone, are unknown. They are polynomials on each cell of a grid, and each stage maps its inflow
 //! to its outflow by a convolution. `docs/method.md` has the whole method.
 
-pub(super) mod ages;
-mod circuit;
+pub(super) mod bins;
+mod convolution;
 mod cycle;
 mod equipment;
 mod exponentials;
 mod flow;
 mod grid;
+mod kernel;
 mod lattice;
 mod pass;
-mod profile;
-mod reach;
 mod refine;
-mod response;
+mod renewal_equation;
 mod stage;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod truncation;
 
 use super::request::{Plan, Sampling};
 use super::trajectory::Trajectory;
 use crate::error::Result;
 use crate::model::duration::Duration;
-use crate::model::{Model, Policy, Start};
+use crate::model::{Policy, Spec, Start};
 
-pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
-    let refined = refine::refine(model, plan)?;
+pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+    let refined = refine::refine(spec, plan)?;
     let snapshots = refined.readings.into_iter().map(|reading| reading.snapshot).collect();
     Ok(Trajectory { snapshots, cycles: refined.cycles, standard_errors: None, shortfall: refined.shortfall })
 }
@@ -46,12 +46,12 @@ pub(crate) struct WorkingClock {
 
 /// The first `cycles` cycles at each of the rising working `ages`.
 pub(crate) fn on_working_clock(
-    model: &Model,
+    spec: &Spec,
     ages: Vec<f64>,
     cycles: usize,
     tolerance: f64,
 ) -> Result<Vec<WorkingClock>> {
-    let mut working_only = model.clone();
+    let mut working_only = spec.clone();
     (working_only.delay, working_only.repair) = (Duration::absent("delay"), Duration::absent("repair"));
     (working_only.equipment, working_only.policy, working_only.start) = (None, Policy::default(), Start::NEW);
     let plan =

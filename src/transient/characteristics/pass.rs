@@ -1,14 +1,14 @@
 //! One solution on one grid: the flow taken through cycle after cycle, and round the renewal loop.
 
-use super::circuit::{Circuit, Lap};
 use super::cycle::Cycles;
 use super::flow::Flow;
 use super::grid::{Grid, snapped};
-use super::reach::Reach;
-use super::tally::{Account, Tally};
+use super::renewal_equation::{Iteration, RenewalEquation};
+use super::tally::{Channel, Tally};
+use super::truncation::Truncation;
 use crate::error::{Error, Result};
 use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Model};
+use crate::model::{MAX_CYCLES, Spec};
 use crate::transient::request::Plan;
 use crate::transient::trajectory::Snapshot;
 
@@ -40,9 +40,9 @@ pub(super) struct Outcome {
 }
 
 pub(super) struct Pass<'a> {
-    model: &'a Model,
+    spec: &'a Spec,
     plan: &'a Plan,
-    reach: &'a Reach,
+    truncation: &'a Truncation,
     grid: &'a Grid,
     cycles: Cycles<'a>,
     tally: Tally<'a>,
@@ -60,21 +60,21 @@ pub(super) fn in_cells(times: impl Iterator<Item = f64>, grid: &Grid) -> Vec<f64
 impl<'a> Pass<'a> {
     /// `times` are in cells: positive, rising and within the grid.
     pub(super) fn new(
-        model: &'a Model,
+        spec: &'a Spec,
         plan: &'a Plan,
-        reach: &'a Reach,
+        truncation: &'a Truncation,
         grid: &'a Grid,
         times: &'a [f64],
     ) -> Self {
         Self {
-            model,
+            spec,
             plan,
-            reach,
+            truncation,
             grid,
-            cycles: Cycles::new(model, grid, plan.by_cycle),
+            cycles: Cycles::new(spec, grid, plan.by_cycle),
             tally: Tally::new(grid, times),
             in_cycles: vec![InCycles::default(); if plan.by_cycle { times.len() } else { 0 }],
-            highest_cycle: model.start.cycle,
+            highest_cycle: spec.start.cycle,
             obstacle: None,
         }
     }
@@ -83,17 +83,16 @@ impl<'a> Pass<'a> {
     pub(super) fn run(mut self, mut visit: impl FnMut(usize, Reading)) -> Result<Outcome> {
         self.follow()?;
         let is_exact = self.tally.is_exact();
-        self.tally.read(|index, balance| {
+        self.tally.read(|index, values| {
             let InCycles { states, uptime, roughness } =
                 self.in_cycles.get_mut(index).map(std::mem::take).unwrap_or_default();
-            let snapshot =
-                Snapshot { by_cycle: states, ..balance.snapshot(self.model.system, self.grid.step) };
+            let snapshot = Snapshot { by_cycle: states, ..values.snapshot(self.spec.system, self.grid.step) };
             visit(
                 index,
                 Reading {
                     snapshot,
                     uptime_by_cycle: uptime,
-                    roughness: roughness.max(balance.roughness()),
+                    roughness: roughness.max(values.roughness()),
                     is_exact,
                 },
             );
@@ -109,57 +108,58 @@ impl<'a> Pass<'a> {
     }
 
     fn follow(&mut self) -> Result<()> {
-        let (start, grid) = (self.model.start, self.grid);
-        let renewed = self.life(start.cycle, start.age, Flow::start(), Lap::Real)?;
+        let (start, grid) = (self.spec.start, self.grid);
+        let renewed = self.life(start.cycle, start.age, Flow::start(), Iteration::Explicit)?;
         // Without wear or policy, any later cycle stands for all of them.
-        let again_from = if self.reach.cycles_repeat { start.cycle + 1 } else { 1 };
-        if renewed.size() > self.reach.cutoff {
-            Circuit::default().run(renewed, grid, |flow, lap| self.life(again_from, 0.0, flow, lap))?;
+        let again_from = if self.truncation.cycles_repeat { start.cycle + 1 } else { 1 };
+        if renewed.size() > self.truncation.cutoff {
+            RenewalEquation::default()
+                .run(renewed, grid, |flow, iteration| self.life(again_from, 0.0, flow, iteration))?;
         } else {
-            self.tally.count(Account::TRUNCATED, &renewed);
+            self.tally.count(Channel::TRUNCATED, &renewed);
         }
         self.cycles.finish(&mut self.tally)?;
-        if self.reach.cycles_repeat {
+        if self.truncation.cycles_repeat {
             self.highest_cycle = start.cycle;
         }
         grid.check_work()
     }
 
     /// Follows `flow` from the start of `first` until it is renewed, and returns what is.
-    fn life(&mut self, first: usize, mut age: f64, mut flow: Flow, lap: Lap) -> Result<Flow> {
-        let floor = if lap == Lap::Trial { self.grid.negligible } else { self.reach.cutoff };
+    fn life(&mut self, first: usize, mut age: f64, mut flow: Flow, iteration: Iteration) -> Result<Flow> {
+        let floor = if iteration == Iteration::Probe { self.grid.negligible } else { self.truncation.cutoff };
         // Small probabilities keep their digits if the edges of a flow are judged beside the first one.
         let mut edge = None;
         for cycle in first.. {
             self.grid.check_work()?;
             let size = flow.size();
-            if size <= floor || !self.reach.follows(self.model, cycle, self.grid) {
+            if size <= floor || !self.truncation.follows(self.spec, cycle, self.grid) {
                 break;
             }
-            if cycle > MAX_CYCLES && !self.reach.cycles_repeat {
-                return Err(super::reach::too_many_cycles());
+            if cycle > MAX_CYCLES && !self.truncation.cycles_repeat {
+                return Err(super::truncation::too_many_cycles());
             }
             // Only a flow that reaches a cycle can say whether its having no law matters.
-            if let Err(error) = self.reach.check_laws(self.model, cycle) {
+            if let Err(error) = self.truncation.check_laws(self.spec, cycle) {
                 self.obstacle = Some(error);
                 break;
             }
             if cycle > first {
-                flow.spread.trim(*edge.get_or_insert(self.grid.negligible * size.min(1.0)));
+                flow.density.trim(*edge.get_or_insert(self.grid.negligible * size.min(1.0)));
             }
-            (flow, age) = (self.cycle(cycle, age, flow, lap)?, 0.0);
-            if self.model.is_last_cycle(cycle) || self.reach.cycles_repeat {
+            (flow, age) = (self.cycle(cycle, age, flow, iteration)?, 0.0);
+            if self.spec.is_last_cycle(cycle) || self.truncation.cycles_repeat {
                 return Ok(flow);
             }
         }
-        if lap != Lap::Trial {
-            self.tally.count(Account::TRUNCATED, &flow);
+        if iteration != Iteration::Probe {
+            self.tally.count(Channel::TRUNCATED, &flow);
         }
         Ok(Flow::default())
     }
 
-    fn cycle(&mut self, cycle: usize, age: f64, inflow: Flow, lap: Lap) -> Result<Flow> {
-        if lap == Lap::Trial {
+    fn cycle(&mut self, cycle: usize, age: f64, inflow: Flow, iteration: Iteration) -> Result<Flow> {
+        if iteration == Iteration::Probe {
             return self.cycles.run(cycle, age, inflow, None);
         }
         self.highest_cycle = self.highest_cycle.max(cycle);
@@ -174,18 +174,18 @@ impl<'a> Pass<'a> {
 
     fn record_cycle(&mut self, cycle: usize, tally: &Tally<'a>) -> Result<()> {
         self.plan.check_by_cycle_size(cycle)?;
-        tally.read(|index, balance| {
+        tally.read(|index, values| {
             let at = &mut self.in_cycles[index];
             let length = at.uptime.len().max(cycle);
             at.states.resize(length, ByState::default());
             at.uptime.resize(length, 0.0);
-            for (place, more) in balance.states(self.model.system).into_iter().enumerate() {
-                let is_replacement = place == self.model.system.place_of_replacement();
-                at.states[if is_replacement { self.model.cycle_of_replacement(cycle) } else { cycle } - 1]
+            for (place, more) in values.states(self.spec.system).into_iter().enumerate() {
+                let is_replacement = place == self.spec.system.place_of_replacement();
+                at.states[if is_replacement { self.spec.cycle_of_replacement(cycle) } else { cycle } - 1]
                     [place] += more;
             }
-            at.uptime[cycle - 1] += balance.time_in(Account::WORKING, self.grid.step);
-            at.roughness = at.roughness.max(balance.roughness());
+            at.uptime[cycle - 1] += values.time_in(Channel::WORKING, self.grid.step);
+            at.roughness = at.roughness.max(values.roughness());
         });
         self.tally.merge(tally);
         Ok(())

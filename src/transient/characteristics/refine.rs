@@ -6,10 +6,11 @@
 use super::grid::Grid;
 use super::lattice::Lattice;
 use super::pass::{Pass, Reading, in_cells};
-use super::reach::Reach;
+use super::truncation::Truncation;
+use crate::context::setting;
 use crate::error::{Error, Result};
-use crate::model::Model;
-use crate::model::ripples::Ripples;
+use crate::model::Spec;
+use crate::model::resolution_limits::ResolutionLimits;
 use crate::model::state::ByState;
 use crate::transient::request::Plan;
 use crate::transient::trajectory::Snapshot;
@@ -32,9 +33,9 @@ pub(super) struct Refined {
 }
 
 struct Refinement<'a> {
-    model: &'a Model,
+    spec: &'a Spec,
     plan: &'a Plan,
-    ripples: Ripples,
+    resolutions: ResolutionLimits,
     /// The latest reading at each time of the plan, with its error.
     readings: Vec<Reading>,
     /// The indices of the times that are still in doubt, rising.
@@ -42,11 +43,11 @@ struct Refinement<'a> {
     is_first_pass: bool,
 }
 
-pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
-    let reach = Reach::new(model, plan)?;
-    let lattice = Lattice::new(model, plan.horizon());
-    let mut state = Refinement::new(model, plan);
-    let (mut cycles, mut obstacle, mut spent, mut stalls) = (model.start.cycle, None, 0, 0);
+pub(super) fn refine(spec: &Spec, plan: &Plan) -> Result<Refined> {
+    let truncation = Truncation::new(spec, plan)?;
+    let lattice = Lattice::new(spec, plan.horizon());
+    let mut state = Refinement::new(spec, plan);
+    let (mut cycles, mut obstacle, mut spent, mut stalls) = (spec.start.cycle, None, 0, 0);
     let (mut step, mut most_cells, mut last_worst) = (f64::INFINITY, MOST_CELLS, f64::INFINITY);
     while let Some(&latest) = state.pending.last() {
         let horizon = plan.times[latest];
@@ -56,10 +57,10 @@ pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
             step *= 2.0;
             continue;
         }
-        let grid = Grid::new(step, horizon, reach.negligible);
+        let grid = Grid::new(step, horizon, truncation.negligible);
         let doubted = std::mem::take(&mut state.pending);
         let times = in_cells(doubted.iter().map(|&index| plan.times[index]), &grid);
-        let pass = Pass::new(model, plan, &reach, &grid, &times);
+        let pass = Pass::new(spec, plan, &truncation, &grid, &times);
         let outcome = match pass.run(|place, reading| state.accept(doubted[place], reading, &grid)) {
             // Earlier grids have given an answer, with its error.
             Err(Error::OutOfReach { .. }) if last_worst < 0.1 => break,
@@ -83,7 +84,7 @@ pub(super) fn refine(model: &Model, plan: &Plan) -> Result<Refined> {
     if let Some(error) = obstacle.filter(|_| truncated > 0.5 * plan.tolerance) {
         return Err(error);
     }
-    let shortfall = state.shortfall(reach.explodes, truncated);
+    let shortfall = state.shortfall(truncation.explodes, truncated);
     // Coarse grids smear a little flow into cycles that are never reached.
     let holds_probability = |reading: &Reading| reading.snapshot.by_cycle.len();
     let cycles = if plan.by_cycle {
@@ -115,16 +116,23 @@ fn difference(fine: &Snapshot, coarse: &Snapshot, time: f64) -> f64 {
 }
 
 impl<'a> Refinement<'a> {
-    fn new(model: &'a Model, plan: &'a Plan) -> Self {
+    fn new(spec: &'a Spec, plan: &'a Plan) -> Self {
         let unknown =
             Reading { snapshot: Snapshot { error: 1.0, ..Snapshot::default() }, ..Reading::default() };
         let mut readings = vec![unknown; plan.times.len()];
         let starts_at_zero = plan.times[0] == 0.0;
         if starts_at_zero {
-            readings[0].snapshot = Snapshot::at_start(model, plan);
+            readings[0].snapshot = Snapshot::at_start(spec, plan);
         }
         let pending = (usize::from(starts_at_zero)..plan.times.len()).collect();
-        Self { model, plan, ripples: model.ripples(plan.horizon()), readings, pending, is_first_pass: true }
+        Self {
+            spec,
+            plan,
+            resolutions: spec.resolution_limits(plan.horizon()),
+            readings,
+            pending,
+            is_first_pass: true,
+        }
     }
 
     fn worst_error(&self) -> f64 {
@@ -137,7 +145,7 @@ impl<'a> Refinement<'a> {
         let (tolerance, time) = (self.plan.tolerance, self.plan.times[index]);
         let (coarse, fine) = (&self.readings[index].snapshot, &reading.snapshot);
         let lost = (fine.states.iter().sum::<f64>() + fine.truncated - 1.0).abs();
-        let detail = self.ripples.at(time);
+        let detail = self.resolutions.at(time);
         let error = match time >= 0.5 * grid.step && !lost.is_nan() {
             true if reading.is_exact => lost,
             true if !self.is_first_pass && grid.step <= detail.period => {
@@ -149,7 +157,7 @@ impl<'a> Refinement<'a> {
             _ => 1.0,
         };
         let has_digits = || {
-            let down = |snapshot: &Snapshot| self.model.system.up_and_down(&snapshot.states).1;
+            let down = |snapshot: &Snapshot| self.spec.system.up_and_down(&snapshot.states).1;
             let failures = fine.usage.failures;
             (down(fine) - down(coarse)).abs() <= tolerance * (1e3 * down(fine)).max(1e-7)
                 && (failures - coarse.usage.failures).abs() <= tolerance * failures.max(1.0)
@@ -168,11 +176,11 @@ impl<'a> Refinement<'a> {
         let (reading, time) = timed.max_by(|a, b| a.0.snapshot.error.total_cmp(&b.0.snapshot.error))?;
         let worst = reading.snapshot.error;
         if explodes && truncated > worst {
-            Some(Model::EXPLOSION.into())
+            Some(Spec::EXPLOSION.into())
         } else if worst <= 0.99 * self.plan.tolerance || worst < ROUNDING {
             None
         } else if worst < 1e-14 * reading.snapshot.usage.failures {
-            Some("rounding errors add up over so many cycles; try --method laplace".into())
+            Some(format!("rounding errors add up over so many cycles; try {}", setting("method", "laplace")))
         } else {
             let time = crate::numerics::digits::significant(*time, 6);
             Some(format!(

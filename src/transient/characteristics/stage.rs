@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::circuit::{Circuit, Lap};
+use super::convolution::Convolution;
 use super::flow::Flow;
 use super::grid::Grid;
-use super::profile::{ALWAYS, Profile, Status};
-use super::response::Response;
-use super::tally::{Account, Tally};
+use super::kernel::{ALWAYS, Kernel, Status};
+use super::renewal_equation::{Iteration, RenewalEquation};
+use super::tally::{Channel, Tally};
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
@@ -27,22 +27,22 @@ pub(super) trait Stage {
 /// The two responses of a duration.
 #[derive(Debug, Clone)]
 pub(super) struct Sojourn {
-    pub(super) end: Rc<Response>,
-    pub(super) running: Rc<Response>,
+    pub(super) end: Rc<Convolution>,
+    pub(super) running: Rc<Convolution>,
 }
 
 /// What was made for each law of the last mixture, by scale. Extended-geometric wear uses nearly all
 /// again in the next cycle.
 #[derive(Debug)]
-pub(super) struct Components<T>(HashMap<u64, T>);
+pub(super) struct MixtureCache<T>(HashMap<u64, T>);
 
-impl<T> Default for Components<T> {
+impl<T> Default for MixtureCache<T> {
     fn default() -> Self {
         Self(HashMap::new())
     }
 }
 
-impl<T: Clone> Components<T> {
+impl<T: Clone> MixtureCache<T> {
     pub(super) fn of(&mut self, mixture: Mixture, make: impl Fn(Distribution) -> T) -> Vec<(f64, T)> {
         if let [(weight, only)] = &mixture[..] {
             return vec![(*weight, make(only.clone()))];
@@ -64,29 +64,29 @@ impl<T: Clone> Components<T> {
 
 impl Sojourn {
     pub(super) fn new(law: Distribution) -> Self {
-        let end = Rc::new(Response::new(Profile::End(law.clone(), ALWAYS)));
-        Self { end, running: Rc::new(Response::new(Profile::Running(law, ALWAYS))) }
+        let end = Rc::new(Convolution::new(Kernel::End(law.clone(), ALWAYS)));
+        Self { end, running: Rc::new(Convolution::new(Kernel::Running(law, ALWAYS))) }
     }
 
-    pub(super) fn mixed(mixture: Mixture, earlier: &mut Components<Self>) -> Self {
+    pub(super) fn mixed(mixture: Mixture, earlier: &mut MixtureCache<Self>) -> Self {
         Self::sum(earlier.of(mixture, Self::new))
     }
 
     pub(super) fn sum(parts: Vec<(f64, Self)>) -> Self {
         let (ends, stays) =
             parts.into_iter().map(|(weight, part)| ((weight, part.end), (weight, part.running))).unzip();
-        Self { end: Response::mixed(ends), running: Response::mixed(stays) }
+        Self { end: Convolution::mixed(ends), running: Convolution::mixed(stays) }
     }
 
-    /// The outflow, with the probability of being on the way added to `account`.
+    /// The outflow, with the probability of being on the way added to `channel`.
     pub(super) fn pass(
         &self,
         inflow: &Flow,
         grid: &Grid,
-        account: Account,
+        channel: Channel,
         tally: Option<&mut Tally<'_>>,
     ) -> Flow {
-        tally.into_iter().for_each(|tally| tally.occupy(account, &self.running, inflow));
+        tally.into_iter().for_each(|tally| tally.occupy(channel, &self.running, inflow));
         self.end.carry(inflow, grid)
     }
 }
@@ -94,22 +94,22 @@ impl Sojourn {
 /// One state, with any law.
 pub(super) struct Wait {
     pub(super) sojourn: Sojourn,
-    pub(super) account: Account,
+    pub(super) channel: Channel,
 }
 
 impl Stage for Wait {
     fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        Ok(self.sojourn.pass(&inflow, grid, self.account, tally))
+        Ok(self.sojourn.pass(&inflow, grid, self.channel, tally))
     }
 }
 
 /// A stage that a flow enters with a probability, and otherwise skips.
-pub(super) struct Sometimes {
+pub(super) struct OptionalStage {
     pub(super) stage: Rc<dyn Stage>,
     pub(super) probability: f64,
 }
 
-impl Stage for Sometimes {
+impl Stage for OptionalStage {
     fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let mut outflow = self.stage.run(inflow.clone().scaled(self.probability), grid, tally)?;
         outflow.add(&inflow, 1.0 - self.probability);
@@ -119,19 +119,19 @@ impl Stage for Sometimes {
 
 /// A working period that ends at the first gap between shocks that is shorter than the threshold.
 pub(super) struct ShockRun {
-    deadly: Response,
-    harmless: Response,
-    waiting: Response,
-    circuit: Circuit,
+    deadly: Convolution,
+    harmless: Convolution,
+    waiting: Convolution,
+    renewal_equation: RenewalEquation,
 }
 
 impl ShockRun {
     pub(super) fn new(gap: Distribution, threshold: f64) -> Self {
         Self {
-            deadly: Response::new(Profile::End(gap.clone(), 0.0..threshold)),
-            harmless: Response::new(Profile::End(gap.clone(), threshold..f64::INFINITY)),
-            waiting: Response::new(Profile::Running(gap, ALWAYS)),
-            circuit: Circuit::default(),
+            deadly: Convolution::new(Kernel::End(gap.clone(), 0.0..threshold)),
+            harmless: Convolution::new(Kernel::End(gap.clone(), threshold..f64::INFINITY)),
+            waiting: Convolution::new(Kernel::Running(gap, ALWAYS)),
+            renewal_equation: RenewalEquation::default(),
         }
     }
 }
@@ -139,12 +139,16 @@ impl ShockRun {
 impl Stage for ShockRun {
     fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let mut outflow = Flow::default();
-        self.circuit.run(inflow, grid, |gaps, lap| {
-            if lap != Lap::Trial {
+        self.renewal_equation.run(inflow, grid, |gaps, iteration| {
+            if iteration != Iteration::Probe {
                 outflow.add(&self.deadly.carry(&gaps, grid), 1.0);
-                tally.iter_mut().for_each(|tally| tally.occupy(Account::WORKING, &self.waiting, &gaps));
+                tally.iter_mut().for_each(|tally| tally.occupy(Channel::WORKING, &self.waiting, &gaps));
             }
-            Ok(if lap == Lap::Final { Flow::default() } else { self.harmless.carry(&gaps, grid) })
+            Ok(if iteration == Iteration::Solved {
+                Flow::default()
+            } else {
+                self.harmless.carry(&gaps, grid)
+            })
         })?;
         Ok(outflow.tidied(grid))
     }
@@ -156,25 +160,25 @@ impl Stage for ShockRun {
 
 /// Cold standby: one unit works while the other is repaired, until both have finished.
 pub(super) struct Turn {
-    both_done: Response,
-    failure: Rc<Response>,
-    states: [(Account, Response); 3],
-    repairing: Rc<Response>,
+    both_done: Convolution,
+    failure: Rc<Convolution>,
+    states: [(Channel, Convolution); 3],
+    repairing: Rc<Convolution>,
 }
 
 impl Turn {
     pub(super) fn new(working: Mixture, repair: Mixture) -> Self {
-        let pair = |a, b| Response::new(Profile::Pair([(working.clone(), a), (repair.clone(), b)]));
-        let alone = |mixture: &Mixture| Sojourn::mixed(mixture.clone(), &mut Components::default());
+        let pair = |a, b| Convolution::new(Kernel::Pair([(working.clone(), a), (repair.clone(), b)]));
+        let alone = |mixture: &Mixture| Sojourn::mixed(mixture.clone(), &mut MixtureCache::default());
         Self {
             states: [
-                (Account::NONE_FAILED, pair(Status::Running, Status::Ended)),
-                (Account::ONE_FAILED, pair(Status::Running, Status::Running)),
-                (Account::BOTH_FAILED, pair(Status::Ended, Status::Running)),
+                (Channel::NONE_FAILED, pair(Status::Running, Status::Ended)),
+                (Channel::ONE_FAILED, pair(Status::Running, Status::Running)),
+                (Channel::BOTH_FAILED, pair(Status::Ended, Status::Running)),
             ],
             failure: alone(&working).end,
             repairing: alone(&repair).running,
-            both_done: Response::new(Profile::LaterEnd(working, repair)),
+            both_done: Convolution::new(Kernel::LaterEnd(working, repair)),
         }
     }
 }
@@ -182,11 +186,11 @@ impl Turn {
 impl Stage for Turn {
     fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         if let Some(tally) = tally {
-            for (account, stay) in &self.states {
-                tally.occupy(*account, stay, &inflow);
+            for (channel, stay) in &self.states {
+                tally.occupy(*channel, stay, &inflow);
             }
-            tally.occupy(Account::REPAIRMAN_BUSY, &self.repairing, &inflow);
-            tally.count(Account::FAILURES, &self.failure.carry(&inflow, grid));
+            tally.occupy(Channel::REPAIRMAN_BUSY, &self.repairing, &inflow);
+            tally.count(Channel::FAILURES, &self.failure.carry(&inflow, grid));
         }
         Ok(self.both_done.carry(&inflow, grid))
     }

@@ -1,8 +1,8 @@
 //! Collects what the stages report, and reads it at the times that the user asked for.
 
+use super::convolution::Convolution;
 use super::flow::Flow;
 use super::grid::{Grid, SAME_TIME};
-use super::response::Response;
 use crate::model::System;
 use crate::model::costs::Usage;
 use crate::model::state::{ByState, MAX_STATES, place};
@@ -11,9 +11,9 @@ use crate::transient::trajectory::Snapshot;
 
 /// The probability of a state, by its place in [`System::states`], or a flow to be counted.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Account(usize);
+pub(super) struct Channel(usize);
 
-impl Account {
+impl Channel {
     pub(super) const WORKING: Self = Self(place::WORKING);
     pub(super) const DELAYED: Self = Self(place::DELAYED);
     pub(super) const REPAIR: Self = Self(place::REPAIR);
@@ -50,14 +50,14 @@ struct Entries {
 
 /// The accounts at one time.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Balance(Readout);
+pub(super) struct ChannelValues(Readout);
 
 #[derive(Debug)]
 pub(super) struct Tally<'a> {
     grid: &'a Grid,
     /// In cells; positive and rising.
     times: &'a [f64],
-    accounts: [Entries; CHANNELS],
+    channels: [Entries; CHANNELS],
 }
 
 impl Entries {
@@ -69,7 +69,7 @@ impl Entries {
 
 impl<'a> Tally<'a> {
     pub(super) fn new(grid: &'a Grid, times: &'a [f64]) -> Self {
-        Self { grid, times, accounts: Default::default() }
+        Self { grid, times, channels: Default::default() }
     }
 
     /// An empty tally for the same grid and times.
@@ -79,21 +79,21 @@ impl<'a> Tally<'a> {
 
     /// Whether everything so far came from atoms, so that the grid has played no part.
     pub(super) fn is_exact(&self) -> bool {
-        self.accounts.iter().all(|entries| entries.smooth.is_empty())
+        self.channels.iter().all(|entries| entries.smooth.is_empty())
     }
 
-    pub(super) fn add_smooth(&mut self, account: Account, signal: &Signal, factor: f64) {
-        self.accounts[account.0].smooth.add(signal, factor);
+    pub(super) fn add_smooth(&mut self, channel: Channel, signal: &Signal, factor: f64) {
+        self.channels[channel.0].smooth.add(signal, factor);
     }
 
     /// Adds the probability of a state that `inflow` enters and stays in as `stay` says.
-    pub(super) fn occupy(&mut self, account: Account, stay: &Response, inflow: &Flow) {
-        self.add_smooth(account, &stay.of_spread(&inflow.spread, self.grid), 1.0);
-        self.occupy_from_atoms(account, stay, inflow);
+    pub(super) fn occupy(&mut self, channel: Channel, stay: &Convolution, inflow: &Flow) {
+        self.add_smooth(channel, &stay.of_density(&inflow.density, self.grid), 1.0);
+        self.occupy_from_atoms(channel, stay, inflow);
     }
 
-    pub(super) fn occupy_from_atoms(&mut self, account: Account, stay: &Response, inflow: &Flow) {
-        let entries = &mut self.accounts[account.0];
+    pub(super) fn occupy_from_atoms(&mut self, channel: Channel, stay: &Convolution, inflow: &Flow) {
+        let entries = &mut self.channels[channel.0];
         for &atom in &inflow.atoms {
             if atom.time == 0.0 && !stay.jumps() {
                 entries.smooth.add(&stay.of_atom(atom, self.grid), 1.0);
@@ -108,18 +108,18 @@ impl<'a> Tally<'a> {
     }
 
     /// Counts the probability that `flow` carries.
-    pub(super) fn count(&mut self, account: Account, flow: &Flow) {
-        self.add_smooth(account, &flow.spread, 1.0);
+    pub(super) fn count(&mut self, channel: Channel, flow: &Flow) {
+        self.add_smooth(channel, &flow.density, 1.0);
         for atom in &flow.atoms {
             let index = self.times.partition_point(|&time| time * (1.0 + SAME_TIME) < atom.time);
-            if let Some(exact) = self.accounts[account.0].exact(self.times.len()).get_mut(index) {
+            if let Some(exact) = self.channels[channel.0].exact(self.times.len()).get_mut(index) {
                 exact.gain += atom.mass;
             }
         }
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
-        for (entries, more) in self.accounts.iter_mut().zip(&other.accounts) {
+        for (entries, more) in self.channels.iter_mut().zip(&other.channels) {
             entries.smooth.add(&more.smooth, 1.0);
             if !more.exact.is_empty() {
                 for (exact, more) in entries.exact(self.times.len()).iter_mut().zip(&more.exact) {
@@ -130,27 +130,27 @@ impl<'a> Tally<'a> {
     }
 
     /// Calls `visit` with the index of each time, and the accounts then.
-    pub(super) fn read(&self, mut visit: impl FnMut(usize, &Balance)) {
-        let has_exact = self.accounts.iter().any(|entries| !entries.exact.is_empty());
+    pub(super) fn read(&self, mut visit: impl FnMut(usize, &ChannelValues)) {
+        let has_exact = self.channels.iter().any(|entries| !entries.exact.is_empty());
         let mut gained = [0.0; CHANNELS];
         self.grid.spend(20 * self.times.len());
         read_all(
-            self.accounts.each_ref().map(|entries| &entries.smooth),
+            self.channels.each_ref().map(|entries| &entries.smooth),
             self.times,
             |index, mut readout| {
-                for (account, entries) in self.accounts.iter().enumerate().filter(|_| has_exact) {
+                for (channel, entries) in self.channels.iter().enumerate().filter(|_| has_exact) {
                     let exact = entries.exact.get(index).copied().unwrap_or_default();
-                    gained[account] += exact.gain;
-                    readout.values[account] += exact.value;
-                    readout.integrals[account] += gained[account];
+                    gained[channel] += exact.gain;
+                    readout.values[channel] += exact.value;
+                    readout.integrals[channel] += gained[channel];
                 }
-                visit(index, &Balance(readout));
+                visit(index, &ChannelValues(readout));
             },
         );
     }
 }
 
-impl Balance {
+impl ChannelValues {
     pub(super) fn states(&self, system: System) -> ByState {
         std::array::from_fn(|state| if state < system.states().len() { self.0.values[state] } else { 0.0 })
     }
@@ -161,27 +161,27 @@ impl Balance {
     }
 
     /// The time spent in a state so far, for cells of length `step`.
-    pub(super) fn time_in(&self, account: Account, step: f64) -> f64 {
-        step * self.0.integrals[account.0]
+    pub(super) fn time_in(&self, channel: Channel, step: f64) -> f64 {
+        step * self.0.integrals[channel.0]
     }
 
     #[inline]
     pub(super) fn snapshot(&self, system: System, step: f64) -> Snapshot {
-        let time_in = |account| self.time_in(account, step);
-        let in_states = system.usage_of(&std::array::from_fn(|state| time_in(Account(state))));
+        let time_in = |channel| self.time_in(channel, step);
+        let in_states = system.usage_of(&std::array::from_fn(|state| time_in(Channel(state))));
         let usage = Usage {
             repair: if system == System::Single {
                 in_states.repair
             } else {
-                time_in(Account::REPAIRMAN_BUSY)
+                time_in(Channel::REPAIRMAN_BUSY)
             },
-            failures: self.0.integrals[Account::FAILURES.0],
-            replacements: self.0.integrals[Account::REPLACEMENTS.0],
+            failures: self.0.integrals[Channel::FAILURES.0],
+            replacements: self.0.integrals[Channel::REPLACEMENTS.0],
             ..in_states
         };
         Snapshot {
             states: self.states(system),
-            truncated: self.0.integrals[Account::TRUNCATED.0],
+            truncated: self.0.integrals[Channel::TRUNCATED.0],
             usage,
             ..Snapshot::default()
         }

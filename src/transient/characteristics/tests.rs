@@ -3,9 +3,9 @@
 use super::flow::Flow;
 use super::grid::Grid;
 use super::pass::{Pass, in_cells};
-use super::reach::Reach;
 use super::stage::{Sojourn, Stage, Wait};
-use super::tally::{Account, Tally};
+use super::tally::{Channel, Tally};
+use super::truncation::Truncation;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::{Law, Model, System};
 use crate::numerics::special::Poisson;
@@ -25,12 +25,12 @@ fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
         (0..300).filter(|done| done % 40 < 30).map(|done| Poisson::new(done).probability(t)).sum::<f64>()
     };
     let plan = plan((1..=640).map(|index| f64::from(index) / 8.0).collect(), 1e-12);
-    let reach = Reach::new(&model, &plan).unwrap();
+    let truncation = Truncation::new(&model.spec, &plan).unwrap();
     let error = |step: f64| {
-        let grid = Grid::new(step, plan.horizon(), reach.negligible);
+        let grid = Grid::new(step, plan.horizon(), truncation.negligible);
         let times = in_cells(plan.times.iter().copied(), &grid);
         let mut error = 0.0_f64;
-        let pass = Pass::new(&model, &plan, &reach, &grid, &times);
+        let pass = Pass::new(&model.spec, &plan, &truncation, &grid, &times);
         pass.run(|index, reading| {
             error = error.max((reading.snapshot.states[0] - exact(plan.times[index])).abs())
         })
@@ -52,13 +52,13 @@ fn one_stage(outflow_scale: f64) -> Solution {
     let sojourn = |scale| Sojourn::new(Distribution::new(Shape::Weibull { shape: 2.0 }, scale));
     let stage = Wait {
         sojourn: Sojourn { end: sojourn(outflow_scale).end, ..sojourn(8.0) },
-        account: Account::WORKING,
+        channel: Channel::WORKING,
     };
     let mut tally = Tally::new(&grid, &plan.times);
     let outflow = stage.run(Flow::start(), &grid, Some(&mut tally)).unwrap();
-    tally.occupy(Account::REPAIR, &sojourn(f64::INFINITY).running, &outflow);
+    tally.occupy(Channel::REPAIR, &sojourn(f64::INFINITY).running, &outflow);
     let mut trajectory = Trajectory::default();
-    tally.read(|_, balance| trajectory.snapshots.push(balance.snapshot(System::Single, 1.0)));
+    tally.read(|_, values| trajectory.snapshots.push(values.snapshot(System::Single, 1.0)));
     Solution::assemble(&model, Method::Characteristics, &plan, plan.times.clone(), trajectory).unwrap()
 }
 

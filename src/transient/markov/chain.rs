@@ -1,12 +1,13 @@
 //! The finite chain for one request: the states that can be reached in time, and what each means.
 
-use super::layout::{MAX_CHAIN_STATES, Stage, checked_phases, too_large};
+use super::layout::{Activity, MAX_CHAIN_STATES, checked_phases, too_large};
 use super::space::{Destination, Exit, Node, Rates, Scope, Space};
-use super::sweep::{Survey, sweep};
+use super::substitution::{Visitor, substitute};
+use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::model::costs::Usage;
 use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Model, State, System};
+use crate::model::{MAX_CYCLES, Spec, State, System};
 use crate::numerics::digits::grouped;
 use crate::numerics::elimination::Flows;
 use crate::transient::request::Plan;
@@ -17,12 +18,12 @@ use crate::transient::trajectory::Snapshot;
 const DISCOUNTS: [f64; 8] = [0.05, 2.0, 8.0, 16.0, 32.0, 64.0, 128.0, 300.0];
 
 /// Collects the states whose bound is not negligible.
-struct Reach {
+struct Reachable {
     negligible: f64,
     nodes: Vec<Node>,
 }
 
-impl Survey<8> for Reach {
+impl Visitor<8> for Reachable {
     fn matters(&self, _: &Space<'_>, _: Node, bounds: &[f64; 8]) -> bool {
         bounds.iter().all(|&bound| bound > self.negligible)
     }
@@ -35,6 +36,8 @@ impl Survey<8> for Reach {
     fn leave(&mut self, _: &Space<'_>, _: Node, exit: Exit, bounds: &[f64; 8]) -> Result<()> {
         if exit == Exit::TooManyCycles && bounds.iter().all(|&bound| bound > 0.01) {
             return Err(Error::limit(
+                Quantity::Cycles,
+                MAX_CYCLES as f64,
                 "this horizon holds too many cycles",
                 format!("{} cycles: choose a shorter horizon", grouped(MAX_CYCLES)),
             ));
@@ -45,7 +48,7 @@ impl Survey<8> for Reach {
 
 /// What a state of the chain is to the user. Rates are per horizon.
 #[derive(Debug, Clone, Copy, Default)]
-struct Meaning {
+struct StateLabel {
     /// Its place among the system's states; `None` for truncated probability.
     place: Option<u8>,
     cycle: u32,
@@ -58,7 +61,7 @@ struct Meaning {
 
 /// The chain at one time, with the horizon as the unit of time.
 #[derive(Debug, Clone)]
-pub(super) struct Progress {
+pub(super) struct ChainState {
     pub(super) time: f64,
     pub(super) probability: Vec<f64>,
     /// The expected time spent in each state so far.
@@ -74,9 +77,9 @@ pub(super) struct Chain<'a> {
     nodes: Vec<Node>,
     replacement_phases: usize,
     pub(super) flows: Flows,
-    meanings: Vec<Meaning>,
+    labels: Vec<StateLabel>,
     /// The earliest stage that is worn away and can be reached.
-    worn_away: Option<(Stage, usize)>,
+    worn_away: Option<(Activity, usize)>,
     pub(super) cycles: usize,
 }
 
@@ -89,34 +92,34 @@ enum Sink {
 }
 
 impl<'a> Chain<'a> {
-    pub(super) fn new(model: &'a Model, plan: &Plan) -> Result<Self> {
-        let failures = model.policy.failures;
+    pub(super) fn new(spec: &'a Spec, plan: &Plan) -> Result<Self> {
+        let failures = spec.policy.failures;
         let scope = Scope { failures, cycles: plan.cycles, counts_cycles: plan.by_cycle };
-        let mut space = Space::new(model, plan.horizon().max(f64::MIN_POSITIVE), scope)?;
+        let mut space = Space::new(spec, plan.horizon().max(f64::MIN_POSITIVE), scope)?;
         let new = space.new_system();
         space.prepare(new.cycles);
 
         let mut seeds = space.start()?;
         if failures.is_some() {
             // Each life lasts at least its first working period, which bounds their number.
-            seeds.push((new, 1.0 + space.rate(model.working.mean(1)?).min(1e12)));
+            seeds.push((new, 1.0 + space.rate(spec.working.mean(1)?).min(1e12)));
         }
         let seeds = seeds.into_iter().map(|(node, weight)| (node, DISCOUNTS.map(|rate| weight * rate.exp())));
-        let mut reach = Reach { negligible: 1e-6 * plan.tolerance, nodes: Vec::new() };
-        sweep(&mut space, DISCOUNTS, seeds, &mut reach)?;
-        reach.nodes.retain(|&node| node != new);
+        let mut reachable = Reachable { negligible: 1e-6 * plan.tolerance, nodes: Vec::new() };
+        substitute(&mut space, DISCOUNTS, seeds, &mut reachable)?;
+        reachable.nodes.retain(|&node| node != new);
 
-        let replacement_phases = failures.map_or(Ok(0), |_| checked_phases(model, &model.replacement))?;
-        if reach.nodes.len() + replacement_phases > MAX_CHAIN_STATES {
+        let replacement_phases = failures.map_or(Ok(0), |_| checked_phases(spec, &spec.replacement))?;
+        if reachable.nodes.len() + replacement_phases > MAX_CHAIN_STATES {
             return Err(too_large());
         }
         let mut chain = Self {
             space,
-            cycles: reach.nodes.last().map_or(1, |node| node.cycles[0]).max(model.start.cycle),
-            nodes: reach.nodes,
+            cycles: reachable.nodes.last().map_or(1, |node| node.cycles[0]).max(spec.start.cycle),
+            nodes: reachable.nodes,
             replacement_phases,
             flows: Flows::default(),
-            meanings: Vec::new(),
+            labels: Vec::new(),
             worn_away: None,
         };
         for index in 0..chain.nodes.len() {
@@ -145,26 +148,26 @@ impl<'a> Chain<'a> {
     }
 
     fn place_of(&self, state: State) -> Option<u8> {
-        self.space.model.system.states().iter().position(|&known| known == state).map(|place| place as u8)
+        self.space.spec.system.states().iter().position(|&known| known == state).map(|place| place as u8)
     }
 
     fn add_node(&mut self, node: Node) -> Result<()> {
-        let (model, rates) = (self.space.model, self.space.rates(node));
+        let (spec, rates) = (self.space.spec, self.space.rates(node));
         let (mut flows, mut worn_away) = (std::mem::take(&mut self.flows), self.worn_away);
         self.space.moves(node, &rates, |destination, rate| {
-            if let Err(Exit::WornAway(stage, cycle)) = destination {
-                worn_away = worn_away.filter(|&(_, earlier)| earlier <= cycle).or(Some((stage, cycle)));
+            if let Err(Exit::WornAway(activity, cycle)) = destination {
+                worn_away = worn_away.filter(|&(_, earlier)| earlier <= cycle).or(Some((activity, cycle)));
             }
             flows.add(self.index(destination), rate);
         });
         flows.end_row();
         (self.flows, self.worn_away) = (flows, worn_away);
 
-        let (mode, is_last) = (self.space.mode(node), model.is_last_cycle(node.cycles[0]));
+        let (mode, is_last) = (self.space.mode(node), spec.is_last_cycle(node.cycles[0]));
         // Unit 2 of a cold standby is left as it is once it would never run again. Its repair has
         // no bearing on unit 1's last working period, so only the meaning changes.
-        let is_abandoned = model.system == System::ColdStandby && is_last && node.cycles[0] > 1;
-        self.meanings.push(Meaning {
+        let is_abandoned = spec.system == System::ColdStandby && is_last && node.cycles[0] > 1;
+        self.labels.push(StateLabel {
             place: self.place_of(if is_abandoned { State::OneFailed } else { mode.state }),
             cycle: node.cycles[0] as u32,
             working_units: mode.working_units() as u8,
@@ -177,9 +180,9 @@ impl<'a> Chain<'a> {
     }
 
     fn add_replacement_and_sinks(&mut self) {
-        let model = self.space.model;
-        let (rate, is_slowed) = self.space.slowed_rate(model.replacement.scale());
-        let cycle = model.policy.failures.unwrap_or(1).min(self.cycles) as u32;
+        let spec = self.space.spec;
+        let (rate, is_slowed) = self.space.slowed_rate(spec.replacement.scale());
+        let cycle = spec.policy.failures.unwrap_or(1).min(self.cycles) as u32;
         let place = self.place_of(State::Replacement);
         for phase in 1..=self.replacement_phases {
             let is_final = phase == self.replacement_phases;
@@ -187,11 +190,11 @@ impl<'a> Chain<'a> {
                 if is_final { self.index(Ok(self.space.new_system())) } else { self.nodes.len() + phase };
             self.flows.add(to, rate);
             self.flows.end_row();
-            self.meanings.push(Meaning { place, cycle, is_slowed, ..Meaning::default() });
+            self.labels.push(StateLabel { place, cycle, is_slowed, ..StateLabel::default() });
         }
         for _ in [Sink::Unfollowed, Sink::Endless, Sink::WornAway] {
             self.flows.end_row();
-            self.meanings.push(Meaning::default());
+            self.labels.push(StateLabel::default());
         }
     }
 
@@ -200,56 +203,58 @@ impl<'a> Chain<'a> {
         self.nodes.chunk_by(|one, next| one.cycles[0] == next.cycles[0]).count()
     }
 
-    pub(super) fn start(&self) -> Result<Progress> {
-        let mut probability = vec![0.0; self.meanings.len()];
+    pub(super) fn start(&self) -> Result<ChainState> {
+        let mut probability = vec![0.0; self.labels.len()];
         let occupancy = probability.clone();
         for (node, weight) in self.space.start()? {
             probability[self.index(Ok(node))] += weight;
         }
-        Ok(Progress { time: 0.0, probability, occupancy, error: 0.0 })
+        Ok(ChainState { time: 0.0, probability, occupancy, error: 0.0 })
     }
 
-    pub(super) fn snapshot(&self, progress: &Progress, by_cycle: bool) -> Snapshot {
+    pub(super) fn snapshot(&self, state: &ChainState, by_cycle: bool) -> Snapshot {
         let by_cycle = vec![ByState::default(); if by_cycle { self.cycles } else { 0 }];
-        let mut snapshot = Snapshot { error: progress.error, by_cycle, ..Snapshot::default() };
+        let mut snapshot = Snapshot { error: state.error, by_cycle, ..Snapshot::default() };
         let (mut usage, mut time_in) = (Usage::default(), ByState::default());
-        let values = progress.probability.iter().zip(&progress.occupancy);
-        for (meaning, (&probability, &occupancy)) in self.meanings.iter().zip(values) {
-            let Some(place) = meaning.place.map(usize::from) else {
+        let values = state.probability.iter().zip(&state.occupancy);
+        for (label, (&probability, &occupancy)) in self.labels.iter().zip(values) {
+            let Some(place) = label.place.map(usize::from) else {
                 snapshot.truncated += probability;
                 continue;
             };
             snapshot.states[place] += probability;
-            if let Some(states) = snapshot.by_cycle.get_mut(meaning.cycle as usize - 1) {
+            if let Some(states) = snapshot.by_cycle.get_mut(label.cycle as usize - 1) {
                 states[place] += probability;
             }
             let time = occupancy * self.space.time_unit;
             time_in[place] += time;
-            usage.unit_up += time * f64::from(meaning.working_units);
-            usage.repair += time * f64::from(meaning.is_repairing);
-            usage.failures += occupancy * meaning.failure_rate;
-            usage.replacements += occupancy * meaning.replacement_rate;
+            usage.unit_up += time * f64::from(label.working_units);
+            usage.repair += time * f64::from(label.is_repairing);
+            usage.failures += occupancy * label.failure_rate;
+            usage.replacements += occupancy * label.replacement_rate;
         }
         let spent_in = |state| self.place_of(state).map_or(0.0, |place| time_in[usize::from(place)]);
-        (usage.up, usage.down) = self.space.model.system.up_and_down(&time_in);
+        (usage.up, usage.down) = self.space.spec.system.up_and_down(&time_in);
         (usage.equipment, usage.replacing) = (spent_in(State::Equipment), spent_in(State::Replacement));
         Snapshot { usage, ..snapshot }
     }
 
     /// Judges what was truncated or slowed by the end: an error, or the reason for a shortfall.
-    pub(super) fn verdict(&self, end: &Progress, tolerance: f64) -> Result<Option<String>> {
-        if let Some((stage, cycle)) = self.worn_away
+    pub(super) fn verdict(&self, end: &ChainState, tolerance: f64) -> Result<Option<String>> {
+        if let Some((activity, cycle)) = self.worn_away
             && end.probability[self.sink(Sink::WornAway)] > 0.5 * tolerance
         {
-            self.space.check_stage(stage, cycle)?;
+            self.space.check_activity(activity, cycle)?;
         }
-        let slowed = self.meanings.iter().zip(&end.occupancy).filter(|(meaning, _)| meaning.is_slowed);
+        let slowed = self.labels.iter().zip(&end.occupancy).filter(|(label, _)| label.is_slowed);
         if slowed.map(|(_, occupancy)| occupancy).sum::<f64>() > 1e-14 {
             return Err(Error::limit(
+                Quantity::Events,
+                1e150,
                 "this horizon holds too many events for the Markov chain",
                 "1e150 events: choose a shorter horizon",
             ));
         }
-        Ok((end.probability[self.sink(Sink::Endless)] > 0.5 * tolerance).then(|| Model::EXPLOSION.into()))
+        Ok((end.probability[self.sink(Sink::Endless)] > 0.5 * tolerance).then(|| Spec::EXPLOSION.into()))
     }
 }

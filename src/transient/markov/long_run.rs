@@ -1,12 +1,13 @@
 //! Expected lives and the long run of two units, each from one sweep of the chain.
 
-use super::layout::Stage;
+use super::layout::Activity;
 use super::space::{Exit, Node, Rates, Scope, Space};
-use super::sweep::{Survey, sweep};
+use super::substitution::{Visitor, substitute};
+use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::model::costs::{Life, Usage};
 use crate::model::wear::Trend;
-use crate::model::{MAX_CYCLES, Model, System};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::numerics::digits::grouped;
 use crate::transient::explosion::undefined_long_run;
 
@@ -16,17 +17,19 @@ const NEGLIGIBLE: f64 = 1e-16;
 const NOTICEABLE: f64 = 1e-11;
 
 /// The chain with the first mean working time as its unit of time.
-fn space_of(model: &Model, scope: Scope) -> Result<Space<'_>> {
-    Space::new(model, model.working.mean(1)?, scope)
+fn space_of(spec: &Spec, scope: Scope) -> Result<Space<'_>> {
+    Space::new(spec, spec.working.mean(1)?, scope)
 }
 
 /// The error, if any, of going on by `exit`.
 fn check_exit(space: &Space<'_>, exit: Exit) -> Result<()> {
     match exit {
         Exit::Replacement | Exit::CutOff => Ok(()),
-        Exit::WornAway(stage, cycle) => space.check_stage(stage, cycle),
+        Exit::WornAway(activity, cycle) => space.check_activity(activity, cycle),
         Exit::Endless => Err(undefined_long_run()),
         Exit::TooManyCycles => Err(Error::limit(
+            Quantity::Cycles,
+            MAX_CYCLES as f64,
             "a unit of this pair goes through too many cycles",
             format!("{} cycles", grouped(MAX_CYCLES)),
         )),
@@ -47,17 +50,17 @@ struct Lives {
     finite: usize,
 }
 
-impl Survey<2> for Lives {
+impl Visitor<2> for Lives {
     fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; 2]) -> bool {
         // A unit 2 that is seldom so far ahead can hold up unit 1 for all the longer.
-        let [own, other] = node.cycles.map(|cycle| space.phase_mean(Stage::Repair, cycle));
+        let [own, other] = node.cycles.map(|cycle| space.phase_mean(Activity::Repair, cycle));
         node.cycles[0] <= self.finite
             && (arriving[0] > NEGLIGIBLE || arriving[0] * other > NEGLIGIBLE * own.max(1.0))
     }
 
     fn visit(&mut self, space: &Space<'_>, node: Node, rates: &Rates, times: &[f64; 2]) -> Result<()> {
         let (mode, cycle) = (space.mode(node), node.cycles[0]);
-        let is_working = mode.stages[0] == Some(Stage::Working);
+        let is_working = mode.activities[0] == Some(Activity::Working);
         if !(times[0] * space.time_unit).is_finite() {
             self.finite = self.finite.min(cycle - usize::from(is_working));
             return Ok(());
@@ -82,30 +85,27 @@ impl Survey<2> for Lives {
 }
 
 /// The time that a replacement takes, discounted from its beginning.
-fn discounted_replacing(model: &Model, rate: f64) -> f64 {
+fn discounted_replacing(spec: &Spec, rate: f64) -> f64 {
     let fading = [6.0, 15.0, 27.0, 42.0].map(|exponent| exponent / rate);
-    let panels = model.replacement.panels();
+    let panels = spec.replacement.panels();
     let end = panels.end().min(fading[3]);
-    panels
-        .split_at(fading)
-        .integrate(0.0, end, |time| (-rate * time).exp() * model.replacement.survival(time))
+    panels.split_at(fading).integrate(0.0, end, |time| (-rate * time).exp() * spec.replacement.survival(time))
 }
 
 /// The expected life of a pair that is replaced at failure 1, 2, ... `count` of unit 1, as far as
 /// it is finite. The replacement time may have any law.
-pub(crate) fn lives(model: &Model, count: usize, discount: Option<f64>) -> Result<Vec<Life>> {
-    let mut space = space_of(model, Scope { failures: Some(count), ..Scope::default() })?;
+pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>) -> Result<Vec<Life>> {
+    let mut space = space_of(spec, Scope { failures: Some(count), ..Scope::default() })?;
     let mut lives = Lives { cycles: vec![CycleUsage::default(); count], finite: count };
     let (discounts, seed) = ([0.0, discount.unwrap_or(0.0) * space.time_unit], space.new_system());
-    sweep(&mut space, discounts, [(seed, [1.0; 2])], &mut lives)?;
+    substitute(&mut space, discounts, [(seed, [1.0; 2])], &mut lives)?;
 
-    let replacing =
-        [model.replacement.mean(), discount.map_or(0.0, |rate| discounted_replacing(model, rate))];
+    let replacing = [spec.replacement.mean(), discount.map_or(0.0, |rate| discounted_replacing(spec, rate))];
     let mut before = [Usage::default(); 2];
     let lives = lives.cycles[..lives.finite].iter().map(|cycle| {
         let [usage, discounted] = [0, 1].map(|kind| {
             let mut last = cycle.working[kind];
-            if model.system == System::ColdStandby {
+            if spec.system == System::ColdStandby {
                 // Unit 2 would never run again, so it is not repaired.
                 last.repair = 0.0;
             }
@@ -130,9 +130,9 @@ struct Uptime {
 impl Uptime {
     /// Roughly what is still to come after `node`, as a share of the first working period's part.
     fn prospect(&self, space: &Space<'_>, node: Node) -> f64 {
-        let shrunk = node.cycles.iter().map(|&cycle| space.phase_mean(Stage::Working, cycle));
+        let shrunk = node.cycles.iter().map(|&cycle| space.phase_mean(Activity::Working, cycle));
         let remaining = if self.is_vanishing {
-            shrunk.sum::<f64>() / space.phase_mean(Stage::Working, 1)
+            shrunk.sum::<f64>() / space.phase_mean(Activity::Working, 1)
         } else {
             f64::MAX
         };
@@ -140,7 +140,7 @@ impl Uptime {
     }
 }
 
-impl Survey<1> for Uptime {
+impl Visitor<1> for Uptime {
     fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; 1]) -> bool {
         arriving[0] * self.prospect(space, node) > NEGLIGIBLE
     }
@@ -158,34 +158,34 @@ impl Survey<1> for Uptime {
 }
 
 /// A*(s) of a pair that is never replaced. At s = 0 the working times must shrink.
-pub(crate) fn discounted_uptime(model: &Model, s: f64) -> Result<f64> {
-    let is_vanishing = matches!(model.working.trend(), Ok(Trend::Vanishing));
+pub(crate) fn discounted_uptime(spec: &Spec, s: f64) -> Result<f64> {
+    let is_vanishing = matches!(spec.working.trend(), Ok(Trend::Vanishing));
     // However short it is, a working period that stood for all later ones would add up without end.
-    let mut space = space_of(model, Scope { counts_cycles: is_vanishing, ..Scope::default() })?;
+    let mut space = space_of(spec, Scope { counts_cycles: is_vanishing, ..Scope::default() })?;
     let mut uptime = Uptime { discount: s * space.time_unit, is_vanishing, total: 0.0 };
     if uptime.discount > 1e17 {
         // No failure comes soon enough to count.
         return Ok(s.recip());
     }
     let seed = space.new_system();
-    sweep(&mut space, [uptime.discount], [(seed, [1.0])], &mut uptime)?;
+    substitute(&mut space, [uptime.discount], [(seed, [1.0])], &mut uptime)?;
     Ok(uptime.total * space.time_unit)
 }
 
 /// The long-run availability of a pair without wear or replacement.
-pub(crate) fn stationary_availability(model: &Model) -> Result<f64> {
+pub(crate) fn stationary_availability(spec: &Spec) -> Result<f64> {
     // The limit of s A*(s). Elimination without subtraction keeps its digits at any s.
-    let vacation = model.vacation.as_ref().map_or(0.0, |law| law.mean());
-    let s = 1e-25 / (model.working.mean(1)? + model.repair.mean(1)? + vacation).min(1e280);
-    Ok((s * discounted_uptime(model, s)?).min(1.0))
+    let vacation = spec.vacation.as_ref().map_or(0.0, |law| law.mean());
+    let s = 1e-25 / (spec.working.mean(1)? + spec.repair.mean(1)? + vacation).min(1e280);
+    Ok((s * discounted_uptime(spec, s)?).min(1.0))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn pair(system: &str, tables: &str) -> Model {
-        Model::from_toml(&format!("system = '{system}'\n{tables}")).unwrap()
+    fn pair(system: &str, tables: &str) -> Spec {
+        crate::model::Model::from_toml(&format!("system = '{system}'\n{tables}")).unwrap().spec
     }
 
     #[track_caller]
@@ -196,12 +196,11 @@ mod tests {
     /// The cost rate and availability of policies 1 to 20, and the case's confirmed values.
     fn policies_of_case(name: &str) -> (Vec<[f64; 2]>, serde_json::Value) {
         let path = format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"));
-        let model = Model::from_path(format!("{path}.toml")).unwrap();
-        let rates = |Life { usage, .. }| {
-            [model.prices.unwrap().of(&usage), usage.up].map(|sum| sum / usage.elapsed())
-        };
+        let spec = crate::model::Model::from_path(format!("{path}.toml")).unwrap().spec;
+        let rates =
+            |Life { usage, .. }| [spec.prices.unwrap().of(&usage), usage.up].map(|sum| sum / usage.elapsed());
         let confirmed = serde_json::from_slice(&std::fs::read(format!("{path}.json")).unwrap()).unwrap();
-        (lives(&model, 20, None).unwrap().into_iter().map(rates).collect(), confirmed)
+        (lives(&spec, 20, None).unwrap().into_iter().map(rates).collect(), confirmed)
     }
 
     #[test]
@@ -219,8 +218,8 @@ mod tests {
     fn a_stiff_life_lasts_as_long_as_unit_1_works() {
         let working =
             "working = { law = 'exponential', mean = 1e6, wear = { process = 'geometric', ratio = 2 } }";
-        let model = pair("parallel", &format!("{working}\nrepair = {{ law = 'exponential', mean = 1e-9 }}"));
-        let lives = lives(&model, 200, Some(1e-6)).unwrap();
+        let spec = pair("parallel", &format!("{working}\nrepair = {{ law = 'exponential', mean = 1e-9 }}"));
+        let lives = lives(&spec, 200, Some(1e-6)).unwrap();
         assert_near(lives[199].usage.elapsed(), 2e6, 1e-11);
         assert_near(lives[0].discounted.unwrap().replacements, 0.5, 1e-11);
     }
@@ -229,9 +228,9 @@ mod tests {
     fn lives_stop_where_a_repair_never_ends() {
         let repair =
             "repair = { law = 'exponential', mean = 1, wear = { process = 'partial-product', ratio = 0.9 } }";
-        let model = pair("cold-standby", &format!("working = {{ law = 'exponential', mean = 9 }}\n{repair}"));
-        assert!(model.repair.mean(14).unwrap().is_infinite() != model.repair.mean(15).unwrap().is_infinite());
-        assert_eq!(lives(&model, 32, None).unwrap().len(), 15);
+        let spec = pair("cold-standby", &format!("working = {{ law = 'exponential', mean = 9 }}\n{repair}"));
+        assert!(spec.repair.mean(14).unwrap().is_infinite() != spec.repair.mean(15).unwrap().is_infinite());
+        assert_eq!(lives(&spec, 32, None).unwrap().len(), 15);
     }
 
     #[test]

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::layout::{Layout, MAX_CHAIN_STATES, Mode, Move, Pace, Stage, checked_phases, too_large};
+use super::layout::{Activity, Layout, MAX_CHAIN_STATES, Mode, Move, RateSource, checked_phases, too_large};
 use crate::error::Result;
-use crate::model::{Model, State, System};
+use crate::model::{Spec, State, System};
 
 /// In the order in which a unit passes through them. The numbers are phases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,7 +18,7 @@ enum Unit {
 
 /// Sorted so that, within the units' cycles, every move leads to a later one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Situation {
+struct PairState {
     units: [Unit; 2],
     /// The phase of the vacation, which is one past the last when the repairman is present.
     vacation: usize,
@@ -26,8 +26,8 @@ struct Situation {
 
 /// A situation while it changes, with the stages that have begun on the way.
 struct Change {
-    situation: Situation,
-    begins: [Option<Stage>; 2],
+    pair: PairState,
+    begins: [Option<Activity>; 2],
 }
 
 struct Rules {
@@ -40,13 +40,13 @@ struct Rules {
 
 impl Change {
     fn place_of(&self, wanted: Unit) -> Option<usize> {
-        self.situation.units.iter().position(|&unit| unit == wanted)
+        self.pair.units.iter().position(|&unit| unit == wanted)
     }
 
     fn end_repair(&mut self, unit: usize) {
-        self.situation.units[unit] = Unit::Spare;
+        self.pair.units[unit] = Unit::Spare;
         if self.place_of(Unit::FirstInQueue).is_none() {
-            self.situation.vacation = 0;
+            self.pair.vacation = 0;
         }
     }
 }
@@ -55,22 +55,22 @@ impl Rules {
     /// Carries out everything that takes no time.
     fn settle(&self, change: &mut Change) {
         loop {
-            let units = change.situation.units;
+            let units = change.pair.units;
             let may_start = !self.cold || !units.iter().any(|unit| matches!(unit, Unit::Working(_)));
-            let may_repair = change.situation.vacation == self.vacation_phases
+            let may_repair = change.pair.vacation == self.vacation_phases
                 && !units.iter().any(|unit| matches!(unit, Unit::InRepair(_)));
             if let Some(unit) = change.place_of(Unit::Spare).filter(|_| may_start) {
-                change.situation.units[unit] = Unit::Working(0);
-                change.begins[unit] = Some(Stage::Working);
+                change.pair.units[unit] = Unit::Working(0);
+                change.begins[unit] = Some(Activity::Working);
             } else if let Some(unit) = change.place_of(Unit::FirstInQueue).filter(|_| may_repair) {
                 if units[1 - unit] == Unit::SecondInQueue {
-                    change.situation.units[1 - unit] = Unit::FirstInQueue;
+                    change.pair.units[1 - unit] = Unit::FirstInQueue;
                 }
-                change.situation.units[unit] = Unit::InRepair(0);
+                change.pair.units[unit] = Unit::InRepair(0);
                 if self.repair_phases == 0 {
                     change.end_repair(unit);
                 } else {
-                    change.begins[unit] = Some(Stage::Repair);
+                    change.begins[unit] = Some(Activity::Repair);
                 }
             } else {
                 return;
@@ -79,21 +79,21 @@ impl Rules {
     }
 
     /// Each move, with its destination beside it in place of an index.
-    fn moves(&self, situation: Situation) -> Vec<(Move, Situation)> {
+    fn moves(&self, pair: PairState) -> Vec<(Move, PairState)> {
         let mut moves = Vec::new();
-        let unchanged = || Change { situation, begins: [None; 2] };
-        let mut add = |pace, failing_unit, mut change: Change| {
+        let unchanged = || Change { pair, begins: [None; 2] };
+        let mut add = |source, failing_unit, mut change: Change| {
             self.settle(&mut change);
-            let next = Move { pace, share: 1.0, to: 0, begins: change.begins, failing_unit };
-            moves.push((next, change.situation));
+            let next = Move { source, share: 1.0, to: 0, begins: change.begins, failing_unit };
+            moves.push((next, change.pair));
         };
         for unit in 0..2 {
             let (mut change, mut failing_unit) = (unchanged(), None);
-            let place = &mut change.situation.units[unit];
+            let place = &mut change.pair.units[unit];
             match *place {
                 Unit::Working(phase) if phase + 1 < self.working_phases => *place = Unit::Working(phase + 1),
                 Unit::Working(_) => {
-                    let other_waits = situation.units[1 - unit] == Unit::FirstInQueue;
+                    let other_waits = pair.units[1 - unit] == Unit::FirstInQueue;
                     *place = if other_waits { Unit::SecondInQueue } else { Unit::FirstInQueue };
                     failing_unit = Some(unit);
                 }
@@ -101,28 +101,28 @@ impl Rules {
                 Unit::InRepair(_) => change.end_repair(unit),
                 _ => continue,
             }
-            add(Pace::Unit(unit), failing_unit, change);
+            add(RateSource::Unit(unit), failing_unit, change);
         }
-        if situation.vacation < self.vacation_phases {
+        if pair.vacation < self.vacation_phases {
             let mut change = unchanged();
-            change.situation.vacation += 1;
-            add(Pace::Mean(self.vacation_scale), None, change);
+            change.pair.vacation += 1;
+            add(RateSource::Mean(self.vacation_scale), None, change);
         }
         moves
     }
 }
 
-impl Situation {
+impl PairState {
     fn mode(self, moves: Vec<Move>) -> Mode {
         let failed = self.units.iter().filter(|unit| !matches!(unit, Unit::Working(_) | Unit::Spare));
-        let stages = self.units.map(|unit| match unit {
-            Unit::Working(_) => Some(Stage::Working),
-            Unit::InRepair(_) => Some(Stage::Repair),
+        let activities = self.units.map(|unit| match unit {
+            Unit::Working(_) => Some(Activity::Working),
+            Unit::InRepair(_) => Some(Activity::Repair),
             _ => None,
         });
         Mode {
             state: [State::NoneFailed, State::OneFailed, State::BothFailed][failed.count()],
-            stages,
+            activities,
             moves,
         }
     }
@@ -130,20 +130,20 @@ impl Situation {
 
 impl Layout {
     /// Two units, parallel or in cold standby.
-    pub(super) fn pair(model: &Model) -> Result<Self> {
+    pub(super) fn pair(spec: &Spec) -> Result<Self> {
         let rules = Rules {
-            cold: model.system == System::ColdStandby,
-            working_phases: checked_phases(model, &Stage::Working.duration(model)?.law)?,
-            repair_phases: checked_phases(model, &model.repair.law)?,
-            vacation_phases: model.vacation.as_ref().map_or(Ok(0), |law| checked_phases(model, law))?,
-            vacation_scale: model.vacation.as_ref().map_or(0.0, |law| law.scale()),
+            cold: spec.system == System::ColdStandby,
+            working_phases: checked_phases(spec, &Activity::Working.duration(spec)?.law)?,
+            repair_phases: checked_phases(spec, &spec.repair.law)?,
+            vacation_phases: spec.vacation.as_ref().map_or(Ok(0), |law| checked_phases(spec, law))?,
+            vacation_scale: spec.vacation.as_ref().map_or(0.0, |law| law.scale()),
         };
         let second = if rules.cold { Unit::Spare } else { Unit::Working(0) };
-        let new = Situation { units: [Unit::Working(0), second], vacation: 0 };
+        let new = PairState { units: [Unit::Working(0), second], vacation: 0 };
         let (mut found, mut unexplored) = (BTreeMap::new(), vec![new]);
-        while let Some(situation) = unexplored.pop() {
-            found.entry(situation).or_insert_with(|| {
-                let moves = rules.moves(situation);
+        while let Some(pair) = unexplored.pop() {
+            found.entry(pair).or_insert_with(|| {
+                let moves = rules.moves(pair);
                 unexplored.extend(moves.iter().map(|(_, to)| *to));
                 moves
             });
@@ -151,10 +151,10 @@ impl Layout {
                 return Err(too_large());
             }
         }
-        let situations: Vec<Situation> = found.keys().copied().collect();
+        let situations: Vec<PairState> = found.keys().copied().collect();
         let index = |wanted| situations.partition_point(|&known| known < wanted);
-        let modes = found.into_iter().map(|(situation, moves)| {
-            situation.mode(moves.into_iter().map(|(next, to)| Move { to: index(to), ..next }).collect())
+        let modes = found.into_iter().map(|(pair, moves)| {
+            pair.mode(moves.into_iter().map(|(next, to)| Move { to: index(to), ..next }).collect())
         });
         Ok(Self { modes: modes.collect(), new: index(new) })
     }

@@ -1,9 +1,9 @@
 //! The states of the chain and the rates between them, worked out on demand.
 
-use super::layout::{Layout, MAX_CHAIN_STATES, Mode, Move, Pace, Stage, too_large};
+use super::layout::{Activity, Layout, MAX_CHAIN_STATES, Mode, Move, RateSource, too_large};
 use crate::error::Result;
 use crate::model::wear::Trend;
-use crate::model::{MAX_CYCLES, Model, System};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::endless_from;
 
 /// A state that would be left faster than this is slowed, all its moves alike. It still takes no
@@ -32,7 +32,7 @@ pub(super) enum Exit {
     /// Into infinitely many failures.
     Endless,
     /// Into a stage that wear has taken to zero or below in this cycle.
-    WornAway(Stage, usize),
+    WornAway(Activity, usize),
 }
 
 /// One of the rates that a stage can have. Only extended-geometric wear gives several.
@@ -62,7 +62,7 @@ pub(super) struct Scope {
 }
 
 pub(super) struct Space<'a> {
-    pub(super) model: &'a Model,
+    pub(super) spec: &'a Spec,
     pub(super) layout: Layout,
     /// Rates are per this length of time.
     pub(super) time_unit: f64,
@@ -75,20 +75,20 @@ pub(super) struct Space<'a> {
 
 /// The cycle from which nothing changes any more, because what wears has shrunk to nothing beside
 /// what does not.
-fn alike_from(model: &Model) -> Option<usize> {
+fn alike_from(spec: &Spec) -> Option<usize> {
     const NOTHING: f64 = 1e-15;
-    if !model.wears() {
+    if !spec.wears() {
         return Some(1);
     }
     // The race between a pair's shrinking repairs and working periods never settles.
-    if model.system != System::Single && model.working.wears() && model.repair.wears() {
+    if spec.system != System::Single && spec.working.wears() && spec.repair.wears() {
         return None;
     }
     let (mut shrinking, mut lasting) =
-        (Vec::new(), Vec::from_iter(model.vacation.iter().map(|law| law.mean())));
-    for stage in Stage::ALL {
-        let duration = stage.duration(model).ok()?;
-        let share = if stage == Stage::Delay { model.delay_probability } else { 1.0 };
+        (Vec::new(), Vec::from_iter(spec.vacation.iter().map(|law| law.mean())));
+    for activity in Activity::ALL {
+        let duration = activity.duration(spec).ok()?;
+        let share = if activity == Activity::Delay { spec.delay_probability } else { 1.0 };
         match duration.trend().ok()? {
             _ if duration.is_instant() => {}
             Trend::Constant(mean) => lasting.push(share * mean),
@@ -96,22 +96,21 @@ fn alike_from(model: &Model) -> Option<usize> {
             _ => return None,
         }
     }
-    let nothing = NOTHING * lasting.into_iter().reduce(f64::min)? / (1.0 + model.waiting_per_repair_time());
+    let nothing = NOTHING * lasting.into_iter().reduce(f64::min)? / (1.0 + spec.waiting_per_repair_time());
     (1..=MAX_CYCLES)
         .find(|&cycle| shrinking.iter().all(|duration| duration.mean(cycle).is_ok_and(|mean| mean < nothing)))
 }
 
 impl<'a> Space<'a> {
-    pub(super) fn new(model: &'a Model, time_unit: f64, scope: Scope) -> Result<Self> {
-        let layout =
-            if model.system == System::Single { Layout::single(model)? } else { Layout::pair(model)? };
+    pub(super) fn new(spec: &'a Spec, time_unit: f64, scope: Scope) -> Result<Self> {
+        let layout = if spec.system == System::Single { Layout::single(spec)? } else { Layout::pair(spec)? };
         let counts = scope.counts_cycles || scope.failures.is_some() || scope.cycles.is_some();
         let [alike, endless] =
-            [alike_from(model), endless_from(model)].map(|cycle| cycle.unwrap_or(usize::MAX));
+            [alike_from(spec), endless_from(spec)].map(|cycle| cycle.unwrap_or(usize::MAX));
         // In cold standby the units take turns, so unit 1's count settles everything.
-        let second_runs_free = model.system == System::Parallel;
+        let second_runs_free = spec.system == System::Parallel;
         Ok(Self {
-            model,
+            spec,
             layout,
             time_unit,
             scope,
@@ -128,16 +127,16 @@ impl<'a> Space<'a> {
     }
 
     pub(super) fn new_system(&self) -> Node {
-        let cycles = [1, usize::from(self.model.system == System::Parallel)];
+        let cycles = [1, usize::from(self.spec.system == System::Parallel)];
         Node { cycles, mode: self.layout.new, branches: [0; 2] }
     }
 
     /// The states at time 0 with their probabilities. Given its age, a unit is in a later phase
     /// with Poisson odds, and has more likely drawn a slow rate.
     pub(super) fn start(&self) -> Result<Vec<(Node, f64)>> {
-        let (new, start) = (self.new_system(), self.model.start);
+        let (new, start) = (self.new_system(), self.spec.start);
         let cycles = [start.cycle.min(self.alike_from[0]), new.cycles[1]];
-        let mixture = Stage::Working.duration(self.model)?.mixture(cycles[0])?;
+        let mixture = Activity::Working.duration(self.spec)?.mixture(cycles[0])?;
         let mut log_odds = Vec::new();
         for (branch, (weight, law)) in (usize::from(mixture.len() > 1)..).zip(&mixture) {
             let phases = law.erlang_phases().unwrap_or(1);
@@ -164,14 +163,15 @@ impl<'a> Space<'a> {
                 self.cycles.resize(cycle + 1, None);
             }
             if self.cycles[cycle].is_none() {
-                self.cycles[cycle] = Some(Stage::ALL.map(|stage| self.work_out(stage, cycle.max(1))));
+                self.cycles[cycle] =
+                    Some(Activity::ALL.map(|activity| self.work_out(activity, cycle.max(1))));
             }
         }
     }
 
-    fn work_out(&self, stage: Stage, cycle: usize) -> Timing {
+    fn work_out(&self, activity: Activity, cycle: usize) -> Timing {
         let laws =
-            stage.duration(self.model).and_then(|duration| duration.mixture(cycle)).unwrap_or_default();
+            activity.duration(self.spec).and_then(|duration| duration.mixture(cycle)).unwrap_or_default();
         let undrawn = (laws.len() > 1).then_some(Branch { probability: 0.0, rate: FASTEST });
         let drawn = laws
             .iter()
@@ -190,18 +190,18 @@ impl<'a> Space<'a> {
         (self.rate(mean).min(FASTEST), self.rate(mean) > FASTEST)
     }
 
-    fn branches(&self, stage: Stage, cycle: usize) -> &[Branch] {
-        self.cycles[cycle].as_ref().map_or(&[], |stages| &stages[stage as usize].branches)
+    fn branches(&self, activity: Activity, cycle: usize) -> &[Branch] {
+        self.cycles[cycle].as_ref().map_or(&[], |activities| &activities[activity as usize].branches)
     }
 
     /// The most branches that any stage has in `cycle`.
     pub(super) fn most_branches(&self, cycle: usize) -> usize {
-        Stage::ALL.into_iter().map(|stage| self.branches(stage, cycle).len()).fold(1, usize::max)
+        Activity::ALL.into_iter().map(|activity| self.branches(activity, cycle).len()).fold(1, usize::max)
     }
 
-    /// The mean of a phase of `stage` in `cycle`, in the unit of time; 0 if it is worn away.
-    pub(super) fn phase_mean(&self, stage: Stage, cycle: usize) -> f64 {
-        self.cycles[cycle].as_ref().map_or(0.0, |stages| stages[stage as usize].phase_mean)
+    /// The mean of a phase of `activity` in `cycle`, in the unit of time; 0 if it is worn away.
+    pub(super) fn phase_mean(&self, activity: Activity, cycle: usize) -> f64 {
+        self.cycles[cycle].as_ref().map_or(0.0, |activities| activities[activity as usize].phase_mean)
     }
 
     pub(super) fn mode(&self, node: Node) -> &Mode {
@@ -211,32 +211,32 @@ impl<'a> Space<'a> {
     /// Whether the branches of `node` exist in its stages.
     pub(super) fn holds(&self, node: Node) -> bool {
         (0..2).all(|unit| {
-            let count = |stage| self.branches(stage, node.cycles[unit]).len();
-            node.branches[unit] < self.mode(node).stages[unit].map_or(1, count)
+            let count = |activity| self.branches(activity, node.cycles[unit]).len();
+            node.branches[unit] < self.mode(node).activities[unit].map_or(1, count)
         })
     }
 
     /// Whether the chain can come back to a state of these cycles other than by replacement.
     pub(super) fn has_loops(&self, cycles: [usize; 2]) -> bool {
-        self.model.equipment.is_some() || (0..2).any(|unit| cycles[unit] >= self.alike_from[unit])
+        self.spec.equipment.is_some() || (0..2).any(|unit| cycles[unit] >= self.alike_from[unit])
     }
 
     /// The rates out of `node`.
     pub(super) fn rates(&self, node: Node) -> Rates {
-        let (Mode { stages, moves, .. }, mut rates) = (self.mode(node), Rates::default());
+        let (Mode { activities, moves, .. }, mut rates) = (self.mode(node), Rates::default());
         let mut of_unit = [0.0; 2];
         for unit in 0..2 {
-            let Some(stage) = stages[unit] else { continue };
-            let branches = self.branches(stage, node.cycles[unit]);
+            let Some(activity) = activities[unit] else { continue };
+            let branches = self.branches(activity, node.cycles[unit]);
             if branches.len() > 1 && node.branches[unit] == 0 {
-                return Rates { of_move: [FASTEST, 0.0, 0.0], drawing: Some((unit, stage)), ..rates };
+                return Rates { of_move: [FASTEST, 0.0, 0.0], drawing: Some((unit, activity)), ..rates };
             }
             of_unit[unit] = branches[node.branches[unit]].rate;
         }
         for (rate, next) in rates.of_move.iter_mut().zip(moves) {
-            *rate = match next.pace {
-                Pace::Unit(unit) => next.share * of_unit[unit],
-                Pace::Mean(mean) => self.rate(mean),
+            *rate = match next.source {
+                RateSource::Unit(unit) => next.share * of_unit[unit],
+                RateSource::Mean(mean) => self.rate(mean),
             };
         }
         let total: f64 = rates.of_move.iter().sum();
@@ -254,8 +254,8 @@ impl<'a> Space<'a> {
 
     /// Calls `visit` with each destination of `node` and the rate to it.
     pub(super) fn moves(&self, node: Node, rates: &Rates, mut visit: impl FnMut(Destination, f64)) {
-        if let Some((unit, stage)) = rates.drawing {
-            for (place, branch) in self.branches(stage, node.cycles[unit]).iter().enumerate().skip(1) {
+        if let Some((unit, activity)) = rates.drawing {
+            for (place, branch) in self.branches(activity, node.cycles[unit]).iter().enumerate().skip(1) {
                 let mut drawn = node;
                 drawn.branches[unit] = place;
                 visit(Ok(drawn), FASTEST * branch.probability);
@@ -265,7 +265,7 @@ impl<'a> Space<'a> {
         for (next, &rate) in self.mode(node).moves.iter().zip(&rates.of_move).filter(|(_, rate)| **rate > 0.0)
         {
             let goes_on = |unit: usize| {
-                next.begins[unit].is_none() && self.layout.modes[next.to].stages[unit].is_some()
+                next.begins[unit].is_none() && self.layout.modes[next.to].activities[unit].is_some()
             };
             let branches = [0, 1].map(|unit| if goes_on(unit) { node.branches[unit] } else { 0 });
             visit(self.cycles_after(node, next).map(|cycles| Node { cycles, mode: next.to, branches }), rate);
@@ -278,8 +278,8 @@ impl<'a> Space<'a> {
             return Err(Exit::Replacement);
         }
         for (unit, cycle) in cycles.iter_mut().enumerate() {
-            let Some(stage) = next.begins[unit] else { continue };
-            if stage == Stage::Working && *cycle < self.alike_from[unit] {
+            let Some(activity) = next.begins[unit] else { continue };
+            if activity == Activity::Working && *cycle < self.alike_from[unit] {
                 *cycle += 1;
                 if unit == 0 && self.scope.cycles.is_some_and(|last| *cycle > last) {
                     return Err(Exit::CutOff);
@@ -289,16 +289,16 @@ impl<'a> Space<'a> {
                     return Err(Exit::TooManyCycles);
                 }
             }
-            if self.branches(stage, *cycle).is_empty() {
-                return Err(Exit::WornAway(stage, *cycle));
+            if self.branches(activity, *cycle).is_empty() {
+                return Err(Exit::WornAway(activity, *cycle));
             }
         }
         Ok(cycles)
     }
 
     /// Fails with the model's own error for a stage that is worn away.
-    pub(super) fn check_stage(&self, stage: Stage, cycle: usize) -> Result<()> {
-        stage.duration(self.model)?.mean(cycle).map(drop)
+    pub(super) fn check_activity(&self, activity: Activity, cycle: usize) -> Result<()> {
+        activity.duration(self.spec)?.mean(cycle).map(drop)
     }
 }
 
@@ -310,7 +310,7 @@ pub(super) struct Rates {
     /// No mode has more moves than two units and a repairman make.
     of_move: [f64; 3],
     /// The unit that has yet to draw its rate for this stage, which is then all that can happen.
-    drawing: Option<(usize, Stage)>,
+    drawing: Option<(usize, Activity)>,
     pub(super) of_failure: [f64; 2],
     pub(super) is_slowed: bool,
 }

@@ -5,7 +5,7 @@ use nalgebra::DVector;
 use num_complex::Complex64;
 use ode_solvers::{Dopri5, OutputType};
 
-use super::chain::Progress;
+use super::chain::ChainState;
 use super::layout::{MAX_CHAIN_STATES, too_large};
 use crate::error::{Error, Result};
 use crate::numerics::elimination::{Factors, Flows, Pattern};
@@ -46,7 +46,7 @@ pub(super) trait Stepper {
     fn operations_per_step(&self) -> usize;
 
     /// Moves the probabilities and occupancies on, and returns the work done.
-    fn step(&mut self, progress: &mut Progress, length: f64) -> Result<usize>;
+    fn step(&mut self, state: &mut ChainState, length: f64) -> Result<usize>;
 }
 
 /// The stepper that suits `flows`, whose rates are per horizon.
@@ -96,9 +96,9 @@ impl Stepper for Explicit<'_> {
         10 * (OVERHEAD + 2 * self.flows.rows() + self.flows.entries())
     }
 
-    fn step(&mut self, progress: &mut Progress, length: f64) -> Result<usize> {
+    fn step(&mut self, state: &mut ChainState, length: f64) -> Result<usize> {
         let states = self.flows.rows();
-        let values = progress.probability.iter().chain(&progress.occupancy).copied();
+        let values = state.probability.iter().chain(&state.occupancy).copied();
         // The caller controls the error, in a norm that bounds its growth. So the solver's own
         // control, stiffness test and interpolation are all off, and it takes this one step.
         let (loose, safety, damping, shrink, grow) = (1e3, 0.9, 0.04, 0.2, 10.0);
@@ -123,8 +123,8 @@ impl Stepper for Explicit<'_> {
         solver.integrate().map_err(|fault| Error::not_applicable("the markov method", fault.to_string()))?;
         if let Some(values) = solver.y_out().last() {
             let (probability, occupancy) = values.as_slice().split_at(states);
-            progress.probability.copy_from_slice(probability);
-            progress.occupancy.copy_from_slice(occupancy);
+            state.probability.copy_from_slice(probability);
+            state.occupancy.copy_from_slice(occupancy);
         }
         Ok(self.operations_per_step())
     }
@@ -156,7 +156,7 @@ impl Stepper for Rational<'_> {
             .unwrap_or(length)
     }
 
-    fn step(&mut self, progress: &mut Progress, length: f64) -> Result<usize> {
+    fn step(&mut self, state: &mut ChainState, length: f64) -> Result<usize> {
         let mut work = self.operations_per_step();
         match self.factored.iter().position(|(known, _)| *known == length) {
             Some(place) => self.factored.swap(0, place),
@@ -169,11 +169,11 @@ impl Stepper for Rational<'_> {
         }
         for ((pole, weight), factors) in FACTORS.into_iter().zip(&self.factored[0].1) {
             self.scratch.clear();
-            self.scratch.extend(progress.probability.iter().map(Complex64::from));
+            self.scratch.extend(state.probability.iter().map(Complex64::from));
             self.pattern.solve(factors, &mut self.scratch);
             let (kept, to_time, to_probability) =
                 (1.0 - 2.0 * weight.re, 2.0 * weight, 2.0 * weight * pole / length);
-            let values = progress.probability.iter_mut().zip(&mut progress.occupancy);
+            let values = state.probability.iter_mut().zip(&mut state.occupancy);
             for ((probability, occupancy), solved) in values.zip(&self.scratch) {
                 *probability = kept * *probability + (to_probability * solved).re;
                 *occupancy += (to_time * solved).re;
@@ -194,11 +194,11 @@ mod tests {
         flows.end_row();
         flows.end_row();
         let mut stepper = stepper_for(&flows, tolerance).unwrap();
-        let mut progress =
-            Progress { time: 0.0, probability: vec![1.0, 0.0], occupancy: vec![0.0; 2], error: 0.0 };
-        stepper.step(&mut progress, length).unwrap();
-        assert!((progress.occupancy[0] - progress.probability[1]).abs() < 1e-14);
-        (stepper.order(), (progress.probability[0] * length.exp() - 1.0).abs())
+        let mut state =
+            ChainState { time: 0.0, probability: vec![1.0, 0.0], occupancy: vec![0.0; 2], error: 0.0 };
+        stepper.step(&mut state, length).unwrap();
+        assert!((state.occupancy[0] - state.probability[1]).abs() < 1e-14);
+        (stepper.order(), (state.probability[0] * length.exp() - 1.0).abs())
     }
 
     #[test]

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::dice::Dice;
+use super::rng::Rng;
+use crate::context::{Context, check_cancelled};
 use crate::error::{Error, Result};
 use crate::transient::request::Sampling;
 
@@ -21,7 +22,7 @@ const LEEWAY: usize = 8;
 /// Sums over histories.
 pub(super) trait Total: Send {
     /// How many of these to keep at a time. Unless merging is exact, it must not depend on the machine.
-    fn lanes(&self) -> usize {
+    fn accumulators(&self) -> usize {
         64
     }
 
@@ -32,27 +33,31 @@ pub(super) trait Total: Send {
 pub(super) fn run<T: Total>(
     sampling: Sampling,
     empty: impl Fn() -> T + Sync,
-    history: impl Fn(&mut Dice, &mut T) -> Result<()> + Sync,
+    history: impl Fn(&mut Rng, &mut T) -> Result<()> + Sync,
 ) -> Result<T> {
     let size = (sampling.paths / 64).clamp(1, 256);
     let blocks = sampling.paths.div_ceil(size);
     let allowance = (RUN_BUDGET / sampling.paths).clamp(ALLOWANCES.0, ALLOWANCES.1);
+    let context = Context::current();
     let run_block = |block: usize, total: &mut T| {
         let budget = size * allowance * if block == 0 { 1 } else { LEEWAY };
-        let mut dice = Dice::new(sampling.seed, block, budget, allowance);
-        (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| history(&mut dice, total))
+        let mut rng = Rng::new(sampling.seed, block, budget, allowance);
+        context.enter(|| {
+            check_cancelled()?;
+            (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| history(&mut rng, total))
+        })
     };
 
     // The first block runs alone, so that a hopeless run is refused before the rest begins.
     let mut total = empty();
     run_block(0, &mut total)?;
-    let lanes = total.lanes().clamp(1, blocks);
+    let accumulators = total.accumulators().clamp(1, blocks);
 
     // Blocks before a failed one still run, so that the error is always that of the earliest.
     let failed = AtomicUsize::new(usize::MAX);
-    let run_lane = |(lane, given): (usize, Option<T>)| -> std::result::Result<T, (usize, Error)> {
+    let accumulate = |(accumulator, given): (usize, Option<T>)| -> std::result::Result<T, (usize, Error)> {
         let mut total = given.unwrap_or_else(&empty);
-        let own = (1 + lane..blocks).step_by(lanes);
+        let own = (1 + accumulator..blocks).step_by(accumulators);
         for block in own.take_while(|&block| block < failed.load(Ordering::Relaxed)) {
             run_block(block, &mut total).map_err(|error| {
                 failed.fetch_min(block, Ordering::Relaxed);
@@ -62,8 +67,8 @@ pub(super) fn run<T: Total>(
         Ok(total)
     };
     let mut first = Some(total);
-    let starts: Vec<Option<T>> = (0..lanes).map(|_| first.take()).collect();
-    let outcomes: Vec<_> = starts.into_par_iter().enumerate().with_max_len(1).map(run_lane).collect();
+    let starts: Vec<Option<T>> = (0..accumulators).map(|_| first.take()).collect();
+    let outcomes: Vec<_> = starts.into_par_iter().enumerate().with_max_len(1).map(accumulate).collect();
 
     let (mut totals, mut errors) = (Vec::new(), Vec::new());
     for outcome in outcomes {

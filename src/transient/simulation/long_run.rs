@@ -1,12 +1,12 @@
 //! Simulated lives and the long run of two units, with standard errors.
 
 use super::blocks::{Total, run};
-use super::dice::Dice;
-use super::pair::{Next, Pair, Plant};
+use super::pair::{Next, Pair, PairState};
+use super::rng::Rng;
 use crate::error::{Error, Result};
 use crate::model::costs::{Life, Usage};
 use crate::model::wear::Trend;
-use crate::model::{MAX_CYCLES, Model, System};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::{endless_from, undefined_long_run};
 use crate::transient::request::Sampling;
 
@@ -42,15 +42,15 @@ fn discounted_length(length: f64, rate: f64) -> f64 {
     if rate > 0.0 { -(-rate * length).exp_m1() / rate } else { length }
 }
 
-/// What `plant` uses until `next`, given what the span and an event at its end are worth.
-fn usage_until(plant: &Plant<'_, '_>, next: Next, span: f64, event: f64) -> Usage {
+/// What `state` uses until `next`, given what the span and an event at its end are worth.
+fn usage_until(state: &PairState<'_, '_>, next: Next, span: f64, event: f64) -> Usage {
     let if_so = |holds: bool, amount: f64| if holds { amount } else { 0.0 };
-    let units = plant.working_units();
+    let units = state.working_units();
     Usage {
         up: if_so(units > 0, span),
         unit_up: if_so(units > 0, units as f64 * span),
         down: if_so(units == 0, span),
-        repair: if_so(plant.is_repairing(), span),
+        repair: if_so(state.is_repairing(), span),
         failures: if_so(next.failing_unit().is_some(), event),
         ..Usage::default()
     }
@@ -83,28 +83,28 @@ struct Lives<'a> {
 }
 
 impl Lives<'_> {
-    fn follow(&self, dice: &mut Dice, sums: &mut [LifeSums]) -> Result<()> {
-        let model = self.pair.model;
-        let (mut plant, replacing) = (self.pair.new_plant(None), self.pair.replacement.draw(dice)?);
+    fn follow(&self, rng: &mut Rng, sums: &mut [LifeSums]) -> Result<()> {
+        let spec = self.pair.spec;
+        let (mut state, replacing) = (self.pair.new_life(None), self.pair.replacement.draw(rng)?);
         let replacing = [replacing, discounted_length(replacing, self.discount)];
         let (mut used, mut repaired_before, mut worth) = ([Usage::default(); 2], [0.0; 2], 1.0);
         loop {
-            let (next, cycle) = (plant.next(dice, f64::INFINITY)?, plant.cycles[0]);
+            let (next, cycle) = (state.next(rng, f64::INFINITY)?, state.cycles[0]);
             if next.wait.is_infinite() {
                 return Ok(());
             }
-            used[0] += usage_until(&plant, next, next.wait, 1.0);
+            used[0] += usage_until(&state, next, next.wait, 1.0);
             if self.discount > 0.0 {
                 let span = worth * discounted_length(next.wait, self.discount);
                 worth *= (-self.discount * next.wait).exp();
-                used[1] += usage_until(&plant, next, span, worth);
+                used[1] += usage_until(&state, next, span, worth);
             }
             if next.failing_unit() == Some(0) {
                 let entry = &mut sums[cycle - 1];
                 let lives = [(0, 1.0), (1, worth)].map(|(kind, replacements)| {
                     let replacing = replacements * replacing[kind];
                     // In cold standby unit 2 would not have been repaired during this working period.
-                    let repair = if model.system == System::ColdStandby {
+                    let repair = if spec.system == System::ColdStandby {
                         repaired_before[kind]
                     } else {
                         used[kind].repair
@@ -112,17 +112,17 @@ impl Lives<'_> {
                     Usage { down: used[kind].down + replacing, repair, replacing, replacements, ..used[kind] }
                 });
                 entry.usage = [0, 1].map(|kind| entry.usage[kind] + lives[kind]);
-                let (cost, size) = (model.prices.unwrap_or_default().of(&lives[0]), self.sizes[cycle - 1]);
+                let (cost, size) = (spec.prices.unwrap_or_default().of(&lives[0]), self.sizes[cycle - 1]);
                 entry.cost_rate.add(cost / size, lives[0].elapsed() / size);
                 if cycle == sums.len() {
                     return Ok(());
                 }
             }
-            plant.pass(next);
-            if plant.cycles[0] > cycle {
+            state.pass(next);
+            if state.cycles[0] > cycle {
                 repaired_before = used.map(|usage| usage.repair);
             }
-            if self.endless_from.is_some_and(|endless| plant.cycles[1] >= endless) {
+            if self.endless_from.is_some_and(|endless| state.cycles[1] >= endless) {
                 return Err(undefined_long_run());
             }
         }
@@ -130,17 +130,17 @@ impl Lives<'_> {
 }
 
 /// The cycle at which unit 2 has run away into infinitely many failures. In cold standby it cannot.
-fn runaway_cycle(model: &Model) -> Option<usize> {
-    endless_from(model).filter(|_| model.system == System::Parallel)
+fn runaway_cycle(spec: &Spec) -> Option<usize> {
+    endless_from(spec).filter(|_| spec.system == System::Parallel)
 }
 
 /// Refuses a mean that is made by histories too rare to be seen. Unit 2 of a parallel pair gets far
 /// ahead by a run of lucky short repairs, and under partial-product wear the next repair is as long
 /// as that luck is rare, if short repairs are about as likely as under the exponential law.
-fn check_tail(model: &Model) -> Result<()> {
-    let repair = &model.repair.law;
-    if model.system == System::Parallel
-        && matches!(model.repair.trend(), Ok(Trend::Endless))
+fn check_tail(spec: &Spec) -> Result<()> {
+    let repair = &spec.repair.law;
+    if spec.system == System::Parallel
+        && matches!(spec.repair.trend(), Ok(Trend::Endless))
         && repair.cdf(1e-9 * repair.scale()) > 1e-12
     {
         let reason = "with partial-product wear on these repairs, the mean life of a parallel pair is made \
@@ -153,17 +153,17 @@ fn check_tail(model: &Model) -> Result<()> {
 /// The mean life of a pair that is replaced at failure 1, 2, ... `count` of unit 1, as far as it is
 /// finite. Every life comes from the same histories, so their differences are sharper than each alone.
 pub(crate) fn lives(
-    model: &Model,
+    spec: &Spec,
     count: usize,
     discount: Option<f64>,
     sampling: Sampling,
 ) -> Result<Vec<Life>> {
     if count > 1 {
-        check_tail(model)?;
+        check_tail(spec)?;
     }
-    let (mut sizes, mut size) = (Vec::new(), model.replacement.mean());
+    let (mut sizes, mut size) = (Vec::new(), spec.replacement.mean());
     for cycle in 1..=count {
-        size += model.working.mean(cycle)? + if cycle > 1 { model.repair.mean(cycle - 1)? } else { 0.0 };
+        size += spec.working.mean(cycle)? + if cycle > 1 { spec.repair.mean(cycle - 1)? } else { 0.0 };
         if !size.is_finite() {
             break;
         }
@@ -173,13 +173,13 @@ pub(crate) fn lives(
         return Ok(Vec::new());
     }
     let lives = Lives {
-        pair: Pair::new(model),
+        pair: Pair::new(spec),
         discount: discount.unwrap_or(0.0),
         sizes,
-        endless_from: runaway_cycle(model),
+        endless_from: runaway_cycle(spec),
     };
     let empty = || vec![LifeSums::default(); lives.sizes.len()];
-    let sums = run(sampling, empty, |dice, sums| lives.follow(dice, sums))?;
+    let sums = run(sampling, empty, |rng, sums| lives.follow(rng, sums))?;
     let paths = sampling.paths as f64;
     let ended = sums.into_iter().take_while(|sums| sums.cost_rate.sums[0] == paths);
     let lives = ended.map(|sums| {
@@ -198,38 +198,38 @@ pub(crate) fn lives(
 
 /// A*(s) of a pair that is never replaced, and its standard error. At s = 0 the working times must
 /// shrink. Long histories are fewer than `sampling` asks for, which the standard error shows.
-pub(crate) fn discounted_uptime(model: &Model, s: f64, sampling: Sampling) -> Result<(f64, f64)> {
+pub(crate) fn discounted_uptime(spec: &Spec, s: f64, sampling: Sampling) -> Result<(f64, f64)> {
     /// What is left out at the end of a history, as a share of the result.
     const REST: f64 = 1e-9;
     const DRAWS: usize = 30_000_000;
     const FEWEST_PATHS: usize = 16;
-    let (pair, runaway, first) = (Pair::new(model), runaway_cycle(model), model.working.mean(1)?);
-    let is_spent = |cycle: &usize| model.working.mean(*cycle).is_ok_and(|mean| mean < REST * first);
-    let is_vanishing = matches!(model.working.trend(), Ok(Trend::Vanishing));
+    let (pair, runaway, first) = (Pair::new(spec), runaway_cycle(spec), spec.working.mean(1)?);
+    let is_spent = |cycle: &usize| spec.working.mean(*cycle).is_ok_and(|mean| mean < REST * first);
+    let is_vanishing = matches!(spec.working.trend(), Ok(Trend::Vanishing));
     let spent_from = is_vanishing.then(|| (1..=MAX_CYCLES).find(is_spent)).flatten().unwrap_or(usize::MAX);
     let (span, size) = (-REST.ln() / s, first.min(s.recip()));
 
-    let history = |dice: &mut Dice, total: &mut Ratio| {
-        let (mut plant, mut time, mut uptime) = (pair.new_plant(None), 0.0, 0.0);
-        while time < span && plant.cycles.iter().any(|&cycle| cycle < spent_from) {
-            if runaway.is_some_and(|endless| plant.cycles.iter().any(|&cycle| cycle >= endless))
-                && plant.cycles.iter().any(|&cycle| !is_spent(&(cycle + 1)))
+    let history = |rng: &mut Rng, total: &mut Ratio| {
+        let (mut state, mut time, mut uptime) = (pair.new_life(None), 0.0, 0.0);
+        while time < span && state.cycles.iter().any(|&cycle| cycle < spent_from) {
+            if runaway.is_some_and(|endless| state.cycles.iter().any(|&cycle| cycle >= endless))
+                && state.cycles.iter().any(|&cycle| !is_spent(&(cycle + 1)))
             {
                 return Err(undefined_long_run());
             }
-            let next = plant.next(dice, span - time)?;
-            if plant.working_units() > 0 {
+            let next = state.next(rng, span - time)?;
+            if state.working_units() > 0 {
                 uptime += (-s * time).exp() * discounted_length(next.wait, s);
             }
             time += next.wait;
             if next.wait.is_finite() {
-                plant.pass(next);
+                state.pass(next);
             }
         }
         total.add(uptime / size, 1.0);
         Ok(())
     };
-    let mut trial = Dice::new(sampling.seed, usize::MAX, DRAWS, DRAWS / FEWEST_PATHS);
+    let mut trial = Rng::new(sampling.seed, usize::MAX, DRAWS, DRAWS / FEWEST_PATHS);
     (0..FEWEST_PATHS).try_for_each(|_| history(&mut trial, &mut Ratio::default()))?;
     let paths = sampling.paths.min(FEWEST_PATHS * DRAWS / trial.draws().max(1));
     let (value, error) = run(Sampling { paths, ..sampling }, Ratio::default, history)?.estimate();
@@ -238,27 +238,27 @@ pub(crate) fn discounted_uptime(model: &Model, s: f64, sampling: Sampling) -> Re
 
 /// The long-run availability of a pair without wear or replacement, and its standard error. It comes
 /// from a few long histories, with 100 events in all for each path of `sampling`.
-pub(crate) fn stationary_availability(model: &Model, sampling: Sampling) -> Result<(f64, f64)> {
+pub(crate) fn stationary_availability(spec: &Spec, sampling: Sampling) -> Result<(f64, f64)> {
     const HISTORIES: usize = 128;
-    let working = model.working.mean(1)?;
+    let working = spec.working.mean(1)?;
     if working.is_infinite() {
         return Ok((1.0, 0.0));
     }
     let (pair, size) = (
-        Pair::new(model),
-        working + model.repair.mean(1)? + model.vacation.as_ref().map_or(0.0, |law| law.mean()),
+        Pair::new(spec),
+        working + spec.repair.mean(1)? + spec.vacation.as_ref().map_or(0.0, |law| law.mean()),
     );
     let events = (100 * sampling.paths / HISTORIES).clamp(2_000, 2_000_000);
     let warm_up = events / 10;
-    let history = |dice: &mut Dice, total: &mut Ratio| {
-        let (mut plant, mut used) = (pair.new_plant(None), Usage::default());
+    let history = |rng: &mut Rng, total: &mut Ratio| {
+        let (mut state, mut used) = (pair.new_life(None), Usage::default());
         for event in 0..warm_up + events {
-            let mut next = plant.next(dice, f64::INFINITY)?;
+            let mut next = state.next(rng, f64::INFINITY)?;
             next.wait = next.wait.min(f64::MAX);
             if event >= warm_up {
-                used += usage_until(&plant, next, next.wait / size, 1.0);
+                used += usage_until(&state, next, next.wait / size, 1.0);
             }
-            plant.pass(next);
+            state.pass(next);
         }
         total.add(used.down, used.elapsed());
         Ok(())
@@ -277,7 +277,7 @@ mod tests {
     const SAMPLING: Sampling = Sampling { paths: 20_000, seed: 3 };
 
     /// Pairs of both kinds, with a vacation and with or without a repair time.
-    fn pairs(wear: &str) -> impl Iterator<Item = Model> {
+    fn pairs(wear: &str) -> impl Iterator<Item = Spec> {
         let repairs = ["repair = { law = 'gamma', shape = 2, mean = 3 }", ""];
         ["parallel", "cold-standby"].into_iter().flat_map(move |system| {
             repairs.map(|repair| {
@@ -286,7 +286,7 @@ mod tests {
                     vacation = {{ law = 'exponential', mean = 4 }}\nreplacement = {{ law = 'uniform', min = 1, max = 9 }}
                     costs = {{ reward_per_time = 3, repair_per_time = 5, per_failure = 2, replacement = 40 }}"
                 );
-                Model::from_toml(&text).unwrap()
+                crate::model::Model::from_toml(&text).unwrap().spec
             })
         })
     }
@@ -295,12 +295,12 @@ mod tests {
 
     #[test]
     fn lives_agree_with_the_markov_chain() {
-        for model in pairs(WEAR) {
-            let exact = markov::lives(&model, 5, Some(0.05)).unwrap();
-            let sampled = lives(&model, 5, Some(0.05), SAMPLING).unwrap();
+        for spec in pairs(WEAR) {
+            let exact = markov::lives(&spec, 5, Some(0.05)).unwrap();
+            let sampled = lives(&spec, 5, Some(0.05), SAMPLING).unwrap();
             assert_eq!((exact.len(), sampled.len()), (5, 5));
             for (got, want) in sampled.iter().zip(exact) {
-                let rate = |usage: Usage| model.prices.unwrap().of(&usage) / usage.elapsed();
+                let rate = |usage: Usage| spec.prices.unwrap().of(&usage) / usage.elapsed();
                 assert!((rate(got.usage) - rate(want.usage)).abs() < 4.5 * got.standard_error.unwrap());
                 for (got, want) in
                     [(got.usage, want.usage), (got.discounted.unwrap(), want.discounted.unwrap())]
@@ -320,35 +320,35 @@ mod tests {
                 "{got} ± {error} against {want}"
             );
         };
-        for model in pairs("") {
-            let want = markov::stationary_availability(&model).unwrap();
-            assert_agree(stationary_availability(&model, SAMPLING).unwrap(), want);
+        for spec in pairs("") {
+            let want = markov::stationary_availability(&spec).unwrap();
+            assert_agree(stationary_availability(&spec, SAMPLING).unwrap(), want);
         }
-        for (model, s) in pairs(WEAR).flat_map(|model| [(model.clone(), 0.0), (model, 0.1)]) {
-            let want = markov::discounted_uptime(&model, s).unwrap();
-            assert_agree(discounted_uptime(&model, s, Sampling { paths: 4000, ..SAMPLING }).unwrap(), want);
+        for (spec, s) in pairs(WEAR).flat_map(|spec| [(spec.clone(), 0.0), (spec, 0.1)]) {
+            let want = markov::discounted_uptime(&spec, s).unwrap();
+            assert_agree(discounted_uptime(&spec, s, Sampling { paths: 4000, ..SAMPLING }).unwrap(), want);
         }
     }
 
     #[test]
     fn a_mean_that_rare_histories_make_is_refused() {
-        let model = |shape: u8| {
+        let spec = |shape: u8| {
             let text = format!(
                 "system = 'parallel'\nworking = {{ law = 'weibull', shape = 2, mean = 8 }}
                 [repair]\nlaw = 'weibull'\nshape = {shape}\nmean = 1
                 wear = {{ process = 'partial-product', ratio = 0.9 }}"
             );
-            Model::from_toml(&text).unwrap()
+            crate::model::Model::from_toml(&text).unwrap().spec
         };
-        assert!(lives(&model(1), 3, None, SAMPLING).unwrap_err().to_string().contains("too rare"));
-        assert_eq!(lives(&model(3), 3, None, SAMPLING).unwrap().len(), 3);
+        assert!(lives(&spec(1), 3, None, SAMPLING).unwrap_err().to_string().contains("too rare"));
+        assert_eq!(lives(&spec(3), 3, None, SAMPLING).unwrap().len(), 3);
     }
 
     #[test]
     fn a_unit_2_that_fails_infinitely_often_is_refused() {
         let text = format!("system = 'parallel'\nworking = {{ law = 'exponential', mean = 8{WEAR} }}");
-        let model = Model::from_toml(&text).unwrap();
-        for outcome in [lives(&model, 5, None, SAMPLING), markov::lives(&model, 5, None)] {
+        let spec = crate::model::Model::from_toml(&text).unwrap().spec;
+        for outcome in [lives(&spec, 5, None, SAMPLING), markov::lives(&spec, 5, None)] {
             assert!(outcome.unwrap_err().to_string().contains("infinitely often"));
         }
     }

@@ -1,12 +1,12 @@
 //! Seeded simulation of every model, written from the assumptions alone.
 //!
-//! [`single`] and [`pair`] play out one history with the [`dice`]. [`blocks`] runs many on all cores,
+//! [`single`] and [`pair`] play out one history with the [`rng`]. [`blocks`] runs many on all cores,
 //! into a [`tally`] over time or the estimates of the [`long_run`].
 
 mod blocks;
-mod dice;
 mod long_run;
 mod pair;
+mod rng;
 mod single;
 mod tally;
 
@@ -15,8 +15,9 @@ pub(crate) use long_run::{discounted_uptime, lives, stationary_availability};
 use super::explosion;
 use super::request::Plan;
 use super::trajectory::Trajectory;
+use crate::context::option;
 use crate::error::Result;
-use crate::model::{Model, System};
+use crate::model::{Spec, System};
 use crate::numerics::digits::grouped;
 use pair::Pair;
 use single::Single;
@@ -31,40 +32,41 @@ fn margin(proportion: f64, paths: f64) -> f64 {
     SCORE * (centre * (1.0 - centre) / padded).sqrt() + (centre - proportion).abs()
 }
 
-pub(super) fn solve(model: &Model, plan: &Plan) -> Result<Trajectory> {
-    plan.check_by_cycle_size(model.start.cycle)?;
-    let endless = explosion::endless_from(model);
-    let runs_free = [model.policy.failures.is_none(), model.system == System::Parallel];
+pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+    plan.check_by_cycle_size(spec.start.cycle)?;
+    let endless = explosion::endless_from(spec);
+    let runs_free = [spec.policy.failures.is_none(), spec.system == System::Parallel];
     let endless_from = runs_free.map(|free| endless.filter(|_| free).unwrap_or(usize::MAX));
-    let empty = || Tally::new(plan, model.system, endless_from);
-    let tally = if model.system == System::Single {
-        let unit = Single::new(model)?;
-        blocks::run(plan.sampling, empty, |dice, tally| unit.follow(dice, &mut tally.begin()))?
+    let empty = || Tally::new(plan, spec.system, endless_from);
+    let tally = if spec.system == System::Single {
+        let unit = Single::new(spec)?;
+        blocks::run(plan.sampling, empty, |rng, tally| unit.follow(rng, &mut tally.begin()))?
     } else {
-        let pair = Pair::new(model);
-        blocks::run(plan.sampling, empty, |dice, tally| pair.follow(dice, &mut tally.begin()))?
+        let pair = Pair::new(spec);
+        blocks::run(plan.sampling, empty, |rng, tally| pair.follow(rng, &mut tally.begin()))?
     };
 
     let (mut snapshots, paths) = (tally.snapshots(), plan.sampling.paths as f64);
     let mut standard_errors = Vec::with_capacity(snapshots.len());
     for snapshot in &mut snapshots {
-        let (up, down) = model.system.up_and_down(&snapshot.states);
+        let (up, down) = spec.system.up_and_down(&snapshot.states);
         standard_errors.push((up * (down + snapshot.truncated) / paths).sqrt());
         let proportions = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened());
         snapshot.error = proportions.fold(margin(up, paths), |worst, &share| worst.max(margin(share, paths)));
     }
     let is_truncation_worse = snapshots.last().is_some_and(|last| last.truncated > last.error.min(0.01));
     let shortfall = if tally.saw_endless && is_truncation_worse {
-        Model::EXPLOSION.into()
+        Spec::EXPLOSION.into()
     } else {
         format!(
-            "it was simulated with {} paths; raise --paths, as four times as many halve the error",
-            grouped(plan.sampling.paths)
+            "it was simulated with {} paths; raise {}, as four times as many halve the error",
+            grouped(plan.sampling.paths),
+            option("paths")
         )
     };
     Ok(Trajectory {
         snapshots,
-        cycles: tally.highest_cycle.max(model.start.cycle),
+        cycles: tally.highest_cycle.max(spec.start.cycle),
         standard_errors: Some(standard_errors),
         shortfall: Some(shortfall),
     })

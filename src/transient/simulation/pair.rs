@@ -1,13 +1,13 @@
 //! The history of two units and their repairman.
 
-use super::dice::{Dice, Sampler, WorkSampler, WornSampler};
+use super::rng::{Rng, Sampler, WorkSampler, WornSampler};
 use super::tally::{Event, History, TIE};
 use crate::error::Result;
-use crate::model::{Model, State, System};
+use crate::model::{Spec, State, System};
 
 /// The durations of a pair, ready to be drawn.
 pub(super) struct Pair<'a> {
-    pub(super) model: &'a Model,
+    pub(super) spec: &'a Spec,
     working: WorkSampler<'a>,
     repair: WornSampler<'a>,
     vacation: Option<Sampler>,
@@ -56,7 +56,7 @@ impl Next {
 }
 
 /// A pair in the course of one life.
-pub(super) struct Plant<'p, 'a> {
+pub(super) struct PairState<'p, 'a> {
     pair: &'p Pair<'a>,
     /// The failure of unit 1 that will end the life.
     last: Option<usize>,
@@ -71,18 +71,18 @@ pub(super) struct Plant<'p, 'a> {
 }
 
 impl<'a> Pair<'a> {
-    pub(super) fn new(model: &'a Model) -> Self {
+    pub(super) fn new(spec: &'a Spec) -> Self {
         Self {
-            model,
-            working: WorkSampler::new(&model.working),
-            repair: WornSampler::new(&model.repair),
-            vacation: model.vacation.as_ref().map(Sampler::new),
-            replacement: Sampler::new(&model.replacement),
+            spec,
+            working: WorkSampler::new(&spec.working),
+            repair: WornSampler::new(&spec.repair),
+            vacation: spec.vacation.as_ref().map(Sampler::new),
+            replacement: Sampler::new(&spec.replacement),
         }
     }
 
-    pub(super) fn new_plant(&self, last: Option<usize>) -> Plant<'_, 'a> {
-        let mut plant = Plant {
+    pub(super) fn new_life(&self, last: Option<usize>) -> PairState<'_, 'a> {
+        let mut state = PairState {
             pair: self,
             last,
             units: [Unit::Spare; 2],
@@ -91,33 +91,33 @@ impl<'a> Pair<'a> {
             first_in_queue: 0,
             clocks: [None; 3],
         };
-        plant.start_spares();
-        plant
+        state.start_spares();
+        state
     }
 
     fn at_rest(&self) -> Repairman {
         if self.vacation.is_some() { Repairman::Away } else { Repairman::Idle }
     }
 
-    pub(super) fn follow(&self, dice: &mut Dice, history: &mut History<'_, '_>) -> Result<()> {
-        let mut plant = self.new_plant(self.model.policy.failures);
+    pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, '_>) -> Result<()> {
+        let mut state = self.new_life(self.spec.policy.failures);
         loop {
-            let (next, cycle) = (plant.next(dice, history.patience())?, plant.cycles[0]);
-            if !history.stay(plant.state(), plant.is_repairing(), cycle, next.wait)? {
+            let (next, cycle) = (state.next(rng, history.time_left())?, state.cycles[0]);
+            if !history.stay(state.state(), state.is_repairing(), cycle, next.wait)? {
                 return Ok(());
             }
             if next.failing_unit().is_some() {
                 history.count(Event::Failure);
             }
-            if next.failing_unit() == Some(0) && self.model.is_last_cycle(cycle) {
+            if next.failing_unit() == Some(0) && self.spec.is_last_cycle(cycle) {
                 history.count(Event::Replacement);
-                if !history.stay(State::Replacement, false, cycle, self.replacement.draw(dice)?)? {
+                if !history.stay(State::Replacement, false, cycle, self.replacement.draw(rng)?)? {
                     return Ok(());
                 }
-                plant = self.new_plant(plant.last);
+                state = self.new_life(state.last);
             } else {
-                plant.pass(next);
-                if history.is_cut_off(plant.cycles) {
+                state.pass(next);
+                if history.is_cut_off(state.cycles) {
                     return Ok(());
                 }
             }
@@ -125,7 +125,7 @@ impl<'a> Pair<'a> {
     }
 }
 
-impl Plant<'_, '_> {
+impl PairState<'_, '_> {
     pub(super) fn state(&self) -> State {
         let failed = self.units.iter().filter(|unit| matches!(unit, Unit::Failed | Unit::Abandoned)).count();
         [State::NoneFailed, State::OneFailed, State::BothFailed][failed]
@@ -139,21 +139,21 @@ impl Plant<'_, '_> {
         matches!(self.repairman, Repairman::Repairing(_))
     }
 
-    /// The next event. One that is further off than `patience` may be put at infinity.
-    pub(super) fn next(&mut self, dice: &mut Dice, patience: f64) -> Result<Next> {
-        if self.is_repairing() && self.pair.model.repair.is_instant() {
+    /// The next event. One that is further off than `time_left` may be put at infinity.
+    pub(super) fn next(&mut self, rng: &mut Rng, time_left: f64) -> Result<Next> {
+        if self.is_repairing() && self.pair.spec.repair.is_instant() {
             return Ok(Next { wait: 0.0, clock: REPAIRMAN });
         }
         let wound = |length| Some(Clock { length, left: length });
         for unit in 0..2 {
             if self.units[unit] == Unit::Working && self.clocks[unit].is_none() {
-                self.clocks[unit] = wound(self.pair.working.draw(dice, self.cycles[unit], patience)?);
+                self.clocks[unit] = wound(self.pair.working.draw(rng, self.cycles[unit], time_left)?);
             }
         }
         if self.clocks[REPAIRMAN].is_none() {
             self.clocks[REPAIRMAN] = match (self.repairman, &self.pair.vacation) {
-                (Repairman::Repairing(unit), _) => wound(self.pair.repair.draw(dice, self.cycles[unit])?),
-                (Repairman::Away, Some(vacation)) => wound(vacation.draw(dice)?),
+                (Repairman::Repairing(unit), _) => wound(self.pair.repair.draw(rng, self.cycles[unit])?),
+                (Repairman::Away, Some(vacation)) => wound(vacation.draw(rng)?),
                 _ => None,
             };
         }
@@ -192,7 +192,7 @@ impl Plant<'_, '_> {
     }
 
     fn is_cold(&self) -> bool {
-        self.pair.model.system == System::ColdStandby
+        self.pair.spec.system == System::ColdStandby
     }
 
     fn fail(&mut self, unit: usize) {

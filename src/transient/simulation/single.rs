@@ -1,14 +1,14 @@
 //! The history of one unit.
 
-use super::dice::{Dice, Remainder, Sampler, WorkSampler, WornSampler};
+use super::rng::{Remainder, Rng, Sampler, WorkSampler, WornSampler};
 use super::tally::{Event, History, TIE};
 use crate::error::Result;
 use crate::model::duration::Working;
-use crate::model::{Model, Start, State};
+use crate::model::{Spec, Start, State};
 
 /// The durations of one unit, ready to be drawn.
 pub(super) struct Single<'a> {
-    model: &'a Model,
+    spec: &'a Spec,
     working: WorkSampler<'a>,
     /// The rest of the first working period, for a unit that starts with an age.
     remainder: Option<Remainder>,
@@ -20,30 +20,30 @@ pub(super) struct Single<'a> {
 }
 
 impl<'a> Single<'a> {
-    pub(super) fn new(model: &'a Model) -> Result<Self> {
-        let remainder = match &model.working {
-            Working::Timed(duration) if model.start.age > 0.0 => {
-                Some(Remainder::new(duration, model.start.cycle, model.start.age)?)
+    pub(super) fn new(spec: &'a Spec) -> Result<Self> {
+        let remainder = match &spec.working {
+            Working::Timed(duration) if spec.start.age > 0.0 => {
+                Some(Remainder::new(duration, spec.start.cycle, spec.start.age)?)
             }
             _ => None,
         };
-        let equipment = model.equipment.as_ref();
+        let equipment = spec.equipment.as_ref();
         Ok(Self {
-            model,
-            working: WorkSampler::new(&model.working),
+            spec,
+            working: WorkSampler::new(&spec.working),
             remainder,
-            delay: WornSampler::new(&model.delay),
-            repair: WornSampler::new(&model.repair),
+            delay: WornSampler::new(&spec.delay),
+            repair: WornSampler::new(&spec.repair),
             equipment: equipment.map(|it| (it.failure_rate.recip(), Sampler::new(&it.replacement))),
-            replacement: Sampler::new(&model.replacement),
+            replacement: Sampler::new(&spec.replacement),
         })
     }
 
-    pub(super) fn follow(&self, dice: &mut Dice, history: &mut History<'_, '_>) -> Result<()> {
-        let mut start = self.model.start;
-        while let Some(cycle) = self.live(dice, history, start)? {
-            let cycle = self.model.cycle_of_replacement(cycle);
-            if !history.stay(State::Replacement, false, cycle, self.replacement.draw(dice)?)? {
+    pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, '_>) -> Result<()> {
+        let mut start = self.spec.start;
+        while let Some(cycle) = self.live(rng, history, start)? {
+            let cycle = self.spec.cycle_of_replacement(cycle);
+            if !history.stay(State::Replacement, false, cycle, self.replacement.draw(rng)?)? {
                 break;
             }
             start = Start::NEW;
@@ -52,14 +52,14 @@ impl<'a> Single<'a> {
     }
 
     /// Follows one life. Gives the cycle in which replacement begins, unless the history ends first.
-    fn live(&self, dice: &mut Dice, history: &mut History<'_, '_>, start: Start) -> Result<Option<usize>> {
-        let oldest = self.model.policy.working_age.unwrap_or(f64::INFINITY);
+    fn live(&self, rng: &mut Rng, history: &mut History<'_, '_>, start: Start) -> Result<Option<usize>> {
+        let oldest = self.spec.policy.working_age.unwrap_or(f64::INFINITY);
         let (mut cycle, mut worked) = (start.cycle, start.working_age);
         loop {
             let allowed = (oldest - worked).max(0.0);
             let length = match &self.remainder {
-                Some(remainder) if start.age > 0.0 && cycle == start.cycle => remainder.draw(dice)?,
-                _ => self.working.draw(dice, cycle, history.patience().min(allowed))?,
+                Some(remainder) if start.age > 0.0 && cycle == start.cycle => remainder.draw(rng)?,
+                _ => self.working.draw(rng, cycle, history.time_left().min(allowed))?,
             };
             // A failure at the very age does not come first.
             let is_planned = worked + length >= oldest * (1.0 - TIE);
@@ -71,33 +71,33 @@ impl<'a> Single<'a> {
                 return Ok(Some(cycle));
             }
             history.count(Event::Failure);
-            if self.model.is_last_cycle(cycle) {
+            if self.spec.is_last_cycle(cycle) {
                 history.count(Event::Replacement);
                 return Ok(Some(cycle));
             }
             (worked, cycle) = (worked + length, cycle + 1);
-            if !self.mend(dice, history, cycle - 1)? || history.is_cut_off([cycle, 0]) {
+            if !self.outage(rng, history, cycle - 1)? || history.is_cut_off([cycle, 0]) {
                 return Ok(None);
             }
         }
     }
 
     /// Follows the outage of `cycle`. False if it outlasts the horizon.
-    fn mend(&self, dice: &mut Dice, history: &mut History<'_, '_>, cycle: usize) -> Result<bool> {
-        if dice.happens(self.model.delay_probability)
-            && !history.stay(State::Delayed, false, cycle, self.delay.draw(dice, cycle)?)?
+    fn outage(&self, rng: &mut Rng, history: &mut History<'_, '_>, cycle: usize) -> Result<bool> {
+        if rng.happens(self.spec.delay_probability)
+            && !history.stay(State::Delayed, false, cycle, self.delay.draw(rng, cycle)?)?
         {
             return Ok(false);
         }
-        let mut left = self.repair.draw(dice, cycle)?;
+        let mut left = self.repair.draw(rng, cycle)?;
         while let Some((mean_life, replacement)) = &self.equipment {
-            let until_failure = mean_life * dice.exponential();
+            let until_failure = mean_life * rng.exponential();
             if until_failure >= left {
                 break;
             }
             left -= until_failure;
             if !(history.stay(State::Repair, true, cycle, until_failure)?
-                && history.stay(State::Equipment, false, cycle, replacement.draw(dice)?)?)
+                && history.stay(State::Equipment, false, cycle, replacement.draw(rng)?)?)
             {
                 return Ok(false);
             }

@@ -159,14 +159,14 @@ fn add_each<T: Copy + std::ops::AddAssign>(sums: &mut [T], terms: &[T]) {
 }
 
 impl Total for Tally<'_> {
-    fn lanes(&self) -> usize {
-        const BYTES_FOR_ALL_LANES: usize = 1_000_000_000;
+    fn accumulators(&self) -> usize {
+        const BYTES_FOR_ALL: usize = 1_000_000_000;
         // Later histories may reach more cycles than those seen so far.
         let bytes_per_time = size_of::<Changes>() + 2 * self.by_cycle.len() * size_of::<ByState<i32>>();
         let bytes = bytes_per_time * self.changes.len();
         // Several lanes to a thread even out the load, where they are cheap.
         let wanted = rayon::current_num_threads() * if bytes < 1_000_000 { 16 } else { 1 };
-        wanted.min(BYTES_FOR_ALL_LANES / bytes)
+        wanted.min(BYTES_FOR_ALL / bytes)
     }
 
     fn merge(&mut self, other: Self) {
@@ -185,7 +185,7 @@ impl Total for Tally<'_> {
 
 impl History<'_, '_> {
     /// Nothing that happens later than this from now is seen.
-    pub(super) fn patience(&self) -> f64 {
+    pub(super) fn time_left(&self) -> f64 {
         self.tally.plan.horizon() * (1.0 + 2.0 * TIE) - self.time
     }
 
@@ -219,11 +219,11 @@ impl History<'_, '_> {
         }
         if times[self.point] < due {
             // The next time is often near, so the search widens from here.
-            let mut reach = 1;
-            while times.get(self.point + reach).is_some_and(|&later| later < due) {
-                reach *= 4;
+            let mut stride = 1;
+            while times.get(self.point + stride).is_some_and(|&later| later < due) {
+                stride *= 4;
             }
-            let near = &times[self.point..times.len().min(self.point + reach)];
+            let near = &times[self.point..times.len().min(self.point + stride)];
             self.point += near.partition_point(|&later| later < due);
         }
         let (before, next) = (self.point.checked_sub(1).map_or(0.0, |point| times[point]), times[self.point]);

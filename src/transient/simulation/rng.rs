@@ -4,6 +4,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Binomial, Exp1, Gamma, StandardNormal};
 
+use crate::context::{check_cancelled, option};
+use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Shocks, Working};
@@ -11,8 +13,11 @@ use crate::model::wear::Process;
 use crate::numerics::digits::grouped;
 use crate::numerics::search::bisect;
 
+/// About a millisecond's worth: how often a simulation looks whether it is cancelled.
+const DRAWS_BETWEEN_CHECKS: usize = 1 << 16;
+
 /// The random numbers of one block of histories.
-pub(super) struct Dice {
+pub(super) struct Rng {
     random: Xoshiro256PlusPlus,
     draws: usize,
     budget: usize,
@@ -20,7 +25,7 @@ pub(super) struct Dice {
     allowance: usize,
 }
 
-impl Dice {
+impl Rng {
     /// Each `stream` of a seed is independent of the others.
     pub(super) fn new(seed: u64, stream: usize, budget: usize, allowance: usize) -> Self {
         let scrambled: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
@@ -34,16 +39,22 @@ impl Dice {
 
     fn spend(&mut self) -> Result<()> {
         self.draws += 1;
+        if self.draws.is_multiple_of(DRAWS_BETWEEN_CHECKS) {
+            check_cancelled()?;
+        }
         if self.draws > self.budget { Err(self.exhausted()) } else { Ok(()) }
     }
 
     #[cold]
     fn exhausted(&self) -> Error {
         Error::limit(
+            Quantity::Events,
+            self.allowance as f64,
             "a simulated history of this model has too many events",
             format!(
-                "{} events in each on average: use fewer --paths, a shorter span of time, or another method",
-                grouped(self.allowance)
+                "{} events in each on average: use fewer {} or a shorter span of time",
+                grouped(self.allowance),
+                option("paths")
             ),
         )
     }
@@ -72,23 +83,23 @@ impl Sampler {
         Self { law: law.clone(), gamma }
     }
 
-    pub(super) fn draw(&self, dice: &mut Dice) -> Result<f64> {
-        self.draw_at_scale(dice, self.law.scale())
+    pub(super) fn draw(&self, rng: &mut Rng) -> Result<f64> {
+        self.draw_at_scale(rng, self.law.scale())
     }
 
-    fn draw_at_scale(&self, dice: &mut Dice, scale: f64) -> Result<f64> {
-        dice.spend()?;
+    fn draw_at_scale(&self, rng: &mut Rng, scale: f64) -> Result<f64> {
+        rng.spend()?;
         if scale == 0.0 || scale.is_infinite() {
             return Ok(scale);
         }
         let at_unit_scale = match self.law.shape() {
-            Shape::Exponential => dice.exponential(),
-            Shape::Weibull { shape } => dice.exponential().powf(shape.recip()),
-            Shape::Gamma(shape) => self.gamma.map_or(shape.shape(), |gamma| dice.random.sample(gamma)),
-            Shape::Lognormal { sigma } => (sigma * dice.random.sample::<f64, _>(StandardNormal)).exp(),
-            Shape::Uniform { half_width } => 1.0 + half_width * (2.0 * dice.random.random::<f64>() - 1.0),
+            Shape::Exponential => rng.exponential(),
+            Shape::Weibull { shape } => rng.exponential().powf(shape.recip()),
+            Shape::Gamma(shape) => self.gamma.map_or(shape.shape(), |gamma| rng.random.sample(gamma)),
+            Shape::Lognormal { sigma } => (sigma * rng.random.sample::<f64, _>(StandardNormal)).exp(),
+            Shape::Uniform { half_width } => 1.0 + half_width * (2.0 * rng.random.random::<f64>() - 1.0),
             Shape::Deterministic => 1.0,
-            Shape::Hazard(table) => table.time_of_total(dice.exponential()),
+            Shape::Hazard(table) => table.time_of_total(rng.exponential()),
         };
         Ok(scale * at_unit_scale)
     }
@@ -117,18 +128,18 @@ impl<'a> WornSampler<'a> {
         Ok(self.duration.law.scale() * self.duration.wear.mean_factor(cycle))
     }
 
-    pub(super) fn draw(&self, dice: &mut Dice, cycle: usize) -> Result<f64> {
+    pub(super) fn draw(&self, rng: &mut Rng, cycle: usize) -> Result<f64> {
         let first = self.duration.law.scale();
         let scale = match self.duration.wear {
             _ if first == 0.0 => return Ok(0.0),
             Process::None => first,
             Process::ExtendedGeometric { ratio, wear_probability } => {
                 let repairs = Binomial::new(cycle as u64 - 1, wear_probability);
-                first * ratio.powf(-(repairs.map_or(0, |repairs| dice.random.sample(repairs)) as f64))
+                first * ratio.powf(-(repairs.map_or(0, |repairs| rng.random.sample(repairs)) as f64))
             }
             _ => self.scales.get(cycle - 1).map_or_else(|| self.scale(cycle), |&scale| Ok(scale))?,
         };
-        self.sampler.draw_at_scale(dice, scale)
+        self.sampler.draw_at_scale(rng, scale)
     }
 }
 
@@ -146,20 +157,20 @@ impl<'a> WorkSampler<'a> {
         }
     }
 
-    /// A period longer than `patience` may be given as infinite. It is never exactly 0, so that
+    /// A period longer than `time_left` may be given as infinite. It is never exactly 0, so that
     /// whatever takes no time at all comes first.
-    pub(super) fn draw(&self, dice: &mut Dice, cycle: usize, patience: f64) -> Result<f64> {
+    pub(super) fn draw(&self, rng: &mut Rng, cycle: usize, time_left: f64) -> Result<f64> {
         let length = match self {
-            Self::Timed(sampler) => sampler.draw(dice, cycle)?,
+            Self::Timed(sampler) => sampler.draw(rng, cycle)?,
             Self::Shocks(shocks, _) if shocks.deadly_probability(cycle) == 0.0 => f64::INFINITY,
             Self::Shocks(shocks, gaps) => {
                 let (threshold, mut total) = (shocks.threshold(cycle), 0.0);
                 loop {
-                    let gap = gaps.draw(dice)?;
+                    let gap = gaps.draw(rng)?;
                     total += gap;
                     if gap < threshold {
                         break total;
-                    } else if total > patience {
+                    } else if total > time_left {
                         break f64::INFINITY;
                     }
                 }
@@ -184,24 +195,24 @@ impl Remainder {
         Ok(Self { laws: laws.collect() })
     }
 
-    pub(super) fn draw(&self, dice: &mut Dice) -> Result<f64> {
+    pub(super) fn draw(&self, rng: &mut Rng) -> Result<f64> {
         const TRIES: usize = 16;
-        let pick: f64 = dice.random.random();
+        let pick: f64 = rng.random.random();
         let place = self.laws.partition_point(|(so_far, _)| *so_far <= pick).min(self.laws.len() - 1);
         let sampler = &self.laws[place].1;
         let law = &sampler.law;
         if law.scaled_age() == 0.0 {
-            return sampler.draw(dice);
+            return sampler.draw(rng);
         }
         let age = law.scaled_age() * law.scale();
         for _ in 0..TRIES {
-            let whole = sampler.draw(dice)?;
+            let whole = sampler.draw(rng)?;
             if whole > age {
                 return Ok(whole - age);
             }
         }
         // Deep in the tail hardly any draw gets that far, so the survival function is inverted.
-        let level = (-dice.exponential()).exp();
+        let level = (-rng.exponential()).exp();
         let is_past = |length| law.survival(length) <= level;
         let mut long_enough = age;
         while long_enough < f64::MAX && !is_past(long_enough) {

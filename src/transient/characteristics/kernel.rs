@@ -23,7 +23,7 @@ pub(super) enum Status {
 
 /// Laws are in cells. A profile is either a measure, for a flow, or a probability, for a state.
 #[derive(Debug, Clone)]
-pub(super) enum Profile {
+pub(super) enum Kernel {
     /// The measure of a duration's end, within a range.
     End(Distribution, Range<f64>),
     /// The probability that a duration is still running, within a range.
@@ -49,7 +49,7 @@ fn laws(mixture: &Mixture) -> impl Iterator<Item = &Distribution> + Clone {
     mixture.iter().map(|(_, law)| law)
 }
 
-impl Profile {
+impl Kernel {
     /// (rate, weight) if the profile is that weight times the exponential density of that rate.
     pub(super) fn as_exponential(&self) -> Option<(f64, f64)> {
         let (Self::End(law, range) | Self::Running(law, range)) = self else { return None };

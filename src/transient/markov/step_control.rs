@@ -4,8 +4,10 @@
 //! absolute errors, so the errors of the steps add up to a bound. For the same reason a step of a
 //! given length is no less accurate later on, and need not be checked each time.
 
-use super::chain::Progress;
+use super::chain::ChainState;
 use super::stepper::Stepper;
+use crate::context::check_cancelled;
+use crate::error::Quantity;
 use crate::error::{Error, Result};
 
 /// About ten seconds of work. A run that is expected to take half of it is not begun.
@@ -20,33 +22,34 @@ const STEPS_PER_CHECK: usize = 12;
 
 /// What the last check found.
 #[derive(Debug, Clone, Copy, Default)]
-struct Trust {
+struct LastCheck {
     length: f64,
     error: f64,
     steps_left: usize,
 }
 
-pub(super) struct March<'a> {
+pub(super) struct StepControl<'a> {
     stepper: Box<dyn Stepper + 'a>,
     /// The error that a step should stay within.
     aim: f64,
     proposal: f64,
-    trust: Trust,
+    last_check: LastCheck,
     operations: usize,
 }
 
 fn too_much_work() -> Error {
     Error::limit(
+        Quantity::Work,
+        MAX_OPERATIONS as f64,
         "the Markov chain of this model takes too much work",
-        "what can be solved in seconds: use a shorter horizon, fewer points or Erlang phases, a looser \
-         tolerance, or --method simulation",
+        "what can be solved in seconds: use a shorter horizon, fewer points or Erlang phases, or a looser tolerance",
     )
 }
 
-impl<'a> March<'a> {
+impl<'a> StepControl<'a> {
     pub(super) fn new(stepper: Box<dyn Stepper + 'a>, tolerance: f64) -> Self {
         let proposal = stepper.longest().min(1.0 / 16.0);
-        Self { stepper, aim: 1e-4 * tolerance, proposal, trust: Trust::default(), operations: 0 }
+        Self { stepper, aim: 1e-4 * tolerance, proposal, last_check: LastCheck::default(), operations: 0 }
     }
 
     /// Refuses at once a run with this many `stops` and `cycles` that would not end soon.
@@ -62,38 +65,39 @@ impl<'a> March<'a> {
 
     /// To be called before going on from an earlier time, where the last check does not hold.
     pub(super) fn rewind(&mut self) {
-        self.trust = Trust::default();
+        self.last_check = LastCheck::default();
     }
 
-    pub(super) fn advance(&mut self, progress: &mut Progress, to: f64) -> Result<()> {
+    pub(super) fn advance(&mut self, state: &mut ChainState, to: f64) -> Result<()> {
         let slack = 2.0 * f64::EPSILON * to;
-        while to - progress.time > 2.0 * slack {
-            let steps = ((to - progress.time) / self.proposal * (1.0 - 1e-9)).ceil();
-            let length = self.stepper.cheapest_near((to - progress.time) / steps, slack / steps);
-            if self.trust.steps_left > 0 && length <= self.trust.length * (1.0 + 1e-9) {
-                self.step(progress, length)?;
-                progress.error += self.trust.error;
-                self.trust.steps_left -= 1;
+        while to - state.time > 2.0 * slack {
+            let steps = ((to - state.time) / self.proposal * (1.0 - 1e-9)).ceil();
+            let length = self.stepper.cheapest_near((to - state.time) / steps, slack / steps);
+            if self.last_check.steps_left > 0 && length <= self.last_check.length * (1.0 + 1e-9) {
+                self.step(state, length)?;
+                state.error += self.last_check.error;
+                self.last_check.steps_left -= 1;
             } else {
-                self.try_step(progress, length)?;
+                self.try_step(state, length)?;
             }
         }
         Ok(())
     }
 
-    fn step(&mut self, progress: &mut Progress, length: f64) -> Result<()> {
+    fn step(&mut self, state: &mut ChainState, length: f64) -> Result<()> {
+        check_cancelled()?;
         if self.operations > MAX_OPERATIONS || length < 1e-200 {
             return Err(too_much_work());
         }
-        self.operations += self.stepper.step(progress, length)?;
-        progress.time += length;
-        progress.error += ROUNDING_PER_STEP;
+        self.operations += self.stepper.step(state, length)?;
+        state.time += length;
+        state.error += ROUNDING_PER_STEP;
         Ok(())
     }
 
     /// Takes the step if it passes its check, and proposes the next length either way.
-    fn try_step(&mut self, progress: &mut Progress, length: f64) -> Result<()> {
-        let (mut whole, mut halves) = (progress.clone(), progress.clone());
+    fn try_step(&mut self, state: &mut ChainState, length: f64) -> Result<()> {
+        let (mut whole, mut halves) = (state.clone(), state.clone());
         self.step(&mut whole, length)?;
         self.step(&mut halves, 0.5 * length)?;
         self.step(&mut halves, 0.5 * length)?;
@@ -101,10 +105,9 @@ impl<'a> March<'a> {
         let allowed = self.aim.max(3.0 * NOISE);
         let factor = 0.85 * (allowed / error).powf(f64::from(self.stepper.order() + 1).recip());
         if error <= allowed {
-            *progress =
-                Progress { time: whole.time, error: halves.error + error / GAIN_OF_HALVING, ..halves };
-            self.trust =
-                Trust { length, error, steps_left: if error <= self.aim { STEPS_PER_CHECK } else { 0 } };
+            *state = ChainState { time: whole.time, error: halves.error + error / GAIN_OF_HALVING, ..halves };
+            self.last_check =
+                LastCheck { length, error, steps_left: if error <= self.aim { STEPS_PER_CHECK } else { 0 } };
             let growth = if error < NOISE { factor.max(1.5) } else { factor };
             // A slightly longer step is not worth a new check and new factors.
             if growth > 1.2 {

@@ -5,14 +5,14 @@
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
 use super::wear::Trend;
-use super::{MAX_CYCLES, Model, System};
+use super::{MAX_CYCLES, Spec, System};
 
 /// A swing of period p decays as exp(-2π² variance / p²): below 1e-13 from this variance over p².
 const FADED: f64 = 1.5;
 
 /// How fine the detail of A(t) may be. Both are infinite where there is none to miss.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Detail {
+pub(crate) struct Resolution {
     /// The shortest period of a swing.
     pub(crate) period: f64,
     /// The width of the narrowest pulse.
@@ -21,36 +21,38 @@ pub(crate) struct Detail {
 
 /// Details, each after the time until which it lasts, in order of that time.
 #[derive(Debug)]
-pub(crate) struct Ripples(Vec<(f64, Detail)>);
+pub(crate) struct ResolutionLimits(Vec<(f64, Resolution)>);
 
-impl Ripples {
-    fn new(mut ripples: Vec<(f64, Detail)>) -> Self {
-        ripples.retain(|(until, _)| !until.is_nan());
-        ripples.sort_by(|a, b| a.0.total_cmp(&b.0));
+impl ResolutionLimits {
+    fn new(mut resolutions: Vec<(f64, Resolution)>) -> Self {
+        resolutions.retain(|(until, _)| !until.is_nan());
+        resolutions.sort_by(|a, b| a.0.total_cmp(&b.0));
         // What lasts until later is there earlier too.
-        for index in (1..ripples.len()).rev() {
-            let (later, earlier) = (ripples[index].1, &mut ripples[index - 1].1);
-            *earlier =
-                Detail { period: earlier.period.min(later.period), width: earlier.width.min(later.width) };
+        for index in (1..resolutions.len()).rev() {
+            let (later, earlier) = (resolutions[index].1, &mut resolutions[index - 1].1);
+            *earlier = Resolution {
+                period: earlier.period.min(later.period),
+                width: earlier.width.min(later.width),
+            };
         }
-        Self(ripples)
+        Self(resolutions)
     }
 
     #[inline]
-    pub(crate) fn at(&self, time: f64) -> Detail {
+    pub(crate) fn at(&self, time: f64) -> Resolution {
         let alive = self.0.get(self.0.partition_point(|&(until, _)| until < time));
-        alive.map_or(Detail { period: f64::INFINITY, width: f64::INFINITY }, |&(_, detail)| detail)
+        alive.map_or(Resolution { period: f64::INFINITY, width: f64::INFINITY }, |&(_, detail)| detail)
     }
 }
 
 /// The typical length of some durations in a row, and its variance, in units of the horizon.
 #[derive(Debug, Clone, Copy, Default)]
-struct Beat {
+struct MeanAndVariance {
     length: f64,
     variance: f64,
 }
 
-impl Beat {
+impl MeanAndVariance {
     fn of(law: &Distribution, factor: f64) -> Self {
         let ((centre, spread), scale) = (law.shape().centre_and_spread(), law.stretched(factor).scale());
         Self { length: centre * scale, variance: if spread > 0.0 { (spread * scale).powi(2) } else { 0.0 } }
@@ -61,18 +63,18 @@ impl Beat {
     }
 }
 
-impl Model {
+impl Spec {
     /// The working period of `cycle`, and all of the cycle that always happens.
-    fn beats(&self, cycle: usize, horizon: f64) -> (Beat, Beat) {
+    fn cycle_moments(&self, cycle: usize, horizon: f64) -> (MeanAndVariance, MeanAndVariance) {
         let of = |duration: &Duration| {
-            Beat::of(&duration.law, duration.wear.mean_factor(cycle).max(0.0) / horizon)
+            MeanAndVariance::of(&duration.law, duration.wear.mean_factor(cycle).max(0.0) / horizon)
         };
         let working = match &self.working {
             Working::Timed(duration) => of(duration),
-            Working::Shocks(shocks) => Beat::of(&shocks.gap, horizon.recip()),
+            Working::Shocks(shocks) => MeanAndVariance::of(&shocks.gap, horizon.recip()),
         };
         let outage = match self.is_last_cycle(cycle) {
-            true => Beat::of(&self.replacement, horizon.recip()),
+            true => MeanAndVariance::of(&self.replacement, horizon.recip()),
             false if self.delay_probability < 1.0 => of(&self.repair),
             false => of(&self.delay).then(of(&self.repair)),
         };
@@ -85,7 +87,7 @@ impl Model {
     }
 
     /// The ripples up to `horizon`.
-    pub(crate) fn ripples(&self, horizon: f64) -> Ripples {
+    pub(crate) fn resolution_limits(&self, horizon: f64) -> ResolutionLimits {
         let repeats = self.policy.failures.or((!self.wears()).then_some(1));
         let grows = |duration: &Duration| {
             !matches!(duration.wear.trend(duration.law.mean()), Some(Trend::Vanishing | Trend::Constant(_)))
@@ -96,34 +98,34 @@ impl Model {
             .into_iter()
             .chain(self.equipment.iter().map(|tools| &tools.replacement));
         let least = outages
-            .map(|law| Beat::of(law, horizon.recip()).variance)
+            .map(|law| MeanAndVariance::of(law, horizon.recip()).variance)
             .filter(|&variance| variance > 0.0)
             .fold(f64::INFINITY, f64::min);
-        let detail = |period: f64, variance: f64| Detail {
+        let detail = |period: f64, variance: f64| Resolution {
             period: period * horizon,
             width: if variance > 0.0 { variance } else { least }.sqrt() * horizon,
         };
 
-        let (mut ripples, mut elapsed, mut so_far, mut shortest) =
-            (Vec::new(), 0.0, Beat::default(), f64::INFINITY);
+        let (mut resolutions, mut elapsed, mut so_far, mut shortest) =
+            (Vec::new(), 0.0, MeanAndVariance::default(), f64::INFINITY);
         for cycle in if repeats.is_some() { 1 } else { self.start.cycle }..=repeats.unwrap_or(MAX_CYCLES) {
-            let (working, whole) = self.beats(cycle, horizon);
+            let (working, whole) = self.cycle_moments(cycle, horizon);
             elapsed += self.cycle_length(cycle).unwrap_or(f64::INFINITY);
             if so_far.variance < FADED * whole.length.powi(2) {
-                ripples.push((elapsed, detail(whole.length, so_far.variance + working.variance)));
+                resolutions.push((elapsed, detail(whole.length, so_far.variance + working.variance)));
             } else if !may_return {
                 break;
             }
             (so_far, shortest) = (so_far.then(whole), shortest.min(whole.length));
             if elapsed > 2.0 * horizon {
-                return Ripples::new(ripples);
+                return ResolutionLimits::new(resolutions);
             }
         }
         // Life after life, the variance grows in step with the time.
         let lasting = |period: f64| {
             (elapsed * FADED * period * period / so_far.variance, detail(period, so_far.variance))
         };
-        ripples.extend([shortest, so_far.length].map(lasting).into_iter().filter(|_| repeats.is_some()));
-        Ripples::new(ripples)
+        resolutions.extend([shortest, so_far.length].map(lasting).into_iter().filter(|_| repeats.is_some()));
+        ResolutionLimits::new(resolutions)
     }
 }

@@ -2,9 +2,9 @@
 
 use super::duration::{Duration, Working};
 use super::wear::Trend;
-use super::{MAX_CYCLES, Model, Start};
+use super::{MAX_CYCLES, Spec, Start};
 
-impl Model {
+impl Spec {
     /// What a user is told where probability is lost to an explosion.
     pub(crate) const EXPLOSION: &str = "every duration shrinks to nothing, so infinitely many failures fit in \
         finite time. The probability of that is reported as truncated, and the failures are counted only up to \

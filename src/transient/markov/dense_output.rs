@@ -3,8 +3,8 @@
 
 use std::f64::consts::PI;
 
-use super::chain::{Chain, Progress};
-use super::march::March;
+use super::chain::{Chain, ChainState};
+use super::step_control::StepControl;
 use crate::error::Result;
 use crate::model::state::ByState;
 use crate::transient::request::Plan;
@@ -13,16 +13,16 @@ use crate::transient::trajectory::Snapshot;
 const DEGREE: usize = 16;
 /// With fewer times than this, stepping to each is as cheap.
 const MANY_TIMES: usize = 500;
-const SHORTEST_STRETCH: usize = 128;
+const FEWEST_INTERPOLATED: usize = 128;
 
-pub(super) struct Sampler<'a> {
+pub(super) struct DenseOutput<'a> {
     pub(super) chain: &'a Chain<'a>,
-    pub(super) march: March<'a>,
+    pub(super) step_control: StepControl<'a>,
     pub(super) plan: &'a Plan,
 }
 
 /// The snapshots at the Chebyshev points of one stretch, its ends included.
-struct Stretch {
+struct Interpolant {
     times: Vec<f64>,
     snapshots: Vec<Snapshot>,
 }
@@ -37,7 +37,7 @@ fn angle(point: usize) -> f64 {
     PI * point as f64 / DEGREE as f64
 }
 
-impl Stretch {
+impl Interpolant {
     fn blend(&self, weight: impl Fn(usize) -> f64) -> Snapshot {
         let by_cycle = vec![ByState::default(); self.snapshots[0].by_cycle.len()];
         let mut sum = Snapshot { by_cycle, ..Snapshot::default() };
@@ -76,62 +76,62 @@ impl Stretch {
     }
 }
 
-impl Sampler<'_> {
-    /// Takes `progress` from time 0 to the horizon.
-    pub(super) fn snapshots(&mut self, progress: &mut Progress) -> Result<Vec<Snapshot>> {
-        self.march.check_work(self.plan.times.len().min(MANY_TIMES), self.chain.cycles_followed())?;
+impl DenseOutput<'_> {
+    /// Takes `state` from time 0 to the horizon.
+    pub(super) fn snapshots(&mut self, state: &mut ChainState) -> Result<Vec<Snapshot>> {
+        self.step_control.check_work(self.plan.times.len().min(MANY_TIMES), self.chain.cycles_followed())?;
         let horizon = self.plan.horizon().max(f64::MIN_POSITIVE);
         let times: Vec<f64> = self.plan.times.iter().map(|time| time / horizon).collect();
         let mut snapshots = Vec::with_capacity(times.len());
-        let mut count = SHORTEST_STRETCH;
+        let mut count = FEWEST_INTERPOLATED;
         while snapshots.len() < times.len() {
             let rest = &times[snapshots.len()..];
             let next = &rest[..count.min(rest.len())];
-            let is_dense = times.len() > MANY_TIMES && next.len() >= SHORTEST_STRETCH;
-            if is_dense && self.interpolate(progress, next, &mut snapshots)? {
+            let is_dense = times.len() > MANY_TIMES && next.len() >= FEWEST_INTERPOLATED;
+            if is_dense && self.interpolate(state, next, &mut snapshots)? {
                 count *= 2;
-            } else if is_dense && count > SHORTEST_STRETCH {
+            } else if is_dense && count > FEWEST_INTERPOLATED {
                 count /= 2;
             } else {
                 for &time in next {
-                    snapshots.push(self.snapshot_at(progress, time)?);
+                    snapshots.push(self.snapshot_at(state, time)?);
                 }
             }
         }
         Ok(snapshots)
     }
 
-    fn snapshot_at(&mut self, progress: &mut Progress, time: f64) -> Result<Snapshot> {
-        self.march.advance(progress, time)?;
-        Ok(self.chain.snapshot(progress, self.plan.by_cycle))
+    fn snapshot_at(&mut self, state: &mut ChainState, time: f64) -> Result<Snapshot> {
+        self.step_control.advance(state, time)?;
+        Ok(self.chain.snapshot(state, self.plan.by_cycle))
     }
 
     /// Adds the snapshots at `times` if one polynomial fits them all. Otherwise it stays at the first time.
     fn interpolate(
         &mut self,
-        progress: &mut Progress,
+        state: &mut ChainState,
         times: &[f64],
         snapshots: &mut Vec<Snapshot>,
     ) -> Result<bool> {
         let (first, last) = (times[0], times[times.len() - 1]);
-        self.march.advance(progress, first)?;
-        let mut trial = progress.clone();
+        self.step_control.advance(state, first)?;
+        let mut trial = state.clone();
         let node = |point| {
             if point == DEGREE { last } else { first + (last - first) * (0.5 * angle(point)).sin().powi(2) }
         };
         let nodes: Vec<f64> = (0..=DEGREE).map(node).collect();
         let found = nodes.iter().map(|&time| self.snapshot_at(&mut trial, time)).collect::<Result<_>>()?;
-        let stretch = Stretch { times: nodes, snapshots: found };
-        let roughness = stretch.roughness();
-        let is_spread = stretch.times.windows(2).all(|pair| pair[1] - pair[0] > 1e-9 * last);
+        let interpolant = Interpolant { times: nodes, snapshots: found };
+        let roughness = interpolant.roughness();
+        let is_spread = interpolant.times.windows(2).all(|pair| pair[1] - pair[0] > 1e-9 * last);
         if !(is_spread && roughness <= (1e-3 * self.plan.tolerance).max(2e-14)) {
-            self.march.rewind();
+            self.step_control.rewind();
             return Ok(false);
         }
         // Interpolation enlarges what the steps of this stretch got wrong by up to 3. Earlier errors are smooth.
-        let error = trial.error + 2.0 * (trial.error - progress.error) + 4.0 * roughness;
-        snapshots.extend(times.iter().map(|&time| Snapshot { error, ..stretch.at(time) }));
-        *progress = trial;
+        let error = trial.error + 2.0 * (trial.error - state.error) + 4.0 * roughness;
+        snapshots.extend(times.iter().map(|&time| Snapshot { error, ..interpolant.at(time) }));
+        *state = trial;
         Ok(true)
     }
 }

@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::equipment::{ByPauses, Series, Tools};
+use super::convolution::Convolution;
+use super::equipment::{ByInterruptions, GridEquipment, Series};
 use super::flow::Flow;
 use super::grid::Grid;
+use super::kernel::Kernel;
 use super::pass::Pass;
-use super::profile::Profile;
-use super::reach::Reach;
-use super::response::Response;
+use super::truncation::Truncation;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
-use crate::model::{Equipment, Model};
+use crate::model::{Equipment, Spec};
 use crate::transient::request::Plan;
 
 const FIRST_CELLS: f64 = 16.0;
@@ -36,14 +36,14 @@ pub(crate) struct Bins<'a> {
 }
 
 /// The bins of each cycle at the plan's horizon, and an estimate of their largest error.
-pub(crate) fn binned(model: &Model, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec<Binned>, f64)> {
-    let (reach, time) = (Reach::new(model, plan)?, plan.horizon());
+pub(crate) fn binned(spec: &Spec, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec<Binned>, f64)> {
+    let (truncation, time) = (Truncation::new(spec, plan)?, plan.horizon());
     let on_cells = |cells: f64| {
-        let grid = Grid::new(time / cells, time, reach.negligible);
-        on_grid(model, plan, &reach, &grid, bins).map(|binned| (binned, grid))
+        let grid = Grid::new(time / cells, time, truncation.negligible);
+        on_grid(spec, plan, &truncation, &grid, bins).map(|binned| (binned, grid))
     };
-    let resolving_ripples = time / model.ripples(time).at(time).period;
-    let mut cells = resolving_ripples.ceil().clamp(FIRST_CELLS, MOST_CELLS as f64 / 2.0);
+    let cells_to_resolve = time / spec.resolution_limits(time).at(time).period;
+    let mut cells = cells_to_resolve.ceil().clamp(FIRST_CELLS, MOST_CELLS as f64 / 2.0);
     let (mut coarse, _) = on_cells(cells)?;
     loop {
         cells *= 2.0;
@@ -57,7 +57,7 @@ pub(crate) fn binned(model: &Model, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec
         };
         let error = values(&fine).iter().zip(values(&coarse)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         if error <= plan.tolerance || 2 * grid.cells > MOST_CELLS || grid.work() > WORK_BUDGET {
-            return Ok((fine, if cells < resolving_ripples { 1.0 } else { error }));
+            return Ok((fine, if cells < cells_to_resolve { 1.0 } else { error }));
         }
         coarse = fine;
     }
@@ -68,34 +68,41 @@ fn ranges(edges: &[f64], grid: &Grid) -> Vec<Range<f64>> {
     (0..edges.len().saturating_sub(1)).map(|bin| edges[bin] / grid.step..end(bin)).collect()
 }
 
-fn on_grid(model: &Model, plan: &Plan, reach: &Reach, grid: &Grid, bins: &Bins<'_>) -> Result<Vec<Binned>> {
+fn on_grid(
+    spec: &Spec,
+    plan: &Plan,
+    truncation: &Truncation,
+    grid: &Grid,
+    bins: &Bins<'_>,
+) -> Result<Vec<Binned>> {
     let now = [grid.cells as f64];
-    let inflows = Pass::new(model, plan, reach, grid, &now).repair_inflows()?;
-    let equipment = model
+    let inflows = Pass::new(spec, plan, truncation, grid, &now).repair_inflows()?;
+    let equipment = spec
         .equipment
         .clone()
         .unwrap_or(Equipment { failure_rate: 0.0, replacement: Distribution::instant() });
-    let tools = Tools::new(&equipment, grid);
-    let waiting_bin = |range| Response::new(Profile::Running(grid.law(&equipment.replacement), range));
-    let waiting_bins: Vec<Response> =
+    let replacement = grid.law(&equipment.replacement);
+    let equipment = GridEquipment::new(&equipment, grid);
+    let waiting_bin = |range| Convolution::new(Kernel::Running(replacement.clone(), range));
+    let waiting_bins: Vec<Convolution> =
         ranges(bins.equipment_edges, grid).into_iter().map(waiting_bin).collect();
     let repair_ranges = ranges(bins.repair_edges, grid);
 
-    let mut prepared: Option<(Series, Vec<Vec<ByPauses>>)> = None;
-    let mut responses: Vec<Vec<Rc<Response>>> = Vec::new();
+    let mut prepared: Option<(Series, Vec<Vec<ByInterruptions>>)> = None;
+    let mut convolutions: Vec<Vec<Rc<Convolution>>> = Vec::new();
     let mut all = Vec::with_capacity(bins.cycles.len());
     for &cycle in bins.cycles {
-        if model.repair.wears() {
-            (prepared, responses) = (None, Vec::new());
+        if spec.repair.wears() {
+            (prepared, convolutions) = (None, Vec::new());
         }
-        let repair = grid.mixture(model.repair.mixture(cycle)?);
+        let repair = grid.mixture(spec.repair.mixture(cycle)?);
         let (series, repair_bins) = prepared.get_or_insert_with(|| {
             let part = |law: &Distribution, range: &Range<f64>| {
-                ByPauses::new(Profile::Running(law.clone(), range.clone()), tools.failure_rate)
+                ByInterruptions::new(Kernel::Running(law.clone(), range.clone()), equipment.failure_rate)
             };
             let bin = |range| repair.iter().map(|(_, law)| part(law, range)).collect();
             (
-                Series::new(repair.clone(), tools.clone(), &mut Default::default()),
+                Series::new(repair.clone(), equipment.clone(), &mut Default::default()),
                 repair_ranges.iter().map(bin).collect(),
             )
         });
@@ -105,9 +112,9 @@ fn on_grid(model: &Model, plan: &Plan, reach: &Reach, grid: &Grid, bins: &Bins<'
         };
         let inflow = inflows.get(cycle - 1).cloned().unwrap_or_else(Flow::default).tidied(grid);
         series.for_each_term(inflow, grid, |pauses, _, delayed| {
-            if pauses == responses.len() {
-                let mixed = |bin: &Vec<ByPauses>| {
-                    Response::mixed(
+            if pauses == convolutions.len() {
+                let mixed = |bin: &Vec<ByInterruptions>| {
+                    Convolution::mixed(
                         repair
                             .iter()
                             .zip(bin)
@@ -115,18 +122,18 @@ fn on_grid(model: &Model, plan: &Plan, reach: &Reach, grid: &Grid, bins: &Bins<'
                             .collect(),
                     )
                 };
-                responses.push(repair_bins.iter().map(mixed).collect());
+                convolutions.push(repair_bins.iter().map(mixed).collect());
             }
             let waited: Vec<Flow> = waiting_bins.iter().map(|bin| bin.carry(delayed, grid)).collect();
-            for (bin, response) in responses[pauses].iter().enumerate() {
-                let moments = response.moments(grid);
+            for (bin, convolution) in convolutions[pauses].iter().enumerate() {
+                let moments = convolution.moments(grid);
                 grid.spend((4 + moments.len()) * waited.len());
-                binned.repair[bin] += moments.convolved_at(&delayed.spread, grid.cells);
+                binned.repair[bin] += moments.convolved_at(&delayed.density, grid.cells);
                 for &atom in &delayed.atoms {
-                    response.read_atom(atom, &now, grid, |_, value, _| binned.repair[bin] += value);
+                    convolution.read_atom(atom, &now, grid, |_, value, _| binned.repair[bin] += value);
                 }
                 for (sum, flow) in binned.equipment[bin].iter_mut().zip(&waited) {
-                    *sum += tools.failure_rate * moments.convolved_at(&flow.spread, grid.cells);
+                    *sum += equipment.failure_rate * moments.convolved_at(&flow.density, grid.cells);
                 }
             }
         })?;

@@ -2,11 +2,13 @@
 
 use super::equipment::MOST_INTERRUPTIONS;
 use super::grid::{Grid, too_many};
+use crate::context::option;
+use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::model::distribution::Shape;
 use crate::model::duration::Duration;
 use crate::model::wear::Process;
-use crate::model::{MAX_CYCLES, Model};
+use crate::model::{MAX_CYCLES, Spec};
 use crate::numerics::digits::grouped;
 use crate::transient::request::Plan;
 
@@ -14,7 +16,7 @@ use crate::transient::request::Plan;
 const MOST_LOOPED_CYCLES: f64 = 1e13;
 
 #[derive(Debug)]
-pub(super) struct Reach {
+pub(super) struct Truncation {
     /// A flow this small into the next cycle is truncated.
     pub(super) cutoff: f64,
     /// What each cycle may lose to a series that is cut short.
@@ -29,16 +31,22 @@ pub(super) struct Reach {
 
 pub(super) fn too_many_cycles() -> Error {
     let limit = format!(
-        "{} cycles: shorten the horizon, add a policy, fix --cycles, or solve by another method",
-        grouped(MAX_CYCLES)
+        "{} cycles: shorten the horizon, add a policy, or fix {}",
+        grouped(MAX_CYCLES),
+        option("cycles")
     );
-    Error::limit("this horizon needs more cycles than can be followed", limit)
+    Error::limit(
+        Quantity::Cycles,
+        MAX_CYCLES as f64,
+        "this horizon needs more cycles than can be followed",
+        limit,
+    )
 }
 
 /// About how many terms the series over equipment failures takes in the first repair.
-fn series_terms(model: &Model, plan: &Plan, negligible: f64) -> f64 {
-    let (repair, horizon) = (&model.repair, plan.horizon());
-    let Some(equipment) = model.equipment.as_ref().filter(|_| *repair.law.shape() != Shape::Exponential)
+fn series_terms(spec: &Spec, plan: &Plan, negligible: f64) -> f64 {
+    let (repair, horizon) = (&spec.repair, plan.horizon());
+    let Some(equipment) = spec.equipment.as_ref().filter(|_| *repair.law.shape() != Shape::Exponential)
     else {
         return 0.0;
     };
@@ -52,44 +60,44 @@ fn series_terms(model: &Model, plan: &Plan, negligible: f64) -> f64 {
     (equipment.failure_rate * longest.min(horizon)).min(horizon / equipment.replacement.mean())
 }
 
-impl Reach {
+impl Truncation {
     /// Refuses at once a horizon that the means show to be out of reach.
-    pub(super) fn new(model: &Model, plan: &Plan) -> Result<Self> {
+    pub(super) fn new(spec: &Spec, plan: &Plan) -> Result<Self> {
         let can_wear_away =
             |duration: &Duration| matches!(duration.wear, Process::ArithmeticGeometric { .. });
-        let mut reach = Self {
+        let mut truncation = Self {
             cutoff: 1e-3 * plan.tolerance,
             negligible: 0.0,
-            cycles_repeat: !model.wears()
-                && model.policy.failures.is_none()
+            cycles_repeat: !spec.wears()
+                && spec.policy.failures.is_none()
                 && !plan.by_cycle
                 && plan.cycles.is_none(),
-            explodes: model.explodes() && plan.cycles.is_none(),
+            explodes: spec.explodes() && plan.cycles.is_none(),
             last_cycle: plan.cycles,
-            may_wear_away: model.durations().any(can_wear_away),
+            may_wear_away: spec.durations().any(can_wear_away),
         };
-        let cycles = reach.expected_cycles(model, plan)?;
-        reach.negligible = (reach.cutoff / cycles).max(1e-17);
-        if series_terms(model, plan, reach.negligible) > MOST_INTERRUPTIONS as f64 {
+        let cycles = truncation.expected_cycles(spec, plan)?;
+        truncation.negligible = (truncation.cutoff / cycles).max(1e-17);
+        if series_terms(spec, plan, truncation.negligible) > MOST_INTERRUPTIONS as f64 {
             return Err(too_many("equipment failures in one repair"));
         }
-        Ok(reach)
+        Ok(truncation)
     }
 
-    fn expected_cycles(&self, model: &Model, plan: &Plan) -> Result<f64> {
-        let first = if model.policy.failures.is_some() { 1 } else { model.start.cycle };
+    fn expected_cycles(&self, spec: &Spec, plan: &Plan) -> Result<f64> {
+        let first = if spec.policy.failures.is_some() { 1 } else { spec.start.cycle };
         let mut elapsed = 0.0;
         for cycle in first..=MAX_CYCLES {
             let count = (cycle - first + 1) as f64;
-            elapsed += model.cycle_length(cycle).unwrap_or(f64::INFINITY);
-            if elapsed > plan.horizon() || self.last_cycle == Some(cycle) && !model.is_last_cycle(cycle) {
+            elapsed += spec.cycle_length(cycle).unwrap_or(f64::INFINITY);
+            if elapsed > plan.horizon() || self.last_cycle == Some(cycle) && !spec.is_last_cycle(cycle) {
                 return Ok(count);
             }
-            if model.is_last_cycle(cycle) || self.cycles_repeat {
+            if spec.is_last_cycle(cycle) || self.cycles_repeat {
                 let cycles = count * plan.horizon() / elapsed;
                 return if cycles < MOST_LOOPED_CYCLES { Ok(cycles) } else { Err(too_many("cycles")) };
             }
-            if self.explodes && model.time_left_before_explosion(cycle) < self.cutoff * elapsed {
+            if self.explodes && spec.time_left_before_explosion(cycle) < self.cutoff * elapsed {
                 return Ok(count);
             }
         }
@@ -97,19 +105,19 @@ impl Reach {
     }
 
     /// Whether a flow into `cycle` is to be followed.
-    pub(super) fn follows(&self, model: &Model, cycle: usize, grid: &Grid) -> bool {
+    pub(super) fn follows(&self, spec: &Spec, cycle: usize, grid: &Grid) -> bool {
         let is_over = self.explodes
-            && cycle > model.start.cycle
-            && model.time_left_before_explosion(cycle) < self.cutoff * grid.step;
+            && cycle > spec.start.cycle
+            && spec.time_left_before_explosion(cycle) < self.cutoff * grid.step;
         !is_over && self.last_cycle.is_none_or(|last| cycle <= last)
     }
 
     /// Fails if wear has used up a duration of `cycle`, before any of its stages has run.
-    pub(super) fn check_laws(&self, model: &Model, cycle: usize) -> Result<()> {
+    pub(super) fn check_laws(&self, spec: &Spec, cycle: usize) -> Result<()> {
         if self.may_wear_away {
-            model.working_usage(cycle)?;
-            if !model.is_last_cycle(cycle) {
-                model.outage_usage(cycle)?;
+            spec.working_usage(cycle)?;
+            if !spec.is_last_cycle(cycle) {
+                spec.outage_usage(cycle)?;
             }
         }
         Ok(())

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::flow::{Atom, Flow};
 use super::grid::{Grid, SAME_TIME};
-use super::profile::{PANEL_COST, Profile, Sample};
+use super::kernel::{Kernel, PANEL_COST, Sample};
 use crate::numerics::cells::{Decay, Moments, Recurrence, Signal, Toeplitz};
 use crate::numerics::quadrature::{NODES, Panels};
 use crate::numerics::special::Poisson;
@@ -15,7 +15,7 @@ use crate::numerics::special::Poisson;
 /// A profile with its quadrature, which several responses can share.
 #[derive(Debug)]
 pub(super) struct Sampled {
-    profile: Profile,
+    kernel: Kernel,
     panels: OnceCell<Panels>,
     /// Each after the probability of no interruption at its nodes, which every count of them needs.
     samples: OnceCell<Vec<([f64; NODES], Sample)>>,
@@ -33,12 +33,12 @@ pub(super) struct Interruptions {
 enum Source {
     Plain(Sampled),
     Interrupted(Rc<Sampled>, Interruptions),
-    Mixed(Vec<(f64, Rc<Response>)>),
+    Mixed(Vec<(f64, Rc<Convolution>)>),
 }
 
 /// Its moments and its map are worked out when first needed, and kept.
 #[derive(Debug)]
-pub(super) struct Response {
+pub(super) struct Convolution {
     source: Source,
     moments: OnceCell<Moments>,
     map: OnceCell<Map>,
@@ -51,31 +51,31 @@ enum Map {
 }
 
 impl Sampled {
-    fn new(profile: Profile) -> Self {
-        Self { profile, panels: OnceCell::new(), samples: OnceCell::new() }
+    fn new(kernel: Kernel) -> Self {
+        Self { kernel, panels: OnceCell::new(), samples: OnceCell::new() }
     }
 
     /// With panels fine enough for up to `most` interruptions at `rate`.
-    pub(super) fn for_interruptions(profile: Profile, rate: f64, most: usize) -> Rc<Self> {
+    pub(super) fn for_interruptions(kernel: Kernel, rate: f64, most: usize) -> Rc<Self> {
         // In the square root of its mean, every Poisson probability is a bump of width 1/2.
         let last_root = Interruptions::roots(most).end;
-        let panels = profile.panels().up_to(last_root * last_root / rate);
+        let panels = kernel.panels().up_to(last_root * last_root / rate);
         let end = panels.end();
         let knots = (1..)
             .map(|index| (1.5 * f64::from(index)).powi(2) / rate)
             .take_while(|&knot| knot < end && knot > 0.0);
-        Rc::new(Self { panels: panels.split_at(knots).into(), ..Self::new(profile) })
+        Rc::new(Self { panels: panels.split_at(knots).into(), ..Self::new(kernel) })
     }
 
     fn panels(&self) -> &Panels {
-        self.panels.get_or_init(|| self.profile.panels())
+        self.panels.get_or_init(|| self.kernel.panels())
     }
 
     /// The moments of the profile's density, begun at `offset`.
     fn moments(&self, interruptions: Option<&Interruptions>, offset: f64, grid: &Grid) -> Moments {
         let mut moments = Moments::default();
         let Some(interruptions) = interruptions else {
-            for sample in self.profile.sample(self.panels(), offset, grid) {
+            for sample in self.kernel.sample(self.panels(), offset, grid) {
                 moments.add_panel(sample.cell, &sample.positions, &sample.masses);
             }
             return moments;
@@ -84,7 +84,7 @@ impl Sampled {
             let undisturbed = |sample: Sample| {
                 (sample.elapsed.map(|elapsed| (-interruptions.rate * elapsed).exp()), sample)
             };
-            self.profile.sample(self.panels(), offset, grid).into_iter().map(undisturbed).collect::<Vec<_>>()
+            self.kernel.sample(self.panels(), offset, grid).into_iter().map(undisturbed).collect::<Vec<_>>()
         };
         let shifted = (offset != 0.0).then(sample);
         let likely = interruptions.likely_times();
@@ -121,13 +121,13 @@ impl Interruptions {
     }
 }
 
-impl Response {
+impl Convolution {
     fn from_source(source: Source) -> Self {
         Self { source, moments: OnceCell::new(), map: OnceCell::new() }
     }
 
-    pub(super) fn new(profile: Profile) -> Self {
-        Self::from_source(Source::Plain(Sampled::new(profile)))
+    pub(super) fn new(kernel: Kernel) -> Self {
+        Self::from_source(Source::Plain(Sampled::new(kernel)))
     }
 
     pub(super) fn interrupted(sampled: Rc<Sampled>, interruptions: Interruptions) -> Self {
@@ -158,7 +158,7 @@ impl Response {
 
     fn as_exponential(&self) -> Option<(f64, f64)> {
         match &self.source {
-            Source::Plain(sampled) => sampled.profile.as_exponential(),
+            Source::Plain(sampled) => sampled.kernel.as_exponential(),
             _ => None,
         }
     }
@@ -186,7 +186,7 @@ impl Response {
                 |time| weight * interruptions.map_or(1.0, |interruptions| interruptions.probability(time));
             atoms.extend(
                 sampled
-                    .profile
+                    .kernel
                     .atoms()
                     .into_iter()
                     .map(|atom| Atom { mass: atom.mass * share(atom.time), ..atom }),
@@ -209,13 +209,13 @@ impl Response {
     }
 
     /// The convolution with a density.
-    pub(super) fn of_spread(&self, spread: &Signal, grid: &Grid) -> Signal {
-        if spread.is_empty() {
+    pub(super) fn of_density(&self, density: &Signal, grid: &Grid) -> Signal {
+        if density.is_empty() {
             return Signal::default();
         }
         match self.map(grid) {
-            Map::Product(map) => grid.apply(map, spread),
-            Map::Recurrence(map) => grid.recur(map, spread.clone()),
+            Map::Product(map) => grid.apply(map, density),
+            Map::Recurrence(map) => grid.recur(map, density.clone()),
         }
     }
 
@@ -234,11 +234,11 @@ impl Response {
 
     /// The convolution with a whole flow.
     pub(super) fn carry(&self, inflow: &Flow, grid: &Grid) -> Flow {
-        let mut outflow = Flow::from(self.of_spread(&inflow.spread, grid));
+        let mut outflow = Flow::from(self.of_density(&inflow.density, grid));
         if !inflow.atoms.is_empty() {
             let own_atoms = self.atoms();
             for &atom in &inflow.atoms {
-                outflow.spread.add(&self.of_atom(atom, grid), 1.0);
+                outflow.density.add(&self.of_atom(atom, grid), 1.0);
                 outflow.atoms.extend(
                     own_atoms
                         .iter()
@@ -252,7 +252,7 @@ impl Response {
     /// Whether the probability of a state jumps at some time after it is entered.
     pub(super) fn jumps(&self) -> bool {
         let mut jumps = false;
-        self.for_each_part(1.0, &mut |_, sampled, _| jumps |= !sampled.profile.fixed_lengths().is_empty());
+        self.for_each_part(1.0, &mut |_, sampled, _| jumps |= !sampled.kernel.fixed_lengths().is_empty());
         jumps
     }
 
@@ -269,10 +269,10 @@ impl Response {
         self.for_each_part(atom.mass, &mut |weight, sampled, interruptions| {
             let value = |x| {
                 weight
-                    * sampled.profile.value(x)
+                    * sampled.kernel.value(x)
                     * interruptions.map_or(1.0, |interruptions| interruptions.probability(x))
             };
-            let (panels, jumps) = (sampled.panels(), sampled.profile.fixed_lengths());
+            let (panels, jumps) = (sampled.panels(), sampled.kernel.fixed_lengths());
             let mut before = 0.0;
             for (index, &time) in times.iter().enumerate().skip(first) {
                 let elapsed = time - atom.time;

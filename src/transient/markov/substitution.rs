@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 
 use super::layout::{MAX_CHAIN_STATES, too_large};
 use super::space::{Exit, Node, Rates, Space};
+use crate::context::check_cancelled;
+use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::numerics::elimination::{Flows, Pattern};
 
@@ -14,7 +16,7 @@ use crate::numerics::elimination::{Flows, Pattern};
 const MAX_OPERATIONS: usize = 300_000_000;
 
 /// What a sweep is for. Each array has one entry for each discount rate.
-pub(super) trait Survey<const RATES: usize> {
+pub(super) trait Visitor<const RATES: usize> {
     /// Whether to go on from `node`, which is reached with this discounted probability.
     fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; RATES]) -> bool;
 
@@ -59,32 +61,39 @@ impl<const RATES: usize> Block<RATES> {
     }
 }
 
-struct Sweep<'a, const RATES: usize, S> {
+struct Substitution<'a, const RATES: usize, S> {
     discounts: [f64; RATES],
-    survey: &'a mut S,
+    visitor: &'a mut S,
     pending: BTreeMap<[usize; 2], Block<RATES>>,
     operations: usize,
 }
 
 /// Follows the probability in `seeds` until none that matters is left.
-pub(super) fn sweep<const RATES: usize>(
+pub(super) fn substitute<const RATES: usize>(
     space: &mut Space<'_>,
     discounts: [f64; RATES],
     seeds: impl IntoIterator<Item = (Node, [f64; RATES])>,
-    survey: &mut impl Survey<RATES>,
+    visitor: &mut impl Visitor<RATES>,
 ) -> Result<()> {
-    let mut sweep = Sweep { discounts, survey, pending: BTreeMap::new(), operations: 0 };
+    let mut substitution = Substitution { discounts, visitor, pending: BTreeMap::new(), operations: 0 };
     for (node, amounts) in seeds {
         prepare(space, node.cycles)?;
-        sweep.pending.entry(node.cycles).or_insert_with(|| Block::new(space, node.cycles)).add(node, amounts);
+        substitution
+            .pending
+            .entry(node.cycles)
+            .or_insert_with(|| Block::new(space, node.cycles))
+            .add(node, amounts);
     }
-    while let Some((cycles, block)) = sweep.pending.pop_first() {
+    while let Some((cycles, block)) = substitution.pending.pop_first() {
+        check_cancelled()?;
         prepare(space, cycles)?;
-        sweep.pass_through(space, block)?;
-        if sweep.operations > MAX_OPERATIONS {
+        substitution.pass_through(space, block)?;
+        if substitution.operations > MAX_OPERATIONS {
             return Err(Error::limit(
+                Quantity::Work,
+                MAX_OPERATIONS as f64,
                 format!("the Markov chain of this model still grows in cycle {}", cycles[0]),
-                "what can be solved in seconds: use fewer cycles or Erlang phases, or simulation",
+                "what can be solved in seconds: use fewer cycles or Erlang phases",
             ));
         }
     }
@@ -97,12 +106,12 @@ fn prepare(space: &mut Space<'_>, cycles: [usize; 2]) -> Result<()> {
     if space.layout.modes.len() * branches > MAX_CHAIN_STATES { Err(too_large()) } else { Ok(()) }
 }
 
-impl<const RATES: usize, S: Survey<RATES>> Sweep<'_, RATES, S> {
+impl<const RATES: usize, S: Visitor<RATES>> Substitution<'_, RATES, S> {
     fn pass_through(&mut self, space: &Space<'_>, mut block: Block<RATES>) -> Result<()> {
         let (modes, has_loops) = (space.layout.modes.len(), space.has_loops(block.cycles));
         self.operations += block.amounts.len();
         if has_loops {
-            let matters = |(node, arriving)| self.survey.matters(space, node, arriving);
+            let matters = |(node, arriving)| self.visitor.matters(space, node, arriving);
             if !block.nodes(modes).zip(&block.amounts).any(matters) {
                 return Ok(());
             }
@@ -112,7 +121,7 @@ impl<const RATES: usize, S: Survey<RATES>> Sweep<'_, RATES, S> {
         let mut next: [Option<Block<RATES>>; 3] = [None, None, None];
         for (slot, node) in block.nodes(modes).enumerate() {
             let mut time = block.amounts[slot];
-            if time == [0.0; RATES] || !(has_loops || self.survey.matters(space, node, &time)) {
+            if time == [0.0; RATES] || !(has_loops || self.visitor.matters(space, node, &time)) {
                 continue;
             }
             let rates = space.rates(node);
@@ -120,7 +129,7 @@ impl<const RATES: usize, S: Survey<RATES>> Sweep<'_, RATES, S> {
                 let total = rates.total();
                 time.iter_mut().zip(self.discounts).for_each(|(time, discount)| *time /= discount + total);
             }
-            self.survey.visit(space, node, &rates, &time)?;
+            self.visitor.visit(space, node, &rates, &time)?;
             self.operations += 8;
             let mut outcome = Ok(());
             space.moves(node, &rates, |destination, rate| {
@@ -136,7 +145,7 @@ impl<const RATES: usize, S: Survey<RATES>> Sweep<'_, RATES, S> {
                         };
                         next[place].get_or_insert_with(fetch).add(to, flow);
                     }
-                    Err(exit) if outcome.is_ok() => outcome = self.survey.leave(space, node, exit, &flow),
+                    Err(exit) if outcome.is_ok() => outcome = self.visitor.leave(space, node, exit, &flow),
                     Err(_) => {}
                 }
             });

@@ -1,0 +1,104 @@
+//! What a caller settles for every call that it makes: how to stop it, and how messages name its options.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::error::{Error, Result};
+
+/// Spells an option, given as in `date_order`, with the value to give it if there is one.
+type OptionNames = fn(&str, Option<&str>) -> String;
+
+thread_local! {
+    static CURRENT: RefCell<Option<Context>> = const { RefCell::new(None) };
+}
+
+/// The surroundings of any number of calls. A clone shares its cancellation with the original.
+///
+/// ```
+/// use wearline::{Context, Error, Example, SolveOptions};
+///
+/// let (model, context) = (Example::named("pump")?.model()?, Context::new());
+/// assert!(context.run(|| model.solve(&SolveOptions::new())).is_ok());
+/// context.cancel(); // from any thread, at any time
+/// assert!(matches!(context.run(|| model.solve(&SolveOptions::new())), Err(Error::Cancelled)));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Context {
+    is_cancelled: Arc<AtomicBool>,
+    option_names: Option<OptionNames>,
+}
+
+impl Context {
+    /// One that is not cancelled, and in which messages name options as this library does.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Has messages name options as your users know them. `spell` gets a name such as `date_order`, and
+    /// the value to give it if the message advises one.
+    #[must_use]
+    pub fn option_names(self, spell: fn(&str, Option<&str>) -> String) -> Self {
+        Self { option_names: Some(spell), ..self }
+    }
+
+    /// Makes the calls in [`Self::run`], now and later, stop soon with [`Error::Cancelled`].
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Does `work`, whose calls to this library then follow this context on every thread that they use.
+    pub fn run<T, E: From<Error>>(
+        &self,
+        work: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
+        let outcome = self.enter(work);
+        // A call may have taken a cancelled part for one that it can do without.
+        if self.is_cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled.into()) } else { outcome }
+    }
+
+    /// This thread's context, for a parallel job to [enter](Self::enter).
+    pub(crate) fn current() -> Self {
+        CURRENT.with_borrow(Clone::clone).unwrap_or_default()
+    }
+
+    pub(crate) fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
+        /// Restores the outer context, also after a panic.
+        struct Outer(Option<Context>);
+        impl Drop for Outer {
+            fn drop(&mut self) {
+                CURRENT.set(self.0.take());
+            }
+        }
+        let _outer = Outer(CURRENT.replace(Some(self.clone())));
+        work()
+    }
+}
+
+/// Every loop that can run for long calls this.
+pub(crate) fn check_cancelled() -> Result<()> {
+    let is_cancelled = |context: &Context| context.is_cancelled.load(Ordering::Relaxed);
+    if CURRENT.with_borrow(|current| current.as_ref().is_some_and(is_cancelled)) {
+        return Err(Error::Cancelled);
+    }
+    Ok(())
+}
+
+fn spelt(name: &str, value: Option<&str>) -> String {
+    match (CURRENT.with_borrow(|current| current.as_ref()?.option_names), value) {
+        (Some(spell), _) => spell(name, value),
+        (None, Some(value)) => format!("`{name} = {value}`"),
+        (None, None) => format!("`{name}`"),
+    }
+}
+
+/// An option as a message names it.
+pub(crate) fn option(name: &str) -> String {
+    spelt(name, None)
+}
+
+/// An option with a value, as a message advises it.
+pub(crate) fn setting(name: &str, value: &str) -> String {
+    spelt(name, Some(value))
+}
