@@ -24,7 +24,8 @@
 //! | `Fit::from_path` | A model from a failure log |
 //! | `Model::report` | One HTML page for a colleague |
 //!
-//! [`Render`] writes any result as text, CSV or JSON.
+//! [`Render`] writes any result as text, CSV or JSON. The JSON is what serde makes of the result, and the
+//! results of a model can be read back from it. A [`Context`] lets another thread cancel a call.
 //!
 //! The default features are `fit` (failure logs), `plot` (figures and the report) and `cli` (the
 //! program). The solvers need none of them.
@@ -39,6 +40,7 @@ mod model;
 mod numerics;
 mod output;
 mod policy;
+mod serial;
 mod transient;
 
 pub use context::Context;
@@ -47,14 +49,16 @@ pub use error::{Error, InputError, Quantity, Result};
 pub use fit::{DateOrder, DecimalMark, DurationFit, EventKind, Fit, FitLaw, FitOptions};
 pub use laplace::Transform;
 pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
+/// The arrays that results offer views of.
+pub use ndarray;
 /// A complex number, for [`Model::transform`].
 pub use num_complex::Complex64;
 #[cfg(feature = "plot")]
 pub use output::{Figure, Report, ReportOptions, View};
 pub use output::{Format, Render};
 pub use policy::{
-    Axis, Limit, Optimum, PolicyOptions, PolicyRow, PolicyTable, Sweep, SweepOptions, SweepRow,
+    Axis, Limit, Optimum, PolicyOptions, PolicyOutcome, PolicyRow, PolicyTable, Sweep, SweepOptions, SweepRow,
 };
 pub use transient::{
-    Check, Comparison, CycleDensity, Density, DensityOptions, Method, Solution, SolveOptions,
+    Cause, Check, Comparison, CycleDensity, Density, DensityOptions, Method, Solution, SolveOptions,
 };

@@ -4,16 +4,16 @@ use std::collections::HashMap;
 
 use num_complex::Complex64;
 
-use super::laws::{shock_survival, side_by_side, survival};
+use super::laws::{fails_first, shock_survival, side_by_side, survival};
 use super::points::Points;
 use crate::error::Result;
 use crate::model::costs::Usage;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, Working};
 use crate::model::state::{ByState, MAX_STATES, place};
-use crate::model::{Spec, System};
+use crate::model::{Spec, State, System};
 
-/// The transforms, at one s, of a stretch of a system's history.
+/// The transforms, at one s, of a segment of a system's history.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Segment {
     /// Of the probability of each state.
@@ -22,8 +22,9 @@ pub(crate) struct Segment {
     pub(super) repairing: Complex64,
     /// Of the rates of these events.
     pub(crate) failures: Complex64,
+    pub(crate) outages: Complex64,
     pub(super) replacements: Complex64,
-    /// Of the density of the stretch's end.
+    /// Of the density of the segment's end.
     pub(crate) end: Complex64,
 }
 
@@ -33,23 +34,30 @@ impl Segment {
         states: [Complex64::ZERO; MAX_STATES],
         repairing: Complex64::ZERO,
         failures: Complex64::ZERO,
+        outages: Complex64::ZERO,
         replacements: Complex64::ZERO,
         end: Complex64::ONE,
     };
 
-    /// This stretch and then `next`.
+    /// This segment and then `next`, which is delayed by it: each of its transforms is multiplied by `end`.
     pub(crate) fn then(mut self, next: &Self) -> Self {
         self.states.iter_mut().zip(next.states).for_each(|(sum, more)| *sum += self.end * more);
         self.repairing += self.end * next.repairing;
         self.failures += self.end * next.failures;
+        self.outages += self.end * next.outages;
         self.replacements += self.end * next.replacements;
         self.end *= next.end;
         self
     }
 
-    /// The transform of the probability that the stretch is still going on.
+    /// The transform of the probability that the segment is still going on.
     pub(super) fn stay(&self) -> Complex64 {
         self.states.iter().sum()
+    }
+
+    /// 1 - `end`, without its cancellation at small s.
+    pub(super) fn not_ended(&self, s: Complex64, spec: &Spec) -> Complex64 {
+        s * self.stay() + if spec.ends_at_outage { self.outages } else { Complex64::ZERO }
     }
 
     /// Adds a stay in one state, of survival transform `stay`.
@@ -69,6 +77,7 @@ impl Segment {
         Usage {
             repair: of(&|segment| segment.repairing),
             failures: of(&|segment| segment.failures),
+            outages: of(&|segment| segment.outages),
             replacements: of(&|segment| segment.replacements),
             ..system.usage_of(&std::array::from_fn(|state| of(&|segment| segment.states[state])))
         }
@@ -139,6 +148,26 @@ impl<'a> CycleTransforms<'a> {
         })
     }
 
+    /// What remains of the outage that the unit starts in, if it starts in one.
+    pub(crate) fn first_outage(&mut self) -> Result<Vec<Segment>> {
+        let (spec, mut segments) = (self.spec, vec![Segment::EMPTY; self.points.values.len()]);
+        match spec.start.state {
+            State::Delayed => {
+                self.add_delay(&mut segments, &spec.rest_of_start()?, 1.0)?;
+                self.add_repair(&mut segments, &spec.repair.mixture(spec.start.cycle)?)?;
+            }
+            State::Repair => self.add_repair(&mut segments, &spec.rest_of_start()?)?,
+            State::Replacement => {
+                let stays = Memo::default().survival(&spec.rest_of_start()?, self.points)?;
+                for ((segment, stay), &s) in segments.iter_mut().zip(stays).zip(&self.points.values) {
+                    segment.wait(spec.system.place_of_replacement(), stay, s);
+                }
+            }
+            _ => {}
+        }
+        Ok(segments)
+    }
+
     /// `cycle`, of whose working period `age` has passed, up to the start of the next or of a new life.
     pub(crate) fn cycle(&mut self, cycle: usize, age: f64, is_last: bool) -> Result<Vec<Segment>> {
         let (spec, s) = (self.spec, &self.points.values);
@@ -157,6 +186,13 @@ impl<'a> CycleTransforms<'a> {
             for ((segment, stay), &s) in segments.iter_mut().zip(stays).zip(s) {
                 segment.wait(state, stay, s);
                 segment.failures = segment.end;
+                if is_single || is_last && spec.last_failure_is_outage(cycle) {
+                    segment.outages = segment.end;
+                    segment.end *= f64::from(!spec.ends_at_outage);
+                }
+            }
+            if is_single && spec.ends_at_outage {
+                return Ok(segments);
             }
         } else {
             self.add_turn(&mut segments, cycle, cycle - 1)?;
@@ -167,23 +203,26 @@ impl<'a> CycleTransforms<'a> {
                 segment.wait(spec.system.place_of_replacement(), stay, s);
             }
         } else if is_single {
-            self.add_outage(&mut segments, cycle)?;
+            self.add_delay(&mut segments, &spec.delay.mixture(cycle)?, spec.delay_probability)?;
+            self.add_repair(&mut segments, &spec.repair.mixture(cycle)?)?;
         } else {
             self.add_turn(&mut segments, cycle, cycle)?;
         }
         Ok(segments)
     }
 
-    fn add_outage(&mut self, segments: &mut [Segment], cycle: usize) -> Result<()> {
-        let delays = self.delay.survival(&self.spec.delay.mixture(cycle)?, self.points)?;
+    fn add_delay(&mut self, segments: &mut [Segment], law: &Mixture, probability: f64) -> Result<()> {
+        let stays = self.delay.survival(law, self.points)?;
+        for ((segment, stay), &s) in segments.iter_mut().zip(stays).zip(&self.points.values) {
+            segment.wait(place::DELAYED, probability * stay, s);
+        }
+        Ok(())
+    }
+
+    fn add_repair(&mut self, segments: &mut [Segment], law: &Mixture) -> Result<()> {
         let repair_points = self.repair_points.as_ref().unwrap_or(self.points);
-        let repairs = self.repair.survival(&self.spec.repair.mixture(cycle)?, repair_points)?;
+        let repairs = self.repair.survival(law, repair_points)?;
         for (index, segment) in segments.iter_mut().enumerate() {
-            segment.wait(
-                place::DELAYED,
-                self.spec.delay_probability * delays[index],
-                self.points.values[index],
-            );
             segment.wait(place::REPAIR, repairs[index], repair_points.values[index]);
             segment.repairing = segment.states[place::REPAIR];
             segment.states[place::EQUIPMENT] = segment.states[place::REPAIR] * self.waiting[index];
@@ -194,18 +233,27 @@ impl<'a> CycleTransforms<'a> {
     /// Cold standby: one unit works beside the other's repair, until both have finished.
     fn add_turn(&self, segments: &mut [Segment], working_cycle: usize, repair_cycle: usize) -> Result<()> {
         let Working::Timed(working) = &self.spec.working else { return Ok(()) };
-        let parts = side_by_side(
-            &working.mixture(working_cycle)?,
-            &self.spec.repair.mixture(repair_cycle)?,
+        let (working, repair) = (working.mixture(working_cycle)?, self.spec.repair.mixture(repair_cycle)?);
+        let parts = side_by_side(&working, &repair, self.points)?.into_iter().zip(fails_first(
+            &working,
+            &repair,
             self.points,
-        )?;
-        for ((segment, [none, one, both]), s) in segments.iter_mut().zip(parts).zip(&self.points.values) {
+        )?);
+        for ((segment, ([none, one, both], outages)), s) in
+            segments.iter_mut().zip(parts).zip(&self.points.values)
+        {
+            let failures = 1.0 - s * (none + one);
+            let (both, end) = match self.spec.ends_at_outage {
+                true => (Complex64::ZERO, failures - outages),
+                false => (both, 1.0 - s * (none + one + both)),
+            };
             *segment = segment.then(&Segment {
                 states: [none, one, both, Complex64::ZERO, Complex64::ZERO],
                 repairing: one + both,
-                failures: 1.0 - s * (none + one),
+                failures,
+                outages,
                 replacements: Complex64::ZERO,
-                end: 1.0 - s * (none + one + both),
+                end,
             });
         }
         Ok(())

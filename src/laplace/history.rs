@@ -6,7 +6,7 @@ use super::cycle::{CycleTransforms, Segment};
 use super::points::{Points, out_of_work};
 use crate::error::{Error, Result};
 use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Spec};
+use crate::model::{MAX_CYCLES, Spec, Start};
 
 /// How far the cycles are followed.
 #[derive(Debug, Clone, Copy)]
@@ -29,23 +29,41 @@ pub(crate) struct History {
     pub(crate) obstacle: Option<Error>,
 }
 
+impl History {
+    /// Adds the states of `cycle`, at each point, if that cycle is kept apart.
+    fn keep(&mut self, spec: &Spec, cycle: usize, limits: CycleLimits, states: Vec<ByState<Complex64>>) {
+        let kept = cycle.min(limits.kept_cycles).max(self.by_cycle.len());
+        self.by_cycle.resize(kept, vec![ByState::default(); states.len()]);
+        for (point, states) in states.into_iter().enumerate() {
+            for (place, state) in states.into_iter().enumerate() {
+                let is_replacement = place == spec.system.place_of_replacement();
+                let counted_in = if is_replacement { spec.cycle_of_replacement(cycle) } else { cycle };
+                if let Some(sums) = self.by_cycle.get_mut(counted_in - 1) {
+                    sums[point][place] += state;
+                }
+            }
+        }
+    }
+}
+
 pub(crate) fn history(spec: &Spec, points: &Points<'_>, limits: CycleLimits) -> Result<History> {
     let (start, s) = (spec.start, &points.values);
     let mut cycles = CycleTransforms::new(spec, points)?;
-    let (mut first, renews) = life(spec, &mut cycles, points, limits, start.cycle, start.age)?;
+    let (mut first, renews) = life(spec, &mut cycles, points, limits, start)?;
     if !renews {
         return Ok(first);
     }
     let later_life;
-    let (later, renews) = if start.cycle == 1 && start.age == 0.0 {
+    let (later, renews) = if start == Start::NEW {
         (&first, true)
     } else {
-        later_life = life(spec, &mut cycles, points, limits, 1, 0.0)?;
+        later_life = life(spec, &mut cycles, points, limits, Start::NEW)?;
         (&later_life.0, later_life.1)
     };
-    // 1 / (1 - end) lives follow the first; s × stay is 1 - end without its cancellation.
-    let lives =
-        |index: usize| if renews { (s[index] * later.totals[index].stay()).finv() } else { Complex64::ONE };
+    // 1 / (1 - end) lives follow the first.
+    let lives = |index: usize| {
+        if renews { later.totals[index].not_ended(s[index], spec).finv() } else { Complex64::ONE }
+    };
     let entries: Vec<Complex64> = (0..s.len()).map(|index| first.totals[index].end * lives(index)).collect();
     let (later_totals, later_by_cycle, later_cycles) =
         (later.totals.clone(), later.by_cycle.clone(), later.cycles);
@@ -63,18 +81,19 @@ pub(crate) fn history(spec: &Spec, points: &Points<'_>, limits: CycleLimits) -> 
     Ok(first)
 }
 
-/// One life from the start of cycle `first`, and whether its `end` is a renewal.
+/// One life from `start`, and whether its `end` is a renewal.
 fn life(
     spec: &Spec,
     cycles: &mut CycleTransforms<'_>,
     points: &Points<'_>,
     limits: CycleLimits,
-    first: usize,
-    mut age: f64,
+    start: Start,
 ) -> Result<(History, bool)> {
     let count = points.values.len();
-    let by_cycle = vec![vec![ByState::default(); count]; limits.kept_cycles.min(first - 1)];
-    let mut life = History { totals: vec![Segment::EMPTY; count], by_cycle, cycles: first, obstacle: None };
+    let Start { cycle: first, mut age, .. } = start.at_work();
+    let totals = if start.is_up() { vec![Segment::EMPTY; count] } else { cycles.first_outage()? };
+    let mut life = History { totals, by_cycle: Vec::new(), cycles: start.cycle, obstacle: None };
+    life.keep(spec, start.cycle, limits, life.totals.iter().map(|total| total.states).collect());
     let may_settle = spec.policy.failures.is_none() && limits.last_cycle.is_none();
     let settled_model = spec.settled().filter(|_| may_settle);
     let settled = settled_model
@@ -99,15 +118,10 @@ fn life(
         if cycle <= limits.kept_cycles {
             let in_cycle =
                 |(total, segment): (&Segment, &Segment)| segment.states.map(|state| total.end * state);
-            life.by_cycle.push(life.totals.iter().zip(&segments).map(in_cycle).collect());
-            let (place, counted_in) = (spec.system.place_of_replacement(), spec.cycle_of_replacement(cycle));
-            for point in (0..count).filter(|_| counted_in < cycle) {
-                life.by_cycle[counted_in - 1][point][place] =
-                    std::mem::take(&mut life.by_cycle[cycle - 1][point][place]);
-            }
+            life.keep(spec, cycle, limits, life.totals.iter().zip(&segments).map(in_cycle).collect());
         }
         life.totals.iter_mut().zip(&segments).for_each(|(total, segment)| *total = total.then(segment));
-        (life.cycles, age) = (cycle, 0.0);
+        (life.cycles, age) = (life.cycles.max(cycle), 0.0);
         if spec.is_last_cycle(cycle) {
             return Ok((life, true));
         }
@@ -115,7 +129,7 @@ fn life(
             settled.as_ref().filter(|_| cycle > first && (cycle >= limits.kept_cycles || spec.explodes()))
             && has_settled(&life.totals, &segments, settled)
         {
-            repeat_for_ever(&mut life.totals, settled, &points.values);
+            repeat_for_ever(spec, &mut life.totals, settled, &points.values);
             break;
         }
     }
@@ -130,12 +144,12 @@ fn has_settled(totals: &[Segment], cycle: &[Segment], settled: &[Segment]) -> bo
     })
 }
 
-fn repeat_for_ever(totals: &mut [Segment], cycle: &[Segment], s: &[Complex64]) {
+fn repeat_for_ever(spec: &Spec, totals: &mut [Segment], cycle: &[Segment], s: &[Complex64]) {
     // Cycles that take no time are an explosion: their flow stays truncated.
     for ((total, cycle), s) in
         totals.iter_mut().zip(cycle).zip(s).filter(|((_, cycle), _)| cycle.stay() != Complex64::ZERO)
     {
-        total.end *= (s * cycle.stay()).finv();
+        total.end *= cycle.not_ended(*s, spec).finv();
         *total = Segment { end: Complex64::ZERO, ..total.then(cycle) };
     }
 }

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use super::points::Points;
 use crate::error::Result;
 use crate::model::distribution::{Distribution, Shape};
-use crate::model::duration::{Mixture, Shocks, mixed_tails};
+use crate::model::duration::{Mixture, Shocks, mixed_below, mixed_density, mixed_tails, race_near_zero};
 use crate::model::hazard::HazardTable;
 use crate::model::knots::joint_panels;
 use crate::numerics::complex::{decay, mean_decay, relative_log, tapered_decay};
@@ -101,4 +101,31 @@ pub(super) fn side_by_side(
         let ((failed, works), (repaired, repairing)) = (mixed_tails(working, x), mixed_tails(repair, x));
         [works * repaired, works * repairing, failed * repairing]
     })
+}
+
+/// E[e^(-s X); X ≤ Y]: the transform of a failure X that comes before the other unit's repair Y has ended.
+pub(super) fn fails_first(
+    working: &Mixture,
+    repair: &Mixture,
+    points: &Points<'_>,
+) -> Result<Vec<Complex64>> {
+    let longest_repair = repair.iter().map(|(_, law)| law.panels().end()).fold(0.0, f64::max);
+    if longest_repair == 0.0 {
+        return Ok(vec![Complex64::ZERO; points.values.len()]);
+    }
+    let panels = joint_panels(working.iter().chain(repair).map(|(_, law)| law));
+    let longest_work = working.iter().map(|(_, law)| law.panels().end()).fold(0.0, f64::max);
+    let density = |x| [mixed_density(working, x) * mixed_tails(repair, x).1];
+    let (sums, head) =
+        points.integrate_past_head(&panels.up_to(longest_repair.min(longest_work)), 0.0, density)?;
+    let fixed = working.iter().filter_map(|(weight, law)| Some((law.fixed_length()?, weight)));
+    let mut atoms: Vec<(f64, f64)> = fixed
+        .filter(|(time, _)| time.is_finite())
+        .map(|(time, weight)| (time, weight * (1.0 - mixed_below(repair, time))))
+        .collect();
+    atoms.extend((head > 0.0).then(|| (0.5 * head, race_near_zero(working, repair, head).1)));
+    let total = |([sum], s): ([Complex64; 1], &Complex64)| {
+        sum + atoms.iter().map(|(time, mass)| mass * decay(s * time)).sum::<Complex64>()
+    };
+    Ok(sums.into_iter().zip(&points.values).map(total).collect())
 }

@@ -8,8 +8,9 @@ pub(crate) mod points;
 use num_complex::Complex64;
 
 use crate::error::{Error, InputError, Result};
+use crate::model::duration::Working;
 use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Model, Spec, State, System};
+use crate::model::{MAX_CYCLES, Model, Policy, Spec, Start, State, System, obstacle};
 use history::{CycleLimits, history};
 use points::{Points, Work};
 
@@ -33,14 +34,14 @@ impl Model {
 
 impl Spec {
     pub(crate) fn transform(&self, s: Complex64, cycles: usize, work: &Work) -> Result<Transform> {
-        let obstacles = self.obstacles_to_chain_of_stages();
+        let obstacles = obstacles(self);
         if !obstacles.is_empty() {
             return Err(Error::not_applicable("the Laplace transform", obstacles.join("; ")));
         }
         check_point(s)?;
         let points = Points::new(vec![s], work);
         // What is truncated could add at most its own size over s.
-        let negligible = 1e-17 * (s.re * self.working.mean(self.start.cycle)?).min(1.0);
+        let negligible = 1e-17 * (s.re * self.working.mean(self.start.at_work().cycle)?).min(1.0);
         let history = history(
             self,
             &points,
@@ -60,6 +61,36 @@ impl Spec {
         by_cycle.resize(cycles.min(MAX_CYCLES), ByState::default());
         Ok(Transform { system: self.system, states: total.states, by_cycle })
     }
+}
+
+/// Every reason why the transforms do not apply. They need a life to be independent stages in a row.
+pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
+    let Spec {
+        system,
+        working,
+        vacation,
+        policy: Policy { failures: _, working_age },
+        // Each of these is a factor in a cycle's transform, whatever its law.
+        delay: _,
+        delay_probability: _,
+        repair: _,
+        equipment: _,
+        replacement: _,
+        start: Start { state: _, cycle: _, age: _, working_age: _ },
+        ends_at_outage: _,
+        prices: _,
+    } = spec;
+    let arrangement = match (system, working) {
+        (System::Single, Working::Timed(_) | Working::Shocks(_))
+        | (System::ColdStandby, Working::Timed(_)) => None,
+        (System::ColdStandby, Working::Shocks(_)) => Some(obstacle::SHOCKS_IN_STANDBY),
+        (System::Parallel, _) => Some(obstacle::PARALLEL),
+    };
+    obstacle::listed([
+        arrangement,
+        vacation.as_ref().map(|_| obstacle::VACATION),
+        working_age.map(|_| obstacle::WORKING_AGE),
+    ])
 }
 
 pub(crate) fn check_point(s: Complex64) -> Result<()> {

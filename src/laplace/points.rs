@@ -87,8 +87,22 @@ impl<'a> Points<'a> {
         from: f64,
         functions: impl Fn(f64) -> [f64; K],
     ) -> Result<Vec<[Complex64; K]>> {
-        let slowest = self.values.iter().map(|s| s.re).fold(f64::INFINITY, f64::min);
-        let fastest = self.values.iter().map(|s| s.norm()).fold(0.0, f64::max);
+        let (mut sums, head) = self.integrate_past_head(panels, from, &functions)?;
+        if head > 0.0 {
+            self.add_span(0.0, head, self.fastest(), &functions, &mut sums);
+        }
+        Ok(sums)
+    }
+
+    /// The same for functions that may be unbounded at 0. It leaves out a head [0, x], and returns that x.
+    pub(super) fn integrate_past_head<const K: usize>(
+        &self,
+        panels: &Panels,
+        from: f64,
+        functions: impl Fn(f64) -> [f64; K],
+    ) -> Result<(Vec<[Complex64; K]>, f64)> {
+        let (slowest, fastest) =
+            (self.values.iter().map(|s| s.re).fold(f64::INFINITY, f64::min), self.fastest());
         let end = panels.end().min(42.0 / slowest);
         if !(end * fastest / WIDEST_PHASE).lt(&MOST_PANELS) {
             return Err(Error::out_of_reach(
@@ -97,17 +111,31 @@ impl<'a> Points<'a> {
             ));
         }
         let mut sums = vec![[Complex64::ZERO; K]; self.values.len()];
-        panels.visit_all(from, end, |start, end| {
-            let pieces = ((end - start) * fastest / WIDEST_PHASE).ceil().max(1.0);
-            let width = (end - start) / pieces;
-            for piece in 0..pieces as usize {
-                let nodes = GAUSS.map(|(node, _)| start + width * (piece as f64 + node));
-                let masses: [[f64; K]; NODES] =
-                    from_fn(|i| functions(nodes[i]).map(|value| value * width * GAUSS[i].1));
-                self.add_panel(&nodes, &masses, &mut sums);
-            }
-        });
-        Ok(sums)
+        let head =
+            panels.visit(from, end, |start, end| self.add_span(start, end, fastest, &functions, &mut sums));
+        Ok((sums, head))
+    }
+
+    fn fastest(&self) -> f64 {
+        self.values.iter().map(|s| s.norm()).fold(0.0, f64::max)
+    }
+
+    fn add_span<const K: usize>(
+        &self,
+        start: f64,
+        end: f64,
+        fastest: f64,
+        functions: impl Fn(f64) -> [f64; K],
+        sums: &mut [[Complex64; K]],
+    ) {
+        let pieces = ((end - start) * fastest / WIDEST_PHASE).ceil().max(1.0);
+        let width = (end - start) / pieces;
+        for piece in 0..pieces as usize {
+            let nodes = GAUSS.map(|(node, _)| start + width * (piece as f64 + node));
+            let masses: [[f64; K]; NODES] =
+                from_fn(|i| functions(nodes[i]).map(|value| value * width * GAUSS[i].1));
+            self.add_panel(&nodes, &masses, sums);
+        }
     }
 
     fn add_panel<const K: usize>(
@@ -133,6 +161,6 @@ impl<'a> Points<'a> {
     }
 }
 
-pub(super) fn out_of_work() -> Error {
+pub(crate) fn out_of_work() -> Error {
     Error::out_of_reach("the Laplace transform", "too many cycles matter at so long a time scale")
 }

@@ -1,7 +1,7 @@
 //! Models put together in code. They pass through the same checks as a model file.
 
 use super::file::{Document, Node, Table};
-use super::{Model, System};
+use super::{Model, State, System};
 use crate::error::Result;
 
 /// The probability law of a duration. Its parameters are checked by [`ModelBuilder::build`].
@@ -215,6 +215,11 @@ impl ModelBuilder {
     /// Starts from a unit in service that is in `cycle` and has worked for `age` in it.
     pub fn start(self, cycle: usize, age: f64) -> Self {
         self.with("start.cycle", cycle as f64).with("start.age", age)
+    }
+
+    /// Starts in a delay, a repair or a replacement. The age of [`Self::start`] is then the time spent in it.
+    pub fn start_state(self, state: State) -> Self {
+        self.with("start.state", state.name())
     }
 
     /// The time that a unit in service has worked in all its cycles, which a working-age policy needs.

@@ -21,6 +21,8 @@ pub(crate) struct Usage {
     pub(crate) replacing: f64,
     /// Failures of any unit, the one that ends a life included.
     pub(crate) failures: f64,
+    /// Times that the system stopped: see `docs/model-file.md`.
+    pub(crate) outages: f64,
     /// Replacements begun at a failure.
     pub(crate) replacements: f64,
     /// Replacements begun at the working age.
@@ -47,6 +49,7 @@ impl Usage {
             equipment: combine(self.equipment, other.equipment),
             replacing: combine(self.replacing, other.replacing),
             failures: combine(self.failures, other.failures),
+            outages: combine(self.outages, other.outages),
             replacements: combine(self.replacements, other.replacements),
             planned_replacements: combine(self.planned_replacements, other.planned_replacements),
         }
@@ -135,6 +138,14 @@ pub(crate) struct Life {
     pub(crate) usage: Usage,
     /// The same with everything weighted by e^(-rate t), if the model has a discount rate.
     pub(crate) discounted: Option<Usage>,
-    /// The standard error of the cost rate, if the life was simulated.
-    pub(crate) standard_error: Option<f64>,
+    /// Only if the life was simulated.
+    pub(crate) standard_errors: Option<StandardErrors>,
+}
+
+/// Of the long-run figures that a simulation gives.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct StandardErrors {
+    pub(crate) cost_rate: f64,
+    pub(crate) availability: f64,
+    pub(crate) outage_rate: f64,
 }

@@ -81,13 +81,26 @@ impl Shape {
             Self::Hazard(table) => table.rate(x) * (-table.total(x)).exp(),
             Self::Uniform { half_width } if (x - 1.0).abs() <= *half_width => 0.5 / half_width,
             Self::Uniform { .. } | Self::Deterministic => 0.0,
-            _ if x <= 0.0 || x.is_infinite() => 0.0,
+            Self::Weibull { .. } | Self::Gamma(_) | Self::Lognormal { .. } if x <= 0.0 || x.is_infinite() => {
+                0.0
+            }
             Self::Weibull { shape } => {
                 let total = x.powf(*shape).min(1e3);
                 shape * total * (-total).exp() / x
             }
             Self::Gamma(gamma) => gamma.density_in_log(x) / x,
             Self::Lognormal { sigma } => normal_density(x.ln() / sigma) / (sigma * x),
+        }
+    }
+
+    /// The k for which P(X ≤ x) grows as x^k from 0. `None` if it is flatter than any power.
+    pub(crate) fn power_near_zero(&self) -> Option<f64> {
+        match self {
+            Self::Exponential | Self::Uniform { half_width: 1.0 } => Some(1.0),
+            Self::Hazard(table) if table.rate(0.0) > 0.0 => Some(1.0),
+            Self::Weibull { shape } => Some(*shape),
+            Self::Gamma(gamma) => Some(gamma.shape()),
+            Self::Lognormal { .. } | Self::Uniform { .. } | Self::Deterministic | Self::Hazard(_) => None,
         }
     }
 
@@ -205,6 +218,12 @@ impl Distribution {
         self.shape.density(self.age + x / self.scale) / self.reached / self.scale
     }
 
+    /// The limit of the density as x falls to 0, which may be infinite.
+    pub(crate) fn density_at_start(&self) -> f64 {
+        let is_unbounded = self.age == 0.0 && self.shape.power_near_zero().is_some_and(|power| power < 1.0);
+        if is_unbounded && self.fixed_length().is_none() { f64::INFINITY } else { self.density(0.0) }
+    }
+
     /// The mean of the whole duration, any age included.
     pub(crate) fn mean(&self) -> f64 {
         self.scale * self.shape.mean()
@@ -216,7 +235,12 @@ impl Distribution {
         match &self.shape {
             Shape::Exponential => Some(1),
             Shape::Gamma(gamma) if gamma.shape().fract() == 0.0 => Some(gamma.shape() as usize),
-            _ => None,
+            Shape::Gamma(_)
+            | Shape::Weibull { .. }
+            | Shape::Lognormal { .. }
+            | Shape::Uniform { .. }
+            | Shape::Deterministic
+            | Shape::Hazard(_) => None,
         }
     }
 }

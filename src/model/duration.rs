@@ -1,7 +1,7 @@
 //! Durations that wear: a law and a wear process, or a run of shocks.
 
-use super::distribution::{Distribution, Shape};
-use super::wear::{Process, Trend};
+use super::distribution::Distribution;
+use super::wear::{MAX_CYCLES, Process, Trend};
 use crate::error::{Error, InputError, Result};
 
 /// Laws with their probabilities, which sum to 1.
@@ -13,6 +13,27 @@ pub(crate) fn mixed_tails(mixture: &Mixture, x: f64) -> (f64, f64) {
         let tails = law.tails(x);
         (ended + weight * tails.0, running + weight * tails.1)
     })
+}
+
+/// The density of a mixture, atoms aside.
+pub(crate) fn mixed_density(mixture: &Mixture, x: f64) -> f64 {
+    mixture.iter().map(|(weight, law)| weight * law.density(x)).sum()
+}
+
+/// P(X < x) of a mixture.
+pub(crate) fn mixed_below(mixture: &Mixture, x: f64) -> f64 {
+    mixture.iter().map(|(weight, law)| weight * law.probability_below(x)).sum()
+}
+
+/// For X and Y side by side: P(0 < X ≤ x, Y < X) and P(0 < X ≤ x, Y ≥ X), for an x so small that
+/// both distribution functions are powers below it. With exponents a and b, ∫ F_Y dF_X = F_X F_Y a / (a + b).
+pub(crate) fn race_near_zero(first: &Mixture, second: &Mixture, x: f64) -> (f64, f64) {
+    let [(own, a), (other, b)] = [first, second].map(|mixture| {
+        let mass = mixed_tails(mixture, x).0 - mixed_tails(mixture, 0.0).0;
+        (mass, if mass > 0.0 { x * mixed_density(mixture, x) / mass } else { 0.0 })
+    });
+    let beaten = mixed_tails(second, 0.0).0 + if a > 0.0 { other * a / (a + b) } else { 0.0 };
+    (own * beaten, own * (1.0 - beaten))
 }
 
 /// A law in the first cycle and the way it wears.
@@ -42,7 +63,12 @@ pub(crate) enum Working {
 impl Duration {
     /// A duration that the model leaves out.
     pub(crate) fn absent(key: &'static str) -> Self {
-        Self { key, law: Distribution::instant(), wear: Process::None }
+        Self::steady(key, &Distribution::instant())
+    }
+
+    /// A duration that does not wear.
+    pub(crate) fn steady(key: &'static str, law: &Distribution) -> Self {
+        Self { key, law: law.clone(), wear: Process::None }
     }
 
     /// Whether it takes no time in any cycle.
@@ -80,11 +106,11 @@ impl Duration {
     /// Where the duration is heading. It is an error if any cycle has no length.
     pub(crate) fn trend(&self) -> Result<Trend> {
         if matches!(self.wear, Process::ArithmeticGeometric { step, .. } if step > 0.0) {
-            (1..=super::MAX_CYCLES).try_for_each(|cycle| self.checked_factor(cycle).map(drop))?;
+            (1..=MAX_CYCLES).try_for_each(|cycle| self.checked_factor(cycle).map(drop))?;
         }
         self.wear
             .trend(self.law.mean())
-            .ok_or_else(|| self.worn_away(&format!("a cycle beyond {}", super::MAX_CYCLES)))
+            .ok_or_else(|| self.worn_away(&format!("a cycle beyond {}", MAX_CYCLES)))
     }
 
     fn checked_factor(&self, cycle: usize) -> Result<f64> {
@@ -122,14 +148,7 @@ impl Shocks {
             return Trend::Constant(self.gap.mean() / deadly);
         }
         // The mean grows geometrically if, near zero, the gap's distribution function is a power.
-        let power = match self.gap.shape() {
-            Shape::Exponential | Shape::Uniform { half_width: 1.0 } => Some(1.0),
-            Shape::Hazard(table) if table.rate(0.0) > 0.0 => Some(1.0),
-            Shape::Weibull { shape } => Some(*shape),
-            Shape::Gamma(gamma) => Some(gamma.shape()),
-            Shape::Lognormal { .. } | Shape::Uniform { .. } | Shape::Deterministic | Shape::Hazard(_) => None,
-        };
-        let power = power.filter(|_| self.deadly_probability(1) > 0.0);
+        let power = self.gap.shape().power_near_zero().filter(|_| self.deadly_probability(1) > 0.0);
         power.map_or(Trend::Endless, |power| Trend::Geometric(-power * self.threshold_ratio.ln()))
     }
 }

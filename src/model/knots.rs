@@ -45,14 +45,20 @@ impl Shape {
         knots
     }
 
-    /// If the density is rough at zero: the share x of the first panel at which x P(X ≤ x) is negligible.
+    /// If the density is not smooth at 0, panels must shrink towards 0. This is how far, as a share x of
+    /// the first panel: until x P(X ≤ x) is negligible.
     fn depth(&self) -> Option<f64> {
         let of_power = |power: f64| 1e-17_f64.powf((1.0 + power).recip());
         match self {
             Self::Weibull { shape } if shape.fract() != 0.0 || *shape > 3.0 => Some(of_power(*shape)),
             Self::Gamma(gamma) if gamma.shape().fract() != 0.0 => Some(of_power(gamma.shape())),
             Self::Lognormal { .. } => Some(1.0),
-            _ => None,
+            Self::Weibull { .. }
+            | Self::Gamma(_)
+            | Self::Exponential
+            | Self::Uniform { .. }
+            | Self::Deterministic
+            | Self::Hazard(_) => None,
         }
     }
 }
@@ -69,7 +75,7 @@ impl Distribution {
         if age > 0.0 {
             self.extend_through_tail(&mut knots);
         }
-        // An aged law starts at its first knot no longer, and its density is not negligible before it.
+        // After an age, the density may be large right from 0, so the panels must shrink further towards it.
         let depth = self.shape().depth().map(|depth| if age > 0.0 { depth.min(1e-9) } else { depth });
         Panels::new(knots, depth)
     }
@@ -88,13 +94,24 @@ impl Distribution {
         }
     }
 
+    /// E[min(X, `limit`)] of what remains.
+    pub(crate) fn mean_up_to(&self, limit: f64) -> f64 {
+        match self.fixed_length() {
+            Some(length) => length.min(limit),
+            None if limit.is_infinite() && self.scaled_age() == 0.0 => self.mean(),
+            None => self.panels().integrate(0.0, limit, |x| self.survival(x)),
+        }
+    }
+
     /// The times at which the law or its density jumps.
     pub(crate) fn jumps(&self) -> Vec<f64> {
         let places = match self.shape() {
             Shape::Deterministic => vec![1.0],
             Shape::Uniform { half_width } => vec![1.0 - half_width, 1.0 + half_width],
             Shape::Hazard(table) => table.times().to_vec(),
-            _ => Vec::new(),
+            Shape::Exponential | Shape::Weibull { .. } | Shape::Gamma(_) | Shape::Lognormal { .. } => {
+                Vec::new()
+            }
         };
         let times = places.into_iter().map(|place| (place - self.scaled_age()) * self.scale());
         times.filter(|&time| time > 0.0 && time.is_finite()).collect()

@@ -25,7 +25,7 @@ impl Spec {
                 return None;
             }
             Working::Shocks(shocks) if shocks.threshold_ratio > 1.0 => {
-                Working::Timed(Duration { law: shocks.gap.clone(), ..Duration::absent("working") })
+                Working::Timed(Duration::steady("working", &shocks.gap))
             }
             steady @ Working::Shocks(_) => steady.clone(),
         };
@@ -65,14 +65,20 @@ impl Spec {
         Some(self.working.mean(cycle).ok()? + outage.down)
     }
 
+    /// Each cycle from `first` on, with the time at which it ends if all take their mean lengths.
+    pub(crate) fn mean_cycle_ends(&self, first: usize) -> impl Iterator<Item = (usize, f64)> {
+        (first..=MAX_CYCLES).scan(0.0, |elapsed, cycle| {
+            *elapsed += self.cycle_length(cycle).unwrap_or(f64::INFINITY);
+            Some((cycle, *elapsed))
+        })
+    }
+
     /// The highest cycle that a unit reaches by `time` if each takes its mean length.
     pub(crate) fn cycle_reached_by(&self, time: f64) -> usize {
-        let mut elapsed = 0.0;
-        let is_last = |&cycle: &usize| {
-            let length = self.cycle_length(cycle).unwrap_or(f64::INFINITY);
-            elapsed += length;
-            elapsed > time || length < f64::EPSILON * elapsed || self.is_last_cycle(cycle)
+        let mut before = 0.0;
+        let is_last = |&(cycle, end): &(usize, f64)| {
+            end > time || std::mem::replace(&mut before, end) == end || self.is_last_cycle(cycle)
         };
-        (self.start.cycle..MAX_CYCLES).find(is_last).unwrap_or(MAX_CYCLES)
+        self.mean_cycle_ends(self.start.at_work().cycle).find(is_last).map_or(MAX_CYCLES, |(cycle, _)| cycle)
     }
 }

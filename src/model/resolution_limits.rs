@@ -1,25 +1,26 @@
-//! The swings and narrow pulses that nearly regular cycles leave in A(t).
+//! How fine a method must be to see all of A(t).
 //!
-//! A method that does not resolve them averages them away and sees no error in doing so, so it must be told.
+//! Where cycle lengths vary little, A(t) oscillates and has narrow pulses. A method that is too coarse
+//! averages them away and sees no error in doing so, so it must be told.
 
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
 use super::wear::Trend;
-use super::{MAX_CYCLES, Spec, System};
+use super::{MAX_CYCLES, Spec, State, System};
 
-/// A swing of period p decays as exp(-2π² variance / p²): below 1e-13 from this variance over p².
+/// An oscillation of period p decays as exp(-2π² variance / p²): below 1e-13 from this variance over p².
 const FADED: f64 = 1.5;
 
 /// How fine the detail of A(t) may be. Both are infinite where there is none to miss.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Resolution {
-    /// The shortest period of a swing.
+    /// The shortest period at which it still oscillates.
     pub(crate) period: f64,
     /// The width of the narrowest pulse.
     pub(crate) width: f64,
 }
 
-/// Details, each after the time until which it lasts, in order of that time.
+/// Pairs of a time and the resolution that is needed until then, in order of time.
 #[derive(Debug)]
 pub(crate) struct ResolutionLimits(Vec<(f64, Resolution)>);
 
@@ -64,7 +65,7 @@ impl MeanAndVariance {
 }
 
 impl Spec {
-    /// The working period of `cycle`, and all of the cycle that always happens.
+    /// Of the working period of `cycle`, and of the whole cycle less a delay that may be skipped.
     fn cycle_moments(&self, cycle: usize, horizon: f64) -> (MeanAndVariance, MeanAndVariance) {
         let of = |duration: &Duration| {
             MeanAndVariance::of(&duration.law, duration.wear.mean_factor(cycle).max(0.0) / horizon)
@@ -86,7 +87,7 @@ impl Spec {
         (working, whole)
     }
 
-    /// The ripples up to `horizon`.
+    /// The resolution that each time up to `horizon` needs.
     pub(crate) fn resolution_limits(&self, horizon: f64) -> ResolutionLimits {
         let repeats = self.policy.failures.or((!self.wears()).then_some(1));
         let grows = |duration: &Duration| {
@@ -106,9 +107,17 @@ impl Spec {
             width: if variance > 0.0 { variance } else { least }.sqrt() * horizon,
         };
 
+        // An outage at time 0 puts off all that follows.
+        let first_outage = match self.start.state {
+            State::Working => 0.0,
+            State::Replacement => self.replacement.mean(),
+            _ => self.outage_usage(self.start.cycle).map_or(0.0, |outage| outage.down),
+        };
         let (mut resolutions, mut elapsed, mut so_far, mut shortest) =
-            (Vec::new(), 0.0, MeanAndVariance::default(), f64::INFINITY);
-        for cycle in if repeats.is_some() { 1 } else { self.start.cycle }..=repeats.unwrap_or(MAX_CYCLES) {
+            (Vec::new(), first_outage, MeanAndVariance::default(), f64::INFINITY);
+        for cycle in
+            if repeats.is_some() { 1 } else { self.start.at_work().cycle }..=repeats.unwrap_or(MAX_CYCLES)
+        {
             let (working, whole) = self.cycle_moments(cycle, horizon);
             elapsed += self.cycle_length(cycle).unwrap_or(f64::INFINITY);
             if so_far.variance < FADED * whole.length.powi(2) {

@@ -2,8 +2,8 @@
 
 use super::costs::{Prices, Usage};
 use super::distribution::Distribution;
-use super::duration::{Duration, Working};
-use super::state::System;
+use super::duration::{Duration, Mixture, Working};
+use super::state::{State, System};
 use crate::error::Result;
 
 /// Repair equipment that fails during a repair, at rate α in the 2022 paper.
@@ -22,18 +22,33 @@ pub(crate) struct Policy {
     pub(crate) working_age: Option<f64>,
 }
 
-/// The unit at time 0. It is working.
+/// The unit at time 0.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Start {
+    /// Working, delayed, under repair or being replaced. A pair always starts new.
+    pub(crate) state: State,
     pub(crate) cycle: usize,
-    /// Time already worked in this cycle.
+    /// Time already spent in that state.
     pub(crate) age: f64,
-    /// Time already worked in this life, `age` included. Only a working-age policy needs it.
+    /// Time already worked in this life. Only a working-age policy needs it.
     pub(crate) working_age: f64,
 }
 
 impl Start {
-    pub(crate) const NEW: Self = Self { cycle: 1, age: 0.0, working_age: 0.0 };
+    pub(crate) const NEW: Self = Self { state: State::Working, cycle: 1, age: 0.0, working_age: 0.0 };
+
+    pub(crate) fn is_up(self) -> bool {
+        self.state == State::Working
+    }
+
+    /// The unit when it next works: now, or after the outage that it starts in.
+    pub(crate) fn at_work(self) -> Self {
+        match self.state {
+            State::Working => self,
+            State::Replacement => Self::NEW,
+            _ => Self { state: State::Working, cycle: self.cycle + 1, age: 0.0, ..self },
+        }
+    }
 }
 
 /// Each method takes this apart with no `..`, so a new field does not compile until all have dealt with it.
@@ -67,6 +82,19 @@ impl Spec {
         working.into_iter().chain([&self.delay, &self.repair])
     }
 
+    /// The mean of each duration that takes any time, in cycle 1, by its table in a model file.
+    pub(crate) fn means(&self) -> Vec<(&'static str, f64)> {
+        let all = [
+            ("working", self.working.mean(1).unwrap_or(f64::INFINITY)),
+            ("delay", self.delay.law.mean()),
+            ("repair", self.repair.law.mean()),
+            ("equipment", self.equipment.as_ref().map_or(0.0, |equipment| equipment.replacement.mean())),
+            ("vacation", self.vacation.as_ref().map_or(0.0, Distribution::mean)),
+            ("replacement", self.replacement.mean()),
+        ];
+        all.into_iter().filter(|&(_, mean)| mean > 0.0).collect()
+    }
+
     /// Whether any duration changes from cycle to cycle.
     pub(crate) fn wears(&self) -> bool {
         self.working.wears() || self.delay.wears() || self.repair.wears()
@@ -76,7 +104,7 @@ impl Spec {
     pub(crate) fn is_never_down(&self) -> bool {
         let takes_time =
             self.vacation.is_some() || self.policy != Policy::default() && self.replacement.scale() > 0.0;
-        self.delay.is_instant() && self.repair.is_instant() && !takes_time
+        self.delay.is_instant() && self.repair.is_instant() && !takes_time && self.start.is_up()
     }
 
     /// Whether the failure that ends `cycle` leads to replacement. A unit that starts beyond the
@@ -90,22 +118,53 @@ impl Spec {
         self.policy.failures.map_or(cycle, |last| cycle.min(last))
     }
 
-    /// Every reason why a life is not a chain of independent stages, one after another.
-    pub(crate) fn obstacles_to_chain_of_stages(&self) -> Vec<String> {
-        let shocked_pair = self.system == System::ColdStandby && matches!(self.working, Working::Shocks(_));
-        let obstacles = [
-            (self.system == System::Parallel, "the two units of a parallel pair age at the same time"),
-            (self.vacation.is_some(), "a vacation can outlast the stage in which it starts"),
-            (shocked_pair, "shocks to one unit overlap the repair of the other"),
-            (self.policy.working_age.is_some(), "a working-age policy ties each cycle to those before it"),
-        ];
-        obstacles.into_iter().filter(|(holds, _)| *holds).map(|(_, reason)| reason.into()).collect()
+    /// The same system with a history that ends at its first outage.
+    pub(crate) fn until_outage(&self) -> Self {
+        Self { ends_at_outage: true, ..self.clone() }
+    }
+
+    /// Whether the failure that ends a life in `cycle` always begins an outage. In a pair with the other
+    /// unit fit to work, only a replacement that takes time does. In cold standby that is the first cycle alone.
+    pub(crate) fn last_failure_is_outage(&self, cycle: usize) -> bool {
+        self.replacement.scale() > 0.0
+            || match self.system {
+                System::Single => true,
+                System::ColdStandby => cycle > 1,
+                System::Parallel => false,
+            }
+    }
+
+    /// The law of what remains of the state at time 0; empty under shocks, or if its age cannot be reached.
+    pub(crate) fn rest_of_start(&self) -> Result<Mixture> {
+        let Start { state, cycle, age, .. } = self.start;
+        match (state, &self.working) {
+            (State::Delayed, _) => self.delay.remaining(cycle, age),
+            (State::Repair, _) => self.repair.remaining(cycle, age),
+            (State::Replacement, _) => Duration::steady("replacement", &self.replacement).remaining(1, age),
+            (_, Working::Timed(working)) => working.remaining(cycle, age),
+            (_, Working::Shocks(_)) => Ok(Mixture::new()),
+        }
+    }
+
+    /// The rate of outages at time 0. It is infinite where the density of the working time is.
+    pub(crate) fn first_outage_rate(&self) -> f64 {
+        let has_spare = self.system != System::Single;
+        let is_stopped_by_one_failure = !has_spare || self.is_last_cycle(1) && self.last_failure_is_outage(1);
+        let is_overdue = self.policy.working_age.is_some_and(|age| self.start.working_age >= age);
+        match &self.working {
+            _ if !self.start.is_up() || !is_stopped_by_one_failure || is_overdue => 0.0,
+            Working::Shocks(shocks) => shocks.gap.density_at_start(),
+            Working::Timed(_) => {
+                let laws = self.rest_of_start().unwrap_or_default();
+                laws.iter().map(|(weight, law)| weight * law.density_at_start()).sum()
+            }
+        }
     }
 
     /// The expected working period of one unit in `cycle`, and its failure.
     pub(crate) fn working_usage(&self, cycle: usize) -> Result<Usage> {
         let up = self.working.mean(cycle)?;
-        Ok(Usage { up, unit_up: up, failures: 1.0, ..Usage::default() })
+        Ok(Usage { up, unit_up: up, failures: 1.0, outages: 1.0, ..Usage::default() })
     }
 
     /// The expected outage of one unit after the failure in `cycle`: delay, repair and equipment.

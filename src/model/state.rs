@@ -1,5 +1,7 @@
 //! The kinds of system, and the states that each can be in.
 
+use serde::{Deserialize, Serialize};
+
 /// The most states that any system has.
 pub(crate) const MAX_STATES: usize = 5;
 
@@ -7,7 +9,8 @@ pub(crate) const MAX_STATES: usize = 5;
 pub(crate) type ByState<T = f64> = [T; MAX_STATES];
 
 /// How many units there are, and how they share the work.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum System {
     /// One unit.
@@ -20,7 +23,8 @@ pub enum System {
 
 /// What a system is doing. One unit has the first five states; two units have a count of failed
 /// units, and [`State::Replacement`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum State {
     /// The unit works: state 0 of the 2022 paper.
@@ -34,10 +38,13 @@ pub enum State {
     /// The system is being replaced.
     Replacement,
     /// Neither of two units has failed.
+    #[serde(rename = "0_failed")]
     NoneFailed,
     /// One of two units has failed, and the other works.
+    #[serde(rename = "1_failed")]
     OneFailed,
     /// Both units have failed.
+    #[serde(rename = "2_failed")]
     BothFailed,
 }
 

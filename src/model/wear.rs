@@ -43,10 +43,12 @@ pub(crate) enum Trend {
 }
 
 impl Trend {
-    /// Whether `other` becomes negligible beside this. Two constant or two linear trends stay in proportion.
+    /// Whether `other` becomes negligible beside this. Where neither outlasts the other, they stay in proportion.
     pub(crate) fn outlasts(self, other: Self) -> bool {
         match (self, other) {
             (Self::Constant(_), Self::Constant(_)) | (Self::Linear(_), Self::Linear(_)) => false,
+            // Rates that differ only by rounding are one rate.
+            (Self::Geometric(own), Self::Geometric(other)) => own > other * (1.0 + 1e-12),
             _ => self > other,
         }
     }

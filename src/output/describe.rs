@@ -2,14 +2,13 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::json::Json;
 use super::sheet::{Sheet, Style};
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Working};
 use crate::model::wear::Process;
-use crate::model::{Model, Start, System};
+use crate::model::{Model, Start, State, System};
 use crate::numerics::digits::significant;
 
 /// One duration of a model, in its first cycle.
@@ -182,9 +181,13 @@ pub(super) fn arrangement(model: &Model) -> String {
         (None, None) => "with no replacement policy set".into(),
         (failures, age) => format!("replaced {}", when(failures, age, model)),
     };
-    let start = match model.spec.start {
-        Start { cycle: 1, age: 0.0, .. } => String::new(),
-        Start { cycle, age, .. } => format!("; now in cycle {cycle}, at an age of {}", span(age, model)),
+    let Start { state, cycle, age, .. } = model.spec.start;
+    let start = match state {
+        State::Working if (cycle, age) == (1, 0.0) => String::new(),
+        State::Working => format!("; now in cycle {cycle}, at an age of {}", span(age, model)),
+        State::Replacement => format!("; now {} into a replacement", span(age, model)),
+        State::Delayed => format!("; now {} into the delay of cycle {cycle}", span(age, model)),
+        _ => format!("; now {} into the repair of cycle {cycle}", span(age, model)),
     };
     format!("{system}, {policy}{start}.")
 }
@@ -197,21 +200,6 @@ pub(super) fn write_model(out: &mut dyn Write, model: &Model) -> io::Result<()> 
     writeln!(out, "{}\n", arrangement(model))?;
     durations(model).write_text(out, true)?;
     writeln!(out)
-}
-
-/// The keys that every JSON result starts with, and then `fields`.
-pub(super) fn json_with_model<'a>(
-    model: &Model,
-    fields: impl IntoIterator<Item = (&'a str, Option<Json<'a>>)>,
-) -> Json<'a> {
-    let means: Map<String, Value> =
-        lines(model).into_iter().map(|line| (line.key.into(), line.mean.into())).collect();
-    let head = [
-        ("name", Json::from(model.name())),
-        ("time_unit", model.time_unit().into()),
-        ("means", means.into()),
-    ];
-    Json::object(head.into_iter().map(|(key, value)| (key, Some(value))).chain(fields))
 }
 
 pub(super) fn write_notes(out: &mut dyn Write, notes: &[String]) -> io::Result<()> {

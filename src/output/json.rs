@@ -1,63 +1,86 @@
-//! JSON that borrows its long arrays, with one key or one row to a line.
+//! The layout of JSON: a line for each key near the top and for each row, and a list of numbers on one line.
 
 use std::io::{self, Write};
 
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
-pub(super) enum Json<'a> {
-    Value(Value),
-    Numbers(&'a [f64]),
-    Object(Vec<(&'a str, Json<'a>)>),
-    /// So many items, each made when it is written.
-    Rows(usize, Box<dyn Fn(usize) -> Json<'a> + 'a>),
+pub(super) fn write(out: &mut dyn Write, result: &(impl Serialize + ?Sized)) -> io::Result<()> {
+    result.serialize(&mut Serializer::with_formatter(&mut *out, Layout::default()))?;
+    writeln!(out)
 }
 
-impl<T: Into<Value>> From<T> for Json<'_> {
-    fn from(value: T) -> Self {
-        Self::Value(value.into())
+/// An object or a list that has not been closed yet.
+struct Open {
+    is_list: bool,
+    /// Whether its keys, or the lists and objects in it, get lines of their own.
+    has_lines: bool,
+    has_broken: bool,
+}
+
+#[derive(Default)]
+struct Layout(Vec<Open>);
+
+impl Layout {
+    fn new_line<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.0.last_mut().into_iter().for_each(|open| open.has_broken = true);
+        write!(out, "\n{:1$}", "", 2 * self.0.len())
+    }
+
+    fn open<W: Write + ?Sized>(&mut self, out: &mut W, is_list: bool) -> io::Result<()> {
+        let (in_list, outer_has_lines) =
+            self.0.last().map_or((false, true), |outer| (outer.is_list, outer.has_lines));
+        if in_list && outer_has_lines {
+            self.new_line(out)?;
+        }
+        let has_lines = outer_has_lines && !in_list && (is_list || self.0.len() < 2);
+        self.0.push(Open { is_list, has_lines, has_broken: false });
+        out.write_all(if is_list { b"[" } else { b"{" })
+    }
+
+    fn close<W: Write + ?Sized>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
+        if self.0.pop().is_some_and(|closed| closed.has_broken) {
+            self.new_line(out)?;
+        }
+        out.write_all(bracket)
+    }
+
+    fn has_lines(&self) -> bool {
+        self.0.last().is_some_and(|open| open.has_lines)
     }
 }
 
-impl<'a> Json<'a> {
-    pub(super) fn rows(count: usize, row: impl Fn(usize) -> Self + 'a) -> Self {
-        Self::Rows(count, Box::new(row))
+impl Formatter for Layout {
+    fn begin_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open(out, true)
     }
 
-    /// An object of the `fields` that are there.
-    pub(super) fn object(fields: impl IntoIterator<Item = (&'a str, Option<Self>)>) -> Self {
-        Self::Object(fields.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
+    fn end_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.close(out, b"]")
     }
 
-    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.write_at(out, 0)?;
-        writeln!(out)
+    fn begin_object<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open(out, false)
     }
 
-    fn write_at(&self, out: &mut dyn Write, depth: usize) -> io::Result<()> {
-        let start_item = |out: &mut dyn Write, index: usize| {
-            write!(out, "{}\n{:2$}", if index > 0 { "," } else { "" }, "", 2 * depth + 2)
-        };
-        let close = match self {
-            Self::Value(value) => return Ok(serde_json::to_writer(out, value)?),
-            Self::Numbers(numbers) => return Ok(serde_json::to_writer(out, numbers)?),
-            Self::Object(fields) => {
-                write!(out, "{{")?;
-                for (index, (key, value)) in fields.iter().enumerate() {
-                    start_item(out, index)?;
-                    write!(out, "{}: ", Value::from(*key))?;
-                    value.write_at(out, depth + 1)?;
-                }
-                '}'
-            }
-            Self::Rows(count, row) => {
-                write!(out, "[")?;
-                for index in 0..*count {
-                    start_item(out, index)?;
-                    row(index).write_at(out, depth + 1)?;
-                }
-                ']'
-            }
-        };
-        write!(out, "\n{:1$}{close}", "", 2 * depth)
+    fn end_object<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.close(out, b"}")
+    }
+
+    fn begin_object_key<W: Write + ?Sized>(&mut self, out: &mut W, is_first: bool) -> io::Result<()> {
+        out.write_all(if is_first { b"" } else { b"," })?;
+        if self.has_lines() { self.new_line(out) } else { Ok(()) }
+    }
+
+    fn begin_object_value<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        out.write_all(if self.has_lines() { b": " } else { b":" })
+    }
+
+    /// serde escapes only the controls below a space. A terminal also obeys DEL and those from U+0080 on.
+    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+        text.chars().try_for_each(|c| match c.is_control() {
+            true => write!(out, "\\u{:04x}", u32::from(c)),
+            false => out.write_all(c.encode_utf8(&mut [0; 4]).as_bytes()),
+        })
     }
 }

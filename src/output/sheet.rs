@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use crate::context::setting;
 use crate::numerics::digits::{exact, grouped, significant};
@@ -116,10 +116,6 @@ impl<'a> Sheet<'a> {
             Some(values) => self.column(key, title, style, |row| values[row]),
             None => self,
         }
-    }
-
-    pub(super) fn json_row(&self, row: usize) -> Map<String, Value> {
-        self.columns.iter().map(|column| (column.key.clone(), (column.value)(row))).collect()
     }
 
     pub(super) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -11,9 +11,9 @@ use crate::model::Spec;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::transient::characteristics::{WorkingClock, on_working_clock};
 
-const TOLERANCE: f64 = 1e-9;
+pub(super) const TOLERANCE: f64 = 1e-9;
 /// A failure exactly at the working age is too late, so the clock is read just before it.
-const JUST_BEFORE: f64 = 1.0 - 1e-11;
+pub(super) const JUST_BEFORE: f64 = 1.0 - 1e-11;
 /// Cost rates this close, relative to their size, cannot be told apart at that tolerance.
 pub(super) const TIE: f64 = 1e-8;
 pub(super) const MOST_FAILURES: usize = 512;
@@ -47,8 +47,9 @@ fn at_clock(spec: &Spec, clock: &WorkingClock) -> Result<AtAge> {
             let outage = spec.outage_usage(index)?;
             total += outage.zip(outage, |amount, _| amount.min(1e290)) * clock.failed[index - 1];
         }
-        total += Usage { up: worked, unit_up: worked, failures: failed, ..Usage::default() };
-        let usage = Usage { replacements: failed, planned_replacements: 1.0 - failed, ..total };
+        total += Usage { up: worked, unit_up: worked, failures: failed, outages: failed, ..Usage::default() };
+        let outages = total.outages + if spec.replacement.scale() > 0.0 { 1.0 - failed } else { 0.0 };
+        let usage = Usage { outages, replacements: failed, planned_replacements: 1.0 - failed, ..total };
         lives.push(Life { usage, ..Life::default() });
     }
     Ok(AtAge { lives, error: clock.error })
@@ -57,7 +58,7 @@ fn at_clock(spec: &Spec, clock: &WorkingClock) -> Result<AtAge> {
 /// At each of the rising `ages`.
 fn at_ages(spec: &Spec, ages: &[f64], count: usize) -> Result<Vec<AtAge>> {
     let clocks =
-        on_working_clock(spec, ages.iter().map(|age| age * JUST_BEFORE).collect(), count, TOLERANCE)?;
+        on_working_clock(spec, 1, ages.iter().map(|age| age * JUST_BEFORE).collect(), count, TOLERANCE)?;
     clocks.iter().map(|clock| at_clock(spec, clock)).collect()
 }
 

@@ -1,7 +1,7 @@
 //! The rows of a table of policies with a working age.
 
 use super::age::{self, BestAge};
-use super::by_count::{Costed, FEWEST_ROWS, rows, without_range};
+use super::by_count::{Costed, FEWEST_ROWS, rows, tabulated};
 use super::lives::lives;
 use super::route::Route;
 use super::search::{Verdict, least, search};
@@ -9,6 +9,7 @@ use super::table::PolicyRow;
 use crate::error::Result;
 use crate::model::Spec;
 use crate::model::costs::Prices;
+use crate::transient::cause::Cause;
 
 pub(super) fn by_age(
     spec: &Spec,
@@ -22,9 +23,12 @@ pub(super) fn by_age(
         (2 * plain.and_then(Verdict::failures).unwrap_or(0)).clamp(FEWEST_ROWS, age::MOST_FAILURES)
     });
     loop {
-        let (rows, error) = rows_with_ages(spec, prices, searches_age, count, route)?;
+        // One row more than a range asks for shows whether the range ends too soon.
+        let more = usize::from(range.is_some() && !spec.is_never_repaired());
+        let (rows, error) = rows_with_ages(spec, prices, searches_age, count + more, route)?;
+        let count_here = count.min(rows.len());
         let costs: Vec<f64> = rows.iter().map(|row| row.cost_rate).collect();
-        let best = 1 + least(&costs, age::TIE);
+        let best = 1 + least(&costs[..count_here], age::TIE);
         let verdict = match plain {
             Some(Verdict::FallsForever(limit)) if searches_age && costs[best - 1] > limit => {
                 Verdict::FallsForever(limit)
@@ -34,28 +38,38 @@ pub(super) fn by_age(
                 continue;
             }
             Some(Verdict::Best(_)) if best == count && searches_age => {
-                let notes = vec![format!(
+                let note = format!(
                     "a working age is searched only up to failure {count}, and the best count alone lies beyond that"
-                )];
-                return Ok(Costed { notes, ..without_range(spec, prices, true, route)? });
+                );
+                return Ok(Costed {
+                    notes: vec![(Cause::SearchLimit { failures: count }, note)],
+                    ..tabulated(spec, prices, route)?
+                });
             }
-            Some(_) if best == count => Verdict::StillFalling,
+            Some(_) if best == count => Verdict::StillFalling(count),
+            None if least(&costs, age::TIE) >= count => Verdict::BestSoFar(best, count),
             _ => Verdict::Best(best),
         };
         let mut notes = Vec::new();
         if error > 1e-8 {
-            notes.push(format!("the probabilities behind these figures may be off by {error:.1e}, as the working time's law has kinks"));
+            notes.push((Cause::ToleranceMissed { tolerance: 1e-8, error_estimate: error }, format!("the probabilities behind these figures may be off by {error:.1e}, as the working time's law has kinks")));
         }
         if searches_age && rows[best - 1].working_age.is_some_and(|age| age <= age::youngest(spec)) {
-            notes.push("the cost rate falls as the working age goes to 0, because a planned replacement costs next to nothing".into());
+            notes.push((Cause::NoBestAge, "the cost rate falls as the working age goes to 0, because a planned replacement costs next to nothing".into()));
         }
         if prices.discount_rate.is_some() {
-            notes.push("discounted costs are not given for policies with a working age".into());
+            notes.push((
+                Cause::FigureMissing,
+                "discounted costs are not given for policies with a working age".into(),
+            ));
         }
         if searches_age && verdict == Verdict::Best(best) && rows[best - 1].working_age.is_none() {
-            notes.push("no working age lowers the cost rate: replace by the count of failures alone".into());
+            notes.push((
+                Cause::NoBestAge,
+                "no working age lowers the cost rate: replace by the count of failures alone".into(),
+            ));
         }
-        return Ok(Costed { shown: rows.len(), rows, verdict, notes });
+        return Ok(Costed { shown: count_here, rows, verdict, notes });
     }
 }
 

@@ -6,22 +6,22 @@ use super::search::{Verdict, best_of, least, marginal_rate, search};
 use super::table::PolicyRow;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
-use crate::model::duration::Duration;
 use crate::model::{Spec, System};
 use crate::numerics::digits::significant;
 use crate::transient::Method;
+use crate::transient::cause::{Cause, Remark};
 
 /// Without a range, the table goes this far at least, and to twice the optimum.
 pub(super) const FEWEST_ROWS: usize = 12;
 /// Discounted costs this close, relative to their size, are equal.
 pub(super) const DISCOUNTED_TIE: f64 = 1e-12;
 
-/// Rows, of which one more than `shown` may be there to compare the last with.
+/// The rows of a table. There may be more than are `shown`, so that the last shown has a next to compare with.
 pub(super) struct Costed {
     pub(super) rows: Vec<PolicyRow>,
     pub(super) shown: usize,
     pub(super) verdict: Verdict,
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Vec<Remark>,
 }
 
 pub(super) fn in_range(spec: &Spec, prices: &Prices, shown: usize, route: Route) -> Result<Costed> {
@@ -29,34 +29,37 @@ pub(super) fn in_range(spec: &Spec, prices: &Prices, shown: usize, route: Route)
     if let Some(error) = worn_away.filter(|_| lives.len() < shown) {
         return Err(error);
     }
-    let verdict = Verdict::Best(best_of(&lives[..shown], prices));
+    let best = best_of(&lives[..shown], prices);
+    let verdict =
+        if best_of(&lives, prices) > shown { Verdict::BestSoFar(best, shown) } else { Verdict::Best(best) };
     Ok(Costed { rows: rows(spec, prices, &lives, None), shown, verdict, notes: Vec::new() })
 }
 
-/// With `is_table`, the rows go well past the optimum, and past the discounted one.
-pub(super) fn without_range(spec: &Spec, prices: &Prices, is_table: bool, route: Route) -> Result<Costed> {
+/// The open-ended search, with just the rows that it rests on.
+pub(super) fn searched(spec: &Spec, prices: &Prices, route: Route) -> Result<Costed> {
+    let (verdict, lives) = search(spec, prices, route)?;
+    Ok(Costed { rows: rows(spec, prices, &lives, None), shown: lives.len(), verdict, notes: Vec::new() })
+}
+
+/// The open-ended search, with rows that go well past the optimum and past the discounted one.
+pub(super) fn tabulated(spec: &Spec, prices: &Prices, route: Route) -> Result<Costed> {
     let (mut verdict, mut all) = search(spec, prices, route)?;
     let most = route.most_searched(spec);
-    if verdict.failures().is_none() && is_table && spec.system == System::Single {
+    if verdict.failures().is_none() && spec.system == System::Single {
         // The search can settle before it comes to a local minimum that a user would want to see.
         all = lives(spec, all.len().max(1000), None, route)?.lives;
     }
-    let is_dip = |pair: &[Life]| {
-        pair[1].cost_rate(prices) > pair[0].cost_rate(prices) + 1e-9 * pair[0].cost_rate(prices).abs()
-    };
-    let dip = all.windows(2).position(is_dip).map(|index| index + 1).filter(|_| verdict.failures().is_none());
-    let mut notes = Vec::from_iter(dip.map(|dip| {
-        format!(
-            "the cost rate first has a local minimum of {} at failure {dip}",
-            significant(all[dip - 1].cost_rate(prices), 6)
-        )
+    let dip = first_dip(&all, prices).filter(|_| verdict.failures().is_none());
+    let notes = Vec::from_iter(dip.map(|failures| {
+        let cost_rate = all[failures - 1].cost_rate(prices);
+        let note = format!(
+            "the cost rate first has a local minimum of {} at failure {failures}",
+            significant(cost_rate, 6)
+        );
+        (Cause::LocalMinimum { failures, cost_rate }, note)
     }));
-    if verdict.failures().is_none() {
-        notes.extend(doubts_about_never_replacing(spec, prices));
-    }
     let mut shown = verdict.failures().or(dip).map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
-    let mut is_complete = !is_table || all.len() > shown && prices.discount_rate.is_none();
-    while !is_complete {
+    while all.len() <= shown || prices.discount_rate.is_some() {
         match lives(spec, shown + 1, prices.discount_rate, route) {
             Ok(more) => all = more.lives,
             Err(_) if prices.discount_rate.is_none() => break,
@@ -67,28 +70,22 @@ pub(super) fn without_range(spec: &Spec, prices: &Prices, is_table: bool, route:
             verdict = Verdict::Best(best_of(&all[..shown.min(all.len())], prices));
         }
         let discounted: Vec<f64> = all.iter().filter_map(|life| life.discounted_cost(prices)).collect();
-        is_complete = verdict.failures().is_none()
-            || 1 + least(&discounted, DISCOUNTED_TIE) < shown
-            || 8 * shown > most;
-        shown *= if is_complete { 1 } else { 2 };
+        if verdict.failures().is_none() || 1 + least(&discounted, DISCOUNTED_TIE) < shown || 8 * shown > most
+        {
+            break;
+        }
+        shown *= 2;
     }
     all.truncate(shown + 1);
     Ok(Costed { rows: rows(spec, prices, &all, None), shown, verdict, notes })
 }
 
-/// Why "never replace" may say more about the costs than about the equipment.
-fn doubts_about_never_replacing(spec: &Spec, prices: &Prices) -> impl Iterator<Item = String> {
-    let doubts = [
-        (
-            spec.ends_up_down_for_free(),
-            "never replacing is cheap only because the system ends up always down, which costs nothing here; give downtime_per_time or reward_per_time",
-        ),
-        (
-            spec.system == System::Single && prices.is_planning_cheaper(),
-            "replacing at a working age, before a failure, may still pay: see --age",
-        ),
-    ];
-    doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, doubt)| doubt.into())
+/// The first N after which the cost rate rises.
+fn first_dip(lives: &[Life], prices: &Prices) -> Option<usize> {
+    let rises = |pair: &[Life]| {
+        pair[1].cost_rate(prices) > pair[0].cost_rate(prices) + 1e-9 * pair[0].cost_rate(prices).abs()
+    };
+    lives.windows(2).position(rises).map(|index| index + 1)
 }
 
 pub(super) fn rows(spec: &Spec, prices: &Prices, lives: &[Life], working_age: Option<f64>) -> Vec<PolicyRow> {
@@ -107,23 +104,10 @@ pub(super) fn rows(spec: &Spec, prices: &Prices, lives: &[Life], working_age: Op
             availability: life.availability(),
             criterion: lives.get(index + 1).map(criterion).filter(|criterion| criterion.is_finite()),
             discounted_cost: life.discounted_cost(prices),
-            standard_error: life.standard_error,
+            standard_error: life.standard_errors.map(|errors| errors.cost_rate),
             published_cost_rate: None,
             mended_cost_rate: None,
         }
     };
     lives.iter().enumerate().map(row).collect()
-}
-
-impl Spec {
-    /// Whether the system, never replaced, ends up always down, and being down has no price.
-    pub(crate) fn ends_up_down_for_free(&self) -> bool {
-        let is_free = self.prices.is_some_and(|prices| {
-            prices.reward_per_time + prices.unit_reward_per_time + prices.downtime_per_time == 0.0
-        });
-        let outlasts_work = |outage: &Duration| {
-            outage.trend().ok().zip(self.working.trend().ok()).is_some_and(|(down, up)| down.outlasts(up))
-        };
-        is_free && [&self.delay, &self.repair].into_iter().any(outlasts_work)
-    }
 }

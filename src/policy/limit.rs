@@ -1,39 +1,64 @@
-//! The long run: the limiting availability, the total uptime, and A*(s) on the way to s = 0.
+//! The long run: availability, outages, the total uptime, and A*(s) on the way to s = 0.
 
-use super::lives::{life_under_policy, overflow};
+use serde::{Deserialize, Serialize};
+
+use super::first_outage::mean_time_to_outage;
+use super::lives::overflow;
 use super::route::Route;
-use crate::error::Quantity;
-use crate::error::Result;
-use crate::laplace::check_point;
-use crate::laplace::cycle::CycleTransforms;
-use crate::laplace::points::{Points, Work};
-use crate::model::Model;
-use crate::model::costs::Prices;
-use crate::model::distribution::{Distribution, Shape};
-use crate::model::duration::{Duration, Working};
-use crate::model::wear::{Process, Trend};
-use crate::model::{MAX_CYCLES, Spec, System};
+use super::steady_state::{steady_state, uptime_transform};
 
-use crate::transient::request::{MAX_POINTS, Sampling, check_count};
-use crate::transient::{Method, markov, simulation};
+use crate::error::{Error, Quantity, Result};
+use crate::laplace::check_point;
+use crate::laplace::points::Work;
+use crate::model::duration::Working;
+use crate::model::wear::{Process, Trend};
+use crate::model::{Model, Spec, System};
+use crate::serial::{Consistent, checked};
+use crate::transient::plan::{Sampling, check_count};
+use crate::transient::request::MAX_POINTS;
+use crate::transient::{Cause, Method, markov, simulation};
 
 const DECADES_SHOWN: i32 = 9;
 /// Each further decade makes a simulated history ten times as long.
 const DECADES_SIMULATED: i32 = 4;
 
-/// A value and, if it was simulated, its standard error.
-type Estimate = (f64, Option<f64>);
-
 /// A model's long run, from [`Model::limit`].
-#[derive(Debug, Clone)]
-pub struct Limit {
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Limit(#[serde(deserialize_with = "checked")] Fields);
+
+/// Their names are the keys of the JSON. `None` stands for infinite, or for what a note says is missing.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Fields {
+    #[serde(flatten, with = "crate::model::heading")]
     model: Model,
     method: Method,
-    availability: Estimate,
+    availability: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    standard_error: Option<f64>,
+    unavailability: f64,
+    outage_rate: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outage_rate_standard_error: Option<f64>,
+    mean_up_time: Option<f64>,
+    mean_down_time: Option<f64>,
+    mean_time_to_outage: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mean_time_to_outage_standard_error: Option<f64>,
     total_uptime: Option<f64>,
     s: Vec<f64>,
     transform: Vec<f64>,
     notes: Vec<String>,
+    causes: Vec<Cause>,
+}
+
+impl Consistent for Fields {
+    fn restore(&mut self) -> bool {
+        self.s.len() == self.transform.len()
+    }
+}
+
+fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
 }
 
 impl Model {
@@ -48,14 +73,14 @@ impl Model {
     fn limit_by(&self, s: &[f64], route: Route) -> Result<Limit> {
         let spec = &self.spec;
         let (method, mut notes) = (route.method, Vec::from_iter(route.note(spec)));
-        let availability = limiting_availability(spec, route, &mut notes)?;
-        if availability.0.is_nan() {
+        let steady = steady_state(spec, route, &mut notes)?;
+        if steady.availability.is_nan() {
             return Err(overflow());
         }
         let brief = Work::up_to(1e9);
         let (s, transform) = match s {
             [] if spec.policy.working_age.is_some() => {
-                notes.push("A*(s) is not given under a working-age policy".into());
+                notes.push((Cause::FigureMissing, "A*(s) is not given under a working-age policy".into()));
                 (Vec::new(), Vec::new())
             }
             // A table that is only an illustration stops where it turns slow.
@@ -70,15 +95,44 @@ impl Model {
                     .collect::<Result<_>>()?,
             ),
         };
-        Ok(Limit {
+        let (first_outage, first_outage_error) = match mean_time_to_outage(spec, route.sampling) {
+            Ok((mean, error)) => (finite(mean), error.and_then(finite)),
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => {
+                let reason = if error.is_refusal() {
+                    "outages are too rare to follow that far"
+                } else {
+                    "wear uses up a duration first"
+                };
+                notes.push((
+                    Cause::FigureMissing,
+                    format!("the mean time to the first outage was not found: {reason}"),
+                ));
+                (None, None)
+            }
+        };
+        let (causes, notes) = notes.into_iter().unzip();
+        Ok(Limit(Fields {
             model: self.clone(),
             method: route.shown(spec.policy.working_age.is_some()),
-            availability,
+            availability: steady.availability,
+            standard_error: steady.standard_errors.map(|errors| errors.availability),
+            unavailability: steady.unavailability,
+            outage_rate: finite(steady.outage_rate),
+            outage_rate_standard_error: steady
+                .standard_errors
+                .map(|errors| errors.outage_rate)
+                .and_then(finite),
+            mean_up_time: finite(steady.availability / steady.outage_rate),
+            mean_down_time: finite(steady.unavailability / steady.outage_rate),
+            mean_time_to_outage: first_outage,
+            mean_time_to_outage_standard_error: first_outage_error,
             total_uptime: total_uptime(spec, route)?,
             s,
             transform,
             notes,
-        })
+            causes,
+        }))
     }
 }
 
@@ -91,25 +145,13 @@ fn falling_decades(spec: &Spec, method: Method) -> impl Iterator<Item = f64> {
     (0..count).filter_map(move |decade| format!("1e{}", top - decade).parse().ok())
 }
 
-/// A*(s) at a real s.
-fn uptime_transform(spec: &Spec, s: f64, route: Route, work: &Work) -> Result<f64> {
-    let method = route.method;
-    if method == Method::Laplace {
-        return Ok(spec.transform(s.into(), 0, work)?.availability().re);
-    }
-    match life_under_policy(spec, Some(s), route)?.and_then(|life| life.discounted) {
-        Some(life) => Ok(life.up / life.elapsed() / s),
-        None if method == Method::Markov => markov::discounted_uptime(spec, s),
-        None => Ok(simulation::discounted_uptime(spec, s, route.sampling)?.0),
-    }
-}
-
 fn total_uptime(spec: &Spec, route: Route) -> Result<Option<f64>> {
     let Working::Timed(working) = &spec.working else { return Ok(None) };
     if spec.policy != Default::default() || working.trend()? != Trend::Vanishing {
         return Ok(None);
     }
-    let next = spec.start.cycle + 1;
+    let start = spec.start.at_work();
+    let next = start.cycle + 1;
     let later = match working.wear {
         Process::PartialProduct { .. } => {
             (next..next + 64).map(|cycle| working.mean(cycle)).sum::<Result<f64>>()?
@@ -117,159 +159,95 @@ fn total_uptime(spec: &Spec, route: Route) -> Result<Option<f64>> {
         wear => working.mean(next)? / (1.0 - wear.mean_factor(2)),
     };
     let total = match (spec.system, route.method) {
-        (System::Parallel, Method::Markov) => markov::discounted_uptime(spec, 0.0)?,
+        (System::Parallel, Method::Markov) => markov::discounted_usage(spec, 0.0)?.up,
         (System::Parallel, _) => simulation::discounted_uptime(spec, 0.0, route.sampling)?.0,
         (System::ColdStandby, _) => 2.0 * (working.mean(1)? + later),
-        (System::Single, _) => mean_cycle(spec, spec.start.cycle, spec.start.age, true)?.up + later,
+        (System::Single, _) => {
+            let rest = working.remaining(start.cycle, start.age)?;
+            later + rest.iter().map(|(weight, law)| weight * law.mean_up_to(f64::INFINITY)).sum::<f64>()
+        }
     };
-    Ok(total.is_finite().then_some(total))
-}
-
-/// The means of one cycle, as the transforms give them at s = 0.
-fn mean_cycle(spec: &Spec, cycle: usize, age: f64, is_last: bool) -> Result<crate::model::costs::Usage> {
-    let work = Work::default();
-    let origin = Points::new(vec![0.0.into()], &work);
-    Ok(CycleTransforms::new(spec, &origin)?.cycle(cycle, age, is_last)?[0].discounted_usage(spec.system))
-}
-
-fn limiting_availability(spec: &Spec, route: Route, notes: &mut Vec<String>) -> Result<Estimate> {
-    if route.method == Method::Simulation && spec.policy.failures.is_some() {
-        // With only a reward for being up, the cost rate is minus the availability, and so has its error.
-        let priced =
-            Spec { prices: Some(Prices { reward_per_time: 1.0, ..Prices::default() }), ..spec.clone() };
-        let life = life_under_policy(&priced, None, route)?.unwrap_or_default();
-        return Ok((life.availability(), life.standard_error));
-    }
-    if let Some(life) = life_under_policy(spec, None, route)? {
-        return Ok((life.availability(), None));
-    }
-    let (working, delay, repair) = (spec.working.trend()?, spec.delay.trend()?, spec.repair.trend()?);
-    let outage = if delay > repair { delay } else { repair };
-    if outage == Trend::Endless && working != Trend::Endless {
-        notes.push("the total uptime counts every cycle, though outages soon outlast any horizon and A*(s) stays below it".into());
-    }
-    if spec.explodes() {
-        notes.push(
-            "every duration shrinks to nothing, so the unit's whole history is over in finite time".into(),
-        );
-    }
-    Ok(match (working, outage) {
-        (Trend::Vanishing, _) => (0.0, None),
-        (Trend::Constant(_), Trend::Vanishing | Trend::Constant(_)) => {
-            stationary(&spec.settled().unwrap_or_else(|| spec.clone()), route)?
-        }
-        (Trend::Linear(_), Trend::Linear(_)) => stationary(&in_proportion(spec, working), route)?,
-        (Trend::Geometric(up), Trend::Geometric(down)) if (up - down).abs() <= 1e-12 * up => {
-            notes.push("working times and outages grow at the same rate, so A(t) keeps swinging over ever longer spans; the figure is its mean over the logarithm of time".into());
-            mean_over_log_time(spec, up, route)?
-        }
-        (Trend::Endless, Trend::Endless) => {
-            notes.push(
-                "working times and outages both become too long to represent; the first to do so never ends"
-                    .into(),
-            );
-            let is_endless = |mean: Result<f64>| mean.is_ok_and(f64::is_infinite);
-            let works_for_ever =
-                (spec.start.cycle..MAX_CYCLES).find_map(|cycle| match is_endless(spec.working.mean(cycle)) {
-                    true => Some(true),
-                    false => is_endless(spec.outage_usage(cycle).map(|outage| outage.down)).then_some(false),
-                });
-            (f64::from(works_for_ever == Some(true)), None)
-        }
-        _ => (f64::from(working.outlasts(outage)), None),
-    })
-}
-
-/// The availability of a model without wear or policy.
-fn stationary(spec: &Spec, route: Route) -> Result<Estimate> {
-    match route.method {
-        Method::Markov => Ok((markov::stationary_availability(spec)?, None)),
-        Method::Simulation => simulation::stationary_availability(spec, route.sampling)
-            .map(|(value, error)| (value, Some(error))),
-        _ => mean_cycle(spec, 2, 0.0, false).map(|cycle| (cycle.up / cycle.elapsed(), None)),
-    }
-}
-
-/// The model without wear whose durations are in the proportions that slowly growing ones tend to.
-fn in_proportion(spec: &Spec, leading: Trend) -> Spec {
-    let share = |duration: &Duration| {
-        let factor = match (duration.trend(), leading) {
-            (Ok(Trend::Linear(slope)), Trend::Linear(_)) => slope / duration.law.mean(),
-            (Ok(Trend::Geometric(rate)), Trend::Geometric(leading)) => {
-                f64::from(rate >= leading * (1.0 - 1e-12))
-            }
-            _ => 0.0,
-        };
-        Duration { key: duration.key, law: duration.law.stretched(factor), wear: Process::None }
-    };
-    let mut limit =
-        Spec { delay: share(&spec.delay), repair: share(&spec.repair), vacation: None, ..spec.clone() };
-    limit.working = Working::Timed(match (&spec.working, leading) {
-        (Working::Timed(working), _) => share(working),
-        // Deadly shocks become rare, and the time to one exponential.
-        (Working::Shocks(_), leading) => {
-            let growth = if let Trend::Geometric(growth) = leading { growth } else { 1.0 };
-            let repairs = (30.0 / growth).ceil();
-            let mean = spec.working.mean(repairs as usize + 1).unwrap_or(0.0) * (-growth * repairs).exp();
-            Duration { law: Distribution::new(Shape::Exponential, mean), ..Duration::absent("working") }
-        }
-    });
-    limit
-}
-
-/// s A*(s) at so small an s that only the growing durations count, over one period in ln s.
-fn mean_over_log_time(spec: &Spec, growth: f64, route: Route) -> Result<Estimate> {
-    // The mean differs from the ratio of the means by less than the growth itself.
-    if growth < 1e-3 {
-        return stationary(&in_proportion(spec, Trend::Geometric(growth)), route);
-    }
-    let smallest = 1e-13 / spec.cycle_length(spec.start.cycle).unwrap_or(1.0);
-    let count = (8.0 * growth).ceil().min(64.0);
-    let scaled = |step: usize| {
-        let s = smallest * (-growth * step as f64 / count).exp();
-        Ok(s * uptime_transform(spec, s, route, &Work::default())?)
-    };
-    Ok(((0..count as usize).map(scaled).sum::<Result<f64>>()? / count, None))
+    Ok(finite(total))
 }
 
 impl Limit {
     /// The model.
     pub fn model(&self) -> &Model {
-        &self.model
+        &self.0.model
     }
 
     /// Where the figures come from: the transforms, the Markov chain, or simulation.
     pub fn method(&self) -> Method {
-        self.method
+        self.0.method
     }
 
     /// The limit of s A*(s) as s goes to 0.
     pub fn availability(&self) -> f64 {
-        self.availability.0
+        self.0.availability
     }
 
     /// The standard error of the availability, if it was simulated.
     pub fn standard_error(&self) -> Option<f64> {
-        self.availability.1
+        self.0.standard_error
+    }
+
+    /// The long-run share of time that the system is down. A small value keeps its digits.
+    pub fn unavailability(&self) -> f64 {
+        self.0.unavailability
+    }
+
+    /// The outages per unit of time. `None` if they come ever faster.
+    pub fn outage_rate(&self) -> Option<f64> {
+        self.0.outage_rate
+    }
+
+    /// The availability over the outage rate. `None` if outages die out.
+    pub fn mean_up_time(&self) -> Option<f64> {
+        self.0.mean_up_time
+    }
+
+    /// The unavailability over the outage rate. `None` if outages die out.
+    pub fn mean_down_time(&self) -> Option<f64> {
+        self.0.mean_down_time
+    }
+
+    /// The mean time from the start to the first outage. `None` if it is infinite, or if a note says that it was not found.
+    pub fn mean_time_to_outage(&self) -> Option<f64> {
+        self.0.mean_time_to_outage
+    }
+
+    /// The standard error of the outage rate, if it was simulated.
+    pub fn outage_rate_standard_error(&self) -> Option<f64> {
+        self.0.outage_rate_standard_error
+    }
+
+    /// The standard error of the mean time to the first outage, if it was simulated.
+    pub fn mean_time_to_outage_standard_error(&self) -> Option<f64> {
+        self.0.mean_time_to_outage_standard_error
     }
 
     /// A*(0): the expected time up over all the future. `None` if that is infinite.
     pub fn total_uptime(&self) -> Option<f64> {
-        self.total_uptime
+        self.0.total_uptime
     }
 
     /// The points at which the transform is given.
     pub fn s(&self) -> &[f64] {
-        &self.s
+        &self.0.s
     }
 
     /// A*(s) at each of them.
     pub fn transform(&self) -> &[f64] {
-        &self.transform
+        &self.0.transform
     }
 
     /// What a user should know about this result.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        &self.0.notes
+    }
+
+    /// What each of the notes is about.
+    pub fn causes(&self) -> &[Cause] {
+        &self.0.causes
     }
 }

@@ -1,16 +1,14 @@
 //! The expected life of a system that is replaced at failure 1, 2, 3, ...
 
+use super::life::ENDLESS;
 use super::route::Route;
 use crate::error::{Error, Result};
 use crate::laplace::cycle::{CycleTransforms, Segment};
 use crate::laplace::points::{Points, Work};
-use crate::model::costs::{Life, Prices, Usage};
+use crate::model::costs::{Life, Usage};
 use crate::model::{MAX_CYCLES, Spec, System};
-use crate::transient::request::Sampling;
-use crate::transient::{Method, markov, simulation};
 
-/// The length given to a life that never ends: beside it, all that came before is nothing.
-const ENDLESS: f64 = 1e300;
+use crate::transient::{Method, markov, simulation};
 
 /// Lives for N = 1, 2, ..., as many as were asked for or could be had.
 #[derive(Debug)]
@@ -18,33 +16,6 @@ pub(super) struct Lives {
     pub(super) lives: Vec<Life>,
     /// Why there are fewer: wear has used up a duration.
     pub(super) worn_away: Option<Error>,
-}
-
-impl Life {
-    /// The long-run cost per unit of time, by the renewal-reward theorem.
-    pub(super) fn cost_rate(&self, prices: &Prices) -> f64 {
-        rate_of(&self.usage, prices)
-    }
-
-    pub(super) fn availability(&self) -> f64 {
-        self.usage.up / self.usage.elapsed()
-    }
-
-    pub(super) fn is_endless(&self) -> bool {
-        self.usage.elapsed() >= 0.99 * ENDLESS
-    }
-
-    /// The present value of all lives, from new. With L the length of one, 1 - E e^(-rate L) is the
-    /// rate times its discounted length.
-    pub(super) fn discounted_cost(&self, prices: &Prices) -> Option<f64> {
-        Some(rate_of(&self.discounted?, prices) / prices.discount_rate?)
-    }
-}
-
-/// Dividing first keeps a very long life from overflowing.
-pub(super) fn rate_of(usage: &Usage, prices: &Prices) -> f64 {
-    let elapsed = usage.elapsed();
-    prices.of(&usage.zip(*usage, |amount, _| amount / elapsed))
 }
 
 /// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
@@ -71,7 +42,7 @@ pub(super) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Rou
     if lives.len() < count && worn_away.is_none() {
         let usage = on_its_own(spec, MAX_CYCLES).2.ok_or_else(overflow)? * ENDLESS;
         let discounted = lives.last().and_then(|life| life.discounted);
-        lives.resize(count, Life { usage, discounted, standard_error: None });
+        lives.resize(count, Life { usage, discounted, standard_errors: None });
     }
     if let Some(rate) = discount.filter(|_| route.method == Method::Laplace) {
         let discounted = transformed(spec, lives.len(), rate)?;
@@ -90,8 +61,9 @@ pub(super) fn overflow() -> Error {
     )
 }
 
-/// The finite lives of one unit on its own, from the closed-form means. If they stop short of `count`,
-/// then either wear has used up a duration, or one never ends and this is its usage per unit of time.
+/// The finite lives of one unit on its own, from the closed-form means. They stop short of `count` for
+/// one of two reasons, which is returned beside them: the error of a duration that wear has used up, or
+/// the usage per unit of time of a duration that never ends.
 fn on_its_own(spec: &Spec, count: usize) -> (Vec<Usage>, Option<Error>, Option<Usage>) {
     let mut total = Usage { replacements: 1.0, ..spec.replacing_usage() };
     let mut usages = Vec::with_capacity(count);
@@ -141,25 +113,4 @@ fn transformed(spec: &Spec, count: usize, s: f64) -> Result<Vec<Usage>> {
         points.check_work()?;
     }
     Ok(usages)
-}
-
-impl Spec {
-    /// The long-run cost rate under the model's own policy, if it has a policy and costs.
-    pub(crate) fn own_cost_rate(&self, sampling: Sampling) -> Result<Option<f64>> {
-        let Some(prices) = &self.prices else { return Ok(None) };
-        Ok(Route::follow(self, sampling, |route| life_under_policy(self, None, route))?
-            .map(|life| life.cost_rate(prices)))
-    }
-}
-
-/// The expected life under the model's own policy, if it has one.
-pub(super) fn life_under_policy(spec: &Spec, discount: Option<f64>, route: Route) -> Result<Option<Life>> {
-    match (spec.policy.failures, spec.policy.working_age) {
-        (failures, Some(age)) => super::age::life(spec, age, failures).map(Some),
-        (Some(failures), None) => {
-            let Lives { mut lives, worn_away } = lives(spec, failures, discount, route)?;
-            worn_away.map_or(Ok(lives.pop()), Err)
-        }
-        (None, None) => Ok(None),
-    }
 }

@@ -1,18 +1,20 @@
 //! From a model's costs to the table of policies and the best of them.
 
 use super::by_age::by_age;
-use super::by_count::{Costed, DISCOUNTED_TIE, in_range, without_range};
+use super::by_count::{Costed, DISCOUNTED_TIE, in_range, searched, tabulated};
+use super::doubts::doubts;
 use super::lives::overflow;
 use super::route::Route;
 use super::search::{Verdict, least};
-use super::table::{Optimum, PolicyRow, PolicyTable};
+use super::table::{Fields, Optimum, PolicyOutcome, PolicyRow, PolicyTable};
 use super::{age, published};
 use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::costs::Prices;
 use crate::model::{MAX_CYCLES, Model, Spec, System};
+use crate::transient::cause::Remark;
 
-use crate::transient::request::{Sampling, check_count};
+use crate::transient::plan::{Sampling, check_count};
 
 /// The range and the extras of [`Model::policy`].
 #[derive(Debug, Clone, Default)]
@@ -60,44 +62,40 @@ impl Model {
     /// The long-run cost rate of replacing at each failure, and the best one.
     ///
     /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age`
-    /// unless that is searched.
+    /// unless that is searched. The exception is a part that is never repaired: with `policy.failures = 1`,
+    /// no wear and no repair time, only the first failure is weighed.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
-        let (Costed { mut rows, shown, verdict, mut notes }, route) = cost(&self.spec, options, true)?;
+        let (Costed { mut rows, shown, verdict, notes }, route) = cost(&self.spec, options, true)?;
         let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
         rows.truncate(shown);
-        notes.splice(..0, verdict.note());
-        if options.max_failures.is_some()
-            && optimum.is_some_and(|best| best.extra_if_late.is_some_and(|extra| extra < 0.0))
-        {
-            notes.push(format!("the cost rate is still falling at failure {shown}, the end of the range"));
-        }
-        notes.extend(route.note(&self.spec));
+        let (causes, notes) = verdict.note().into_iter().chain(notes).unzip();
         let published_formula =
             options.published.then(|| add_published(&self.spec, &mut rows)).transpose()?;
         let discounted: Option<Vec<f64>> = rows.iter().map(|row| row.discounted_cost).collect();
         let discounted_optimum = discounted.map(|costs| 1 + least(&costs, DISCOUNTED_TIE));
         // Without a range, a least value in the last row is no optimum.
         let discounted_optimum =
-            discounted_optimum.filter(|&best| options.max_failures.is_some() || best < rows.len());
-        Ok(PolicyTable {
+            discounted_optimum.filter(|&best| range(&self.spec, options).is_some() || best < rows.len());
+        Ok(PolicyTable(Fields {
             model: self.clone(),
             method: route.shown(options.age || self.spec.policy.working_age.is_some()),
-            rows,
+            outcome: verdict.outcome(),
             optimum,
-            discounted_optimum,
+            discounted_optimum: discounted_optimum.map(|best| rows[best - 1].into()),
             published_formula,
-            never_pays: matches!(verdict, Verdict::FallsForever(_)),
             notes,
-        })
+            causes,
+            rows,
+        }))
     }
 
-    /// The optimum alone, which is quicker than the table, and the note if it was simulated.
-    pub(super) fn optimum(&self, options: &PolicyOptions) -> Result<(Option<Optimum>, Option<String>)> {
-        let (costed, route) = cost(&self.spec, options, false)?;
-        Ok((
-            costed.verdict.failures().map(|failures| Optimum::at(&costed.rows, failures)),
-            route.note(&self.spec),
-        ))
+    /// The optimum alone, which is quicker than the table, with how the search ended and its notes.
+    pub(super) fn optimum(
+        &self,
+        options: &PolicyOptions,
+    ) -> Result<(Option<Optimum>, PolicyOutcome, Vec<Remark>)> {
+        let (Costed { rows, verdict, notes, .. }, _) = cost(&self.spec, options, false)?;
+        Ok((verdict.failures().map(|failures| Optimum::at(&rows, failures)), verdict.outcome(), notes))
     }
 }
 
@@ -108,6 +106,11 @@ impl Spec {
             InputError::new("is missing, so there is nothing to minimise").for_key("costs").help(help).into()
         })
     }
+}
+
+/// The last failure to weigh, unless the search is open-ended.
+fn range(spec: &Spec, options: &PolicyOptions) -> Option<usize> {
+    if spec.is_never_repaired() { Some(1) } else { options.max_failures }
 }
 
 fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
@@ -121,11 +124,18 @@ fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed,
         return Err(Error::not_applicable("a working age", "it is defined for one unit"));
     }
     Route::follow(spec, options.sampling, |route| {
-        let costed = match options.max_failures {
-            _ if is_by_age => by_age(spec, prices, options.max_failures, options.age, route)?,
+        let mut costed = match range(spec, options) {
+            range if is_by_age => by_age(spec, prices, range, options.age, route)?,
             Some(shown) => in_range(spec, prices, shown, route)?,
-            None => without_range(spec, prices, is_table, route)?,
+            None if is_table => tabulated(spec, prices, route)?,
+            None => searched(spec, prices, route)?,
         };
+        if spec.is_never_repaired() {
+            costed.rows.truncate(1);
+            (costed.rows[0].criterion, costed.verdict) = (None, Verdict::Best(1));
+        }
+        costed.notes.extend(doubts(spec, prices, costed.verdict.failures().is_some(), options.age));
+        costed.notes.extend(route.note(spec));
         let is_finite = |row: &PolicyRow| {
             (row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite()
         };
@@ -133,11 +143,11 @@ fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed,
     })
 }
 
-fn add_published(spec: &Spec, rows: &mut [PolicyRow]) -> Result<&'static str> {
+fn add_published(spec: &Spec, rows: &mut [PolicyRow]) -> Result<String> {
     let published = published::cost_rates(spec, rows.len())?;
     for (index, row) in rows.iter_mut().enumerate() {
         row.published_cost_rate = published.as_printed[index];
         row.mended_cost_rate = published.mended.as_ref().and_then(|rates| rates[index]);
     }
-    Ok(published.formula)
+    Ok(published.formula.into())
 }

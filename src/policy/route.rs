@@ -2,9 +2,12 @@
 
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
-use crate::model::{MAX_CYCLES, Spec, System};
+use crate::model::duration::Working;
+use crate::model::{MAX_CYCLES, Policy, Spec, System};
 use crate::transient::Method;
-use crate::transient::request::Sampling;
+use crate::transient::cause::{Cause, Remark};
+use crate::transient::plan::Sampling;
+use crate::transient::solve::why_simulated;
 
 /// How a model's long run is found. `Laplace` stands for the transforms and their means at s = 0.
 #[derive(Debug, Clone, Copy)]
@@ -30,13 +33,33 @@ impl Route {
     }
 
     fn most_exact(spec: &Spec) -> Method {
-        if spec.system == System::Single {
-            return Method::Laplace;
+        // A new field does not compile until it is known here which route can take it.
+        let Spec {
+            system,
+            policy: Policy { failures: _, working_age },
+            // One unit needs only the means of these. For a pair, each method's obstacles judge them.
+            working: Working::Timed(_) | Working::Shocks(_),
+            delay: _,
+            delay_probability: _,
+            repair: _,
+            equipment: _,
+            vacation: _,
+            // Every route needs only the mean and the transform of this, whatever its law.
+            replacement: _,
+            // The long run forgets the start.
+            start: _,
+            prices: _,
+            ends_at_outage: _,
+        } = spec;
+        match (system, working_age) {
+            // The working clock takes its probabilities from the solver, and the rest from the means.
+            (System::Single, Some(_) | None) => Method::Laplace,
+            (System::ColdStandby | System::Parallel, _) => {
+                let chain = Spec { replacement: Distribution::instant(), ..spec.clone() };
+                let mut exact = [Method::Laplace, Method::Markov].into_iter();
+                exact.find(|method| method.obstacles(&chain).is_empty()).unwrap_or(Method::Simulation)
+            }
         }
-        // The long run needs only the mean and the transform of the replacement time, whatever its law.
-        let chain = Spec { replacement: Distribution::instant(), ..spec.clone() };
-        let mut exact = [Method::Laplace, Method::Markov].into_iter();
-        exact.find(|method| method.obstacles(&chain).is_empty()).unwrap_or(Method::Simulation)
     }
 
     /// The largest N that a search can afford.
@@ -55,8 +78,8 @@ impl Route {
     }
 
     /// What a user is told if the figures are simulated.
-    pub(super) fn note(self, spec: &Spec) -> Option<String> {
+    pub(super) fn note(self, spec: &Spec) -> Option<Remark> {
         (self.method == Method::Simulation)
-            .then(|| format!("the long run is simulated: {}", spec.why_simulated()))
+            .then(|| (Cause::Simulated, format!("the long run is simulated: {}", why_simulated(spec))))
     }
 }

@@ -3,13 +3,16 @@
 //! C(N + 1) is a weighted mean of C(N) and the *marginal* cost rate of the cycle that it adds. So no
 //! later N can win once every later marginal rate is above the best so far.
 
-use super::lives::{Lives, lives, rate_of};
+use super::life::rate_of;
+use super::lives::{Lives, lives};
 use super::route::Route;
+use super::table::PolicyOutcome;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::wear::Trend;
 use crate::model::{Spec, System};
 use crate::numerics::digits::significant;
+use crate::transient::cause::{Cause, Remark};
 
 const FIRST_COUNT: usize = 16;
 /// Cost rates this close, relative to their size, are equal.
@@ -19,38 +22,57 @@ const TIE: f64 = 1e-13;
 pub(super) enum Verdict {
     /// The best N.
     Best(usize),
-    /// The best N as far as the search could go.
-    BestSoFar(usize),
+    /// The best N as far as the search could go, and how far that was.
+    BestSoFar(usize, usize),
     /// The cost rate falls for ever, towards this.
     FallsForever(f64),
-    /// It was still falling where the search had to stop.
-    StillFalling,
+    /// It was still falling at this N, where the search had to stop.
+    StillFalling(usize),
 }
 
 impl Verdict {
     pub(super) fn failures(self) -> Option<usize> {
         match self {
-            Self::Best(failures) | Self::BestSoFar(failures) => Some(failures),
-            Self::FallsForever(_) | Self::StillFalling => None,
+            Self::Best(failures) | Self::BestSoFar(failures, _) => Some(failures),
+            Self::FallsForever(_) | Self::StillFalling(_) => None,
         }
     }
 
-    pub(super) fn note(self) -> Option<String> {
+    pub(super) fn outcome(self) -> PolicyOutcome {
         match self {
-            Self::Best(_) => None,
-            Self::BestSoFar(_) => Some(
-                "the search stopped at its limit, and could not rule out a better policy far beyond this one"
-                    .into(),
-            ),
-            Self::FallsForever(limit) => Some(format!(
-                "no finite optimum exists: in the end the cost rate falls for ever, towards {}",
-                significant(limit, 6)
-            )),
-            Self::StillFalling => Some(
-                "no finite optimum was found: the cost rate was still falling where the search had to stop"
-                    .into(),
-            ),
+            Self::Best(_) => PolicyOutcome::Optimum,
+            Self::FallsForever(_) => PolicyOutcome::NeverPays,
+            Self::BestSoFar(..) | Self::StillFalling(_) => PolicyOutcome::SearchLimit,
         }
+    }
+
+    pub(super) fn note(self) -> Option<Remark> {
+        Some(match self {
+            Self::Best(_) => return None,
+            Self::BestSoFar(best, failures) if best == failures => (
+                Cause::SearchLimit { failures },
+                format!("the cost rate is still falling at failure {failures}, the end of the range"),
+            ),
+            Self::BestSoFar(_, failures) => (
+                Cause::SearchLimit { failures },
+                format!(
+                    "the search stopped at its limit, failure {failures}, and could not rule out a better policy beyond it"
+                ),
+            ),
+            Self::FallsForever(cost_rate) => (
+                Cause::NeverPays { cost_rate },
+                format!(
+                    "no finite optimum exists: in the end the cost rate falls for ever, towards {}",
+                    significant(cost_rate, 6)
+                ),
+            ),
+            Self::StillFalling(failures) => (
+                Cause::SearchLimit { failures },
+                format!(
+                    "no finite optimum was found: the cost rate was still falling at failure {failures}, where the search had to stop"
+                ),
+            ),
+        })
     }
 }
 
@@ -79,7 +101,11 @@ pub(super) fn search(spec: &Spec, prices: &Prices, route: Route) -> Result<(Verd
             (lives, _) => lives?,
         };
         let best = best_of(&lives, prices);
-        let open = if best < lives.len() { Verdict::BestSoFar(best) } else { Verdict::StillFalling };
+        let open = if best < lives.len() {
+            Verdict::BestSoFar(best, lives.len())
+        } else {
+            Verdict::StillFalling(lives.len())
+        };
         if let Some(error) = worn_away {
             return if best == lives.len() { Err(error) } else { Ok((Verdict::Best(best), lives)) };
         }
@@ -107,7 +133,8 @@ fn settle(spec: &Spec, prices: &Prices, lives: &[Life], best: usize, route: Rout
     };
     let limit = *later.last()?;
     let lowest = later.iter().copied().fold(f64::INFINITY, f64::min);
-    let slack = 1e-11 * (best_cost.abs() + lowest.abs());
+    // An infinite rate stands for a limit that does not exist, and must not widen what counts as equal.
+    let slack = 1e-11 * (best_cost.abs() + if lowest.is_finite() { lowest.abs() } else { 0.0 });
     // A life that is all but endless has the limit's own cost rate, and is no optimum.
     let has_merged = best > 1 && (best_cost - limit).abs() <= slack;
     if has_merged || limit < best_cost - slack && lowest >= limit - slack {

@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::PolicyOptions;
+use super::optimise::PolicyOptions;
 use crate::context::Context;
 use crate::error::Result;
 use crate::model::Model;
 use crate::transient::SolveOptions;
-use crate::transient::request::Sampling;
+use crate::transient::plan::Sampling;
 
 /// Each number is lowered and raised by this share.
 const NUDGE: f64 = 0.1;
@@ -50,9 +50,9 @@ fn measured(model: &Model, measure: Measure) -> Result<f64> {
         Measure::CostRate => {
             model.spec.own_cost_rate(Sampling { paths: PATHS, ..Sampling::default() })?.unwrap_or(0.0)
         }
-        Measure::MeanAvailability(time) => {
-            model.solve(&SolveOptions::new().at([time]).tolerance(1e-6).paths(PATHS))?.mean_availability()[0]
-        }
+        Measure::MeanAvailability(time) => model
+            .solve(&SolveOptions::new().at([time]).tolerance(1e-6).without_reliability().paths(PATHS))?
+            .mean_availability()[0],
     })
 }
 
@@ -78,7 +78,7 @@ pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influenc
             if changed.methods().first() != model.methods().first() {
                 return None;
             }
-            let best = changed.optimum(&PolicyOptions::new().paths(PATHS)).ok().and_then(|(best, _)| best);
+            let best = changed.optimum(&PolicyOptions::new().paths(PATHS)).ok().and_then(|(best, ..)| best);
             Some(Effect {
                 change: measured(&changed, measure).ok()? - base,
                 best_failures: best.map(|best| best.failures),
@@ -87,7 +87,7 @@ pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influenc
         let effects = [effect(-NUDGE)?, effect(NUDGE)?];
         Some(Influence { key, value, effects }).filter(|influence| influence.size() > 1e-9 * base.abs())
     };
-    let keys = model.numeric_keys().into_par_iter().filter(|(key, _)| is_physical(key));
+    let keys = model.values().into_par_iter().filter(|(key, _)| is_physical(key));
     let context = Context::current();
     let mut influences: Vec<Influence> = keys.filter_map(|key| context.enter(|| influence(key))).collect();
     influences.sort_by(|a, b| b.size().total_cmp(&a.size()));

@@ -1,21 +1,27 @@
 //! The optimum, and the availability at a time, over a grid of parameter values.
 
 use std::collections::BTreeSet;
+use std::mem::discriminant;
 use std::str::FromStr;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::{Map, Value};
 
-use super::{Optimum, PolicyOptions};
+use super::optimise::PolicyOptions;
+use super::table::{Optimum, PolicyOutcome};
 use crate::context::{Context, check_cancelled, option};
 use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::Model;
 use crate::numerics::digits::{grouped, significant};
+use crate::serial::{Consistent, Object, checked, table};
 use crate::transient::SolveOptions;
+use crate::transient::cause::{Cause, Remark};
 use crate::transient::request::MAX_POINTS;
 
 /// A numeric key of the model, and the values that a sweep gives it.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     key: String,
     values: Vec<f64>,
@@ -151,21 +157,83 @@ impl SweepOptions {
 }
 
 /// The rows of a sweep, from [`Model::sweep`].
-#[derive(Debug, Clone)]
-pub struct Sweep {
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Sweep(#[serde(deserialize_with = "checked")] Fields);
+
+/// Their names are the keys of the JSON.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Fields {
+    #[serde(flatten, with = "crate::model::heading")]
     model: Model,
-    axes: Vec<Axis>,
     until: Option<f64>,
-    rows: Vec<SweepRow>,
     warnings: Vec<String>,
+    causes: Vec<Cause>,
+    #[serde(flatten)]
+    grid: Grid,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+struct Grid {
+    axes: Vec<Axis>,
+    rows: Vec<SweepRow>,
+}
+
+impl Consistent for Fields {
+    fn restore(&mut self) -> bool {
+        let Grid { axes, rows } = &self.grid;
+        let count = axes.iter().try_fold(1_usize, |count, axis| count.checked_mul(axis.values.len()));
+        !axes.is_empty()
+            && !rows.is_empty()
+            && count == Some(rows.len())
+            && rows.iter().all(|row| row.values.len() == axes.len())
+    }
+}
+
+/// Within a sweep, each row's values stand under their keys.
+impl Serialize for Grid {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Keyed<'a> {
+            axes: &'a [Axis],
+            #[serde(serialize_with = "keyed_rows")]
+            rows: &'a Grid,
+        }
+        Keyed { axes: &self.axes, rows: self }.serialize(serializer)
+    }
+}
+
+fn keyed_rows<S: Serializer>(grid: &&Grid, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    let keyed = |row: &SweepRow| {
+        let mut fields = serde_json::json!(row);
+        fields["values"] = serde_json::json!(Object(grid.axes.iter().map(Axis::key).zip(&row.values)));
+        fields
+    };
+    table(serializer, grid.rows.iter().map(keyed), &["optimum"])
+}
+
+/// Reads a row's values with or without their keys.
+fn keyed_or_plain<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<f64>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Values {
+        Plain(Vec<f64>),
+        Keyed(Map<String, Value>),
+    }
+    Ok(match Values::deserialize(deserializer)? {
+        Values::Plain(values) => values,
+        Values::Keyed(values) => values.values().filter_map(Value::as_f64).collect(),
+    })
 }
 
 /// One point of a sweep's grid.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SweepRow {
     /// One value for each axis.
+    #[serde(deserialize_with = "keyed_or_plain")]
     pub values: Vec<f64>,
+    /// How the search for the optimum ended; `None` if there are no costs.
+    pub outcome: Option<PolicyOutcome>,
     /// The best policy; `None` if there are no costs, or no finite optimum.
     pub optimum: Option<Optimum>,
     /// The long-run cost rate under the model's own policy, if it has one and has costs.
@@ -217,58 +285,85 @@ impl Model {
                 error.within(&place.join(", "))
             })
         };
-        let (rows, warnings): (Vec<SweepRow>, Vec<Option<String>>) =
+        let (rows, remarks): (Vec<SweepRow>, Vec<Vec<Remark>>) =
             (0..count).into_par_iter().map(|index| context.enter(|| row(index))).collect::<Result<_>>()?;
-        let warned = warnings.iter().flatten().count();
-        let warnings: Vec<String> = warnings
-            .into_iter()
-            .flatten()
-            .take(1)
-            .map(|first| format!("in {warned} of {count} rows; in the first, {first}"))
-            .collect();
-        Ok(Sweep { model: self.clone(), axes: options.axes.clone(), until: options.until, rows, warnings })
+        let (causes, warnings) = one_of_each_kind(remarks).unzip();
+        let grid = Grid { axes: options.axes.clone(), rows };
+        Ok(Sweep(Fields { model: self.clone(), until: options.until, warnings, causes, grid }))
     }
 }
 
-fn sweep_row(model: &Model, options: &SweepOptions, values: Vec<f64>) -> Result<(SweepRow, Option<String>)> {
-    let (optimum, note) =
-        model.spec.prices.map(|_| model.optimum(&options.policy)).transpose()?.unwrap_or_default();
-    let solution =
-        options.until.map(|time| model.solve(&options.solve.clone().until(time).points(1))).transpose()?;
+/// The first remark of each kind, with the number of rows that have one.
+fn one_of_each_kind(by_row: Vec<Vec<Remark>>) -> impl Iterator<Item = Remark> {
+    let (count, mut kinds) = (by_row.len(), Vec::<(Remark, usize)>::new());
+    for remark in by_row.into_iter().flatten() {
+        match kinds.iter_mut().find(|(first, _)| discriminant(&first.0) == discriminant(&remark.0)) {
+            Some((_, rows)) => *rows += 1,
+            None => kinds.push((remark, 1)),
+        }
+    }
+    kinds.into_iter().map(move |((cause, first), rows)| {
+        (cause, format!("in {rows} of {count} rows; in the first, {first}"))
+    })
+}
+
+fn sweep_row(model: &Model, options: &SweepOptions, values: Vec<f64>) -> Result<(SweepRow, Vec<Remark>)> {
+    let search = model.spec.prices.map(|_| model.optimum(&options.policy)).transpose()?;
+    let (optimum, outcome, mut remarks) =
+        search.map_or((None, None, Vec::new()), |(best, outcome, notes)| (best, Some(outcome), notes));
+    // These are advice on how to ask, not doubts about a row.
+    remarks.retain(|(cause, _)| !matches!(cause, Cause::AgeMayPay | Cause::NoBestAge | Cause::FigureMissing));
+    let solution = options
+        .until
+        .map(|time| model.solve(&options.solve.clone().until(time).points(1).without_reliability()))
+        .transpose()?;
     let row = SweepRow {
         values,
+        outcome,
         optimum,
         cost_rate: model.spec.own_cost_rate(options.policy.sampling)?,
         availability: solution.as_ref().map(|solution| solution.availability()[0]),
         mean_availability: solution.as_ref().map(|solution| solution.mean_availability()[0]),
         error_estimate: solution.as_ref().map(|solution| solution.error_estimate()),
     };
-    Ok((row, solution.and_then(|solution| solution.warnings().last().cloned()).or(note)))
+    for (&cause, text) in
+        solution.iter().flat_map(|solution| solution.causes().iter().zip(solution.warnings()))
+    {
+        if remarks.iter().all(|(known, _)| discriminant(known) != discriminant(&cause)) {
+            remarks.push((cause, text.clone()));
+        }
+    }
+    Ok((row, remarks))
 }
 
 impl Sweep {
     /// The model before any key was varied.
     pub fn model(&self) -> &Model {
-        &self.model
+        &self.0.model
     }
 
     /// The keys that were varied.
     pub fn axes(&self) -> &[Axis] {
-        &self.axes
+        &self.0.grid.axes
     }
 
     /// The time of the availabilities, if any.
     pub fn until(&self) -> Option<f64> {
-        self.until
+        self.0.until
     }
 
     /// The rows, with the last axis changing fastest.
     pub fn rows(&self) -> &[SweepRow] {
-        &self.rows
+        &self.0.grid.rows
     }
 
     /// What a user should know about this result.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.0.warnings
+    }
+
+    /// What each of the warnings is about.
+    pub fn causes(&self) -> &[Cause] {
+        &self.0.causes
     }
 }

@@ -1,6 +1,10 @@
 //! Every method that applies to a model, held against the others.
 
-use super::{Method, Solution, SolveOptions};
+use serde::{Deserialize, Serialize};
+
+use super::method::Method;
+use super::request::SolveOptions;
+use super::solution::Solution;
 use crate::error::{Error, Result};
 use crate::model::{Model, State};
 use crate::numerics::search::bisect;
@@ -12,7 +16,8 @@ const WORST_NORMALIZATION: f64 = 1e-4;
 const ROUNDING: f64 = 1e-13;
 
 /// The outcome of [`Model::check`].
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(into = "Record", try_from = "Record")]
 pub struct Check {
     reference: Solution,
     comparisons: Vec<Comparison>,
@@ -21,7 +26,7 @@ pub struct Check {
 }
 
 /// One method against the reference method.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
     /// The method's own solution.
@@ -42,7 +47,7 @@ impl Model {
     pub fn check(&self, options: &SolveOptions) -> Result<Check> {
         let (mut solutions, mut skipped, mut refusal) = (Vec::new(), Vec::new(), None);
         for method in Method::CONCRETE {
-            match self.solve(&options.clone().method(method).by_cycle(false)) {
+            match self.solve_as_asked(&options.clone().method(method).by_cycle(false)) {
                 Ok(solution) => solutions.push(solution),
                 Err(error) if error.is_refusal() => {
                     let obstacles = method.obstacles(&self.spec);
@@ -93,6 +98,9 @@ impl Check {
                 comparison.allowed[worst],
             ));
         }
+        faults.extend(
+            comparisons.iter().filter_map(|comparison| reliability_fault(&reference, &comparison.solution)),
+        );
         Self { reference, comparisons, skipped, faults }
     }
 
@@ -116,35 +124,61 @@ impl Check {
         &self.comparisons
     }
 
+    /// Each method that ran, the reference first, with its comparison if it is not that.
+    pub(crate) fn methods(&self) -> impl Iterator<Item = (&Solution, Option<&Comparison>)> {
+        let others = self.comparisons.iter().map(|comparison| (&comparison.solution, Some(comparison)));
+        [(&self.reference, None)].into_iter().chain(others)
+    }
+
     /// The methods that do not, each with the reason.
     pub fn skipped(&self) -> &[(Method, String)] {
         &self.skipped
     }
 }
 
+/// At each time: the difference between two methods' values of one probability, and what their errors allow.
+fn differences(
+    reference: &Solution,
+    other: &Solution,
+    curve: impl Fn(&Solution) -> &[f64],
+) -> (Vec<f64>, Vec<f64>) {
+    // Every state is compared, and R(t).
+    let compared = (reference.model().spec.system.states().len() + 1) * reference.times().len();
+    let surprise = (2.0 * compared as f64 / FALSE_ALARM).ln();
+    // A kink at one time excuses no more than the tolerance at the others.
+    let stated = |of: &Solution, index: usize| {
+        of.errors()[index].max(of.error_estimate().min(of.tolerance())) + ROUNDING
+    };
+    let at_time = |(index, (&expected, &found)): (usize, (&f64, &f64))| {
+        let doubt = stated(reference, index);
+        let own = match other.paths() {
+            Some(paths) => sampling_allowance(expected, found, doubt, surprise / paths as f64),
+            None => stated(other, index),
+        };
+        ((found - expected).abs(), doubt + own)
+    };
+    curve(reference).iter().zip(curve(other)).enumerate().map(at_time).unzip()
+}
+
+fn reliability_fault(reference: &Solution, other: &Solution) -> Option<String> {
+    let (difference, allowed) = differences(reference, other, Solution::reliability);
+    let index = (0..difference.len()).find(|&index| difference[index] > allowed[index])?;
+    Some(format!(
+        "{} differs from {} by {:.1e} in R(t) at t = {}, where their errors allow {:.1e}",
+        other.method(),
+        reference.method(),
+        difference[index],
+        reference.times()[index],
+        allowed[index],
+    ))
+}
+
 impl Comparison {
     fn new(reference: &Solution, solution: Solution) -> Self {
         let states = reference.model().spec.system.states();
-        let surprise = (2.0 * (states.len() * reference.times().len()) as f64 / FALSE_ALARM).ln();
-        // A kink at one time excuses no more than the tolerance at the others.
-        let stated = |of: &Solution, index: usize| {
-            of.errors()[index].max(of.error_estimate().min(of.tolerance())) + ROUNDING
-        };
         let of_state = |&state: &State| {
-            let pairs = reference
-                .state(state)
-                .unwrap_or_default()
-                .iter()
-                .zip(solution.state(state).unwrap_or_default());
-            let at_time = |(index, (&expected, &found)): (usize, (&f64, &f64))| {
-                let doubt = stated(reference, index);
-                let own = match solution.paths() {
-                    Some(paths) => sampling_allowance(expected, found, doubt, surprise / paths as f64),
-                    None => stated(&solution, index),
-                };
-                ((found - expected).abs(), doubt + own)
-            };
-            let (difference, allowed): (Vec<f64>, Vec<f64>) = pairs.enumerate().map(at_time).unzip();
+            let (difference, allowed) =
+                differences(reference, &solution, |of| of.state(state).unwrap_or_default());
             let share = difference
                 .iter()
                 .zip(&allowed)
@@ -164,6 +198,14 @@ impl Comparison {
         self.difference.iter().zip(&self.allowed).all(|(difference, allowed)| difference <= allowed)
     }
 
+    pub(crate) fn largest_difference(&self) -> f64 {
+        self.difference.iter().copied().fold(0.0, f64::max)
+    }
+
+    pub(crate) fn share_of_allowance(&self) -> f64 {
+        self.difference[self.worst()] / self.allowed[self.worst()]
+    }
+
     /// The index of the time at which the difference is largest for its allowance.
     pub(crate) fn worst(&self) -> usize {
         let share = |index: &usize| self.difference[*index] / self.allowed[*index];
@@ -179,4 +221,86 @@ fn sampling_allowance(expected: f64, found: f64, doubt: f64, most_divergence: f6
     let p = (if found >= expected { expected } else { 1.0 - expected } + doubt).min(1.0);
     let term = |q: f64, p: f64| if q > 0.0 { q * (q / p).ln() } else { 0.0 };
     bisect(p, 1.0, |q| term(q, p) + term(1.0 - q, 1.0 - p) > most_divergence).max(p + most_divergence) - p
+}
+
+/// A check as its JSON has it. All but `solutions` and `skipped` follows from those.
+#[derive(Serialize, Deserialize)]
+struct Record {
+    #[serde(flatten, with = "crate::model::heading")]
+    model: Model,
+    passed: bool,
+    faults: Vec<String>,
+    normalization_error: f64,
+    time: Vec<f64>,
+    normalization: Vec<f64>,
+    truncated: Vec<f64>,
+    methods: Vec<MethodRecord>,
+    skipped: Vec<Skipped>,
+    solutions: Vec<Solution>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct MethodRecord {
+    method: Method,
+    error_estimate: f64,
+    normalization_error: f64,
+    state: Option<State>,
+    difference: Option<f64>,
+    share_of_allowance: Option<f64>,
+    agrees: bool,
+    availability: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Skipped {
+    method: Method,
+    reason: String,
+}
+
+impl From<Check> for Record {
+    fn from(check: Check) -> Self {
+        let method = |(solution, comparison): (&Solution, Option<&Comparison>)| MethodRecord {
+            method: solution.method(),
+            error_estimate: solution.error_estimate(),
+            normalization_error: solution.normalization_error(),
+            state: comparison.map(|comparison| comparison.state),
+            difference: comparison.map(Comparison::largest_difference),
+            share_of_allowance: comparison.map(Comparison::share_of_allowance),
+            agrees: comparison.is_none_or(Comparison::agrees),
+            availability: solution.availability().into(),
+        };
+        let reference = &check.reference;
+        Self {
+            model: reference.model().clone(),
+            passed: check.passed(),
+            normalization_error: reference.normalization_error(),
+            time: reference.times().into(),
+            normalization: reference.normalization().into(),
+            truncated: reference.truncated().into(),
+            methods: check.methods().map(method).collect(),
+            faults: check.faults,
+            skipped: check.skipped.into_iter().map(|(method, reason)| Skipped { method, reason }).collect(),
+            solutions: [check.reference]
+                .into_iter()
+                .chain(check.comparisons.into_iter().map(|other| other.solution))
+                .collect(),
+        }
+    }
+}
+
+impl TryFrom<Record> for Check {
+    type Error = &'static str;
+
+    fn try_from(record: Record) -> std::result::Result<Self, Self::Error> {
+        if record
+            .solutions
+            .iter()
+            .any(|solution| solution.times() != record.time || *solution.model() != record.model)
+        {
+            return Err("the solutions of a check must be of one model at the same times");
+        }
+        let (mut solutions, skipped) = (record.solutions.into_iter(), record.skipped.into_iter());
+        let reference = solutions.next().ok_or("a check needs a solution")?;
+        Ok(Self::of(reference, solutions, skipped.map(|it| (it.method, it.reason)).collect()))
+    }
 }

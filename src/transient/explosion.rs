@@ -9,8 +9,9 @@ pub(super) fn endless_from(spec: &Spec) -> Option<usize> {
     if !spec.every_duration_vanishes() {
         return None;
     }
-    let first = spec.working.mean(spec.start.cycle).ok()?;
-    (spec.start.cycle + 1..=MAX_CYCLES).find(|&cycle| {
+    let start = spec.start.at_work();
+    let first = spec.working.mean(start.cycle).ok()?;
+    (start.cycle + 1..=MAX_CYCLES).find(|&cycle| {
         let (Ok(working), Ok(outage)) = (spec.working.mean(cycle), spec.outage_usage(cycle)) else {
             return false;
         };

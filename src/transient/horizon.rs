@@ -10,9 +10,10 @@ const CYCLES_SHOWN: usize = 20;
 const DWARFING: f64 = 10.0;
 
 pub(crate) fn default_horizon(spec: &Spec) -> f64 {
+    let next = spec.start.at_work().cycle;
     let (first, last, repeats) = match spec.policy.failures {
         Some(failures) => (1, failures, LIVES_SHOWN),
-        None if spec.wears() => (spec.start.cycle, spec.start.cycle + CYCLES_SHOWN - 1, 1.0),
+        None if spec.wears() => (next, next + CYCLES_SHOWN - 1, 1.0),
         None => (1, CYCLES_SHOWN_WITHOUT_WEAR, 1.0),
     };
     let (mut span, mut worked) = (0.0, 0.0);

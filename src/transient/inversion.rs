@@ -3,15 +3,16 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::request::Plan;
+use super::plan::Plan;
 use super::trajectory::{Snapshot, Trajectory};
 use crate::context::{Context, check_cancelled};
 use crate::error::{Error, Result};
 use crate::laplace::cycle::Segment;
 use crate::laplace::history::{CycleLimits, history};
-use crate::laplace::points::{Points, Work};
-use crate::model::Spec;
+use crate::laplace::points::{Points, Work, out_of_work};
+use crate::model::duration::Duration;
 use crate::model::state::ByState;
+use crate::model::{MAX_CYCLES, Spec};
 use crate::numerics::euler::Euler;
 
 const FIRST_TERMS: usize = 32;
@@ -27,20 +28,21 @@ struct Inverted {
 }
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+    check_cycles(spec, plan)?;
     let resolutions = spec.resolution_limits(plan.horizon());
     let count = plan.times.len() as f64;
     let at = |&time: &f64| {
         if time == 0.0 {
             return Ok(Inverted { snapshot: Snapshot::at_start(spec, plan), cycles: spec.start.cycle });
         }
-        // The shorter of the two series compared must reach the frequency of any swing or pulse.
+        // The shorter of the two series compared must reach the frequency of any oscillation or pulse.
         let detail = resolutions.at(time);
         let needed = time * (5.0 / detail.period).max(0.2 / detail.width);
         let mut terms = (needed as usize).clamp(FIRST_TERMS, MOST_TERMS);
         let work = Work::default();
         loop {
             check_cancelled()?;
-            let mut inverted = invert(spec, plan, &Euler::new(time, terms), &work)?;
+            let mut inverted = invert(spec, plan, time, terms, &work)?;
             plan.check_by_cycle_size(inverted.cycles)?;
             if work.spent() * count > MOST_WORK {
                 return Err(Error::out_of_reach(
@@ -76,11 +78,27 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         cycles: inverted.iter().map(|at| at.cycles).max().unwrap_or(1),
         snapshots: inverted.into_iter().map(|at| at.snapshot).collect(),
         standard_errors: None,
+        reliability: None,
         shortfall: Some(shortfall.into()),
     })
 }
 
-fn invert(spec: &Spec, plan: &Plan, euler: &Euler, work: &Work) -> Result<Inverted> {
+/// Refuses at once a horizon that the means put beyond the last cycle, unless the cycles have stopped changing by then.
+fn check_cycles(spec: &Spec, plan: &Plan) -> Result<()> {
+    let is_gone = |duration: &Duration| !duration.wears() || duration.wear.mean_factor(MAX_CYCLES) < 1e-17;
+    let settles = spec.settled().is_some() && spec.durations().all(is_gone);
+    if plan.cycles.is_none()
+        && spec.policy.failures.is_none()
+        && !settles
+        && spec.cycle_reached_by(plan.horizon()) == MAX_CYCLES
+    {
+        return Err(out_of_work());
+    }
+    Ok(())
+}
+
+fn invert(spec: &Spec, plan: &Plan, time: f64, terms: usize, work: &Work) -> Result<Inverted> {
+    let euler = Euler::new(time, terms);
     let (real, step, count) = euler.line();
     let points = Points::line(real, step, count, work);
     // Inversion amplifies what is truncated by up to a million.
@@ -113,8 +131,20 @@ fn invert(spec: &Spec, plan: &Plan, euler: &Euler, work: &Work) -> Result<Invert
     // Where the system is always up, only the count of failures shows that a series has not converged.
     let failures = |k: usize| history.totals[k].failures * points.values[k].finv() / usage.failures.max(1.0);
     error = error.max(euler.invert(failures).1);
+    // Inversion's error estimate is for a function of size 1, so the rate is inverted in units of its mean.
+    let mean_rate = usage.outages.max(1e-3) / time;
+    let (rate, rate_error) = euler.invert(|k| history.totals[k].outages / mean_rate);
+    let (outage_rate, outage_rate_error) = (rate * mean_rate, rate_error * mean_rate);
     Ok(Inverted {
-        snapshot: Snapshot { states, truncated, usage, error: error.min(1.0), by_cycle },
+        snapshot: Snapshot {
+            states,
+            truncated,
+            usage,
+            outage_rate,
+            outage_rate_error,
+            error: error.min(1.0),
+            by_cycle,
+        },
         cycles: history.cycles,
     })
 }

@@ -1,20 +1,23 @@
-//! The methods, and the choice among them. A new method is one more arm in each `match` here.
+//! The methods. A new method is one more arm in each `match` here.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::request::Plan;
+use serde::{Deserialize, Serialize};
+
+use super::plan::Plan;
 use super::trajectory::Trajectory;
 use super::{characteristics, inversion, markov, simulation};
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, Spec};
 
 /// A way to find the transient solution. Each works from the model by equations of its own.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
-    /// Characteristics where that applies, else the Markov chain, else simulation. If a request is
-    /// out of that method's reach, another takes over, and a warning says so.
+    /// The first of characteristics, markov, laplace and simulation that applies and can reach the
+    /// request. If an earlier one gave up, a warning says so.
     #[default]
     Auto,
     /// Transport along the characteristics of the PDEs, for one unit or cold standby with any laws.
@@ -31,7 +34,7 @@ impl Method {
     pub(super) const CONCRETE: [Self; 4] =
         [Self::Characteristics, Self::Laplace, Self::Markov, Self::Simulation];
 
-    /// The name on the command line and in JSON.
+    /// The name that `parse` takes and JSON holds.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -45,14 +48,20 @@ impl Method {
     /// Every reason why this method does not apply to `spec`.
     pub(crate) fn obstacles(self, spec: &Spec) -> Vec<String> {
         match self {
-            Self::Characteristics | Self::Laplace => spec.obstacles_to_chain_of_stages(),
+            Self::Auto => Vec::new(),
+            Self::Characteristics => characteristics::obstacles(spec),
+            Self::Laplace => crate::laplace::obstacles(spec),
             Self::Markov => markov::obstacles(spec),
-            Self::Auto | Self::Simulation => Vec::new(),
+            Self::Simulation => simulation::obstacles(spec),
         }
     }
 
-    /// The method must be [resolved](Self::resolved).
+    /// Solves by this method alone, which must not be `Auto`.
     pub(super) fn run(self, spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+        let obstacles = self.obstacles(spec);
+        if !obstacles.is_empty() {
+            return Err(Error::not_applicable(format!("the {self} method"), obstacles.join("; ")));
+        }
         match self {
             Self::Auto | Self::Characteristics => characteristics::solve(spec, plan),
             Self::Laplace => inversion::solve(spec, plan),
@@ -60,33 +69,12 @@ impl Method {
             Self::Simulation => simulation::solve(spec, plan),
         }
     }
-
-    /// The method itself, or the one that `Auto` stands for, provided that it applies.
-    pub(crate) fn resolved(self, spec: &Spec) -> Result<Self> {
-        if self == Self::Auto {
-            let mut exact = [Self::Characteristics, Self::Markov].into_iter();
-            return Ok(exact.find(|method| method.obstacles(spec).is_empty()).unwrap_or(Self::Simulation));
-        }
-        let obstacles = self.obstacles(spec);
-        if obstacles.is_empty() {
-            return Ok(self);
-        }
-        let names: Vec<_> = spec.methods().into_iter().map(Self::name).collect();
-        let reason = format!("{}. Methods that apply: {}", obstacles.join("; "), names.join(", "));
-        Err(Error::not_applicable(format!("the {self} method"), reason))
-    }
-}
-
-impl Spec {
-    pub(super) fn methods(&self) -> Vec<Method> {
-        Method::CONCRETE.into_iter().filter(|method| method.obstacles(self).is_empty()).collect()
-    }
 }
 
 impl Model {
     /// The methods that apply to this model.
     pub fn methods(&self) -> Vec<Method> {
-        self.spec.methods()
+        Method::CONCRETE.into_iter().filter(|method| method.obstacles(&self.spec).is_empty()).collect()
     }
 }
 

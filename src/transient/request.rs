@@ -1,57 +1,16 @@
-//! What a user asks of the transient solution, and the checked plan that the methods get.
+//! What a user asks of the transient solution.
 
-use std::ops::RangeInclusive;
-
-use super::Method;
 use super::horizon::default_horizon;
+use super::method::Method;
+use super::plan::{Plan, Sampling, check_count};
 use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::{MAX_CYCLES, Spec};
-use crate::numerics::digits::{grouped, significant};
+use crate::numerics::digits::significant;
 
 /// The most times in one solution, or rows in one sweep.
 pub(crate) const MAX_POINTS: usize = 1_000_000;
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-8;
-const MAX_PATHS: usize = 1_000_000_000;
-const MAX_BYTES: f64 = 4e9;
-
-/// How many histories a simulation follows, and from which seed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Sampling {
-    pub(crate) paths: usize,
-    pub(crate) seed: u64,
-}
-
-impl Default for Sampling {
-    fn default() -> Self {
-        Self { paths: 100_000, seed: 1 }
-    }
-}
-
-impl Sampling {
-    pub(crate) fn checked(self) -> Result<Self> {
-        check_count(self.paths, 2..=MAX_PATHS, Quantity::Paths, "paths").map(|()| self)
-    }
-}
-
-/// Refuses a request for `count` of what `noun` names, unless that is `allowed`.
-pub(crate) fn check_count(
-    count: usize,
-    allowed: RangeInclusive<usize>,
-    quantity: Quantity,
-    noun: &str,
-) -> Result<()> {
-    if allowed.contains(&count) {
-        return Ok(());
-    }
-    let (least, most) = allowed.into_inner();
-    Err(Error::Limit {
-        found: format!("{} {noun} were asked for", grouped(count)),
-        limit: format!("{least} to {} {noun}", grouped(most)),
-        quantity,
-        allowed: least as f64..=most as f64,
-    })
-}
 
 /// The times, the accuracy and the method of [`Model::solve`] and [`Model::check`].
 #[derive(Debug, Clone)]
@@ -64,6 +23,8 @@ pub struct SolveOptions {
     cycles: Option<usize>,
     by_cycle: bool,
     pub(crate) method: Method,
+    /// Whether R(t) is wanted. It takes a solution of its own, which a sweep can do without.
+    reliability: bool,
     sampling: Sampling,
 }
 
@@ -77,6 +38,7 @@ impl Default for SolveOptions {
             cycles: None,
             by_cycle: false,
             method: Method::Auto,
+            reliability: true,
             sampling: Sampling::default(),
         }
     }
@@ -135,8 +97,8 @@ impl SolveOptions {
         Self { sampling: Sampling { seed, ..self.sampling }, ..self }
     }
 
-    pub(super) fn chooses_horizon(&self) -> bool {
-        self.until.is_none() && self.at.is_none()
+    pub(crate) fn without_reliability(self) -> Self {
+        Self { reliability: false, ..self }
     }
 
     /// The times as the user ordered them.
@@ -171,8 +133,14 @@ impl SolveOptions {
         times.sort_by(f64::total_cmp);
         times.dedup();
         let sampling = self.sampling.checked()?;
-        let plan =
-            Plan { times, tolerance: self.tolerance, cycles: self.cycles, by_cycle: self.by_cycle, sampling };
+        let plan = Plan {
+            times,
+            tolerance: self.tolerance,
+            cycles: self.cycles,
+            by_cycle: self.by_cycle,
+            reliability: self.reliability,
+            sampling,
+        };
         if plan.by_cycle {
             plan.check_by_cycle_size(
                 spec.cycle_reached_by(plan.horizon()).min(plan.cycles.unwrap_or(MAX_CYCLES)),
@@ -205,43 +173,4 @@ pub(super) fn check_tolerance(tolerance: f64) -> Result<()> {
         });
     }
     Ok(())
-}
-
-/// Refuses a run that would need more memory than the stated limit.
-pub(super) fn check_memory(bytes: f64, help: &str) -> Result<()> {
-    if bytes > MAX_BYTES {
-        return Err(Error::limit(
-            Quantity::Memory,
-            MAX_BYTES,
-            format!("this run would need about {} GB of memory", significant(bytes / 1e9, 2)),
-            format!("4 GB: {help}"),
-        ));
-    }
-    Ok(())
-}
-
-/// A checked request.
-#[derive(Debug, Clone)]
-pub(crate) struct Plan {
-    /// At least one; finite, not negative, and strictly rising.
-    pub(crate) times: Vec<f64>,
-    pub(crate) tolerance: f64,
-    /// Probability that would start a cycle beyond this one is truncated. Never below the starting cycle.
-    pub(crate) cycles: Option<usize>,
-    pub(crate) by_cycle: bool,
-    pub(crate) sampling: Sampling,
-}
-
-impl Plan {
-    pub(crate) fn horizon(&self) -> f64 {
-        self.times.last().copied().unwrap_or(0.0)
-    }
-
-    /// Refuses to keep this many cycles at every time if that would not fit in memory.
-    pub(crate) fn check_by_cycle_size(&self, cycles: usize) -> Result<()> {
-        // Five states, in the method's copies and the solution's.
-        const BYTES_PER_ENTRY: f64 = 5.0 * 8.0 * 3.0;
-        let entries = if self.by_cycle { cycles as f64 * self.times.len() as f64 } else { 0.0 };
-        check_memory(entries * BYTES_PER_ENTRY, "ask for fewer points, or not by cycle")
-    }
 }

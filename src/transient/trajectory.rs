@@ -1,6 +1,6 @@
 //! What every method hands back, before it is checked and arranged for the user.
 
-use super::request::Plan;
+use super::plan::Plan;
 use crate::model::Spec;
 use crate::model::costs::Usage;
 use crate::model::state::ByState;
@@ -13,6 +13,9 @@ pub(crate) struct Snapshot {
     pub(crate) truncated: f64,
     /// What has been used from time 0 up to and including this time.
     pub(crate) usage: Usage,
+    /// Outages per unit of time, less those that fall on one instant.
+    pub(crate) outage_rate: f64,
+    pub(crate) outage_rate_error: f64,
     /// The method's own bound on the error of any probability here, leaving `truncated` aside.
     pub(crate) error: f64,
     /// The states in cycle 1, 2, ... if the plan asks for them. Cycles left off the end are zero.
@@ -20,9 +23,10 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
-    /// The system at time 0, when it is in the first of its states.
+    /// The system at time 0. A pair is then in the first of its states.
     pub(super) fn at_start(spec: &Spec, plan: &Plan) -> Self {
-        let states = std::array::from_fn(|state| f64::from(state == 0));
+        let place = spec.system.place_of(spec.start.state).unwrap_or(0);
+        let states = std::array::from_fn(|state| f64::from(state == place));
         let earlier = std::iter::repeat_n(ByState::default(), spec.start.cycle - 1);
         let by_cycle = if plan.by_cycle { earlier.chain([states]).collect() } else { Vec::new() };
         Self { states, by_cycle, ..Self::default() }
@@ -37,6 +41,8 @@ pub(crate) struct Trajectory {
     pub(crate) cycles: usize,
     /// Of the availability at each time; only from simulation.
     pub(crate) standard_errors: Option<Vec<f64>>,
+    /// R(t) at each time, if the method finds it in the same run.
+    pub(crate) reliability: Option<Vec<f64>>,
     /// Why the errors may exceed the tolerance. It is shown only if they do.
     pub(crate) shortfall: Option<String>,
 }

@@ -55,6 +55,7 @@ const fn price(name: &'static str, meaning: &'static str) -> Key {
 /// The newest version of the file format.
 pub(super) const FORMAT_VERSION: usize = 1;
 pub(super) const SYSTEMS: &[&str] = &["single", "cold-standby", "parallel"];
+const START_STATES: &[&str] = &["working", "delayed", "repair", "replacement"];
 pub(super) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
 pub(super) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
 pub(super) const SIGMAS: (f64, f64) = (1e-4, 10.0);
@@ -168,8 +169,9 @@ const POLICY: &[Key] = &[
 ];
 
 const START: &[Key] = &[
-    number("cycle", CYCLE, "The cycle at time 0: failures so far, plus 1"),
-    number("age", Range::NotNegative, "Time already worked in that cycle"),
+    key("state", Kind::Choice(START_STATES), "What the unit is doing at time 0 (default: working)"),
+    number("cycle", CYCLE, "The cycle at time 0: repairs finished so far, plus 1"),
+    number("age", Range::NotNegative, "Time already spent in that state"),
     number("working_age", Range::NotNegative, "Time already worked in all cycles, for a working-age policy"),
 ];
 

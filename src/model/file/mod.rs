@@ -7,6 +7,7 @@ mod overrides;
 mod read;
 mod schema;
 mod section;
+mod serial;
 mod start;
 mod syntax;
 mod tree;
@@ -99,11 +100,12 @@ impl Model {
     pub(crate) fn with_policy(&self, failures: Option<usize>, working_age: Option<f64>) -> Result<Self> {
         let mut document = self.document.clone();
         document.root.remove("policy");
+        let at_work = self.spec.start.at_work();
         let earlier_cycles =
-            (1..self.spec.start.cycle).map(|cycle| self.spec.working.mean(cycle)).sum::<Result<f64>>()?;
-        let is_given = self.numeric_keys().iter().any(|(key, _)| key == "start.working_age");
-        let worked = (working_age.is_some() && self.spec.start.cycle > 1 && !is_given)
-            .then_some(earlier_cycles + self.spec.start.age);
+            (1..at_work.cycle).map(|cycle| self.spec.working.mean(cycle)).sum::<Result<f64>>()?;
+        let is_given = self.value("start.working_age").is_some();
+        let worked =
+            (working_age.is_some() && at_work.cycle > 1 && !is_given).then_some(earlier_cycles + at_work.age);
         let values = [
             ("policy.failures", failures.map(|count| count as f64)),
             ("policy.working_age", working_age),
@@ -128,9 +130,15 @@ impl Model {
         )
     }
 
-    /// Every dotted key that holds a number, with that number.
-    #[cfg(feature = "plot")]
-    pub(crate) fn numeric_keys(&self) -> Vec<(String, f64)> {
+    /// Every dotted key that holds a number, with that number, as the model was given.
+    /// [`Model::with_values`] takes the same keys. Serializing the model gives the other keys too.
+    pub fn values(&self) -> Vec<(String, f64)> {
         overrides::numeric_keys(&self.document.root)
+    }
+
+    /// The number that a dotted key such as `repair.wear.ratio` holds, if the model gives it.
+    pub fn value(&self, key: &str) -> Option<f64> {
+        let key = tree::plain_key(key);
+        self.values().into_iter().find(|(known, _)| *known == key).map(|(_, value)| value)
     }
 }

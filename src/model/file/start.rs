@@ -1,16 +1,42 @@
 //! The `[start]` table: what a unit in service is doing at time 0.
 
+use super::keys::same_name;
 use super::section::Section;
 use crate::error::Result;
 use crate::model::duration::Working;
-use crate::model::{Spec, Start};
+use crate::model::spec::{Spec, Start};
+use crate::model::state::State;
 
 pub(super) fn start(section: &Section<'_>, spec: &Spec) -> Result<Start> {
-    let (working, policy) = (&spec.working, spec.policy);
-    let cycle = section.number("cycle").map_or(1, |cycle| cycle as usize);
-    let age = section.number("age").unwrap_or(0.0);
-    match working {
-        Working::Shocks(_) if age > 0.0 => {
+    let typed = section.text("state").unwrap_or_default();
+    let named = spec.system.states().iter().copied().find(|state| same_name(typed, state.name()));
+    let mut start = Start {
+        state: named.unwrap_or(State::Working),
+        cycle: section.number("cycle").map_or(1, |cycle| cycle as usize),
+        age: section.number("age").unwrap_or(0.0),
+        working_age: 0.0,
+    };
+    if start.state == State::Replacement {
+        if let Some(key) = ["cycle", "working_age"].into_iter().find(|key| section.has(key)) {
+            let problem = "cannot be used with state = \"replacement\", after which the unit is new";
+            return Err(section.error(key, problem).help("remove it").into());
+        }
+        start.cycle = spec.policy.failures.unwrap_or(1);
+    }
+    check_state(section, &Spec { start, ..spec.clone() })?;
+    start.working_age = working_age(section, start, spec.policy.working_age.is_some())?;
+    Ok(start)
+}
+
+/// The state must take time, and must be able to last as long as it has.
+fn check_state(section: &Section<'_>, spec: &Spec) -> Result<()> {
+    let Start { state, cycle, age, .. } = spec.start;
+    let (table, law) = match (state, &spec.working) {
+        (State::Delayed, _) => ("delay", &spec.delay.law),
+        (State::Repair, _) => ("repair", &spec.repair.law),
+        (State::Replacement, _) => ("replacement", &spec.replacement),
+        (_, Working::Timed(working)) => ("working", &working.law),
+        (_, Working::Shocks(_)) if age > 0.0 => {
             let problem =
                 "cannot be used with delta-shock, whose future depends on the last shock and not on the age";
             return Err(section
@@ -18,30 +44,39 @@ pub(super) fn start(section: &Section<'_>, spec: &Spec) -> Result<Start> {
                 .help("leave it out to start just after a shock")
                 .into());
         }
-        Working::Timed(duration) if duration.remaining(cycle, age)?.is_empty() => {
-            return Err(section
-                .error("age", format!("a unit in cycle {cycle} cannot work for {age} without failing"))
-                .into());
-        }
-        _ if working.mean(cycle)? == 0.0 => {
-            return Err(section
-                .error("cycle", "the working time in this cycle is too short to represent")
-                .into());
-        }
-        _ => {}
-    }
-    let working_age = match section.number("working_age") {
-        Some(total) if total < age => {
-            return Err(section
-                .error("working_age", format!("found {total}, but it includes age = {age}"))
-                .into());
-        }
-        Some(total) => total,
-        None if cycle > 1 && policy.working_age.is_some() => {
-            let help = "add start.working_age: the time worked since new, in all cycles together";
-            return Err(section.error("working_age", "is needed with policy.working_age").help(help).into());
-        }
-        None => age,
+        (_, Working::Shocks(_)) => return Ok(()),
     };
-    Ok(Start { cycle, age, working_age })
+    let error = if law.scale() == 0.0 {
+        section
+            .error("state", format!("the unit cannot start in a {table} that takes no time"))
+            .help(format!("give the model a [{table}] table with a law that does"))
+    } else if spec.rest_of_start()?.is_empty() {
+        section.error(
+            "age",
+            match state {
+                State::Working => format!("a unit in cycle {cycle} cannot work for {age} without failing"),
+                _ => format!("the {table} in cycle {cycle} cannot last {age} and still go on"),
+            },
+        )
+    } else if spec.working.mean(spec.start.at_work().cycle)? == 0.0 {
+        section.error("cycle", "the working time in this cycle is too short to represent")
+    } else {
+        return Ok(());
+    };
+    Err(error.into())
+}
+
+fn working_age(section: &Section<'_>, start: Start, is_needed: bool) -> Result<f64> {
+    let in_this_state = if start.is_up() { start.age } else { 0.0 };
+    match section.number("working_age") {
+        Some(total) if total < in_this_state => Err(section
+            .error("working_age", format!("found {total}, but it includes age = {}", start.age))
+            .into()),
+        Some(total) => Ok(total),
+        None if is_needed && start.at_work().cycle > 1 => {
+            let help = "add start.working_age: the time worked since new, in all cycles together";
+            Err(section.error("working_age", "is needed with policy.working_age").help(help).into())
+        }
+        None => Ok(in_this_state),
+    }
 }

@@ -12,7 +12,7 @@ impl Density {
     pub fn plot(&self) -> Figure {
         const CYCLES_SHOWN: usize = 3;
         let unit = self.model().time_unit();
-        let (y_bins, z_bins) = self.even_bins;
+        let (y_bins, z_bins) = self.even_bins();
         let y_edges = &self.repair_edges()[..=y_bins];
         let centres: Vec<f64> = y_edges.windows(2).map(|ends| 0.5 * (ends[0] + ends[1])).collect();
         let y_axis = || Axis::positive(&with_unit("Repair time done, y", unit)).tight();

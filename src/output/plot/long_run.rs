@@ -6,7 +6,7 @@ use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
 use crate::numerics::digits::significant;
 use crate::output::describe::{per_time, short, span, with_unit};
-use crate::policy::{Limit, PolicyRow, PolicyTable, Sweep, SweepRow};
+use crate::policy::{Limit, PolicyOutcome, PolicyRow, PolicyTable, Sweep, SweepRow};
 
 const MOST_LINES: usize = 16;
 const MOST_LABELS: usize = 6;
@@ -93,8 +93,10 @@ impl PolicyTable {
         {
             panel = panel.with(label, colour, Mark::Dashes(points));
         }
-        let detail = if self.optimum().is_none() {
+        let detail = if self.outcome() == PolicyOutcome::NeverPays {
             "no finite optimum"
+        } else if self.outcome() == PolicyOutcome::SearchLimit {
+            "the search ended too soon to tell the best"
         } else if is_cut {
             OFF_THE_SCALE
         } else {
@@ -177,7 +179,7 @@ impl Sweep {
             let nothing = Mark::Line(curve(values, std::iter::repeat(f64::NAN)));
             panels.push(
                 Panel::new(x, cost())
-                    .titled("No finite optimum exists anywhere in the sweep")
+                    .titled("No optimum was found anywhere in the sweep")
                     .with("", INK, nothing),
             );
         }
@@ -186,7 +188,7 @@ impl Sweep {
         Figure::new(
             &format!("Sweep over {}", keys.join(" and ")),
             model,
-            if has_gaps { "where a point is missing, no finite optimum exists" } else { "" },
+            if has_gaps { "where a point is missing, no optimum was found" } else { "" },
             panels,
         )
     }

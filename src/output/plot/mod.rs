@@ -17,7 +17,7 @@ use std::path::Path;
 
 pub use solution::View;
 
-use super::{extension, unknown_extension};
+use super::render::{extension, unknown_extension};
 use crate::error::Result;
 use crate::files::write_whole;
 use crate::model::Model;

@@ -101,7 +101,7 @@ impl Model {
         } else {
             horizon
         };
-        let points = match options.method.resolved(spec)? {
+        let points = match options.method {
             Method::Laplace => 201,
             _ if view.needs_cycles() || finest == 0.0 => SMOOTH_POINTS,
             _ => ((4.0 * horizon / finest) as usize).clamp(SMOOTH_POINTS, MOST_POINTS),

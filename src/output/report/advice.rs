@@ -5,10 +5,12 @@ use crate::model::{Model, System};
 use crate::numerics::digits::significant;
 use crate::output::describe::{ordinal, per_time, span, when};
 use crate::output::results::policy::{cost_in_words, neighbours_in_words};
-use crate::policy::Optimum;
+use crate::policy::{Optimum, PolicyOutcome, PolicyTable};
+use crate::transient::Cause;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize)]
 pub(super) struct Advice {
+    #[serde(rename = "recommendation")]
     pub(super) headline: String,
     pub(super) reasons: Vec<String>,
 }
@@ -23,18 +25,21 @@ impl Advice {
     pub(super) fn of(findings: &Findings) -> Self {
         let model = &findings.model;
         let subject = if model.spec.system == System::Single { "the unit" } else { "both units" };
-        let mut advice = match findings.table.as_ref().map(|table| (table, table.optimum())) {
-            Some((_, Some(best))) => Self { headline: format!("Replace {subject} {}.", when(Some(best.failures), best.working_age.map(rounded), model)), reasons: for_replacing(findings, best) },
-            Some((table, None)) if model.spec.ends_up_down_for_free() => Self {
-                headline: "No replacement can be recommended yet, because downtime has no price in the model.".into(),
-                reasons: in_detail(table.notes()),
-            },
-            Some((table, None)) => Self {
-                headline: if table.never_pays { "Keep repairing: with these costs, replacing does not pay." } else { "Keep repairing for now: replacing does not pay within as many failures as could be searched." }.into(),
-                reasons: in_detail(table.notes()),
-            },
-            None => Self {
-                headline: "No replacement can be recommended yet, because the model has no costs.".into(),
+        let mut advice = match &findings.table {
+            Some(table) => {
+                let (headline, mut reasons) = match table.optimum() {
+                    Some(best) => {
+                        let policy = when(Some(best.failures), best.working_age.map(three_digits), model);
+                        (format!("Replace {subject} {policy}."), for_replacing(findings, best))
+                    }
+                    None => (without_optimum(table).into(), Vec::new()),
+                };
+                let matters = |cause: &Cause| table.optimum().is_none() || matches!(cause, Cause::FreeRepairs | Cause::SearchLimit { .. });
+                let notes = table.causes().iter().zip(table.notes()).filter(|(cause, _)| matters(cause));
+                reasons.extend(notes.map(|(_, note)| format!("Note: {note}.")));
+                Self { headline, reasons }
+            }
+            None => Self { headline: "No replacement can be recommended yet, because the model has no costs.".into(),
                 reasons: vec![
                     "Add a [costs] table to the model file, with the price of a replacement and what a failure, a repair or downtime costs, and make this report again.".into(),
                     trend(model),
@@ -49,28 +54,48 @@ impl Advice {
     }
 }
 
-fn in_detail(notes: &[String]) -> Vec<String> {
-    notes.iter().map(|note| format!("Note: {note}.")).collect()
+fn without_optimum(table: &PolicyTable) -> &'static str {
+    let has = |cause| table.causes().contains(&cause);
+    match table.outcome() {
+        _ if has(Cause::EndsDown)
+            && table.model().spec.prices.is_some_and(|prices| prices.is_downtime_free()) =>
+        {
+            "No replacement can be recommended yet, because downtime has no price in the model."
+        }
+        _ if has(Cause::EndsDown) => {
+            "Check the costs: never replacing comes out cheapest only because the system then ends up down for ever."
+        }
+        _ if has(Cause::FreeRepairs) => {
+            "No replacement can be recommended yet, because repairs are free and instant in the model."
+        }
+        PolicyOutcome::NeverPays => "Keep repairing: with these costs, replacing does not pay.",
+        _ => "Keep repairing for now: replacing does not pay within as many failures as could be searched.",
+    }
 }
 
-/// To the three digits that a person would act on.
-fn rounded(value: f64) -> f64 {
-    significant(value, 3).parse().unwrap_or(value)
+/// As many as a person would act on.
+fn three_digits(value: f64) -> f64 {
+    let exponent = 2_i32.saturating_sub(value.abs().log10().floor() as i32);
+    match exponent {
+        _ if !value.is_normal() => value,
+        0.. => (value * 10_f64.powi(exponent)).round() / 10_f64.powi(exponent),
+        _ => (value / 10_f64.powi(-exponent)).round() * 10_f64.powi(-exponent),
+    }
 }
 
 /// Where a unit in service stands against the working age `best_age`, and what missing that age costs.
 fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Vec<String> {
     let (model, advised) = (&findings.model, findings.forecast.model());
-    let worked = advised.spec.start.working_age;
+    let (worked, failed) = (advised.spec.start.working_age, model.spec.start.at_work().cycle - 1);
     let assumed =
         if worked == model.spec.start.working_age { "" } else { " (an estimate: set start.working_age)" };
-    let history = format!("This unit has worked for {}{assumed}", span(rounded(worked), model));
+    let history = format!("This unit has worked for {}{assumed}", span(three_digits(worked), model));
     let standing = match best_age - worked {
         ..=0.0 => format!("{history}, so replace it now."),
         left => format!(
             "{history}, so replace it after another {} of work, unless failure {} comes first.",
-            span(rounded(left), model),
-            best.failures.max(model.spec.start.cycle)
+            span(three_digits(left), model),
+            best.failures.max(failed + 1)
         ),
     };
     let extra = |share: f64| {
@@ -94,7 +119,7 @@ fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Vec<St
 fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
     let model = &findings.model;
     let mut reasons = best.working_age.map(|age| for_working_age(findings, best, age)).unwrap_or_default();
-    let failed = model.spec.start.cycle - 1;
+    let failed = model.spec.start.at_work().cycle - 1;
     if failed > 0 && best.working_age.is_none() {
         let history = if failed == 1 {
             "This unit has failed once".into()
@@ -156,11 +181,11 @@ fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
 }
 
 fn trend(model: &Model) -> String {
-    let cycle = model.spec.start.cycle;
+    let cycle = model.spec.start.at_work().cycle;
     match [cycle, cycle + 5].map(|cycle| model.spec.working.mean(cycle).ok().filter(|mean| mean.is_finite()))
     {
         [Some(now), Some(later)] if now != later => {
-            let [now, later] = [now, later].map(|mean| span(rounded(mean), model));
+            let [now, later] = [now, later].map(|mean| span(three_digits(mean), model));
             format!(
                 "A working period lasts {now} on average in cycle {cycle}, and {later} five repairs later."
             )

@@ -69,9 +69,7 @@ impl Findings {
 
 /// The table by failure count alone, unless a working age is in use already or saves enough to be worth it.
 fn policies(model: &Model, prices: &Prices) -> Result<PolicyTable> {
-    // A part that is thrown away at its first failure has no repairs to choose among.
-    let is_never_repaired = model.spec.policy.failures == Some(1) && model.spec.repair.is_instant();
-    let options = if is_never_repaired { PolicyOptions::new().max_failures(1) } else { PolicyOptions::new() };
+    let options = PolicyOptions::new();
     if model.spec.policy.working_age.is_some() {
         return model.policy(&options.age(true));
     }

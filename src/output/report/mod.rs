@@ -7,26 +7,30 @@ mod page;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::describe::{json_with_model, write_model};
-use super::json::Json;
-use super::results::policy::optimum_json;
+use serde::Serialize;
+
+use super::describe::write_model;
+use super::render::{Forms, Render, extension, unknown_extension};
 use super::sheet::{Sheet, Style};
-use super::{Forms, Render, extension, unknown_extension};
 use crate::error::Result;
 use crate::files::write_whole;
 use crate::model::Model;
-use crate::policy::Optimum;
+use crate::policy::{Optimum, PolicyOutcome};
 use advice::Advice;
 use findings::Findings;
 
 /// A recommendation with its curves, costs, sensitivities and checks, from [`Model::report`].
 ///
-/// [`Render`] gives the recommendation alone, and [`Report::html`] the whole page.
-#[derive(Debug, Clone)]
+/// [`Render`] and serde give the recommendation alone, and [`Report::html`] the whole page.
+#[derive(Debug, Clone, Serialize)]
 pub struct Report {
+    #[serde(flatten, with = "crate::model::heading")]
     model: Model,
+    #[serde(flatten)]
     advice: Advice,
+    outcome: Option<PolicyOutcome>,
     optimum: Option<Optimum>,
+    #[serde(skip)]
     html: String,
 }
 
@@ -54,8 +58,9 @@ impl Model {
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let findings = Findings::of(self, options.until)?;
         let advice = Advice::of(&findings);
+        let outcome = findings.table.as_ref().map(|table| table.outcome());
         let optimum = findings.table.as_ref().and_then(|table| table.optimum()).copied();
-        Ok(Report { model: self.clone(), html: page::html(&findings, &advice)?, advice, optimum })
+        Ok(Report { model: self.clone(), html: page::html(&findings, &advice)?, advice, outcome, optimum })
     }
 }
 
@@ -96,14 +101,5 @@ impl Forms for Report {
             row.checked_sub(1).map_or(&self.advice.headline, |index| &self.advice.reasons[index]).as_str()
         };
         Sheet::new(1 + self.advice.reasons.len()).column("recommendation", "", Style::Text, sentence)
-    }
-
-    fn json(&self) -> Json<'_> {
-        let fields = [
-            ("recommendation", Json::from(self.recommendation())),
-            ("reasons", self.advice.reasons.as_slice().into()),
-            ("optimum", optimum_json(self.optimum.as_ref()).into()),
-        ];
-        json_with_model(&self.model, fields.map(|(key, value)| (key, Some(value))))
     }
 }

@@ -2,30 +2,20 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
-
-use super::{array, field};
-use crate::output::describe::{json_with_model, with_unit, write_model};
-use crate::output::json::Json;
+use crate::output::describe::{with_unit, write_model};
+use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::output::{Forms, Render};
 use crate::transient::{Check, Comparison, Solution};
 
 impl Render for Check {}
 
-/// Method 0 is the reference, which has no comparison.
 fn method_at(check: &Check, row: usize) -> (&Solution, Option<&Comparison>) {
-    let comparison = row.checked_sub(1).map(|index| &check.comparisons()[index]);
-    (comparison.map_or(check.reference(), |comparison| &comparison.solution), comparison)
+    check.methods().nth(row).unwrap_or((check.reference(), None))
 }
 
 /// A row for each method that ran.
 pub(in crate::output) fn methods(check: &Check) -> Sheet<'_> {
     let at = move |row| method_at(check, row);
-    let largest = |comparison: &Comparison| comparison.difference.iter().copied().fold(0.0, f64::max);
-    let share = |comparison: &Comparison| {
-        comparison.difference[comparison.worst()] / comparison.allowed[comparison.worst()]
-    };
     let verdict = move |row| {
         at(row).1.map_or("reference", |comparison| if comparison.agrees() { "agrees" } else { "DISAGREES" })
     };
@@ -38,11 +28,12 @@ pub(in crate::output) fn methods(check: &Check) -> Sheet<'_> {
         .column("state", "worst state", Style::Text, move |row| {
             at(row).1.map(|comparison| comparison.state.name())
         })
-        .column("difference", "difference", Style::Scientific(1), move |row| at(row).1.map(largest))
-        .column("share_of_allowance", "share of allowance", Style::Decimals(2), move |row| {
-            at(row).1.map(share)
+        .column("difference", "difference", Style::Scientific(1), move |row| {
+            at(row).1.map(Comparison::largest_difference)
         })
-        .column("agrees", "", Style::Text, move |row| at(row).1.is_none_or(Comparison::agrees))
+        .column("share_of_allowance", "share of allowance", Style::Decimals(2), move |row| {
+            at(row).1.map(Comparison::share_of_allowance)
+        })
         .column("verdict", "verdict", Style::Text, verdict)
 }
 
@@ -51,7 +42,7 @@ impl Forms for Check {
         write_model(out, self.reference().model())?;
         writeln!(out, "Availability by each method:")?;
         self.sheet().write_text(out, is_whole)?;
-        writeln!(out, "\nEvery state at every time, against the first method:")?;
+        writeln!(out, "\nEvery state and R(t) at every time, against the first method:")?;
         methods(self).write_text(out, true)?;
         writeln!(out)?;
         self.skipped()
@@ -78,7 +69,7 @@ impl Forms for Check {
                 reference.times(),
             )
             .numbers("normalization", "sum - 1", Style::Scientific(1), reference.normalization());
-        for (solution, comparison) in (0..=self.comparisons().len()).map(|row| method_at(self, row)) {
+        for (solution, comparison) in self.methods() {
             let name = solution.method().name();
             sheet = sheet
                 .numbers(
@@ -101,32 +92,5 @@ impl Forms for Check {
                 );
         }
         sheet
-    }
-
-    fn json(&self) -> Json<'_> {
-        let (reference, methods) = (self.reference(), methods(self));
-        let count = methods.rows;
-        let method = move |row| {
-            let mut fields = methods.json_row(row);
-            fields.shift_remove("verdict");
-            fields.insert("availability".into(), method_at(self, row).0.availability().into());
-            fields.into()
-        };
-        let skipped: Value = self
-            .skipped()
-            .iter()
-            .map(|(method, reason)| json!({ "method": method.name(), "reason": reason }))
-            .collect();
-        let fields = [
-            field("passed", self.passed()),
-            field("faults", self.faults()),
-            field("normalization_error", reference.normalization_error()),
-            array("time", reference.times()),
-            array("normalization", reference.normalization()),
-            array("truncated", reference.truncated()),
-            field("methods", Json::rows(count, method)),
-            field("skipped", skipped),
-        ];
-        json_with_model(reference.model(), fields)
     }
 }

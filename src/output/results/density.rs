@@ -2,20 +2,12 @@
 
 use std::io::{self, Write};
 
-use serde_json::json;
-
-use super::{array, field};
-use crate::output::describe::{json_with_model, span, with_unit, write_model};
-use crate::output::json::Json;
+use crate::output::describe::{span, with_unit, write_model};
+use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::output::{Forms, Render};
 use crate::transient::Density;
 
 impl Render for Density {}
-
-fn centres(edges: &[f64]) -> Vec<f64> {
-    edges.windows(2).map(|ends| 0.5 * (ends[0] + ends[1])).collect()
-}
 
 impl Forms for Density {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
@@ -81,31 +73,5 @@ impl Forms for Density {
             .column("z_from", "", Style::Text, move |row| place(row).2.map(|bin| z[bin]))
             .column("z_to", "", Style::Text, move |row| place(row).2.map(|bin| z[bin + 1]))
             .column("density", "", Style::Text, density)
-    }
-
-    fn json(&self) -> Json<'_> {
-        let cycle = |row: usize| {
-            let cycle = &self.cycles()[row];
-            Json::object([
-                field("cycle", cycle.cycle),
-                field("repair_probability", cycle.repair_probability),
-                field("equipment_probability", cycle.equipment_probability),
-                array("repair", &cycle.repair[..]),
-                field("equipment", json!(cycle.equipment)),
-            ])
-        };
-        let fields = [
-            field("time", self.time()),
-            field("y", centres(self.repair_edges())),
-            array("y_edges", self.repair_edges()),
-            field("z", centres(self.equipment_edges())),
-            array("z_edges", self.equipment_edges()),
-            field("repair_probability", self.repair_probability()),
-            field("equipment_probability", self.equipment_probability()),
-            field("error_estimate", self.error_estimate()),
-            field("warnings", self.warnings()),
-            field("cycles", Json::rows(self.cycles().len(), cycle)),
-        ];
-        json_with_model(self.model(), fields)
     }
 }

@@ -1,16 +1,17 @@
 //! A fit as text, CSV and JSON.
 
 use std::io::{self, Write};
+use std::iter::Copied;
+use std::slice::Iter;
 
-use serde_json::{Map, Value, json};
+use serde::{Serialize, Serializer};
 
-use super::field;
 use crate::fit::{DurationFit, Fit};
 use crate::numerics::digits::grouped;
 use crate::output::describe::{with_unit, write_notes};
-use crate::output::json::Json;
+use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::output::{Forms, Render};
+use crate::serial::Object;
 
 impl Render for Fit {}
 
@@ -26,23 +27,77 @@ fn parameter(fit: &DurationFit, name: &str) -> Option<f64> {
     fit.parameters().iter().find(|(key, _)| *key == name).map(|&(_, value)| value)
 }
 
-fn duration_json(fit: &DurationFit) -> Value {
-    let mut fields = Map::from_iter([("law".into(), fit.law().name().into())]);
-    fields.extend(fit.parameters().iter().map(|&(name, value)| (name.into(), value.into())));
-    let candidates: Map<String, Value> =
-        fit.candidates().iter().map(|&(law, aic)| (law.name().into(), aic.into())).collect();
-    let rest = [
-        ("mean", json!(fit.mean())),
-        ("ratio", json!(fit.ratio())),
-        ("ratio_interval", json!(fit.ratio_interval())),
-        ("log_likelihood", json!(fit.log_likelihood())),
-        ("aic", json!(fit.aic())),
-        ("candidates", candidates.into()),
-        ("observed", json!(fit.observed())),
-        ("censored", json!(fit.censored())),
-    ];
-    fields.extend(rest.map(|(key, value)| (key.into(), value)));
-    fields.into()
+#[derive(Serialize)]
+struct DurationRecord<'a> {
+    law: &'static str,
+    #[serde(flatten)]
+    parameters: Object<Copied<Iter<'a, (&'static str, f64)>>>,
+    mean: f64,
+    ratio: f64,
+    ratio_interval: Option<(f64, f64)>,
+    log_likelihood: f64,
+    aic: f64,
+    candidates: Object<Vec<(&'static str, f64)>>,
+    observed: usize,
+    censored: usize,
+}
+
+impl Serialize for DurationFit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let record = DurationRecord {
+            law: self.law().name(),
+            parameters: Object(self.parameters().iter().copied()),
+            mean: self.mean(),
+            ratio: self.ratio(),
+            ratio_interval: self.ratio_interval(),
+            log_likelihood: self.log_likelihood(),
+            aic: self.aic(),
+            candidates: Object(self.candidates().iter().map(|&(law, aic)| (law.name(), aic)).collect()),
+            observed: self.observed(),
+            censored: self.censored(),
+        };
+        record.serialize(serializer)
+    }
+}
+
+#[derive(Serialize)]
+struct FitRecord<'a> {
+    units: usize,
+    failures: usize,
+    censored: usize,
+    time_unit: Option<&'a str>,
+    working: &'a DurationFit,
+    delay: Option<&'a DurationFit>,
+    delay_probability: f64,
+    repair: Option<&'a DurationFit>,
+    verdict: &'a str,
+    notes: &'a [String],
+    noted_lines: Vec<NotedLines<'a>>,
+}
+
+#[derive(Serialize)]
+struct NotedLines<'a> {
+    reason: &'a str,
+    lines: &'a [u32],
+}
+
+impl Serialize for Fit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let record = FitRecord {
+            units: self.units(),
+            failures: self.failures(),
+            censored: self.censored(),
+            time_unit: self.time_unit(),
+            working: self.working(),
+            delay: self.delay(),
+            delay_probability: self.delay_probability(),
+            repair: self.repair(),
+            verdict: self.verdict(),
+            notes: self.notes(),
+            noted_lines: self.noted_lines().map(|(reason, lines)| NotedLines { reason, lines }).collect(),
+        };
+        record.serialize(serializer)
+    }
 }
 
 impl Forms for Fit {
@@ -80,23 +135,5 @@ impl Forms for Fit {
             .column("ratio_low", "95% from", Style::Digits(5), move |row| interval(row).map(|ends| ends.0))
             .column("ratio_high", "to", Style::Digits(5), move |row| interval(row).map(|ends| ends.1))
             .column("log_likelihood", "", Style::Text, move |row| at(row).log_likelihood())
-    }
-
-    fn json(&self) -> Json<'_> {
-        let noted: Value =
-            self.noted_lines().map(|(reason, lines)| json!({ "reason": reason, "lines": lines })).collect();
-        Json::object([
-            field("units", self.units()),
-            field("failures", self.failures()),
-            field("censored", self.censored()),
-            field("time_unit", self.time_unit()),
-            field("working", duration_json(self.working())),
-            field("delay", self.delay().map(duration_json)),
-            field("delay_probability", self.delay_probability()),
-            field("repair", self.repair().map(duration_json)),
-            field("verdict", self.verdict()),
-            field("notes", self.notes()),
-            field("noted_lines", noted),
-        ])
     }
 }

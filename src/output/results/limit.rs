@@ -2,12 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::{array, field};
 use crate::numerics::digits::significant;
-use crate::output::describe::{json_with_model, span, write_model, write_notes};
-use crate::output::json::Json;
+use crate::output::describe::{per_time, span, write_model, write_notes};
+use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::output::{Forms, Render};
 use crate::policy::Limit;
 
 impl Render for Limit {}
@@ -15,18 +13,43 @@ impl Render for Limit {}
 impl Forms for Limit {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         write_model(out, self.model())?;
-        if !self.s().is_empty() {
-            self.sheet().write_text(out, is_whole)?;
-            writeln!(out)?;
-        }
-        let availability = match self.standard_error() {
-            Some(error) => format!("{:.5} (standard error {error:.1e})", self.availability()),
-            None => significant(self.availability(), 12),
+        let model = self.model();
+        let with_error = |text: String, error: Option<f64>| match error {
+            Some(error) => format!("{text} (standard error {error:.1e})"),
+            None => text,
         };
-        writeln!(out, "Limiting availability, s A*(s) as s goes to 0: {availability}")?;
-        let uptime = self.total_uptime().map_or("infinite".into(), |uptime| span(uptime, self.model()));
-        writeln!(out, "Total uptime, A*(0): {uptime}")?;
-        write_notes(out, self.notes())
+        let digits = |exact: usize| if self.standard_error().is_some() { 5 } else { exact };
+        let time =
+            |time: Option<f64>, otherwise: &str| time.map_or(otherwise.into(), |time| span(time, model));
+        let rate = self.outage_rate().map_or("infinite".into(), |rate| {
+            format!("{} {}", significant(rate, digits(9)), per_time(model))
+        });
+        let is_missing = self.notes().iter().any(|note| note.contains("first outage"));
+        let first = time(self.mean_time_to_outage(), if is_missing { "not found" } else { "infinite" });
+        let answers = [
+            (
+                "Limiting availability",
+                with_error(significant(self.availability(), digits(12)), self.standard_error()),
+            ),
+            ("Unavailability", significant(self.unavailability(), digits(9))),
+            ("Outage rate", with_error(rate, self.outage_rate_standard_error())),
+            ("Mean up time", time(self.mean_up_time(), "none, as outages die out")),
+            ("Mean down time", time(self.mean_down_time(), "none, as outages die out")),
+            ("Mean time to the first outage", with_error(first, self.mean_time_to_outage_standard_error())),
+            ("Total uptime, A*(0)", time(self.total_uptime(), "infinite")),
+        ];
+        answers
+            .iter()
+            .try_for_each(|(label, answer)| writeln!(out, "{:<31}{answer}", format!("{label}:")))?;
+        write_notes(out, self.notes())?;
+        if !self.s().is_empty() {
+            writeln!(
+                out,
+                "\nThe transform A*(s). As s goes to 0, s A*(s) tends to the limiting availability:"
+            )?;
+            self.sheet().write_text(out, is_whole)?;
+        }
+        Ok(())
     }
 
     fn sheet(&self) -> Sheet<'_> {
@@ -36,18 +59,5 @@ impl Forms for Limit {
             .column("scaled_transform", "s A*(s)", Style::Scientific(8), |row| {
                 self.s()[row] * self.transform()[row]
             })
-    }
-
-    fn json(&self) -> Json<'_> {
-        let fields = [
-            field("method", self.method().name()),
-            field("availability", self.availability()),
-            ("standard_error", self.standard_error().map(Json::from)),
-            field("total_uptime", self.total_uptime()),
-            array("s", self.s()),
-            array("transform", self.transform()),
-            field("notes", self.notes()),
-        ];
-        json_with_model(self.model(), fields)
     }
 }

@@ -1,4 +1,4 @@
-//! The text, the sheet and the JSON of each kind of result.
+//! The text and the sheet of each kind of result.
 
 mod check;
 mod density;
@@ -11,15 +11,3 @@ mod sweep;
 
 #[cfg(feature = "plot")]
 pub(super) use check::methods as methods_checked;
-
-use super::json::Json;
-
-/// A field that is always there.
-fn field<'a>(key: &'a str, value: impl Into<Json<'a>>) -> (&'a str, Option<Json<'a>>) {
-    (key, Some(value.into()))
-}
-
-/// An array, left out if it is `None`.
-fn array<'a>(key: &'a str, values: impl Into<Option<&'a [f64]>>) -> (&'a str, Option<Json<'a>>) {
-    (key, values.into().map(Json::Numbers))
-}

@@ -2,36 +2,17 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
-
-use super::field;
 use crate::model::Model;
 use crate::numerics::digits::significant;
-use crate::output::describe::{
-    json_with_model, ordinal, per_time, when, with_unit, write_model, write_notes,
-};
-use crate::output::json::Json;
+use crate::output::describe::{ordinal, per_time, when, with_unit, write_model, write_notes};
+use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::output::{Forms, Render};
-use crate::policy::{Optimum, PolicyTable};
+use crate::policy::{Optimum, PolicyOutcome, PolicyTable};
 
 /// A summary lists this many rows on either side of the optimum.
 const NEIGHBOURS: usize = 20;
 
 impl Render for PolicyTable {}
-
-pub(in crate::output) fn optimum_json(optimum: Option<&Optimum>) -> Value {
-    optimum.map_or(Value::Null, |best| {
-        json!({
-            "failures": best.failures,
-            "working_age": best.working_age,
-            "cost_rate": best.cost_rate,
-            "availability": best.availability,
-            "extra_if_early": best.extra_if_early,
-            "extra_if_late": best.extra_if_late,
-        })
-    })
-}
 
 /// "a cost of 12 per hour", or "a net gain of 12 per hour".
 pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &Model) -> String {
@@ -46,14 +27,15 @@ pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &Model) -> String 
 /// What replacing one failure early or late would cost.
 pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> Vec<String> {
     let sentence = |(side, extra): (&str, Option<f64>)| {
-        let (extra, per_time) = (extra?, per_time(model));
+        // A neighbour is cheaper only beyond the end of a range, which has a note of its own.
+        let (extra, per_time) =
+            (extra.filter(|&extra| extra >= -1e-7 * best.cost_rate.abs())?, per_time(model));
         let amount = significant(extra.abs(), 3);
         Some(match extra {
             _ if extra.abs() <= 1e-7 * best.cost_rate.abs() => {
                 format!("One failure {side} would cost practically the same.")
             }
-            0.0.. => format!("One failure {side} would cost {amount} more {per_time}."),
-            _ => format!("One failure {side} would cost {amount} less {per_time}."),
+            _ => format!("One failure {side} would cost {amount} more {per_time}."),
         })
     };
     [("earlier", best.extra_if_early), ("later", best.extra_if_late)]
@@ -74,16 +56,23 @@ impl Forms for PolicyTable {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         let model = self.model();
         write_model(out, model)?;
+        let marker = if self.outcome() == PolicyOutcome::Optimum { "<- best" } else { "<- cheapest so far" };
         let is_best = |row: usize| self.optimum().is_some_and(|best| best.failures == row + 1);
-        let sheet =
-            self.sheet().column("", " ", Style::Text, |row| if is_best(row) { "<- best" } else { "" });
+        let sheet = self.sheet().column("", " ", Style::Text, |row| if is_best(row) { marker } else { "" });
         sheet.write_rows(
             out,
             &rows_near_optimum(self, if is_whole { self.rows().len() } else { NEIGHBOURS }),
         )?;
         writeln!(out)?;
         if let Some(best) = self.optimum() {
-            writeln!(out, "Best: replace {}.", when(Some(best.failures), best.working_age, model))?;
+            let policy = when(Some(best.failures), best.working_age, model);
+            match self.outcome() {
+                PolicyOutcome::Optimum => writeln!(out, "Best: replace {policy}.")?,
+                _ => writeln!(
+                    out,
+                    "The search ended too soon to advise. The cheapest that it reached is {policy}."
+                )?,
+            }
             let (rate, words) = (significant(best.cost_rate, 6), cost_in_words(best.cost_rate, model));
             writeln!(
                 out,
@@ -136,21 +125,5 @@ impl Forms for PolicyTable {
             )
             .optional("published_cost_rate", "published", cost, |row| rows[row].published_cost_rate)
             .optional("mended_cost_rate", "published, mended", cost, |row| rows[row].mended_cost_rate)
-    }
-
-    fn json(&self) -> Json<'_> {
-        let sheet = self.sheet();
-        let discounted = |row: &crate::policy::PolicyRow| {
-            json!({ "failures": row.failures, "discounted_cost": row.discounted_cost }).into()
-        };
-        let fields = [
-            field("method", self.method().name()),
-            field("optimum", optimum_json(self.optimum())),
-            ("discounted_optimum", self.discounted_optimum().map(discounted)),
-            ("published_formula", self.published_formula().map(Json::from)),
-            field("notes", self.notes()),
-            field("rows", Json::rows(sheet.rows, move |row| sheet.json_row(row).into())),
-        ];
-        json_with_model(self.model(), fields)
     }
 }

@@ -2,16 +2,16 @@
 
 use std::io::{self, Write};
 
-use super::{array, field};
-use crate::model::State;
+use crate::model::{State, System};
 use crate::numerics::digits::grouped;
-use crate::output::describe::{json_with_model, span, with_unit, write_model};
-use crate::output::json::Json;
+use crate::output::describe::{span, with_unit, write_model};
+use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::output::{Forms, Render};
 use crate::transient::Solution;
 
 impl Render for Solution {}
+
+const OUTAGE_KEYS: [&str; 3] = ["reliability", "expected_outages", "outage_rate"];
 
 fn states(solution: &Solution) -> impl Iterator<Item = State> + Clone {
     solution.model().system().states().iter().copied()
@@ -46,12 +46,15 @@ impl Forms for Solution {
         let mut sheet = self.sheet();
         let truncated = self.truncated().iter().copied().fold(0.0, f64::max);
         if is_whole || truncated > self.tolerance() {
-            let is_total =
-                |key: &str| key == "truncated" || is_whole && states(self).any(|state| state.name() == key);
+            let is_total = |key: &str| {
+                key == "truncated"
+                    || is_whole
+                        && (OUTAGE_KEYS.contains(&key) || states(self).any(|state| state.name() == key))
+            };
             sheet
                 .columns
                 .iter_mut()
-                .filter(|column| is_total(&column.key))
+                .filter(|column| column.title.is_empty() && is_total(&column.key))
                 .for_each(|column| column.title.clone_from(&column.key));
         }
         sheet.write_text(out, is_whole)?;
@@ -110,34 +113,18 @@ impl Forms for Solution {
                 );
             }
         }
+        // These come last, so that the columns before them keep their places. One unit's outages are
+        // its failures, so only a pair's summary shows them.
+        let for_pair = |title| if self.model().system() == System::Single { "" } else { title };
+        let [reliability, outages, rate] = OUTAGE_KEYS;
         sheet
-    }
-
-    fn json(&self) -> Json<'_> {
-        let in_cycles = |state| {
-            Json::rows(self.cycles(), move |row| {
-                Json::Numbers(self.state_in_cycle(state, row + 1).unwrap_or_default())
-            })
-        };
-        let by_cycle = || Json::Object(states(self).map(|state| (state.name(), in_cycles(state))).collect());
-        let fields = [
-            field("method", self.method().name()),
-            array("time", self.times()),
-            array("availability", self.availability()),
-            array("standard_error", self.standard_error()),
-            array("unavailability", self.unavailability()),
-            array("mean_availability", self.mean_availability()),
-            array("expected_failures", self.expected_failures()),
-            array("cost", self.cost()),
-            field("states", Json::object(states(self).map(|state| array(state.name(), self.state(state))))),
-            array("truncated", self.truncated()),
-            field("cycles", self.cycles()),
-            field("normalization_error", self.normalization_error()),
-            field("error_estimate", self.error_estimate()),
-            field("tolerance_met", self.tolerance_met()),
-            field("warnings", self.warnings()),
-            ("by_cycle", is_by_cycle(self).then(by_cycle)),
-        ];
-        json_with_model(self.model(), fields)
+            .numbers(reliability, for_pair("reliability"), probability, self.reliability())
+            .numbers(
+                outages,
+                for_pair("outages"),
+                to_largest(self.expected_outages()),
+                self.expected_outages(),
+            )
+            .numbers(rate, "", Style::Scientific(4), self.outage_rate())
     }
 }

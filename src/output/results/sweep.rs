@@ -2,15 +2,10 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Map, Value};
-
-use super::field;
-use super::policy::optimum_json;
-use crate::output::describe::{json_with_model, short, write_model};
-use crate::output::json::Json;
+use crate::output::describe::{short, write_model};
+use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::output::{Forms, Render};
-use crate::policy::Sweep;
+use crate::policy::{PolicyOutcome, Sweep};
 
 impl Render for Sweep {}
 
@@ -28,12 +23,16 @@ impl Forms for Sweep {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         write_model(out, self.model())?;
         self.sheet().write_text(out, is_whole)?;
-        match self.rows().iter().filter(|row| row.optimum.is_none()).count() {
-            without @ 1.. if self.model().spec.prices.is_some() => {
-                writeln!(out, "\nIn {without} of the rows no finite optimum exists.")
+        let remarks = [
+            (PolicyOutcome::NeverPays, "no finite optimum exists: replacing never pays"),
+            (PolicyOutcome::SearchLimit, "the search ended too soon to tell the best policy"),
+        ];
+        for (outcome, remark) in remarks {
+            if let count @ 1.. = self.rows().iter().filter(|row| row.outcome == Some(outcome)).count() {
+                writeln!(out, "\nIn {count} of the rows {remark}.")?;
             }
-            _ => Ok(()),
         }
+        Ok(())
     }
 
     fn sheet(&self) -> Sheet<'_> {
@@ -66,28 +65,13 @@ impl Forms for Sweep {
                     best(row).map(|best| best.availability)
                 });
         }
-        with_own_policy(self, sheet)
-    }
-
-    fn json(&self) -> Json<'_> {
-        let rest = with_own_policy(self, Sheet::new(self.rows().len()));
-        let row = move |index: usize| {
-            let row = &self.rows()[index];
-            let values: Map<String, Value> = self
-                .axes()
-                .iter()
-                .zip(&row.values)
-                .map(|(axis, &value)| (axis.key().into(), value.into()))
-                .collect();
-            let head =
-                [("values".into(), values.into()), ("optimum".into(), optimum_json(row.optimum.as_ref()))];
-            head.into_iter().chain(rest.json_row(index)).collect::<Map<_, _>>().into()
-        };
-        let fields = [
-            field("until", self.until()),
-            field("warnings", self.warnings()),
-            field("rows", Json::rows(self.rows().len(), row)),
-        ];
-        json_with_model(self.model(), fields)
+        // Last, so that the columns before it keep their places.
+        let is_plain = rows.iter().all(|row| row.outcome == Some(PolicyOutcome::Optimum));
+        with_own_policy(self, sheet).optional(
+            "outcome",
+            if is_plain { "" } else { "outcome" },
+            Style::Text,
+            |row| rows[row].outcome.map(PolicyOutcome::name),
+        )
     }
 }

@@ -12,12 +12,13 @@ use super::pass::Pass;
 use super::truncation::Truncation;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
-use crate::model::{Equipment, Spec};
-use crate::transient::request::Plan;
+use crate::model::duration::Mixture;
+use crate::model::{Equipment, Spec, State};
+use crate::transient::plan::Plan;
 
 const FIRST_CELLS: f64 = 16.0;
 const MOST_CELLS: usize = 4096;
-const WORK_BUDGET: usize = 500_000_000;
+const WORK_BUDGET: u64 = 500_000_000;
 
 /// The probabilities of one cycle's bins.
 #[derive(Debug, Clone)]
@@ -63,9 +64,12 @@ pub(crate) fn binned(spec: &Spec, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec<B
     }
 }
 
-fn ranges(edges: &[f64], grid: &Grid) -> Vec<Range<f64>> {
-    let end = |bin: usize| if bin + 2 == edges.len() { f64::INFINITY } else { edges[bin + 1] / grid.step };
-    (0..edges.len().saturating_sub(1)).map(|bin| edges[bin] / grid.step..end(bin)).collect()
+/// The bins in cells, counted from `done`: the time that had elapsed already at time 0.
+fn ranges(edges: &[f64], done: f64, grid: &Grid) -> Vec<Range<f64>> {
+    let edge = |index: usize| {
+        if index + 1 == edges.len() { f64::INFINITY } else { (edges[index] - done).max(0.0) / grid.step }
+    };
+    (0..edges.len().saturating_sub(1)).map(|bin| edge(bin)..edge(bin + 1)).collect()
 }
 
 fn on_grid(
@@ -77,55 +81,86 @@ fn on_grid(
 ) -> Result<Vec<Binned>> {
     let now = [grid.cells as f64];
     let inflows = Pass::new(spec, plan, truncation, grid, &now).repair_inflows()?;
-    let equipment = spec
-        .equipment
-        .clone()
-        .unwrap_or(Equipment { failure_rate: 0.0, replacement: Distribution::instant() });
-    let replacement = grid.law(&equipment.replacement);
-    let equipment = GridEquipment::new(&equipment, grid);
-    let waiting_bin = |range| Convolution::new(Kernel::Running(replacement.clone(), range));
+    let no_failures = Equipment { failure_rate: 0.0, replacement: Distribution::instant() };
+    let equipment = spec.equipment.as_ref().unwrap_or(&no_failures);
+    let waiting_bin = |range| Convolution::new(Kernel::Running(grid.law(&equipment.replacement), range));
     let waiting_bins: Vec<Convolution> =
-        ranges(bins.equipment_edges, grid).into_iter().map(waiting_bin).collect();
-    let repair_ranges = ranges(bins.repair_edges, grid);
+        ranges(bins.equipment_edges, 0.0, grid).into_iter().map(waiting_bin).collect();
+    let equipment = GridEquipment::new(equipment, grid);
+    let binned_repair = |law: Mixture, done: f64| {
+        BinnedRepair::new(grid.mixture(law), &ranges(bins.repair_edges, done, grid), &equipment)
+    };
 
-    let mut prepared: Option<(Series, Vec<Vec<ByInterruptions>>)> = None;
-    let mut convolutions: Vec<Vec<Rc<Convolution>>> = Vec::new();
+    let mut repair = None;
     let mut all = Vec::with_capacity(bins.cycles.len());
     for &cycle in bins.cycles {
-        if spec.repair.wears() {
-            (prepared, convolutions) = (None, Vec::new());
-        }
-        let repair = grid.mixture(spec.repair.mixture(cycle)?);
-        let (series, repair_bins) = prepared.get_or_insert_with(|| {
-            let part = |law: &Distribution, range: &Range<f64>| {
-                ByInterruptions::new(Kernel::Running(law.clone(), range.clone()), equipment.failure_rate)
-            };
-            let bin = |range| repair.iter().map(|(_, law)| part(law, range)).collect();
-            (
-                Series::new(repair.clone(), equipment.clone(), &mut Default::default()),
-                repair_ranges.iter().map(bin).collect(),
-            )
-        });
-        let mut binned = Binned {
-            repair: vec![0.0; repair_bins.len()],
-            equipment: vec![vec![0.0; waiting_bins.len()]; repair_bins.len()],
+        let count = bins.repair_edges.len() - 1;
+        let mut binned =
+            Binned { repair: vec![0.0; count], equipment: vec![vec![0.0; waiting_bins.len()]; count] };
+        let repair = match &mut repair {
+            Some(same) if !spec.repair.wears() => same,
+            other => other.insert(binned_repair(spec.repair.mixture(cycle)?, 0.0)),
         };
         let inflow = inflows.get(cycle - 1).cloned().unwrap_or_else(Flow::default).tidied(grid);
-        series.for_each_term(inflow, grid, |pauses, _, delayed| {
-            if pauses == convolutions.len() {
-                let mixed = |bin: &Vec<ByInterruptions>| {
+        repair.add_to(&mut binned, inflow, &waiting_bins, grid)?;
+        if spec.start.state == State::Repair && cycle == spec.start.cycle {
+            binned_repair(spec.rest_of_start()?, spec.start.age).add_to(
+                &mut binned,
+                Flow::start(),
+                &waiting_bins,
+                grid,
+            )?;
+        }
+        all.push(binned);
+    }
+    Ok(all)
+}
+
+/// One law of repair, cut into the bins of y.
+struct BinnedRepair {
+    series: Series,
+    failure_rate: f64,
+    /// For each bin, each law of the mixture with its weight.
+    parts: Vec<Vec<(f64, ByInterruptions)>>,
+    /// For each number of pauses m so far, and each bin: Ḡ(y) Poisson(m; αy) within the bin.
+    convolutions: Vec<Vec<Rc<Convolution>>>,
+}
+
+impl BinnedRepair {
+    fn new(law: Mixture, ranges: &[Range<f64>], equipment: &GridEquipment) -> Self {
+        let failure_rate = equipment.failure_rate;
+        let part = |law: &Distribution, range: &Range<f64>| {
+            ByInterruptions::new(Kernel::Running(law.clone(), range.clone()), failure_rate)
+        };
+        let bin = |range| law.iter().map(|(weight, law)| (*weight, part(law, range))).collect();
+        Self {
+            parts: ranges.iter().map(bin).collect(),
+            series: Series::new(law, equipment.clone(), &mut Default::default()),
+            failure_rate,
+            convolutions: Vec::new(),
+        }
+    }
+
+    /// Adds what `inflow` leaves in each bin at the end of the grid.
+    fn add_to(
+        &mut self,
+        binned: &mut Binned,
+        inflow: Flow,
+        waiting_bins: &[Convolution],
+        grid: &Grid,
+    ) -> Result<()> {
+        let now = [grid.cells as f64];
+        self.series.for_each_term(inflow, grid, |pauses, _, delayed| {
+            if pauses == self.convolutions.len() {
+                let mixed = |bin: &Vec<(f64, ByInterruptions)>| {
                     Convolution::mixed(
-                        repair
-                            .iter()
-                            .zip(bin)
-                            .map(|((weight, _), part)| (*weight, part.after(pauses)))
-                            .collect(),
+                        bin.iter().map(|(weight, part)| (*weight, part.after(pauses))).collect(),
                     )
                 };
-                convolutions.push(repair_bins.iter().map(mixed).collect());
+                self.convolutions.push(self.parts.iter().map(mixed).collect());
             }
             let waited: Vec<Flow> = waiting_bins.iter().map(|bin| bin.carry(delayed, grid)).collect();
-            for (bin, convolution) in convolutions[pauses].iter().enumerate() {
+            for (bin, convolution) in self.convolutions[pauses].iter().enumerate() {
                 let moments = convolution.moments(grid);
                 grid.spend((4 + moments.len()) * waited.len());
                 binned.repair[bin] += moments.convolved_at(&delayed.density, grid.cells);
@@ -133,11 +168,9 @@ fn on_grid(
                     convolution.read_atom(atom, &now, grid, |_, value, _| binned.repair[bin] += value);
                 }
                 for (sum, flow) in binned.equipment[bin].iter_mut().zip(&waited) {
-                    *sum += equipment.failure_rate * moments.convolved_at(&flow.density, grid.cells);
+                    *sum += self.failure_rate * moments.convolved_at(&flow.density, grid.cells);
                 }
             }
-        })?;
-        all.push(binned);
+        })
     }
-    Ok(all)
 }

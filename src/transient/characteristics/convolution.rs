@@ -1,4 +1,4 @@
-//! How a stage answers an inflow: a profile made ready for convolution on one grid.
+//! (w ∗ k)(t) = ∫ w(t - x) k(dx): a kernel k made ready for convolution on one grid.
 
 use std::array::from_fn;
 use std::cell::OnceCell;
@@ -12,12 +12,12 @@ use crate::numerics::cells::{Decay, Moments, Recurrence, Signal, Toeplitz};
 use crate::numerics::quadrature::{NODES, Panels};
 use crate::numerics::special::Poisson;
 
-/// A profile with its quadrature, which several responses can share.
+/// A kernel with its quadrature, which several convolutions can share.
 #[derive(Debug)]
 pub(super) struct Sampled {
     kernel: Kernel,
     panels: OnceCell<Panels>,
-    /// Each after the probability of no interruption at its nodes, which every count of them needs.
+    /// For each panel: exp(-αy) at its nodes, and the sample. Every Poisson term reuses the first.
     samples: OnceCell<Vec<([f64; NODES], Sample)>>,
 }
 
@@ -71,7 +71,7 @@ impl Sampled {
         self.panels.get_or_init(|| self.kernel.panels())
     }
 
-    /// The moments of the profile's density, begun at `offset`.
+    /// The moments of the kernel's density, begun at `offset`.
     fn moments(&self, interruptions: Option<&Interruptions>, offset: f64, grid: &Grid) -> Moments {
         let mut moments = Moments::default();
         let Some(interruptions) = interruptions else {
@@ -145,7 +145,7 @@ impl Convolution {
         }
     }
 
-    /// Calls `visit` with each profile in this response, and its weight.
+    /// Calls `visit` with each kernel in this convolution, and its weight.
     fn for_each_part(&self, weight: f64, visit: &mut dyn FnMut(f64, &Sampled, Option<&Interruptions>)) {
         match &self.source {
             Source::Plain(sampled) => visit(weight, sampled, None),
@@ -219,7 +219,7 @@ impl Convolution {
         }
     }
 
-    /// The convolution of this response's density with an atom.
+    /// The convolution of this convolution's density with an atom.
     pub(super) fn of_atom(&self, atom: Atom, grid: &Grid) -> Signal {
         let mut moments = Moments::default();
         if atom.time == 0.0 {

@@ -6,13 +6,13 @@ use super::equipment::{GridEquipment, Terms};
 use super::exponentials::{Decays, ExponentialWait, Exponentials, decay};
 use super::flow::Flow;
 use super::grid::{Grid, snapped};
-use super::stage::{MixtureCache, OptionalStage, ShockRun, Sojourn, Stage, Turn, Wait};
+use super::stage::{MixtureCache, OptionalStage, ShockRun, Sojourn, Stage, Turn, TurnUntilOutage, Wait};
 use super::tally::{Channel, Tally};
 use crate::error::Result;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Working};
 use crate::model::wear::Process;
-use crate::model::{Spec, System};
+use crate::model::{Spec, State, System};
 use crate::numerics::cells::Toeplitz;
 
 /// A composite stage that has run this often is measured once and then applied as one product.
@@ -98,13 +98,8 @@ impl<'a> Cycles<'a> {
     ) -> Result<Flow> {
         let (spec, is_last) = (self.spec, self.spec.is_last_cycle(cycle));
         let mut flow = match (&spec.working, spec.system) {
-            (Working::Timed(working), System::Single) if age > 0.0 => {
-                let remaining = self.grid.mixture(working.remaining(cycle, age)?);
-                Wait {
-                    sojourn: Sojourn::mixed(remaining, &mut MixtureCache::default()),
-                    channel: Channel::WORKING,
-                }
-                .run(inflow, self.grid, tally.as_deref_mut())?
+            (Working::Timed(_), System::Single) if age > 0.0 => {
+                self.rest_of_start(Channel::WORKING)?.run(inflow, self.grid, tally.as_deref_mut())?
             }
             (_, System::Single) => self.pass(Role::Working, cycle, inflow, tally.as_deref_mut())?,
             _ => self.pass(Role::FirstTurn, cycle, inflow, tally.as_deref_mut())?,
@@ -117,6 +112,16 @@ impl<'a> Cycles<'a> {
             if is_last {
                 tally.count(Channel::REPLACEMENTS, &flow);
             }
+        }
+        if spec.system == System::Single || is_last && spec.last_failure_is_outage(cycle) {
+            if spec.ends_at_outage {
+                tally.into_iter().for_each(|tally| tally.count(Channel::TRUNCATED, &flow));
+                return Ok(Flow::default());
+            }
+            tally
+                .iter_mut()
+                .filter(|_| spec.system != System::Single)
+                .for_each(|tally| tally.count(Channel::OUTAGES, &flow));
         }
         if is_last {
             return if spec.replacement.scale() > 0.0 {
@@ -131,11 +136,36 @@ impl<'a> Cycles<'a> {
         if !spec.delay.is_instant() {
             flow = self.pass(Role::Delay, cycle, flow, tally.as_deref_mut())?;
         }
+        self.repair(cycle, flow, tally)
+    }
+
+    /// The flow out of the outage that the unit starts in.
+    pub(super) fn first_outage(&mut self, tally: &mut Tally<'_>) -> Result<Flow> {
+        let (start, grid) = (self.spec.start, self.grid);
+        let channel = Channel::of(self.spec.system, start.state);
+        let outflow = self.rest_of_start(channel)?.run(Flow::start(), grid, Some(tally))?;
+        if start.state == State::Delayed {
+            self.repair(start.cycle, outflow, Some(tally))
+        } else {
+            Ok(outflow)
+        }
+    }
+
+    /// The stage of what remains of the state at time 0.
+    fn rest_of_start(&self, channel: Channel) -> Result<Rc<dyn Stage>> {
+        let law = self.grid.mixture(self.spec.rest_of_start()?);
+        Ok(match self.equipment.as_ref().filter(|_| channel == Channel::REPAIR) {
+            Some(equipment) => equipment.repair(law, &mut MixtureCache::default(), self.grid),
+            None => Rc::new(Wait { sojourn: Sojourn::mixed(law, &mut MixtureCache::default()), channel }),
+        })
+    }
+
+    fn repair(&mut self, cycle: usize, flow: Flow, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         if let Some(inflows) = self.repair_inflows.as_mut().filter(|_| tally.is_some()) {
             inflows.resize_with(inflows.len().max(cycle), Flow::default);
             inflows[cycle - 1].add(&flow, 1.0);
         }
-        if spec.repair.is_instant() { Ok(flow) } else { self.pass(Role::Repair, cycle, flow, tally) }
+        if self.spec.repair.is_instant() { Ok(flow) } else { self.pass(Role::Repair, cycle, flow, tally) }
     }
 
     /// Tallies the states whose inflows were pooled.
@@ -204,6 +234,12 @@ impl<'a> Cycles<'a> {
         let (spec, grid, slot) = (self.spec, self.grid, &mut self.slots[role as usize]);
         let law_of =
             |duration: &Duration, cycle| duration.mixture(cycle).map(|mixture| grid.mixture(mixture));
+        let turn = |working, repair| -> Rc<dyn Stage> {
+            match spec.ends_at_outage {
+                true => Rc::new(TurnUntilOutage::new(working, repair)),
+                false => Rc::new(Turn::new(working, repair)),
+            }
+        };
         Ok(match (role, &spec.working, &self.equipment) {
             (Role::Delay, ..) if spec.delay_probability < 1.0 => Rc::new(OptionalStage {
                 stage: slot.wait(&spec.delay, cycle, Channel::DELAYED, grid)?,
@@ -215,22 +251,21 @@ impl<'a> Cycles<'a> {
             }
             (Role::Repair, _, None) => slot.wait(&spec.repair, cycle, Channel::REPAIR, grid)?,
             (Role::Replacement, ..) => {
-                let replacement =
-                    Duration { law: spec.replacement.clone(), ..Duration::absent("replacement") };
-                slot.wait(&replacement, 1, Channel::replacing(spec.system), grid)?
+                let replacement = Duration::steady("replacement", &spec.replacement);
+                slot.wait(&replacement, 1, Channel::of(spec.system, State::Replacement), grid)?
             }
             (_, Working::Shocks(shocks), _) => Rc::new(shock_run(&shocks.gap, shocks.threshold(cycle), grid)),
             (Role::Working, Working::Timed(working), _) => {
                 slot.wait(working, cycle, Channel::WORKING, grid)?
             }
             (Role::SecondTurn, Working::Timed(working), _) => {
-                Rc::new(Turn::new(law_of(working, cycle)?, law_of(&spec.repair, cycle)?))
+                turn(law_of(working, cycle)?, law_of(&spec.repair, cycle)?)
             }
             (Role::FirstTurn, Working::Timed(working), _) => match cycle {
                 1 => slot.wait(working, cycle, Channel::NONE_FAILED, grid)?,
                 // Unit 2 would never run again, so it is left failed.
                 _ if spec.is_last_cycle(cycle) => slot.wait(working, cycle, Channel::ONE_FAILED, grid)?,
-                _ => Rc::new(Turn::new(law_of(working, cycle)?, law_of(&spec.repair, cycle - 1)?)),
+                _ => turn(law_of(working, cycle)?, law_of(&spec.repair, cycle - 1)?),
             },
         })
     }

@@ -156,7 +156,7 @@ impl Stage for Memoryless {
     }
 }
 
-/// One profile, to be split by the number of pauses.
+/// One kernel, to be split by the number of pauses.
 #[derive(Debug)]
 pub(super) struct ByInterruptions {
     sampled: Rc<Sampled>,
@@ -168,7 +168,7 @@ impl ByInterruptions {
         Self { sampled: Sampled::for_interruptions(kernel, rate, MOST_INTERRUPTIONS), rate }
     }
 
-    /// The profile times Poisson(`pauses`; αy).
+    /// The kernel times Poisson(`pauses`; αy).
     pub(super) fn after(&self, pauses: usize) -> Rc<Convolution> {
         Rc::new(Convolution::interrupted(
             self.sampled.clone(),
@@ -177,7 +177,7 @@ impl ByInterruptions {
     }
 }
 
-/// The responses for 0, 1, 2, ... pauses, kept while there is room.
+/// The convolutions for 0, 1, 2, ... pauses, kept while there is room.
 #[derive(Debug, Default)]
 struct TermCache(RefCell<Vec<Sojourn>>);
 
@@ -236,7 +236,7 @@ impl Series {
         })
     }
 
-    /// Calls `visit` with each number of pauses m that matters, its responses, and w_m.
+    /// Calls `visit` with each number of pauses m that matters, its convolutions, and w_m.
     pub(super) fn for_each_term(
         &self,
         inflow: Flow,

@@ -9,9 +9,10 @@ use crate::model::duration::Mixture;
 use crate::numerics::cells::{Recurrence, Signal, Toeplitz};
 
 /// Work is counted in block products of about 2 ns each, so that no result depends on a clock.
-const MOST_WORK: usize = 3_000_000_000;
+const MOST_WORK: u64 = 3_000_000_000;
 /// Once a grid has assembled this many blocks (40 MB), stages that can be rebuilt are not kept.
 const KEPT_BLOCKS: usize = 80_000;
+/// The work of assembling one block.
 const ASSEMBLY_COST: usize = 40;
 /// Times this close, relative to their size, are the same time that was rounded differently.
 pub(super) const SAME_TIME: f64 = 2e-12;
@@ -24,7 +25,7 @@ pub(super) struct Grid {
     pub(super) cells: usize,
     /// A flow or a series may be cut where no more probability than this is lost.
     pub(super) negligible: f64,
-    work: Cell<usize>,
+    work: Cell<u64>,
     assembled: Cell<usize>,
 }
 
@@ -81,10 +82,10 @@ impl Grid {
     }
 
     pub(super) fn spend(&self, work: usize) {
-        self.work.set(self.work.get().saturating_add(work));
+        self.work.set(self.work.get().saturating_add(work as u64));
     }
 
-    pub(super) fn work(&self) -> usize {
+    pub(super) fn work(&self) -> u64 {
         self.work.get()
     }
 

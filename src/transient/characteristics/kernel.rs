@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::flow::Atom;
 use super::grid::Grid;
 use crate::model::distribution::{Distribution, Shape};
-use crate::model::duration::{Mixture, mixed_tails};
+use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails, race_near_zero};
 use crate::model::knots::joint_panels;
 use crate::numerics::quadrature::{GAUSS, NODES, Panels};
 
@@ -21,7 +21,7 @@ pub(super) enum Status {
     Ended,
 }
 
-/// Laws are in cells. A profile is either a measure, for a flow, or a probability, for a state.
+/// Laws are in cells. A kernel is either a measure, for a flow, or a probability, for a state.
 #[derive(Debug, Clone)]
 pub(super) enum Kernel {
     /// The measure of a duration's end, within a range.
@@ -30,6 +30,8 @@ pub(super) enum Kernel {
     Running(Distribution, Range<f64>),
     /// The measure of the later of two ends.
     LaterEnd(Mixture, Mixture),
+    /// The measure of the first duration's end while the second has a status. At a tie the second is running.
+    EndWhile(Mixture, Mixture, Status),
     /// The probability that each of two durations has a status; not both have ended.
     Pair([(Mixture, Status); 2]),
 }
@@ -41,7 +43,7 @@ pub(super) struct Sample {
     /// The time since the stage began.
     pub(super) elapsed: [f64; NODES],
     pub(super) positions: [f64; NODES],
-    /// The profile times the quadrature weight.
+    /// The kernel times the quadrature weight.
     pub(super) masses: [f64; NODES],
 }
 
@@ -49,8 +51,15 @@ fn laws(mixture: &Mixture) -> impl Iterator<Item = &Distribution> + Clone {
     mixture.iter().map(|(_, law)| law)
 }
 
+/// Panels for two durations, as far as those that must be running can last.
+fn panels_while_running(pair: [(&Mixture, Status); 2]) -> Panels {
+    let running = pair.iter().filter(|(_, status)| *status == Status::Running);
+    let ends = running.map(|(mixture, _)| laws(mixture).map(|law| law.panels().end()).fold(0.0, f64::max));
+    joint_panels(laws(pair[0].0).chain(laws(pair[1].0))).up_to(ends.fold(f64::INFINITY, f64::min))
+}
+
 impl Kernel {
-    /// (rate, weight) if the profile is that weight times the exponential density of that rate.
+    /// (rate, weight) if the kernel is that weight times the exponential density of that rate.
     pub(super) fn as_exponential(&self) -> Option<(f64, f64)> {
         let (Self::End(law, range) | Self::Running(law, range)) = self else { return None };
         let rate = law.scale().recip();
@@ -61,9 +70,7 @@ impl Kernel {
 
     /// The density or the probability at `x`, atoms aside.
     pub(super) fn value(&self, x: f64) -> f64 {
-        let density =
-            |mixture: &Mixture| mixture.iter().map(|(weight, law)| weight * law.density(x)).sum::<f64>();
-        let share = |(mixture, status): &(Mixture, Status)| {
+        let share = |mixture: &Mixture, status: &Status| {
             let (ended, running) = mixed_tails(mixture, x);
             if *status == Status::Running { running } else { ended }
         };
@@ -71,16 +78,19 @@ impl Kernel {
             Self::End(_, range) | Self::Running(_, range) if !range.contains(&x) => 0.0,
             Self::End(law, _) => law.density(x),
             Self::Running(law, _) => law.survival(x),
-            Self::LaterEnd(a, b) => density(a) * mixed_tails(b, x).0 + density(b) * mixed_tails(a, x).0,
-            Self::Pair([a, b]) => share(a) * share(b),
+            Self::LaterEnd(a, b) => {
+                mixed_density(a, x) * mixed_tails(b, x).0 + mixed_density(b, x) * mixed_tails(a, x).0
+            }
+            Self::EndWhile(a, b, status) => mixed_density(a, x) * share(b, status),
+            Self::Pair([a, b]) => share(&a.0, &a.1) * share(&b.0, &b.1),
         }
     }
 
-    /// The fixed lengths among the profile's laws: the times of a measure's atoms, or of a probability's jumps.
+    /// The fixed lengths among the kernel's laws: the times of a measure's atoms, or of a probability's jumps.
     pub(super) fn fixed_lengths(&self) -> Vec<f64> {
         let mut lengths: Vec<f64> = match self {
             Self::End(law, _) | Self::Running(law, _) => law.fixed_length().into_iter().collect(),
-            Self::LaterEnd(a, b) | Self::Pair([(a, _), (b, _)]) => {
+            Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
                 laws(a).chain(laws(b)).filter_map(Distribution::fixed_length).collect()
             }
         };
@@ -94,10 +104,12 @@ impl Kernel {
         let mass = |time: f64| match self {
             Self::End(_, range) => f64::from(range.contains(&time)),
             Self::LaterEnd(a, b) => {
-                let before = |mixture: &Mixture| {
-                    mixture.iter().map(|(weight, law)| weight * law.probability_below(time)).sum::<f64>()
-                };
-                mixed_tails(a, time).0 * mixed_tails(b, time).0 - before(a) * before(b)
+                mixed_tails(a, time).0 * mixed_tails(b, time).0 - mixed_below(a, time) * mixed_below(b, time)
+            }
+            Self::EndWhile(a, b, status) => {
+                let ended = mixed_below(b, time);
+                (mixed_tails(a, time).0 - mixed_below(a, time))
+                    * if *status == Status::Ended { ended } else { 1.0 - ended }
             }
             Self::Running(..) | Self::Pair(_) => 0.0,
         };
@@ -120,13 +132,8 @@ impl Kernel {
                 }
             }
             Self::LaterEnd(a, b) => joint_panels(laws(a).chain(laws(b))),
-            Self::Pair(pair) => {
-                let running = pair.iter().filter(|(_, status)| *status == Status::Running);
-                let ends = running
-                    .map(|(mixture, _)| laws(mixture).map(|law| law.panels().end()).fold(0.0, f64::max));
-                joint_panels(laws(&pair[0].0).chain(laws(&pair[1].0)))
-                    .up_to(ends.fold(f64::INFINITY, f64::min))
-            }
+            Self::EndWhile(a, b, status) => panels_while_running([(a, Status::Running), (b, *status)]),
+            Self::Pair([a, b]) => panels_while_running([(&a.0, a.1), (&b.0, b.1)]),
         }
     }
 
@@ -138,16 +145,20 @@ impl Kernel {
                 let both_ended = |x| mixed_tails(a, x).0 * mixed_tails(b, x).0;
                 Some(both_ended(x) - both_ended(0.0))
             }
+            Self::EndWhile(a, b, Status::Ended) => Some(race_near_zero(a, b, x).0),
+            Self::EndWhile(a, b, Status::Running) => Some(race_near_zero(a, b, x).1),
             Self::Running(..) | Self::Pair(_) => None,
         }
     }
 
-    /// Samples the profile on the grid, for a stage that begins at `offset`. The panels are split at
+    /// Samples the kernel on the grid, for a stage that begins at `offset`. The panels are split at
     /// the law's own knots, so a law far narrower than a cell is still integrated exactly.
     pub(super) fn sample(&self, panels: &Panels, offset: f64, grid: &Grid) -> Vec<Sample> {
         let (earliest, law_count) = match self {
             Self::End(_, range) | Self::Running(_, range) => (range.start, 1),
-            Self::LaterEnd(a, b) | Self::Pair([(a, _), (b, _)]) => (0.0, 2 * (a.len() + b.len())),
+            Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
+                (0.0, 2 * (a.len() + b.len()))
+            }
         };
         let rule = &*GAUSS;
         let mut samples = Vec::new();

@@ -40,8 +40,15 @@ impl Lattice {
 
 /// The most prominent come first.
 fn jumps(spec: &Spec) -> Vec<f64> {
-    let mut jumps = Vec::new();
-    for cycle in (spec.start.cycle..).take(CYCLES_ALIGNED) {
+    let (start, first_outage) =
+        (spec.start.at_work(), spec.rest_of_start().ok().filter(|_| !spec.start.is_up()));
+    let mut jumps: Vec<f64> = first_outage
+        .iter()
+        .flatten()
+        .take(CYCLES_ALIGNED)
+        .flat_map(|(_, law)| law.jumps().into_iter().take(32))
+        .collect();
+    for cycle in (start.cycle..).take(CYCLES_ALIGNED) {
         let of = |duration: &Duration, age| {
             let laws = duration.remaining(cycle, age).unwrap_or_default();
             laws.iter()
@@ -51,7 +58,7 @@ fn jumps(spec: &Spec) -> Vec<f64> {
         };
         match &spec.working {
             Working::Timed(working) => {
-                jumps.extend(of(working, if cycle == spec.start.cycle { spec.start.age } else { 0.0 }))
+                jumps.extend(of(working, if cycle == start.cycle { start.age } else { 0.0 }))
             }
             Working::Shocks(shocks) => {
                 jumps.extend(shocks.gap.jumps().into_iter().chain([shocks.threshold(cycle)]))

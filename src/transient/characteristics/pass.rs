@@ -9,7 +9,7 @@ use super::truncation::Truncation;
 use crate::error::{Error, Result};
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Spec};
-use crate::transient::request::Plan;
+use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
 /// What one pass finds at one time.
@@ -108,8 +108,12 @@ impl<'a> Pass<'a> {
     }
 
     fn follow(&mut self) -> Result<()> {
-        let (start, grid) = (self.spec.start, self.grid);
-        let renewed = self.life(start.cycle, start.age, Flow::start(), Iteration::Explicit)?;
+        let (start, grid) = (self.spec.start.at_work(), self.grid);
+        let first_work = match self.spec.start.is_up() {
+            true => Flow::start(),
+            false => self.tallied_in(self.spec.start.cycle, |cycles, tally| cycles.first_outage(tally))?,
+        };
+        let renewed = self.life(start.cycle, start.age, first_work, Iteration::Explicit)?;
         // Without wear or policy, any later cycle stands for all of them.
         let again_from = if self.truncation.cycles_repeat { start.cycle + 1 } else { 1 };
         if renewed.size() > self.truncation.cutoff {
@@ -120,7 +124,7 @@ impl<'a> Pass<'a> {
         }
         self.cycles.finish(&mut self.tally)?;
         if self.truncation.cycles_repeat {
-            self.highest_cycle = start.cycle;
+            self.highest_cycle = self.spec.start.cycle;
         }
         grid.check_work()
     }
@@ -128,7 +132,8 @@ impl<'a> Pass<'a> {
     /// Follows `flow` from the start of `first` until it is renewed, and returns what is.
     fn life(&mut self, first: usize, mut age: f64, mut flow: Flow, iteration: Iteration) -> Result<Flow> {
         let floor = if iteration == Iteration::Probe { self.grid.negligible } else { self.truncation.cutoff };
-        // Small probabilities keep their digits if the edges of a flow are judged beside the first one.
+        // Each flow's negligible edges are trimmed. The threshold is relative to the second cycle's flow, so
+        // that small probabilities keep their digits.
         let mut edge = None;
         for cycle in first.. {
             self.grid.check_work()?;
@@ -139,7 +144,7 @@ impl<'a> Pass<'a> {
             if cycle > MAX_CYCLES && !self.truncation.cycles_repeat {
                 return Err(super::truncation::too_many_cycles());
             }
-            // Only a flow that reaches a cycle can say whether its having no law matters.
+            // A cycle that wear has used up is an error only if enough probability reaches it, which the caller judges.
             if let Err(error) = self.truncation.check_laws(self.spec, cycle) {
                 self.obstacle = Some(error);
                 break;
@@ -163,11 +168,20 @@ impl<'a> Pass<'a> {
             return self.cycles.run(cycle, age, inflow, None);
         }
         self.highest_cycle = self.highest_cycle.max(cycle);
+        self.tallied_in(cycle, |cycles, tally| cycles.run(cycle, age, inflow, Some(tally)))
+    }
+
+    /// Runs `stages` with a tally that counts towards `cycle`.
+    fn tallied_in(
+        &mut self,
+        cycle: usize,
+        stages: impl FnOnce(&mut Cycles<'a>, &mut Tally<'a>) -> Result<Flow>,
+    ) -> Result<Flow> {
         if !self.plan.by_cycle {
-            return self.cycles.run(cycle, age, inflow, Some(&mut self.tally));
+            return stages(&mut self.cycles, &mut self.tally);
         }
         let mut own = self.tally.fresh();
-        let outflow = self.cycles.run(cycle, age, inflow, Some(&mut own))?;
+        let outflow = stages(&mut self.cycles, &mut own)?;
         self.record_cycle(cycle, &own)?;
         Ok(outflow)
     }

@@ -12,13 +12,38 @@ use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::resolution_limits::ResolutionLimits;
 use crate::model::state::ByState;
-use crate::transient::request::Plan;
+use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
+/// The first grid: fewer cells would resolve nothing, and cost as much to set up.
 const FIRST_CELLS: f64 = 8.0;
+/// The largest grid, whose kernels take some tens of megabytes.
 const MOST_CELLS: f64 = 32_768.0;
 /// The work, in block products, after which grids grow no larger.
-const WORK_BUDGET: usize = 1_500_000_000;
+const WORK_BUDGET: u64 = 1_500_000_000;
+/// A grid of twice the cells takes about this many times the work.
+const WORK_GROWTH: u64 = 3;
+/// Grids up to this size are always allowed, as three grids are the fewest that can show convergence.
+const CELLS_ALWAYS_ALLOWED: f64 = 4.0 * FIRST_CELLS + 1.0;
+/// The method's own error may take this share of the tolerance. The rest is for what is truncated.
+const OWN_SHARE: f64 = 0.99;
+/// Where a cell holds a kink, the terms beyond the highest fall slowly and sum to about this many times it.
+const TAIL_OF_TERMS: f64 = 4.0;
+/// A finer grid has stalled if it leaves more than this share of the error.
+const STALLED: f64 = 0.7;
+/// After this many stalls in a row at the level of rounding, grids grow no larger.
+const MOST_STALLS: usize = 2;
+/// If a finer grid is too much work, the last one stands as the answer provided that its error is below this.
+const USABLE_ERROR: f64 = 0.1;
+/// A small unavailability is refined until its relative change is within this many tolerances: five digits by default.
+const RELATIVE_TOLERANCES: f64 = 1e3;
+/// But not below this share of the tolerance, which is rounding.
+const SMALLEST_REFINED: f64 = 1e-7;
+/// The outage rate is refined until its change is within this many tolerances of its mean. The change is
+/// the coarser grid's error, and the finer one's is 2^8 times less.
+const RATE_TOLERANCES: f64 = 256.0;
+/// What rounding can add for each cycle that the flow goes through.
+const ROUNDING_PER_CYCLE: f64 = 1e-14;
 /// Small unavailabilities get digits beyond the tolerance only on grids up to this size.
 const CELLS_FOR_EXTRA_DIGITS: usize = 512;
 /// On a step of up to this many times its width, a pulse shows its whole height in the highest terms.
@@ -63,7 +88,7 @@ pub(super) fn refine(spec: &Spec, plan: &Plan) -> Result<Refined> {
         let pass = Pass::new(spec, plan, &truncation, &grid, &times);
         let outcome = match pass.run(|place, reading| state.accept(doubted[place], reading, &grid)) {
             // Earlier grids have given an answer, with its error.
-            Err(Error::OutOfReach { .. }) if last_worst < 0.1 => break,
+            Err(Error::OutOfReach { .. }) if last_worst < USABLE_ERROR => break,
             outcome => outcome?,
         };
         cycles = cycles.max(outcome.cycles);
@@ -72,16 +97,17 @@ pub(super) fn refine(spec: &Spec, plan: &Plan) -> Result<Refined> {
 
         spent += grid.work();
         let worst = state.worst_error();
-        stalls = if worst < ROUNDING && worst > 0.7 * last_worst { stalls + 1 } else { 0 };
+        stalls = if worst < ROUNDING && worst > STALLED * last_worst { stalls + 1 } else { 0 };
         last_worst = worst;
-        if grid.cells as f64 > 2.0 * FIRST_CELLS + 1.0
-            && (spent + 3 * grid.work() > WORK_BUDGET || stalls > 2)
+        if 2.0 * grid.cells as f64 > CELLS_ALWAYS_ALLOWED + 1.0
+            && (spent + WORK_GROWTH * grid.work() > WORK_BUDGET || stalls > MOST_STALLS)
         {
-            most_cells = (grid.cells as f64 / 2.0).max(4.0 * FIRST_CELLS + 1.0).min(most_cells);
+            most_cells = (grid.cells as f64 / 2.0).max(CELLS_ALWAYS_ALLOWED).min(most_cells);
         }
     }
+    // A history that ends at an outage counts that as truncated too, so only the whole history can judge.
     let truncated = state.readings.iter().map(|reading| reading.snapshot.truncated).fold(0.0, f64::max);
-    if let Some(error) = obstacle.filter(|_| truncated > 0.5 * plan.tolerance) {
+    if let Some(error) = obstacle.filter(|_| truncated > 0.5 * plan.tolerance && !spec.ends_at_outage) {
         return Err(error);
     }
     let shortfall = state.shortfall(truncation.explodes, truncated);
@@ -151,23 +177,30 @@ impl<'a> Refinement<'a> {
             true if !self.is_first_pass && grid.step <= detail.period => {
                 // A pulse far narrower than a cell shows on it only with its area, not its height.
                 let hidden = (grid.step / (WIDEST_STEP_IN_PULSES * detail.width)).clamp(1.0, 1e100);
-                difference(fine, coarse, time).max(4.0 * reading.roughness * hidden).max(lost)
+                difference(fine, coarse, time).max(TAIL_OF_TERMS * reading.roughness * hidden).max(lost)
             }
-            // Two grids agree wrongly on whatever is too quick for both: the first instants, or a fast ripple.
+            // Two grids can agree by missing the same thing: the first instants, or a fast oscillation.
             _ => 1.0,
         };
+        let rate_error = (fine.outage_rate - coarse.outage_rate).abs().max(fine.outage_rate_error);
         let has_digits = || {
             let down = |snapshot: &Snapshot| self.spec.system.up_and_down(&snapshot.states).1;
             let failures = fine.usage.failures;
-            (down(fine) - down(coarse)).abs() <= tolerance * (1e3 * down(fine)).max(1e-7)
+            (down(fine) - down(coarse)).abs()
+                <= tolerance * (RELATIVE_TOLERANCES * down(fine)).max(SMALLEST_REFINED)
                 && (failures - coarse.usage.failures).abs() <= tolerance * failures.max(1.0)
+                && rate_error
+                    <= RATE_TOLERANCES
+                        * tolerance
+                        * fine.outage_rate.max(fine.usage.outages / time).max(SMALLEST_REFINED / time)
         };
-        if error > 0.99 * tolerance
+        if error > OWN_SHARE * tolerance
             || !(reading.is_exact || grid.cells > CELLS_FOR_EXTRA_DIGITS || has_digits())
         {
             self.pending.push(index);
         }
         reading.snapshot.error = error.clamp(1e-15, 1.0);
+        reading.snapshot.outage_rate_error = rate_error;
         self.readings[index] = reading;
     }
 
@@ -177,9 +210,9 @@ impl<'a> Refinement<'a> {
         let worst = reading.snapshot.error;
         if explodes && truncated > worst {
             Some(Spec::EXPLOSION.into())
-        } else if worst <= 0.99 * self.plan.tolerance || worst < ROUNDING {
+        } else if worst <= OWN_SHARE * self.plan.tolerance || worst < ROUNDING {
             None
-        } else if worst < 1e-14 * reading.snapshot.usage.failures {
+        } else if worst < ROUNDING_PER_CYCLE * reading.snapshot.usage.failures {
             Some(format!("rounding errors add up over so many cycles; try {}", setting("method", "laplace")))
         } else {
             let time = crate::numerics::digits::significant(*time, 6);

@@ -1,4 +1,4 @@
-//! A flow that comes back to where it started: renewal, shocks that do no harm, resumed repairs.
+//! u = w + K u, for a flow that comes back to where it started: renewal, harmless shocks, resumed repairs.
 
 use std::cell::OnceCell;
 
@@ -7,18 +7,18 @@ use super::grid::{Grid, too_many};
 use crate::error::Result;
 use crate::numerics::cells::{Toeplitz, Volterra};
 
-/// Why a flow is being sent round.
+/// Why K is being applied to a flow.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Iteration {
-    /// To measure the circuit. The flow is not probability, and nothing is to be recorded.
+    /// To measure K. The flow is a basis polynomial and not probability, so nothing is to be recorded.
     Probe,
-    /// It is probability, and what comes back is needed.
+    /// The flow is probability, and K times it is needed.
     Explicit,
-    /// It is all the probability that is left to go round, so what comes back is already in it.
+    /// The flow is the solution u, so K times it is not needed.
     Solved,
 }
 
-/// A Volterra equation, solved once in place of lap after lap.
+/// The equation is solved once, in place of summing w + K w + K² w + ...
 #[derive(Debug, Default)]
 pub(super) struct RenewalEquation {
     volterra: OnceCell<Volterra>,
@@ -32,7 +32,7 @@ impl RenewalEquation {
         grid: &Grid,
         mut iteration: impl FnMut(Flow, Iteration) -> Result<Flow>,
     ) -> Result<()> {
-        // Atoms go round one lap at a time, until they spread out or leave the grid.
+        // Atoms go round one at a time, until they spread out or leave the grid.
         let Flow { mut atoms, mut density } = entry;
         while !atoms.is_empty() {
             grid.spend(500);

@@ -24,7 +24,8 @@ pub(super) trait Stage {
     }
 }
 
-/// The two responses of a duration.
+/// A duration with distribution F and survival S. An inflow w gives the outflow w ∗ dF, and the
+/// probability w ∗ S of being on the way.
 #[derive(Debug, Clone)]
 pub(super) struct Sojourn {
     pub(super) end: Rc<Convolution>,
@@ -91,7 +92,7 @@ impl Sojourn {
     }
 }
 
-/// One state, with any law.
+/// One state with any law: outflow w ∗ dF, probability w ∗ S.
 pub(super) struct Wait {
     pub(super) sojourn: Sojourn,
     pub(super) channel: Channel,
@@ -103,7 +104,7 @@ impl Stage for Wait {
     }
 }
 
-/// A stage that a flow enters with a probability, and otherwise skips.
+/// A stage K that a flow w enters with probability p, and otherwise skips: the outflow is p K w + (1 - p) w.
 pub(super) struct OptionalStage {
     pub(super) stage: Rc<dyn Stage>,
     pub(super) probability: f64,
@@ -118,6 +119,8 @@ impl Stage for OptionalStage {
 }
 
 /// A working period that ends at the first gap between shocks that is shorter than the threshold.
+///
+/// Gaps begin at the rate u = w + u ∗ dF[δ, ∞). The outflow is u ∗ dF[0, δ), and the probability of working u ∗ S.
 pub(super) struct ShockRun {
     deadly: Convolution,
     harmless: Convolution,
@@ -158,12 +161,22 @@ impl Stage for ShockRun {
     }
 }
 
-/// Cold standby: one unit works while the other is repaired, until both have finished.
+/// Cold standby: one unit works for X while the other is repaired for Y, until both have finished.
+///
+/// The outflow is the inflow convolved with d(F_X F_Y), and the states with S_X F_Y, S_X S_Y and F_X S_Y.
+/// Outages flow through S_Y dF_X.
 pub(super) struct Turn {
     both_done: Convolution,
     failure: Rc<Convolution>,
+    outage: Option<Convolution>,
     states: [(Channel, Convolution); 3],
     repairing: Rc<Convolution>,
+}
+
+/// `None` if the repair takes no time, so that no failure can find it under way.
+fn fails_first(working: &Mixture, repair: &Mixture) -> Option<Convolution> {
+    let takes_time = repair.iter().any(|(_, law)| law.scale() > 0.0);
+    takes_time.then(|| Convolution::new(Kernel::EndWhile(working.clone(), repair.clone(), Status::Running)))
 }
 
 impl Turn {
@@ -177,6 +190,7 @@ impl Turn {
                 (Channel::BOTH_FAILED, pair(Status::Ended, Status::Running)),
             ],
             failure: alone(&working).end,
+            outage: fails_first(&working, &repair),
             repairing: alone(&repair).running,
             both_done: Convolution::new(Kernel::LaterEnd(working, repair)),
         }
@@ -191,7 +205,34 @@ impl Stage for Turn {
             }
             tally.occupy(Channel::REPAIRMAN_BUSY, &self.repairing, &inflow);
             tally.count(Channel::FAILURES, &self.failure.carry(&inflow, grid));
+            self.outage.iter().for_each(|outage| tally.count(Channel::OUTAGES, &outage.carry(&inflow, grid)));
         }
         Ok(self.both_done.carry(&inflow, grid))
+    }
+}
+
+/// A turn in a history that ends at an outage. The outflow is through F_Y dF_X, and S_Y dF_X is truncated.
+pub(super) struct TurnUntilOutage {
+    working: Sojourn,
+    outage: Option<Convolution>,
+}
+
+impl TurnUntilOutage {
+    pub(super) fn new(working: Mixture, repair: Mixture) -> Self {
+        let (outage, mut sojourn) =
+            (fails_first(&working, &repair), Sojourn::mixed(working.clone(), &mut MixtureCache::default()));
+        if outage.is_some() {
+            sojourn.end = Rc::new(Convolution::new(Kernel::EndWhile(working, repair, Status::Ended)));
+        }
+        Self { working: sojourn, outage }
+    }
+}
+
+impl Stage for TurnUntilOutage {
+    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+        if let Some((tally, outage)) = tally.as_deref_mut().zip(self.outage.as_ref()) {
+            tally.count(Channel::TRUNCATED, &outage.carry(&inflow, grid));
+        }
+        Ok(self.working.pass(&inflow, grid, Channel::NONE_FAILED, tally))
     }
 }

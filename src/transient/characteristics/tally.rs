@@ -3,9 +3,9 @@
 use super::convolution::Convolution;
 use super::flow::Flow;
 use super::grid::{Grid, SAME_TIME};
-use crate::model::System;
 use crate::model::costs::Usage;
 use crate::model::state::{ByState, MAX_STATES, place};
+use crate::model::{State, System};
 use crate::numerics::cells::{CHANNELS, Readout, Signal, read_all};
 use crate::transient::trajectory::Snapshot;
 
@@ -26,13 +26,18 @@ impl Channel {
     pub(super) const FAILURES: Self = Self(MAX_STATES);
     pub(super) const REPLACEMENTS: Self = Self(MAX_STATES + 1);
     pub(super) const TRUNCATED: Self = Self(MAX_STATES + 2);
+    /// Of a pair. Those of one unit are its failures.
+    pub(super) const OUTAGES: Self = Self(CHANNELS);
 
-    pub(super) fn replacing(system: System) -> Self {
-        Self(system.place_of_replacement())
+    pub(super) fn of(system: System, state: State) -> Self {
+        Self(system.place_of(state).unwrap_or(place::WORKING))
     }
 }
 
-/// The part of an account that comes from atoms, at one time.
+/// Channels are read a vector at a time. The second vector is skipped where it is empty.
+const VECTORS: usize = 2;
+
+/// The part of a channel that comes from atoms, at one time.
 #[derive(Debug, Clone, Copy, Default)]
 struct Exact {
     value: f64,
@@ -48,16 +53,16 @@ struct Entries {
     exact: Vec<Exact>,
 }
 
-/// The accounts at one time.
+/// The channels at one time.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct ChannelValues(Readout);
+pub(super) struct ChannelValues<'a>([&'a Readout; VECTORS]);
 
 #[derive(Debug)]
 pub(super) struct Tally<'a> {
     grid: &'a Grid,
     /// In cells; positive and rising.
     times: &'a [f64],
-    channels: [Entries; CHANNELS],
+    channels: [Entries; VECTORS * CHANNELS],
 }
 
 impl Entries {
@@ -129,60 +134,84 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// Calls `visit` with the index of each time, and the accounts then.
-    pub(super) fn read(&self, mut visit: impl FnMut(usize, &ChannelValues)) {
-        let has_exact = self.channels.iter().any(|entries| !entries.exact.is_empty());
+    /// Calls `visit` with the index of each time, and the channels then.
+    pub(super) fn read(&self, mut visit: impl FnMut(usize, ChannelValues<'_>)) {
+        let (mut second, unused) = (Vec::new(), Readout::default());
+        if self.channels[CHANNELS..]
+            .iter()
+            .any(|entries| !entries.smooth.is_empty() || !entries.exact.is_empty())
+        {
+            self.read_vector(CHANNELS, |_, readout| second.push(readout));
+        }
+        self.read_vector(0, |index, first| {
+            visit(index, ChannelValues([&first, second.get(index).unwrap_or(&unused)]))
+        });
+    }
+
+    fn read_vector(&self, first: usize, mut visit: impl FnMut(usize, Readout)) {
+        let channels: [&Entries; CHANNELS] = std::array::from_fn(|channel| &self.channels[first + channel]);
+        let has_exact = channels.iter().any(|entries| !entries.exact.is_empty());
         let mut gained = [0.0; CHANNELS];
         self.grid.spend(20 * self.times.len());
-        read_all(
-            self.channels.each_ref().map(|entries| &entries.smooth),
-            self.times,
-            |index, mut readout| {
-                for (channel, entries) in self.channels.iter().enumerate().filter(|_| has_exact) {
-                    let exact = entries.exact.get(index).copied().unwrap_or_default();
-                    gained[channel] += exact.gain;
-                    readout.values[channel] += exact.value;
-                    readout.integrals[channel] += gained[channel];
-                }
-                visit(index, &ChannelValues(readout));
-            },
-        );
+        read_all(channels.map(|entries| &entries.smooth), self.times, |index, mut readout| {
+            for (channel, entries) in channels.iter().enumerate().filter(|_| has_exact) {
+                let exact = entries.exact.get(index).copied().unwrap_or_default();
+                gained[channel] += exact.gain;
+                readout.values[channel] += exact.value;
+                readout.integrals[channel] += gained[channel];
+            }
+            visit(index, readout);
+        });
     }
 }
 
-impl ChannelValues {
+impl ChannelValues<'_> {
+    fn integral(&self, Channel(channel): Channel) -> f64 {
+        self.0[channel / CHANNELS].integrals[channel % CHANNELS]
+    }
+
+    /// The density of a flow, per cell, and the size of its highest terms.
+    fn density(&self, Channel(channel): Channel) -> (f64, f64) {
+        let readout = self.0[channel / CHANNELS];
+        (readout.values[channel % CHANNELS], readout.roughness[channel % CHANNELS])
+    }
+
     pub(super) fn states(&self, system: System) -> ByState {
-        std::array::from_fn(|state| if state < system.states().len() { self.0.values[state] } else { 0.0 })
+        std::array::from_fn(|state| if state < system.states().len() { self.0[0].values[state] } else { 0.0 })
     }
 
     /// The largest of the states' highest terms on this cell.
     pub(super) fn roughness(&self) -> f64 {
-        self.0.roughness[..MAX_STATES].iter().copied().fold(0.0, f64::max)
+        self.0[0].roughness[..MAX_STATES].iter().copied().fold(0.0, f64::max)
     }
 
     /// The time spent in a state so far, for cells of length `step`.
     pub(super) fn time_in(&self, channel: Channel, step: f64) -> f64 {
-        step * self.0.integrals[channel.0]
+        step * self.integral(channel)
     }
 
     #[inline]
     pub(super) fn snapshot(&self, system: System, step: f64) -> Snapshot {
         let time_in = |channel| self.time_in(channel, step);
         let in_states = system.usage_of(&std::array::from_fn(|state| time_in(Channel(state))));
+        let (repair, outages) = match system {
+            System::Single => (in_states.repair, Channel::FAILURES),
+            System::ColdStandby | System::Parallel => (time_in(Channel::REPAIRMAN_BUSY), Channel::OUTAGES),
+        };
         let usage = Usage {
-            repair: if system == System::Single {
-                in_states.repair
-            } else {
-                time_in(Channel::REPAIRMAN_BUSY)
-            },
-            failures: self.0.integrals[Channel::FAILURES.0],
-            replacements: self.0.integrals[Channel::REPLACEMENTS.0],
+            repair,
+            failures: self.integral(Channel::FAILURES),
+            outages: self.integral(outages),
+            replacements: self.integral(Channel::REPLACEMENTS),
             ..in_states
         };
+        let (outages_per_cell, roughness) = self.density(outages);
         Snapshot {
             states: self.states(system),
-            truncated: self.0.integrals[Channel::TRUNCATED.0],
+            truncated: self.integral(Channel::TRUNCATED),
             usage,
+            outage_rate: outages_per_cell / step,
+            outage_rate_error: roughness / step,
             ..Snapshot::default()
         }
     }

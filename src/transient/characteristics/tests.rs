@@ -9,12 +9,19 @@ use super::truncation::Truncation;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::{Law, Model, System};
 use crate::numerics::special::Poisson;
-use crate::transient::request::{Plan, Sampling};
-use crate::transient::trajectory::Trajectory;
+use crate::transient::plan::{Plan, Sampling};
+use crate::transient::trajectory::{Snapshot, Trajectory};
 use crate::transient::{Check, Method, Solution, SolveOptions};
 
 fn plan(times: Vec<f64>, tolerance: f64) -> Plan {
-    Plan { times, tolerance, cycles: None, by_cycle: false, sampling: Sampling::default() }
+    Plan {
+        times,
+        tolerance,
+        cycles: None,
+        by_cycle: false,
+        reliability: false,
+        sampling: Sampling::default(),
+    }
 }
 
 #[test]
@@ -59,7 +66,7 @@ fn one_stage(outflow_scale: f64) -> Solution {
     tally.occupy(Channel::REPAIR, &sojourn(f64::INFINITY).running, &outflow);
     let mut trajectory = Trajectory::default();
     tally.read(|_, values| trajectory.snapshots.push(values.snapshot(System::Single, 1.0)));
-    Solution::assemble(&model, Method::Characteristics, &plan, plan.times.clone(), trajectory).unwrap()
+    Solution::assemble(&model, Method::Characteristics, &plan, plan.times.clone(), trajectory, None).unwrap()
 }
 
 #[test]
@@ -68,6 +75,15 @@ fn the_normalization_check_catches_a_broken_kernel() {
     let slightly_off = one_stage(8.0 * (1.0 + 1e-6));
     assert!(slightly_off.normalization_error() > 5e-7 && !slightly_off.tolerance_met());
     assert!(!Check::of(one_stage(8.1), std::iter::empty(), Vec::new()).passed());
+}
+
+#[test]
+fn a_probability_out_of_range_shows_in_the_error_though_the_sum_is_1() {
+    let (model, plan) = (Model::builder(Law::exponential(1.0)).build().unwrap(), plan(vec![1.0], 1e-8));
+    let snapshots = vec![Snapshot { states: [1.001, -0.001, 0.0, 0.0, 0.0], ..Snapshot::default() }];
+    let trajectory = Trajectory { snapshots, cycles: 1, ..Trajectory::default() };
+    let solution = Solution::assemble(&model, Method::Markov, &plan, vec![1.0], trajectory, None).unwrap();
+    assert!(solution.normalization_error() < 1e-15 && solution.error_estimate() > 9e-4);
 }
 
 #[test]

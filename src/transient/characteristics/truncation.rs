@@ -8,9 +8,9 @@ use crate::error::{Error, Result};
 use crate::model::distribution::Shape;
 use crate::model::duration::Duration;
 use crate::model::wear::Process;
-use crate::model::{MAX_CYCLES, Spec};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::numerics::digits::grouped;
-use crate::transient::request::Plan;
+use crate::transient::plan::Plan;
 
 /// With more cycles than this in a loop, rounding alone exceeds the loosest tolerance.
 const MOST_LOOPED_CYCLES: f64 = 1e13;
@@ -85,12 +85,14 @@ impl Truncation {
     }
 
     fn expected_cycles(&self, spec: &Spec, plan: &Plan) -> Result<f64> {
-        let first = if spec.policy.failures.is_some() { 1 } else { spec.start.cycle };
-        let mut elapsed = 0.0;
-        for cycle in first..=MAX_CYCLES {
+        let first = if spec.policy.failures.is_some() { 1 } else { spec.start.at_work().cycle };
+        for (cycle, elapsed) in spec.mean_cycle_ends(first) {
             let count = (cycle - first + 1) as f64;
-            elapsed += spec.cycle_length(cycle).unwrap_or(f64::INFINITY);
-            if elapsed > plan.horizon() || self.last_cycle == Some(cycle) && !spec.is_last_cycle(cycle) {
+
+            if elapsed > plan.horizon()
+                || spec.ends_at_outage && spec.system == System::Single
+                || self.last_cycle.is_some_and(|last| cycle >= last) && !spec.is_last_cycle(cycle)
+            {
                 return Ok(count);
             }
             if spec.is_last_cycle(cycle) || self.cycles_repeat {
@@ -107,7 +109,7 @@ impl Truncation {
     /// Whether a flow into `cycle` is to be followed.
     pub(super) fn follows(&self, spec: &Spec, cycle: usize, grid: &Grid) -> bool {
         let is_over = self.explodes
-            && cycle > spec.start.cycle
+            && cycle > spec.start.at_work().cycle
             && spec.time_left_before_explosion(cycle) < self.cutoff * grid.step;
         !is_over && self.last_cycle.is_none_or(|last| cycle <= last)
     }

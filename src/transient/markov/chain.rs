@@ -1,7 +1,7 @@
 //! The finite chain for one request: the states that can be reached in time, and what each means.
 
 use super::layout::{Activity, MAX_CHAIN_STATES, checked_phases, too_large};
-use super::space::{Destination, Exit, Node, Rates, Scope, Space};
+use super::space::{Destination, Exit, Node, Rates, Scope, Space, phases_at_age};
 use super::substitution::{Visitor, substitute};
 use crate::error::Quantity;
 use crate::error::{Error, Result};
@@ -10,7 +10,7 @@ use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Spec, State, System};
 use crate::numerics::digits::grouped;
 use crate::numerics::elimination::Flows;
-use crate::transient::request::Plan;
+use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
 /// Discount rates s per horizon. A state is reached within the horizon with probability at most
@@ -56,6 +56,7 @@ struct StateLabel {
     is_repairing: bool,
     is_slowed: bool,
     failure_rate: f64,
+    outage_rate: f64,
     replacement_rate: f64,
 }
 
@@ -78,7 +79,7 @@ pub(super) struct Chain<'a> {
     replacement_phases: usize,
     pub(super) flows: Flows,
     labels: Vec<StateLabel>,
-    /// The earliest stage that is worn away and can be reached.
+    /// The earliest activity that is worn away and can be reached.
     worn_away: Option<(Activity, usize)>,
     pub(super) cycles: usize,
 }
@@ -100,7 +101,8 @@ impl<'a> Chain<'a> {
         space.prepare(new.cycles);
 
         let mut seeds = space.start()?;
-        if failures.is_some() {
+        let is_replaced = failures.is_some() || spec.start.state == State::Replacement;
+        if is_replaced {
             // Each life lasts at least its first working period, which bounds their number.
             seeds.push((new, 1.0 + space.rate(spec.working.mean(1)?).min(1e12)));
         }
@@ -109,7 +111,7 @@ impl<'a> Chain<'a> {
         substitute(&mut space, DISCOUNTS, seeds, &mut reachable)?;
         reachable.nodes.retain(|&node| node != new);
 
-        let replacement_phases = failures.map_or(Ok(0), |_| checked_phases(spec, &spec.replacement))?;
+        let replacement_phases = if is_replaced { checked_phases(&spec.replacement)? } else { 0 };
         if reachable.nodes.len() + replacement_phases > MAX_CHAIN_STATES {
             return Err(too_large());
         }
@@ -141,14 +143,14 @@ impl<'a> Chain<'a> {
             Ok(node) => self.nodes.binary_search(&node).unwrap_or(self.sink(Sink::Unfollowed)),
             Err(Exit::Replacement) if self.replacement_phases == 0 => new,
             Err(Exit::Replacement) => self.nodes.len(),
-            Err(Exit::CutOff | Exit::TooManyCycles) => self.sink(Sink::Unfollowed),
+            Err(Exit::Outage | Exit::CutOff | Exit::TooManyCycles) => self.sink(Sink::Unfollowed),
             Err(Exit::Endless) => self.sink(Sink::Endless),
             Err(Exit::WornAway(..)) => self.sink(Sink::WornAway),
         }
     }
 
     fn place_of(&self, state: State) -> Option<u8> {
-        self.space.spec.system.states().iter().position(|&known| known == state).map(|place| place as u8)
+        self.space.spec.system.place_of(state).map(|place| place as u8)
     }
 
     fn add_node(&mut self, node: Node) -> Result<()> {
@@ -174,6 +176,11 @@ impl<'a> Chain<'a> {
             is_repairing: mode.is_repairing() && !is_abandoned,
             is_slowed: rates.is_slowed,
             failure_rate: rates.of_failure[0] + rates.of_failure[1],
+            outage_rate: if is_last {
+                rates.of_outage_in_last(spec, node.cycles[0])
+            } else {
+                rates.of_outage
+            },
             replacement_rate: if is_last { rates.of_failure[0] } else { 0.0 },
         });
         if self.flows.entries() > 10 * MAX_CHAIN_STATES { Err(too_large()) } else { Ok(()) }
@@ -209,6 +216,12 @@ impl<'a> Chain<'a> {
         for (node, weight) in self.space.start()? {
             probability[self.index(Ok(node))] += weight;
         }
+        let spec = self.space.spec;
+        if spec.start.state == State::Replacement {
+            for (_, phase, weight) in phases_at_age(&vec![(1.0, spec.replacement.clone())], spec.start.age)? {
+                probability[self.nodes.len() + phase] += weight;
+            }
+        }
         Ok(ChainState { time: 0.0, probability, occupancy, error: 0.0 })
     }
 
@@ -216,6 +229,7 @@ impl<'a> Chain<'a> {
         let by_cycle = vec![ByState::default(); if by_cycle { self.cycles } else { 0 }];
         let mut snapshot = Snapshot { error: state.error, by_cycle, ..Snapshot::default() };
         let (mut usage, mut time_in) = (Usage::default(), ByState::default());
+        let mut exposed = 0.0;
         let values = state.probability.iter().zip(&state.occupancy);
         for (label, (&probability, &occupancy)) in self.labels.iter().zip(values) {
             let Some(place) = label.place.map(usize::from) else {
@@ -231,12 +245,18 @@ impl<'a> Chain<'a> {
             usage.unit_up += time * f64::from(label.working_units);
             usage.repair += time * f64::from(label.is_repairing);
             usage.failures += occupancy * label.failure_rate;
+            usage.outages += occupancy * label.outage_rate;
+            snapshot.outage_rate += probability * label.outage_rate / self.space.time_unit;
+            exposed += if label.outage_rate > 0.0 { probability } else { 0.0 };
             usage.replacements += occupancy * label.replacement_rate;
         }
         let spent_in = |state| self.place_of(state).map_or(0.0, |place| time_in[usize::from(place)]);
         (usage.up, usage.down) = self.space.spec.system.up_and_down(&time_in);
         (usage.equipment, usage.replacing) = (spent_in(State::Equipment), spent_in(State::Replacement));
-        Snapshot { usage, ..snapshot }
+        // The rate is as uncertain, relative to its size, as the probability of the states that it comes from.
+        let outage_rate_error =
+            snapshot.outage_rate.abs() * state.error / exposed.max(state.error).max(f64::MIN_POSITIVE);
+        Snapshot { usage, outage_rate_error, ..snapshot }
     }
 
     /// Judges what was truncated or slowed by the end: an error, or the reason for a shortfall.

@@ -1,13 +1,13 @@
 //! The chain at each time of a plan. Where the times are many, it is found at the Chebyshev points
-//! of a stretch of them and interpolated.
+//! of a run of them and interpolated.
 
 use std::f64::consts::PI;
 
 use super::chain::{Chain, ChainState};
-use super::step_control::StepControl;
+use super::integrator::Integrator;
 use crate::error::Result;
 use crate::model::state::ByState;
-use crate::transient::request::Plan;
+use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
 const DEGREE: usize = 16;
@@ -17,11 +17,11 @@ const FEWEST_INTERPOLATED: usize = 128;
 
 pub(super) struct DenseOutput<'a> {
     pub(super) chain: &'a Chain<'a>,
-    pub(super) step_control: StepControl<'a>,
+    pub(super) integrator: Integrator<'a>,
     pub(super) plan: &'a Plan,
 }
 
-/// The snapshots at the Chebyshev points of one stretch, its ends included.
+/// The snapshots at the Chebyshev points of one run, its ends included.
 struct Interpolant {
     times: Vec<f64>,
     snapshots: Vec<Snapshot>,
@@ -48,6 +48,7 @@ impl Interpolant {
             sums.zip(values).for_each(|(sum, value)| *sum += weight * value);
             sum.truncated += weight * snapshot.truncated;
             sum.usage += snapshot.usage * weight;
+            sum.outage_rate += weight * snapshot.outage_rate;
         }
         sum
     }
@@ -55,11 +56,12 @@ impl Interpolant {
     /// The size of the last two Chebyshev coefficients, which stands for the error of interpolation.
     fn roughness(&self) -> f64 {
         let failures = self.snapshots[DEGREE].usage.failures.max(1.0);
+        let rate = self.snapshots.iter().fold(f64::MIN_POSITIVE, |most, at| at.outage_rate.max(most));
         let size = |before_last: f64| {
             let term = self.blend(|point| alternating(point) * (before_last * angle(point)).cos());
             let values = term.states.iter().chain(term.by_cycle.as_flattened());
             values
-                .chain(&[term.truncated, term.usage.failures / failures])
+                .chain(&[term.truncated, term.usage.failures / failures, term.outage_rate / rate])
                 .fold(0.0, |most, value| value.abs().max(most))
         };
         (size(0.0) + size(1.0)) * 2.0 / DEGREE as f64
@@ -79,7 +81,7 @@ impl Interpolant {
 impl DenseOutput<'_> {
     /// Takes `state` from time 0 to the horizon.
     pub(super) fn snapshots(&mut self, state: &mut ChainState) -> Result<Vec<Snapshot>> {
-        self.step_control.check_work(self.plan.times.len().min(MANY_TIMES), self.chain.cycles_followed())?;
+        self.integrator.check_work(self.plan.times.len().min(MANY_TIMES), self.chain.cycles_followed())?;
         let horizon = self.plan.horizon().max(f64::MIN_POSITIVE);
         let times: Vec<f64> = self.plan.times.iter().map(|time| time / horizon).collect();
         let mut snapshots = Vec::with_capacity(times.len());
@@ -102,7 +104,7 @@ impl DenseOutput<'_> {
     }
 
     fn snapshot_at(&mut self, state: &mut ChainState, time: f64) -> Result<Snapshot> {
-        self.step_control.advance(state, time)?;
+        self.integrator.advance(state, time)?;
         Ok(self.chain.snapshot(state, self.plan.by_cycle))
     }
 
@@ -114,7 +116,7 @@ impl DenseOutput<'_> {
         snapshots: &mut Vec<Snapshot>,
     ) -> Result<bool> {
         let (first, last) = (times[0], times[times.len() - 1]);
-        self.step_control.advance(state, first)?;
+        self.integrator.advance(state, first)?;
         let mut trial = state.clone();
         let node = |point| {
             if point == DEGREE { last } else { first + (last - first) * (0.5 * angle(point)).sin().powi(2) }
@@ -125,12 +127,18 @@ impl DenseOutput<'_> {
         let roughness = interpolant.roughness();
         let is_spread = interpolant.times.windows(2).all(|pair| pair[1] - pair[0] > 1e-9 * last);
         if !(is_spread && roughness <= (1e-3 * self.plan.tolerance).max(2e-14)) {
-            self.step_control.rewind();
+            self.integrator.rewind();
             return Ok(false);
         }
-        // Interpolation enlarges what the steps of this stretch got wrong by up to 3. Earlier errors are smooth.
+        // Interpolation enlarges what the steps of this run got wrong by up to 3. Earlier errors are smooth.
         let error = trial.error + 2.0 * (trial.error - state.error) + 4.0 * roughness;
-        snapshots.extend(times.iter().map(|&time| Snapshot { error, ..interpolant.at(time) }));
+        let of_rate = |at: &Snapshot| at.outage_rate_error + 4.0 * roughness * at.outage_rate;
+        let outage_rate_error = interpolant.snapshots.iter().map(of_rate).fold(0.0, f64::max);
+        snapshots.extend(times.iter().map(|&time| Snapshot {
+            error,
+            outage_rate_error,
+            ..interpolant.at(time)
+        }));
         *state = trial;
         Ok(true)
     }

@@ -19,6 +19,11 @@ pub(super) fn too_large() -> Error {
     )
 }
 
+/// The method's obstacles rule this out before any chain is made.
+fn not_a_chain() -> Error {
+    Error::not_applicable("the markov method", "a duration is not exponential or Erlang")
+}
+
 /// A duration that can wear.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Activity {
@@ -33,7 +38,7 @@ impl Activity {
     pub(super) fn duration(self, spec: &Spec) -> Result<&Duration> {
         match (self, &spec.working) {
             (Self::Working, Working::Timed(duration)) => Ok(duration),
-            (Self::Working, Working::Shocks(_)) => Err(super::refusal(spec)),
+            (Self::Working, Working::Shocks(_)) => Err(not_a_chain()),
             (Self::Delay, _) => Ok(&spec.delay),
             (Self::Repair, _) => Ok(&spec.repair),
         }
@@ -45,14 +50,14 @@ pub(super) fn phases(law: &Distribution) -> Option<usize> {
     if law.scale() == 0.0 { Some(0) } else { law.erlang_phases() }
 }
 
-pub(super) fn checked_phases(spec: &Spec, law: &Distribution) -> Result<usize> {
-    phases(law).ok_or_else(|| super::refusal(spec))
+pub(super) fn checked_phases(law: &Distribution) -> Result<usize> {
+    phases(law).ok_or_else(not_a_chain)
 }
 
 /// What sets the rate of a move.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum RateSource {
-    /// A phase of the stage that this unit is in.
+    /// A phase of the activity that this unit is in.
     Unit(usize),
     /// An exponential time with this mean, in every cycle.
     Mean(f64),
@@ -65,9 +70,11 @@ pub(super) struct Move {
     /// The probability of this outcome among those of the same phase.
     pub(super) share: f64,
     pub(super) to: usize,
-    /// For each unit, the stage that it begins. A working period begins its next cycle.
+    /// For each unit, the activity that it begins. A working period begins its next cycle.
     pub(super) begins: [Option<Activity>; 2],
     pub(super) failing_unit: Option<usize>,
+    /// It is a failure that leaves no unit to work.
+    pub(super) stops: bool,
 }
 
 /// A state of the chain, less the units' cycles and the rates that they drew.
@@ -99,11 +106,11 @@ pub(super) struct Layout {
 impl Layout {
     /// One unit. Its first modes are the phases of the working period.
     pub(super) fn single(spec: &Spec) -> Result<Self> {
-        let count = |activity: Activity| checked_phases(spec, &activity.duration(spec)?.law);
+        let count = |activity: Activity| checked_phases(&activity.duration(spec)?.law);
         let (working, delay, repair) =
             (count(Activity::Working)?, count(Activity::Delay)?, count(Activity::Repair)?);
         let equipment = spec.equipment.as_ref();
-        let waits = equipment.map_or(Ok(0), |equipment| checked_phases(spec, &equipment.replacement))?;
+        let waits = equipment.map_or(Ok(0), |equipment| checked_phases(&equipment.replacement))?;
         if working + delay + repair * (1 + waits) > MAX_CHAIN_STATES {
             return Err(too_large());
         }
@@ -114,12 +121,14 @@ impl Layout {
             to,
             begins: [begins, None],
             failing_unit: None,
+            stops: false,
         };
         let to_work = step(0, Some(Activity::Working));
         let to_repair = if repair > 0 { step(working + delay, Some(Activity::Repair)) } else { to_work };
         let delayed = if delay > 0 { spec.delay_probability } else { 0.0 };
         let failures = [(step(working, Some(Activity::Delay)), delayed), (to_repair, 1.0 - delayed)];
-        let failures = failures.map(|(outcome, share)| Move { share, failing_unit: Some(0), ..outcome });
+        let failures =
+            failures.map(|(outcome, share)| Move { share, failing_unit: Some(0), stops: true, ..outcome });
 
         let mut modes = Vec::new();
         let mut add = |state, activity, moves: Vec<Move>| {

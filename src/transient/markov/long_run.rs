@@ -1,4 +1,4 @@
-//! Expected lives and the long run of two units, each from one sweep of the chain.
+//! Expected lives and the long run of two units, each from one pass through the chain.
 
 use super::layout::Activity;
 use super::space::{Exit, Node, Rates, Scope, Space};
@@ -24,7 +24,7 @@ fn space_of(spec: &Spec, scope: Scope) -> Result<Space<'_>> {
 /// The error, if any, of going on by `exit`.
 fn check_exit(space: &Space<'_>, exit: Exit) -> Result<()> {
     match exit {
-        Exit::Replacement | Exit::CutOff => Ok(()),
+        Exit::Replacement | Exit::Outage | Exit::CutOff => Ok(()),
         Exit::WornAway(activity, cycle) => space.check_activity(activity, cycle),
         Exit::Endless => Err(undefined_long_run()),
         Exit::TooManyCycles => Err(Error::limit(
@@ -36,12 +36,30 @@ fn check_exit(space: &Space<'_>, exit: Exit) -> Result<()> {
     }
 }
 
+/// What is used in `occupancy` of the chain's time in one state.
+fn usage_in(space: &Space<'_>, node: Node, rates: &Rates, occupancy: f64) -> Usage {
+    let (mode, time) = (space.mode(node), occupancy * space.time_unit);
+    let if_so = |holds: bool| if holds { time } else { 0.0 };
+    Usage {
+        up: if_so(mode.state.is_up()),
+        unit_up: if_so(mode.state.is_up()) * mode.working_units() as f64,
+        down: if_so(!mode.state.is_up()),
+        repair: if_so(mode.is_repairing()),
+        failures: occupancy * (rates.of_failure[0] + rates.of_failure[1]),
+        outages: occupancy * rates.of_outage,
+        ..Usage::default()
+    }
+}
+
 /// What is used in one cycle of unit 1, plain and discounted.
 #[derive(Debug, Clone, Copy, Default)]
 struct CycleUsage {
     /// Up to and including the failure of unit 1, whose probability stands in `replacements`.
     working: [Usage; 2],
-    outage: [Usage; 2],
+    /// From that failure to the start of its next working period.
+    failed: [Usage; 2],
+    /// The outages in `working` if its failure ends the life.
+    outages_if_last: [f64; 2],
 }
 
 struct Lives {
@@ -66,15 +84,14 @@ impl Visitor<2> for Lives {
             return Ok(());
         }
         let entry = &mut self.cycles[cycle - 1];
-        for (usage, &occupancy) in
-            if is_working { &mut entry.working } else { &mut entry.outage }.iter_mut().zip(times)
-        {
-            let time = occupancy * space.time_unit;
-            *(if mode.state.is_up() { &mut usage.up } else { &mut usage.down }) += time;
-            usage.unit_up += time * mode.working_units() as f64;
-            usage.repair += time * f64::from(mode.is_repairing());
-            usage.failures += occupancy * (rates.of_failure[0] + rates.of_failure[1]);
-            usage.replacements += occupancy * rates.of_failure[0];
+        for (kind, &occupancy) in times.iter().enumerate() {
+            let usage = usage_in(space, node, rates, occupancy);
+            if is_working {
+                entry.working[kind] += Usage { replacements: occupancy * rates.of_failure[0], ..usage };
+                entry.outages_if_last[kind] += occupancy * rates.of_outage_in_last(space.spec, cycle);
+            } else {
+                entry.failed[kind] += usage;
+            }
         }
         Ok(())
     }
@@ -104,7 +121,7 @@ pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>) -> Result<
     let mut before = [Usage::default(); 2];
     let lives = lives.cycles[..lives.finite].iter().map(|cycle| {
         let [usage, discounted] = [0, 1].map(|kind| {
-            let mut last = cycle.working[kind];
+            let mut last = Usage { outages: cycle.outages_if_last[kind], ..cycle.working[kind] };
             if spec.system == System::ColdStandby {
                 // Unit 2 would never run again, so it is not repaired.
                 last.repair = 0.0;
@@ -112,19 +129,19 @@ pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>) -> Result<
             last.replacing = last.replacements * replacing[kind];
             last.down += last.replacing;
             let life = before[kind] + last;
-            before[kind] += Usage { replacements: 0.0, ..cycle.working[kind] } + cycle.outage[kind];
+            before[kind] += Usage { replacements: 0.0, ..cycle.working[kind] } + cycle.failed[kind];
             life
         });
-        Life { usage, discounted: discount.map(|_| discounted), standard_error: None }
+        Life { usage, discounted: discount.map(|_| discounted), standard_errors: None }
     });
     Ok(lives.take_while(|life| (life.usage.elapsed() + life.usage.unit_up).is_finite()).collect())
 }
 
-/// Sums the discounted time up, in the chain's unit of time.
+/// Sums the discounted usage, for as long as the time up can still change.
 struct Uptime {
     discount: f64,
     is_vanishing: bool,
-    total: f64,
+    total: Usage,
 }
 
 impl Uptime {
@@ -145,10 +162,8 @@ impl Visitor<1> for Uptime {
         arriving[0] * self.prospect(space, node) > NEGLIGIBLE
     }
 
-    fn visit(&mut self, space: &Space<'_>, node: Node, _: &Rates, time: &[f64; 1]) -> Result<()> {
-        if space.mode(node).state.is_up() {
-            self.total += time[0];
-        }
+    fn visit(&mut self, space: &Space<'_>, node: Node, rates: &Rates, time: &[f64; 1]) -> Result<()> {
+        self.total += usage_in(space, node, rates, time[0]);
         Ok(())
     }
 
@@ -157,27 +172,60 @@ impl Visitor<1> for Uptime {
     }
 }
 
-/// A*(s) of a pair that is never replaced. At s = 0 the working times must shrink.
-pub(crate) fn discounted_uptime(spec: &Spec, s: f64) -> Result<f64> {
+/// The usage of a pair that is never replaced, discounted at the rate s. Its time up is A*(s). At s = 0
+/// the working times must shrink.
+pub(crate) fn discounted_usage(spec: &Spec, s: f64) -> Result<Usage> {
     let is_vanishing = matches!(spec.working.trend(), Ok(Trend::Vanishing));
     // However short it is, a working period that stood for all later ones would add up without end.
     let mut space = space_of(spec, Scope { counts_cycles: is_vanishing, ..Scope::default() })?;
-    let mut uptime = Uptime { discount: s * space.time_unit, is_vanishing, total: 0.0 };
+    let mut uptime = Uptime { discount: s * space.time_unit, is_vanishing, total: Usage::default() };
     if uptime.discount > 1e17 {
         // No failure comes soon enough to count.
-        return Ok(s.recip());
+        return Ok(Usage::always_up(spec.system) * s.recip());
     }
     let seed = space.new_system();
     substitute(&mut space, [uptime.discount], [(seed, [1.0])], &mut uptime)?;
-    Ok(uptime.total * space.time_unit)
+    Ok(uptime.total)
 }
 
-/// The long-run availability of a pair without wear or replacement.
-pub(crate) fn stationary_availability(spec: &Spec) -> Result<f64> {
-    // The limit of s A*(s). Elimination without subtraction keeps its digits at any s.
-    let vacation = spec.vacation.as_ref().map_or(0.0, |law| law.mean());
-    let s = 1e-25 / (spec.working.mean(1)? + spec.repair.mean(1)? + vacation).min(1e280);
-    Ok((s * discounted_uptime(spec, s)?).min(1.0))
+/// Sums one life, up to its first outage.
+#[derive(Default)]
+struct UntilOutage {
+    up: f64,
+    /// The probability that the life ends with no outage, and that it has one.
+    renewed: f64,
+    stopped: f64,
+}
+
+impl Visitor<1> for UntilOutage {
+    fn matters(&self, _: &Space<'_>, _: Node, arriving: &[f64; 1]) -> bool {
+        // An outage may be so rare that it takes a great many lives.
+        arriving[0] > NEGLIGIBLE * (self.stopped + 1e-12)
+    }
+
+    fn visit(&mut self, space: &Space<'_>, _: Node, _: &Rates, time: &[f64; 1]) -> Result<()> {
+        self.up += time[0] * space.time_unit;
+        Ok(())
+    }
+
+    fn leave(&mut self, space: &Space<'_>, _: Node, exit: Exit, leaving: &[f64; 1]) -> Result<()> {
+        match exit {
+            Exit::Outage => self.stopped += leaving[0],
+            Exit::Replacement => self.renewed += leaving[0],
+            _ if leaving[0] > NOTICEABLE => check_exit(space, exit)?,
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The mean time to a pair's first outage: the time up in one life, over the probability that it has one.
+pub(crate) fn time_to_outage(spec: &Spec) -> Result<f64> {
+    let spec = spec.until_outage();
+    let mut space = space_of(&spec, Scope { failures: spec.policy.failures, ..Scope::default() })?;
+    let (mut life, seed) = (UntilOutage::default(), space.new_system());
+    substitute(&mut space, [0.0], [(seed, [1.0])], &mut life)?;
+    Ok(if life.renewed > 0.0 { life.up / life.stopped } else { life.up })
 }
 
 #[cfg(test)]
@@ -235,6 +283,8 @@ mod tests {
 
     #[test]
     fn the_long_run_follows_closed_forms() {
+        let discounted_uptime = |spec: &Spec, s| discounted_usage(spec, s).map(|usage| usage.up);
+        let stationary_availability = |spec: &Spec| discounted_uptime(spec, 1e-25).map(|up| up * 1e-25);
         let working = "working = { law = 'exponential', rate = 1 }";
         let repaired = format!("{working}\nrepair = {{ law = 'exponential', rate = 4 }}");
         assert_near(stationary_availability(&pair("cold-standby", &repaired)).unwrap(), 20.0 / 21.0, 1e-14);

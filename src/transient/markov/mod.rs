@@ -2,53 +2,69 @@
 //!
 //! [`layout`] and [`pair`] say what can happen within a cycle, and [`space`] gives it the rates of
 //! each cycle. A [`substitution`] through the cycles gives the [`long_run`], and shows which states can be
-//! reached in time. These form the [`chain`], which [`step_control`] integrates with a [`stepper`] and
+//! reached in time. These form the [`chain`], which the [`integrator`] takes through time and
 //! [`dense_output`] reads at the times asked for.
 
 mod chain;
 mod dense_output;
+mod explicit;
+mod integrator;
 mod layout;
 mod long_run;
+mod pade;
 mod pair;
 mod space;
 mod step_control;
-mod stepper;
 mod substitution;
 
-pub(crate) use long_run::{discounted_uptime, lives, stationary_availability};
+pub(crate) use long_run::{discounted_usage, lives, time_to_outage};
 
-use super::request::Plan;
+use super::plan::Plan;
 use super::trajectory::Trajectory;
 use crate::error::Quantity;
 use crate::error::{Error, Result};
-use crate::model::Spec;
 use crate::model::duration::Working;
+use crate::model::{Equipment, Policy, Spec, Start, State, obstacle};
 use chain::Chain;
 use dense_output::DenseOutput;
-use step_control::StepControl;
+use integrator::Integrator;
 
 /// Every reason why the model is not a Markov chain.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
-    let (working, shocks) = match &spec.working {
+    let Spec {
+        working,
+        delay,
+        repair,
+        equipment,
+        replacement,
+        vacation,
+        policy: Policy { failures, working_age },
+        start: Start { state, cycle: _, age: _, working_age: _ },
+        // The layouts have every system, and the moves have these.
+        system: _,
+        delay_probability: _,
+        ends_at_outage: _,
+        prices: _,
+    } = spec;
+    let (working, shocks) = match working {
         Working::Timed(duration) => (Some(&duration.law), None),
         Working::Shocks(_) => (None, Some("a delta-shock failure depends on the time since the last shock")),
     };
     let laws = [
         ("working", working),
-        ("delay", Some(&spec.delay.law)),
-        ("repair", Some(&spec.repair.law)),
-        ("equipment replacement", spec.equipment.as_ref().map(|equipment| &equipment.replacement)),
-        ("replacement", spec.policy.failures.map(|_| &spec.replacement)),
-        ("vacation", spec.vacation.as_ref()),
+        ("delay", Some(&delay.law)),
+        ("repair", Some(&repair.law)),
+        (
+            "equipment replacement",
+            equipment.as_ref().map(|Equipment { failure_rate: _, replacement }| replacement),
+        ),
+        ("replacement", (failures.is_some() || *state == State::Replacement).then_some(replacement)),
+        ("vacation", vacation.as_ref()),
     ];
     let general = laws.into_iter().filter(|(_, law)| law.is_some_and(|law| layout::phases(law).is_none()));
-    let age = spec.policy.working_age.map(|_| "a working-age policy needs a clock of the time worked");
-    let others = shocks.into_iter().chain(age).map(String::from);
-    general.map(|(name, _)| format!("the {name} time is not exponential or Erlang")).chain(others).collect()
-}
-
-fn refusal(spec: &Spec) -> Error {
-    Error::not_applicable("the markov method", obstacles(spec).join("; "))
+    let age = working_age.map(|_| "a working-age policy needs a clock of the time worked");
+    let general = general.map(|(name, _)| format!("the {name} time is not exponential or Erlang"));
+    general.chain(obstacle::listed([shocks, age])).collect()
 }
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
@@ -63,9 +79,9 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     }
     let chain = Chain::new(spec, plan)?;
     plan.check_by_cycle_size(chain.cycles)?;
-    let step_control = StepControl::new(stepper::stepper_for(&chain.flows, plan.tolerance)?, plan.tolerance);
+    let integrator = Integrator::new(&chain.flows, plan.tolerance)?;
     let mut state = chain.start()?;
-    let snapshots = DenseOutput { chain: &chain, step_control, plan }.snapshots(&mut state)?;
+    let snapshots = DenseOutput { chain: &chain, integrator, plan }.snapshots(&mut state)?;
     let shortfall = chain.verdict(&state, plan.tolerance)?;
-    Ok(Trajectory { snapshots, cycles: chain.cycles, standard_errors: None, shortfall })
+    Ok(Trajectory { snapshots, cycles: chain.cycles, standard_errors: None, reliability: None, shortfall })
 }

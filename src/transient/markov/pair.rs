@@ -24,7 +24,7 @@ struct PairState {
     vacation: usize,
 }
 
-/// A situation while it changes, with the stages that have begun on the way.
+/// A situation while it changes, with the activities that have begun on the way.
 struct Change {
     pair: PairState,
     begins: [Option<Activity>; 2],
@@ -82,9 +82,11 @@ impl Rules {
     fn moves(&self, pair: PairState) -> Vec<(Move, PairState)> {
         let mut moves = Vec::new();
         let unchanged = || Change { pair, begins: [None; 2] };
-        let mut add = |source, failing_unit, mut change: Change| {
+        let mut add = |source, failing_unit: Option<usize>, mut change: Change| {
             self.settle(&mut change);
-            let next = Move { source, share: 1.0, to: 0, begins: change.begins, failing_unit };
+            let stops = failing_unit
+                .is_some_and(|unit| !matches!(pair.units[1 - unit], Unit::Working(_) | Unit::Spare));
+            let next = Move { stops, source, share: 1.0, to: 0, begins: change.begins, failing_unit };
             moves.push((next, change.pair));
         };
         for unit in 0..2 {
@@ -133,9 +135,9 @@ impl Layout {
     pub(super) fn pair(spec: &Spec) -> Result<Self> {
         let rules = Rules {
             cold: spec.system == System::ColdStandby,
-            working_phases: checked_phases(spec, &Activity::Working.duration(spec)?.law)?,
-            repair_phases: checked_phases(spec, &spec.repair.law)?,
-            vacation_phases: spec.vacation.as_ref().map_or(Ok(0), |law| checked_phases(spec, law))?,
+            working_phases: checked_phases(&Activity::Working.duration(spec)?.law)?,
+            repair_phases: checked_phases(&spec.repair.law)?,
+            vacation_phases: spec.vacation.as_ref().map_or(Ok(0), checked_phases)?,
             vacation_scale: spec.vacation.as_ref().map_or(0.0, |law| law.scale()),
         };
         let second = if rules.cold { Unit::Spare } else { Unit::Working(0) };

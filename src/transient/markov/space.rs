@@ -2,8 +2,9 @@
 
 use super::layout::{Activity, Layout, MAX_CHAIN_STATES, Mode, Move, RateSource, too_large};
 use crate::error::Result;
+use crate::model::duration::Mixture;
 use crate::model::wear::Trend;
-use crate::model::{MAX_CYCLES, Spec, System};
+use crate::model::{MAX_CYCLES, Spec, State, System};
 use crate::transient::explosion::endless_from;
 
 /// A state that would be left faster than this is slowed, all its moves alike. It still takes no
@@ -16,7 +17,7 @@ pub(super) struct Node {
     /// The working periods that each unit has begun.
     pub(super) cycles: [usize; 2],
     pub(super) mode: usize,
-    /// Which of its stage's rates each unit drew. Where there are several, 0 is a fleeting state in
+    /// Which of its activity's rates each unit drew. Where there are several, 0 is a fleeting state in
     /// which it has yet to draw: moves then need not fan out to every pair of rates.
     pub(super) branches: [usize; 2],
 }
@@ -25,27 +26,29 @@ pub(super) struct Node {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Exit {
     Replacement,
+    /// Into an outage, where that ends the history.
+    Outage,
     /// Beyond the last cycle that was asked for.
     CutOff,
     /// Beyond the last cycle that any calculation follows.
     TooManyCycles,
     /// Into infinitely many failures.
     Endless,
-    /// Into a stage that wear has taken to zero or below in this cycle.
+    /// Into an activity that wear has taken to zero or below in this cycle.
     WornAway(Activity, usize),
 }
 
-/// One of the rates that a stage can have. Only extended-geometric wear gives several.
+/// One of the rates that an activity can have. Only extended-geometric wear gives several.
 #[derive(Debug, Clone, Copy)]
 struct Branch {
     probability: f64,
     rate: f64,
 }
 
-/// A stage in one cycle.
+/// An activity in one cycle.
 #[derive(Debug, Clone)]
 struct Timing {
-    /// None if the stage is worn away.
+    /// None if the activity is worn away.
     branches: Vec<Branch>,
     phase_mean: f64,
 }
@@ -101,6 +104,31 @@ fn alike_from(spec: &Spec) -> Option<usize> {
         .find(|&cycle| shrinking.iter().all(|duration| duration.mean(cycle).is_ok_and(|mean| mean < nothing)))
 }
 
+/// Each law of `mixture` and phase in it, with its probability given that the duration has lasted `age`.
+/// The phases done have Poisson odds, and a slow law has become more likely.
+pub(super) fn phases_at_age(mixture: &Mixture, age: f64) -> Result<Vec<(usize, usize, f64)>> {
+    let mut log_odds = Vec::new();
+    for (index, (weight, law)) in mixture.iter().enumerate() {
+        let phases = law.erlang_phases().unwrap_or(1);
+        let aged = age > 0.0 && (phases > 1 || mixture.len() > 1);
+        let expected_phases = if aged { (age / law.scale()).min(f64::MAX) } else { 0.0 };
+        let mut odds = weight.ln() - expected_phases;
+        for phase in 0..if expected_phases > 0.0 { phases } else { 1 } {
+            log_odds.push((index, phase, odds));
+            odds += (expected_phases / (phase + 1) as f64).ln();
+        }
+        if log_odds.len() > MAX_CHAIN_STATES {
+            return Err(too_large());
+        }
+    }
+    let likeliest = log_odds.iter().fold(f64::MIN, |most, (.., odds)| most.max(*odds));
+    let total: f64 = log_odds.iter().map(|(.., odds)| (odds - likeliest).exp()).sum();
+    Ok(log_odds
+        .into_iter()
+        .map(|(law, phase, odds)| (law, phase, (odds - likeliest).exp() / total))
+        .collect())
+}
+
 impl<'a> Space<'a> {
     pub(super) fn new(spec: &'a Spec, time_unit: f64, scope: Scope) -> Result<Self> {
         let layout = if spec.system == System::Single { Layout::single(spec)? } else { Layout::pair(spec)? };
@@ -131,29 +159,30 @@ impl<'a> Space<'a> {
         Node { cycles, mode: self.layout.new, branches: [0; 2] }
     }
 
-    /// The states at time 0 with their probabilities. Given its age, a unit is in a later phase
-    /// with Poisson odds, and has more likely drawn a slow rate.
+    /// The states at time 0 with their probabilities; none if the unit is being replaced.
     pub(super) fn start(&self) -> Result<Vec<(Node, f64)>> {
         let (new, start) = (self.new_system(), self.spec.start);
+        let activity = match start.state {
+            State::Replacement => return Ok(Vec::new()),
+            State::Delayed => Activity::Delay,
+            State::Repair => Activity::Repair,
+            _ => Activity::Working,
+        };
         let cycles = [start.cycle.min(self.alike_from[0]), new.cycles[1]];
-        let mixture = Activity::Working.duration(self.spec)?.mixture(cycles[0])?;
-        let mut log_odds = Vec::new();
-        for (branch, (weight, law)) in (usize::from(mixture.len() > 1)..).zip(&mixture) {
-            let phases = law.erlang_phases().unwrap_or(1);
-            let aged = start.age > 0.0 && (phases > 1 || mixture.len() > 1);
-            let expected_phases = if aged { (start.age / law.scale()).min(f64::MAX) } else { 0.0 };
-            let mut odds = weight.ln() - expected_phases;
-            for phase in 0..if expected_phases > 0.0 { phases } else { 1 } {
-                log_odds.push((Node { cycles, mode: new.mode + phase, branches: [branch, 0] }, odds));
-                odds += (expected_phases / (phase + 1) as f64).ln();
-            }
-            if log_odds.len() > MAX_CHAIN_STATES {
-                return Err(too_large());
-            }
-        }
-        let likeliest = log_odds.iter().fold(f64::MIN, |most, (_, odds)| most.max(*odds));
-        let total: f64 = log_odds.iter().map(|(_, odds)| (odds - likeliest).exp()).sum();
-        Ok(log_odds.into_iter().map(|(node, odds)| (node, (odds - likeliest).exp() / total)).collect())
+        let mixture = activity.duration(self.spec)?.mixture(cycles[0])?;
+        let modes: Vec<usize> = match self.spec.system {
+            System::Single => (0..self.layout.modes.len())
+                .filter(|&mode| self.layout.modes[mode].state == start.state)
+                .collect(),
+            System::ColdStandby | System::Parallel => vec![new.mode],
+        };
+        let node = |(law, phase, probability): (usize, usize, f64)| {
+            (
+                Node { cycles, mode: modes[phase], branches: [law + usize::from(mixture.len() > 1), 0] },
+                probability,
+            )
+        };
+        Ok(phases_at_age(&mixture, start.age)?.into_iter().map(node).collect())
     }
 
     /// Works out the rates of these cycles and the next, which the methods below need.
@@ -194,7 +223,7 @@ impl<'a> Space<'a> {
         self.cycles[cycle].as_ref().map_or(&[], |activities| &activities[activity as usize].branches)
     }
 
-    /// The most branches that any stage has in `cycle`.
+    /// The most branches that any activity has in `cycle`.
     pub(super) fn most_branches(&self, cycle: usize) -> usize {
         Activity::ALL.into_iter().map(|activity| self.branches(activity, cycle).len()).fold(1, usize::max)
     }
@@ -208,7 +237,7 @@ impl<'a> Space<'a> {
         &self.layout.modes[node.mode]
     }
 
-    /// Whether the branches of `node` exist in its stages.
+    /// Whether the branches of `node` exist in its activities.
     pub(super) fn holds(&self, node: Node) -> bool {
         (0..2).all(|unit| {
             let count = |activity| self.branches(activity, node.cycles[unit]).len();
@@ -247,6 +276,11 @@ impl<'a> Space<'a> {
         for (rate, next) in rates.of_move.iter().zip(moves) {
             if let Some(unit) = next.failing_unit {
                 rates.of_failure[unit] += rate;
+                if next.stops {
+                    rates.of_outage += rate;
+                } else if unit == 0 {
+                    rates.of_covered_failure += rate;
+                }
             }
         }
         rates
@@ -274,7 +308,14 @@ impl<'a> Space<'a> {
 
     fn cycles_after(&self, node: Node, next: &Move) -> std::result::Result<[usize; 2], Exit> {
         let mut cycles = node.cycles;
-        if next.failing_unit == Some(0) && self.scope.failures.is_some_and(|last| cycles[0] >= last) {
+        let ends_life =
+            next.failing_unit == Some(0) && self.scope.failures.is_some_and(|last| cycles[0] >= last);
+        if self.spec.ends_at_outage
+            && (next.stops || ends_life && self.spec.last_failure_is_outage(cycles[0]))
+        {
+            return Err(Exit::Outage);
+        }
+        if ends_life {
             return Err(Exit::Replacement);
         }
         for (unit, cycle) in cycles.iter_mut().enumerate() {
@@ -296,7 +337,7 @@ impl<'a> Space<'a> {
         Ok(cycles)
     }
 
-    /// Fails with the model's own error for a stage that is worn away.
+    /// Fails with the model's own error for an activity that is worn away.
     pub(super) fn check_activity(&self, activity: Activity, cycle: usize) -> Result<()> {
         activity.duration(self.spec)?.mean(cycle).map(drop)
     }
@@ -309,13 +350,22 @@ pub(super) type Destination = std::result::Result<Node, Exit>;
 pub(super) struct Rates {
     /// No mode has more moves than two units and a repairman make.
     of_move: [f64; 3],
-    /// The unit that has yet to draw its rate for this stage, which is then all that can happen.
+    /// The unit that has yet to draw its rate for this activity, which is then all that can happen.
     drawing: Option<(usize, Activity)>,
     pub(super) of_failure: [f64; 2],
+    /// Of the failures that leave no unit to work.
+    pub(super) of_outage: f64,
+    /// Of the failures of unit 1 that leave unit 2 to work.
+    of_covered_failure: f64,
     pub(super) is_slowed: bool,
 }
 
 impl Rates {
+    /// The rate of outages in `cycle`, if a failure of unit 1 ends the life.
+    pub(super) fn of_outage_in_last(&self, spec: &Spec, cycle: usize) -> f64 {
+        self.of_outage + if spec.last_failure_is_outage(cycle) { self.of_covered_failure } else { 0.0 }
+    }
+
     pub(super) fn total(&self) -> f64 {
         self.of_move.iter().sum()
     }

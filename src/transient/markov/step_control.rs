@@ -1,17 +1,21 @@
-//! Chooses the steps, and adds up their errors.
+//! Chooses the Padé steps, and adds up their errors.
 //!
 //! A step is checked against two of half its length. A Markov chain never enlarges the sum of the
 //! absolute errors, so the errors of the steps add up to a bound. For the same reason a step of a
 //! given length is no less accurate later on, and need not be checked each time.
 
 use super::chain::ChainState;
-use super::stepper::Stepper;
+use super::pade::{ORDER, Pade};
 use crate::context::check_cancelled;
 use crate::error::Quantity;
 use crate::error::{Error, Result};
 
 /// About ten seconds of work. A run that is expected to take half of it is not begun.
-const MAX_OPERATIONS: usize = 5_000_000_000;
+const MAX_OPERATIONS: u64 = 5_000_000_000;
+/// Each step aims at the tolerance over this, which is more steps than a run takes.
+pub(super) const MOST_STEPS: f64 = 1e4;
+/// As a share of the horizon.
+const FIRST_STEP: f64 = 1.0 / 16.0;
 /// A difference this small is rounding, and says nothing of the step.
 const NOISE: f64 = 1.5e-14;
 const ROUNDING_PER_STEP: f64 = 2.0 * f64::EPSILON;
@@ -29,12 +33,12 @@ struct LastCheck {
 }
 
 pub(super) struct StepControl<'a> {
-    stepper: Box<dyn Stepper + 'a>,
+    stepper: Pade<'a>,
     /// The error that a step should stay within.
     aim: f64,
     proposal: f64,
     last_check: LastCheck,
-    operations: usize,
+    operations: u64,
 }
 
 fn too_much_work() -> Error {
@@ -47,16 +51,21 @@ fn too_much_work() -> Error {
 }
 
 impl<'a> StepControl<'a> {
-    pub(super) fn new(stepper: Box<dyn Stepper + 'a>, tolerance: f64) -> Self {
-        let proposal = stepper.longest().min(1.0 / 16.0);
-        Self { stepper, aim: 1e-4 * tolerance, proposal, last_check: LastCheck::default(), operations: 0 }
+    pub(super) fn new(stepper: Pade<'a>, tolerance: f64) -> Self {
+        Self {
+            stepper,
+            aim: tolerance / MOST_STEPS,
+            proposal: FIRST_STEP,
+            last_check: LastCheck::default(),
+            operations: 0,
+        }
     }
 
     /// Refuses at once a run with this many `stops` and `cycles` that would not end soon.
     pub(super) fn check_work(&self, stops: usize, cycles: usize) -> Result<()> {
         // Probability crosses n cycles as a wave about √n wide. The factors are as measured.
         let steps = (stops * 3 / 2).max(14 * cycles.isqrt());
-        if steps * self.stepper.operations_per_step() > MAX_OPERATIONS / 2 {
+        if steps as u64 * self.stepper.operations_per_step() > MAX_OPERATIONS / 2 {
             Err(too_much_work())
         } else {
             Ok(())
@@ -89,7 +98,7 @@ impl<'a> StepControl<'a> {
         if self.operations > MAX_OPERATIONS || length < 1e-200 {
             return Err(too_much_work());
         }
-        self.operations += self.stepper.step(state, length)?;
+        self.operations += self.stepper.step(state, length);
         state.time += length;
         state.error += ROUNDING_PER_STEP;
         Ok(())
@@ -103,7 +112,7 @@ impl<'a> StepControl<'a> {
         self.step(&mut halves, 0.5 * length)?;
         let error: f64 = whole.probability.iter().zip(&halves.probability).map(|(a, b)| (a - b).abs()).sum();
         let allowed = self.aim.max(3.0 * NOISE);
-        let factor = 0.85 * (allowed / error).powf(f64::from(self.stepper.order() + 1).recip());
+        let factor = 0.85 * (allowed / error).powf(f64::from(ORDER + 1).recip());
         if error <= allowed {
             *state = ChainState { time: whole.time, error: halves.error + error / GAIN_OF_HALVING, ..halves };
             self.last_check =
@@ -111,7 +120,7 @@ impl<'a> StepControl<'a> {
             let growth = if error < NOISE { factor.max(1.5) } else { factor };
             // A slightly longer step is not worth a new check and new factors.
             if growth > 1.2 {
-                self.proposal = self.proposal.max(length * growth.min(8.0)).min(self.stepper.longest());
+                self.proposal = self.proposal.max(length * growth.min(8.0));
             }
         } else {
             self.proposal = length * if factor > 0.1 { factor } else { 0.1 };

@@ -13,9 +13,9 @@ use crate::error::{Error, Result};
 use crate::numerics::elimination::{Flows, Pattern};
 
 /// About a second of work.
-const MAX_OPERATIONS: usize = 300_000_000;
+const MAX_OPERATIONS: u64 = 300_000_000;
 
-/// What a sweep is for. Each array has one entry for each discount rate.
+/// What a pass through the chain is for. Each array has one entry for each discount rate.
 pub(super) trait Visitor<const RATES: usize> {
     /// Whether to go on from `node`, which is reached with this discounted probability.
     fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; RATES]) -> bool;
@@ -65,7 +65,7 @@ struct Substitution<'a, const RATES: usize, S> {
     discounts: [f64; RATES],
     visitor: &'a mut S,
     pending: BTreeMap<[usize; 2], Block<RATES>>,
-    operations: usize,
+    operations: u64,
 }
 
 /// Follows the probability in `seeds` until none that matters is left.
@@ -109,7 +109,7 @@ fn prepare(space: &mut Space<'_>, cycles: [usize; 2]) -> Result<()> {
 impl<const RATES: usize, S: Visitor<RATES>> Substitution<'_, RATES, S> {
     fn pass_through(&mut self, space: &Space<'_>, mut block: Block<RATES>) -> Result<()> {
         let (modes, has_loops) = (space.layout.modes.len(), space.has_loops(block.cycles));
-        self.operations += block.amounts.len();
+        self.operations += block.amounts.len() as u64;
         if has_loops {
             let matters = |(node, arriving)| self.visitor.matters(space, node, arriving);
             if !block.nodes(modes).zip(&block.amounts).any(matters) {
@@ -172,7 +172,7 @@ impl<const RATES: usize, S: Visitor<RATES>> Substitution<'_, RATES, S> {
             }
         }
         let pattern = Pattern::new(&flows, MOST_PER_BLOCK).ok_or_else(too_large)?;
-        self.operations += (RATES + 8) * pattern.factor_operations();
+        self.operations += (RATES as u64 + 8) * pattern.factor_operations() as u64;
         for (lane, discount) in self.discounts.into_iter().enumerate() {
             let mut amounts: Vec<f64> = block.amounts.iter().map(|amounts| amounts[lane]).collect();
             pattern.solve(&pattern.factor(&flows, |slot| discount + leaks[slot]), &mut amounts);

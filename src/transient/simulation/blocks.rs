@@ -1,7 +1,7 @@
 //! Runs histories on all cores, with a result that does not depend on their number.
 //!
 //! Histories come in blocks, each with its own stream of random numbers. Blocks are dealt in turn to
-//! lanes, and each lane adds its blocks up in order.
+//! accumulators, and each of those adds its blocks up in order.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -10,14 +10,14 @@ use rayon::prelude::*;
 use super::rng::Rng;
 use crate::context::{Context, check_cancelled};
 use crate::error::{Error, Result};
-use crate::transient::request::Sampling;
+use crate::transient::plan::Sampling;
 
 /// The draws of a whole run, which is some tens of seconds on one core.
-const RUN_BUDGET: usize = 2_000_000_000;
-/// Any number of paths may take the first of these each, and none more than the second.
-const ALLOWANCES: (usize, usize) = (2_000, 20_000_000);
+const RUN_BUDGET: u64 = 2_000_000_000;
+/// The least and the most draws that one path is allowed on average, however many paths there are.
+const ALLOWANCES: (u64, u64) = (2_000, 20_000_000);
 /// How much more than the first block a later one may take.
-const LEEWAY: usize = 8;
+const LEEWAY: u64 = 8;
 
 /// Sums over histories.
 pub(super) trait Total: Send {
@@ -37,11 +37,11 @@ pub(super) fn run<T: Total>(
 ) -> Result<T> {
     let size = (sampling.paths / 64).clamp(1, 256);
     let blocks = sampling.paths.div_ceil(size);
-    let allowance = (RUN_BUDGET / sampling.paths).clamp(ALLOWANCES.0, ALLOWANCES.1);
+    let allowance = (RUN_BUDGET / sampling.paths as u64).clamp(ALLOWANCES.0, ALLOWANCES.1);
     let context = Context::current();
     let run_block = |block: usize, total: &mut T| {
-        let budget = size * allowance * if block == 0 { 1 } else { LEEWAY };
-        let mut rng = Rng::new(sampling.seed, block, budget, allowance);
+        let budget = size as u64 * allowance * if block == 0 { 1 } else { LEEWAY };
+        let mut rng = Rng::new(sampling.seed, block as u64, budget, allowance);
         context.enter(|| {
             check_cancelled()?;
             (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| history(&mut rng, total))

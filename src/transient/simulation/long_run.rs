@@ -4,11 +4,11 @@ use super::blocks::{Total, run};
 use super::pair::{Next, Pair, PairState};
 use super::rng::Rng;
 use crate::error::{Error, Result};
-use crate::model::costs::{Life, Usage};
+use crate::model::costs::{Life, StandardErrors, Usage};
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::{endless_from, undefined_long_run};
-use crate::transient::request::Sampling;
+use crate::transient::plan::Sampling;
 
 /// Sums over histories of two amounts whose ratio is wanted, and of their products.
 #[derive(Debug, Clone, Copy, Default)]
@@ -37,6 +37,12 @@ impl Total for Ratio {
     }
 }
 
+impl Total for [Ratio; 2] {
+    fn merge(&mut self, other: Self) {
+        self.iter_mut().zip(other).for_each(|(sum, more)| sum.merge(more));
+    }
+}
+
 /// The length of a span, weighted by e^(-rate t) from its beginning.
 fn discounted_length(length: f64, rate: f64) -> f64 {
     if rate > 0.0 { -(-rate * length).exp_m1() / rate } else { length }
@@ -52,6 +58,7 @@ fn usage_until(state: &PairState<'_, '_>, next: Next, span: f64, event: f64) -> 
         down: if_so(units == 0, span),
         repair: if_so(state.is_repairing(), span),
         failures: if_so(next.failing_unit().is_some(), event),
+        outages: if_so(state.stops_at(next, false), event),
         ..Usage::default()
     }
 }
@@ -61,14 +68,15 @@ fn usage_until(state: &PairState<'_, '_>, next: Next, span: f64, event: f64) -> 
 struct LifeSums {
     /// Plain and discounted.
     usage: [Usage; 2],
-    cost_rate: Ratio,
+    /// The cost, the time down and the outages, each over the length.
+    rates: [Ratio; 3],
 }
 
 impl Total for Vec<LifeSums> {
     fn merge(&mut self, other: Self) {
         for (sums, more) in self.iter_mut().zip(other) {
             sums.usage = [0, 1].map(|kind| sums.usage[kind] + more.usage[kind]);
-            sums.cost_rate.merge(more.cost_rate);
+            sums.rates.iter_mut().zip(more.rates).for_each(|(sum, more)| sum.merge(more));
         }
     }
 }
@@ -101,6 +109,7 @@ impl Lives<'_> {
             }
             if next.failing_unit() == Some(0) {
                 let entry = &mut sums[cycle - 1];
+                let stops_only_if_last = state.stops_at(next, true) && !state.stops_at(next, false);
                 let lives = [(0, 1.0), (1, worth)].map(|(kind, replacements)| {
                     let replacing = replacements * replacing[kind];
                     // In cold standby unit 2 would not have been repaired during this working period.
@@ -109,11 +118,21 @@ impl Lives<'_> {
                     } else {
                         used[kind].repair
                     };
-                    Usage { down: used[kind].down + replacing, repair, replacing, replacements, ..used[kind] }
+                    let outages = used[kind].outages + if stops_only_if_last { replacements } else { 0.0 };
+                    Usage {
+                        down: used[kind].down + replacing,
+                        outages,
+                        repair,
+                        replacing,
+                        replacements,
+                        ..used[kind]
+                    }
                 });
                 entry.usage = [0, 1].map(|kind| entry.usage[kind] + lives[kind]);
                 let (cost, size) = (spec.prices.unwrap_or_default().of(&lives[0]), self.sizes[cycle - 1]);
-                entry.cost_rate.add(cost / size, lives[0].elapsed() / size);
+                for (ratio, amount) in entry.rates.iter_mut().zip([cost, lives[0].down, lives[0].outages]) {
+                    ratio.add(amount / size, lives[0].elapsed() / size);
+                }
                 if cycle == sums.len() {
                     return Ok(());
                 }
@@ -181,17 +200,21 @@ pub(crate) fn lives(
     let empty = || vec![LifeSums::default(); lives.sizes.len()];
     let sums = run(sampling, empty, |rng, sums| lives.follow(rng, sums))?;
     let paths = sampling.paths as f64;
-    let ended = sums.into_iter().take_while(|sums| sums.cost_rate.sums[0] == paths);
+    let ended = sums.into_iter().take_while(|sums| sums.rates[0].sums[0] == paths);
     let lives = ended.map(|sums| {
         let [usage, discounted] = sums.usage.map(|usage| usage.zip(usage, |sum, _| sum / paths));
+        let [cost_rate, availability, outage_rate] = sums.rates.map(|ratio| ratio.estimate().1);
         Life {
             usage,
             discounted: discount.map(|_| discounted),
-            standard_error: Some(sums.cost_rate.estimate().1),
+            standard_errors: Some(StandardErrors { cost_rate, availability, outage_rate }),
         }
     });
     let is_finite = |life: &Life| {
-        (life.usage.elapsed() + life.usage.unit_up + life.standard_error.unwrap_or(0.0)).is_finite()
+        (life.usage.elapsed()
+            + life.usage.unit_up
+            + life.standard_errors.map_or(0.0, |errors| errors.cost_rate))
+        .is_finite()
     };
     Ok(lives.take_while(is_finite).collect())
 }
@@ -201,8 +224,7 @@ pub(crate) fn lives(
 pub(crate) fn discounted_uptime(spec: &Spec, s: f64, sampling: Sampling) -> Result<(f64, f64)> {
     /// What is left out at the end of a history, as a share of the result.
     const REST: f64 = 1e-9;
-    const DRAWS: usize = 30_000_000;
-    const FEWEST_PATHS: usize = 16;
+
     let (pair, runaway, first) = (Pair::new(spec), runaway_cycle(spec), spec.working.mean(1)?);
     let is_spent = |cycle: &usize| spec.working.mean(*cycle).is_ok_and(|mean| mean < REST * first);
     let is_vanishing = matches!(spec.working.trend(), Ok(Trend::Vanishing));
@@ -229,28 +251,64 @@ pub(crate) fn discounted_uptime(spec: &Spec, s: f64, sampling: Sampling) -> Resu
         total.add(uptime / size, 1.0);
         Ok(())
     };
-    let mut trial = Rng::new(sampling.seed, usize::MAX, DRAWS, DRAWS / FEWEST_PATHS);
-    (0..FEWEST_PATHS).try_for_each(|_| history(&mut trial, &mut Ratio::default()))?;
-    let paths = sampling.paths.min(FEWEST_PATHS * DRAWS / trial.draws().max(1));
-    let (value, error) = run(Sampling { paths, ..sampling }, Ratio::default, history)?.estimate();
+    let (value, error) = affordable_mean(sampling, history)?;
     Ok((value * size, error * size))
 }
 
-/// The long-run availability of a pair without wear or replacement, and its standard error. It comes
+/// The mean over as many histories as take about a second, and its standard error.
+fn affordable_mean(
+    sampling: Sampling,
+    history: impl Fn(&mut Rng, &mut Ratio) -> Result<()> + Sync,
+) -> Result<(f64, f64)> {
+    const DRAWS: u64 = 30_000_000;
+    const FEWEST_PATHS: u64 = 16;
+    let mut trial = Rng::new(sampling.seed, u64::MAX, DRAWS, DRAWS / FEWEST_PATHS);
+    (0..FEWEST_PATHS).try_for_each(|_| history(&mut trial, &mut Ratio::default()))?;
+    let paths = sampling.paths.min((FEWEST_PATHS * DRAWS / trial.draws().max(1)) as usize);
+    Ok(run(Sampling { paths, ..sampling }, Ratio::default, history)?.estimate())
+}
+
+/// The mean time to a pair's first outage, and its standard error.
+pub(crate) fn time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f64, f64)> {
+    let (pair, runaway, size) = (Pair::new(spec), runaway_cycle(spec), spec.working.mean(1)?);
+    let history = |rng: &mut Rng, total: &mut Ratio| {
+        let (mut state, mut time) = (pair.new_life(spec.policy.failures), 0.0);
+        loop {
+            let next = state.next(rng, f64::INFINITY)?;
+            let ends_life = next.failing_unit() == Some(0) && spec.is_last_cycle(state.cycles[0]);
+            time += next.wait;
+            if time.is_infinite() || state.stops_at(next, ends_life) {
+                total.add(time / size, 1.0);
+                return Ok(());
+            } else if ends_life {
+                state = pair.new_life(spec.policy.failures);
+            } else {
+                state.pass(next);
+            }
+            if runaway.is_some_and(|endless| state.cycles[1] >= endless) {
+                return Err(undefined_long_run());
+            }
+        }
+    };
+    let (value, error) = affordable_mean(sampling, history)?;
+    Ok((value * size, error * size))
+}
+
+/// What a pair without wear or replacement uses in a unit of time, and the standard errors. It comes
 /// from a few long histories, with 100 events in all for each path of `sampling`.
-pub(crate) fn stationary_availability(spec: &Spec, sampling: Sampling) -> Result<(f64, f64)> {
+pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, StandardErrors)> {
     const HISTORIES: usize = 128;
     let working = spec.working.mean(1)?;
     if working.is_infinite() {
-        return Ok((1.0, 0.0));
+        return Ok((Usage::always_up(spec.system), StandardErrors::default()));
     }
     let (pair, size) = (
         Pair::new(spec),
         working + spec.repair.mean(1)? + spec.vacation.as_ref().map_or(0.0, |law| law.mean()),
     );
-    let events = (100 * sampling.paths / HISTORIES).clamp(2_000, 2_000_000);
+    let events = (sampling.paths.saturating_mul(100) / HISTORIES).clamp(2_000, 2_000_000);
     let warm_up = events / 10;
-    let history = |rng: &mut Rng, total: &mut Ratio| {
+    let history = |rng: &mut Rng, total: &mut [Ratio; 2]| {
         let (mut state, mut used) = (pair.new_life(None), Usage::default());
         for event in 0..warm_up + events {
             let mut next = state.next(rng, f64::INFINITY)?;
@@ -260,13 +318,20 @@ pub(crate) fn stationary_availability(spec: &Spec, sampling: Sampling) -> Result
             }
             state.pass(next);
         }
-        total.add(used.down, used.elapsed());
+        total[0].add(used.down, used.elapsed());
+        total[1].add(used.outages, used.elapsed());
         Ok(())
     };
-    let (down, error) = run(Sampling { paths: HISTORIES, ..sampling }, Ratio::default, history)?.estimate();
+    let totals = run(Sampling { paths: HISTORIES, ..sampling }, Default::default, history)?;
+    let [(down, down_error), (outages, outages_error)] = totals.map(|ratio| ratio.estimate());
     // Histories that are all alike show no scatter, but they still end within a cycle.
-    let ragged_end = down.min(1.0 - down) * 8.0 / events as f64;
-    Ok((1.0 - down, error.hypot(ragged_end)))
+    let ragged_end = 8.0 / events as f64;
+    let errors = StandardErrors {
+        availability: down_error.hypot(ragged_end * down.min(1.0 - down)),
+        outage_rate: outages_error.hypot(ragged_end * outages) / size,
+        cost_rate: 0.0,
+    };
+    Ok((Usage { up: 1.0 - down, down, outages: outages / size, ..Usage::default() }, errors))
 }
 
 #[cfg(test)]
@@ -301,7 +366,9 @@ mod tests {
             assert_eq!((exact.len(), sampled.len()), (5, 5));
             for (got, want) in sampled.iter().zip(exact) {
                 let rate = |usage: Usage| spec.prices.unwrap().of(&usage) / usage.elapsed();
-                assert!((rate(got.usage) - rate(want.usage)).abs() < 4.5 * got.standard_error.unwrap());
+                assert!(
+                    (rate(got.usage) - rate(want.usage)).abs() < 4.5 * got.standard_errors.unwrap().cost_rate
+                );
                 for (got, want) in
                     [(got.usage, want.usage), (got.discounted.unwrap(), want.discounted.unwrap())]
                 {
@@ -321,11 +388,16 @@ mod tests {
             );
         };
         for spec in pairs("") {
-            let want = markov::stationary_availability(&spec).unwrap();
-            assert_agree(stationary_availability(&spec, SAMPLING).unwrap(), want);
+            let (want, (got, errors)) = (
+                markov::discounted_usage(&spec, 1e-25).unwrap() * 1e-25,
+                stationary(&spec, SAMPLING).unwrap(),
+            );
+            assert_agree((got.up, errors.availability), want.up);
+            assert_agree((got.outages, errors.outage_rate), want.outages);
+            assert_agree(time_to_outage(&spec, SAMPLING).unwrap(), markov::time_to_outage(&spec).unwrap());
         }
         for (spec, s) in pairs(WEAR).flat_map(|spec| [(spec.clone(), 0.0), (spec, 0.1)]) {
-            let want = markov::discounted_uptime(&spec, s).unwrap();
+            let want = markov::discounted_usage(&spec, s).unwrap().up;
             assert_agree(discounted_uptime(&spec, s, Sampling { paths: 4000, ..SAMPLING }).unwrap(), want);
         }
     }

@@ -39,6 +39,8 @@ struct Clock {
     length: f64,
     /// Kept in place of an end time, in which a very short duration would be lost.
     left: f64,
+    /// Whether its end varies continuously between histories.
+    is_continuous: bool,
 }
 
 /// What happens next.
@@ -47,6 +49,7 @@ pub(super) struct Next {
     /// Infinite if nothing ever does.
     pub(super) wait: f64,
     clock: usize,
+    is_continuous: bool,
 }
 
 impl Next {
@@ -68,6 +71,8 @@ pub(super) struct PairState<'p, 'a> {
     first_in_queue: usize,
     /// Drawn only when needed, as a duration that is never reached may not exist.
     clocks: [Option<Clock>; 3],
+    /// Whether the present moment varies continuously between histories.
+    is_continuous: bool,
 }
 
 impl<'a> Pair<'a> {
@@ -90,6 +95,7 @@ impl<'a> Pair<'a> {
             repairman: self.at_rest(),
             first_in_queue: 0,
             clocks: [None; 3],
+            is_continuous: false,
         };
         state.start_spares();
         state
@@ -109,12 +115,17 @@ impl<'a> Pair<'a> {
             if next.failing_unit().is_some() {
                 history.count(Event::Failure);
             }
-            if next.failing_unit() == Some(0) && self.spec.is_last_cycle(cycle) {
+            let ends_life = next.failing_unit() == Some(0) && self.spec.is_last_cycle(cycle);
+            if state.stops_at(next, ends_life) {
+                history.count_outage(next.is_continuous);
+            }
+            if ends_life {
                 history.count(Event::Replacement);
                 if !history.stay(State::Replacement, false, cycle, self.replacement.draw(rng)?)? {
                     return Ok(());
                 }
                 state = self.new_life(state.last);
+                state.is_continuous = next.is_continuous || self.replacement.is_continuous();
             } else {
                 state.pass(next);
                 if history.is_cut_off(state.cycles) {
@@ -139,30 +150,49 @@ impl PairState<'_, '_> {
         matches!(self.repairman, Repairman::Repairing(_))
     }
 
+    /// Whether an outage begins at `next`.
+    pub(super) fn stops_at(&self, next: Next, ends_life: bool) -> bool {
+        let has_no_cover = |unit: usize| !matches!(self.units[1 - unit], Unit::Working | Unit::Spare);
+        next.failing_unit().is_some_and(has_no_cover)
+            || ends_life && self.pair.spec.last_failure_is_outage(self.cycles[0])
+    }
+
     /// The next event. One that is further off than `time_left` may be put at infinity.
     pub(super) fn next(&mut self, rng: &mut Rng, time_left: f64) -> Result<Next> {
-        if self.is_repairing() && self.pair.spec.repair.is_instant() {
-            return Ok(Next { wait: 0.0, clock: REPAIRMAN });
+        let is_failing_now = |clock: &Clock| clock.left.is_finite() && clock.left <= TIE * clock.length;
+        if self.is_repairing()
+            && self.pair.spec.repair.is_instant()
+            && !self.clocks[..2].iter().flatten().any(is_failing_now)
+        {
+            return Ok(Next { wait: 0.0, clock: REPAIRMAN, is_continuous: self.is_continuous });
         }
-        let wound = |length| Some(Clock { length, left: length });
+        let (pair, now_varies) = (self.pair, self.is_continuous);
+        let started =
+            |length, varies: bool| Some(Clock { length, left: length, is_continuous: now_varies || varies });
         for unit in 0..2 {
             if self.units[unit] == Unit::Working && self.clocks[unit].is_none() {
-                self.clocks[unit] = wound(self.pair.working.draw(rng, self.cycles[unit], time_left)?);
+                self.clocks[unit] = started(
+                    pair.working.draw(rng, self.cycles[unit], time_left)?,
+                    pair.working.is_continuous(),
+                );
             }
         }
         if self.clocks[REPAIRMAN].is_none() {
             self.clocks[REPAIRMAN] = match (self.repairman, &self.pair.vacation) {
-                (Repairman::Repairing(unit), _) => wound(self.pair.repair.draw(rng, self.cycles[unit])?),
-                (Repairman::Away, Some(vacation)) => wound(vacation.draw(rng)?),
+                (Repairman::Repairing(unit), _) => {
+                    started(pair.repair.draw(rng, self.cycles[unit])?, pair.repair.is_continuous())
+                }
+                (Repairman::Away, Some(vacation)) => started(vacation.draw(rng)?, vacation.is_continuous()),
                 _ => None,
             };
         }
         // Of events at the same time, failures come first, and unit 1's before unit 2's.
-        let (mut next, mut length) = (Next { wait: f64::INFINITY, clock: REPAIRMAN }, 0.0);
+        let (mut next, mut length) =
+            (Next { wait: f64::INFINITY, clock: REPAIRMAN, is_continuous: false }, 0.0);
         for (place, clock) in self.clocks.iter().enumerate() {
             let Some(clock) = clock.filter(|clock| clock.left.is_finite()) else { continue };
             if clock.left < next.wait - TIE * clock.length.max(length) {
-                (next.clock, length) = (place, clock.length);
+                (next.clock, next.is_continuous, length) = (place, clock.is_continuous, clock.length);
             }
             next.wait = next.wait.min(clock.left);
         }
@@ -171,7 +201,7 @@ impl PairState<'_, '_> {
 
     /// Moves on to just after `next`, whose wait is finite.
     pub(super) fn pass(&mut self, next: Next) {
-        self.clocks[next.clock] = None;
+        (self.clocks[next.clock], self.is_continuous) = (None, next.is_continuous);
         for clock in self.clocks.iter_mut().flatten() {
             clock.left -= next.wait;
         }

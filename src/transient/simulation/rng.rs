@@ -7,6 +7,7 @@ use rand_distr::{Binomial, Exp1, Gamma, StandardNormal};
 use crate::context::{check_cancelled, option};
 use crate::error::Quantity;
 use crate::error::{Error, Result};
+use crate::model::Spec;
 use crate::model::distribution::{Distribution, Shape};
 use crate::model::duration::{Duration, Shocks, Working};
 use crate::model::wear::Process;
@@ -14,26 +15,26 @@ use crate::numerics::digits::grouped;
 use crate::numerics::search::bisect;
 
 /// About a millisecond's worth: how often a simulation looks whether it is cancelled.
-const DRAWS_BETWEEN_CHECKS: usize = 1 << 16;
+const DRAWS_BETWEEN_CHECKS: u64 = 1 << 16;
 
 /// The random numbers of one block of histories.
 pub(super) struct Rng {
     random: Xoshiro256PlusPlus,
-    draws: usize,
-    budget: usize,
+    draws: u64,
+    budget: u64,
     /// The draws that a history may take on average, for the message.
-    allowance: usize,
+    allowance: u64,
 }
 
 impl Rng {
     /// Each `stream` of a seed is independent of the others.
-    pub(super) fn new(seed: u64, stream: usize, budget: usize, allowance: usize) -> Self {
+    pub(super) fn new(seed: u64, stream: u64, budget: u64, allowance: u64) -> Self {
         let scrambled: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
-        let random = Xoshiro256PlusPlus::seed_from_u64(scrambled ^ stream as u64);
+        let random = Xoshiro256PlusPlus::seed_from_u64(scrambled ^ stream);
         Self { random, draws: 0, budget, allowance }
     }
 
-    pub(super) fn draws(&self) -> usize {
+    pub(super) fn draws(&self) -> u64 {
         self.draws
     }
 
@@ -53,7 +54,7 @@ impl Rng {
             "a simulated history of this model has too many events",
             format!(
                 "{} events in each on average: use fewer {} or a shorter span of time",
-                grouped(self.allowance),
+                grouped(self.allowance as usize),
                 option("paths")
             ),
         )
@@ -81,6 +82,11 @@ impl Sampler {
             _ => None,
         };
         Self { law: law.clone(), gamma }
+    }
+
+    /// Whether its draws vary continuously. An event that only fixed lengths lead to falls on one instant.
+    pub(super) fn is_continuous(&self) -> bool {
+        self.law.fixed_length().is_none()
     }
 
     pub(super) fn draw(&self, rng: &mut Rng) -> Result<f64> {
@@ -123,6 +129,10 @@ impl<'a> WornSampler<'a> {
         worn
     }
 
+    pub(super) fn is_continuous(&self) -> bool {
+        self.sampler.is_continuous()
+    }
+
     fn scale(&self, cycle: usize) -> Result<f64> {
         self.duration.mean(cycle)?;
         Ok(self.duration.law.scale() * self.duration.wear.mean_factor(cycle))
@@ -157,6 +167,13 @@ impl<'a> WorkSampler<'a> {
         }
     }
 
+    pub(super) fn is_continuous(&self) -> bool {
+        match self {
+            Self::Timed(sampler) => sampler.is_continuous(),
+            Self::Shocks(_, gaps) => gaps.is_continuous(),
+        }
+    }
+
     /// A period longer than `time_left` may be given as infinite. It is never exactly 0, so that
     /// whatever takes no time at all comes first.
     pub(super) fn draw(&self, rng: &mut Rng, cycle: usize, time_left: f64) -> Result<f64> {
@@ -180,15 +197,15 @@ impl<'a> WorkSampler<'a> {
     }
 }
 
-/// What is left of a working period that has lasted a while.
+/// What is left of the state at time 0.
 pub(super) struct Remainder {
-    /// The laws that it can have, each after the probability of it or an earlier one.
+    /// For each law that it can have: the probability of this law or an earlier one, and its sampler.
     laws: Vec<(f64, Sampler)>,
 }
 
 impl Remainder {
-    pub(super) fn new(duration: &Duration, cycle: usize, age: f64) -> Result<Self> {
-        let laws = duration.remaining(cycle, age)?.into_iter().scan(0.0, |so_far, (probability, law)| {
+    pub(super) fn new(spec: &Spec) -> Result<Self> {
+        let laws = spec.rest_of_start()?.into_iter().scan(0.0, |so_far, (probability, law)| {
             *so_far += probability;
             Some((*so_far, Sampler::new(&law)))
         });

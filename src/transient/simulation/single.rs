@@ -3,15 +3,13 @@
 use super::rng::{Remainder, Rng, Sampler, WorkSampler, WornSampler};
 use super::tally::{Event, History, TIE};
 use crate::error::Result;
-use crate::model::duration::Working;
 use crate::model::{Spec, Start, State};
 
 /// The durations of one unit, ready to be drawn.
 pub(super) struct Single<'a> {
     spec: &'a Spec,
     working: WorkSampler<'a>,
-    /// The rest of the first working period, for a unit that starts with an age.
-    remainder: Option<Remainder>,
+    remainder: Remainder,
     delay: WornSampler<'a>,
     repair: WornSampler<'a>,
     /// The mean time to a failure of the equipment, and its replacement.
@@ -19,19 +17,22 @@ pub(super) struct Single<'a> {
     replacement: Sampler,
 }
 
+/// One history as it is played out. Each step returns false, or `None`, once the history has ended.
+struct Path<'p, 't, 'a> {
+    unit: &'p Single<'a>,
+    rng: &'p mut Rng,
+    history: &'p mut History<'t, 'a>,
+    /// Whether the time down so far, and the time worked in earlier lives, vary continuously between histories.
+    is_continuous: bool,
+}
+
 impl<'a> Single<'a> {
     pub(super) fn new(spec: &'a Spec) -> Result<Self> {
-        let remainder = match &spec.working {
-            Working::Timed(duration) if spec.start.age > 0.0 => {
-                Some(Remainder::new(duration, spec.start.cycle, spec.start.age)?)
-            }
-            _ => None,
-        };
         let equipment = spec.equipment.as_ref();
         Ok(Self {
             spec,
             working: WorkSampler::new(&spec.working),
-            remainder,
+            remainder: Remainder::new(spec)?,
             delay: WornSampler::new(&spec.delay),
             repair: WornSampler::new(&spec.repair),
             equipment: equipment.map(|it| (it.failure_rate.recip(), Sampler::new(&it.replacement))),
@@ -39,69 +40,113 @@ impl<'a> Single<'a> {
         })
     }
 
-    pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, '_>) -> Result<()> {
-        let mut start = self.spec.start;
-        while let Some(cycle) = self.live(rng, history, start)? {
-            let cycle = self.spec.cycle_of_replacement(cycle);
-            if !history.stay(State::Replacement, false, cycle, self.replacement.draw(rng)?)? {
+    pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, 'a>) -> Result<()> {
+        let mut path = Path { unit: self, rng, history, is_continuous: false };
+        let mut start = self.spec.start.at_work();
+        if !self.spec.start.is_up() && !path.first_outage()? {
+            return Ok(());
+        }
+        while let Some(cycle) = path.life(start)? {
+            let length = self.replacement.draw(path.rng)?;
+            if !path.replace(self.spec.cycle_of_replacement(cycle), length)? {
                 break;
             }
             start = Start::NEW;
         }
         Ok(())
     }
+}
 
-    /// Follows one life. Gives the cycle in which replacement begins, unless the history ends first.
-    fn live(&self, rng: &mut Rng, history: &mut History<'_, '_>, start: Start) -> Result<Option<usize>> {
-        let oldest = self.spec.policy.working_age.unwrap_or(f64::INFINITY);
+impl Path<'_, '_, '_> {
+    fn first_outage(&mut self) -> Result<bool> {
+        let (unit, Start { state, cycle, .. }) = (self.unit, self.unit.spec.start);
+        let rest = unit.remainder.draw(self.rng)?;
+        let is_repaired = match state {
+            State::Replacement => return self.replace(cycle, rest),
+            State::Delayed => self.delay(cycle, rest)? && self.whole_repair(cycle)?,
+            _ => self.repair(cycle, rest)?,
+        };
+        Ok(is_repaired && !self.history.is_cut_off([cycle + 1, 0]))
+    }
+
+    /// Follows one life, and gives the cycle in which its replacement begins.
+    fn life(&mut self, start: Start) -> Result<Option<usize>> {
+        let (unit, spec) = (self.unit, self.unit.spec);
+        let oldest = spec.policy.working_age.unwrap_or(f64::INFINITY);
         let (mut cycle, mut worked) = (start.cycle, start.working_age);
         loop {
             let allowed = (oldest - worked).max(0.0);
-            let length = match &self.remainder {
-                Some(remainder) if start.age > 0.0 && cycle == start.cycle => remainder.draw(rng)?,
-                _ => self.working.draw(rng, cycle, history.time_left().min(allowed))?,
+            let length = match start.age > 0.0 && cycle == start.cycle {
+                true => unit.remainder.draw(self.rng)?,
+                false => unit.working.draw(self.rng, cycle, self.history.time_left().min(allowed))?,
             };
             // A failure at the very age does not come first.
             let is_planned = worked + length >= oldest * (1.0 - TIE);
-            if !history.stay(State::Working, false, cycle, if is_planned { allowed } else { length })? {
+            if !self.history.stay(State::Working, false, cycle, if is_planned { allowed } else { length })? {
                 return Ok(None);
             }
             if is_planned {
-                history.count(Event::PlannedReplacement);
+                self.history.count(Event::PlannedReplacement);
+                if spec.replacement.scale() > 0.0 {
+                    self.history.count_outage(self.is_continuous);
+                }
                 return Ok(Some(cycle));
             }
-            history.count(Event::Failure);
-            if self.spec.is_last_cycle(cycle) {
-                history.count(Event::Replacement);
+            self.history.count(Event::Failure);
+            self.history.count_outage(self.is_continuous || unit.working.is_continuous());
+            if spec.is_last_cycle(cycle) {
+                self.history.count(Event::Replacement);
+                self.is_continuous |= unit.working.is_continuous();
                 return Ok(Some(cycle));
             }
-            (worked, cycle) = (worked + length, cycle + 1);
-            if !self.outage(rng, history, cycle - 1)? || history.is_cut_off([cycle, 0]) {
+            if !self.outage(cycle)? || self.history.is_cut_off([cycle + 1, 0]) {
                 return Ok(None);
             }
+            (worked, cycle) = (worked + length, cycle + 1);
         }
     }
 
-    /// Follows the outage of `cycle`. False if it outlasts the horizon.
-    fn outage(&self, rng: &mut Rng, history: &mut History<'_, '_>, cycle: usize) -> Result<bool> {
-        if rng.happens(self.spec.delay_probability)
-            && !history.stay(State::Delayed, false, cycle, self.delay.draw(rng, cycle)?)?
-        {
-            return Ok(false);
+    fn outage(&mut self, cycle: usize) -> Result<bool> {
+        if self.rng.happens(self.unit.spec.delay_probability) {
+            let length = self.unit.delay.draw(self.rng, cycle)?;
+            if !self.delay(cycle, length)? {
+                return Ok(false);
+            }
         }
-        let mut left = self.repair.draw(rng, cycle)?;
-        while let Some((mean_life, replacement)) = &self.equipment {
-            let until_failure = mean_life * rng.exponential();
+        self.whole_repair(cycle)
+    }
+
+    fn delay(&mut self, cycle: usize, length: f64) -> Result<bool> {
+        self.is_continuous |= self.unit.delay.is_continuous();
+        self.history.stay(State::Delayed, false, cycle, length)
+    }
+
+    fn whole_repair(&mut self, cycle: usize) -> Result<bool> {
+        let length = self.unit.repair.draw(self.rng, cycle)?;
+        self.repair(cycle, length)
+    }
+
+    /// A repair with `left` still to do, and the pauses in it.
+    fn repair(&mut self, cycle: usize, mut left: f64) -> Result<bool> {
+        self.is_continuous |= self.unit.repair.is_continuous();
+        while let Some((mean_life, replacement)) = &self.unit.equipment {
+            let until_failure = mean_life * self.rng.exponential();
             if until_failure >= left {
                 break;
             }
             left -= until_failure;
-            if !(history.stay(State::Repair, true, cycle, until_failure)?
-                && history.stay(State::Equipment, false, cycle, replacement.draw(rng)?)?)
+            self.is_continuous |= replacement.is_continuous();
+            if !(self.history.stay(State::Repair, true, cycle, until_failure)?
+                && self.history.stay(State::Equipment, false, cycle, replacement.draw(self.rng)?)?)
             {
                 return Ok(false);
             }
         }
-        history.stay(State::Repair, true, cycle, left)
+        self.history.stay(State::Repair, true, cycle, left)
+    }
+
+    fn replace(&mut self, cycle: usize, length: f64) -> Result<bool> {
+        self.is_continuous |= self.unit.replacement.is_continuous();
+        self.history.stay(State::Replacement, false, cycle, length)
     }
 }

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::model::costs::Usage;
 use crate::model::state::{ByState, MAX_STATES};
 use crate::model::{State, System};
-use crate::transient::request::Plan;
+use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
 /// Times this close, relative to their size, are the same time: 0.1 + 0.2 is 0.3.
@@ -25,6 +25,20 @@ pub(super) enum Event {
     Failure,
     Replacement,
     PlannedReplacement,
+    Outage,
+    /// An outage within the window before a time, and not on an instant that other histories share.
+    OutageInWindow,
+    /// The first outage of a history, or its truncation before one.
+    EndOfReliability,
+}
+
+const EVENTS: usize = Event::EndOfReliability as usize + 1;
+/// The outage rate at t is counted over this share of t before it, or since the time before if that is less.
+const WINDOW: f64 = 0.02;
+
+/// The length of the window before the time of this index.
+fn window(times: &[f64], point: usize) -> f64 {
+    (WINDOW * times[point]).min(times[point] - point.checked_sub(1).map_or(0.0, |before| times[before]))
 }
 
 /// The changes after one time of the plan, up to and including the next.
@@ -33,7 +47,7 @@ struct Changes {
     entered: [i32; CHANNELS],
     /// The same, each weighted by the part of the interval that was left, in ticks.
     ticks: [i64; CHANNELS],
-    events: [u64; 3],
+    events: [u64; EVENTS],
 }
 
 pub(super) struct Tally<'a> {
@@ -64,6 +78,7 @@ pub(super) struct History<'t, 'a> {
     channel: Option<usize>,
     is_repairing: bool,
     cycle: usize,
+    has_had_outage: bool,
 }
 
 impl<'a> Tally<'a> {
@@ -80,8 +95,9 @@ impl<'a> Tally<'a> {
         }
     }
 
-    pub(super) fn begin(&mut self) -> History<'_, 'a> {
+    pub(super) fn begin(&mut self, starts_up: bool) -> History<'_, 'a> {
         let ticks_left = self.ticks_per_interval as i64;
+        self.changes[0].events[Event::EndOfReliability as usize] += u64::from(!starts_up);
         History {
             tally: self,
             time: 0.0,
@@ -91,6 +107,7 @@ impl<'a> Tally<'a> {
             channel: None,
             is_repairing: false,
             cycle: 0,
+            has_had_outage: !starts_up,
         }
     }
 
@@ -107,7 +124,7 @@ impl<'a> Tally<'a> {
     pub(super) fn snapshots(&self) -> Vec<Snapshot> {
         let paths = self.plan.sampling.paths as f64;
         let share = |count: i32| f64::from(count) / paths;
-        let (mut present, mut spent, mut events) = ([0_i32; CHANNELS], [0.0; CHANNELS], [0_u64; 3]);
+        let (mut present, mut spent, mut events) = ([0_i32; CHANNELS], [0.0; CHANNELS], [0_u64; EVENTS]);
         let (mut in_cycle, mut before) = (vec![ByState::<i32>::default(); self.by_cycle.len()], 0.0);
         let snapshot = |(point, (changes, &time)): (usize, (&Changes, &f64))| {
             for channel in 0..CHANNELS {
@@ -121,10 +138,15 @@ impl<'a> Tally<'a> {
             for (counts, row) in in_cycle.iter_mut().zip(&self.by_cycle).filter(|(_, row)| !row.is_empty()) {
                 add_each(counts, &row[point]);
             }
+            let in_window = changes.events[Event::OutageInWindow as usize] as f64;
+            let exposure = (paths * window(&self.plan.times, point)).max(f64::MIN_POSITIVE);
             Snapshot {
                 states: std::array::from_fn(|place| share(present[place])),
                 truncated: share(present[TRUNCATED]),
                 usage: self.usage(&spent, events.map(|count| count as f64 / paths)),
+                outage_rate: in_window / exposure,
+                // Four standard errors of a Poisson count, by its score interval.
+                outage_rate_error: (8.0 + 4.0 * (in_window + 4.0).sqrt()) / exposure,
                 error: 0.0,
                 by_cycle: in_cycle.iter().map(|counts| counts.map(share)).collect(),
             }
@@ -132,14 +154,20 @@ impl<'a> Tally<'a> {
         self.changes.iter().zip(&self.plan.times).enumerate().map(snapshot).collect()
     }
 
-    fn place_of(&self, state: State) -> Option<usize> {
-        self.system.states().iter().position(|&known| known == state)
+    /// The share of the paths with no outage up to each time.
+    pub(super) fn reliability(&self) -> Vec<f64> {
+        let paths = self.plan.sampling.paths as u64;
+        let left = self.changes.iter().scan(paths, |left, changes| {
+            *left -= changes.events[Event::EndOfReliability as usize];
+            Some(*left as f64 / paths as f64)
+        });
+        left.collect()
     }
 
-    fn usage(&self, spent: &[f64; CHANNELS], events: [f64; 3]) -> Usage {
-        let time_in = |state| self.place_of(state).map_or(0.0, |place| spent[place]);
+    fn usage(&self, spent: &[f64; CHANNELS], events: [f64; EVENTS]) -> Usage {
+        let time_in = |state| self.system.place_of(state).map_or(0.0, |place| spent[place]);
         let (up, down) = self.system.up_and_down(&std::array::from_fn(|place| spent[place]));
-        let [failures, replacements, planned_replacements] = events;
+        let [failures, replacements, planned_replacements, outages, ..] = events;
         Usage {
             up,
             unit_up: up + if self.system == System::Parallel { time_in(State::NoneFailed) } else { 0.0 },
@@ -148,6 +176,7 @@ impl<'a> Tally<'a> {
             equipment: time_in(State::Equipment),
             replacing: time_in(State::Replacement),
             failures,
+            outages,
             replacements,
             planned_replacements,
         }
@@ -164,7 +193,7 @@ impl Total for Tally<'_> {
         // Later histories may reach more cycles than those seen so far.
         let bytes_per_time = size_of::<Changes>() + 2 * self.by_cycle.len() * size_of::<ByState<i32>>();
         let bytes = bytes_per_time * self.changes.len();
-        // Several lanes to a thread even out the load, where they are cheap.
+        // Several accumulators to a thread even out the load, where they are cheap.
         let wanted = rayon::current_num_threads() * if bytes < 1_000_000 { 16 } else { 1 };
         wanted.min(BYTES_FOR_ALL / bytes)
     }
@@ -193,6 +222,22 @@ impl History<'_, '_> {
         self.tally.changes[self.point].events[event as usize] += 1;
     }
 
+    /// Counts an outage that begins now. `is_continuous` tells whether this moment varies continuously between histories.
+    pub(super) fn count_outage(&mut self, is_continuous: bool) {
+        self.count(Event::Outage);
+        let times = &self.tally.plan.times;
+        if is_continuous && times[self.point] - self.time < window(times, self.point) {
+            self.count(Event::OutageInWindow);
+        }
+        self.end_reliability();
+    }
+
+    fn end_reliability(&mut self) {
+        if !std::mem::replace(&mut self.has_had_outage, true) {
+            self.count(Event::EndOfReliability);
+        }
+    }
+
     /// Stays in `state` for `length`. False if that takes it past the horizon, which ends the history.
     pub(super) fn stay(
         &mut self,
@@ -208,7 +253,7 @@ impl History<'_, '_> {
             self.tally.plan.check_by_cycle_size(cycle)?;
             self.tally.highest_cycle = cycle;
         }
-        self.enter(self.tally.place_of(state), is_repairing, cycle);
+        self.enter(self.tally.system.place_of(state), is_repairing, cycle);
 
         let step = length + self.lost;
         let time = self.time + step;
@@ -237,6 +282,7 @@ impl History<'_, '_> {
         let is_beyond = is_endless || self.tally.plan.cycles.is_some_and(|last| cycles[0] > last);
         if is_beyond {
             self.tally.saw_endless |= is_endless;
+            self.end_reliability();
             self.enter(Some(TRUNCATED), false, 0);
         }
         is_beyond

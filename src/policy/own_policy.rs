@@ -1,0 +1,31 @@
+//! The long run under the policy that the model itself has.
+
+use super::age;
+use super::lives::{Lives, lives};
+use super::route::Route;
+use crate::error::Result;
+use crate::model::costs::Life;
+use crate::model::{Policy, Spec};
+use crate::transient::plan::Sampling;
+
+impl Spec {
+    /// The long-run cost rate under the model's own policy, if it has a policy and costs.
+    pub(crate) fn own_cost_rate(&self, sampling: Sampling) -> Result<Option<f64>> {
+        let Some(prices) = &self.prices else { return Ok(None) };
+        Ok(Route::follow(self, sampling, |route| life_under_policy(self, None, route))?
+            .map(|life| life.cost_rate(prices)))
+    }
+}
+
+/// The expected life under the model's own policy, if it has one.
+pub(super) fn life_under_policy(spec: &Spec, discount: Option<f64>, route: Route) -> Result<Option<Life>> {
+    let Policy { failures, working_age } = spec.policy;
+    match (failures, working_age) {
+        (failures, Some(age)) => age::life(spec, age, failures).map(Some),
+        (Some(failures), None) => {
+            let Lives { mut lives, worn_away } = lives(spec, failures, discount, route)?;
+            worn_away.map_or(Ok(lives.pop()), Err)
+        }
+        (None, None) => Ok(None),
+    }
+}

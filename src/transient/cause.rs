@@ -1,0 +1,69 @@
+//! What a warning or a note is about, for a program that must act on it.
+
+use serde::{Deserialize, Serialize};
+
+use super::method::Method;
+
+/// The data behind one warning or note. A result's `causes()` has one for each, in the same order.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cause {
+    /// The result may be further off than was asked.
+    #[non_exhaustive]
+    ToleranceMissed {
+        /// What was asked.
+        tolerance: f64,
+        /// What was reached.
+        error_estimate: f64,
+    },
+    /// No exact method could give the result, so it was simulated.
+    Simulated,
+    /// The request was out of one method's reach, so another took over.
+    #[non_exhaustive]
+    MethodChanged {
+        /// The method that gave up.
+        from: Method,
+        /// The method that was used.
+        to: Method,
+    },
+    /// Repairs take no time, so the system is never down.
+    NeverDown,
+    /// The long run is not a steady state, and the figures must be read with the note.
+    NoSteadyState,
+    /// One figure could not be given.
+    FigureMissing,
+    /// The cost rate falls for ever, so that no replacement pays.
+    #[non_exhaustive]
+    NeverPays {
+        /// What it falls towards.
+        cost_rate: f64,
+    },
+    /// The search had to stop where a better policy might still lie beyond.
+    #[non_exhaustive]
+    SearchLimit {
+        /// The last failure count that was searched.
+        failures: usize,
+    },
+    /// The cost rate has a minimum that later ones undercut.
+    #[non_exhaustive]
+    LocalMinimum {
+        /// Where it lies.
+        failures: usize,
+        /// The cost rate there.
+        cost_rate: f64,
+    },
+    /// Never replaced, the system ends up down for ever, and only that makes it the cheapest.
+    EndsDown,
+    /// The model gives repairs neither a duration nor a price.
+    FreeRepairs,
+    /// The part is replaced at its first failure, and has no repairs to choose among.
+    NeverRepaired,
+    /// Replacing at another working age than that of the result, or at one at all, may pay.
+    AgeMayPay,
+    /// No working age above 0 is best.
+    NoBestAge,
+}
+
+/// A warning or a note.
+pub(crate) type Remark = (Cause, String);

@@ -1,0 +1,112 @@
+//! The choice among the methods.
+
+use super::cause::{Cause, Remark};
+use super::method::Method;
+use super::plan::Plan;
+use super::reliability;
+use super::request::SolveOptions;
+use super::solution::Solution;
+use super::trajectory::Trajectory;
+use crate::context::setting;
+use crate::error::{Error, Quantity, Result};
+use crate::model::{Model, Spec};
+
+/// From the quickest and most exact to the least.
+const PREFERENCE: [Method; 4] =
+    [Method::Characteristics, Method::Markov, Method::Laplace, Method::Simulation];
+
+impl Model {
+    /// The state probabilities p_ij(t), the availability A(t), and what follows from them.
+    ///
+    /// A tolerance that cannot be reached is not an error: see [`Solution::tolerance_met`].
+    pub fn solve(&self, options: &SolveOptions) -> Result<Solution> {
+        self.solve_as_asked(options).map_err(|refusal| self.with_alternative(refusal, options))
+    }
+
+    /// The same, but a refusal does not look for a method to name in its place.
+    pub(super) fn solve_as_asked(&self, options: &SolveOptions) -> Result<Solution> {
+        let (spec, times) = (&self.spec, options.times(&self.spec)?);
+        let plan = options.plan(spec, &times)?;
+        let (method, trajectory, remark) = match options.method {
+            Method::Auto => by_first_that_can(spec, &plan, Method::Auto)?,
+            method => (method, run(method, spec, &plan)?, None),
+        };
+        Solution::assemble(self, method, &plan, times, trajectory, remark)
+    }
+
+    /// Adds to a refusal the method that does solve the request. Only trying can tell which does.
+    fn with_alternative(&self, mut refusal: Error, options: &SolveOptions) -> Error {
+        if options.method == Method::Auto || !is_this_method_alone(&refusal) {
+            return refusal;
+        }
+        let plan = options.times(&self.spec).and_then(|times| options.plan(&self.spec, &times));
+        if let Ok((other, ..)) = plan.and_then(|plan| by_first_that_can(&self.spec, &plan, options.method))
+            && let Error::Limit { limit: text, .. }
+            | Error::NotApplicable { reason: text, .. }
+            | Error::OutOfReach { reason: text, .. } = &mut refusal
+        {
+            *text += &format!(". {} solves this request", setting("method", other.name()));
+        }
+        refusal
+    }
+}
+
+/// Whether another method might not refuse. They all share the limit on memory.
+fn is_this_method_alone(error: &Error) -> bool {
+    error.is_refusal() && !matches!(error, Error::Limit { quantity: Quantity::Memory, .. })
+}
+
+fn run(method: Method, spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+    let mut trajectory = method.run(spec, plan)?;
+    if plan.reliability && trajectory.reliability.is_none() {
+        reliability::add(&mut trajectory, method, spec, plan)?;
+    }
+    Ok(trajectory)
+}
+
+/// Tries each method that applies, other than `refused`. If all give up, the error is that of the first.
+fn by_first_that_can(
+    spec: &Spec,
+    plan: &Plan,
+    refused: Method,
+) -> Result<(Method, Trajectory, Option<Remark>)> {
+    let mut first_refusal = None;
+    for method in
+        PREFERENCE.into_iter().filter(|&method| method != refused && method.obstacles(spec).is_empty())
+    {
+        let trajectory = match run(method, spec, plan) {
+            Ok(trajectory) => trajectory,
+            Err(refusal) if is_this_method_alone(&refusal) => {
+                first_refusal.get_or_insert((method, refusal));
+                continue;
+            }
+            Err(error) => return Err(error),
+        };
+        let remark = match (method, first_refusal) {
+            (Method::Simulation, _) => {
+                Some((Cause::Simulated, format!("the result is simulated: {}", why_simulated(spec))))
+            }
+            (to, Some((from, _))) => Some((
+                Cause::MethodChanged { from, to },
+                format!("the {to} method was used, as this is out of reach for {from}"),
+            )),
+            (_, None) => None,
+        };
+        return Ok((method, trajectory, remark));
+    }
+    Err(first_refusal.map_or_else(|| Error::input("no method applies"), |(_, refusal)| refusal))
+}
+
+/// Why no exact method gave the result.
+pub(crate) fn why_simulated(spec: &Spec) -> String {
+    let reasons = |method: Method, otherwise: &str| match method.obstacles(spec) {
+        none if none.is_empty() => otherwise.into(),
+        obstacles => obstacles.join("; "),
+    };
+    let characteristics =
+        reasons(Method::Characteristics, "it has too many cycles or events for the exact methods");
+    match spec.policy.working_age {
+        Some(_) => characteristics,
+        None => format!("{characteristics}; {}", reasons(Method::Markov, "its Markov chain is too large")),
+    }
+}
