@@ -11,6 +11,7 @@ use num_complex::Complex64;
 
 /// Amounts below this are dropped, which skips empty rows and keeps clear of slow subnormal numbers.
 const NEGLIGIBLE_AMOUNT: f64 = 1e-40;
+/// Rates below this are dropped, also to keep clear of subnormal numbers.
 const NEGLIGIBLE_RATE: f64 = 1e-280;
 
 /// A real or complex shift s.

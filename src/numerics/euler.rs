@@ -1,4 +1,11 @@
 //! Euler inversion of a Laplace transform (Abate and Whitt 1995). It needs only Re s > 0.
+//!
+//! With F the transform and A = `DAMPING`, the trapezoidal rule on the Bromwich integral gives
+//!
+//! f(t) ≈ (e^(A/2) / t) Σ_k (-1)^k w_k Re F((A + 2πik) / 2t).
+//!
+//! w_0 is 1/2, and w_k is 1 for the plain terms. The last `AVERAGED` weights fall towards 0, which is the same as
+//! averaging the last partial sums with binomial weights (Euler summation).
 
 use std::f64::consts::PI;
 
@@ -8,16 +15,27 @@ use num_complex::Complex64;
 const DAMPING: f64 = 25.0;
 /// The number of partial sums that are averaged, less one.
 const AVERAGED: usize = 16;
+/// The error is estimated from series with these fractions of the plain terms. Near a jump the partial sums
+/// oscillate, and one may match the full sum by accident. Three lengths in no simple ratio rarely all do.
+const SHORTER_SERIES: [(usize, usize); 3] = [(16, 32), (21, 32), (27, 32)];
+/// Where the series converges slowly, the terms that are left out can add up to more than the difference from a
+/// shorter series. That difference is multiplied by this margin.
+const TRUNCATION_MARGIN: f64 = 8.0;
+/// The relative error assumed in each value of the transform: a few roundings.
+const TERM_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// Aliasing adds about e^-DAMPING f(3t). This bounds f with room to spare.
+const ALIASED_BOUND: f64 = 2.0;
 
 /// The inversion at one time, with a given number of plain terms.
 #[derive(Debug)]
 pub(crate) struct Euler {
     time: f64,
     weights: Vec<f64>,
-    /// For shorter series. Near a jump any one of them can agree with the whole by accident.
+    /// The weights of each of `SHORTER_SERIES`.
     shorter: [Vec<f64>; 3],
 }
 
+/// (-1)^k w_k for every k.
 fn weights(terms: usize) -> Vec<f64> {
     let mut binomial = 0.5_f64.powi(AVERAGED as i32);
     let mut share = 1.0;
@@ -40,7 +58,11 @@ fn weights(terms: usize) -> Vec<f64> {
 
 impl Euler {
     pub(crate) fn new(time: f64, terms: usize) -> Self {
-        Self { time, weights: weights(terms), shorter: [16, 21, 27].map(|share| weights(terms * share / 32)) }
+        Self {
+            time,
+            weights: weights(terms),
+            shorter: SHORTER_SERIES.map(|(part, whole)| weights(terms * part / whole)),
+        }
     }
 
     /// Where the transform is needed: the first point, the imaginary step, and the count.
@@ -60,8 +82,10 @@ impl Euler {
             size += value.l1_norm();
         }
         let gain = (0.5 * DAMPING).exp();
-        // At a jump the real series settles on the midpoint; the imaginary one shows that it is there.
-        let unconverged = 8.0 * partial.iter().map(|sum| (full - sum).norm()).fold(0.0, f64::max);
-        (gain * full.re, gain * (unconverged + 4.0 * f64::EPSILON * size) + 2.0 * (-DAMPING).exp())
+        // At a jump the real part converges to the midpoint, which hides the jump. The imaginary part diverges
+        // there, so the sums are compared as complex numbers.
+        let unconverged =
+            TRUNCATION_MARGIN * partial.iter().map(|sum| (full - sum).norm()).fold(0.0, f64::max);
+        (gain * full.re, gain * (unconverged + TERM_ROUNDING * size) + ALIASED_BOUND * (-DAMPING).exp())
     }
 }

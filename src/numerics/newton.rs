@@ -2,6 +2,19 @@
 
 use nalgebra::{SMatrix, SVector};
 
+/// Far more steps than a fit that converges takes.
+const MAX_STEPS: usize = 300;
+/// The damping after the first step that fails.
+const FIRST_DAMPING: f64 = 1e-2;
+/// Damping rises by this factor after a step that fails, and falls by it after one that succeeds.
+const DAMPING_FACTOR: f64 = 8.0;
+/// Damping this small is dropped, to regain Newton's quadratic convergence.
+const LEAST_DAMPING: f64 = 1e-4;
+/// Past this damping a step is too short to matter, so the search gives up.
+const MOST_DAMPING: f64 = 1e9;
+/// Lets damping act on a variable that has neither slope nor curvature.
+const LEAST_CURVATURE: f64 = 1e-9;
+
 /// A function's value and first two derivatives at a point.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Expansion<const N: usize> {
@@ -29,8 +42,8 @@ impl<const N: usize> Expansion<N> {
         let mut curvature = -self.hessian;
         for (index, is_free) in free.into_iter().enumerate() {
             if is_free {
-                curvature[(index, index)] +=
-                    damping * (curvature[(index, index)].abs() + self.gradient[index].abs() + 1e-9);
+                curvature[(index, index)] += damping
+                    * (curvature[(index, index)].abs() + self.gradient[index].abs() + LEAST_CURVATURE);
             } else {
                 curvature.row_mut(index).fill(0.0);
                 curvature.column_mut(index).fill(0.0);
@@ -49,14 +62,13 @@ pub(crate) fn maximise<const N: usize>(
     tolerance: f64,
     expand: impl Fn(SVector<f64, N>) -> Expansion<N>,
 ) -> Option<(SVector<f64, N>, Expansion<N>)> {
-    const MAX_STEPS: usize = 300;
     let (mut point, mut here) = (start, Some(expand(start)).filter(Expansion::is_finite)?);
     let mut damping = 0.0;
     for _ in 0..MAX_STEPS {
         if let Some(step) = here.solve(here.gradient, free, 0.0) {
             let gain = 0.5 * step.dot(&here.gradient);
             if gain < tolerance {
-                // So small a step cannot be checked against rounding, and needs no check.
+                // The gain may be below rounding, so the step is taken without evaluating the function again.
                 let gradient = here.gradient + here.hessian * step;
                 return Some((point + step, Expansion { value: here.value + gain, gradient, ..here }));
             }
@@ -65,10 +77,10 @@ pub(crate) fn maximise<const N: usize>(
         match trial.filter(|(_, there)| there.is_finite() && there.value > here.value) {
             Some(better) => {
                 (point, here) = better;
-                damping = if damping > 1e-4 { damping / 8.0 } else { 0.0 };
+                damping = if damping > LEAST_DAMPING { damping / DAMPING_FACTOR } else { 0.0 };
             }
-            None if damping > 1e9 => break,
-            None => damping = (8.0 * damping).max(1e-2),
+            None if damping > MOST_DAMPING => break,
+            None => damping = (DAMPING_FACTOR * damping).max(FIRST_DAMPING),
         }
     }
     None

@@ -6,13 +6,16 @@ use std::sync::LazyLock;
 /// The nodes of the rule on each panel.
 pub(crate) const NODES: usize = 16;
 
+/// Newton's method doubles the digits of a node with each step, so this is ample.
+const NEWTON_STEPS: usize = 8;
+
 /// The Gauss-Legendre rule on [0, 1], as (node, weight).
 pub(crate) static GAUSS: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
     std::array::from_fn(|index| {
         let order = NODES as f64;
         let mut x = -(PI * (index as f64 + 0.75) / (order + 0.5)).cos();
         let mut slope = 1.0;
-        for _ in 0..8 {
+        for _ in 0..NEWTON_STEPS {
             let (below, value) = (1..NODES).fold((1.0, x), |(below, value), k| {
                 (value, ((2 * k + 1) as f64 * x * value - k as f64 * below) / (k + 1) as f64)
             });
@@ -54,7 +57,7 @@ impl Panels {
         self.knots.last().copied().unwrap_or(0.0)
     }
 
-    /// Panels for an integrand made of several, each nowhere wider than theirs. The knots themselves
+    /// Panels for a combination of several integrands, nowhere wider than those of any part. The parts' knots
     /// are not kept, so a caller splits the result again at any jumps.
     pub(crate) fn covering(parts: &[Self]) -> Self {
         let depth = parts.iter().filter_map(|part| part.depth).reduce(f64::min);
@@ -67,8 +70,8 @@ impl Panels {
         Self { knots, depth }
     }
 
-    /// The point as far into the next panel as `x` is into its own, or the next knot if the
-    /// panels narrow there.
+    /// Where a panel that starts at `x` may end. If `x` is a share s into its own panel, that is the share s into
+    /// the next one, whose width counts as at most that of `x`'s. In the last panel it is the last knot.
     fn one_panel_on(&self, x: f64) -> Option<f64> {
         let index = self.knots.partition_point(|&knot| knot <= x);
         let (start, end) =
@@ -99,7 +102,8 @@ impl Panels {
 
     /// Calls `visit` with the ends of each panel between `from` and `to`.
     ///
-    /// Grading towards zero leaves a head [0, x] for the caller, and returns that x; otherwise 0.
+    /// Panels that shrink towards zero stop at some x > 0. It returns that x, and the caller integrates the
+    /// head [0, x]. If there is no head, it returns 0.
     pub(crate) fn visit(&self, from: f64, to: f64, mut visit: impl FnMut(f64, f64)) -> f64 {
         let (mut start, mut head) = (from, 0.0);
         let later = self.knots.partition_point(|&knot| knot <= from);

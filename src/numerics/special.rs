@@ -2,6 +2,21 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
+/// From this shape on, five terms of Stirling's series are exact to rounding, while the direct formula cancels.
+const STIRLING_FROM: f64 = 20.0;
+/// Past this x the upper tail is 0 for any shape in use, and the continued fraction might overflow.
+const FAR_TAIL: f64 = 1e200;
+/// A term below this share of the sum no longer changes it.
+const NEGLIGIBLE_TERM: f64 = 1e-17;
+/// The continued fraction has converged once a factor is within about one rounding of 1.
+const FRACTION_TOLERANCE: f64 = 3e-16;
+/// Only a guard: the fraction takes of the order of √shape steps.
+const MAX_FRACTION_STEPS: i32 = 100_000;
+/// Up to this count, mean^count / count! is computed directly. `LARGEST_DIRECT_MEAN` to this power is finite.
+const LARGEST_DIRECT_COUNT: usize = 64;
+/// A larger mean is cut to this, so that its power stays finite. Its e^-mean is 0 already.
+const LARGEST_DIRECT_MEAN: f64 = 1e3;
+
 /// P(Z > z) for a standard normal Z.
 pub(crate) fn normal_tail(z: f64) -> f64 {
     0.5 * libm::erfc(z * FRAC_1_SQRT_2)
@@ -22,7 +37,7 @@ pub(crate) struct UnitGamma {
 
 impl UnitGamma {
     pub(crate) fn new(shape: f64) -> Self {
-        let log_peak = if shape < 20.0 {
+        let log_peak = if shape < STIRLING_FROM {
             shape * shape.ln() - shape - libm::lgamma(shape)
         } else {
             let r = 1.0 / (shape * shape);
@@ -48,7 +63,7 @@ impl UnitGamma {
     pub(crate) fn tails(&self, x: f64) -> (f64, f64) {
         if x <= 0.0 {
             (0.0, 1.0)
-        } else if x > 1e200 {
+        } else if x > FAR_TAIL {
             (1.0, 0.0)
         } else if x < self.shape + 1.0 {
             let lower = (self.density_in_log(x) * self.lower_series(x)).min(1.0);
@@ -62,7 +77,7 @@ impl UnitGamma {
     fn lower_series(&self, x: f64) -> f64 {
         let (mut divisor, mut term) = (self.shape, 1.0 / self.shape);
         let mut sum = term;
-        while term > 1e-17 * sum {
+        while term > NEGLIGIBLE_TERM * sum {
             divisor += 1.0;
             term *= x / divisor;
             sum += term;
@@ -75,13 +90,13 @@ impl UnitGamma {
         let mut offset = x + 1.0 - self.shape;
         let (mut forward, mut backward) = (f64::INFINITY, 1.0 / offset);
         let mut value = backward;
-        for step in (1..100_000).map(f64::from) {
+        for step in (1..MAX_FRACTION_STEPS).map(f64::from) {
             let numerator = step * (self.shape - step);
             offset += 2.0;
             backward = 1.0 / (offset + numerator * backward);
             forward = offset + numerator / forward;
             value *= forward * backward;
-            if (forward * backward - 1.0).abs() < 3e-16 {
+            if (forward * backward - 1.0).abs() < FRACTION_TOLERANCE {
                 break;
             }
         }
@@ -104,12 +119,12 @@ impl Poisson {
 
     /// At several means, given e^-mean for each. Small counts then need no further exponential.
     pub(crate) fn probabilities<const N: usize>(&self, means: &[f64; N], of_none: &[f64; N]) -> [f64; N] {
-        if self.count() > 64 {
+        if self.count() > LARGEST_DIRECT_COUNT {
             return means.map(|mean| self.probability(mean));
         }
         let inverse_factorial = (1..=self.count()).map(|factor| factor as f64).product::<f64>().recip();
         let (mut product, mut power) =
-            (of_none.map(|share| share * inverse_factorial), means.map(|mean| mean.min(1e3)));
+            (of_none.map(|share| share * inverse_factorial), means.map(|mean| mean.min(LARGEST_DIRECT_MEAN)));
         for bit in 0..=self.count().checked_ilog2().unwrap_or(0) {
             if self.count() >> bit & 1 == 1 {
                 product = std::array::from_fn(|i| product[i] * power[i]);

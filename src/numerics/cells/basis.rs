@@ -3,18 +3,12 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
+use super::cell::{Block, MOMENTS, TERMS};
 use super::simd::add_all;
 use crate::numerics::quadrature::{GAUSS, gauss_points};
 
-/// Coefficients on each cell: degree 7, and so order 8.
-pub(super) const TERMS: usize = 8;
-/// The overlap of two basis polynomials has twice their degree, plus one, in the shift.
-pub(super) const MOMENTS: usize = 2 * TERMS;
-
-/// The coefficients of one cell's polynomial. The first is its mean.
-pub(super) type Cell = [f64; TERMS];
-/// A map from one cell's coefficients to another's, by columns.
-pub(super) type Block = [Cell; TERMS];
+/// Entries of the overlap table below this are zeros that quadrature has left rounding in.
+const ROUNDED_ZERO: f64 = 1e-13;
 
 /// √(2k + 1): the norm that makes P_k orthonormal.
 pub(super) static NORMS: LazyLock<[f64; MOMENTS]> =
@@ -67,12 +61,12 @@ pub(super) static OVERLAP: LazyLock<Overlap> = LazyLock::new(|| {
             add_all(block.as_flattened_mut(), overlap.as_flattened(), shift_weight * of_shift);
         }
     }
-    // With exact zeros and an exact half, a product conserves mass to the last bit of the kernel's.
+    // Entries that should be 0 or 1/2 are made exactly so. A convolution then adds no error to the total mass.
     table
         .as_flattened_mut()
         .as_flattened_mut()
         .iter_mut()
-        .filter(|entry| entry.abs() < 1e-13)
+        .filter(|entry| entry.abs() < ROUNDED_ZERO)
         .for_each(|entry| *entry = 0.0);
     table[0][0][0] = 0.5;
     Overlap(table)

@@ -4,6 +4,7 @@
 //! causal block-Toeplitz product, whose blocks follow exactly from the kernel's moments on each cell.
 
 mod basis;
+mod cell;
 mod moments;
 mod product;
 mod reader;

@@ -4,12 +4,13 @@ use std::array::from_fn;
 
 use pulp::Simd;
 
-use super::basis::{MOMENTS, NORMS, RECURRENCE, TERMS, basis};
+use super::basis::{NORMS, RECURRENCE, basis};
+use super::cell::{MOMENTS, TERMS};
 use super::signal::Signal;
 use super::simd::add_all;
 use crate::numerics::quadrature::NODES;
 
-/// Moments on a window of cells; they are zero outside it.
+/// μ_(m,r) = ∫ k(m + v) φ_r(v) dv over [0, 1], for the kernel k and the basis φ. It is zero outside a window of cells m.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Moments {
     pub(super) first: usize,
@@ -98,8 +99,8 @@ fn add_panel_with<S: Simd>(
     for k in 0..MOMENTS {
         let (a, b) = RECURRENCE[(k + 1) % MOMENTS];
         let mut sum = simd.splat_f64s(0.0);
-        let lanes = S::as_mut_simd_f64s(&mut before).0.iter_mut().zip(S::as_mut_simd_f64s(&mut current).0);
-        for ((before, current), &x) in lanes.zip(S::as_simd_f64s(&x).0) {
+        let vectors = S::as_mut_simd_f64s(&mut before).0.iter_mut().zip(S::as_mut_simd_f64s(&mut current).0);
+        for ((before, current), &x) in vectors.zip(S::as_simd_f64s(&x).0) {
             sum = simd.add_f64s(sum, *current);
             let next = simd.mul_add_e_f64s(
                 simd.mul_f64s(simd.splat_f64s(a), x),

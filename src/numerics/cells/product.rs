@@ -1,4 +1,6 @@
 //! The block-Toeplitz product: direct for short kernels, by FFT for long ones.
+//!
+//! y_n = Σ_m K_m x_(n-m), where x_n and y_n are the coefficients on cell n, and K_m is the block at lag m.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -7,10 +9,10 @@ use num_complex::Complex64;
 use pulp::Simd;
 use realfft::RealFftPlanner;
 
-use super::basis::{Block, Cell, TERMS};
+use super::cell::{Block, Cell, TERMS};
 use super::simd::plus_product;
 
-/// What one cell of an FFT costs, in direct block products.
+/// The cost of the FFT route for each cell of kernel and input, in direct block products. It decides between the two.
 const FFT_COST: usize = 200;
 
 thread_local! {
@@ -59,10 +61,13 @@ fn direct_with<S: Simd, R: Fn(usize) -> Range<usize>>(
     }
 }
 
+/// Y_i = Σ_j K_ij X_j at each frequency, where X_j, Y_i and K_ij are the discrete Fourier transforms, along the cells,
+/// of input term j, output term i and that entry of the blocks.
 fn by_fft(blocks: &[Block], input: &[Cell], skip: usize, output: &mut [Cell]) {
-    // What wraps round lands on the skipped entries.
+    // The FFT convolves circularly. At this length, entries that wrap round fall only on the skipped ones.
     let needed = (blocks.len() + input.len() - skip.min(input.len())).max(skip + output.len());
     let power = needed.next_power_of_two();
+    // Lengths of 3 × 2^k are fast too, and need less padding.
     let size = if power / 4 * 3 >= needed { power / 4 * 3 } else { power };
     let (forward, backward) =
         PLANNER.with_borrow_mut(|planner| (planner.plan_fft_forward(size), planner.plan_fft_inverse(size)));
@@ -87,7 +92,7 @@ fn by_fft(blocks: &[Block], input: &[Cell], skip: usize, output: &mut [Cell]) {
         }
     }
     for (i, sum) in sums.iter_mut().enumerate() {
-        // It transforms even when it reports rounding in the two entries that must be real.
+        // The error says only that rounding left an imaginary part in the first or last entry. The result is still good.
         let _ = backward.process(sum, &mut real);
         output.iter_mut().zip(&real[skip..]).for_each(|(cell, value)| cell[i] += value / size as f64);
     }

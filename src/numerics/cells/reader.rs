@@ -4,12 +4,17 @@ use std::array::from_fn;
 
 use pulp::Simd;
 
-use super::basis::{Block, NORMS, TERMS, legendre};
+use super::basis::{NORMS, legendre};
+use super::cell::{Block, TERMS};
 use super::signal::Signal;
 use super::simd::{add_scaled, plus_product};
 
-/// As many signals as fill a vector.
+/// The number of signals that are read together. It equals `TERMS`, so that a `Block` holds a cell of each.
 pub(crate) const CHANNELS: usize = TERMS;
+
+/// On a cell where a signal is symmetric, its last coefficient is zero however rough it is. So roughness also
+/// counts the coefficient before that, scaled down by this because lower terms are larger in a smooth signal.
+const NEXT_TO_LAST_WEIGHT: f64 = 0.05;
 
 /// Each channel at one time.
 #[derive(Debug, Clone, Copy, Default)]
@@ -21,8 +26,8 @@ pub(crate) struct Readout {
     pub(crate) roughness: [f64; CHANNELS],
 }
 
-/// Calls `visit` with the index and the readout of each time. A node belongs to the cell on its left,
-/// because what a jump sets off lies to its right.
+/// Calls `visit` with the index and the readout of each time. A time on the boundary of two cells is read
+/// from the earlier one, so at a jump it gets the value just before the jump.
 #[pulp::with_simd(read_all = pulp::Arch::new())]
 #[inline(always)]
 pub(crate) fn read_all_with<S: Simd, F: FnMut(usize, Readout)>(
@@ -33,7 +38,8 @@ pub(crate) fn read_all_with<S: Simd, F: FnMut(usize, Readout)>(
 ) {
     let (mut visit, norms) = (visit, &*NORMS);
     let (mut loaded, mut before, mut roughness) = (None, [0.0; CHANNELS], [0.0; CHANNELS]);
-    // By term, then by channel: the coefficients of P_k, and those of P_(k+1) - P_(k-1) in the integral.
+    // Indexed [k][channel]. `terms` multiply P_k to give the value; `integral_terms` multiply
+    // P_(k+1) - P_(k-1) to give the integral from the start of the cell.
     let (mut terms, mut integral_terms): (Block, Block) = Default::default();
     for (index, &time) in times.iter().enumerate() {
         let cell = (time.ceil() as usize).saturating_sub(1);
@@ -42,9 +48,9 @@ pub(crate) fn read_all_with<S: Simd, F: FnMut(usize, Readout)>(
             let cells = signals.map(|signal| signal.cell(cell).copied().unwrap_or_default());
             terms = from_fn(|k| cells.map(|cell| cell[k] * norms[k]));
             integral_terms = from_fn(|k| cells.map(|cell| cell[k] * (0.5 / norms[k])));
-            // By symmetry the very last term alone can vanish.
-            roughness =
-                from_fn(|channel| terms[TERMS - 1][channel].abs() + 0.05 * terms[TERMS - 2][channel].abs());
+            roughness = from_fn(|channel| {
+                terms[TERMS - 1][channel].abs() + NEXT_TO_LAST_WEIGHT * terms[TERMS - 2][channel].abs()
+            });
             loaded = Some(cell);
         }
         let plain = legendre::<{ TERMS + 1 }>(time - cell as f64);

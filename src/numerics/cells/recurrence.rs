@@ -1,16 +1,38 @@
 //! Convolution with a sum of exponentials, which needs to remember only one number for each.
+//!
+//! For the kernel Σ_e w_e λ_e e^(-λ_e v), with x_n and y_n the coefficients on cell n:
+//!
+//! y_n = K_0 x_n + Σ_e gain_e m_(e,n)
+//!
+//! m_(e,n+1) = e^(-λ_e) m_(e,n) + feed_e · x_n
+//!
+//! K_0 is the block at lag 0, and the memory m_(e,n) is ∫ x(u) e^(-λ_e (n - u)) du over u < n.
 
 use std::array::from_fn;
 
 use pulp::Simd;
 
-use super::basis::{Block, Cell, MOMENTS, NORMS, OVERLAP, TERMS};
+use super::basis::{NORMS, OVERLAP};
+use super::cell::{Block, Cell, MOMENTS, TERMS};
 use super::moments::Moments;
 use super::signal::Signal;
 use super::simd::{add_scaled, dot, plus_product};
 
-/// After this many mean lengths, nothing is left of an exponential.
-const SPENT: f64 = 40.0;
+/// An exponential is cut off after this many means, where e^-40 = 4e-18 is below rounding.
+const NEGLIGIBLE_AFTER_MEANS: f64 = 40.0;
+/// Below this rate, 1 - e^-rate would lose digits to cancellation.
+const SMALL_RATE: f64 = 0.5;
+/// The upward recurrence for i_k(z) is stable while k² is not far above z. Past this z, that holds for every moment.
+const UPWARD_RECURRENCE_FROM: f64 = 60.0;
+/// Miller's recurrence starts at the order √(a + b z), for these (a, b). Its error at order k falls roughly as
+/// e^((k² - start²) / z), so b = 36 brings that to rounding, and a keeps the start above the highest moment.
+const MILLER_START: (f64, f64) = (380.0, 36.0);
+/// Below this z the ratios past the first are lost in rounding. They are set to 0, as subnormal numbers are slow.
+const NEGLIGIBLE_ARGUMENT: f64 = 1e-17;
+/// The output ends once every memory is below this share of the input's size, and so below its rounding.
+const NEGLIGIBLE_SHARE: f64 = 1e-18;
+/// A memory below this is set to 0 before it decays into the slow subnormal numbers.
+const SMALLEST_MEMORY: f64 = 1e-200;
 
 /// The density rate × e^(-rate x).
 #[derive(Debug, Clone, Copy)]
@@ -22,18 +44,20 @@ pub(crate) struct Decay {
     per_cell: f64,
 }
 
-/// What one exponential carries from cell to cell.
+/// One exponential's coefficients in the recurrence.
 #[derive(Debug, Clone, Copy)]
 struct Tail {
-    /// How much of each input term is still under way at the end of its cell.
+    /// What each input coefficient adds to the memory by the end of its cell.
     feed: Cell,
-    /// How what is under way at the start of a cell comes out in it.
+    /// The output on a cell for a memory of 1 at its start.
     gain: Cell,
     per_cell: f64,
 }
 
+/// Convolution with a sum of exponentials, by the recurrence at the top of this file.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Recurrence {
+    /// K_0.
     within_cell: Block,
     tails: Vec<Tail>,
 }
@@ -41,8 +65,8 @@ pub(crate) struct Recurrence {
 impl Decay {
     pub(crate) fn new(rate: f64) -> Self {
         let (per_cell, ended) = match rate {
-            SPENT.. => (0.0, 1.0),
-            0.5.. => ((-rate).exp(), 1.0 - (-rate).exp()),
+            NEGLIGIBLE_AFTER_MEANS.. => (0.0, 1.0),
+            SMALL_RATE.. => ((-rate).exp(), 1.0 - (-rate).exp()),
             _ => (1.0 + (-rate).exp_m1(), -(-rate).exp_m1()),
         };
         let (norms, ratios) = (&*NORMS, bessel_ratios(0.5 * rate));
@@ -52,7 +76,7 @@ impl Decay {
 
     /// The moments of `weight` times this density on the first `cells` cells, or as many as matter.
     pub(crate) fn moments(&self, weight: f64, cells: usize) -> Moments {
-        let count = ((SPENT / self.rate).ceil() as usize).clamp(1, cells);
+        let count = ((NEGLIGIBLE_AFTER_MEANS / self.rate).ceil() as usize).clamp(1, cells);
         let heights = std::iter::successors(Some(weight), |height| Some(height * self.per_cell));
         Moments {
             first: 0,
@@ -64,8 +88,7 @@ impl Decay {
 /// i_k(z) / i_0(z), with i_k the modified spherical Bessel functions.
 fn bessel_ratios(z: f64) -> [f64; MOMENTS] {
     let mut ratios = [1.0; MOMENTS];
-    if z > 60.0 {
-        // Upwards is stable while k² is not far above z.
+    if z > UPWARD_RECURRENCE_FROM {
         let inverse = z.recip();
         ratios[1] = 1.0 - inverse;
         for k in 2..MOMENTS {
@@ -75,15 +98,14 @@ fn bessel_ratios(z: f64) -> [f64; MOMENTS] {
     }
     // Miller's downward recurrence, on i_k / z^k so that nothing overflows.
     let (mut above, mut current, square) = (0.0, 1.0, z * z);
-    for k in (MOMENTS as i32..(380.0 + 36.0 * z).sqrt() as i32).rev() {
+    for k in (MOMENTS as i32..(MILLER_START.0 + MILLER_START.1 * z).sqrt() as i32).rev() {
         (above, current) = (current, square * above + f64::from(2 * k + 3) * current);
     }
     for k in (0..MOMENTS).rev() {
         (above, current) = (current, square * above + (2 * k + 3) as f64 * current);
         ratios[k] = current;
     }
-    // Below this the higher ratios are lost in rounding, and subnormal numbers are slow.
-    let (z, mut factor) = (if z > 1e-17 { z } else { 0.0 }, current.recip());
+    let (z, mut factor) = (if z > NEGLIGIBLE_ARGUMENT { z } else { 0.0 }, current.recip());
     for ratio in &mut ratios[1..] {
         factor *= z;
         *ratio *= factor;
@@ -140,7 +162,7 @@ fn assemble_with<'a, S: Simd, I: Iterator<Item = (f64, &'a Decay)>>(simd: S, map
     map.within_cell = within_cell;
 }
 
-/// `memory` starts at zero, and holds what each exponential has under way.
+/// `memory` starts at zero, and holds m_e for each exponential.
 #[pulp::with_simd(recur = pulp::Arch::new())]
 #[inline(always)]
 fn recur_with<S: Simd, M: AsMut<[f64]>>(
@@ -153,21 +175,23 @@ fn recur_with<S: Simd, M: AsMut<[f64]>>(
     let (mut memory, within_cell) = (memory, map.within_cell);
     let memory = memory.as_mut();
     let tails = &map.tails[..memory.len()];
-    let mut most = 0.0;
+    let mut input_size = 0.0;
     for cell in &mut signal.cells {
         let mut output = plus_product(simd, [0.0; TERMS], &within_cell, cell);
-        for (under_way, tail) in memory.iter_mut().zip(tails) {
-            add_scaled(simd, &mut output, &tail.gain, *under_way);
-            *under_way = tail.per_cell * *under_way + dot(simd, &tail.feed, cell);
+        for (remembered, tail) in memory.iter_mut().zip(tails) {
+            add_scaled(simd, &mut output, &tail.gain, *remembered);
+            *remembered = tail.per_cell * *remembered + dot(simd, &tail.feed, cell);
         }
-        most += cell[0].abs() + cell[1].abs();
+        input_size += cell[0].abs() + cell[1].abs();
         *cell = output;
     }
-    while signal.end() < cells && memory.iter().any(|under_way| under_way.abs() > 1e-18 * most) {
+    while signal.end() < cells
+        && memory.iter().any(|remembered| remembered.abs() > NEGLIGIBLE_SHARE * input_size)
+    {
         let mut output = [0.0; TERMS];
-        for (under_way, tail) in memory.iter_mut().zip(tails) {
-            add_scaled(simd, &mut output, &tail.gain, *under_way);
-            *under_way = if under_way.abs() > 1e-200 { *under_way * tail.per_cell } else { 0.0 };
+        for (remembered, tail) in memory.iter_mut().zip(tails) {
+            add_scaled(simd, &mut output, &tail.gain, *remembered);
+            *remembered = if remembered.abs() > SMALLEST_MEMORY { *remembered * tail.per_cell } else { 0.0 };
         }
         signal.cells.push(output);
     }

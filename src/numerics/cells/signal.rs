@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::basis::{Cell, TERMS};
+use super::cell::{Cell, TERMS};
 use super::simd::{add_all, size};
 
 #[derive(Debug, Clone, Default)]
@@ -11,8 +11,10 @@ pub(crate) struct Signal {
     pub(super) cells: Vec<Cell>,
 }
 
-/// Cells at the ends of a window that are this small beside its mean are dropped.
+/// A cell at either end of a window is dropped if its size is below this share of the cells' mean size.
 const NEGLIGIBLE: f64 = 1e-16;
+/// It is also dropped below this size, before it decays into the slow subnormal numbers.
+const SMALLEST_SIZE: f64 = 1e-280;
 
 /// A window no longer than this costs less to carry than to trim.
 const SHORT: usize = 32;
@@ -81,14 +83,14 @@ impl Signal {
         }
     }
 
-    /// Drops the cells at either end whose size is below `floor`, so that work follows the probability.
+    /// Drops the cells at either end whose size is below `floor`, so that no work is spent on them.
     pub(crate) fn trim(&mut self, floor: f64) {
         trim(self, floor);
     }
 
     /// Drops the cells at either end that rounding would swamp.
     fn trim_rounding(&mut self) {
-        self.trim((NEGLIGIBLE * self.size() / self.len() as f64).max(1e-280));
+        self.trim((NEGLIGIBLE * self.size() / self.len() as f64).max(SMALLEST_SIZE));
     }
 
     pub(super) fn trimmed(mut self) -> Self {

@@ -4,7 +4,7 @@
 
 use pulp::Simd;
 
-use super::basis::{Block, Cell, TERMS};
+use super::cell::{Block, Cell, TERMS};
 
 /// `sum` += `factor` × `values`. The length is a multiple of every vector width.
 #[inline(always)]

@@ -1,4 +1,4 @@
-//! Causal linear maps of signals that are the same at every time, and loops made of them.
+//! Causal, time-invariant linear maps of signals, and the Volterra equations that have them as kernels.
 
 use std::array::from_fn;
 
@@ -6,7 +6,8 @@ use nalgebra::SMatrix;
 
 use pulp::Simd;
 
-use super::basis::{Block, Cell, MOMENTS, OVERLAP, TERMS};
+use super::basis::OVERLAP;
+use super::cell::{Block, Cell, MOMENTS, TERMS};
 use super::moments::Moments;
 use super::product::{accumulate, cost};
 use super::signal::Signal;
@@ -14,14 +15,22 @@ use super::simd::{add_scaled, plus_product};
 
 const ZERO: Block = [[0.0; TERMS]; TERMS];
 
-/// One block for each lag from `first` on.
+/// An inverse of I - K_0 with an entry this large has at most two correct digits, so the matrix counts as singular.
+const LARGEST_INVERSE: f64 = 1e14;
+/// Up to this many cells, forward substitution costs less than splitting the range.
+const MOST_SUBSTITUTED_CELLS: usize = 64;
+
+/// The convolution y(t) = ∫ k(v) x(t - v) dv, projected on each cell: y_n = Σ_m K_m x_(n-m).
+///
+/// x_n and y_n are the coefficients on cell n, and K_m is `blocks[m - first]`, or zero outside them.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Toeplitz {
     first: usize,
     blocks: Vec<Block>,
 }
 
-/// Mass within one cell's lags feeds that lag and the next.
+/// K_m = Σ_r (μ_(m,r) O_r + μ_(m-1,r) O'_r), where μ_(m,r) is the kernel's moment r on cell m, O_r is `OVERLAP[r]`,
+/// and O'_r is its mirror image. A shift between m and m + 1 spreads one cell over two, hence the two terms.
 #[pulp::with_simd(assemble = pulp::Arch::new())]
 #[inline(always)]
 fn assemble_with<S: Simd>(simd: S, cells: &[[f64; MOMENTS]]) -> Vec<Block> {
@@ -54,7 +63,7 @@ impl Toeplitz {
         Self { first: moments.first, blocks: assemble(&moments.cells) }
     }
 
-    /// The map that `respond` carries out, found from its answers to the basis polynomials.
+    /// The map that `respond` computes, found by applying it to each basis polynomial.
     pub(crate) fn measured<E>(mut respond: impl FnMut(Signal) -> Result<Signal, E>) -> Result<Self, E> {
         let columns = (0..TERMS)
             .map(|term| respond(Signal::basis(term)).map(Signal::trimmed))
@@ -75,7 +84,7 @@ impl Toeplitz {
         cost(self.blocks.len(), input.len())
     }
 
-    /// The map's answer to `input` on the first `cells` cells.
+    /// The map applied to `input`, on the first `cells` cells.
     pub(crate) fn apply(&self, input: &Signal, cells: usize) -> Signal {
         let first = self.first + input.first;
         if input.is_empty() || self.blocks.is_empty() || first >= cells {
@@ -90,23 +99,26 @@ impl Toeplitz {
     }
 }
 
-/// A loop: the Volterra equation u = f + K u, ready to be solved for any f.
+/// The Volterra equation u(t) = f(t) + ∫ k(v) u(t - v) dv, ready to be solved for any f.
+///
+/// With the blocks K_m of [`Toeplitz`], cell by cell: u_n = (I - K_0)^-1 (f_n + Σ_(m≥1) K_m u_(n-m)).
 #[derive(Debug)]
 pub(crate) struct Volterra {
     /// K's blocks from lag 0 on.
     blocks: Vec<Block>,
-    /// (I - K_0)^-1: what goes round within one cell.
+    /// (I - K_0)^-1, which accounts for a cell's effect on itself.
     within_cell: Block,
 }
 
 impl Volterra {
-    /// `None` if, to rounding, everything goes round in no time.
+    /// `None` if I - K_0 is singular to rounding, as when the kernel has a mass of 1 at lag 0.
     pub(crate) fn new(map: &Toeplitz) -> Option<Self> {
         let blocks: Vec<Block> =
             std::iter::repeat_n(ZERO, map.first).chain(map.blocks.iter().copied()).collect();
         let instant = SMatrix::<f64, TERMS, TERMS>::from(*blocks.first().unwrap_or(&ZERO));
-        let inverse =
-            (SMatrix::identity() - instant).try_inverse().filter(|inverse| inverse.amax() < 1e14)?;
+        let inverse = (SMatrix::identity() - instant)
+            .try_inverse()
+            .filter(|inverse| inverse.amax() < LARGEST_INVERSE)?;
         Some(Self { blocks, within_cell: inverse.into() })
     }
 
@@ -123,21 +135,22 @@ impl Volterra {
         total
     }
 
-    /// Solves one half, feeds it into the other, and solves that: n log² n for long kernels.
+    /// Replaces f by u. It solves the early half, adds that half's convolution to the late half's f, and solves
+    /// the late half. With the FFT that takes O(n log² n).
     fn solve_range(&self, cells: &mut [Cell]) {
-        const PLAIN: usize = 64;
-        if cells.len() > PLAIN {
+        if cells.len() > MOST_SUBSTITUTED_CELLS {
             let (early, late) = cells.split_at_mut(cells.len() / 2);
             self.solve_range(early);
-            let felt = &early[early.len().saturating_sub(self.blocks.len())..];
+            let sources = &early[early.len().saturating_sub(self.blocks.len())..];
             let reached = late.len().min(self.blocks.len());
-            accumulate(&self.blocks, felt, felt.len(), &mut late[..reached]);
+            accumulate(&self.blocks, sources, sources.len(), &mut late[..reached]);
             return self.solve_range(late);
         }
         substitute(self, cells);
     }
 }
 
+/// Forward substitution: replaces f by u, one cell at a time.
 #[pulp::with_simd(substitute = pulp::Arch::new())]
 #[inline(always)]
 fn substitute_with<S: Simd>(simd: S, volterra: &Volterra, cells: &mut [Cell]) {
