@@ -1,7 +1,7 @@
 //! The differences between methods.
 
-use super::Figure;
 use super::chart::{Mark, Panel};
+use super::figure::Figure;
 use super::palette::{BLUE, INK};
 use super::scale::Axis;
 use super::solution::{normalization, sizes, time_axis};

@@ -1,7 +1,7 @@
 //! The densities of the elapsed times.
 
-use super::Figure;
 use super::chart::{Heat, Mark, Panel, curve};
+use super::figure::Figure;
 use super::palette::{INK, series};
 use super::scale::Axis;
 use crate::output::describe::{span, with_unit};

@@ -1,7 +1,7 @@
 //! A fit against its data.
 
-use super::Figure;
 use super::chart::{Mark, Panel, Point};
+use super::figure::Figure;
 use super::palette::{BLUE, INK, VERMILION, pale};
 use super::scale::Axis;
 use crate::fit::{DurationFit, Fit};

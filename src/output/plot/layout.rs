@@ -1,8 +1,8 @@
 //! Where the titles, legends, axes and panels of a figure go.
 
-use super::Figure;
 use super::canvas::{Align, Canvas, Type};
 use super::chart::{Heat, Panel};
+use super::figure::Figure;
 use super::marks::{Frame, HEAT_LEVELS, draw_heat, draw_mark, draw_swatch};
 use super::palette::{GRID, INK, MUTED, ramp};
 use super::scale::Axis;

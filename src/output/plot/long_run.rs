@@ -1,7 +1,7 @@
 //! Figures of the long run: the limit, the cost of each policy, and sweeps.
 
-use super::Figure;
 use super::chart::{Mark, Panel, Point, curve};
+use super::figure::Figure;
 use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
 use crate::numerics::digits::significant;

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use super::Figure;
 use super::chart::{Heat, Mark, Panel, curve};
+use super::figure::Figure;
 use super::palette::{BLUE, Colour, GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION, pale, series};
 use super::scale::Axis;
 use crate::error::{Error, InputError, Result};
