@@ -4,18 +4,20 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use crate::printable::{lines, one_line};
+
 /// The result of any fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a call gave no answer. The message names the cause and, where there is one, the remedy.
-#[derive(Debug, thiserror::Error)]
+///
+/// The message is safe to print: control characters from the input are shown as escapes, such as `\u{1b}`.
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// A model, a log or an option is wrong.
-    #[error("{0}")]
     Input(InputError),
     /// The request is beyond a stated limit.
-    #[error("{found}; the limit is {limit}")]
     #[non_exhaustive]
     Limit {
         /// What the request would take.
@@ -28,7 +30,6 @@ pub enum Error {
         allowed: RangeInclusive<f64>,
     },
     /// The chosen method cannot handle this model.
-    #[error("{what} does not apply: {reason}")]
     #[non_exhaustive]
     NotApplicable {
         /// The method or calculation that was asked for.
@@ -37,7 +38,6 @@ pub enum Error {
         reason: String,
     },
     /// The method applies, but the request would take it too long or past the range of its numbers.
-    #[error("out of reach for {what}: {reason}")]
     #[non_exhaustive]
     OutOfReach {
         /// The method or calculation.
@@ -46,7 +46,6 @@ pub enum Error {
         reason: String,
     },
     /// A file could not be read.
-    #[error("cannot read {}: {source}", path.display())]
     #[non_exhaustive]
     Read {
         /// The file.
@@ -55,7 +54,6 @@ pub enum Error {
         source: std::io::Error,
     },
     /// A file could not be written. Any earlier file of that name is untouched.
-    #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]
     Write {
         /// The file.
@@ -64,7 +62,6 @@ pub enum Error {
         source: std::io::Error,
     },
     /// The caller stopped the work with [`Context::cancel`](crate::Context::cancel).
-    #[error("cancelled")]
     Cancelled,
 }
 
@@ -102,6 +99,30 @@ pub enum Quantity {
     Work,
 }
 
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::Input(error) => return error.fmt(f),
+            Self::Limit { found, limit, .. } => format!("{found}; the limit is {limit}"),
+            Self::NotApplicable { what, reason } => format!("{what} does not apply: {reason}"),
+            Self::OutOfReach { what, reason } => format!("out of reach for {what}: {reason}"),
+            Self::Read { path, source } => one_line(&format!("cannot read {}: {source}", path.display())),
+            Self::Write { path, source } => one_line(&format!("cannot write {}: {source}", path.display())),
+            Self::Cancelled => "cancelled".into(),
+        };
+        f.write_str(&lines(&message))
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Read { source, .. } | Self::Write { source, .. } => Some(source),
+            _ => None,
+        }
+    }
+}
+
 impl Error {
     pub(crate) fn input(problem: impl Into<String>) -> Self {
         InputError::new(problem).into()
@@ -126,7 +147,7 @@ impl Error {
             | Self::OutOfReach { reason: text, .. } => text,
             Self::Read { .. } | Self::Write { .. } | Self::Cancelled => return self,
         };
-        *text = format!("with {settings}, {text}");
+        *text = format!("with {}, {text}", one_line(settings));
         self
     }
 
@@ -173,20 +194,20 @@ impl InputError {
     }
 
     pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
-        self.0.file = Some(file.into());
+        self.0.file = Some(one_line(&file.into()));
         self
     }
 
     /// `text` is the line as the user wrote it, or empty if it is not at hand.
     pub(crate) fn at_line(mut self, number: usize, text: &str) -> Self {
         const SHOWN_CHARACTERS: usize = 160;
-        let printable = |c: char| if c.is_control() { ' ' } else { c };
-        self.0.line = Some((number, text.trim().chars().take(SHOWN_CHARACTERS).map(printable).collect()));
+        let text: String = text.trim().chars().take(SHOWN_CHARACTERS).collect();
+        self.0.line = Some((number, one_line(&text.replace('\t', " "))));
         self
     }
 
     pub(crate) fn for_key(mut self, key: impl Into<String>) -> Self {
-        self.0.key = Some(key.into());
+        self.0.key = Some(one_line(&key.into()));
         self
     }
 
@@ -207,12 +228,12 @@ impl fmt::Display for InputError {
         if let Some(key) = &self.0.key {
             write!(f, "{key}: ")?;
         }
-        f.write_str(&self.0.problem)?;
+        f.write_str(&lines(&self.0.problem))?;
         if let Some((number, text)) = self.0.line.as_ref().filter(|(_, text)| !text.is_empty()) {
             write!(f, "\n  {number} | {text}")?;
         }
         if let Some(help) = &self.0.help {
-            write!(f, "\n  help: {help}")?;
+            write!(f, "\n  help: {}", lines(help))?;
         }
         Ok(())
     }

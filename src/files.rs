@@ -1,13 +1,15 @@
 //! Bytes in and out: bounded reads, text decoding and whole-file writes.
 
 use std::borrow::Cow;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::destination::Destination;
 use crate::error::{Error, Quantity, Result};
+use crate::printable::one_line;
 
 const MEGABYTE: u64 = 1_000_000;
 
@@ -30,7 +32,7 @@ pub(crate) fn read_stream(stream: impl Read, name: &Path, megabytes: u64, kind: 
 
 fn check_size(size: u64, name: &Path, megabytes: u64, kind: &str) -> Result<()> {
     if size > megabytes * MEGABYTE {
-        let found = format!("{} is too large", name.display());
+        let found = format!("{} is too large", one_line(&name.to_string_lossy()));
         return Err(Error::limit(
             Quantity::FileSize,
             (megabytes * MEGABYTE) as f64,
@@ -61,31 +63,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     encoding.decode_without_bom_handling(bytes).0
 }
 
-/// Writes a file whole or not at all, by renaming a finished temporary file over it.
+/// Writes a file whole or not at all, or appends to the stream that `path` names.
 pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    replace(path, fill).map_err(|source| Error::Write { path: path.into(), source })
-}
-
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let fill_buffered = |file: &File| {
-        let mut buffer = io::BufWriter::new(file);
-        fill(&mut buffer)?;
-        buffer.flush()
-    };
-    let existing = fs::metadata(path).ok();
-    // A device or a pipe must be written to, not replaced.
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        return fill_buffered(&File::options().write(true).open(path)?);
-    }
-    // Resolving a link first replaces its target and keeps the link.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let folder = target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opened here so that it gets ordinary permissions, not a temporary file's private ones.
-    let draft =
-        tempfile::Builder::new().prefix(".wearline").make_in(folder, |name| File::create_new(name))?;
-    fill_buffered(draft.as_file())?;
-    if let Some(found) = existing {
-        draft.as_file().set_permissions(found.permissions())?;
-    }
-    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    let written = Destination::of(path).and_then(|destination| destination.write(fill));
+    written.map_err(|source| Error::Write { path: path.into(), source })
 }

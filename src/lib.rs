@@ -30,6 +30,7 @@
 //! program). The solvers need none of them.
 
 mod context;
+mod destination;
 mod error;
 mod files;
 #[cfg(feature = "fit")]
@@ -39,6 +40,7 @@ mod model;
 mod numerics;
 mod output;
 mod policy;
+mod printable;
 mod transient;
 
 pub use context::Context;

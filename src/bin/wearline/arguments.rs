@@ -1,10 +1,13 @@
 //! The command line. Every flag here is a promise: add to it, never rename.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 use wearline::{Axis, DateOrder, DecimalMark, EventKind, FitLaw, Format, Method, View};
+
+use crate::printable::one_line;
 
 /// How likely is equipment that wears with every repair to be working at time t, and when should it be replaced?
 #[derive(Debug, Parser)]
@@ -24,6 +27,27 @@ Exit status: 0 done; 1 a check failed or the output could not be written; 2 bad 
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+}
+
+impl Arguments {
+    /// clap quotes arguments raw amid its own colour codes, where no filter could tell the two apart.
+    /// So the message that is shown comes from parsing again, with the arguments' controls escaped.
+    pub fn parse_or_exit() -> Self {
+        let escaped = |argument: OsString| {
+            let text = argument.to_string_lossy().into_owned();
+            let shown = one_line(&text);
+            if shown == text { argument } else { shown.into() }
+        };
+        Self::try_parse().unwrap_or_else(|error| {
+            let shown = Self::try_parse_from(std::env::args_os().map(escaped)).err();
+            shown.unwrap_or_else(|| clap::Error::new(error.kind())).exit()
+        })
+    }
+}
+
+/// Whether a file's name is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 #[derive(Debug, Subcommand)]

@@ -5,9 +5,10 @@ use std::io;
 use clap::CommandFactory;
 use wearline::{Example, Fit, Model, Render, ReportOptions, SweepOptions};
 
-use crate::Failure;
-use crate::arguments::{self, Arguments, Command};
-use crate::deliver::{STANDARD_INPUT, check_distinct, is_standard_stream, keep_edited_model};
+use crate::arguments::{self, Arguments, Command, is_standard_stream};
+use crate::deliver::STANDARD_INPUT;
+use crate::failure::{Failure, allow_closed_pipe};
+use crate::overwrite::{back_up, backup_path, check_distinct};
 use crate::terminal::{Progress, print};
 
 const CHECK_POINTS: usize = 41;
@@ -93,7 +94,8 @@ fn sweep(arguments: arguments::Sweep) -> Result<(), Failure> {
 
 fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
     let (log, output) = (&arguments.log, &arguments.output);
-    check_distinct(log, [&arguments.model, &output.out, &output.plot].into_iter().flatten())?;
+    let backup = arguments.model.as_deref().and_then(backup_path);
+    check_distinct(log, [&arguments.model, &backup, &output.out, &output.plot].into_iter().flatten())?;
     let delivery = output.checked(log)?;
     let fit = if is_standard_stream(log) {
         Fit::from_reader(io::stdin(), STANDARD_INPUT, &arguments.options())
@@ -105,8 +107,8 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
             return print(|out| out.write_all(fit.model_toml().as_bytes()));
         }
         Some(path) => {
-            keep_edited_model(path)?;
-            fit.save_model(path)?;
+            backup.iter().try_for_each(|backup| back_up(path, backup))?;
+            allow_closed_pipe(fit.save_model(path))?;
         }
         None => {}
     }
@@ -120,6 +122,6 @@ fn report(arguments: &arguments::Report) -> Result<(), Failure> {
     if is_standard_stream(&arguments.out) {
         return print(|out| out.write_all(report.html().as_bytes()));
     }
-    report.save_html(&arguments.out)?;
+    allow_closed_pipe(report.save_html(&arguments.out))?;
     print(|out| report.write_to(out, arguments.format.unwrap_or_default()))
 }

@@ -1,19 +1,16 @@
 //! Where a command's input comes from and where its result goes.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use wearline::{Figure, Format, Model, Render};
 
-use crate::Failure;
-use crate::arguments::{Input, Output};
+use crate::arguments::{Input, Output, is_standard_stream};
+use crate::failure::{Failure, allow_closed_pipe};
+use crate::overwrite::check_distinct;
 use crate::terminal::{Tone, print, say};
 
 pub const STANDARD_INPUT: &str = "standard input";
-
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
 
 impl Input {
     pub fn load(&self) -> wearline::Result<Model> {
@@ -24,39 +21,6 @@ impl Input {
         };
         model?.with_overrides(&self.set)
     }
-}
-
-/// Refuses to write two things to one file, or anything over the input.
-pub fn check_distinct<'a>(
-    input: &'a Path,
-    outputs: impl IntoIterator<Item = &'a PathBuf>,
-) -> Result<(), Failure> {
-    let identity = |path: &Path| {
-        path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into())
-    };
-    let mut taken = vec![identity(input)];
-    for output in
-        outputs.into_iter().filter(|path| !is_standard_stream(path) && (path.is_file() || !path.exists()))
-    {
-        if taken.contains(&identity(output)) {
-            return Err(Failure::Usage(format!(
-                "{} is already the input or another output; writing it would lose that",
-                output.display()
-            )));
-        }
-        taken.push(identity(output));
-    }
-    Ok(())
-}
-
-/// A fit writes no costs, so a model that has them was edited by hand: it is copied before a new fit replaces it.
-pub fn keep_edited_model(path: &Path) -> Result<(), Failure> {
-    if path.is_file() && Model::from_path(path).is_ok_and(|model| model.to_toml().contains("\n[costs]\n")) {
-        let copy = path.with_added_extension("bak");
-        std::fs::copy(path, &copy).map_err(|error| Failure::Output(copy.display().to_string(), error))?;
-        say(Tone::Note, format!("the earlier model, with its costs, is kept as {}", copy.display()));
-    }
-    Ok(())
 }
 
 /// Output flags that have been checked, so that no work is done for a name that cannot be used.
@@ -93,10 +57,10 @@ impl Delivery<'_> {
     ) -> Result<(), Failure> {
         let figure = self.plot.map(|_| figure()).transpose()?;
         match self.out {
-            Some(path) => result.save(path, self.format)?,
+            Some(path) => allow_closed_pipe(result.save(path, self.format))?,
             None => print(|out| result.write_to(out, self.format))?,
         }
         warnings.iter().for_each(|warning| say(Tone::Warning, warning));
-        figure.zip(self.plot).map_or(Ok(()), |(figure, path)| Ok(figure.save(path)?))
+        figure.zip(self.plot).map_or(Ok(()), |(figure, path)| allow_closed_pipe(figure.save(path)))
     }
 }

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::Failure;
+use crate::failure::{Failure, allow_closed_pipe};
+use crate::printable::Printable;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Tone {
@@ -26,22 +27,17 @@ pub fn say(tone: Tone, message: impl std::fmt::Display) {
     let mut stderr = io::stderr();
     let is_coloured =
         stderr.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let _ = if is_coloured {
-        writeln!(stderr, "\x1b[{colour}m{label}:\x1b[0m {message}")
-    } else {
-        writeln!(stderr, "{label}: {message}")
-    };
+    let label = if is_coloured { format!("\x1b[{colour}m{label}:\x1b[0m ") } else { format!("{label}: ") };
+    // Put together first, as standard error is not buffered.
+    let mut line = label.into_bytes();
+    let _ = writeln!(Printable(&mut line), "{message}").and_then(|()| stderr.write_all(&line));
 }
 
-/// Writes to standard output. A reader that stops early is no failure.
+/// Writes to standard output.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     let mut stdout = BufWriter::new(io::stdout().lock());
-    match write(&mut stdout).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Output("standard output".into(), error))
-        }
-        _ => Ok(()),
-    }
+    let written = write(&mut stdout).and_then(|()| stdout.flush());
+    allow_closed_pipe(written.map_err(|error| Failure::Output("standard output".into(), error)))
 }
 
 /// A bar that appears once the work has shown itself to be slow.

@@ -1,9 +1,12 @@
 //! The program, run as a user runs it.
 
+#[cfg(unix)]
+mod files;
 mod limits;
 mod manual;
 mod outputs;
 mod promises;
+mod unsafe_text;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
