@@ -68,6 +68,68 @@ fn a_mistake_is_shown_with_its_line_its_key_and_the_mend() {
 }
 
 #[test]
+fn only_a_typing_slip_or_a_true_synonym_gets_a_suggestion() {
+    let cases = [
+        ("inspection = {}", None),
+        ("vacaton = {}", Some("vacation")),
+        ("system = 'hot-standby'", None),
+        ("system = 'Cold Stanby'", Some("cold-standby")),
+        ("costs = { uptime_per_time = 1 }", None),
+        ("costs = { downtimepertime = 1 }", Some("downtime_per_time")),
+        ("repair = { law = 'normal' }", None),
+        ("repair = { law = 'Erlang' }", Some("gamma")),
+        ("repair = { distribution = 'gamma' }", Some("law")),
+        ("repair = { law = 'gamma', type = 1 }", None),
+        ("repair = { law = 'lognormal', mu = 1 }", None),
+        ("repair = { law = 'exponential', mu = 1 }", None),
+        ("repair = { law = 'exponential', lambda = 1 }", Some("rate")),
+        ("repair = { law = 'exponential', mttr = 1 }", Some("mean")),
+        ("repair = { law = 'gamma', alpha = 1 }", None),
+        ("repair = { law = 'gamma', beta = 1 }", None),
+        ("repair = { law = 'gamma', theta = 1 }", Some("scale")),
+        ("repair = { law = 'weibull', eta = 1 }", Some("scale")),
+        ("repair = { law = 'weibull', sigma = 1 }", None),
+        ("repair = { law = 'weibull', median = 1 }", None),
+        ("repair = { law = 'uniform', mix = 1 }", None),
+        ("repair = { law = 'uniform', low = 1 }", Some("min")),
+        ("repair = { law = 'deterministic', mean = 1 }", Some("value")),
+    ];
+    for (line, meant) in cases {
+        let message = Model::from_toml(line).unwrap_err().to_string();
+        let help =
+            meant.map_or("the choices are".into(), |name| format!("did you mean `{name}`? The choices are"));
+        assert!(message.contains(&format!("help: {help}")) && !message.contains("nearest"), "{message}");
+    }
+}
+
+#[test]
+fn an_error_shows_control_characters_as_escapes() {
+    for control in ['\x1b', '\x07', '\x7f', '\u{9b}', '\u{202e}', '\u{2066}'] {
+        let escaped = format!("\\u{:04x}", u32::from(control));
+        let texts = [
+            format!("\"a{escaped}\" = 1"),
+            format!("a{control} = 1"),
+            format!("name = a{control}b"),
+            format!("system = \"{escaped}\" # {control}"),
+            format!("{{ \"a{escaped}\": 1 }}"),
+        ];
+        let errors = texts.iter().map(|text| Model::from_toml(text)).chain([
+            Model::from_path(format!("a{control}.toml")),
+            Model::from_reader(&b"a = 1"[..], &format!("a{control}.toml")),
+            example("pump", &[]).with_overrides([format!("a{control}.b=none")]),
+        ]);
+        for message in errors.map(|outcome| outcome.unwrap_err().to_string()) {
+            assert!(
+                !message.contains(control) && message.contains(&control.escape_default().to_string()),
+                "{message:?}"
+            );
+        }
+    }
+    let message = Model::from_reader(&b"\"a\\nb\" = 1"[..], "c\nd").unwrap_err().to_string();
+    assert!(message.starts_with("c\\nd, line 1: a\\nb: unknown key\n  1 | "), "{message}");
+}
+
+#[test]
 fn json_errors_have_their_line_too() {
     let json =
         "{\n \"name\": \"a: \\\"b\\\"\",\n \"working\": {\n  \"law\": \"exponential\",\n  \"mean\": 5\n }\n}";

@@ -1,31 +1,22 @@
 //! Holds a tree against the lists of keys: nothing unknown, missing, repeated or out of range.
 
+use super::advice::{key_advice, name_advice};
 use super::keys::{
     FORMAT_VERSION, Key, Kind, LAWS, MODEL, PROCESSES, Range, Variant, same_name, variant_named,
 };
+use super::rules::{check_rules, only_table_for};
 use super::section::Section;
 use super::tree::Node;
 use crate::error::{InputError, Result};
 use crate::numerics::digits::{exact, grouped};
-
-/// What textbooks and other tools call our keys.
-const SYNONYMS: &[(&str, &[&str])] = &[
-    ("wear", &["ratio", "process"]),
-    ("shape", &["beta", "k"]),
-    ("scale", &["eta", "theta", "alpha"]),
-    ("rate", &["lambda", "mu"]),
-    ("mean", &["mtbf", "mttf", "mttr", "average"]),
-    ("value", &["mean"]),
-    ("sd", &["std", "stddev", "sigma"]),
-    ("law", &["distribution", "dist", "type"]),
-];
 
 pub(super) fn check_model(root: &Section<'_>) -> Result<()> {
     if root.number("format_version").is_some_and(|version| version > FORMAT_VERSION as f64) {
         let problem = format!("this release reads model files up to format {FORMAT_VERSION}");
         return Err(root.error("format_version", problem).help("upgrade wearline").into());
     }
-    check_keys(root, MODEL.iter(), None)
+    check_keys(root, MODEL.iter(), None)?;
+    check_rules(root)
 }
 
 fn check_keys(
@@ -44,44 +35,12 @@ fn check_keys(
                 let names: Vec<&str> = known.map(|key| key.name).chain(tag).collect();
                 return Err(section
                     .error_at(entry, "unknown key")
-                    .help(key_advice(&entry.key, &names))
+                    .help(key_advice(&entry.key, &names, section.table))
                     .into());
             }
         }
     }
     Ok(())
-}
-
-fn key_advice(typed: &str, names: &[&str]) -> String {
-    let listed: Vec<&str> = names.iter().copied().filter(|name| !name.starts_with('$')).collect();
-    let meant = SYNONYMS.iter().find(|(name, others)| listed.contains(name) && others.contains(&typed));
-    let advice = match meant {
-        Some(("wear", _)) => {
-            "write wear = { process = \"geometric\", ratio = 1.1 }, with your own ratio".into()
-        }
-        _ => nearest(meant.map_or(typed, |(name, _)| name), &listed),
-    };
-    // TOML puts a key that follows a table header into that table.
-    match MODEL.iter().find(|key| key.name == typed).map(|key| key.kind) {
-        Some(Kind::Text | Kind::Choice(_)) => {
-            format!("`{typed}` belongs at the top of the file, above the first [table]")
-        }
-        _ => advice,
-    }
-}
-
-fn nearest(typed: &str, names: &[&str]) -> String {
-    let typed: String = typed.to_lowercase().chars().take(60).collect();
-    let likeness = |name: &&str| {
-        strsim::jaro_winkler(&typed, name) + strsim::normalized_damerau_levenshtein(&typed, name)
-    };
-    let best = names.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
-    let all = names.join(", ");
-    if likeness(&best) > 1.1 {
-        format!("did you mean `{best}`? The choices are {all}")
-    } else {
-        format!("the choices are {all} (nearest: `{best}`)")
-    }
 }
 
 fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result<()> {
@@ -93,7 +52,7 @@ fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result
         (Kind::Text, _) => Err(wrong("text in quotes").into()),
         (Kind::Choice(names), Node::Text(text)) if names.iter().any(|name| same_name(text, name)) => Ok(()),
         (Kind::Choice(names), Node::Text(text)) => {
-            Err(wrong("a known name").help(nearest(text, names)).into())
+            Err(wrong("a known name").help(name_advice(text, names)).into())
         }
         (Kind::Choice(names), _) => Err(wrong(&format!("one of {}", names.join(", "))).into()),
         (Kind::Number(range), _) => check_number(section, key.name, range, value),
@@ -105,7 +64,9 @@ fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result
             check_keys(&section.child(key.name, table), keys.iter(), None)
         }
         (Kind::Law(beside), Node::Table(table)) => {
-            check_variant(&section.child(key.name, table), "law", LAWS, beside)
+            let law = section.child(key.name, table);
+            check_place(&law, key.name)?;
+            check_variant(&law, "law", LAWS, beside)
         }
         (Kind::Wear, Node::Table(table)) => {
             check_variant(&section.child(key.name, table), "process", PROCESSES, &[])
@@ -113,6 +74,17 @@ fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result
         (Kind::Table(_), _) => Err(wrong("a table").into()),
         (Kind::Law(_), _) => Err(wrong("a table, such as { law = \"exponential\", mean = 5 }").into()),
         (Kind::Wear, _) => Err(wrong("a table, such as { process = \"geometric\", ratio = 1.1 }").into()),
+    }
+}
+
+/// Refuses a law that belongs to a table other than `table`.
+fn check_place(section: &Section<'_>, table: &str) -> Result<()> {
+    let Some(law) = section.text("law").and_then(|typed| variant_named(LAWS, typed)) else { return Ok(()) };
+    match only_table_for(law) {
+        Some(only) if only != table => {
+            Err(section.error("law", format!("{} is a law for [{only}] only", law.name)).into())
+        }
+        _ => Ok(()),
     }
 }
 
@@ -125,7 +97,7 @@ fn check_variant(
     let names = || variants.iter().map(|variant| variant.name).collect::<Vec<_>>();
     let variant = match section.table.get(tag) {
         Some(Node::Text(typed)) => variant_named(variants, typed).ok_or_else(|| {
-            section.error(tag, format!("unknown {tag} {typed:?}")).help(nearest(typed, &names()))
+            section.error(tag, format!("unknown {tag} {typed:?}")).help(name_advice(typed, &names()))
         })?,
         Some(other) => {
             return Err(section

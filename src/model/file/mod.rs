@@ -1,10 +1,12 @@
 //! The model file: text, to a tree of keys, to a checked [`Model`], and back.
 
+mod advice;
 mod check;
 mod keys;
 mod laws;
 mod overrides;
 mod read;
+mod rules;
 mod schema;
 mod section;
 mod start;

@@ -1,4 +1,4 @@
-//! A model from a checked tree, with the rules that tie one table to another.
+//! A model from a checked tree.
 
 use super::check::check_model;
 use super::keys::{SYSTEMS, same_name};
@@ -30,12 +30,9 @@ impl Document {
             .into_iter()
             .find(|system| same_name(typed_system, system.name()))
             .unwrap_or(System::Single);
-        reject_unusable_keys(&root, system)?;
 
-        let working = root.section("working").ok_or_else(|| {
-            root.error("working", "is missing")
-                .help("a model needs a [working] table; the built-in examples are models to start from")
-        })?;
+        // The check has found it present.
+        let working = root.section("working").ok_or_else(|| root.error("working", "is missing"))?;
         let working = laws::working(&working)?;
         let worn = |key| {
             root.section(key).map_or(Ok(Duration::absent(key)), |section| laws::duration(key, &section))
@@ -77,48 +74,10 @@ impl Document {
     }
 }
 
-fn reject_unusable_keys(root: &Section<'_>, system: System) -> Result<()> {
-    let (unusable, help): (&[&str], _) = match system {
-        System::Single => (
-            &["vacation"],
-            "remove it, or set system = \"cold-standby\" or \"parallel\"; for one unit, use [delay]",
-        ),
-        _ => (
-            &[
-                "delay",
-                "equipment",
-                "start",
-                "policy.working_age",
-                "costs.equipment_per_time",
-                "costs.planned_replacement",
-            ],
-            "remove it, or set system = \"single\"",
-        ),
-    };
-    for path in unusable {
-        let (table, key) =
-            path.split_once('.').map_or((None, *path), |(table, key)| (Some(root.section(table)), key));
-        let holder = table.as_ref().map_or(Some(root), Option::as_ref);
-        if let Some(section) = holder.filter(|section| section.has(key)) {
-            return Err(section
-                .error(key, format!("cannot be used with system = \"{}\"", system.name()))
-                .help(help)
-                .into());
-        }
-    }
-    Ok(())
-}
-
 fn equipment(section: &Section<'_>) -> Result<Option<Equipment>> {
-    let missing = |key| {
-        section.error(key, "is missing").help("[equipment] takes `failure_rate` and `replacement`, a law")
-    };
-    let failure_rate = section.number("failure_rate").ok_or_else(|| missing("failure_rate"))?;
-    let replacement = match section.section("replacement") {
-        Some(law) => laws::distribution(&law)?,
-        None if failure_rate == 0.0 => Distribution::instant(),
-        None => return Err(missing("replacement").into()),
-    };
+    let failure_rate = section.number("failure_rate").unwrap_or(0.0);
+    let Some(law) = section.section("replacement") else { return Ok(None) };
+    let replacement = laws::distribution(&law)?;
     Ok((failure_rate > 0.0 && replacement.scale() > 0.0).then_some(Equipment { failure_rate, replacement }))
 }
 

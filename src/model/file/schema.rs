@@ -1,16 +1,17 @@
-//! The JSON Schema of the model file, for editors.
+//! The JSON Schema of the model file, for editors. It is made from the tables that the reader checks against.
 
 use serde_json::{Map, Value, json};
 
 use super::keys::{Key, Kind, LAWS, MODEL, PROCESSES, Range, Variant};
+use super::rules::{Condition, Demand, RULES, Rule, only_table_for};
 
 pub(super) fn json_schema() -> String {
     let mut schema =
         json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "wearline model" });
     merge(&mut schema, table(MODEL.iter()));
-    schema["required"] = json!(["working"]);
+    schema["allOf"] = RULES.iter().map(rule).collect();
     let processes: Vec<_> = PROCESSES.iter().map(|process| variant("process", process, &[])).collect();
-    schema["definitions"] = json!({ "law": laws(&[], false), "wear": { "oneOf": processes } });
+    schema["definitions"] = json!({ "law": laws(&[], None), "wear": { "oneOf": processes } });
     format!("{schema:#}\n")
 }
 
@@ -32,16 +33,19 @@ fn property(key: &Key) -> Value {
         Kind::Number(range) => number(range),
         Kind::Numbers(range) => json!({ "type": "array", "items": number(range), "minItems": 1 }),
         Kind::Table(keys) => table(keys.iter()),
-        Kind::Law([]) => json!({ "$ref": "#/definitions/law" }),
-        Kind::Law(beside) => laws(beside, key.name == "working"),
+        Kind::Law([]) if LAWS.iter().all(|law| only_table_for(law) != Some(key.name)) => {
+            json!({ "$ref": "#/definitions/law" })
+        }
+        Kind::Law(beside) => laws(beside, Some(key.name)),
         Kind::Wear => json!({ "$ref": "#/definitions/wear" }),
     };
     schema["description"] = key.meaning.into();
     schema
 }
 
-fn laws(beside: &'static [Key], with_shocks: bool) -> Value {
-    let laws = LAWS.iter().filter(|law| with_shocks || law.name != "delta-shock");
+/// The laws that `table` takes, or those that every table takes.
+fn laws(beside: &'static [Key], table: Option<&str>) -> Value {
+    let laws = LAWS.iter().filter(|law| only_table_for(law).is_none_or(|only| Some(only) == table));
     json!({ "oneOf": laws.map(|law| variant("law", law, beside)).collect::<Vec<_>>() })
 }
 
@@ -49,8 +53,55 @@ fn variant(tag: &str, variant: &'static Variant, beside: &'static [Key]) -> Valu
     let mut schema = table(variant.keys.iter().chain(beside));
     schema["properties"][tag] = json!({ "const": variant.name });
     schema["required"] = json!([tag]);
-    schema["anyOf"] = variant.forms.iter().map(|form| json!({ "required": form })).collect();
+    schema["anyOf"] = variant.forms.iter().map(|form| exactly(form, variant.keys)).collect();
     schema
+}
+
+/// Of `parameters`, those in `form` and no others.
+fn exactly(form: &[&str], parameters: &[Key]) -> Value {
+    let others = parameters.iter().filter(|key| !form.contains(&key.name));
+    let refused: Map<_, _> = others.map(|key| (key.name.to_owned(), false.into())).collect();
+    if refused.is_empty() {
+        json!({ "required": form })
+    } else {
+        json!({ "required": form, "properties": refused })
+    }
+}
+
+fn rule(rule: &Rule) -> Value {
+    let demand = |path: &&str| match rule.demand {
+        Demand::Given => given(path, None),
+        Demand::Absent => {
+            path.rsplit('.').fold(false.into(), |inner: Value, key| json!({ "properties": { key: inner } }))
+        }
+    };
+    let demands = all_of(rule.keys.iter().map(demand).collect());
+    match rule.when {
+        [] => demands,
+        when => json!({ "if": all_of(when.iter().map(condition).collect()), "then": demands }),
+    }
+}
+
+fn condition(condition: &Condition) -> Value {
+    match *condition {
+        Condition::Given(path) => given(path, None),
+        Condition::Is(path, name) => given(path, Some(json!({ "const": name }))),
+        Condition::Above(path, bound) => given(path, Some(json!({ "exclusiveMinimum": bound }))),
+        Condition::Not(opposite) => json!({ "not": self::condition(opposite) }),
+    }
+}
+
+/// The dotted key is present, and its value meets `value`.
+fn given(path: &str, value: Option<Value>) -> Value {
+    let wrap = |inner: Option<Value>, key: &str| match inner {
+        Some(inner) => Some(json!({ "required": [key], "properties": { key: inner } })),
+        None => Some(json!({ "required": [key] })),
+    };
+    path.rsplit('.').fold(value, wrap).unwrap_or_default()
+}
+
+fn all_of(mut schemas: Vec<Value>) -> Value {
+    if schemas.len() == 1 { schemas.remove(0) } else { json!({ "allOf": schemas }) }
 }
 
 fn number(range: Range) -> Value {

@@ -3,6 +3,7 @@
 use super::tree::{Document, Entry, Node, Source, Table};
 use crate::error::InputError;
 
+#[derive(Clone)]
 pub(super) struct Section<'a> {
     pub(super) table: &'a Table,
     /// The dotted path with its last dot, or empty at the top.
@@ -25,6 +26,14 @@ impl<'a> Section<'a> {
         match self.table.get(key)? {
             Node::Table(table) => Some(self.child(key, table)),
             _ => None,
+        }
+    }
+
+    /// The table that would hold a dotted key, if it exists, and the key's last part.
+    pub(super) fn holder_of<'p>(&self, path: &'p str) -> Option<(Self, &'p str)> {
+        match path.split_once('.') {
+            Some((first, rest)) => self.section(first)?.holder_of(rest),
+            None => Some((self.clone(), path)),
         }
     }
 
@@ -65,7 +74,7 @@ impl<'a> Section<'a> {
     }
 
     fn located(&self, key: &str, problem: String, line: Option<usize>) -> InputError {
-        let key: String = key.chars().take(60).filter(|c| !c.is_control()).collect();
+        let key: String = key.chars().take(60).collect();
         let error = InputError::new(problem).for_key(format!("{}{key}", self.prefix));
         match self.source {
             Some(source) => source.locate(error, line),

@@ -1,0 +1,133 @@
+//! Which keys a model needs or cannot have, given its other keys. The reader checks these rules and the
+//! schema is made from them.
+
+use super::keys::{Variant, same_name};
+use super::section::Section;
+use crate::error::Result;
+
+/// A statement about a dotted key. Each but `Not` is false if the key is absent.
+pub(super) enum Condition {
+    Given(&'static str),
+    /// The key holds this name.
+    Is(&'static str, &'static str),
+    /// The key holds a number above this.
+    Above(&'static str, f64),
+    Not(&'static Condition),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Demand {
+    Given,
+    Absent,
+}
+
+/// If every condition holds, each of the dotted keys must meet the demand.
+pub(super) struct Rule {
+    /// For `Demand::Given`, these must imply that the keys' table is there.
+    pub(super) when: &'static [Condition],
+    pub(super) keys: &'static [&'static str],
+    pub(super) demand: Demand,
+    problem: &'static str,
+    help: &'static str,
+}
+
+const COLD_STANDBY: Condition = Condition::Is("system", "cold-standby");
+const PARALLEL: Condition = Condition::Is("system", "parallel");
+const SHOCKS: Condition = Condition::Is("working.law", "delta-shock");
+const EQUIPMENT_HELP: &str = "[equipment] takes `failure_rate` and `replacement`, a law";
+
+/// Refuses the keys that only one unit can have.
+const fn two_units(when: &'static [Condition], problem: &'static str) -> Rule {
+    Rule {
+        when,
+        keys: &[
+            "delay",
+            "equipment",
+            "start",
+            "policy.working_age",
+            "costs.equipment_per_time",
+            "costs.planned_replacement",
+        ],
+        demand: Demand::Absent,
+        problem,
+        help: "remove it, or set system = \"single\"",
+    }
+}
+
+const fn required(when: &'static [Condition], keys: &'static [&'static str], help: &'static str) -> Rule {
+    Rule { when, keys, demand: Demand::Given, problem: "is missing", help }
+}
+
+/// The first that is broken is reported.
+pub(super) const RULES: &[Rule] = &[
+    Rule {
+        when: &[Condition::Not(&COLD_STANDBY), Condition::Not(&PARALLEL)],
+        keys: &["vacation"],
+        demand: Demand::Absent,
+        problem: "cannot be used with system = \"single\"",
+        help: "remove it, or set system = \"cold-standby\" or \"parallel\"; for one unit, use [delay]",
+    },
+    two_units(&[COLD_STANDBY], "cannot be used with system = \"cold-standby\""),
+    two_units(&[PARALLEL], "cannot be used with system = \"parallel\""),
+    required(
+        &[],
+        &["working"],
+        "a model needs a [working] table; the built-in examples are models to start from",
+    ),
+    Rule {
+        when: &[SHOCKS],
+        keys: &["working.wear"],
+        demand: Demand::Absent,
+        problem: "delta-shock takes no wear table",
+        help: "use threshold_ratio",
+    },
+    required(&[Condition::Given("equipment")], &["equipment.failure_rate"], EQUIPMENT_HELP),
+    required(&[Condition::Above("equipment.failure_rate", 0.0)], &["equipment.replacement"], EQUIPMENT_HELP),
+    Rule {
+        when: &[SHOCKS, Condition::Above("start.age", 0.0)],
+        keys: &["start.age"],
+        demand: Demand::Absent,
+        problem: "cannot be used with delta-shock, whose future depends on the last shock and not on the age",
+        help: "leave it out to start just after a shock",
+    },
+    Rule {
+        when: &[Condition::Above("start.cycle", 1.0), Condition::Given("policy.working_age")],
+        keys: &["start.working_age"],
+        demand: Demand::Given,
+        problem: "is needed with policy.working_age",
+        help: "add start.working_age: the time worked since new, in all cycles together",
+    },
+];
+
+/// The one table that may have this law, or `None` if any may.
+pub(super) fn only_table_for(law: &Variant) -> Option<&'static str> {
+    (law.name == "delta-shock").then_some("working")
+}
+
+impl Condition {
+    fn holds(&self, root: &Section<'_>) -> bool {
+        match *self {
+            Self::Given(path) => root.holder_of(path).is_some_and(|(table, key)| table.has(key)),
+            Self::Is(path, name) => root
+                .holder_of(path)
+                .and_then(|(table, key)| table.text(key))
+                .is_some_and(|typed| same_name(typed, name)),
+            Self::Above(path, bound) => root
+                .holder_of(path)
+                .and_then(|(table, key)| table.number(key))
+                .is_some_and(|value| value > bound),
+            Self::Not(opposite) => !opposite.holds(root),
+        }
+    }
+}
+
+pub(super) fn check_rules(root: &Section<'_>) -> Result<()> {
+    for rule in RULES.iter().filter(|rule| rule.when.iter().all(|condition| condition.holds(root))) {
+        for (table, key) in rule.keys.iter().filter_map(|path| root.holder_of(path)) {
+            if table.has(key) != (rule.demand == Demand::Given) {
+                return Err(table.error(key, rule.problem).help(rule.help).into());
+            }
+        }
+    }
+    Ok(())
+}
