@@ -6,6 +6,7 @@ mod density;
 mod extremes;
 #[cfg(feature = "fit")]
 mod fit;
+mod imports;
 mod laplace;
 mod layers;
 mod markov;
@@ -16,5 +17,6 @@ mod policy;
 mod program;
 mod properties;
 mod random_models;
+mod schema;
 mod simulation;
 mod support;
