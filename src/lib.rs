@@ -31,6 +31,7 @@
 //! program). The solvers need none of them.
 
 mod context;
+mod destination;
 mod error;
 mod files;
 #[cfg(feature = "fit")]
@@ -41,6 +42,7 @@ mod numerics;
 mod output;
 mod policy;
 mod serial;
+mod printable;
 mod transient;
 
 pub use context::Context;
