@@ -35,6 +35,8 @@ mod files;
 #[cfg(feature = "fit")]
 mod fit;
 mod laplace;
+#[cfg(feature = "fit")]
+mod log;
 mod model;
 mod numerics;
 mod output;
@@ -44,8 +46,10 @@ mod transient;
 pub use context::Context;
 pub use error::{Error, InputError, Quantity, Result};
 #[cfg(feature = "fit")]
-pub use fit::{DateOrder, DecimalMark, DurationFit, EventKind, Fit, FitLaw, FitOptions};
+pub use fit::{DurationFit, Fit, FitLaw, FitOptions};
 pub use laplace::Transform;
+#[cfg(feature = "fit")]
+pub use log::{DateOrder, DecimalMark, EventKind};
 pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
 /// A complex number, for [`Model::transform`].
 pub use num_complex::Complex64;

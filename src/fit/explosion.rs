@@ -1,6 +1,7 @@
 //! Estimates under which every duration shrinks, so that infinitely many failures fit in a finite time.
 
-use super::{Downtime, DurationFit};
+use super::downtime::Downtime;
+use super::estimate::DurationFit;
 use crate::numerics::digits::significant;
 
 /// What the model file does about such estimates, with the note that tells the user.

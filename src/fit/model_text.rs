@@ -5,13 +5,33 @@
 
 use std::path::Path;
 
-use super::notes::{counted, printable};
-use super::{Downtime, DurationFit, Fit};
+use super::downtime::Downtime;
+use super::estimate::DurationFit;
+use super::log_fit::Fit;
+use crate::error::Result;
+use crate::log::{counted, printable};
+use crate::model::Model;
 use crate::numerics::digits::significant;
 
 const LINE_WIDTH: usize = 100;
 
-pub(super) fn write(fit: &Fit) -> String {
+impl Fit {
+    /// A commented model file with the estimates. What the log lacks is there too, commented out.
+    /// Where every duration would shrink, the delays and repairs are fitted without wear, and a note says so.
+    pub fn model_toml(&self) -> String {
+        write(self)
+    }
+
+    /// The model that [`model_toml`](Self::model_toml) describes.
+    ///
+    /// # Errors
+    /// If an estimate is beyond what a model may hold.
+    pub fn model(&self) -> Result<Model> {
+        Model::from_toml(&self.model_toml())
+    }
+}
+
+fn write(fit: &Fit) -> String {
     let mut text = Text::default();
     let file = printable(&Path::new(&fit.name).file_name().unwrap_or_default().to_string_lossy());
     let (units, failures) = (counted(fit.units, "unit"), counted(fit.failures, "failure"));

@@ -1,8 +1,7 @@
 //! Saying in one sentence whether the working times show wear.
 
 use super::estimate::DurationFit;
-use super::history::History;
-use super::notes::Notes;
+use crate::log::{History, Notes};
 use crate::numerics::digits::significant;
 
 pub(super) fn judge(working: &DurationFit, history: &History, notes: &mut Notes) -> String {

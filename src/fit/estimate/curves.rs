@@ -1,49 +1,7 @@
-//! Holding a fit against its data: what a plot shows, and how far apart the two are.
+//! The fitted and observed curves that a plot shows.
 
-use super::DurationFit;
-use crate::fit::history::Observation;
-
-/// The most observations, and the most steps of a survival curve, that are kept.
-const KEPT_POINTS: usize = 2000;
-
-/// As much of the data as a plot can show.
-#[derive(Debug, Clone)]
-pub(super) struct Evidence {
-    observations: Vec<Observation>,
-    /// The logarithm of a duration as in cycle 1, and the Kaplan-Meier survival just before and after it.
-    steps: Vec<(f64, [f64; 2])>,
-}
-
-impl Evidence {
-    pub(super) fn new(observations: &[Observation], log_ratio: f64) -> Self {
-        let adjust = |seen: &Observation| {
-            (seen.duration.ln() + log_ratio * f64::from(seen.cycle - 1), seen.is_censored)
-        };
-        let mut adjusted: Vec<(f64, bool)> = observations.iter().map(adjust).collect();
-        adjusted.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
-        let (mut at_risk, mut survival, mut steps) = (adjusted.len(), 1.0, Vec::new());
-        for tied in adjusted.chunk_by(|one, other| one.0 == other.0) {
-            let ended = tied.iter().filter(|(_, is_censored)| !is_censored).count();
-            if ended > 0 {
-                let before = survival;
-                survival *= 1.0 - ended as f64 / at_risk as f64;
-                steps.push((tied[0].0, [before, survival]));
-            }
-            at_risk -= tied.len();
-        }
-        // Thinning in order of cycle cannot fall in with the units' common length.
-        let mut observations = observations.to_vec();
-        observations.sort_by_key(|seen| seen.cycle);
-        Self { observations: thinned(&observations), steps: thinned(&steps) }
-    }
-}
-
-/// Evenly spaced items, with the first and the last.
-fn thinned<T: Copy>(items: &[T]) -> Vec<T> {
-    let kept = items.len().min(KEPT_POINTS);
-    let index = |place: usize| place as u64 * (items.len() as u64 - 1) / (kept as u64 - 1).max(1);
-    (0..kept).map(|place| items[index(place) as usize]).collect()
-}
+use super::duration_fit::DurationFit;
+use crate::log::Observation;
 
 /// One step of the Kaplan-Meier curve of the durations, each scaled by the fitted wear to cycle 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -82,20 +40,6 @@ impl DurationFit {
             SurvivalStep { duration, observed, fitted: self.survival(duration) }
         };
         self.evidence.steps.iter().map(step).collect()
-    }
-
-    /// The largest gap between the two survival curves, if it matters and is more than chance gives.
-    pub(super) fn misfit(&self) -> Option<f64> {
-        // The 5% point of Kolmogorov's statistic, which is cautious when parameters were fitted.
-        let by_chance = 1.36 / (self.observed as f64).sqrt();
-        let law = self.peak.shaped_law();
-        // The curve's tail rests on few units where many are censored.
-        let steps = self.evidence.steps.iter().take(self.evidence.steps.len() * 9 / 10 + 1);
-        let gaps = steps.flat_map(|(log_duration, sides)| {
-            let fitted = law.survival(log_duration - self.peak.log_reference);
-            sides.map(|observed| (observed - fitted).abs())
-        });
-        Some(gaps.fold(0.0, f64::max)).filter(|&gap| gap > by_chance.max(0.05))
     }
 }
 

@@ -8,8 +8,8 @@ use nalgebra::{Vector3, matrix, vector};
 use rayon::prelude::*;
 
 use super::law::ShapedLaw;
-use crate::fit::history::Observation;
 use crate::fit::options::FitLaw;
+use crate::log::Observation;
 use crate::numerics::newton::{Expansion, maximise};
 
 const LOG_RATIO: usize = 1;

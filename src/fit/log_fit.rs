@@ -1,0 +1,188 @@
+//! The fit of a whole log: its working times, delays and repair times.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::downtime::Downtime;
+use super::estimate::{DurationFit, Obstacle};
+use super::explosion::Explosion;
+use super::options::{FitLaw, FitOptions};
+use super::verdict;
+use crate::error::{Error, InputError, Result};
+use crate::files::{read_file, read_stream};
+use crate::log::{self, History, MAX_MEGABYTES, Notes, Position};
+use crate::numerics::digits::significant;
+
+/// A model estimated from a failure log in CSV, TSV or xlsx.
+///
+/// ```
+/// use wearline::{Fit, FitOptions};
+///
+/// let log = "uptime (hours)\n910\n640\n720\n380\n455\n210\n260\n120\n";
+/// let fit = Fit::from_reader(log.as_bytes(), "press.csv", &FitOptions::default())?;
+/// assert_eq!(fit.failures(), 8);
+/// assert!(fit.working().ratio() > 1.0);
+/// println!("{}\n{}", fit.verdict(), fit.model_toml());
+/// # Ok::<(), wearline::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Fit {
+    pub(super) name: String,
+    pub(super) time_unit: Option<String>,
+    pub(super) units: usize,
+    pub(super) failures: usize,
+    pub(super) working: DurationFit,
+    pub(super) delay: Downtime,
+    pub(super) delay_probability: f64,
+    pub(super) repair: Downtime,
+    pub(super) explosion: Option<Explosion>,
+    /// Where the unit stands, if the log has only one.
+    pub(super) position: Option<Position>,
+    verdict: String,
+    notes: Vec<String>,
+    noted_lines: Vec<(String, Vec<u32>)>,
+}
+
+impl Fit {
+    /// Reads and fits a log of at most 200 MB.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is ambiguous, or cannot carry a fit of the working times.
+    pub fn from_path(path: impl AsRef<Path>, options: &FitOptions) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_bytes(read_file(path, MAX_MEGABYTES, "a log")?, &path.display().to_string(), options)
+    }
+
+    /// As [`from_path`](Self::from_path), from a stream. `name` stands for it in messages and in the model.
+    ///
+    /// # Errors
+    /// As for [`from_path`](Self::from_path).
+    pub fn from_reader(reader: impl Read, name: &str, options: &FitOptions) -> Result<Self> {
+        Self::from_bytes(read_stream(reader, Path::new(name), MAX_MEGABYTES, "a log")?, name, options)
+    }
+
+    fn from_bytes(bytes: Vec<u8>, name: &str, options: &FitOptions) -> Result<Self> {
+        let fit = || {
+            let mut notes = Notes::default();
+            let history = log::read(bytes, &options.reading, &mut notes)?;
+            Self::from_history(history, name, options.law, notes)
+        };
+        fit().map_err(|error| match error {
+            Error::Input(input) => input.in_file(name).into(),
+            other => other,
+        })
+    }
+
+    fn from_history(history: History, name: &str, law: Option<FitLaw>, mut notes: Notes) -> Result<Self> {
+        let working = match DurationFit::estimate(&history.working, law) {
+            Ok(working) => working,
+            Err(obstacle) => return Err(refusal(obstacle, notes)),
+        };
+        let verdict = verdict::judge(&working, &history, &mut notes);
+        working.add_notes("working times", &mut notes);
+        let delayed = history.delays.len();
+        let delay_probability = delayed as f64 / (delayed + history.zero_delays).max(1) as f64;
+        if history.zero_delays > 0 {
+            let (at_once, all) = (history.zero_delays, history.zero_delays + delayed);
+            let probability = significant(delay_probability, 3);
+            notes.remark(format!(
+                "{at_once} of {all} repairs began at once, so the probability of a delay is {probability}."
+            ));
+        }
+        let delay = Downtime::estimate(&history.delays, law, "delays", &mut notes);
+        let repair = Downtime::estimate(&history.repairs, law, "repair times", &mut notes);
+        let explosion = Explosion::find(&working, &delay, &repair);
+        if let Some(explosion) = &explosion {
+            notes.remark(&explosion.note);
+        }
+        let (notes, noted_lines) = notes.finish();
+        Ok(Self {
+            name: name.into(),
+            time_unit: history.time_unit,
+            units: history.units,
+            failures: history.failures,
+            working,
+            delay,
+            delay_probability,
+            repair,
+            explosion,
+            position: history.position.filter(|_| history.units == 1),
+            verdict,
+            notes,
+            noted_lines,
+        })
+    }
+
+    /// The number of units in the log.
+    pub fn units(&self) -> usize {
+        self.units
+    }
+
+    /// The number of failures, counting those that were merged once. It exceeds the number of complete
+    /// working times where a period's start is unknown.
+    pub fn failures(&self) -> usize {
+        self.failures
+    }
+
+    /// The number of working periods that were still running when observation ended.
+    pub fn censored(&self) -> usize {
+        self.working.censored()
+    }
+
+    /// The fit of the working times.
+    pub fn working(&self) -> &DurationFit {
+        &self.working
+    }
+
+    /// The fit of the waits for repair that are longer than 0, if the log has enough of them.
+    pub fn delay(&self) -> Option<&DurationFit> {
+        self.delay.fitted()
+    }
+
+    /// The share of repairs that had to wait. It is 0 if the log has no delays.
+    pub fn delay_probability(&self) -> f64 {
+        self.delay_probability
+    }
+
+    /// The fit of the repair times, if the log has enough of them. Where it does not say when repairs began,
+    /// these are whole outages.
+    pub fn repair(&self) -> Option<&DurationFit> {
+        self.repair.fitted()
+    }
+
+    /// The unit of every duration, such as `hour`, if the log or the options name one.
+    pub fn time_unit(&self) -> Option<&str> {
+        self.time_unit.as_deref()
+    }
+
+    /// How the log was read, what was merged or skipped, and how far to trust the fit. A note on many rows
+    /// counts them all and names the first; [`noted_lines`](Self::noted_lines) has the rest.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Each way in which rows were merged, skipped or found malformed, with every line that it applied to.
+    pub fn noted_lines(&self) -> impl Iterator<Item = (&str, &[u32])> {
+        self.noted_lines.iter().map(|(treatment, lines)| (treatment.as_str(), lines.as_slice()))
+    }
+
+    /// One sentence on whether the working times show wear.
+    pub fn verdict(&self) -> &str {
+        &self.verdict
+    }
+}
+
+/// The notes go into the message, since skipped rows are the likeliest reason for too few durations.
+fn refusal(obstacle: Obstacle, notes: Notes) -> Error {
+    let notes = notes.finish().0.into_iter().map(|note| format!("\n  note: {note}"));
+    let help = match obstacle {
+        Obstacle::TooFew { .. } => {
+            "add the failures of like units to the log, with a column that names the unit"
+        }
+        Obstacle::AllEqual(_) | Obstacle::NoScatter => {
+            "if these are the right columns, write a model with law = \"deterministic\""
+        }
+        Obstacle::NoMaximum => "look for mistyped times, or try another --law",
+    };
+    InputError::new(obstacle.describe("working times") + &notes.collect::<String>()).help(help).into()
+}

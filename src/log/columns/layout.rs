@@ -1,0 +1,197 @@
+//! Choosing the layout, and with it the meaning of names that depend on their neighbours.
+
+use super::assignment::Columns;
+use super::column::Column;
+use super::search::Search;
+use crate::error::{Error, InputError, Result};
+use crate::log::notes::quoted;
+use crate::log::options::DecimalMark;
+use crate::log::role::Role;
+use crate::log::table::Row;
+use crate::log::values::{Content, Value};
+use crate::log::vocabulary::{matches, suggested_role};
+
+impl Search<'_> {
+    pub(super) fn choose_layout(&mut self) -> Result<()> {
+        let has_instants = self.columns.having(Role::is_instant).next().is_some();
+        if !has_instants
+            && !self.columns.has(Role::Uptime)
+            && self.columns.having(Role::is_duration).count() == 1
+        {
+            self.columns.recast(Role::Duration, Role::Uptime);
+        }
+        if self.columns.has(Role::Restored)
+            && self.columns.has(Role::Started)
+            && !self.is_given(Role::Downtime)
+        {
+            self.columns.release(Role::Duration);
+        }
+        self.columns.recast(Role::Duration, Role::Downtime);
+        self.prefer_the_richer_layout();
+        if self.columns.has(Role::Uptime) {
+            self.arrange_durations();
+            return Ok(());
+        }
+        self.columns.release(Role::Cycle);
+        self.arrange_outages();
+        if self.columns.has(Role::Failed) {
+            self.columns.release(Role::Time);
+        } else if let Some(time) = self.columns.get(Role::Time) {
+            let is_doubtful =
+                time.content != Content::Stamps && !time.is_named_date() && !self.is_given(Role::Time);
+            if is_doubtful && !self.columns.has(Role::Event) && !self.columns.has(Role::Censored) {
+                return Err(Columns::gaps_or_clock(time));
+            }
+            self.columns.is_clock_presumed = is_doubtful;
+        } else {
+            return Err(self.no_failure_column());
+        }
+        Ok(())
+    }
+
+    /// Some logs can be read in more than one layout.
+    fn prefer_the_richer_layout(&mut self) {
+        let is_free = |role| self.columns.has(role) && !self.is_given(role);
+        let is_plain = |role| {
+            is_free(role)
+                && self
+                    .columns
+                    .get(role)
+                    .is_some_and(|column| column.content == Content::Numbers && !column.is_named_date())
+        };
+        let has_dates = [Role::Failed, Role::Time]
+            .into_iter()
+            .any(|role| self.columns.get(role).is_some_and(|column| column.content == Content::Stamps));
+        let has_lengths = self.columns.has(Role::Downtime) || self.columns.has(Role::Repair);
+        let is_run_time = |time: &Column| matches("operating|operation|run|running time", &time.words);
+        if is_free(Role::Uptime)
+            && self.columns.has(Role::Failed)
+            && self.columns.has(Role::Restored)
+            && !has_lengths
+        {
+            self.columns.release(Role::Uptime);
+        } else if has_dates {
+            // A plain number beside timestamps is on another clock, or on none.
+            let strays: Vec<_> = [Role::Failed, Role::Started, Role::Restored, Role::InService]
+                .into_iter()
+                .filter(|&role| is_plain(role))
+                .collect();
+            strays.into_iter().for_each(|role| self.columns.release(role));
+        } else if has_lengths
+            && is_free(Role::Time)
+            && !self.columns.has(Role::Failed)
+            && !self.columns.has(Role::Event)
+            && self.columns.get(Role::Time).is_some_and(is_run_time)
+        {
+            self.columns.recast(Role::Time, Role::Uptime);
+        }
+    }
+
+    /// Beside working times, a point in time serves only to put the rows in order.
+    fn arrange_durations(&mut self) {
+        let columns = &mut self.columns;
+        if columns.get(Role::Time).is_some_and(|time| time.content != Content::Stamps) {
+            columns.release(Role::Time);
+        }
+        for role in [Role::Failed, Role::Time, Role::Started, Role::Restored] {
+            columns.recast(role, Role::Cycle);
+        }
+        columns.release(Role::InService);
+        columns.release(Role::ObservedUntil);
+    }
+
+    /// "Start" and "end" mean different things, depending on what stands beside them.
+    fn arrange_outages(&mut self) {
+        let has = |role| self.columns.has(role);
+        let is_free = |role| has(role) && !self.is_given(role);
+        let is_stamps = |role| self.columns.get(role).is_some_and(|column| column.content == Content::Stamps);
+        let has_flags =
+            has(Role::Censored) || self.columns.get(Role::Event).is_some_and(|event| event.is_flag);
+        let bare_start = is_free(Role::Started)
+            && self
+                .columns
+                .get(Role::Started)
+                .is_some_and(|start| !matches("repair*|work|maint*", &start.words));
+        let recasts: &[_] = if has(Role::Failed) || self.is_given(Role::Time) {
+            let precedes_failure = bare_start && self.share_before(Role::Started, Role::Failed) > 0.9;
+            if precedes_failure { &[(Role::Started, Role::InService)] } else { &[] }
+        } else if bare_start && is_free(Role::Restored) && has_flags {
+            // The survival analyst's layout: a row is a working period, flagged if it ended in failure.
+            &[(Role::Started, Role::InService), (Role::Restored, Role::Failed)]
+        } else if has(Role::Time)
+            && (has(Role::Restored) || has(Role::Started))
+            && is_stamps(Role::Time)
+            && !bare_start
+        {
+            &[(Role::Time, Role::Failed)]
+        } else if is_free(Role::Started)
+            && (has(Role::Restored) || is_stamps(Role::Started) || has(Role::Downtime))
+        {
+            &[(Role::Started, Role::Failed)]
+        } else if has(Role::Time) && has(Role::Restored) {
+            &[(Role::Time, Role::Failed)]
+        } else if is_free(Role::Restored) && is_stamps(Role::Restored) && !has(Role::Started) {
+            // The dates of repairs alone stand for the failures.
+            &[(Role::Restored, Role::Failed)]
+        } else {
+            &[]
+        };
+        recasts.iter().for_each(|&(from, to)| self.columns.recast(from, to));
+        // A "repair time" that always follows the failure time is a reading of the same clock.
+        if !self.columns.has(Role::Restored) && self.share_before(Role::Failed, Role::Repair) == 1.0 {
+            self.columns.recast(Role::Repair, Role::Restored);
+        }
+        if self.columns.has(Role::Restored) {
+            if self.is_given(Role::Downtime) && !self.is_given(Role::Restored) {
+                self.columns.release(Role::Restored);
+            } else {
+                [Role::Downtime, Role::Repair].into_iter().for_each(|role| self.columns.release(role));
+            }
+        }
+        if self.columns.has(Role::Started) {
+            self.columns.release(Role::Delay);
+        }
+    }
+
+    /// Among the sampled rows where two columns differ, the share in which the first is the earlier.
+    fn share_before(&self, first: Role, second: Role) -> f64 {
+        let (Some(first), Some(second)) = (self.columns.get(first), self.columns.get(second)) else {
+            return 0.0;
+        };
+        let mark = self.options.decimal.unwrap_or(DecimalMark::Point);
+        let is_before = |row: &Row| match [first, second].map(|column| Value::parse(row.cell(column.index))) {
+            [early, late] if early == late => None,
+            [Value::Number(early), Value::Number(late)] => Some(early.value(mark) < late.value(mark)),
+            [Value::Stamp(early), Value::Stamp(late)] => Some(early.may_precede(late)),
+            _ => None,
+        };
+        let answers: Vec<bool> = self.sample.iter().filter_map(is_before).collect();
+        answers.iter().filter(|&&answer| answer).count() as f64 / answers.len().max(1) as f64
+    }
+
+    fn no_failure_column(&self) -> Error {
+        let is_named_well = |column: &&Column| {
+            matches!(suggested_role(&column.words, None), Some((_, Role::Uptime | Role::Failed | Role::Time)))
+        };
+        let unreadable =
+            self.columns.unused.iter().filter(|column| column.content == Content::Text).find(is_named_well);
+        if let Some((column, row)) = unreadable.zip(self.sample.first()) {
+            let problem = format!("most of the column {} is neither numbers nor dates", quoted(&column.name));
+            let help = "write times as 12.5 or 2021-03-04 14:30, or name another column with --uptime, --failed or --time";
+            return row.error(problem).help(help).into();
+        }
+        let problem = match self.header.is_present() {
+            true => format!(
+                "no column among {} is known to hold failure times or working times",
+                self.all_names()
+            ),
+            false => "there is no header to say what the columns hold".into(),
+        };
+        let help = "name a column, by its header or its number, with --uptime (working times), \
+                    --failed (when each failure came) or --time and --event (a row per event)";
+        match self.sample.first() {
+            Some(row) => row.error(problem).help(help).into(),
+            None => InputError::new(problem).help(help).into(),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The layout with a row for each working period and its length.
+
+use std::collections::HashSet;
+
+use super::observations::{History, Observation, Position};
+use super::parsed::Log;
+use crate::error::{InputError, Result};
+use crate::log::notes::{Notes, quoted};
+use crate::log::options::{EventKind, ReadOptions};
+use crate::log::role::Role;
+use crate::log::time_scale::Reading;
+use crate::log::values::{Content, Value};
+
+struct Period {
+    /// The index of its row.
+    index: usize,
+    unit: u32,
+    /// Its place in its unit's history.
+    rank: f64,
+}
+
+pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Result<History> {
+    check(log, options)?;
+    let downtime_of = log.downtimes(notes)?;
+    let periods = ordered_periods(log, notes);
+    let ranks_are_cycles = ranks_are_cycles(log, &periods);
+    let has_outages = log.columns.durations().count() > 1;
+    let mut history = History::default();
+    for unit in periods.chunk_by(|one, other| one.unit == other.unit) {
+        // What follows a unit's last readable row is a footer, and a "unit" without one is a remark.
+        let has_value = |period: &Period| {
+            log.main[period.index]
+                .ticks()
+                .or(downtime_of(period.index).total.filter(|_| log.main[period.index] == Reading::Missing))
+                .is_some()
+        };
+        let (unit, rest) = unit.split_at(unit.iter().rposition(has_value).map_or(0, |last| last + 1));
+        rest.iter().for_each(|period| log.skip(period.index, notes));
+        history.units += usize::from(!unit.is_empty());
+        let mut next_cycle = 1;
+        for (place, period) in unit.iter().enumerate() {
+            let (line, uptime) = (log.rows[period.index].line, log.main[period.index].ticks());
+            let cycle = if ranks_are_cycles { period.rank as u32 } else { next_cycle };
+            let is_censored = log.kinds[period.index] != EventKind::Failed;
+            match uptime {
+                Some(0.0) if is_censored => {
+                    notes.row(line, "Skipped: a censored working time of 0 says nothing");
+                    continue;
+                }
+                Some(0.0) if place > 0 => {
+                    notes.row(line, "Merged with the failure before it, at the same instant");
+                    continue;
+                }
+                Some(duration) if duration > 0.0 => history.add_working(cycle, duration, is_censored),
+                _ => notes.row(
+                    line,
+                    "Counted as a failure, but its working time is 0, empty or malformed and is left out",
+                ),
+            }
+            next_cycle = cycle + 1;
+            if is_censored {
+                history.position = Some(Position { cycle, age: uptime });
+                if place + 1 < unit.len() {
+                    notes.row(
+                        line,
+                        "Censored though more rows of its unit follow, which count as later cycles",
+                    );
+                }
+                continue;
+            }
+            history.position = Some(Position { cycle: next_cycle, age: None });
+            history.failures += 1;
+            let downtime = downtime_of(period.index);
+            if let Some(delay) = downtime.delay {
+                history.add_delay(cycle, delay, false);
+            }
+            match downtime.repair {
+                Some(duration) => {
+                    history.add_repair(Observation { cycle, duration, is_censored: false }, line, notes)
+                }
+                None if has_outages => {
+                    notes.row(line, "Counted as a failure, but its repair time is not known")
+                }
+                None => {}
+            }
+        }
+    }
+    if !log.columns.has(Role::Cycle) {
+        note_sorted_rows(&history.working, notes);
+    }
+    Ok(history)
+}
+
+fn check(log: &Log, options: &ReadOptions) -> Result<()> {
+    if options.observed_until.is_some() {
+        let help = "add a `censored` column, with 1 in the row of each unfinished working period";
+        return Err(InputError::new("--observed-until needs a log of times, not of durations")
+            .help(help)
+            .into());
+    }
+    match log.kinds.iter().position(|kind| matches!(kind, EventKind::Restored | EventKind::Started)) {
+        Some(index) => {
+            let problem =
+                format!("{} seems to mix working times with outages", quoted(&log.columns.main().name));
+            let help = "put them in two columns, or mark censored periods with --event-word WORD=end";
+            Err(log.rows[index].error(problem).help(help).into())
+        }
+        None => Ok(()),
+    }
+}
+
+fn ordered_periods(log: &Log, notes: &mut Notes) -> Vec<Period> {
+    let order = log.columns.get(Role::Cycle);
+    let mut periods = Vec::with_capacity(log.rows.len());
+    for (index, &row) in log.rows.iter().enumerate() {
+        // A slip in a number still marks a failure. Words in its place mark a remark.
+        let is_remark = || {
+            let cell = row.cell(log.columns.main().index);
+            match log.main[index] {
+                Reading::Unreadable => !cell.starts_with(|c: char| c.is_ascii_digit() || "-<>~#".contains(c)),
+                Reading::Missing => {
+                    cell.is_empty() && !row.filled().any(|cell| Value::parse(cell).is_reading())
+                }
+                Reading::Ticks(_) => false,
+            }
+        };
+        let rank = order.map_or(Some(0.0), |column| log.clock.rank(row, column));
+        match rank {
+            _ if log.kinds[index] == EventKind::Ignore => {}
+            _ if is_remark() => log.skip(index, notes),
+            Some(rank) => periods.push(Period { index, unit: log.units[index], rank }),
+            None => notes.row(row.line, "Skipped as malformed: its place in the order cannot be read"),
+        }
+    }
+    periods.sort_by(|one, other| one.unit.cmp(&other.unit).then(one.rank.total_cmp(&other.rank)));
+    periods
+}
+
+/// Whether the order is given by each unit's own count from 1, and not by dates or numbers of rows.
+fn ranks_are_cycles(log: &Log, periods: &[Period]) -> bool {
+    let is_count = |period: &Period| period.rank.fract() == 0.0 && (1.0..1e8).contains(&period.rank);
+    let firsts = periods.iter().filter(|period| period.rank == 1.0).count();
+    let units = periods.iter().map(|period| period.unit).collect::<HashSet<_>>().len();
+    log.columns.get(Role::Cycle).is_some_and(|column| column.content == Content::Numbers)
+        && periods.iter().all(is_count)
+        && firsts >= units.min(2)
+}
+
+/// Lifetimes are often listed by size, which would pass for strong wear or its opposite.
+fn note_sorted_rows(working: &[Observation], notes: &mut Notes) {
+    let steps = || {
+        working
+            .windows(2)
+            .filter(|pair| pair[0].cycle < pair[1].cycle)
+            .map(|pair| pair[1].duration - pair[0].duration)
+    };
+    if steps().count() >= 6 && (steps().all(|step| step >= 0.0) || steps().all(|step| step <= 0.0)) {
+        notes.remark(
+            "The working times stand in order of size. If they were sorted, or are readings of a running clock \
+             (--failed), the ratio means nothing: the rows must be in the order in which the failures came.",
+        );
+    }
+}

@@ -1,0 +1,51 @@
+//! From the bytes of a failure log to the history of each unit. It estimates nothing.
+//!
+//! `table` turns bytes into rows of text, and `rows` keeps those that hold data. `columns` gives each column
+//! a role, from its name (`vocabulary`) and its cells (`values`). `time_scale` puts all times in one unit, and
+//! `history` turns them into working times, delays and repair times.
+
+mod choices;
+mod columns;
+mod history;
+mod notation;
+mod notes;
+mod options;
+mod role;
+mod rows;
+mod table;
+mod time_scale;
+mod values;
+mod vocabulary;
+
+pub(crate) use choices::named_choices;
+pub(crate) use history::{History, Observation, Position};
+pub(crate) use notes::{Notes, counted, printable};
+pub(crate) use options::ReadOptions;
+pub use options::{DateOrder, DecimalMark, EventKind};
+pub(crate) use role::Role;
+
+use crate::error::{Error, Result};
+use table::{Header, Table};
+
+/// The size of the largest file that is read.
+pub(crate) const MAX_MEGABYTES: u64 = 200;
+
+/// Takes the bytes by value, to free them as soon as the table is built.
+pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions, notes: &mut Notes) -> Result<History> {
+    let table = table::read(&bytes, options, notes)?;
+    drop(bytes);
+    read_table(&table, options, notes)
+}
+
+fn read_table(table: &Table, options: &ReadOptions, notes: &mut Notes) -> Result<History> {
+    let header = Header::find(table, options);
+    let rows = rows::data_rows(table, &header, notes);
+    if rows.is_empty() {
+        return Err(Error::input("the log has no rows of data"));
+    }
+    let mut columns = columns::recognise(&header, &rows, options)?;
+    columns.take_time_units(rows::units_row(table, &header), &rows, notes)?;
+    columns.describe(notes);
+    let rows = rows::aligned(rows, &header, &columns, notes)?;
+    history::read(rows, columns, table.format, options, notes)
+}

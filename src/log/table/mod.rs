@@ -1,0 +1,34 @@
+//! From bytes to rows of text cells, whatever the file's format.
+
+mod cells;
+mod delimited;
+mod header;
+mod workbook;
+
+pub(super) use cells::{Format, Row, Table};
+pub(super) use header::Header;
+
+use super::notes::Notes;
+use super::options::ReadOptions;
+use crate::error::{InputError, Result};
+use crate::files::decode;
+
+pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
+    const SAVE_AS: &str = "save it as CSV or xlsx";
+    if bytes.starts_with(b"PK\x03\x04") {
+        return workbook::read(bytes, options, notes);
+    }
+    if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err(InputError::new("this is an old or encrypted Excel file").help(SAVE_AS).into());
+    }
+    if options.sheet.is_some() {
+        return Err(InputError::new("this is not a workbook").help("leave out --sheet").into());
+    }
+    let text = decode(bytes);
+    // Old editors end a file with Ctrl-Z, and some loggers pad it with zeros.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    if text.chars().take(1000).filter(|c| *c < '\t').count() > 2 {
+        return Err(InputError::new("this is neither text nor an xlsx workbook").help(SAVE_AS).into());
+    }
+    delimited::read(text, options, notes)
+}

@@ -1,0 +1,267 @@
+//! Dates and timestamps in their many spellings.
+
+use jiff::civil::{Date, date};
+
+use super::span::{DAY, sexagesimal, split_while, with_meridiem};
+use crate::log::options::DateOrder;
+
+/// The months in English, German, French, Spanish, Italian, Portuguese and Dutch.
+const MONTHS: [&str; 12] = [
+    "january januar jänner janvier enero gennaio janeiro januari",
+    "february februar février fevrier febrero febbraio fevereiro februari",
+    "march märz maerz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre decembre diciembre dicembre dezembro",
+];
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+const FILLERS: [&str; 14] =
+    ["t", "st", "nd", "rd", "th", "of", "at", "de", "um", "uhr", "h", "年", "月", "日"];
+
+/// A timestamp whose date may depend on the order of its numbers.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Stamp {
+    /// Days since 1970 under each of [`DateOrder::ALL`], where that gives a date.
+    days: [Option<i32>; 3],
+    /// Seconds since midnight, less the zone's offset.
+    pub(crate) seconds: f64,
+    pub(crate) has_zone: bool,
+    /// Whether the date is written 03.04.2021, which always starts with the day.
+    pub(crate) is_dotted: bool,
+}
+
+impl Stamp {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        // A bracket only names the zone that the offset before it has given.
+        let mut rest = text.split(['[', '(']).next()?;
+        let mut parts = Parts::default();
+        while let Some(first) = rest.chars().next() {
+            rest = match first {
+                '0'..='9' => parts.digits(rest)?,
+                '+' | '-' if parts.time.is_some() && parts.is_date_whole() => parts.offset(rest)?,
+                '-' | '/' | '.' | ',' | ':' | '_' => &rest[1..],
+                _ if first.is_whitespace() => rest.trim_start(),
+                _ if first.is_alphabetic() => parts.word(rest)?,
+                _ => return None,
+            };
+        }
+        let days = parts.days()?;
+        let time = Some(parts.time.unwrap_or(0.0)).filter(|&time| time <= DAY)?;
+        let is_dotted = split_while(text, |c| c.is_ascii_digit()).1.starts_with('.');
+        let stamp = Self {
+            days,
+            seconds: time - parts.offset.unwrap_or(0.0),
+            has_zone: parts.offset.is_some(),
+            is_dotted,
+        };
+        days.iter().any(Option::is_some).then_some(stamp)
+    }
+
+    pub(crate) fn day(self, order: DateOrder) -> Option<i32> {
+        self.days[order as usize]
+    }
+
+    /// Seconds since 1970.
+    pub(crate) fn instant(self, order: DateOrder) -> Option<f64> {
+        Some(f64::from(self.day(order)?) * DAY + self.seconds)
+    }
+
+    /// Whether this comes first under some order of day and month.
+    pub(crate) fn may_precede(self, other: Self) -> bool {
+        let precedes =
+            |order| self.instant(order).zip(other.instant(order)).is_some_and(|(this, that)| this < that);
+        precedes(DateOrder::Dmy) || precedes(DateOrder::Mdy)
+    }
+
+    pub(crate) fn is_midnight(self) -> bool {
+        self.seconds == 0.0
+    }
+}
+
+/// What has been read of a timestamp so far.
+#[derive(Default)]
+struct Parts<'a> {
+    numbers: [&'a str; 3],
+    count: usize,
+    month: Option<i8>,
+    time: Option<f64>,
+    offset: Option<f64>,
+}
+
+impl<'a> Parts<'a> {
+    fn is_date_whole(&self) -> bool {
+        self.count + usize::from(self.month.is_some()) >= 3
+    }
+
+    fn digits(&mut self, text: &'a str) -> Option<&'a str> {
+        let (digits, after) = split_while(text, |c| c.is_ascii_digit());
+        // SAS joins a date to its time with a colon, as in 04MAR2021:10:30.
+        let starts_time = after.starts_with(':') && digits.len() <= 2;
+        if self.count == 0 && digits.len() == 8 {
+            (self.numbers, self.count) = ([&digits[..4], &digits[4..6], &digits[6..]], 3);
+        } else if starts_time || self.is_date_whole() {
+            let (time, after) = split_while(text, |c| c.is_ascii_digit() || ":.,".contains(c));
+            let time = time.trim_end_matches(['.', ',']);
+            let seconds = match (time.len() == digits.len(), digits.len()) {
+                _ if starts_time => sexagesimal(time),
+                (true, 1 | 2) => sexagesimal(&format!("{time}:00")),
+                (true, 4) => sexagesimal(&format!("{}:{}", &time[..2], &time[2..])),
+                (_, 6) => sexagesimal(&format!("{}:{}:{}", &time[..2], &time[2..4], &time[4..])),
+                _ => sexagesimal(&time.replacen('.', ":", 2)),
+            }?;
+            self.time = match self.time {
+                None => Some(seconds),
+                // The minutes of 14h30.
+                Some(hours) if hours % 3600.0 == 0.0 && time.len() == 2 => Some(hours + seconds / 60.0),
+                Some(_) => return None,
+            };
+            return Some(after);
+        } else {
+            self.numbers[self.count] = digits;
+            self.count += 1;
+        }
+        Some(after)
+    }
+
+    fn offset(&mut self, text: &'a str) -> Option<&'a str> {
+        let (digits, after) = split_while(&text[1..], |c| c.is_ascii_digit() || c == ':');
+        let seconds = match digits.len() {
+            _ if digits.contains(':') => sexagesimal(digits)?,
+            1 | 2 => sexagesimal(&format!("{digits}:00"))?,
+            4 => sexagesimal(&format!("{}:{}", &digits[..2], &digits[2..]))?,
+            _ => return None,
+        };
+        self.offset = Some(if text.starts_with('-') { -seconds } else { seconds });
+        (seconds < DAY).then_some(after)
+    }
+
+    fn word(&mut self, text: &'a str) -> Option<&'a str> {
+        let (word, after) = split_while(text, char::is_alphabetic);
+        if word == "T" {
+            return Some(after);
+        }
+        let word = word.to_lowercase();
+        let abbreviates =
+            |names: &str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(&word));
+        if let Some(after) = after.strip_prefix(".m").or(after.strip_prefix(".M")).filter(|_| word.len() == 1)
+        {
+            self.time = Some(with_meridiem(self.time?, &format!("{word}m"))?);
+            return Some(after);
+        } else if word == "am" || word == "pm" {
+            self.time = Some(with_meridiem(self.time?, &word)?);
+        } else if let Some(hours) = zone_hours(&word) {
+            self.offset = self.offset.or(Some(hours * 3600.0));
+        } else if let Some(index) = MONTHS.iter().position(|names| abbreviates(names)) {
+            self.month = Some(index as i8 + 1);
+        } else if !FILLERS.contains(&word.as_str()) && !abbreviates(WEEKDAYS) {
+            return None;
+        }
+        Some(after)
+    }
+
+    fn days(&self) -> Option<[Option<i32>; 3]> {
+        let [first, second, third] = self.numbers;
+        let small = |digits: &str| digits.parse::<i8>().ok().filter(|_| digits.len() <= 2);
+        match (self.month, self.count) {
+            (Some(month), 2) if first.len() == 4 => Some([day_number(first, Some(month), small(second)); 3]),
+            (Some(month), 2) => {
+                let day_first = day_number(second, Some(month), small(first));
+                Some([day_first, day_first, day_number(first, Some(month), small(second)).or(day_first)])
+            }
+            (None, 3) if first.len() == 4 => Some([day_number(first, small(second), small(third)); 3]),
+            (None, 3) => Some([
+                day_number(third, small(second), small(first)),
+                day_number(third, small(first), small(second)),
+                day_number(first, small(second), small(third)),
+            ]),
+            _ => None,
+        }
+    }
+}
+
+fn day_number(year: &str, month: Option<i8>, day: Option<i8>) -> Option<i32> {
+    // Two digits stand for 1969 to 2068, as in POSIX. Years far outside that are slips or placeholders.
+    let year = match (year.len(), year.parse::<i16>().ok()?) {
+        (2, year @ 69..) => 1900 + year,
+        (2, year) => 2000 + year,
+        (4, year @ 1901..2200) => year,
+        _ => return None,
+    };
+    let since_1970 = Date::new(year, month?, day?).ok()?.duration_since(date(1970, 1, 1));
+    Some((since_1970.as_hours() / 24) as i32)
+}
+
+/// Only differences between timestamps matter, so a name that two regions share does no harm.
+fn zone_hours(name: &str) -> Option<f64> {
+    Some(match name {
+        "z" | "utc" | "gmt" | "wet" => 0.0,
+        "cet" | "mez" | "bst" | "west" | "wat" => 1.0,
+        "cest" | "mesz" | "eet" | "sast" => 2.0,
+        "eest" | "msk" | "eat" => 3.0,
+        "ist" => 5.5,
+        "awst" | "sgt" | "hkt" => 8.0,
+        "jst" | "kst" => 9.0,
+        "acst" => 9.5,
+        "aest" => 10.0,
+        "acdt" => 10.5,
+        "aedt" => 11.0,
+        "nzst" => 12.0,
+        "nzdt" => 13.0,
+        "adt" | "brt" => -3.0,
+        "ast" | "edt" => -4.0,
+        "est" | "cdt" => -5.0,
+        "cst" | "mdt" => -6.0,
+        "mst" | "pdt" => -7.0,
+        "pst" | "akdt" => -8.0,
+        "akst" => -9.0,
+        "hst" => -10.0,
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_gives_the_same_instant() {
+        let spellings = [
+            "2021-03-04T14:30:00Z",
+            "2021-03-04 15:30:00.000+01:00",
+            "2021-03-04T09:30-0500[America/New_York]",
+            "20210304T143000Z",
+            "2021/3/4 14:30",
+            "04.03.2021, 14.30 Uhr",
+            "4/3/21 2:30 PM",
+            "4/3/2021 2:30 p.m.",
+            "04-MAR-21 02.30.00 PM",
+            "04MAR2021:14:30:00",
+            "Thursday, March 4th, 2021 at 2:30pm",
+            "Thu Mar  4 06:30:00 PST 2021",
+            "4. März 2021 15:30 MEZ",
+            "4 mars 2021 14h30",
+            "2021年3月4日 14:30",
+            "14:30 04-03-2021",
+        ];
+        for text in spellings {
+            assert_eq!(
+                Stamp::parse(text).and_then(|s| s.instant(DateOrder::Dmy)),
+                Some(1_614_868_200.0),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn impossible_dates_are_refused() {
+        for text in ["2021-02-30", "31/31/2021", "2021-03-04 25:00", "9999-12-31", "March 2021", "1.2.3"] {
+            assert_eq!(Stamp::parse(text), None, "{text}");
+        }
+    }
+}

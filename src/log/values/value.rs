@@ -1,0 +1,53 @@
+//! Classifying one cell, and a column of cells.
+
+use super::number::Number;
+use super::span;
+use super::timestamp::Stamp;
+
+/// One cell, before the rest of the log settles what is ambiguous in it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Value {
+    Missing,
+    Number(Number),
+    /// A length of time, or a time of day, in seconds.
+    Span(f64),
+    Stamp(Stamp),
+    Text,
+}
+
+impl Value {
+    pub(crate) fn parse(text: &str) -> Self {
+        const MISSING: [&str; 17] = [
+            "", "-", "--", "\u{2013}", "\u{2014}", "?", ".", "na", "n/a", "#n/a", "nan", "nat", "null",
+            "none", "unknown", "open", "ongoing",
+        ];
+        // Even 1e-300 written out in full is shorter.
+        if text.len() > 400 {
+            return Self::Text;
+        }
+        // Exports wrap a value as ="..." or lead with an apostrophe to keep a spreadsheet from converting it.
+        let text = text.trim_start_matches(['=', '"', '\'']).trim_end_matches(['"', '\'']);
+        if !text.bytes().any(|byte| byte.is_ascii_digit()) {
+            let is_missing = MISSING.iter().any(|word| word.eq_ignore_ascii_case(text));
+            return if is_missing { Self::Missing } else { Self::Text };
+        }
+        (Number::parse(text).map(Self::Number))
+            .or_else(|| Stamp::parse(text).map(Self::Stamp))
+            .or_else(|| span::parse(text).map(Self::Span))
+            .unwrap_or(Self::Text)
+    }
+
+    pub(crate) fn is_reading(self) -> bool {
+        !matches!(self, Self::Missing | Self::Text)
+    }
+}
+
+/// What most of a column's cells are.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Content {
+    Empty,
+    Text,
+    Numbers,
+    Spans,
+    Stamps,
+}
