@@ -8,6 +8,7 @@ use super::estimate::{DurationFit, Obstacle};
 use super::explosion::Explosion;
 use super::options::{FitLaw, FitOptions};
 use super::verdict;
+use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::files::{read_file, read_stream};
 use crate::log::{self, History, MAX_MEGABYTES, Notes, Position};
@@ -177,12 +178,12 @@ fn refusal(obstacle: Obstacle, notes: Notes) -> Error {
     let notes = notes.finish().0.into_iter().map(|note| format!("\n  note: {note}"));
     let help = match obstacle {
         Obstacle::TooFew { .. } => {
-            "add the failures of like units to the log, with a column that names the unit"
+            "add the failures of like units to the log, with a column that names the unit".into()
         }
         Obstacle::AllEqual(_) | Obstacle::NoScatter => {
-            "if these are the right columns, write a model with law = \"deterministic\""
+            "if these are the right columns, write a model with law = \"deterministic\"".into()
         }
-        Obstacle::NoMaximum => "look for mistyped times, or try another --law",
+        Obstacle::NoMaximum => format!("look for mistyped times, or try another {}", option("law")),
     };
     InputError::new(obstacle.describe("working times") + &notes.collect::<String>()).help(help).into()
 }

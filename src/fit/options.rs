@@ -20,7 +20,7 @@ named_choices! {
 /// AIC, and refuses what is ambiguous.
 ///
 /// A column is named by its header, in any letter case, or by its number from 1. Messages name each option
-/// as the program's flag: `--date-order` for [`date_order`](Self::date_order).
+/// by its method, unless `Context::option_names` spells it another way.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct FitOptions {

@@ -1,6 +1,7 @@
 //! Saying in one sentence whether the working times show wear.
 
 use super::estimate::DurationFit;
+use crate::context::setting;
 use crate::log::{History, Notes};
 use crate::numerics::digits::significant;
 
@@ -40,7 +41,10 @@ fn survives_running_on(working: &DurationFit, history: &History, notes: &mut Not
     let all = [history.working.as_slice(), &history.unlogged_running].concat();
     let Ok(other) = DurationFit::estimate_among(&all, &[working.law()], None) else { return true };
     if let Some(figures) = figures(&other) {
-        notes.remark(format!("With --observed-until last, the same law of working times has {figures}."));
+        notes.remark(format!(
+            "With {}, the same law of working times has {figures}.",
+            setting("observed_until", "last")
+        ));
     }
     other.is_trend_clear() && other.ratio() > 1.0
 }

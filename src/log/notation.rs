@@ -4,6 +4,7 @@ use super::notes::{Notes, quoted};
 use super::options::{DateOrder, DecimalMark, ReadOptions};
 use super::table::{Format, Row};
 use super::values::{Stamp, Value};
+use crate::context::setting;
 use crate::error::Result;
 
 #[derive(Debug, Clone, Copy)]
@@ -67,7 +68,14 @@ impl Numbers<'_> {
         } else {
             let problem =
                 format!("the mark in {} may start the decimals or group the thousands", quoted(text));
-            Err(row.error(problem).help("give the decimal mark: --decimal point or --decimal comma").into())
+            Err(row
+                .error(problem)
+                .help(format!(
+                    "give the decimal mark: {} or {}",
+                    setting("decimal", "point"),
+                    setting("decimal", "comma")
+                ))
+                .into())
         }
     }
 }
@@ -125,8 +133,9 @@ impl<'a> Dates<'a> {
         let problem = match orders[..] {
             [order] if is_consistent => {
                 notes.remark(format!(
-                    "Dates such as {} were read as with --date-order {order}.",
-                    quoted(text)
+                    "Dates such as {} were read as with {}.",
+                    quoted(text),
+                    setting("date_order", order.name())
                 ));
                 return Ok(order);
             }
@@ -135,7 +144,12 @@ impl<'a> Dates<'a> {
             }
             _ => format!("no one order of day, month and year fits all the dates, such as {}", quoted(text)),
         };
-        let help = "give --date-order dmy if the day comes first, --date-order mdy for the month, or --date-order ymd";
+        let help = format!(
+            "give {} if the day comes first, {} for the month, or {}",
+            setting("date_order", "dmy"),
+            setting("date_order", "mdy"),
+            setting("date_order", "ymd")
+        );
         Err(row.error(problem).help(help).into())
     }
 }

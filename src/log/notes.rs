@@ -72,12 +72,6 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("`{}`", printable(text))
 }
 
-/// A user's text as it is typed after a flag.
-pub(crate) fn argument(text: &str) -> String {
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-.=".contains(c));
-    if is_plain { printable(text) } else { format!("\"{}\"", printable(text)) }
-}
-
 /// The first few of a user's texts.
 pub(crate) fn listed<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
     const SHOWN: usize = 12;

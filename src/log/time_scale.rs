@@ -6,6 +6,7 @@ use super::notes::{Notes, quoted};
 use super::options::ReadOptions;
 use super::table::{Format, Row};
 use super::values::{Content, DAY, Stamp, TimeUnit, Value};
+use crate::context::{option, setting};
 use crate::error::{InputError, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -89,7 +90,8 @@ impl Clock {
                 None => TimeUnit::HOUR,
                 Some((_, Some(unit))) => unit,
                 Some((name, None)) => {
-                    let problem = format!("--time-unit: timestamps cannot be measured in {}", quoted(name));
+                    let problem =
+                        format!("{}: timestamps cannot be measured in {}", option("time_unit"), quoted(name));
                     let help = "use seconds, minutes, hours, days, weeks, months or years";
                     return Err(InputError::new(problem).help(help).into());
                 }
@@ -100,7 +102,8 @@ impl Clock {
             if label.zip(main.unit).is_some_and(|(label, own)| label != own.name) {
                 let name = quoted(&main.name);
                 notes.remark(format!(
-                    "--time-unit only labels the numbers of {name}; they were not converted."
+                    "{} only labels the numbers of {name}; they were not converted.",
+                    option("time_unit")
                 ));
             }
             let own = main.unit.or(chosen.and_then(|(_, unit)| unit));
@@ -119,14 +122,16 @@ impl Clock {
             match (self.seconds_per_tick, column.content, column.unit) {
                 (None, Content::Spans, _) => {
                     notes.remark(format!(
-                        "{main} names no unit and was taken as hours; --time-unit gives another."
+                        "{main} names no unit and was taken as hours; {} gives another.",
+                        option("time_unit")
                     ));
                     self.seconds_per_tick = Some(TimeUnit::HOUR.seconds);
                     self.unit.get_or_insert(TimeUnit::HOUR.name.into());
                 }
                 (None, _, Some(unit)) => notes.remark(format!(
-                    "{main} names no unit and was taken as {}s, like {name}; --time-unit gives another.",
-                    unit.name
+                    "{main} names no unit and was taken as {}s, like {name}; {} gives another.",
+                    unit.name,
+                    option("time_unit")
                 )),
                 (Some(_), Content::Numbers, None) if column.index != columns.main().index => {
                     let unit = self.unit.as_deref().unwrap_or_default();
@@ -232,18 +237,25 @@ fn numeric_date(
         (_, Some(false)) | (None, None) => Ok(None),
         (None, Some(true)) => {
             let problem = format!("the numbers of {name} are not dates in any known form");
-            Err(InputError::new(problem).help("leave out --numeric-dates").into())
+            Err(InputError::new(problem).help(format!("leave out {}", option("numeric_dates"))).into())
         }
         (Some(NumericDate::Spreadsheet), None) if column.unit.is_some() => Ok(None),
         (Some(kind @ NumericDate::Spreadsheet), None) if !column.is_named_date() => {
             let problem =
                 format!("{name} may hold dates, as {}, or readings of a clock that starts at 0", kind.name());
-            Err(InputError::new(problem).help("give --numeric-dates true or --numeric-dates false").into())
+            Err(InputError::new(problem)
+                .help(format!(
+                    "give {} or {}",
+                    setting("numeric_dates", "true"),
+                    setting("numeric_dates", "false")
+                ))
+                .into())
         }
         (Some(kind), _) => {
             let kind_name = kind.name();
             notes.remark(format!(
-                "{name} was read as dates: {kind_name}. --numeric-dates false reads plain numbers."
+                "{name} was read as dates: {kind_name}. {} reads plain numbers.",
+                setting("numeric_dates", "false")
             ));
             Ok(Some(kind))
         }

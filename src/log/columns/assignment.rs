@@ -1,8 +1,9 @@
 //! The role that each column has been given.
 
 use super::column::Column;
+use crate::context::{option, setting};
 use crate::error::{Error, InputError};
-use crate::log::notes::{Notes, argument, listed, quoted};
+use crate::log::notes::{Notes, listed, printable, quoted};
 use crate::log::role::Role;
 use crate::log::values::Content;
 use crate::log::vocabulary::suggested_role;
@@ -73,9 +74,10 @@ impl Columns {
             "the column {} may hold the gaps between failures or their times on a running clock",
             quoted(&column.name)
         );
-        let name = argument(&column.name);
+        let [uptime, failed, time] =
+            ["uptime", "failed", "time"].map(|name| setting(name, &printable(&column.name)));
         InputError::new(problem)
-            .help(format!("give --uptime {name} for gaps, or --failed {name} or --time {name} for a clock"))
+            .help(format!("give {uptime} for gaps, or {failed} or {time} for a clock"))
             .into()
     }
 
@@ -92,12 +94,16 @@ impl Columns {
                 notes.remark(format!("Columns read: {used}. Not used: {unused}."));
                 let has_words = self.unused.iter().any(|column| column.content == Content::Text);
                 if has_words && !self.has(Role::Event) && !self.has(Role::Censored) {
-                    notes.remark("Every row was taken as a failure; --event names a column that tells other rows apart.");
+                    notes.remark(format!(
+                        "Every row was taken as a failure; {} names a column that tells other rows apart.",
+                        option("event")
+                    ));
                 }
                 if !self.has(Role::Unit) {
-                    notes.remark(
-                        "All rows were taken as one unit; --unit names a column that tells units apart.",
-                    );
+                    notes.remark(format!(
+                        "All rows were taken as one unit; {} names a column that tells units apart.",
+                        option("unit")
+                    ));
                 }
             }
         }

@@ -3,6 +3,7 @@
 use super::assignment::Columns;
 use super::column::Column;
 use super::search::Search;
+use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::log::notes::quoted;
 use crate::log::options::DecimalMark;
@@ -177,7 +178,12 @@ impl Search<'_> {
             self.columns.unused.iter().filter(|column| column.content == Content::Text).find(is_named_well);
         if let Some((column, row)) = unreadable.zip(self.sample.first()) {
             let problem = format!("most of the column {} is neither numbers nor dates", quoted(&column.name));
-            let help = "write times as 12.5 or 2021-03-04 14:30, or name another column with --uptime, --failed or --time";
+            let help = format!(
+                "write times as 12.5 or 2021-03-04 14:30, or name another column with {}, {} or {}",
+                option("uptime"),
+                option("failed"),
+                option("time")
+            );
             return row.error(problem).help(help).into();
         }
         let problem = match self.header.is_present() {
@@ -187,8 +193,14 @@ impl Search<'_> {
             ),
             false => "there is no header to say what the columns hold".into(),
         };
-        let help = "name a column, by its header or its number, with --uptime (working times), \
-                    --failed (when each failure came) or --time and --event (a row per event)";
+        let help = format!(
+            "name a column, by its header or its number, with {} (working times), \
+                    {} (when each failure came) or {} and {} (a row per event)",
+            option("uptime"),
+            option("failed"),
+            option("time"),
+            option("event")
+        );
         match self.sample.first() {
             Some(row) => row.error(problem).help(help).into(),
             None => InputError::new(problem).help(help).into(),

@@ -2,6 +2,7 @@
 
 use super::assignment::Columns;
 use super::column::Column;
+use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::log::notes::{listed, quoted};
 use crate::log::options::ReadOptions;
@@ -28,14 +29,14 @@ impl Search<'_> {
 
     pub(super) fn take_given(&mut self) -> Result<()> {
         for (role, wanted) in &self.options.columns {
-            let (names, flag) = (&self.header.names, role.name());
+            let (names, given) = (&self.header.names, option(role.name()));
             let index = (names.iter().position(|name| name.to_lowercase() == wanted.trim().to_lowercase()))
                 .or_else(|| {
                     wanted.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len())
                 })
                 .or_else(|| names.iter().position(|name| words(name) == words(wanted)));
             let Some(index) = index else {
-                let problem = format!("--{flag}: there is no column {}", quoted(wanted));
+                let problem = format!("{given}: there is no column {}", quoted(wanted));
                 return Err(InputError::new(problem)
                     .help(format!("the columns are {}", self.all_names()))
                     .into());
@@ -43,13 +44,18 @@ impl Search<'_> {
             let Some(column) =
                 self.columns.unused.iter().find(|column| column.cells().any(|cell| cell == index))
             else {
-                return Err(Error::input(format!("--{flag}: the column {} is named twice", quoted(wanted))));
+                return Err(Error::input(format!("{given}: the column {} is named twice", quoted(wanted))));
             };
             if role.is_duration() && column.content == Content::Stamps {
                 let problem =
-                    format!("--{flag}: the column {} holds timestamps, not durations", quoted(wanted));
+                    format!("{given}: the column {} holds timestamps, not durations", quoted(wanted));
                 return Err(InputError::new(problem)
-                    .help("name it with --failed, --started or --restored")
+                    .help(format!(
+                        "name it with {}, {} or {}",
+                        option("failed"),
+                        option("started"),
+                        option("restored")
+                    ))
                     .into());
             }
             self.columns.take(column.index, *role);
@@ -57,8 +63,12 @@ impl Search<'_> {
         let clock = [Role::Failed, Role::Time].into_iter().filter(|&role| self.is_given(role)).count();
         let has_outages = self.is_given(Role::Started) || self.is_given(Role::Restored);
         if clock > 1 || self.is_given(Role::Uptime) && has_outages {
-            let help =
-                "give --uptime for durations, --failed for a row per outage, or --time for a row per event";
+            let help = format!(
+                "give {} for durations, {} for a row per outage, or {} for a row per event",
+                option("uptime"),
+                option("failed"),
+                option("time")
+            );
             return Err(InputError::new("the options name columns of different layouts").help(help).into());
         }
         Ok(())
@@ -106,7 +116,11 @@ impl Search<'_> {
         let problem =
             format!("both {} and {} may say when a unit failed", quoted(&time.name), quoted(&rival.name));
         Err(InputError::new(problem)
-            .help("name the columns with --failed and, if there is one, --restored")
+            .help(format!(
+                "name the columns with {} and, if there is one, {}",
+                option("failed"),
+                option("restored")
+            ))
             .into())
     }
 

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::observations::{History, Observation, Position};
 use super::parsed::Log;
+use crate::context::{option, setting};
 use crate::error::{InputError, Result};
 use crate::log::notes::{Notes, quoted};
 use crate::log::options::{EventKind, ReadOptions};
@@ -94,15 +95,21 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
 fn check(log: &Log, options: &ReadOptions) -> Result<()> {
     if options.observed_until.is_some() {
         let help = "add a `censored` column, with 1 in the row of each unfinished working period";
-        return Err(InputError::new("--observed-until needs a log of times, not of durations")
-            .help(help)
-            .into());
+        return Err(InputError::new(format!(
+            "{} needs a log of times, not of durations",
+            option("observed_until")
+        ))
+        .help(help)
+        .into());
     }
     match log.kinds.iter().position(|kind| matches!(kind, EventKind::Restored | EventKind::Started)) {
         Some(index) => {
             let problem =
                 format!("{} seems to mix working times with outages", quoted(&log.columns.main().name));
-            let help = "put them in two columns, or mark censored periods with --event-word WORD=end";
+            let help = format!(
+                "put them in two columns, or mark censored periods with {}",
+                setting("event_word", "WORD=end")
+            );
             Err(log.rows[index].error(problem).help(help).into())
         }
         None => Ok(()),
@@ -156,8 +163,8 @@ fn note_sorted_rows(working: &[Observation], notes: &mut Notes) {
     };
     if steps().count() >= 6 && (steps().all(|step| step >= 0.0) || steps().all(|step| step <= 0.0)) {
         notes.remark(
-            "The working times stand in order of size. If they were sorted, or are readings of a running clock \
-             (--failed), the ratio means nothing: the rows must be in the order in which the failures came.",
+            format!("The working times stand in order of size. If they were sorted, or are readings of a running clock \
+             ({}), the ratio means nothing: the rows must be in the order in which the failures came.", option("failed")),
         );
     }
 }

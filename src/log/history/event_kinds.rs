@@ -3,9 +3,10 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::parsed::Log;
+use crate::context::{option, setting};
 use crate::error::Result;
 use crate::log::columns::Column;
-use crate::log::notes::{Notes, argument, listed, quoted};
+use crate::log::notes::{Notes, listed, printable, quoted};
 use crate::log::options::{EventKind, ReadOptions};
 use crate::log::role::Role;
 use crate::log::vocabulary::{Word, meaning, words};
@@ -22,8 +23,9 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
         tally.check(options)?;
         tally.describe(notes);
         let unknown = format!(
-            "Skipped: {} holds no known event; --event-word gives a word's meaning",
-            quoted(&column.name)
+            "Skipped: {} holds no known event; {} gives a word's meaning",
+            quoted(&column.name),
+            option("event_word")
         );
         for (index, row) in log.rows.iter().enumerate().filter(|(index, _)| log.has_time(*index)) {
             let word = tally.words[row.cell(column.index)];
@@ -150,16 +152,14 @@ impl<'a> Tally<'a> {
         let Some(row) = self.log.rows.iter().find(|row| is_culprit(row.cell(self.column.index))) else {
             return Ok(());
         };
-        let example = argument(&format!("{}=failed", row.cell(self.column.index)));
+        let example = setting("event_word", &printable(&format!("{}=failed", row.cell(self.column.index))));
         let kinds: Vec<_> = EventKind::ALL.iter().map(|kind| kind.name()).collect();
-        let mut help = format!(
-            "say what each means, as in --event-word {example} (the meanings are {})",
-            kinds.join(", ")
-        );
+        let mut help =
+            format!("say what each means, as in {example} (the meanings are {})", kinds.join(", "));
         if self.log.columns.has(Role::Time) {
             help += &format!(
-                "; if every row is a failure, give --failed {}",
-                argument(&self.log.columns.main().name)
+                "; if every row is a failure, give {}",
+                setting("failed", &printable(&self.log.columns.main().name))
             );
         }
         Err(row.error(problem).help(help).into())

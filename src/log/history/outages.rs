@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::parsed::Log;
 use super::timeline::{Record, sort};
+use crate::context::option;
 use crate::error::Result;
 use crate::log::notes::Notes;
 use crate::log::options::EventKind;
@@ -87,7 +88,14 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
         records.push(record);
     }
     if let Some(row) = first_reversed.filter(|_| 2 * reversed > log.rows.len()) {
-        let help = "name the columns with --failed, --started and --restored, or durations with --uptime and --downtime";
+        let help = format!(
+            "name the columns with {}, {} and {}, or durations with {} and {}",
+            option("failed"),
+            option("started"),
+            option("restored"),
+            option("uptime"),
+            option("downtime")
+        );
         return Err(row
             .error("in most rows the failure, the repair's start and its end are out of order")
             .help(help)

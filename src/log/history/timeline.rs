@@ -2,6 +2,7 @@
 
 use super::observations::{History, Observation, Position};
 use super::parsed::Log;
+use crate::context::option;
 use crate::error::{InputError, Result};
 use crate::log::notes::{Notes, counted, quoted};
 use crate::log::options::{EventKind, ReadOptions};
@@ -120,8 +121,9 @@ fn note_unknowns(
         notes.remark(format!(
             "The time worked since the last failure is unknown and left out for {}, as the log gives no end. \
              If a unit ran on without failing, working times look shorter and wear stronger than they are: \
-             --observed-until gives the end, as a time or as `last`.",
-            counted(unknown_ends, "unit")
+             {} gives the end, as a time or as `last`.",
+            counted(unknown_ends, "unit"),
+            option("observed_until")
         ));
     }
     if history.units > 1
@@ -173,11 +175,15 @@ fn end_of_observation(text: &str, (latest, line): (f64, u32), log: &Log) -> Resu
     let error = match log.clock.typed_instant(text) {
         _ if text.trim().eq_ignore_ascii_case("last") => return Ok(latest),
         Some(time) if time >= latest => return Ok(time),
-        Some(_) => InputError::new(format!("--observed-until: the log goes on after {}", quoted(text)))
-            .at_line(line as usize, ""),
-        None => {
-            InputError::new(format!("--observed-until: {} is not a time on the log's clock", quoted(text)))
+        Some(_) => {
+            InputError::new(format!("{}: the log goes on after {}", option("observed_until"), quoted(text)))
+                .at_line(line as usize, "")
         }
+        None => InputError::new(format!(
+            "{}: {} is not a time on the log's clock",
+            option("observed_until"),
+            quoted(text)
+        )),
     };
     let form = if log.clock.is_calendar { "a date such as 2024-12-31" } else { "a number" };
     Err(error.help(format!("give `last`, or {form} that is not before the log's last entry")).into())

@@ -10,6 +10,7 @@ pub(super) use header::Header;
 
 use super::notes::Notes;
 use super::options::ReadOptions;
+use crate::context::option;
 use crate::error::{InputError, Result};
 use crate::files::decode;
 
@@ -22,7 +23,9 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Re
         return Err(InputError::new("this is an old or encrypted Excel file").help(SAVE_AS).into());
     }
     if options.sheet.is_some() {
-        return Err(InputError::new("this is not a workbook").help("leave out --sheet").into());
+        return Err(InputError::new("this is not a workbook")
+            .help(format!("leave out {}", option("sheet")))
+            .into());
     }
     let text = decode(bytes);
     // Old editors end a file with Ctrl-Z, and some loggers pad it with zeros.

@@ -7,8 +7,9 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::cells::{Format, PREVIEW_ROWS, Table};
 use super::header::Header;
+use crate::context::{option, setting};
 use crate::error::{Error, InputError, Quantity, Result};
-use crate::log::notes::{Notes, argument, listed, quoted};
+use crate::log::notes::{Notes, listed, printable, quoted};
 use crate::log::options::ReadOptions;
 use crate::log::values::Value;
 
@@ -22,7 +23,11 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Re
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheet = choose_sheet(&mut workbook, options)?;
     if workbook.sheet_names().len() > 1 && options.sheet.is_none() {
-        notes.remark(format!("Only the sheet {} was read; --sheet names another.", quoted(&sheet)));
+        notes.remark(format!(
+            "Only the sheet {} was read; {} names another.",
+            quoted(&sheet),
+            option("sheet")
+        ));
     }
     read_sheet(&mut workbook, &sheet, usize::MAX)
 }
@@ -61,7 +66,9 @@ fn choose_sheet(workbook: &mut Workbook, options: &ReadOptions) -> Result<String
         let found = names.iter().find(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase());
         return found.cloned().ok_or_else(|| {
             let help = format!("the sheets are {}", listed(names.iter().map(String::as_str)));
-            InputError::new(format!("--sheet: there is no sheet {}", quoted(wanted))).help(help).into()
+            InputError::new(format!("{}: there is no sheet {}", option("sheet"), quoted(wanted)))
+                .help(help)
+                .into()
         });
     }
     let sheets = workbook.sheets_metadata().iter();
@@ -91,7 +98,9 @@ fn choose_sheet(workbook: &mut Workbook, options: &ReadOptions) -> Result<String
         [first, ..] => {
             let problem =
                 format!("the log may be on any of the sheets {}", listed(names.iter().map(String::as_str)));
-            Err(InputError::new(problem).help(format!("name one, as in --sheet {}", argument(first))).into())
+            Err(InputError::new(problem)
+                .help(format!("name one, as in {}", setting("sheet", &printable(first))))
+                .into())
         }
     }
 }

@@ -40,7 +40,7 @@ fn field_data_give_the_expected_fits() {
 #[test]
 #[ignore = "needs the public logs in ../shared/field-data"]
 fn field_data_that_are_ambiguous_or_in_kilohours_are_not_misread() {
-    assert!(fit_file("proschan_aircon", &defaults()).unwrap_err().to_string().contains("--uptime time"));
+    assert!(fit_file("proschan_aircon", &defaults()).unwrap_err().to_string().contains("`uptime = time`"));
     assert_eq!(fit_file("grampus", &defaults()).unwrap().time_unit(), Some("kilohour"));
 }
 

@@ -285,7 +285,7 @@ fn skipped_rows_are_named_by_line_and_change_nothing() {
     let mut lines: Vec<u32> = fit.noted_lines().flat_map(|(_, lines)| lines.to_vec()).collect();
     lines.sort_unstable();
     assert_eq!(lines, [22, 23, 24, 25, 26, 27, 28]);
-    assert_noted(&fit, &["--event-word", "line 25"]);
+    assert_noted(&fit, &["`event_word`", "line 25"]);
 }
 
 #[test]

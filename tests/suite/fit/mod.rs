@@ -20,7 +20,11 @@ fn defaults() -> FitOptions {
 #[track_caller]
 fn fit_with(log: impl AsRef<[u8]>, options: &FitOptions) -> Fit {
     match Fit::from_reader(log.as_ref(), "log.csv", options) {
-        Ok(fit) => fit,
+        Ok(fit) => {
+            let prose = fit.notes().concat() + &fit.model_toml();
+            assert!(!prose.contains("--"), "the library names a flag: {prose}");
+            fit
+        }
         Err(error) => panic!("{error}\nin {}", String::from_utf8_lossy(log.as_ref())),
     }
 }
@@ -34,6 +38,7 @@ fn fit(log: impl AsRef<[u8]>) -> Fit {
 fn assert_refused(log: impl AsRef<[u8]>, options: &FitOptions, phrases: &[&str]) {
     let message = Fit::from_reader(log.as_ref(), "log.csv", options).map(drop).unwrap_err().to_string();
     assert!(phrases.iter().all(|phrase| message.contains(phrase)), "{phrases:?} are not all in: {message}");
+    assert!(!message.contains("--"), "the library names a flag: {message}");
 }
 
 #[track_caller]

@@ -1,7 +1,7 @@
 //! Logs that cannot carry a fit, and logs that are no logs.
 
 use proptest::prelude::*;
-use wearline::{Error, Fit, FitLaw};
+use wearline::{Context, Error, Fit, FitLaw};
 
 use super::{assert_refused, defaults, example, figures};
 
@@ -19,7 +19,7 @@ fn data_that_cannot_carry_a_fit_are_refused_with_the_reason() {
 fn files_that_hold_no_log_are_refused() {
     assert_refused("", &defaults(), &["no rows"]);
     assert_refused("unit,failed\n", &defaults(), &["no rows"]);
-    assert_refused("colour,weight\nred,4\n", &defaults(), &["`colour`, `weight`", "--uptime"]);
+    assert_refused("colour,weight\nred,4\n", &defaults(), &["`colour`, `weight`", "`uptime`"]);
     assert_refused(
         "unit,failed\nA,spring\nA,week 31\n",
         &defaults(),
@@ -34,13 +34,23 @@ fn files_that_hold_no_log_are_refused() {
 #[test]
 fn options_that_do_not_suit_the_log_are_refused() {
     let log = example("pump-outages");
-    assert_refused(&log, &defaults().unit("asset"), &["--unit", "no column `asset`", "`pump`"]);
-    assert_refused(&log, &defaults().uptime("failed"), &["--uptime", "timestamps"]);
+    assert_refused(&log, &defaults().unit("asset"), &["`unit`", "no column `asset`", "`pump`"]);
+    assert_refused(&log, &defaults().uptime("failed"), &["`uptime`", "timestamps"]);
     assert_refused(&log, &defaults().failed("pump"), &["line 2", "cannot be read"]);
     assert_refused(&log, &defaults().failed("failed").restored("failed"), &["named twice"]);
-    assert_refused(&log, &defaults().time_unit("shifts"), &["--time-unit", "hours"]);
-    assert_refused(&log, &defaults().observed_until("2022-01-01"), &["--observed-until", "goes on"]);
+    assert_refused(&log, &defaults().time_unit("shifts"), &["`time_unit`", "hours"]);
+    assert_refused(&log, &defaults().observed_until("2022-01-01"), &["`observed_until`", "goes on"]);
     assert_refused(&log, &defaults().sheet("Log"), &["not a workbook"]);
+}
+
+#[test]
+fn a_refusal_names_options_as_the_caller_spells_them() {
+    let refuse = || Fit::from_reader(&b"time\n10\n25\n32\n51\n"[..], "log.csv", &defaults());
+    let plain = refuse().unwrap_err().to_string();
+    assert!(plain.contains("give `uptime = time` for gaps") && !plain.contains("--"), "{plain}");
+    let context = Context::new().option_names(|name, value| format!("{name}({})", value.unwrap_or("")));
+    let spelt = context.run(refuse).unwrap_err().to_string();
+    assert!(spelt.contains("give uptime(time) for gaps"), "{spelt}");
 }
 
 #[test]

@@ -108,21 +108,21 @@ fn a_unit_named_once_above_its_rows_owns_them() {
 #[test]
 fn dates_that_read_both_ways_ask_for_the_order() {
     let log = "failed\n03/04/2021\n05/06/2021\n02/09/2021\n11/10/2021\n01/12/2021\n";
-    assert_refused(log, &defaults(), &["log.csv, line 2", "03/04/2021", "--date-order dmy"]);
+    assert_refused(log, &defaults(), &["log.csv, line 2", "03/04/2021", "`date_order = dmy`"]);
     let iso = fit("failed\n2021-04-03\n2021-06-05\n2021-09-02\n2021-10-11\n2021-12-01\n");
     assert_same(&fit_with(log, &defaults().date_order(DateOrder::Dmy)), &iso);
     assert_same(&fit(log.replace('/', ".")), &iso);
     assert_refused(
         format!("{log}13/12/2021\n15/12/2021\n12/14/2021\n12/16/2021\n"),
         &defaults(),
-        &["no one order", "--date-order"],
+        &["no one order", "`date_order = mdy`"],
     );
 }
 
 #[test]
 fn a_mark_that_may_group_thousands_asks_for_the_decimal_mark() {
     let log = "unit;tbf\nA;1.250\nA;980\nA;1.100\nA;430\n";
-    assert_refused(log, &defaults(), &["line 2", "1.250", "--decimal comma"]);
+    assert_refused(log, &defaults(), &["line 2", "1.250", "`decimal = comma`"]);
     assert_same(&fit_with(log, &defaults().decimal(DecimalMark::Comma)), &fit("tbf\n1250\n980\n1100\n430\n"));
     assert_same(&fit_with(log, &defaults().decimal(DecimalMark::Point)), &fit("tbf\n1.25\n980\n1.1\n430\n"));
 }
@@ -130,20 +130,20 @@ fn a_mark_that_may_group_thousands_asks_for_the_decimal_mark() {
 #[test]
 fn a_lone_time_column_asks_whether_it_holds_gaps() {
     let log = "time\n10\n25\n32\n51\n58\n";
-    assert_refused(log, &defaults(), &["--uptime time", "--failed time"]);
+    assert_refused(log, &defaults(), &["`uptime = time`", "`failed = time`"]);
     assert_same(&fit_with(log, &defaults().uptime("Time")), &fit("tbf\n10\n25\n32\n51\n58\n"));
     for clock in [defaults().failed("time"), defaults().time("time")] {
         assert_same(&fit_with(log, &clock), &fit("tbf\n10\n15\n7\n19\n7\n"));
     }
-    assert_refused("10\n25\n32\n51\n", &defaults(), &["--uptime 1"]);
-    assert_refused("time,status\n50,1\n25,1\n32,1\n12,0\n", &defaults(), &["--uptime time"]);
+    assert_refused("10\n25\n32\n51\n", &defaults(), &["`uptime = 1`"]);
+    assert_refused("time,status\n50,1\n25,1\n32,1\n12,0\n", &defaults(), &["`uptime = time`"]);
 }
 
 #[test]
 fn numbers_that_may_be_a_spreadsheets_dates_are_asked_about() {
     let log = "failed\n44197\n44230.5\n44251\n44300\n44310\n";
     let dates = fit("failed\n2021-01-01\n2021-02-03 12:00\n2021-02-24\n2021-04-14\n2021-04-24\n");
-    assert_refused(log, &defaults(), &["--numeric-dates"]);
+    assert_refused(log, &defaults(), &["`numeric_dates = true`"]);
     assert_same(&fit_with(log, &defaults().numeric_dates(true)), &dates);
     assert_same(&fit(log.replace("failed", "failure date")), &dates);
     assert_same(&fit_with(log, &defaults().numeric_dates(false)), &fit("tbf\n44197\n33.5\n20.5\n49\n10\n"));
@@ -152,7 +152,7 @@ fn numbers_that_may_be_a_spreadsheets_dates_are_asked_about() {
 #[test]
 fn unknown_events_ask_for_their_meaning() {
     let log = "time,event\n10,seal leak\n25,E17\n32,E17\n51,E17\n";
-    assert_refused(log, &defaults(), &["line 2", "`e17`", "--event-word \"seal leak=failed\""]);
+    assert_refused(log, &defaults(), &["line 2", "`e17`", "`event_word = seal leak=failed`"]);
 }
 
 #[test]

@@ -116,7 +116,7 @@ fn wear_that_only_a_fixed_window_makes_is_not_claimed() {
     }
     let fit = fit(&log);
     assert!(fit.verdict().contains("only if"), "{}", fit.verdict());
-    assert_noted(&fit, &["--observed-until last", "ratio"]);
+    assert_noted(&fit, &["`observed_until = last`", "ratio"]);
 }
 
 #[test]

@@ -45,7 +45,7 @@ fn the_log_is_found_behind_a_cover_sheet_but_not_guessed_among_several() {
     let (pumps, press) = (example("pump-outages"), example("press-durations"));
     assert_same(&fit(workbook(&[("Cover", "Failure report\nYear,2024"), ("Pumps", &pumps)])), &fit(&pumps));
     let both = workbook(&[("Pumps", &pumps), ("Press", &press)]);
-    assert_refused(&both, &defaults(), &["--sheet Pumps", "`Press`"]);
+    assert_refused(&both, &defaults(), &["`sheet = Pumps`", "`Press`"]);
     assert_refused(&both, &defaults().sheet("Fans"), &["no sheet `Fans`", "`Pumps`"]);
     assert_same(&fit_with(&both, &defaults().sheet("press")), &fit(&press));
 }
