@@ -2,6 +2,7 @@
 
 use super::estimate::{DurationFit, Obstacle};
 use super::options::FitLaw;
+use crate::error::Result;
 use crate::log::{Notes, Observation};
 
 /// What a log tells of the delays or of the repairs.
@@ -20,11 +21,11 @@ impl Downtime {
         law: Option<FitLaw>,
         noun: &str,
         notes: &mut Notes,
-    ) -> Self {
+    ) -> Result<Self> {
         if observations.is_empty() {
-            return Self::Absent;
+            return Ok(Self::Absent);
         }
-        match DurationFit::estimate(observations, law) {
+        Ok(match DurationFit::estimate(observations, law)? {
             Ok(fit) => {
                 fit.add_notes(noun, notes);
                 Self::Fitted(Box::new(fit))
@@ -37,7 +38,7 @@ impl Downtime {
                 notes.remark(format!("Left out of the model: {}.", obstacle.describe(noun)));
                 Self::Mean(observations.iter().map(|seen| seen.duration / observations.len() as f64).sum())
             }
-        }
+        })
     }
 
     pub(super) fn fitted(&self) -> Option<&DurationFit> {

@@ -75,11 +75,11 @@ impl Fit {
     }
 
     fn from_history(history: History, name: &str, law: Option<FitLaw>, mut notes: Notes) -> Result<Self> {
-        let working = match DurationFit::estimate(&history.working, law) {
+        let working = match DurationFit::estimate(&history.working, law)? {
             Ok(working) => working,
             Err(obstacle) => return Err(refusal(obstacle, notes)),
         };
-        let verdict = verdict::judge(&working, &history, &mut notes);
+        let verdict = verdict::judge(&working, &history, &mut notes)?;
         working.add_notes("working times", &mut notes);
         let delayed = history.delays.len();
         let delay_probability = delayed as f64 / (delayed + history.zero_delays).max(1) as f64;
@@ -90,8 +90,8 @@ impl Fit {
                 "{at_once} of {all} repairs began at once, so the probability of a delay is {probability}."
             ));
         }
-        let delay = Downtime::estimate(&history.delays, law, "delays", &mut notes);
-        let repair = Downtime::estimate(&history.repairs, law, "repair times", &mut notes);
+        let delay = Downtime::estimate(&history.delays, law, "delays", &mut notes)?;
+        let repair = Downtime::estimate(&history.repairs, law, "repair times", &mut notes)?;
         let explosion = Explosion::find(&working, &delay, &repair);
         if let Some(explosion) = &explosion {
             notes.remark(&explosion.note);

@@ -39,7 +39,7 @@ pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions, notes: &mut Notes) -> 
 
 fn read_table(table: &Table, options: &ReadOptions, notes: &mut Notes) -> Result<History> {
     let header = Header::find(table, options);
-    let rows = rows::data_rows(table, &header, notes);
+    let rows = rows::data_rows(table, &header, notes)?;
     if rows.is_empty() {
         return Err(Error::input("the log has no rows of data"));
     }

@@ -4,7 +4,7 @@ use super::notes::{Notes, quoted};
 use super::options::{DateOrder, DecimalMark, ReadOptions};
 use super::table::{Format, Row};
 use super::values::{Stamp, Value};
-use crate::context::setting;
+use crate::context::{check_cancelled, setting};
 use crate::error::Result;
 
 #[derive(Debug, Clone, Copy)]
@@ -22,6 +22,7 @@ impl Spelling {
     ) -> Result<Self> {
         let (mut numbers, mut dates) = (Numbers::default(), Dates::default());
         for (row, text) in cells {
+            check_cancelled()?;
             match Value::parse(text) {
                 Value::Number(number) if number.is_ambiguous() => {
                     numbers.doubtful.get_or_insert((row, text));

@@ -4,9 +4,10 @@ use super::columns::Columns;
 use super::notes::Notes;
 use super::table::{Header, Row, Table};
 use super::values::{Content, TimeUnit, Value};
+use crate::context::check_cancelled;
 use crate::error::Result;
 
-pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes) -> Vec<Row<'a>> {
+pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes) -> Result<Vec<Row<'a>>> {
     let header_index = header.first_row.checked_sub(1);
     for row in table.rows(0..header_index.unwrap_or(0)) {
         notes.row(row.line, "Skipped as a title above the header");
@@ -17,7 +18,7 @@ pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes
     let is_marked = |row: &Row| row.cell(0).starts_with('#') && Value::parse(row.cell(0)) != Value::Missing;
     let has_comments = 2 * rows.iter().filter(|row| is_marked(row)).count() < rows.len();
     let units_line = units_row(table, header).map(|row| row.line);
-    rows.retain(|row| {
+    retain_rows(&mut rows, |row| {
         let treatment = if header_row.is_some_and(|header| header.filled().eq(row.filled())) {
             "Skipped as a repeat of the header"
         } else if units_line == Some(row.line) {
@@ -33,8 +34,14 @@ pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes
         };
         notes.row(row.line, treatment);
         false
-    });
-    rows
+    })?;
+    Ok(rows)
+}
+
+/// [`Vec::retain`], except that it can be cancelled.
+pub(super) fn retain_rows<'a>(rows: &mut Vec<Row<'a>>, mut keep: impl FnMut(&Row<'a>) -> bool) -> Result<()> {
+    rows.retain(|row| check_cancelled().is_ok() && keep(row));
+    check_cancelled()
 }
 
 /// The row under the header, if it has nothing but units of time and dashes.
@@ -84,7 +91,7 @@ pub(super) fn aligned<'a>(
         let help = "give every column a name, and quote any cell that holds the separator";
         return Err(first.error("most rows have more cells than the header").help(help).into());
     }
-    rows.retain(|row| {
+    retain_rows(&mut rows, |row| {
         if is_too_wide(row) && !has_later_text {
             notes.row(row.line, "Skipped as malformed: more cells than the header has");
             return false;
@@ -100,6 +107,6 @@ pub(super) fn aligned<'a>(
                 .row(row.line, "Malformed, with cells that seem shifted, but only after those that are read");
         }
         true
-    });
+    })?;
     Ok(rows)
 }

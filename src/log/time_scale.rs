@@ -6,7 +6,7 @@ use super::notes::{Notes, quoted};
 use super::options::ReadOptions;
 use super::table::{Format, Row};
 use super::values::{Content, DAY, Stamp, TimeUnit, Value};
-use crate::context::{option, setting};
+use crate::context::{check_cancelled, option, setting};
 use crate::error::{InputError, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -224,11 +224,13 @@ fn numeric_date(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Option<NumericDate>> {
-    let number = |&row: &Row| match Value::parse(row.cell(column.index)) {
-        Value::Number(number) => Some(number.value(spelling.decimal)),
-        _ => None,
-    };
-    let mut numbers: Vec<f64> = rows.iter().filter_map(number).collect();
+    let mut numbers = Vec::new();
+    for row in rows {
+        check_cancelled()?;
+        if let Value::Number(number) = Value::parse(row.cell(column.index)) {
+            numbers.push(number.value(spelling.decimal));
+        }
+    }
     numbers.sort_unstable_by(f64::total_cmp);
     let kind = numbers.first().and_then(|&least| NumericDate::of(least));
     let kind = kind.filter(|&kind| NumericDate::of(numbers[numbers.len() * 9 / 10]) == Some(kind));

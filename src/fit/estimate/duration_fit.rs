@@ -3,12 +3,16 @@
 use super::empirical::Evidence;
 use super::likelihood::{Peak, Sample};
 use super::obstacle::Obstacle;
+use crate::error::Result;
 use crate::fit::options::FitLaw;
 use crate::log::Observation;
 use crate::model::{Law, Model};
 use crate::numerics::digits::significant;
 
 const FEWEST_DURATIONS: usize = 3;
+
+/// A fit, or why the data allow none. An obstacle is not an error, since a model can do without some durations.
+pub(crate) type Estimate = std::result::Result<DurationFit, Obstacle>;
 
 /// The fitted law and wear of one duration: the working time, the delay or the repair time.
 ///
@@ -108,7 +112,7 @@ impl DurationFit {
         Some([self.ratio(), low, high].map(figure))
     }
 
-    pub(crate) fn estimate(observations: &[Observation], law: Option<FitLaw>) -> Result<Self, Obstacle> {
+    pub(crate) fn estimate(observations: &[Observation], law: Option<FitLaw>) -> Result<Estimate> {
         Self::estimate_among(observations, FitLaw::ALL, law)
     }
 
@@ -117,7 +121,7 @@ impl DurationFit {
         observations: &[Observation],
         laws: &[FitLaw],
         law: Option<FitLaw>,
-    ) -> Result<Self, Obstacle> {
+    ) -> Result<Estimate> {
         let complete = || observations.iter().filter(|observation| !observation.is_censored);
         let observed = complete().count();
         let has_wear = complete().zip(complete().skip(1)).any(|(one, other)| one.cycle != other.cycle);
@@ -125,22 +129,26 @@ impl DurationFit {
         let needed = |law| FEWEST_DURATIONS.max(unknowns(law) + 1);
         let least = needed(law.unwrap_or(FitLaw::Exponential));
         if observed < least {
-            return Err(Obstacle::TooFew { found: observed, needed: least });
+            return Ok(Err(Obstacle::TooFew { found: observed, needed: least }));
         }
         let sample = Sample::new(observations);
-        check_scatter(&sample)?;
+        if let Err(obstacle) = check_scatter(&sample) {
+            return Ok(Err(obstacle));
+        }
 
         let aic = |peak: &Peak| 2.0 * (unknowns(peak.law) as f64 - peak.log_likelihood);
-        let laws = laws.iter().filter(|&&law| observed >= needed(law));
-        let mut peaks: Vec<Peak> = laws
-            .filter_map(|&law| sample.maximum(law, (!has_wear).then_some(0.0)))
-            .filter(is_usable)
-            .collect();
+        let mut peaks = Vec::new();
+        for &law in laws.iter().filter(|&&law| observed >= needed(law)) {
+            peaks.extend(sample.maximum(law, (!has_wear).then_some(0.0))?.filter(is_usable));
+        }
         peaks.sort_by(|one, other| aic(one).total_cmp(&aic(other)));
-        let peak =
-            *peaks.iter().find(|peak| law.is_none_or(|law| peak.law == law)).ok_or(Obstacle::NoMaximum)?;
-        let interval =
-            has_wear.then(|| sample.profile_interval(&peak).ok_or(Obstacle::NoMaximum)).transpose()?;
+        let Some(&peak) = peaks.iter().find(|peak| law.is_none_or(|law| peak.law == law)) else {
+            return Ok(Err(Obstacle::NoMaximum));
+        };
+        let interval = if has_wear { sample.profile_interval(&peak)? } else { None };
+        if has_wear && interval.is_none() {
+            return Ok(Err(Obstacle::NoMaximum));
+        }
         let mut fit = Self {
             peak,
             parameters: parameters(&peak),
@@ -155,13 +163,13 @@ impl DurationFit {
         };
         if has_wear && (fit.ratio() > 1.0 || !fit.is_trend_clear()) {
             fit.steady_parameters =
-                sample.maximum(peak.law, Some(0.0)).filter(is_usable).as_ref().map(parameters);
+                sample.maximum(peak.law, Some(0.0))?.filter(is_usable).as_ref().map(parameters);
         }
-        Ok(fit)
+        Ok(Ok(fit))
     }
 }
 
-fn check_scatter(sample: &Sample) -> Result<(), Obstacle> {
+fn check_scatter(sample: &Sample) -> std::result::Result<(), Obstacle> {
     const ROUNDING: f64 = 1e-6;
     let (log_mean, spread) = sample.log_moments(0.0);
     if spread < ROUNDING {

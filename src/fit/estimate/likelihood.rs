@@ -8,6 +8,8 @@ use nalgebra::{Vector3, matrix, vector};
 use rayon::prelude::*;
 
 use super::law::ShapedLaw;
+use crate::context::{Context, check_cancelled};
+use crate::error::Result;
 use crate::fit::options::FitLaw;
 use crate::log::Observation;
 use crate::numerics::newton::{Expansion, maximise};
@@ -87,11 +89,14 @@ impl Sample {
     }
 
     /// The maximum over all three variables or, given `log_ratio`, over the other two.
-    pub(super) fn maximum(&self, law: FitLaw, log_ratio: Option<f64>) -> Option<Peak> {
+    pub(super) fn maximum(&self, law: FitLaw, log_ratio: Option<f64>) -> Result<Option<Peak>> {
         let climb = |start| self.climb(law, self.start(law, start), log_ratio.is_none());
         match log_ratio {
             Some(log_ratio) => climb(log_ratio),
-            None => climb(self.rough_log_ratio()).or_else(|| climb(0.0)),
+            None => match climb(self.rough_log_ratio())? {
+                None => climb(0.0),
+                found => Ok(found),
+            },
         }
     }
 
@@ -116,26 +121,31 @@ impl Sample {
         vector![log_reference, log_ratio, shape.ln()]
     }
 
-    fn climb(&self, law: FitLaw, start: Vector3<f64>, is_ratio_free: bool) -> Option<Peak> {
+    fn climb(&self, law: FitLaw, start: Vector3<f64>, is_ratio_free: bool) -> Result<Option<Peak>> {
         let free = [true, is_ratio_free, law != FitLaw::Exponential];
         let tolerance = 1e-9 + 1e-12 * self.points.len() as f64;
-        let (point, expansion) = maximise(start, free, tolerance, |point| self.expand(law, point))?;
+        // Once cancelled, every point is infeasible, so the search gives up within a few steps.
+        let found = maximise(start, free, tolerance, |point| {
+            self.expand(law, point).unwrap_or_else(|_| infeasible())
+        });
+        check_cancelled()?;
+        let Some((point, expansion)) = found else { return Ok(None) };
         let log_reference = point.x + point[LOG_RATIO] * (self.middle_cycle - 1.0);
-        Some(Peak {
+        Ok(Some(Peak {
             law,
             point,
             expansion,
             log_reference,
             log_likelihood: expansion.value + self.log_jacobian,
-        })
+        }))
     }
 
-    fn expand(&self, law: FitLaw, at: Vector3<f64>) -> Expansion<3> {
+    fn expand(&self, law: FitLaw, at: Vector3<f64>) -> Result<Expansion<3>> {
         // Fixed chunks, added in order, give the same sum on any number of threads.
         const CHUNK: usize = 8192;
         // Beyond these shapes a law is as good as degenerate, and the gamma function grows slow.
         if !(-7.0..14.0).contains(&at.z) || !at.iter().all(|variable| variable.is_finite()) {
-            return Expansion { value: f64::NEG_INFINITY, ..Expansion::zero() };
+            return Ok(infeasible());
         }
         let law = ShapedLaw::new(law, at.z);
         let add = |sum: Expansion<3>, part: Expansion<3>| Expansion {
@@ -153,30 +163,39 @@ impl Sample {
             ];
             Expansion { value: term.value, gradient: vector![-term.u, n * term.u, term.s], hessian }
         };
-        let expand_chunk = |chunk: &[Point]| chunk.iter().map(expand_point).fold(Expansion::zero(), add);
+        let expand_chunk = |chunk: &[Point]| {
+            check_cancelled()?;
+            Ok(chunk.iter().map(expand_point).fold(Expansion::zero(), add))
+        };
         if self.points.len() <= CHUNK {
             return expand_chunk(&self.points);
         }
-        let parts: Vec<_> = self.points.par_chunks(CHUNK).map(expand_chunk).collect();
-        parts.into_iter().fold(Expansion::zero(), add)
+        let context = Context::current();
+        let parts = self.points.par_chunks(CHUNK).map(|chunk| context.enter(|| expand_chunk(chunk)));
+        Ok(parts.collect::<Result<Vec<_>>>()?.into_iter().fold(Expansion::zero(), add))
     }
 
     /// The logarithms of the ratios that a likelihood-ratio test at 5% does not reject.
-    pub(super) fn profile_interval(&self, peak: &Peak) -> Option<[f64; 2]> {
+    pub(super) fn profile_interval(&self, peak: &Peak) -> Result<Option<[f64; 2]>> {
         let free = [true, true, peak.law != FitLaw::Exponential];
-        let covariances = peak.expansion.solve(Vector3::ith(LOG_RATIO, 1.0), free, 0.0)?;
+        let Some(covariances) = peak.expansion.solve(Vector3::ith(LOG_RATIO, 1.0), free, 0.0) else {
+            return Ok(None);
+        };
         // To first order the other variables follow the ratio along this line.
         let reach = covariances * (2.0 * DROP_FOR_95_PERCENT / covariances[LOG_RATIO]).sqrt();
-        Some([self.profile_limit(peak, -reach)?, self.profile_limit(peak, reach)?])
+        let Some(low) = self.profile_limit(peak, -reach)? else { return Ok(None) };
+        Ok(self.profile_limit(peak, reach)?.map(|high| [low, high]))
     }
 
     /// Newton's method along `reach`, kept within a bracket. The profile's slope is the likelihood's own.
-    fn profile_limit(&self, peak: &Peak, reach: Vector3<f64>) -> Option<f64> {
+    fn profile_limit(&self, peak: &Peak, reach: Vector3<f64>) -> Result<Option<f64>> {
         let (mut inside, mut outside, mut distance) = (0.0, f64::INFINITY, 1.0);
         for _ in 0..80 {
             let start = peak.point + reach * distance;
-            let profile =
-                self.climb(peak.law, start, false).or_else(|| self.maximum(peak.law, Some(start[LOG_RATIO])));
+            let profile = match self.climb(peak.law, start, false)? {
+                None => self.maximum(peak.law, Some(start[LOG_RATIO]))?,
+                found => found,
+            };
             // Where no maximum is found, the likelihood is far below the peak.
             let (margin, slope) = profile.map_or((f64::NEG_INFINITY, 0.0), |profile| {
                 let margin = profile.expansion.value - peak.expansion.value + DROP_FOR_95_PERCENT;
@@ -184,7 +203,7 @@ impl Sample {
             });
             let next = distance - margin / slope;
             if margin.abs() < 1e-4 && slope < 0.0 {
-                return Some(peak.log_ratio() + reach[LOG_RATIO] * next);
+                return Ok(Some(peak.log_ratio() + reach[LOG_RATIO] * next));
             }
             if margin > 0.0 {
                 inside = distance
@@ -194,6 +213,11 @@ impl Sample {
             let ceiling = outside.min(4.0 * distance);
             distance = if inside < next && next < ceiling { next } else { 0.5 * (inside + ceiling) };
         }
-        None
+        Ok(None)
     }
+}
+
+/// The expansion at a point that the search must not move to.
+fn infeasible() -> Expansion<3> {
+    Expansion { value: f64::NEG_INFINITY, ..Expansion::zero() }
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::observations::{History, Observation, Position};
 use super::parsed::Log;
-use crate::context::{option, setting};
+use crate::context::{check_cancelled, option, setting};
 use crate::error::{InputError, Result};
 use crate::log::notes::{Notes, quoted};
 use crate::log::options::{EventKind, ReadOptions};
@@ -23,7 +23,7 @@ struct Period {
 pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Result<History> {
     check(log, options)?;
     let downtime_of = log.downtimes(notes)?;
-    let periods = ordered_periods(log, notes);
+    let periods = ordered_periods(log, notes)?;
     let ranks_are_cycles = ranks_are_cycles(log, &periods);
     let has_outages = log.columns.durations().count() > 1;
     let mut history = History::default();
@@ -40,6 +40,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
         history.units += usize::from(!unit.is_empty());
         let mut next_cycle = 1;
         for (place, period) in unit.iter().enumerate() {
+            check_cancelled()?;
             let (line, uptime) = (log.rows[period.index].line, log.main[period.index].ticks());
             let cycle = if ranks_are_cycles { period.rank as u32 } else { next_cycle };
             let is_censored = log.kinds[period.index] != EventKind::Failed;
@@ -116,10 +117,11 @@ fn check(log: &Log, options: &ReadOptions) -> Result<()> {
     }
 }
 
-fn ordered_periods(log: &Log, notes: &mut Notes) -> Vec<Period> {
+fn ordered_periods(log: &Log, notes: &mut Notes) -> Result<Vec<Period>> {
     let order = log.columns.get(Role::Cycle);
     let mut periods = Vec::with_capacity(log.rows.len());
     for (index, &row) in log.rows.iter().enumerate() {
+        check_cancelled()?;
         // A slip in a number still marks a failure. Words in its place mark a remark.
         let is_remark = || {
             let cell = row.cell(log.columns.main().index);
@@ -140,7 +142,7 @@ fn ordered_periods(log: &Log, notes: &mut Notes) -> Vec<Period> {
         }
     }
     periods.sort_by(|one, other| one.unit.cmp(&other.unit).then(one.rank.total_cmp(&other.rank)));
-    periods
+    Ok(periods)
 }
 
 /// Whether the order is given by each unit's own count from 1, and not by dates or numbers of rows.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::parsed::Log;
-use crate::context::{option, setting};
+use crate::context::{check_cancelled, option, setting};
 use crate::error::Result;
 use crate::log::columns::Column;
 use crate::log::notes::{Notes, listed, printable, quoted};
@@ -19,7 +19,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
     let mut kinds = log.kinds.clone();
     for role in [Role::Event, Role::Censored] {
         let Some(column) = log.columns.get(role) else { continue };
-        let tally = Tally::new(log, column, role, options);
+        let tally = Tally::new(log, column, role, options)?;
         tally.check(options)?;
         tally.describe(notes);
         let unknown = format!(
@@ -28,6 +28,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
             option("event_word")
         );
         for (index, row) in log.rows.iter().enumerate().filter(|(index, _)| log.has_time(*index)) {
+            check_cancelled()?;
             let word = tally.words[row.cell(column.index)];
             match tally.kind(word) {
                 Some(EventKind::Failed) => continue,
@@ -55,13 +56,14 @@ struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    fn new(log: &'a Log<'a>, column: &'a Column, role: Role, options: &ReadOptions) -> Self {
+    fn new(log: &'a Log<'a>, column: &'a Column, role: Role, options: &ReadOptions) -> Result<Self> {
         let given = |text: &str| {
             let found = options.event_words.iter().rfind(|(word, _)| words(word) == words(text));
             found.map(|(_, kind)| Word::Sure(*kind))
         };
         let (mut words, mut counts, mut units) = (HashMap::new(), HashMap::new(), HashSet::new());
         for (index, row) in log.rows.iter().enumerate().filter(|(index, _)| log.has_time(*index)) {
+            check_cancelled()?;
             let text = row.cell(column.index);
             let is_free_text = words.len() >= MAX_WORDS;
             let look_up =
@@ -71,7 +73,7 @@ impl<'a> Tally<'a> {
             units.insert(log.units[index]);
         }
         let is_inverted = role == Role::Censored || column.is_named_censored();
-        Self { log, column, is_inverted, words, counts, units: units.len() }
+        Ok(Self { log, column, is_inverted, words, counts, units: units.len() })
     }
 
     fn count(&self, word: Word) -> usize {

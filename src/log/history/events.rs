@@ -2,6 +2,7 @@
 
 use super::parsed::Log;
 use super::timeline::{Record, sort};
+use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::log::columns::Columns;
 use crate::log::notes::Notes;
@@ -12,6 +13,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
     let downtime_of = log.downtimes(notes)?;
     let mut events = Vec::with_capacity(log.rows.len());
     for (index, &kind) in log.kinds.iter().enumerate().filter(|(_, kind)| **kind != EventKind::Ignore) {
+        check_cancelled()?;
         let Some(time) = log.main[index].ticks() else {
             log.skip(index, notes);
             continue;
@@ -30,6 +32,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
     }
     let mut records = Vec::with_capacity(events.len());
     for unit in events.chunk_by(|one, other| one.unit == other.unit) {
+        check_cancelled()?;
         pair(unit, &mut records, notes);
     }
     Ok(records)

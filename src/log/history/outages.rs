@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::parsed::Log;
 use super::timeline::{Record, sort};
-use crate::context::option;
+use crate::context::{check_cancelled, option};
 use crate::error::Result;
 use crate::log::notes::Notes;
 use crate::log::options::EventKind;
@@ -35,6 +35,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
     let (mut reversed, mut first_reversed) = (0, None);
     let mut blank_lines = HashSet::new();
     for (index, row) in log.rows.iter().enumerate() {
+        check_cancelled()?;
         let kind = match log.kinds[index] {
             EventKind::Ignore => continue,
             // In a row that is an outage, such words only say how far its repair has come.

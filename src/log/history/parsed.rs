@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
+use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::log::columns::{Column, Columns};
 use crate::log::notes::{Notes, listed, quoted};
 use crate::log::options::{EventKind, ReadOptions};
 use crate::log::role::Role;
+use crate::log::rows::retain_rows;
 use crate::log::table::{Format, Row};
 use crate::log::time_scale::{Clock, Reading};
 use crate::log::values::Value;
@@ -41,7 +43,7 @@ impl<'a> Log<'a> {
     ) -> Result<Self> {
         let clock = Clock::new(&rows, &columns, format, options, notes)?;
         let units = match columns.get(Role::Unit) {
-            Some(column) => number_units(&mut rows, column, notes),
+            Some(column) => number_units(&mut rows, column, notes)?,
             None => vec![0; rows.len()],
         };
         let kinds = vec![EventKind::Failed; rows.len()];
@@ -72,7 +74,11 @@ impl<'a> Log<'a> {
             },
             false => self.clock.instant(row, column),
         };
-        let readings: Vec<Reading> = self.rows.iter().map(read).collect();
+        let mut readings = Vec::with_capacity(self.rows.len());
+        for row in &self.rows {
+            check_cancelled()?;
+            readings.push(read(row));
+        }
         let readable = readings.iter().filter(|reading| reading.ticks().is_some()).count();
         let mut unreadable =
             self.rows.iter().zip(&readings).filter(|(_, reading)| **reading == Reading::Unreadable);
@@ -141,7 +147,7 @@ impl<'a> Log<'a> {
 
 /// Numbers the units in the order of their names, so that the order of the rows cannot change a sum.
 /// Rows without a unit are dropped.
-fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Vec<u32> {
+fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Result<Vec<u32>> {
     let is_named = |row: &Row<'_>| !row.cell(column.index).is_empty();
     let mut numbers: HashMap<&str, u32> =
         rows.iter().filter(|row| is_named(row)).map(|row| (row.cell(column.index), 0)).collect();
@@ -155,6 +161,7 @@ fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Vec<
         ));
     }
     let mut names: Vec<(String, &str)> = numbers.keys().map(|&name| (name.to_lowercase(), name)).collect();
+    check_cancelled()?;
     names.sort_unstable();
     let mut respelled = Vec::new();
     for (number, spellings) in names.chunk_by(|one, other| one.0 == other.0).enumerate() {
@@ -168,7 +175,7 @@ fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Vec<
         ));
     }
     let mut units = Vec::with_capacity(rows.len());
-    rows.retain(|row| {
+    retain_rows(rows, |row| {
         let above = units.last().copied().filter(|_| is_grouped);
         let unit = numbers.get(row.cell(column.index)).copied().or(above);
         if unit.is_none() {
@@ -176,6 +183,6 @@ fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Vec<
         }
         units.extend(unit);
         unit.is_some()
-    });
-    units
+    })?;
+    Ok(units)
 }

@@ -2,7 +2,7 @@
 
 use super::observations::{History, Observation, Position};
 use super::parsed::Log;
-use crate::context::option;
+use crate::context::{check_cancelled, option};
 use crate::error::{InputError, Result};
 use crate::log::notes::{Notes, counted, quoted};
 use crate::log::options::{EventKind, ReadOptions};
@@ -85,6 +85,7 @@ pub(super) fn follow(
         });
         let mut records = unit.iter().chain(&end).peekable();
         while let Some(record) = records.next() {
+            check_cancelled()?;
             walk.step(record, records.peek().copied());
         }
         if let State::Up { since, age } = walk.state {

@@ -2,6 +2,7 @@
 
 use super::cells::{Format, PREVIEW_ROWS, Table};
 use super::header::Header;
+use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::log::notes::Notes;
 use crate::log::options::{DecimalMark, ReadOptions};
@@ -61,6 +62,7 @@ impl<'a> Splitter<'a> {
     fn table(mut self, max_rows: usize, notes: &mut Notes) -> Result<Table> {
         let mut table = Table::new(Format::Text(self.separator));
         while !self.rest.is_empty() && table.len() < max_rows {
+            check_cancelled()?;
             let first_line = self.line;
             loop {
                 self.rest = self.rest.trim_start_matches(' ');

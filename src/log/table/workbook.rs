@@ -7,7 +7,7 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::cells::{Format, PREVIEW_ROWS, Table};
 use super::header::Header;
-use crate::context::{option, setting};
+use crate::context::{check_cancelled, option, setting};
 use crate::error::{Error, InputError, Quantity, Result};
 use crate::log::notes::{Notes, listed, printable, quoted};
 use crate::log::options::ReadOptions;
@@ -110,6 +110,7 @@ fn read_sheet(workbook: &mut Workbook, name: &str, max_rows: usize) -> Result<Ta
     let mut table = Table::new(Format::Workbook);
     let mut line = 1;
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        check_cancelled()?;
         let (row, column) = cell.get_position();
         let text = spell(cell.get_value());
         if text.trim().is_empty() {

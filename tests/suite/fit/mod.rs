@@ -1,5 +1,6 @@
 //! From a failure log to a model.
 
+mod cancellation;
 mod field_data;
 mod fillers;
 mod layouts;
