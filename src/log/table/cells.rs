@@ -7,7 +7,7 @@ use crate::error::{Error, InputError, Quantity, Result};
 const MAX_ROWS: usize = 10_000_000;
 const MAX_CELLS: usize = 100_000_000;
 const MAX_COLUMNS: usize = 16_384;
-const MAX_TEXT_BYTES: usize = 600_000_000;
+pub(super) const MAX_TEXT_BYTES: usize = 600_000_000;
 /// The rows that are read to choose a separator or a sheet.
 pub(super) const PREVIEW_ROWS: usize = 300;
 
@@ -63,12 +63,7 @@ impl Table {
             ));
         }
         if self.cell_bounds.len() > MAX_CELLS || self.text.len() + text.len() > MAX_TEXT_BYTES {
-            return Err(Error::limit(
-                Quantity::Cells,
-                MAX_CELLS as f64,
-                "the log is too large",
-                "100,000,000 cells and 600 MB of text",
-            ));
+            return Err(too_large());
         }
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
         if text.is_ascii() {
@@ -97,6 +92,15 @@ impl Table {
         }
         Ok(())
     }
+}
+
+pub(super) fn too_large() -> Error {
+    Error::limit(
+        Quantity::Cells,
+        MAX_CELLS as f64,
+        "the log is too large",
+        "100,000,000 cells and 600 MB of text",
+    )
 }
 
 /// East Asian keyboards type full-width twins of the ASCII characters.

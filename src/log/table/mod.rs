@@ -1,9 +1,11 @@
 //! From bytes to rows of text cells, whatever the file's format.
 
+mod archive;
 mod cells;
 mod delimited;
 mod header;
 mod workbook;
+mod xml_size;
 
 pub(super) use cells::{Format, Row, Table};
 pub(super) use header::Header;

@@ -1,25 +1,25 @@
 //! xlsx workbooks: choosing the sheet, and spelling its cells as text that reads back without doubt.
 
-use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::cells::{Format, PREVIEW_ROWS, Table};
+use super::archive::{check_limits, damaged};
+use super::cells::{Format, MAX_TEXT_BYTES, PREVIEW_ROWS, Table, too_large};
 use super::header::Header;
 use crate::context::{check_cancelled, option, setting};
-use crate::error::{Error, InputError, Quantity, Result};
+use crate::error::{Error, InputError, Result};
 use crate::log::notes::{Notes, listed, printable, quoted};
 use crate::log::options::ReadOptions;
 use crate::log::values::Value;
 
-const MAX_EXPANDED_BYTES: u64 = 400_000_000;
+/// Each candidate is previewed, so a workbook with more sheets must name the one to read.
 const MAX_SEARCHED_SHEETS: usize = 32;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
-    check_expansion(bytes)?;
+    check_limits(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheet = choose_sheet(&mut workbook, options)?;
     if workbook.sheet_names().len() > 1 && options.sheet.is_none() {
@@ -30,34 +30,6 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Re
         ));
     }
     read_sheet(&mut workbook, &sheet, usize::MAX)
-}
-
-fn damaged(reason: impl Display) -> Error {
-    let problem = format!("this is not a readable xlsx workbook: {}", quoted(&reason.to_string()));
-    InputError::new(problem).help("save it again as xlsx or CSV").into()
-}
-
-/// Unpacks every part without keeping it, because the sizes that an archive declares may be false.
-fn check_expansion(bytes: &[u8]) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut allowance = MAX_EXPANDED_BYTES;
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let size = match part.size() {
-            declared if declared > allowance => declared,
-            _ => io::copy(&mut part.take(allowance + 1), &mut io::sink()).map_err(damaged)?,
-        };
-        let too_large = || {
-            Error::limit(
-                Quantity::FileSize,
-                MAX_EXPANDED_BYTES as f64,
-                "the workbook is too large",
-                "400 MB once unpacked; save the log as CSV",
-            )
-        };
-        allowance = allowance.checked_sub(size).ok_or_else(too_large)?;
-    }
-    Ok(())
 }
 
 fn choose_sheet(workbook: &mut Workbook, options: &ReadOptions) -> Result<String> {
@@ -109,10 +81,16 @@ fn read_sheet(workbook: &mut Workbook, name: &str, max_rows: usize) -> Result<Ta
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let mut table = Table::new(Format::Workbook);
     let mut line = 1;
+    // Any number of cells can repeat one shared string. Blank ones count too, as they take time to trim.
+    let mut text_bytes: u64 = 0;
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         check_cancelled()?;
         let (row, column) = cell.get_position();
         let text = spell(cell.get_value());
+        text_bytes += text.len() as u64;
+        if text_bytes > MAX_TEXT_BYTES as u64 {
+            return Err(too_large());
+        }
         if text.trim().is_empty() {
             continue;
         }

@@ -8,6 +8,8 @@ mod model_file;
 mod refusals;
 mod spellings;
 mod statistics;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod workbook_limits;
 mod workbooks;
 
 use wearline::{DurationFit, Fit, FitOptions};
