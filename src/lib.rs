@@ -37,6 +37,8 @@ mod files;
 #[cfg(feature = "fit")]
 mod fit;
 mod laplace;
+#[cfg(feature = "fit")]
+mod log;
 mod model;
 mod numerics;
 mod output;
@@ -48,8 +50,10 @@ mod transient;
 pub use context::Context;
 pub use error::{Error, InputError, Quantity, Result};
 #[cfg(feature = "fit")]
-pub use fit::{DateOrder, DecimalMark, DurationFit, EventKind, Fit, FitLaw, FitOptions};
+pub use fit::{DurationFit, Fit, FitLaw, FitOptions};
 pub use laplace::Transform;
+#[cfg(feature = "fit")]
+pub use log::{DateOrder, DecimalMark, EventKind};
 pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
 /// The arrays that results offer views of.
 pub use ndarray;
