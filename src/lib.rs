@@ -43,8 +43,8 @@ mod model;
 mod numerics;
 mod output;
 mod policy;
-mod serial;
 mod printable;
+mod serial;
 mod transient;
 
 pub use context::Context;

@@ -1,7 +1,8 @@
 //! Models put together in code. They pass through the same checks as a model file.
 
-use super::file::{Document, Node, Table};
-use super::{Model, State, System};
+use super::definition::Model;
+use super::file::tree::{Document, Node, Table};
+use super::state::{State, System};
 use crate::error::Result;
 
 /// The probability law of a duration. Its parameters are checked by [`ModelBuilder::build`].

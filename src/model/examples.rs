@@ -1,6 +1,6 @@
 //! The commented model files that are built in.
 
-use super::Model;
+use super::definition::Model;
 use crate::error::{InputError, Result};
 
 /// A built-in, commented model file.

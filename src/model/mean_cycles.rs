@@ -1,8 +1,9 @@
 //! Where a model's cycles are heading, and how long they take, from its means alone.
 
 use super::duration::{Duration, Working};
+use super::spec::{Spec, Start};
+use super::wear::MAX_CYCLES;
 use super::wear::Trend;
-use super::{MAX_CYCLES, Spec, Start};
 
 impl Spec {
     /// What a user is told where probability is lost to an explosion.

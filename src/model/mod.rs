@@ -2,6 +2,7 @@
 
 mod builder;
 pub(crate) mod costs;
+mod definition;
 pub(crate) mod distribution;
 pub(crate) mod duration;
 mod examples;
@@ -17,43 +18,8 @@ pub(crate) mod state;
 pub(crate) mod wear;
 
 pub use builder::{Costs, Law, ModelBuilder, Wear};
+pub use definition::Model;
 pub use examples::Example;
 pub(crate) use spec::{Equipment, Policy, Spec, Start};
 pub use state::{State, System};
 pub(crate) use wear::MAX_CYCLES;
-
-/// A repairable system that wears. Every value of this type is valid.
-///
-/// Read one from a file with [`Model::from_path`], or put one together with [`Model::builder`].
-#[derive(Debug, Clone)]
-pub struct Model {
-    pub(crate) name: Option<String>,
-    pub(crate) time_unit: Option<String>,
-    pub(crate) spec: Spec,
-    /// The keys as the user gave them, for overriding and writing back.
-    document: file::Document,
-}
-
-/// Models are equal when they have the same keys and values, in any order and from any source.
-impl PartialEq for Model {
-    fn eq(&self, other: &Self) -> bool {
-        self.document.root == other.document.root
-    }
-}
-
-impl Model {
-    /// The label for tables and plots.
-    pub fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
-    /// The name of the unit of time, which is only a label.
-    pub fn time_unit(&self) -> Option<&str> {
-        self.time_unit.as_deref()
-    }
-
-    /// The arrangement of the units.
-    pub fn system(&self) -> System {
-        self.spec.system
-    }
-}

@@ -5,8 +5,10 @@
 
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
+use super::spec::Spec;
+use super::state::{State, System};
+use super::wear::MAX_CYCLES;
 use super::wear::Trend;
-use super::{MAX_CYCLES, Spec, State, System};
 
 /// An oscillation of period p decays as exp(-2π² variance / p²): below 1e-13 from this variance over p².
 const FADED: f64 = 1.5;

@@ -11,6 +11,7 @@ use super::sheet::Sheet;
 use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::files::write_whole;
+use crate::printable::Printable;
 
 /// The form in which a result is written.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -81,7 +82,7 @@ pub trait Render: Forms {
     /// Writes the result to a stream, which should be buffered.
     fn write_to(&self, mut out: impl Write, format: Format) -> io::Result<()> {
         match format {
-            Format::Summary | Format::Table => self.text(&mut out, format == Format::Table),
+            Format::Summary | Format::Table => self.text(&mut Printable(out), format == Format::Table),
             Format::Csv => self.sheet().write_csv(&mut out),
             Format::Json => json::write(&mut out, self),
         }

@@ -24,7 +24,7 @@ pub(super) fn by_age(
     });
     loop {
         // One row more than a range asks for shows whether the range ends too soon.
-        let more = usize::from(range.is_some() && !spec.is_never_repaired());
+        let more = usize::from(range.is_some() && !spec.is_never_repaired(range));
         let (rows, error) = rows_with_ages(spec, prices, searches_age, count + more, route)?;
         let count_here = count.min(rows.len());
         let costs: Vec<f64> = rows.iter().map(|row| row.cost_rate).collect();

@@ -7,10 +7,11 @@ use crate::model::{Spec, System};
 use crate::transient::cause::{Cause, Remark};
 
 impl Spec {
-    /// A part that is replaced at its first failure, and of whose repairs the model says nothing.
-    /// Searching over later failures would find repairs that are free and perfect, so no command does.
-    pub(crate) fn is_never_repaired(&self) -> bool {
-        self.policy.failures == Some(1)
+    /// Whether this is a part that is replaced at its first failure, and of whose repairs the model says
+    /// nothing. A search would find later failures to be repaired perfectly and at once, so no command
+    /// makes one unless it is given a `range`.
+    pub(super) fn is_never_repaired(&self, range: Option<usize>) -> bool {
+        range.or(self.policy.failures) == Some(1)
             && self.repair.is_instant()
             && self.delay.is_instant()
             && !self.wears()
@@ -32,11 +33,17 @@ impl Prices {
 }
 
 /// The notes for a search that found an optimum or did not, and that searched the working age or did not.
-pub(super) fn doubts(spec: &Spec, prices: &Prices, has_optimum: bool, searches_age: bool) -> Vec<Remark> {
+pub(super) fn doubts(
+    spec: &Spec,
+    prices: &Prices,
+    is_never_repaired: bool,
+    has_optimum: bool,
+    searches_age: bool,
+) -> Vec<Remark> {
     let mut doubts = Vec::new();
-    if spec.is_never_repaired() {
-        let note = "the part is taken to be never repaired, as it has policy.failures = 1, no wear and no repair time; \
-            add a [repair] table to weigh later failures too";
+    if is_never_repaired {
+        let note = "the part is taken to be never repaired, as it is replaced at its first failure and has neither wear \
+            nor a repair time; a [repair] table would make later failures count";
         doubts.push((Cause::NeverRepaired, note.into()));
     } else if spec.repair.is_instant()
         && spec.delay.is_instant()
@@ -65,7 +72,7 @@ pub(super) fn doubts(spec: &Spec, prices: &Prices, has_optimum: bool, searches_a
             format!("the working age is the model's own; {} searches for the best one", option("age")),
         ));
     } else if !searches_age
-        && (!has_optimum || spec.is_never_repaired())
+        && (!has_optimum || is_never_repaired)
         && spec.system == System::Single
         && prices.is_planning_cheaper()
     {

@@ -63,7 +63,7 @@ impl Model {
     ///
     /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age`
     /// unless that is searched. The exception is a part that is never repaired: with `policy.failures = 1`,
-    /// no wear and no repair time, only the first failure is weighed.
+    /// no wear and no repair time, only the first failure is weighed unless the options give a range.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
         let (Costed { mut rows, shown, verdict, notes }, route) = cost(&self.spec, options, true)?;
         let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
@@ -110,7 +110,7 @@ impl Spec {
 
 /// The last failure to weigh, unless the search is open-ended.
 fn range(spec: &Spec, options: &PolicyOptions) -> Option<usize> {
-    if spec.is_never_repaired() { Some(1) } else { options.max_failures }
+    if spec.is_never_repaired(options.max_failures) { Some(1) } else { options.max_failures }
 }
 
 fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
@@ -130,11 +130,18 @@ fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed,
             None if is_table => tabulated(spec, prices, route)?,
             None => searched(spec, prices, route)?,
         };
-        if spec.is_never_repaired() {
+        let is_never_repaired = spec.is_never_repaired(options.max_failures);
+        if is_never_repaired {
             costed.rows.truncate(1);
             (costed.rows[0].criterion, costed.verdict) = (None, Verdict::Best(1));
         }
-        costed.notes.extend(doubts(spec, prices, costed.verdict.failures().is_some(), options.age));
+        costed.notes.extend(doubts(
+            spec,
+            prices,
+            is_never_repaired,
+            costed.verdict.failures().is_some(),
+            options.age,
+        ));
         costed.notes.extend(route.note(spec));
         let is_finite = |row: &PolicyRow| {
             (row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite()

@@ -129,7 +129,7 @@ impl Solution {
             .zip(out_of_range)
             .map(|(own, seen)| if seen > own { seen } else { own })
             .collect();
-        let (expected_outages, outage_rate_errors) =
+        let (expected_outages, mut outage_rate_errors) =
             (column(&|at| at.usage.outages), column(&|at| at.outage_rate_error));
         let mut outage_rate = column(&|at| at.outage_rate);
         let uptime = column(&|at| at.usage.up);
@@ -164,8 +164,8 @@ impl Solution {
         };
         let in_order = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect::<Vec<f64>>();
         let not_negative = |values: Vec<f64>| values.into_iter().map(|value| value.max(0.0) + 0.0).collect();
-        for (rate, _) in outage_rate.iter_mut().zip(&times).filter(|(_, time)| **time == 0.0) {
-            *rate = model.spec.first_outage_rate();
+        for index in (0..times.len()).filter(|&index| times[index] == 0.0) {
+            (outage_rate[index], outage_rate_errors[index]) = (model.spec.first_outage_rate(), 0.0);
         }
         let mut fields = Fields {
             model: model.clone(),

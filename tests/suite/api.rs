@@ -224,6 +224,37 @@ pinned! {
 #[cfg(all(feature = "fit", feature = "plot"))]
 pinned! { Fit::plot => fn(&Fit) -> Figure; }
 
+pinned! {
+    Context::new => fn() -> Context;
+    Context::option_names => fn(Context, fn(&str, Option<&str>) -> String) -> Context;
+    Context::cancel => fn(&Context);
+    Context::run => fn(&Context, fn() -> Result<f64>) -> Result<f64>;
+    Model::values => fn(&Model) -> Vec<(String, f64)>;
+    Model::value => fn(&Model, &str) -> Option<f64>;
+    ModelBuilder::start_state => fn(ModelBuilder, State) -> ModelBuilder;
+    [Solution::reliability, Solution::expected_outages] => [fn(&Solution) -> &[f64]; 2];
+    [Solution::outage_rate, Solution::outage_rate_errors] => [fn(&Solution) -> &[f64]; 2];
+    Solution::states_array => fn(&Solution) -> ndarray::ArrayView2<'_, f64>;
+    Solution::by_cycle_array => fn(&Solution) -> Option<ndarray::ArrayView3<'_, f64>>;
+    Density::repair_array => fn(&Density) -> ndarray::ArrayView2<'_, f64>;
+    Density::equipment_array => fn(&Density) -> ndarray::ArrayView3<'_, f64>;
+    Limit::unavailability => fn(&Limit) -> f64;
+    [Limit::outage_rate, Limit::mean_up_time, Limit::mean_down_time, Limit::mean_time_to_outage] => [fn(&Limit) -> Option<f64>; 4];
+    [Limit::outage_rate_standard_error, Limit::mean_time_to_outage_standard_error] => [fn(&Limit) -> Option<f64>; 2];
+    PolicyTable::outcome => fn(&PolicyTable) -> PolicyOutcome;
+    PolicyOutcome::name => fn(PolicyOutcome) -> &'static str;
+    [PolicyOutcome::Optimum, PolicyOutcome::NeverPays, PolicyOutcome::SearchLimit] => [PolicyOutcome; 3];
+    |it| it.outcome => fn(SweepRow) -> Option<PolicyOutcome>;
+    Solution::causes => fn(&Solution) -> &[Cause];
+    Density::causes => fn(&Density) -> &[Cause];
+    Limit::causes => fn(&Limit) -> &[Cause];
+    PolicyTable::causes => fn(&PolicyTable) -> &[Cause];
+    Sweep::causes => fn(&Sweep) -> &[Cause];
+}
+
+const fn round_trips<T: serde::Serialize + serde::de::DeserializeOwned>() {}
+const _: () = round_trips::<(Model, Solution, Check, Density, Limit, PolicyTable, Sweep, Cause)>();
+
 const fn crosses_threads<T: Send + Sync>() {}
 const _: () =
     crosses_threads::<(Model, Solution, Check, Density, Transform, Limit, PolicyTable, Sweep, Error)>();

@@ -5,12 +5,13 @@ use std::collections::{BTreeSet, VecDeque};
 use crate::imports::{Graph, graph, sources};
 use crate::support::project_file;
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "printable",
     "destination",
     "error",
     "context",
     "files",
+    "serial",
     "numerics",
     "model",
     "log",

@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that they link once.
 
+mod answers;
 mod api;
 mod characteristics;
 mod density;
@@ -11,6 +12,7 @@ mod laplace;
 mod layers;
 mod markov;
 mod model_file;
+mod outages;
 mod papers;
 mod policy;
 #[cfg(feature = "cli")]
@@ -18,5 +20,7 @@ mod program;
 mod properties;
 mod random_models;
 mod schema;
+mod serial;
 mod simulation;
+mod start;
 mod support;

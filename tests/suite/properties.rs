@@ -2,10 +2,11 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use wearline::ndarray::Axis;
 use wearline::{Method, Model, Solution, SolveOptions};
 
 use crate::random_models::{Generator, Laws};
-use crate::support::{distance, state_distance};
+use crate::support::{distance, example, state_distance};
 
 fn seeded(cases: u32) -> ProptestConfig {
     // A seed does not shrink to a simpler model, so each failure prints its model file instead.
@@ -18,16 +19,39 @@ fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
-fn is_a_distribution(solution: &Solution) -> bool {
-    let states = solution.model().system().states();
-    (0..solution.times().len()).all(|index| {
-        let shares: Vec<f64> = states
+/// Whether the probabilities sum to 1 within `allowance`, which must not come from the solution itself.
+/// The states are clamped one by one, so one that was out of range spoils the sum.
+fn is_a_distribution(solution: &Solution, allowance: f64) -> bool {
+    let sums = solution.states_array().sum_axis(Axis(0));
+    solution.normalization_error() <= allowance
+        && sums
             .iter()
-            .map(|&state| solution.state(state).unwrap()[index])
-            .chain([solution.truncated()[index]])
-            .collect();
-        let is_whole = (shares.iter().sum::<f64>() - 1.0).abs() <= 5.0 * solution.error_estimate();
-        is_whole && shares.iter().all(|share| (0.0..=1.0).contains(share))
+            .zip(solution.truncated())
+            .all(|(sum, truncated)| (sum + truncated - 1.0).abs() <= allowance)
+}
+
+#[test]
+fn probabilities_that_do_not_sum_to_1_are_no_distribution() {
+    let solution = example("pump", &[]).solve(&SolveOptions::new().at([100.0])).unwrap();
+    let mut json = serde_json::to_value(&solution).unwrap();
+    json["states"]["delayed"][0] = (solution.states_array()[(1, 0)] + 1e-6).into();
+    assert!(
+        is_a_distribution(&solution, 1e-7)
+            && !is_a_distribution(&serde_json::from_value(json).unwrap(), 1e-7)
+    );
+}
+
+/// Whether two methods count the same outages, and at the same rate, within their stated errors.
+fn outages_agree(exact: &Solution, other: &Solution) -> bool {
+    (0..exact.times().len()).all(|index| {
+        let [(count, rate), (other_count, other_rate)] =
+            [exact, other].map(|it| (it.expected_outages()[index], it.outage_rate()[index]));
+        let errors = exact.outage_rate_errors()[index] + other.outage_rate_errors()[index];
+        // A simulation counts over a window, and so has the mean rate in it.
+        let bias = if other.method() == Method::Simulation { 0.2 * rate.max(other_rate) } else { 1e-9 };
+        (count - other_count).abs()
+            <= 10.0 * (exact.error_estimate() + other.error_estimate()) * count.max(1.0)
+            && (rate == other_rate || (rate - other_rate).abs() <= errors + bias)
     })
 }
 
@@ -39,8 +63,13 @@ proptest! {
         let text = Generator::new(seed, laws).any_system(seed);
         let check = Model::from_toml(&text).unwrap().check(&SolveOptions::new().until(30.0).points(5).tolerance(1e-7).paths(10_000)).unwrap();
         prop_assert!(check.passed(), "{:?} in\n{text}", check.faults());
-        prop_assert!(is_a_distribution(check.reference()), "{text}");
-        prop_assert!(check.comparisons().iter().all(|other| is_a_distribution(&other.solution)), "{text}");
+        prop_assert!(is_a_distribution(check.reference(), 1e-7), "{text}");
+        for other in check.comparisons().iter().map(|other| &other.solution) {
+            // Inversion reaches the tolerance only where no law has a jump.
+            let allowance = if other.method() == Method::Laplace && laws == Laws::Any { 1e-2 } else { 1e-7 };
+            prop_assert!(is_a_distribution(other, allowance), "{} in\n{text}", other.method());
+            prop_assert!(outages_agree(check.reference(), other), "{} in\n{text}", other.method());
+        }
     }
 
     #[test]
@@ -83,6 +112,8 @@ proptest! {
         let model = model.with_overrides([format!("name={}", toml::Value::String(name))]).unwrap();
         prop_assert_eq!(&Model::from_toml(&model.to_toml()).unwrap(), &model);
         let as_json = serde_json::to_string(&model.to_toml().parse::<toml::Table>().unwrap()).unwrap();
-        prop_assert_eq!(as_json.parse::<Model>().unwrap(), model);
+        prop_assert_eq!(&as_json.parse::<Model>().unwrap(), &model);
+        prop_assert_eq!(&serde_json::from_str::<Model>(&serde_json::to_string(&model).unwrap()).unwrap(), &model);
+        prop_assert_eq!(toml::from_str::<Model>(&toml::to_string(&model).unwrap()).unwrap(), model);
     }
 }

@@ -116,13 +116,21 @@ impl Generator {
             )
         });
         let age = if working.contains("shock") { 0.0 } else { self.time(0.05, 0.5) };
-        let start = self.maybe(0.2, |this| {
-            format!("start = {{ cycle = {}, age = {age:e} }}\n", this.rng.random_range(1..4))
+        let ending = self.ending();
+        let start = self.maybe(0.35, |this| {
+            let (cycle, spent) = (this.rng.random_range(1..4), this.time(0.005, 0.04));
+            match this.rng.random_range(0..5) {
+                0 if !delay.is_empty() => {
+                    format!("start = {{ state = 'delayed', cycle = {cycle}, age = {spent:e} }}\n")
+                }
+                1 => format!("start = {{ state = 'repair', cycle = {cycle}, age = {spent:e} }}\n"),
+                2 if ending.contains("replacement = {") => {
+                    format!("start = {{ state = 'replacement', age = {spent:e} }}\n")
+                }
+                _ => format!("start = {{ cycle = {cycle}, age = {age:e} }}\n"),
+            }
         });
-        format!(
-            "working = {{ {working} }}\nrepair = {{ {repair} }}\n{delay}{equipment}{start}{}",
-            self.ending()
-        )
+        format!("working = {{ {working} }}\nrepair = {{ {repair} }}\n{delay}{equipment}{start}{ending}")
     }
 
     /// One unit, cold standby and a parallel pair, in turn.

@@ -34,7 +34,7 @@ fn confirmed_cases_hold() {
         let want = numbers(&want["availability"]);
         assert_plausible(solution.availability(), &want, name);
         assert!(distance(solution.availability(), &want) < solution.error_estimate(), "{name}");
-        assert!(solution.normalization_error() < 1e-15 && solution.warnings()[0].contains("--paths"));
+        assert!(solution.normalization_error() < 1e-15 && solution.warnings()[0].contains("`paths`"));
     }
 }
 

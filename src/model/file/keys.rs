@@ -59,7 +59,7 @@ const START_STATES: &[&str] = &["working", "delayed", "repair", "replacement"];
 pub(super) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
 pub(super) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
 pub(super) const SIGMAS: (f64, f64) = (1e-4, 10.0);
-const CYCLE: Range = Range::Count(crate::model::MAX_CYCLES);
+const CYCLE: Range = Range::Count(crate::model::wear::MAX_CYCLES);
 
 const MEAN: Key = number("mean", Range::Positive, "The mean duration");
 const SD: Key = number("sd", Range::Positive, "The standard deviation of the duration");

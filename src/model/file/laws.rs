@@ -33,12 +33,7 @@ pub(super) fn working(section: &Section<'_>) -> Result<Working> {
         must_take_time(section, &duration.law, "a working time")?;
         return Ok(Working::Timed(duration));
     };
-    if section.has("wear") {
-        return Err(section
-            .error("wear", "delta-shock takes no wear table")
-            .help("use threshold_ratio")
-            .into());
-    }
+
     let gap = distribution(&gap_section)?;
     must_take_time(&gap_section, &gap, "the gap between shocks")?;
     let threshold_ratio = section.number("threshold_ratio").unwrap_or(1.0);

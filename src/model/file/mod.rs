@@ -1,9 +1,10 @@
-//! The model file: text, to a tree of keys, to a checked [`Model`], and back.
+//! The model file: text, to a tree of keys, to a checked [`Model`](super::Model), and back.
 
 mod advice;
 mod check;
 mod keys;
 mod laws;
+mod load;
 mod overrides;
 mod read;
 mod rules;
@@ -12,135 +13,5 @@ mod section;
 mod serial;
 mod start;
 mod syntax;
-mod tree;
+pub(super) mod tree;
 mod write;
-
-use std::io::Read;
-use std::path::Path;
-use std::str::FromStr;
-
-pub(super) use tree::{Document, Node, Table};
-
-use super::Model;
-use crate::error::{Error, InputError, Result};
-use crate::files;
-
-const MAX_MEGABYTES: u64 = 1;
-const KIND: &str = "a model file";
-
-/// Reads the text of a model file, TOML or JSON.
-impl FromStr for Model {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let bytes = files::read_stream(text.as_bytes(), Path::new("the model"), MAX_MEGABYTES, KIND)?;
-        Document::parse(&String::from_utf8_lossy(&bytes), None)?.into_model()
-    }
-}
-
-impl Model {
-    /// Reads a model from TOML text. `text.parse()` does the same, and both also take JSON.
-    pub fn from_toml(text: &str) -> Result<Self> {
-        text.parse()
-    }
-
-    /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16, of at most 1 MB.
-    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        if path
-            .extension()
-            .is_some_and(|kind| ["csv", "tsv", "xlsx"].iter().any(|log| kind.eq_ignore_ascii_case(log)))
-        {
-            let error =
-                InputError::new("this is a table, not a model file").in_file(path.display().to_string());
-            return Err(error.help("use `fit` to make a model from a failure log").into());
-        }
-        Self::from_bytes(&files::read_file(path, MAX_MEGABYTES, KIND)?, path)
-    }
-
-    /// Reads a model file from a stream. Errors call it `name`.
-    pub fn from_reader(reader: impl Read, name: &str) -> Result<Self> {
-        let name = Path::new(name);
-        Self::from_bytes(&files::read_stream(reader, name, MAX_MEGABYTES, KIND)?, name)
-    }
-
-    fn from_bytes(bytes: &[u8], name: &Path) -> Result<Self> {
-        Document::parse(&files::decode(bytes), Some(name.display().to_string()))?.into_model()
-    }
-
-    /// A copy with keys overridden, each written as `key=value`: `repair.mean=4`, `system=parallel`,
-    /// or `policy=none` to remove one.
-    ///
-    /// A key also replaces those that it stands in for, as `mean` does `rate`. The result is checked
-    /// once, after all the changes.
-    pub fn with_overrides<S: AsRef<str>>(&self, assignments: impl IntoIterator<Item = S>) -> Result<Self> {
-        let mut document = self.document.clone();
-        assignments.into_iter().try_for_each(|assignment| document.assign(assignment.as_ref()))?;
-        document.into_model()
-    }
-
-    /// A copy with numeric keys set, as [`Model::with_overrides`] sets them.
-    pub fn with_values<'a>(&self, values: impl IntoIterator<Item = (&'a str, f64)>) -> Result<Self> {
-        let mut document = self.document.clone();
-        values.into_iter().try_for_each(|(key, value)| document.set(key, Some(value.into())))?;
-        document.into_model()
-    }
-
-    /// The model as a TOML file that reads back equal. Comments are not kept.
-    pub fn to_toml(&self) -> String {
-        write::to_toml(&self.document.root)
-    }
-
-    /// The JSON Schema of the model file, for editors.
-    pub fn json_schema() -> String {
-        schema::json_schema()
-    }
-
-    /// A copy under another policy. Where that needs the working age of a unit in service and the
-    /// model does not give it, the expected one stands in.
-    #[cfg(feature = "plot")]
-    pub(crate) fn with_policy(&self, failures: Option<usize>, working_age: Option<f64>) -> Result<Self> {
-        let mut document = self.document.clone();
-        document.root.remove("policy");
-        let at_work = self.spec.start.at_work();
-        let earlier_cycles =
-            (1..at_work.cycle).map(|cycle| self.spec.working.mean(cycle)).sum::<Result<f64>>()?;
-        let is_given = self.value("start.working_age").is_some();
-        let worked =
-            (working_age.is_some() && at_work.cycle > 1 && !is_given).then_some(earlier_cycles + at_work.age);
-        let values = [
-            ("policy.failures", failures.map(|count| count as f64)),
-            ("policy.working_age", working_age),
-            ("start.working_age", worked),
-        ];
-        for (key, value) in values.into_iter().filter(|(_, value)| value.is_some()) {
-            document.set(key, value.map(Node::Number))?;
-        }
-        document.into_model()
-    }
-
-    /// The file that the model came from, with its comments, unless keys have been changed since.
-    #[cfg(feature = "plot")]
-    pub(crate) fn as_written(&self) -> String {
-        let text = self.document.source.as_ref().map(|source| &source.text);
-        let is_current = |text: &&String| {
-            Document::parse(text, None).is_ok_and(|written| written.root == self.document.root)
-        };
-        text.filter(is_current).map_or_else(
-            || self.to_toml(),
-            |text| text.replace(|c: char| c.is_control() && !c.is_whitespace(), ""),
-        )
-    }
-
-    /// Every dotted key that holds a number, with that number, as the model was given.
-    /// [`Model::with_values`] takes the same keys. Serializing the model gives the other keys too.
-    pub fn values(&self) -> Vec<(String, f64)> {
-        overrides::numeric_keys(&self.document.root)
-    }
-
-    /// The number that a dotted key such as `repair.wear.ratio` holds, if the model gives it.
-    pub fn value(&self, key: &str) -> Option<f64> {
-        let key = tree::plain_key(key);
-        self.values().into_iter().find(|(known, _)| *known == key).map(|(_, value)| value)
-    }
-}

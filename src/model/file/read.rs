@@ -8,9 +8,11 @@ use super::start::start;
 use super::tree::Document;
 use crate::error::Result;
 use crate::model::costs::Prices;
+use crate::model::definition::Model;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Duration;
-use crate::model::{Equipment, Model, Policy, Spec, Start, System};
+use crate::model::spec::{Equipment, Policy, Spec, Start};
+use crate::model::state::System;
 
 impl System {
     const ALL: [Self; 3] = [Self::Single, Self::ColdStandby, Self::Parallel];

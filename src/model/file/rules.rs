@@ -34,6 +34,10 @@ pub(super) struct Rule {
 const COLD_STANDBY: Condition = Condition::Is("system", "cold-standby");
 const PARALLEL: Condition = Condition::Is("system", "parallel");
 const SHOCKS: Condition = Condition::Is("working.law", "delta-shock");
+const DELAYED: Condition = Condition::Is("start.state", "delayed");
+const IN_REPAIR: Condition = Condition::Is("start.state", "repair");
+const REPLACING: Condition = Condition::Is("start.state", "replacement");
+const BY_AGE: Condition = Condition::Given("policy.working_age");
 const EQUIPMENT_HELP: &str = "[equipment] takes `failure_rate` and `replacement`, a law";
 
 /// Refuses the keys that only one unit can have.
@@ -51,6 +55,17 @@ const fn two_units(when: &'static [Condition], problem: &'static str) -> Rule {
         demand: Demand::Absent,
         problem,
         help: "remove it, or set system = \"single\"",
+    }
+}
+
+/// Asks for the working age of a unit that has a working period behind it.
+const fn has_worked(when: &'static [Condition]) -> Rule {
+    Rule {
+        when,
+        keys: &["start.working_age"],
+        demand: Demand::Given,
+        problem: "is needed with policy.working_age",
+        help: "add start.working_age: the time worked since new, in all cycles together",
     }
 }
 
@@ -84,19 +99,28 @@ pub(super) const RULES: &[Rule] = &[
     required(&[Condition::Given("equipment")], &["equipment.failure_rate"], EQUIPMENT_HELP),
     required(&[Condition::Above("equipment.failure_rate", 0.0)], &["equipment.replacement"], EQUIPMENT_HELP),
     Rule {
-        when: &[SHOCKS, Condition::Above("start.age", 0.0)],
+        when: &[
+            SHOCKS,
+            Condition::Above("start.age", 0.0),
+            Condition::Not(&DELAYED),
+            Condition::Not(&IN_REPAIR),
+            Condition::Not(&REPLACING),
+        ],
         keys: &["start.age"],
         demand: Demand::Absent,
         problem: "cannot be used with delta-shock, whose future depends on the last shock and not on the age",
         help: "leave it out to start just after a shock",
     },
     Rule {
-        when: &[Condition::Above("start.cycle", 1.0), Condition::Given("policy.working_age")],
-        keys: &["start.working_age"],
-        demand: Demand::Given,
-        problem: "is needed with policy.working_age",
-        help: "add start.working_age: the time worked since new, in all cycles together",
+        when: &[REPLACING],
+        keys: &["start.cycle", "start.working_age"],
+        demand: Demand::Absent,
+        problem: "cannot be used with state = \"replacement\", after which the unit is new",
+        help: "remove it",
     },
+    has_worked(&[Condition::Above("start.cycle", 1.0), BY_AGE]),
+    has_worked(&[DELAYED, BY_AGE]),
+    has_worked(&[IN_REPAIR, BY_AGE]),
 ];
 
 /// The one table that may have this law, or `None` if any may.

@@ -17,14 +17,10 @@ pub(super) fn start(section: &Section<'_>, spec: &Spec) -> Result<Start> {
         working_age: 0.0,
     };
     if start.state == State::Replacement {
-        if let Some(key) = ["cycle", "working_age"].into_iter().find(|key| section.has(key)) {
-            let problem = "cannot be used with state = \"replacement\", after which the unit is new";
-            return Err(section.error(key, problem).help("remove it").into());
-        }
         start.cycle = spec.policy.failures.unwrap_or(1);
     }
     check_state(section, &Spec { start, ..spec.clone() })?;
-    start.working_age = working_age(section, start, spec.policy.working_age.is_some())?;
+    start.working_age = working_age(section, start)?;
     Ok(start)
 }
 
@@ -36,14 +32,7 @@ fn check_state(section: &Section<'_>, spec: &Spec) -> Result<()> {
         (State::Repair, _) => ("repair", &spec.repair.law),
         (State::Replacement, _) => ("replacement", &spec.replacement),
         (_, Working::Timed(working)) => ("working", &working.law),
-        (_, Working::Shocks(_)) if age > 0.0 => {
-            let problem =
-                "cannot be used with delta-shock, whose future depends on the last shock and not on the age";
-            return Err(section
-                .error("age", problem)
-                .help("leave it out to start just after a shock")
-                .into());
-        }
+
         (_, Working::Shocks(_)) => return Ok(()),
     };
     let error = if law.scale() == 0.0 {
@@ -66,17 +55,14 @@ fn check_state(section: &Section<'_>, spec: &Spec) -> Result<()> {
     Err(error.into())
 }
 
-fn working_age(section: &Section<'_>, start: Start, is_needed: bool) -> Result<f64> {
+fn working_age(section: &Section<'_>, start: Start) -> Result<f64> {
     let in_this_state = if start.is_up() { start.age } else { 0.0 };
     match section.number("working_age") {
         Some(total) if total < in_this_state => Err(section
             .error("working_age", format!("found {total}, but it includes age = {}", start.age))
             .into()),
         Some(total) => Ok(total),
-        None if is_needed && start.at_work().cycle > 1 => {
-            let help = "add start.working_age: the time worked since new, in all cycles together";
-            Err(section.error("working_age", "is needed with policy.working_age").help(help).into())
-        }
+
         None => Ok(in_this_state),
     }
 }

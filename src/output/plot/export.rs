@@ -6,7 +6,7 @@ use super::backend;
 use super::figure::Figure;
 use crate::error::Result;
 use crate::files::write_whole;
-use crate::output::{extension, unknown_extension};
+use crate::output::render::{extension, unknown_extension};
 
 impl Figure {
     /// A standalone SVG document.

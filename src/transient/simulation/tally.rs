@@ -139,7 +139,7 @@ impl<'a> Tally<'a> {
                 add_each(counts, &row[point]);
             }
             let in_window = changes.events[Event::OutageInWindow as usize] as f64;
-            let exposure = (paths * window(&self.plan.times, point)).max(f64::MIN_POSITIVE);
+            let exposure = (paths * window(&self.plan.times, point)).max(1e-300);
             Snapshot {
                 states: std::array::from_fn(|place| share(present[place])),
                 truncated: share(present[TRUNCATED]),

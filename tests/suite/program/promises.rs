@@ -8,7 +8,7 @@ use super::Desk;
 
 const OUTPUT: &str = "format out plot";
 const OPTIMUM: &str = "failures working_age cost_rate availability extra_if_early extra_if_late";
-const MODEL: &str = "name time_unit means";
+const MODEL: &str = "name time_unit means model";
 
 fn words(lists: &[&str]) -> BTreeSet<String> {
     lists.iter().flat_map(|list| list.split_whitespace()).map(String::from).collect()
@@ -58,6 +58,8 @@ fn json_keys_of_the_transient_commands() {
     let curves =
         "method time availability unavailability mean_availability expected_failures cost states truncated";
     let verdict = "cycles normalization_error error_estimate tolerance_met warnings";
+    let curves = &format!("{curves} reliability outage_rate expected_outages outage_rate_errors");
+    let verdict = &format!("{verdict} tolerance normalization errors causes");
     let solved = desk.json("solve delayed-repair.toml --points 3 --by-cycle");
     assert_keys(&solved, &[MODEL, curves, verdict, "by_cycle"]);
     assert_keys(&solved["means"], &["working delay repair equipment"]);
@@ -65,18 +67,25 @@ fn json_keys_of_the_transient_commands() {
         assert_keys(&solved[key], &["working delayed repair equipment replacement"]);
     }
     let simulated = desk.json("solve parallel-vacation.toml --points 3 --method simulation --paths 100");
-    assert_keys(&simulated, &[MODEL, curves, verdict, "standard_error"]);
+    assert_keys(&simulated, &[MODEL, curves, verdict, "standard_error", "paths"]);
     assert_keys(&simulated["states"], &["0_failed 1_failed 2_failed replacement"]);
 
     let density = desk.json("density delayed-repair.toml --at 5 --bins 4");
     let totals = "repair_probability equipment_probability";
-    assert_keys(&density, &[MODEL, totals, "time y y_edges z z_edges error_estimate warnings cycles"]);
+    assert_keys(
+        &density,
+        &[MODEL, totals, "time y y_edges z z_edges error_estimate warnings cycles", "even_bins causes"],
+    );
     assert_keys(&density["cycles"][0], &[totals, "cycle repair equipment"]);
 
     let check = desk.json("check parallel-vacation.toml --until 50 --paths 100");
     assert_keys(
         &check,
-        &[MODEL, "passed faults normalization_error time normalization truncated methods skipped"],
+        &[
+            MODEL,
+            "passed faults normalization_error time normalization truncated methods skipped",
+            "solutions",
+        ],
     );
     assert_keys(
         &check["methods"][1],
@@ -92,11 +101,18 @@ fn json_keys_of_the_long_run_commands() {
     let desk = Desk::new();
     assert_keys(
         &desk.json("limit pump.toml"),
-        &[MODEL, "method availability total_uptime s transform notes"],
+        &[
+            MODEL,
+            "method availability total_uptime s transform notes",
+            "unavailability outage_rate mean_up_time mean_down_time mean_time_to_outage causes",
+        ],
     );
 
     let policy = desk.json("policy cold-standby-vacation.toml --published --set costs.discount_rate=0.001");
-    assert_keys(&policy, &[MODEL, "method rows optimum discounted_optimum published_formula notes"]);
+    assert_keys(
+        &policy,
+        &[MODEL, "method rows optimum discounted_optimum published_formula notes", "outcome causes"],
+    );
     assert_keys(
         &policy["rows"][0],
         &["failures cost_rate availability criterion discounted_cost published_cost_rate mended_cost_rate"],
@@ -107,17 +123,17 @@ fn json_keys_of_the_long_run_commands() {
     assert_keys(&by_age["rows"][0], &["failures working_age cost_rate availability criterion"]);
 
     let sweep = desk.json("sweep pump.toml --vary repair.mean=4 --until 10");
-    assert_keys(&sweep, &[MODEL, "until rows warnings"]);
+    assert_keys(&sweep, &[MODEL, "until rows warnings", "axes causes"]);
     assert_keys(
         &sweep["rows"][0],
-        &["values optimum cost_rate availability mean_availability error_estimate"],
+        &["values optimum cost_rate availability mean_availability error_estimate", "outcome"],
     );
     assert_keys(&sweep["rows"][0]["values"], &["repair.mean"]);
     assert_keys(&sweep["rows"][0]["optimum"], &[OPTIMUM]);
 
     assert_keys(
         &desk.json("report delayed-repair.toml --out report.html"),
-        &[MODEL, "recommendation reasons optimum"],
+        &[MODEL, "recommendation reasons optimum", "outcome"],
     );
 }
 

@@ -1,0 +1,41 @@
+//! A model as a user holds it: the specification, with its labels and the keys that it came from.
+
+use super::file::tree::Document;
+use super::spec::Spec;
+use super::state::System;
+
+/// A repairable system that wears. Every value of this type is valid.
+///
+/// Read one from a file with [`Model::from_path`], or put one together with [`Model::builder`].
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub(crate) name: Option<String>,
+    pub(crate) time_unit: Option<String>,
+    pub(crate) spec: Spec,
+    /// The keys as the user gave them, for overriding and writing back.
+    pub(super) document: Document,
+}
+
+/// Models are equal when they have the same keys and values, in any order and from any source.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        self.document.root == other.document.root
+    }
+}
+
+impl Model {
+    /// The label for tables and plots.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The name of the unit of time, which is only a label.
+    pub fn time_unit(&self) -> Option<&str> {
+        self.time_unit.as_deref()
+    }
+
+    /// The arrangement of the units.
+    pub fn system(&self) -> System {
+        self.spec.system
+    }
+}
