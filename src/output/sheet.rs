@@ -172,7 +172,7 @@ impl<'a> Sheet<'a> {
         if rows.len() < self.rows {
             writeln!(
                 out,
-                "  ({} of {} rows; {} gives them all, as do csv and json)",
+                "  ({} of {} rows; {}, csv or json gives them all)",
                 rows.len(),
                 grouped(self.rows),
                 setting("format", "table")

@@ -12,7 +12,7 @@ use crate::numerics::digits::significant;
 pub(crate) const MAX_POINTS: usize = 1_000_000;
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-8;
 
-/// The times, the accuracy and the method of [`Model::solve`] and [`Model::check`].
+/// The times, the accuracy and the method of [`Model::solve`](crate::Model::solve) and [`Model::check`](crate::Model::check).
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct SolveOptions {

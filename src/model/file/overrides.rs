@@ -80,7 +80,6 @@ fn drop_foreign_parameters(table: &mut Table, variants: &'static [Variant], name
 }
 
 /// Every dotted key under `table` that holds a number, with that number.
-
 pub(super) fn numeric_keys(table: &Table) -> Vec<(String, f64)> {
     let of_entry = |key: &str, value: &Node| match value {
         Node::Number(number) => vec![(key.to_owned(), *number)],
