@@ -6,12 +6,13 @@ use num_complex::Complex64;
 
 use super::laws::{fails_first, shock_survival, side_by_side, survival};
 use super::points::Points;
+use super::virtual_age::AgeChain;
 use crate::error::Result;
 use crate::model::costs::Usage;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, Working};
 use crate::model::state::{ByState, MAX_STATES, place};
-use crate::model::{Spec, State, System};
+use crate::model::{Spec, Start, State, System};
 
 /// The transforms, at one s, of a segment of a system's history.
 #[derive(Debug, Clone, Copy)]
@@ -122,6 +123,10 @@ pub(crate) struct CycleTransforms<'a> {
     working: Memo,
     delay: Memo,
     repair: Memo,
+    /// The unit when the present life first works, and its virtual age from then on.
+    life: Start,
+    ages: Option<AgeChain<'a>>,
+    pub(super) coarseness: f64,
 }
 
 impl<'a> CycleTransforms<'a> {
@@ -145,7 +150,38 @@ impl<'a> CycleTransforms<'a> {
             working: Memo::default(),
             delay: Memo::default(),
             repair: Memo::default(),
+            life: Start::NEW,
+            ages: None,
+            coarseness: 1.0,
         })
+    }
+
+    /// To be called before the cycles of a life that does not start new, and again before those of the next.
+    pub(super) fn begin_life(&mut self, start: Start) {
+        (self.life, self.ages) = (start, None);
+    }
+
+    /// The delay and the repair of one unit in `cycle`.
+    pub(crate) fn outage(&mut self, cycle: usize) -> Result<Vec<Segment>> {
+        let mut segments = vec![Segment::EMPTY; self.points.values.len()];
+        self.add_outage(&mut segments, cycle)?;
+        Ok(segments)
+    }
+
+    /// A replacement of this law, without its count.
+    pub(crate) fn replacing(&self, law: &Mixture) -> Result<Vec<Segment>> {
+        let mut segments = vec![Segment::EMPTY; self.points.values.len()];
+        for ((segment, stay), &s) in
+            segments.iter_mut().zip(Memo::default().survival(law, self.points)?).zip(&self.points.values)
+        {
+            segment.wait(self.spec.system.place_of_replacement(), stay, s);
+        }
+        Ok(segments)
+    }
+
+    fn add_outage(&mut self, segments: &mut [Segment], cycle: usize) -> Result<()> {
+        self.add_delay(segments, &self.spec.delay.mixture(cycle)?, self.spec.delay_probability)?;
+        self.add_repair(segments, &self.spec.repair.mixture(cycle)?)
     }
 
     /// What remains of the outage that the unit starts in, if it starts in one.
@@ -157,12 +193,7 @@ impl<'a> CycleTransforms<'a> {
                 self.add_repair(&mut segments, &spec.repair.mixture(spec.start.cycle)?)?;
             }
             State::Repair => self.add_repair(&mut segments, &spec.rest_of_start()?)?,
-            State::Replacement => {
-                let stays = Memo::default().survival(&spec.rest_of_start()?, self.points)?;
-                for ((segment, stay), &s) in segments.iter_mut().zip(stays).zip(&self.points.values) {
-                    segment.wait(spec.system.place_of_replacement(), stay, s);
-                }
-            }
+            State::Replacement => return self.replacing(&spec.rest_of_start()?),
             _ => {}
         }
         Ok(segments)
@@ -178,6 +209,10 @@ impl<'a> CycleTransforms<'a> {
             let stays = match &spec.working {
                 Working::Timed(working) => {
                     self.working.survival(&working.remaining(cycle, age)?, self.points)?
+                }
+                Working::Aged(aged) => {
+                    let new = || AgeChain::new(aged, self.life.virtual_age, self.points, self.coarseness);
+                    self.ages.get_or_insert_with(new).stay(cycle - self.life.cycle)?.to_vec()
                 }
                 Working::Shocks(shocks) => shock_survival(shocks, cycle, self.points)?,
             };
@@ -203,8 +238,7 @@ impl<'a> CycleTransforms<'a> {
                 segment.wait(spec.system.place_of_replacement(), stay, s);
             }
         } else if is_single {
-            self.add_delay(&mut segments, &spec.delay.mixture(cycle)?, spec.delay_probability)?;
-            self.add_repair(&mut segments, &spec.repair.mixture(cycle)?)?;
+            self.add_outage(&mut segments, cycle)?;
         } else {
             self.add_turn(&mut segments, cycle, cycle)?;
         }

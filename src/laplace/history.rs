@@ -16,6 +16,8 @@ pub(crate) struct CycleLimits {
     pub(crate) last_cycle: Option<usize>,
     /// How many of the first cycles are kept apart.
     pub(crate) kept_cycles: usize,
+    /// A factor on the widths of the panels of virtual age.
+    pub(crate) coarseness: f64,
 }
 
 #[derive(Debug)]
@@ -49,6 +51,7 @@ impl History {
 pub(crate) fn history(spec: &Spec, points: &Points<'_>, limits: CycleLimits) -> Result<History> {
     let (start, s) = (spec.start, &points.values);
     let mut cycles = CycleTransforms::new(spec, points)?;
+    cycles.coarseness = limits.coarseness;
     let (mut first, renews) = life(spec, &mut cycles, points, limits, start)?;
     if !renews {
         return Ok(first);
@@ -100,6 +103,7 @@ fn life(
         .as_ref()
         .map(|spec| CycleTransforms::new(spec, points)?.cycle(2, 0.0, false))
         .transpose()?;
+    cycles.begin_life(start.at_work());
     for cycle in first..=limits.last_cycle.unwrap_or(usize::MAX) {
         if life.totals.iter().all(|total| total.end.l1_norm() <= limits.negligible) {
             break;
@@ -109,7 +113,9 @@ fn life(
             break;
         }
         let segments = match cycles.cycle(cycle, age, spec.is_last_cycle(cycle)) {
-            Err(error @ Error::Input(_)) => {
+            Err(error @ (Error::Input(_) | Error::OutOfReach { .. }))
+                if cycle > first || matches!(error, Error::Input(_)) =>
+            {
                 life.obstacle = Some(error);
                 break;
             }

@@ -5,10 +5,11 @@ use num_complex::Complex64;
 
 use super::points::Points;
 use crate::error::Result;
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, Shocks, mixed_below, mixed_density, mixed_tails, race_near_zero};
 use crate::model::hazard::HazardTable;
 use crate::model::knots::joint_panels;
+use crate::model::shape::Shape;
 use crate::numerics::complex::{decay, mean_decay, relative_log, tapered_decay};
 
 /// A duration this many times 1 / Re s is, to every digit, one that never ends.
@@ -42,7 +43,11 @@ pub(super) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Co
             points.spend(100.0 * (table.times().len() * points.values.len()) as f64);
             at_unit_scale(&|z| of_table(table, z))
         }
-        Shape::Weibull { .. } | Shape::Lognormal { .. } => by_quadrature(law, 0.0, points)?,
+        Shape::ShiftedWeibull { .. }
+        | Shape::Normal { .. }
+        | Shape::Gompertz { .. }
+        | Shape::Weibull { .. }
+        | Shape::Lognormal { .. } => by_quadrature(law, 0.0, points)?,
     })
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod cycle;
 pub(crate) mod history;
 mod laws;
 pub(crate) mod points;
+pub(crate) mod virtual_age;
 
 use num_complex::Complex64;
 
@@ -34,7 +35,8 @@ impl Model {
 
 impl Spec {
     pub(crate) fn transform(&self, s: Complex64, cycles: usize, work: &Work) -> Result<Transform> {
-        let obstacles = obstacles(self);
+        let mut obstacles = obstacles(self);
+        obstacles.extend(self.policy.interval.map(|_| "a calendar cuts every duration short".into()));
         if !obstacles.is_empty() {
             return Err(Error::not_applicable("the Laplace transform", obstacles.join("; ")));
         }
@@ -45,7 +47,12 @@ impl Spec {
         let history = history(
             self,
             &points,
-            CycleLimits { negligible, last_cycle: None, kept_cycles: cycles.min(MAX_CYCLES) },
+            CycleLimits {
+                negligible,
+                last_cycle: None,
+                coarseness: 1.0,
+                kept_cycles: cycles.min(MAX_CYCLES),
+            },
         )?;
         let total = history.totals[0];
         if let Some(error) = history.obstacle.filter(|_| total.end.norm() > 1e4 * negligible) {
@@ -69,21 +76,24 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
         system,
         working,
         vacation,
-        policy: Policy { failures: _, working_age },
+        // An interval is solved as two systems that have none.
+        policy: Policy { failures: _, working_age, interval: _ },
         // Each of these is a factor in a cycle's transform, whatever its law.
         delay: _,
         delay_probability: _,
         repair: _,
         equipment: _,
         replacement: _,
-        start: Start { state: _, cycle: _, age: _, working_age: _ },
+        planned_replacement: _,
+        start: Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_planned: _ },
         ends_at_outage: _,
         prices: _,
     } = spec;
     let arrangement = match (system, working) {
-        (System::Single, Working::Timed(_) | Working::Shocks(_))
+        (System::Single, Working::Timed(_) | Working::Aged(_) | Working::Shocks(_))
         | (System::ColdStandby, Working::Timed(_)) => None,
         (System::ColdStandby, Working::Shocks(_)) => Some(obstacle::SHOCKS_IN_STANDBY),
+        (System::ColdStandby, Working::Aged(_)) => Some(obstacle::VIRTUAL_AGE_IN_PAIR),
         (System::Parallel, _) => Some(obstacle::PARALLEL),
     };
     obstacle::listed([

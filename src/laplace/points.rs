@@ -12,6 +12,8 @@ use crate::numerics::quadrature::{GAUSS, NODES, Panels};
 
 /// The rule integrates e^(-s x) to rounding over a panel of |s| × width up to this.
 const WIDEST_PHASE: f64 = 12.0;
+/// A product of rotations drifts, so it is started afresh this often.
+const REFRESH: usize = 32;
 const MOST_PANELS: f64 = 200_000.0;
 
 /// An allowance of work, counted in rough nanoseconds so that no result depends on a clock.
@@ -43,20 +45,21 @@ pub(crate) struct Points<'a> {
     pub(crate) values: Vec<Complex64>,
     /// The step in Im s, if that alone changes and does so evenly.
     step: Option<f64>,
+    /// The largest |s|.
+    fastest: f64,
     work: &'a Work,
 }
 
 impl<'a> Points<'a> {
     pub(crate) fn new(values: Vec<Complex64>, work: &'a Work) -> Self {
-        Self { values, step: None, work }
+        Self { fastest: values.iter().map(|s| s.norm()).fold(0.0, f64::max), values, step: None, work }
     }
 
     /// `count` points up a vertical line from `real`.
     pub(crate) fn line(real: f64, step: f64, count: usize, work: &'a Work) -> Self {
         Self {
-            values: (0..count).map(|k| Complex64::new(real, step * k as f64)).collect(),
             step: Some(step),
-            work,
+            ..Self::new((0..count).map(|k| Complex64::new(real, step * k as f64)).collect(), work)
         }
     }
 
@@ -89,7 +92,7 @@ impl<'a> Points<'a> {
     ) -> Result<Vec<[Complex64; K]>> {
         let (mut sums, head) = self.integrate_past_head(panels, from, &functions)?;
         if head > 0.0 {
-            self.add_span(0.0, head, self.fastest(), &functions, &mut sums);
+            self.add_span(0.0, head, &functions, &mut sums);
         }
         Ok(sums)
     }
@@ -101,37 +104,52 @@ impl<'a> Points<'a> {
         from: f64,
         functions: impl Fn(f64) -> [f64; K],
     ) -> Result<(Vec<[Complex64; K]>, f64)> {
-        let (slowest, fastest) =
-            (self.values.iter().map(|s| s.re).fold(f64::INFINITY, f64::min), self.fastest());
-        let end = panels.end().min(42.0 / slowest);
-        if !(end * fastest / WIDEST_PHASE).lt(&MOST_PANELS) {
+        let end = self.reach(panels.end())?;
+        let mut sums = vec![[Complex64::ZERO; K]; self.values.len()];
+        let head = panels.visit(from, end, |start, end| self.add_span(start, end, &functions, &mut sums));
+        Ok((sums, head))
+    }
+
+    /// How far an integrand that stops at `end` must be followed: e^(-s x) may make it negligible sooner.
+    pub(super) fn reach(&self, end: f64) -> Result<f64> {
+        let end = end.min(42.0 / self.values.iter().map(|s| s.re).fold(f64::INFINITY, f64::min));
+        if !(end * self.fastest / WIDEST_PHASE).lt(&MOST_PANELS) {
             return Err(Error::out_of_reach(
                 "the Laplace transform",
                 "e^(-s t) swings too often within a duration; take s with a larger real part",
             ));
         }
-        let mut sums = vec![[Complex64::ZERO; K]; self.values.len()];
-        let head =
-            panels.visit(from, end, |start, end| self.add_span(start, end, fastest, &functions, &mut sums));
-        Ok((sums, head))
+        Ok(end)
     }
 
-    fn fastest(&self) -> f64 {
-        self.values.iter().map(|s| s.norm()).fold(0.0, f64::max)
+    /// A span in equal pieces, on each of which the Gauss rule integrates e^(-s x).
+    pub(super) fn pieces(&self, start: f64, end: f64) -> impl Iterator<Item = (f64, f64)> + use<> {
+        let count = ((end - start) * self.fastest / WIDEST_PHASE).ceil().max(f64::from(end > start));
+        let edge = move |piece: usize| start + (end - start) * (piece as f64 / count);
+        (0..count as usize).map(move |piece| (edge(piece), edge(piece + 1)))
+    }
+
+    /// Fills `decays` with e^(-s x) at each s.
+    pub(super) fn decays(&self, x: f64, decays: &mut [Complex64]) {
+        let rotation = self.step.map(|step| Complex64::cis(-step * x));
+        for (index, s) in self.values.iter().enumerate() {
+            decays[index] = match rotation {
+                Some(rotation) if index % REFRESH != 0 => decays[index - 1] * rotation,
+                _ => decay(s * x),
+            };
+        }
     }
 
     fn add_span<const K: usize>(
         &self,
         start: f64,
         end: f64,
-        fastest: f64,
         functions: impl Fn(f64) -> [f64; K],
         sums: &mut [[Complex64; K]],
     ) {
-        let pieces = ((end - start) * fastest / WIDEST_PHASE).ceil().max(1.0);
-        let width = (end - start) / pieces;
-        for piece in 0..pieces as usize {
-            let nodes = GAUSS.map(|(node, _)| start + width * (piece as f64 + node));
+        for (start, end) in self.pieces(start, end) {
+            let width = end - start;
+            let nodes = GAUSS.map(|(node, _)| start + width * node);
             let masses: [[f64; K]; NODES] =
                 from_fn(|i| functions(nodes[i]).map(|value| value * width * GAUSS[i].1));
             self.add_panel(&nodes, &masses, sums);
@@ -144,8 +162,6 @@ impl<'a> Points<'a> {
         masses: &[[f64; K]; NODES],
         sums: &mut [[Complex64; K]],
     ) {
-        /// A product of rotations drifts, so it is started afresh this often.
-        const REFRESH: usize = 32;
         let rotations = self.step.map(|step| nodes.map(|x| Complex64::cis(-step * x)));
         self.spend(NODES as f64 * (60.0 + sums.len() as f64 * if rotations.is_some() { 3.0 } else { 25.0 }));
         let mut factors = [Complex64::ONE; NODES];

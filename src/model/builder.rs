@@ -35,6 +35,21 @@ impl Law {
         Self::named("lognormal", [("sigma", sigma), ("median", median)])
     }
 
+    /// The normal law of this `mean` and standard deviation `sd`, cut at 0 and rescaled.
+    pub fn normal(mean: f64, sd: f64) -> Self {
+        Self::named("normal", [("mean", mean), ("sd", sd)])
+    }
+
+    /// Cumulative hazard `shape` (exp(x / `scale`) - 1).
+    pub fn gompertz(shape: f64, scale: f64) -> Self {
+        Self::named("gompertz", [("shape", shape), ("scale", scale)])
+    }
+
+    /// For a Weibull law: a time before which it never ends.
+    pub fn with_location(self, location: f64) -> Self {
+        Self(self.0.with("location", location))
+    }
+
     /// Equally likely anywhere between `min` and `max`.
     pub fn uniform(min: f64, max: f64) -> Self {
         Self::named("uniform", [("min", min), ("max", max)])
@@ -65,7 +80,7 @@ impl Law {
     }
 }
 
-/// The factor by which cycle n stretches the first cycle's duration.
+/// How a duration changes with each repair: a factor on the first cycle's duration, or a virtual age.
 ///
 /// A `ratio` (a in the papers) above 1 shrinks the durations, and one below 1 lengthens them.
 #[derive(Debug, Clone)]
@@ -96,6 +111,21 @@ impl Wear {
     /// 1 in the first cycle, then `ratio`^-(2^(n-2)).
     pub fn partial_product(ratio: f64) -> Self {
         Self(Table::of_kind("process", "partial-product", [("ratio", ratio)]))
+    }
+
+    /// For working times only. Each repair undoes the share `restoration` of the last period's ageing.
+    pub fn kijima_1(restoration: f64) -> Self {
+        Self(Table::of_kind("process", "kijima-1", [("restoration", restoration)]))
+    }
+
+    /// For working times only. Each repair undoes the share `restoration` of all ageing.
+    pub fn kijima_2(restoration: f64) -> Self {
+        Self(Table::of_kind("process", "kijima-2", [("restoration", restoration)]))
+    }
+
+    /// For working times only. A repair leaves the unit as old as it was.
+    pub fn minimal() -> Self {
+        Self(Table::of_kind("process", "minimal", []))
     }
 }
 
@@ -134,7 +164,7 @@ impl Costs {
         per_failure,
         /// Paid for a replacement at a failure (r).
         replacement,
-        /// Paid for a replacement at the working age. It defaults to `replacement`.
+        /// Paid for a replacement at the working age or the interval. It defaults to `replacement`.
         planned_replacement,
         /// Paid per unit of time while the system is being replaced.
         replacement_per_time,
@@ -198,6 +228,11 @@ impl ModelBuilder {
         self.with("replacement", law.0)
     }
 
+    /// The time that a replacement at a working age or an interval takes, if that differs.
+    pub fn planned_replacement(self, law: Law) -> Self {
+        self.with("planned_replacement", law.0)
+    }
+
     /// The length of the repairman's vacations, for two units.
     pub fn vacation(self, law: Law) -> Self {
         self.with("vacation", law.0)
@@ -211,6 +246,16 @@ impl ModelBuilder {
     /// Replaces the unit once it has worked this long (T) in one life.
     pub fn replace_at_working_age(self, working_age: f64) -> Self {
         self.with("policy.working_age", working_age)
+    }
+
+    /// Replaces the unit at each multiple of this calendar time, whatever it is doing.
+    pub fn replace_at_interval(self, interval: f64) -> Self {
+        self.with("policy.interval", interval)
+    }
+
+    /// The virtual age of a unit in service, which takes the place of its age while it works.
+    pub fn start_virtual_age(self, virtual_age: f64) -> Self {
+        self.with("start.virtual_age", virtual_age)
     }
 
     /// Starts from a unit in service that is in `cycle` and has worked for `age` in it.

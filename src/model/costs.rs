@@ -25,7 +25,7 @@ pub(crate) struct Usage {
     pub(crate) outages: f64,
     /// Replacements begun at a failure.
     pub(crate) replacements: f64,
-    /// Replacements begun at the working age.
+    /// Replacements begun at the working age or the interval.
     pub(crate) planned_replacements: f64,
 }
 
@@ -113,11 +113,6 @@ pub(crate) struct Prices {
 }
 
 impl Prices {
-    /// Whether a replacement at a working age costs less than one at a failure.
-    pub(crate) fn is_planning_cheaper(&self) -> bool {
-        self.planned_replacement < self.replacement + self.per_failure
-    }
-
     /// Cost less reward. Every exact cost figure of the crate comes from this one formula.
     pub(crate) fn of(&self, usage: &Usage) -> f64 {
         self.repair_per_time * usage.repair

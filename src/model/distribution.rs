@@ -1,30 +1,6 @@
-//! The probability laws of a single duration.
+//! The law of a single duration.
 
-use std::sync::Arc;
-
-use super::hazard::HazardTable;
-use crate::numerics::special::{UnitGamma, normal_density, normal_tail};
-
-/// A law at unit scale.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Shape {
-    Exponential,
-    Weibull {
-        shape: f64,
-    },
-    Gamma(UnitGamma),
-    /// Median 1.
-    Lognormal {
-        sigma: f64,
-    },
-    /// Mean 1.
-    Uniform {
-        half_width: f64,
-    },
-    Deterministic,
-    /// Mean 1.
-    Hazard(Arc<HazardTable>),
-}
+use super::shape::{Shape, density_of_hazards, tails_of_hazard};
 
 /// A shape stretched by a scale, of which `age` has already passed without an end.
 ///
@@ -35,108 +11,13 @@ pub(crate) struct Distribution {
     scale: f64,
     /// In units of the scale.
     age: f64,
-    /// The probability of reaching `age`.
-    reached: f64,
-}
-
-impl Shape {
-    /// (P(X ≤ x), P(X > x)), each accurate where it is small.
-    fn tails(&self, x: f64) -> (f64, f64) {
-        let from_hazard = |total: f64| {
-            if total < 0.02 {
-                let ended = -(-total).exp_m1();
-                (ended, 1.0 - ended)
-            } else {
-                let running = (-total).exp();
-                (1.0 - running, running)
-            }
-        };
-        match self {
-            Self::Exponential => from_hazard(x),
-            Self::Weibull { shape } => from_hazard(x.powf(*shape)),
-            Self::Hazard(table) => from_hazard(table.total(x)),
-            Self::Gamma(gamma) => gamma.tails(x),
-            Self::Lognormal { sigma } => {
-                let z = x.ln() / sigma;
-                let tail = normal_tail(z.abs());
-                if z < 0.0 { (tail, 1.0 - tail) } else { (1.0 - tail, tail) }
-            }
-            Self::Uniform { half_width } => {
-                let ended = ((x - (1.0 - half_width)) / (2.0 * half_width)).clamp(0.0, 1.0);
-                (ended, 1.0 - ended)
-            }
-            Self::Deterministic => {
-                if x < 1.0 {
-                    (0.0, 1.0)
-                } else {
-                    (1.0, 0.0)
-                }
-            }
-        }
-    }
-
-    fn density(&self, x: f64) -> f64 {
-        match self {
-            Self::Exponential => (-x).exp(),
-            Self::Hazard(table) => table.rate(x) * (-table.total(x)).exp(),
-            Self::Uniform { half_width } if (x - 1.0).abs() <= *half_width => 0.5 / half_width,
-            Self::Uniform { .. } | Self::Deterministic => 0.0,
-            Self::Weibull { .. } | Self::Gamma(_) | Self::Lognormal { .. } if x <= 0.0 || x.is_infinite() => {
-                0.0
-            }
-            Self::Weibull { shape } => {
-                let total = x.powf(*shape).min(1e3);
-                shape * total * (-total).exp() / x
-            }
-            Self::Gamma(gamma) => gamma.density_in_log(x) / x,
-            Self::Lognormal { sigma } => normal_density(x.ln() / sigma) / (sigma * x),
-        }
-    }
-
-    /// The k for which P(X ≤ x) grows as x^k from 0. `None` if it is flatter than any power.
-    pub(crate) fn power_near_zero(&self) -> Option<f64> {
-        match self {
-            Self::Exponential | Self::Uniform { half_width: 1.0 } => Some(1.0),
-            Self::Hazard(table) if table.rate(0.0) > 0.0 => Some(1.0),
-            Self::Weibull { shape } => Some(*shape),
-            Self::Gamma(gamma) => Some(gamma.shape()),
-            Self::Lognormal { .. } | Self::Uniform { .. } | Self::Deterministic | Self::Hazard(_) => None,
-        }
-    }
-
-    pub(crate) fn mean(&self) -> f64 {
-        match self {
-            Self::Weibull { shape } => libm::tgamma(1.0 + 1.0 / shape),
-            Self::Gamma(gamma) => gamma.shape(),
-            Self::Lognormal { sigma } => (0.5 * sigma * sigma).exp(),
-            Self::Exponential | Self::Uniform { .. } | Self::Deterministic | Self::Hazard(_) => 1.0,
-        }
-    }
-
-    /// The mean and the standard deviation. A hazard table can hide a sharp peak beside a long tail,
-    /// so it gives the median and a spread from the quartiles.
-    pub(crate) fn centre_and_spread(&self) -> (f64, f64) {
-        let relative_spread = match self {
-            Self::Exponential => 1.0,
-            Self::Weibull { shape } => {
-                (libm::lgamma(1.0 + 2.0 / shape) - 2.0 * libm::lgamma(1.0 + 1.0 / shape)).exp_m1().sqrt()
-            }
-            Self::Gamma(gamma) => gamma.shape().sqrt().recip(),
-            Self::Lognormal { sigma } => (sigma * sigma).exp_m1().sqrt(),
-            Self::Uniform { half_width } => half_width / 3f64.sqrt(),
-            Self::Deterministic => 0.0,
-            Self::Hazard(table) => {
-                let surviving = |share: f64| table.time_of_total(-share.ln());
-                return (surviving(0.5), (surviving(0.25) - surviving(0.75)) / 1.35);
-            }
-        };
-        (self.mean(), self.mean() * relative_spread)
-    }
+    /// The cumulative hazard at `age`.
+    spent: f64,
 }
 
 impl Distribution {
     pub(crate) fn new(shape: Shape, scale: f64) -> Self {
-        Self { shape, scale, age: 0.0, reached: 1.0 }
+        Self { shape, scale, age: 0.0, spent: 0.0 }
     }
 
     /// A duration that takes no time.
@@ -165,7 +46,7 @@ impl Distribution {
         Self { scale, ..self.clone() }
     }
 
-    /// The law of what remains once `age` has passed. The survival at `age` must be positive.
+    /// The law of what remains once `age` has passed. The cumulative hazard at `age` must be finite.
     pub(crate) fn remaining_after(&self, age: f64) -> Self {
         match self.shape {
             _ if age == 0.0 || self.scale.is_infinite() => self.clone(),
@@ -173,7 +54,7 @@ impl Distribution {
             Shape::Deterministic => self.with_scale(self.scale - age),
             _ => {
                 let age = age / self.scale;
-                Self { age, reached: self.shape.tails(age).1, ..self.clone() }
+                Self { age, spent: self.shape.hazards(age).0, ..self.clone() }
             }
         }
     }
@@ -189,12 +70,30 @@ impl Distribution {
         if let Some(length) = self.fixed_length() {
             return if x < length { (0.0, 1.0) } else { (1.0, 0.0) };
         }
-        let (ended, running) = self.shape.tails(self.age + x / self.scale);
-        if self.age == 0.0 {
-            return (ended, running);
+        match self.age {
+            0.0 => self.shape.tails(x / self.scale),
+            age => tails_of_hazard((self.shape.hazards(age + x / self.scale).0 - self.spent).max(0.0)),
         }
-        let running = (running / self.reached).min(1.0);
-        (1.0 - running, running)
+    }
+
+    /// The cumulative hazard and the hazard of the whole duration at `age`. The scale must be positive and finite.
+    #[inline]
+    pub(crate) fn hazards(&self, age: f64) -> (f64, f64) {
+        let (total, rate) = self.shape.hazards(age / self.scale);
+        (total, rate / self.scale)
+    }
+
+    /// The time from `age` on in which the whole duration's cumulative hazard grows by `more`.
+    pub(crate) fn time_to_hazard(&self, age: f64, more: f64) -> f64 {
+        /// Beyond this cumulative hazard, differences of it lose more than the hazard changes.
+        const HUGE: f64 = 1e8;
+        match self.hazards(age) {
+            (f64::INFINITY, _) => 0.0,
+            (total @ ..HUGE, _) => {
+                (self.scale * self.shape.time_of_total(total + more, age / self.scale) - age).max(0.0)
+            }
+            (_, rate) => more / rate,
+        }
     }
 
     pub(crate) fn cdf(&self, x: f64) -> f64 {
@@ -215,7 +114,11 @@ impl Distribution {
         if self.fixed_length().is_some() {
             return 0.0;
         }
-        self.shape.density(self.age + x / self.scale) / self.reached / self.scale
+        if self.age == 0.0 {
+            return self.shape.density(x / self.scale) / self.scale;
+        }
+        let (total, rate) = self.shape.hazards(self.age + x / self.scale);
+        density_of_hazards((total - self.spent, rate)) / self.scale
     }
 
     /// The limit of the density as x falls to 0, which may be infinite.
@@ -237,6 +140,9 @@ impl Distribution {
             Shape::Gamma(gamma) if gamma.shape().fract() == 0.0 => Some(gamma.shape() as usize),
             Shape::Gamma(_)
             | Shape::Weibull { .. }
+            | Shape::ShiftedWeibull { .. }
+            | Shape::Normal { .. }
+            | Shape::Gompertz { .. }
             | Shape::Lognormal { .. }
             | Shape::Uniform { .. }
             | Shape::Deterministic

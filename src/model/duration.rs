@@ -1,6 +1,7 @@
 //! Durations that wear: a law and a wear process, or a run of shocks.
 
 use super::distribution::Distribution;
+use super::virtual_age::VirtualAge;
 use super::wear::{MAX_CYCLES, Process, Trend};
 use crate::error::{Error, InputError, Result};
 
@@ -57,6 +58,7 @@ pub(crate) struct Shocks {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Working {
     Timed(Duration),
+    Aged(VirtualAge),
     Shocks(Shocks),
 }
 
@@ -157,14 +159,18 @@ impl Working {
     pub(crate) fn wears(&self) -> bool {
         match self {
             Self::Timed(duration) => duration.wears(),
+            Self::Aged(_) => true,
             Self::Shocks(shocks) => shocks.threshold_ratio != 1.0,
         }
     }
 
     /// The mean working time in `cycle`, counted from 1. It may be 0 or infinite.
+    ///
+    /// Under a virtual age it is only typical after cycle 1, which serves for planning. The transforms give the exact one.
     pub(crate) fn mean(&self, cycle: usize) -> Result<f64> {
         match self {
             Self::Timed(duration) => duration.mean(cycle),
+            Self::Aged(aged) => Ok(aged.typical_time(cycle)),
             Self::Shocks(shocks) => Ok(shocks.gap.mean() / shocks.deadly_probability(cycle)),
         }
     }
@@ -172,6 +178,7 @@ impl Working {
     pub(crate) fn trend(&self) -> Result<Trend> {
         match self {
             Self::Timed(duration) => duration.trend(),
+            Self::Aged(aged) => Ok(aged.trend()),
             Self::Shocks(shocks) => Ok(shocks.trend()),
         }
     }

@@ -1,6 +1,9 @@
 //! Where a law changes character, so that quadrature can be split there.
 
-use super::distribution::{Distribution, Shape};
+use std::iter::successors;
+
+use super::distribution::Distribution;
+use super::shape::Shape;
 use crate::numerics::quadrature::Panels;
 
 /// Survival below this counts as the end of a law.
@@ -11,6 +14,16 @@ const HAZARD_LEVELS: [f64; 14] =
     [1e-18, 1e-14, 1e-10, 1e-7, 1e-5, 5e-4, 0.01, 0.12, 0.7, 2.5, 7.0, 15.0, 27.0, 42.0];
 
 impl Shape {
+    pub(super) fn gompertz(shape: f64) -> Self {
+        let law = Self::Gompertz { shape, mean: 1.0, deviation: 1.0 };
+        let panels = Panels::new(law.knots(0.0), None);
+        let moment = |weight: &dyn Fn(f64) -> f64| {
+            panels.integrate(0.0, f64::INFINITY, |x| weight(x) * law.density(x))
+        };
+        let mean = moment(&|x| x);
+        Self::Gompertz { shape, mean, deviation: moment(&|x| (x - mean).powi(2)).sqrt() }
+    }
+
     fn knots(&self, age: f64) -> Vec<f64> {
         let normal_scores = (-4..=4).map(|step| 2.25 * f64::from(step));
         let mut knots: Vec<f64> = match self {
@@ -23,6 +36,19 @@ impl Shape {
                 let further = (*shape < 0.5).then(|| 42.0 + 3.0 / shape);
                 let levels = HAZARD_LEVELS.into_iter().chain(further).map(|level| level.powf(shape.recip()));
                 levels.filter(|&x| x > 0.05).collect()
+            }
+            Self::ShiftedWeibull { shape, location } => {
+                // Panels shrink towards the location as they would towards 0, as far as rounding lets them.
+                let plain = Self::Weibull { shape: *shape };
+                let edges = Panels::new(plain.knots(0.0), plain.depth()).edges().into_iter();
+                edges.filter(|&x| x == 0.0 || x > 1e-12 * location).map(|x| location + x).collect()
+            }
+            Self::Normal { mu, sigma, .. } => {
+                normal_scores.map(|z| mu + sigma * z).filter(|&x| x > 0.5 * sigma).collect()
+            }
+            Self::Gompertz { shape, .. } => {
+                let levels = HAZARD_LEVELS.into_iter().filter(|&level| level > 0.5 * shape.min(1.0));
+                levels.map(|level| self.time_of_total(level, 0.0)).collect()
             }
             Self::Gamma(gamma) => {
                 // The Wilson-Hilferty quantiles are near enough.
@@ -47,7 +73,7 @@ impl Shape {
 
     /// If the density is not smooth at 0, panels must shrink towards 0. This is how far, as a share x of
     /// the first panel: until x P(X ≤ x) is negligible.
-    fn depth(&self) -> Option<f64> {
+    pub(crate) fn depth(&self) -> Option<f64> {
         let of_power = |power: f64| 1e-17_f64.powf((1.0 + power).recip());
         match self {
             Self::Weibull { shape } if shape.fract() != 0.0 || *shape > 3.0 => Some(of_power(*shape)),
@@ -57,6 +83,9 @@ impl Shape {
             | Self::Gamma(_)
             | Self::Exponential
             | Self::Uniform { .. }
+            | Self::ShiftedWeibull { .. }
+            | Self::Normal { .. }
+            | Self::Gompertz { .. }
             | Self::Deterministic
             | Self::Hazard(_) => None,
         }
@@ -70,26 +99,37 @@ impl Distribution {
             return Panels::new(vec![length], None);
         }
         let age = self.scaled_age();
-        let knots = self.shape().knots(age).into_iter().filter(|&knot| knot > age);
-        let mut knots: Vec<f64> = knots.map(|knot| (knot - age) * self.scale()).collect();
-        if age > 0.0 {
-            self.extend_through_tail(&mut knots);
+        let mut knots = self.shape().knots(age);
+        if age == 0.0 {
+            return Panels::new(
+                knots.into_iter().map(|knot| knot * self.scale()).collect(),
+                self.shape().depth(),
+            );
         }
-        // After an age, the density may be large right from 0, so the panels must shrink further towards it.
-        let depth = self.shape().depth().map(|depth| if age > 0.0 { depth.min(1e-9) } else { depth });
-        Panels::new(knots, depth)
+        knots.retain(|&knot| knot > age);
+        if self.shape().depth().is_some() {
+            // The law is not smooth at age 0, so no panel may span more than a fourfold age.
+            let ends = [age].into_iter().chain(knots.clone()).zip(knots.clone());
+            knots.extend(ends.flat_map(|(start, end)| {
+                successors(Some(4.0 * start), |x| Some(4.0 * x)).take_while(move |&x| x < end)
+            }));
+            knots.sort_by(f64::total_cmp);
+        }
+        let mut knots = knots.into_iter().map(|knot| (knot - age) * self.scale()).collect();
+        self.extend_through_tail(&mut knots);
+        Panels::new(knots, None)
     }
 
     /// An old unit may be past the usual knots: step on by a few times the mean of what remains.
     fn extend_through_tail(&self, knots: &mut Vec<f64>) {
         let mut x = knots.last().copied().unwrap_or(0.0);
-        for _ in 0..64 {
+        for _ in 0..256 {
             let (survival, density) = (self.survival(x), self.density(x));
             // A uniform law has ended at its last knot, whatever rounding leaves of its survival.
             if survival < NEGLIGIBLE || density <= 0.0 || matches!(self.shape(), Shape::Uniform { .. }) {
                 break;
             }
-            x += 5.0 * survival / density;
+            x += (5.0 * survival / density).min(3.0 * (x + self.scaled_age() * self.scale()));
             knots.push(x);
         }
     }
@@ -103,15 +143,29 @@ impl Distribution {
         }
     }
 
+    /// The age from which the whole duration's density grows as a power that no polynomial follows, if there is one.
+    pub(crate) fn rough_at(&self) -> Option<f64> {
+        match self.shape() {
+            Shape::ShiftedWeibull { shape, location } => {
+                Shape::Weibull { shape: *shape }.depth().map(|_| location * self.scale())
+            }
+            plain => plain.depth().map(|_| 0.0),
+        }
+    }
+
     /// The times at which the law or its density jumps.
     pub(crate) fn jumps(&self) -> Vec<f64> {
         let places = match self.shape() {
             Shape::Deterministic => vec![1.0],
             Shape::Uniform { half_width } => vec![1.0 - half_width, 1.0 + half_width],
             Shape::Hazard(table) => table.times().to_vec(),
-            Shape::Exponential | Shape::Weibull { .. } | Shape::Gamma(_) | Shape::Lognormal { .. } => {
-                Vec::new()
-            }
+            Shape::ShiftedWeibull { location, .. } => vec![*location],
+            Shape::Normal { .. }
+            | Shape::Gompertz { .. }
+            | Shape::Exponential
+            | Shape::Weibull { .. }
+            | Shape::Gamma(_)
+            | Shape::Lognormal { .. } => Vec::new(),
         };
         let times = places.into_iter().map(|place| (place - self.scaled_age()) * self.scale());
         times.filter(|&time| time > 0.0 && time.is_finite()).collect()

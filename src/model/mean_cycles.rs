@@ -20,6 +20,7 @@ impl Spec {
         };
         let working = match &self.working {
             Working::Timed(duration) => Working::Timed(settle(duration)?),
+            Working::Aged(_) => return None,
             Working::Shocks(shocks)
                 if shocks.threshold_ratio < 1.0 || shocks.deadly_probability(1) == 0.0 =>
             {

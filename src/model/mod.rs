@@ -13,8 +13,10 @@ pub(crate) mod knots;
 mod mean_cycles;
 pub(crate) mod obstacle;
 pub(crate) mod resolution_limits;
+pub(crate) mod shape;
 mod spec;
 pub(crate) mod state;
+pub(crate) mod virtual_age;
 pub(crate) mod wear;
 
 pub use builder::{Costs, Law, ModelBuilder, Wear};

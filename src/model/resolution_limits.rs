@@ -5,8 +5,9 @@
 
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
-use super::spec::Spec;
+use super::spec::{Spec, Start};
 use super::state::{State, System};
+use super::virtual_age::VirtualAge;
 use super::wear::MAX_CYCLES;
 use super::wear::Trend;
 
@@ -41,6 +42,10 @@ impl ResolutionLimits {
         Self(resolutions)
     }
 
+    pub(crate) fn throughout(resolution: Resolution) -> Self {
+        Self(vec![(f64::INFINITY, resolution)])
+    }
+
     #[inline]
     pub(crate) fn at(&self, time: f64) -> Resolution {
         let alive = self.0.get(self.0.partition_point(|&(until, _)| until < time));
@@ -66,7 +71,23 @@ impl MeanAndVariance {
     }
 }
 
+impl VirtualAge {
+    /// A working period in `cycle` varies no less, for its length, than a new unit's or an exponential one.
+    fn typical_moments(&self, cycle: usize, horizon: f64) -> MeanAndVariance {
+        let moments =
+            MeanAndVariance::of(&self.law, self.typical_time(cycle) / self.typical_time(1) / horizon);
+        MeanAndVariance { variance: moments.variance.min(moments.length.powi(2)), ..moments }
+    }
+}
+
 impl Spec {
+    /// The mean length of the briefest state in which the unit is down. A working age makes pulses that narrow.
+    pub(crate) fn briefest_outage(&self) -> f64 {
+        let laws = [&self.delay.law, &self.repair.law, &self.replacement, &self.planned_replacement];
+        let laws = laws.into_iter().chain(self.equipment.iter().map(|equipment| &equipment.replacement));
+        laws.map(Distribution::mean).filter(|&mean| mean > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
     /// Of the working period of `cycle`, and of the whole cycle less a delay that may be skipped.
     fn cycle_moments(&self, cycle: usize, horizon: f64) -> (MeanAndVariance, MeanAndVariance) {
         let of = |duration: &Duration| {
@@ -74,6 +95,7 @@ impl Spec {
         };
         let working = match &self.working {
             Working::Timed(duration) => of(duration),
+            Working::Aged(aged) => aged.typical_moments(cycle, horizon),
             Working::Shocks(shocks) => MeanAndVariance::of(&shocks.gap, horizon.recip()),
         };
         let outage = match self.is_last_cycle(cycle) {
@@ -91,6 +113,22 @@ impl Spec {
 
     /// The resolution that each time up to `horizon` needs.
     pub(crate) fn resolution_limits(&self, horizon: f64) -> ResolutionLimits {
+        let Some(age) = self.policy.working_age else { return self.resolution_without_age(horizon) };
+        let Resolution { period, width } = self.resolution_in_any_life(horizon);
+        ResolutionLimits::throughout(Resolution {
+            period: period.min(age + self.planned_replacement.mean()),
+            width: width.min(self.briefest_outage()),
+        })
+    }
+
+    /// Under a working age, lives begin in step, so the finest detail of any can return. Its pulses are left aside.
+    pub(crate) fn resolution_in_any_life(&self, horizon: f64) -> Resolution {
+        let [own, new] = [self.start, Start::NEW]
+            .map(|start| Self { start, ..self.clone() }.resolution_without_age(horizon).at(0.0));
+        Resolution { period: own.period.min(new.period), width: own.width.min(new.width) }
+    }
+
+    fn resolution_without_age(&self, horizon: f64) -> ResolutionLimits {
         let repeats = self.policy.failures.or((!self.wears()).then_some(1));
         let grows = |duration: &Duration| {
             !matches!(duration.wear.trend(duration.law.mean()), Some(Trend::Vanishing | Trend::Constant(_)))
@@ -112,7 +150,7 @@ impl Spec {
         // An outage at time 0 puts off all that follows.
         let first_outage = match self.start.state {
             State::Working => 0.0,
-            State::Replacement => self.replacement.mean(),
+            State::Replacement => self.first_replacement().mean(),
             _ => self.outage_usage(self.start.cycle).map_or(0.0, |outage| outage.down),
         };
         let (mut resolutions, mut elapsed, mut so_far, mut shortest) =

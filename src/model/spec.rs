@@ -1,5 +1,7 @@
 //! A valid model as the solvers see it: numbers and laws, with no labels and no document.
 
+use std::borrow::Cow;
+
 use super::costs::{Prices, Usage};
 use super::distribution::Distribution;
 use super::duration::{Duration, Mixture, Working};
@@ -20,6 +22,15 @@ pub(crate) struct Equipment {
 pub(crate) struct Policy {
     pub(crate) failures: Option<usize>,
     pub(crate) working_age: Option<f64>,
+    /// Calendar time between planned replacements.
+    pub(crate) interval: Option<f64>,
+}
+
+impl Policy {
+    /// Whether it has planned replacements.
+    pub(crate) fn is_planned(self) -> bool {
+        self.working_age.is_some() || self.interval.is_some()
+    }
 }
 
 /// The unit at time 0.
@@ -32,10 +43,21 @@ pub(crate) struct Start {
     pub(crate) age: f64,
     /// Time already worked in this life. Only a working-age policy needs it.
     pub(crate) working_age: f64,
+    /// The virtual age with which it works now, or will once it is repaired.
+    pub(crate) virtual_age: f64,
+    /// The replacement that it starts in is a planned one. No file sets this.
+    pub(crate) is_planned: bool,
 }
 
 impl Start {
-    pub(crate) const NEW: Self = Self { state: State::Working, cycle: 1, age: 0.0, working_age: 0.0 };
+    pub(crate) const NEW: Self = Self {
+        state: State::Working,
+        cycle: 1,
+        age: 0.0,
+        working_age: 0.0,
+        virtual_age: 0.0,
+        is_planned: false,
+    };
 
     pub(crate) fn is_up(self) -> bool {
         self.state == State::Working
@@ -62,6 +84,8 @@ pub(crate) struct Spec {
     /// `None` also where it never fails or is replaced at once.
     pub(crate) equipment: Option<Equipment>,
     pub(crate) replacement: Distribution,
+    /// At a working age or an interval.
+    pub(crate) planned_replacement: Distribution,
     /// `None` also where it takes no time.
     pub(crate) vacation: Option<Distribution>,
     pub(crate) policy: Policy,
@@ -77,7 +101,7 @@ impl Spec {
     pub(crate) fn durations(&self) -> impl Iterator<Item = &Duration> {
         let working = match &self.working {
             Working::Timed(duration) => Some(duration),
-            Working::Shocks(_) => None,
+            Working::Shocks(_) | Working::Aged(_) => None,
         };
         working.into_iter().chain([&self.delay, &self.repair])
     }
@@ -91,6 +115,14 @@ impl Spec {
             ("equipment", self.equipment.as_ref().map_or(0.0, |equipment| equipment.replacement.mean())),
             ("vacation", self.vacation.as_ref().map_or(0.0, Distribution::mean)),
             ("replacement", self.replacement.mean()),
+            (
+                "planned_replacement",
+                if self.planned_replacement == self.replacement {
+                    0.0
+                } else {
+                    self.planned_replacement.mean()
+                },
+            ),
         ];
         all.into_iter().filter(|&(_, mean)| mean > 0.0).collect()
     }
@@ -100,10 +132,17 @@ impl Spec {
         self.working.wears() || self.delay.wears() || self.repair.wears()
     }
 
+    /// Whether the working periods of a life depend on one another, through a virtual age or a working age.
+    pub(crate) fn needs_working_clock(&self) -> bool {
+        matches!(self.working, Working::Aged(_)) || self.policy.working_age.is_some()
+    }
+
     /// Whether a repaired system is back at work at once.
     pub(crate) fn is_never_down(&self) -> bool {
-        let takes_time =
-            self.vacation.is_some() || self.policy != Policy::default() && self.replacement.scale() > 0.0;
+        let Policy { failures, working_age, interval } = self.policy;
+        let takes_time = self.vacation.is_some()
+            || failures.is_some() && self.replacement.scale() > 0.0
+            || working_age.or(interval).is_some() && self.planned_replacement.scale() > 0.0;
         self.delay.is_instant() && self.repair.is_instant() && !takes_time && self.start.is_up()
     }
 
@@ -134,14 +173,54 @@ impl Spec {
             }
     }
 
+    /// The law of a replacement that is under way at time 0.
+    pub(crate) fn first_replacement(&self) -> &Distribution {
+        if self.start.is_planned { &self.planned_replacement } else { &self.replacement }
+    }
+
+    /// The working time that the unit has left before its working age, which is infinite if it has none.
+    pub(crate) fn working_time_left(&self) -> f64 {
+        self.policy.working_age.map_or(f64::INFINITY, |age| (age - self.start.at_work().working_age).max(0.0))
+    }
+
+    pub(crate) fn without_age(&self) -> Self {
+        Self { policy: Policy { working_age: None, ..self.policy }, ..self.clone() }
+    }
+
+    /// The same system, less a working age that it cannot reach by `horizon`.
+    pub(crate) fn within(&self, horizon: f64) -> Cow<'_, Self> {
+        match self.policy.working_age {
+            Some(_) if self.working_time_left() > horizon * (1.0 + 1e-11) => Cow::Owned(self.without_age()),
+            _ => Cow::Borrowed(self),
+        }
+    }
+
+    /// The system up to the first of its calendar's replacements.
+    pub(crate) fn in_first_interval(&self) -> Self {
+        Self { policy: Policy { interval: None, ..self.policy }, ..self.clone() }
+    }
+
+    /// The system in any later interval, which begins with a planned replacement.
+    pub(crate) fn in_later_interval(&self) -> Self {
+        let cycle = self.policy.failures.unwrap_or(1);
+        let replacing = Start { state: State::Replacement, cycle, is_planned: true, ..Start::NEW };
+        Self {
+            start: if self.planned_replacement.scale() > 0.0 { replacing } else { Start::NEW },
+            ..self.in_first_interval()
+        }
+    }
+
     /// The law of what remains of the state at time 0; empty under shocks, or if its age cannot be reached.
     pub(crate) fn rest_of_start(&self) -> Result<Mixture> {
         let Start { state, cycle, age, .. } = self.start;
         match (state, &self.working) {
             (State::Delayed, _) => self.delay.remaining(cycle, age),
             (State::Repair, _) => self.repair.remaining(cycle, age),
-            (State::Replacement, _) => Duration::steady("replacement", &self.replacement).remaining(1, age),
+            (State::Replacement, _) => {
+                Duration::steady("replacement", self.first_replacement()).remaining(1, age)
+            }
             (_, Working::Timed(working)) => working.remaining(cycle, age),
+            (_, Working::Aged(aged)) => Ok(vec![(1.0, aged.law.remaining_after(self.start.virtual_age))]),
             (_, Working::Shocks(_)) => Ok(Mixture::new()),
         }
     }
@@ -150,11 +229,11 @@ impl Spec {
     pub(crate) fn first_outage_rate(&self) -> f64 {
         let has_spare = self.system != System::Single;
         let is_stopped_by_one_failure = !has_spare || self.is_last_cycle(1) && self.last_failure_is_outage(1);
-        let is_overdue = self.policy.working_age.is_some_and(|age| self.start.working_age >= age);
+        let is_overdue = self.working_time_left() == 0.0;
         match &self.working {
             _ if !self.start.is_up() || !is_stopped_by_one_failure || is_overdue => 0.0,
             Working::Shocks(shocks) => shocks.gap.density_at_start(),
-            Working::Timed(_) => {
+            Working::Timed(_) | Working::Aged(_) => {
                 let laws = self.rest_of_start().unwrap_or_default();
                 laws.iter().map(|(weight, law)| weight * law.density_at_start()).sum()
             }
@@ -178,6 +257,18 @@ impl Spec {
     /// The expected wait for equipment in each unit of repair time.
     pub(crate) fn waiting_per_repair_time(&self) -> f64 {
         self.equipment.as_ref().map_or(0.0, |equipment| equipment.failure_rate * equipment.replacement.mean())
+    }
+
+    /// One planned replacement of a unit that is working.
+    pub(crate) fn planned_usage(&self) -> Usage {
+        let replacing = self.planned_replacement.mean();
+        Usage {
+            down: replacing,
+            replacing,
+            outages: f64::from(replacing > 0.0),
+            planned_replacements: 1.0,
+            ..Usage::default()
+        }
     }
 
     /// The expected time that a replacement takes, without its count.

@@ -32,10 +32,16 @@ pub(crate) enum Process {
 pub(crate) enum Trend {
     /// To zero, at least geometrically.
     Vanishing,
+    /// To zero, but so slowly that the durations sum to infinity.
+    Fading,
     /// To this mean.
     Constant(f64),
+    /// Ever longer, by less and less in each cycle.
+    Sublinear,
     /// Longer by this much in each cycle.
     Linear(f64),
+    /// Longer by more and more in each cycle, but not geometrically.
+    Superlinear,
     /// Its logarithm grows by this much in each cycle.
     Geometric(f64),
     /// Soon too long to represent.

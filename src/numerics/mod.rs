@@ -1,6 +1,7 @@
 //! Numerical tools that know nothing of reliability.
 
 pub(crate) mod cells;
+pub(crate) mod chebyshev;
 pub(crate) mod complex;
 pub(crate) mod digits;
 pub(crate) mod elimination;

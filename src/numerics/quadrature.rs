@@ -9,14 +9,16 @@ pub(crate) const NODES: usize = 16;
 /// Newton's method doubles the digits of a node with each step, so this is ample.
 const NEWTON_STEPS: usize = 8;
 
+pub(crate) static GAUSS: LazyLock<[(f64, f64); NODES]> = LazyLock::new(gauss_rule);
+
 /// The Gauss-Legendre rule on [0, 1], as (node, weight).
-pub(crate) static GAUSS: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
+pub(crate) fn gauss_rule<const N: usize>() -> [(f64, f64); N] {
     std::array::from_fn(|index| {
-        let order = NODES as f64;
+        let order = N as f64;
         let mut x = -(PI * (index as f64 + 0.75) / (order + 0.5)).cos();
         let mut slope = 1.0;
         for _ in 0..NEWTON_STEPS {
-            let (below, value) = (1..NODES).fold((1.0, x), |(below, value), k| {
+            let (below, value) = (1..N).fold((1.0, x), |(below, value), k| {
                 (value, ((2 * k + 1) as f64 * x * value - k as f64 * below) / (k + 1) as f64)
             });
             slope = order * (below - x * value) / (1.0 - x * x);
@@ -24,7 +26,7 @@ pub(crate) static GAUSS: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
         }
         (0.5 * (1.0 + x), 1.0 / ((1.0 - x * x) * slope * slope))
     })
-});
+}
 
 /// The nodes and weights of the rule on one panel.
 pub(crate) fn gauss_points(start: f64, end: f64) -> impl Iterator<Item = (f64, f64)> {
@@ -135,6 +137,14 @@ impl Panels {
         if head > 0.0 {
             visit(0.0, head);
         }
+    }
+
+    /// The ends of all the panels, from 0 up.
+    pub(crate) fn edges(&self) -> Vec<f64> {
+        let mut edges = vec![0.0];
+        self.visit_all(0.0, f64::INFINITY, |_, end| edges.push(end));
+        edges.sort_by(f64::total_cmp);
+        edges
     }
 
     /// The integral between `from` and `to` of a bounded function.

@@ -22,6 +22,19 @@ pub(crate) fn normal_tail(z: f64) -> f64 {
     0.5 * libm::erfc(z * FRAC_1_SQRT_2)
 }
 
+/// The standard normal law's cumulative hazard, -ln P(Z > z), and its hazard. Neither underflows.
+pub(crate) fn normal_hazards(z: f64) -> (f64, f64) {
+    /// From here on, six terms of the asymptotic series for Mills' ratio are exact to rounding.
+    const FAR: f64 = 30.0;
+    if z < FAR {
+        let tail = normal_tail(z.abs());
+        let (total, running) = if z < 0.0 { (-(-tail).ln_1p(), 1.0 - tail) } else { (-tail.ln(), tail) };
+        return (total, normal_density(z) / running);
+    }
+    let mills_ratio = [9.0, 7.0, 5.0, 3.0, 1.0].iter().fold(1.0, |sum, odd| 1.0 - odd * sum / (z * z)) / z;
+    (0.5 * (z * z + TAU.ln()) - mills_ratio.ln(), mills_ratio.recip())
+}
+
 /// The standard normal density.
 pub(crate) fn normal_density(z: f64) -> f64 {
     (-0.5 * z * z).exp() / TAU.sqrt()
@@ -54,9 +67,24 @@ impl UnitGamma {
 
     /// x times the density at x.
     pub(crate) fn density_in_log(&self, x: f64) -> f64 {
+        self.log_of_density_in_log(x).exp()
+    }
+
+    /// The cumulative hazard, -ln P(X > x), and the hazard, for x > 0. Neither underflows.
+    pub(crate) fn hazards(&self, x: f64) -> (f64, f64) {
+        if x < self.shape + 1.0 {
+            let (lower, upper) = self.tails(x);
+            return (-(-lower).ln_1p(), self.density_in_log(x) / (x * upper));
+        }
+        let x = x.min(FAR_TAIL);
+        let fraction = self.upper_fraction(x);
+        (-self.log_of_density_in_log(x) - fraction.ln(), (x * fraction).recip())
+    }
+
+    fn log_of_density_in_log(&self, x: f64) -> f64 {
         let excess = (x - self.shape) / self.shape;
         let log_ratio = if excess.abs() < 0.5 { excess.ln_1p() } else { (x / self.shape).ln() };
-        (self.log_peak + self.shape * (log_ratio - excess)).exp()
+        self.log_peak + self.shape * (log_ratio - excess)
     }
 
     /// (P(X ≤ x), P(X > x)): the regularised incomplete gamma functions.

@@ -5,10 +5,12 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::sheet::{Sheet, Style};
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
+use crate::model::shape::Shape;
+use crate::model::virtual_age::Kijima;
 use crate::model::wear::Process;
-use crate::model::{Model, Start, State, System};
+use crate::model::{Model, Policy, Start, State, System};
 use crate::numerics::digits::significant;
 
 /// One duration of a model, in its first cycle.
@@ -55,13 +57,20 @@ pub(super) fn span(time: f64, model: &Model) -> String {
     }
 }
 
-/// "at the 8th failure", with the working age if there is one.
-pub(super) fn when(failures: Option<usize>, working_age: Option<f64>, model: &Model) -> String {
+/// "at the 8th failure", with any working age and interval.
+pub(super) fn when(Policy { failures, working_age, interval }: Policy, model: &Model) -> String {
     let of_unit = if model.spec.system == System::Single { "" } else { " of unit 1" };
     let at_failure = failures.map(|failures| format!("at the {} failure{of_unit}", ordinal(failures)));
-    match (working_age.map(|age| format!("at a working age of {}", span(age, model))), at_failure) {
-        (Some(at_age), Some(at_failure)) => format!("{at_age}, or {at_failure} if that comes first"),
-        (at_age, at_failure) => at_age.or(at_failure).unwrap_or("never".into()),
+    let within_life =
+        match (working_age.map(|age| format!("at a working age of {}", span(age, model))), at_failure) {
+            (Some(at_age), Some(at_failure)) => {
+                Some(format!("{at_age}, or {at_failure} if that comes first"))
+            }
+            (at_age, at_failure) => at_age.or(at_failure),
+        };
+    match (interval.map(|interval| format!("at intervals of {}", span(interval, model))), within_life) {
+        (Some(regularly), Some(within_life)) => format!("{regularly}, and in between {within_life}"),
+        (regularly, within_life) => regularly.or(within_life).unwrap_or("never".into()),
     }
 }
 
@@ -70,6 +79,19 @@ fn law_in_words(law: &Distribution) -> String {
     match law.shape() {
         Shape::Exponential => format!("exponential, rate {}", short(law.scale().recip())),
         Shape::Weibull { shape } => format!("weibull, shape {}, scale {scale}", short(*shape)),
+        Shape::ShiftedWeibull { shape, location } => format!(
+            "weibull, shape {}, scale {scale}, location {}",
+            short(*shape),
+            short(location * law.scale())
+        ),
+        Shape::Normal { mu, sigma, .. } => format!(
+            "normal, mean {} and sd {} before the cut at 0",
+            short(mu * law.scale()),
+            short(sigma * law.scale())
+        ),
+        Shape::Gompertz { shape, .. } => {
+            format!("gompertz, shape {}, rate {}", short(*shape), short(law.scale().recip()))
+        }
         Shape::Gamma(gamma) => format!("gamma, shape {}, scale {scale}", short(gamma.shape())),
         Shape::Lognormal { sigma } => format!("lognormal, sigma {}, median {scale}", short(*sigma)),
         Shape::Uniform { half_width } => {
@@ -110,6 +132,15 @@ fn lines(model: &Model) -> Vec<Line> {
     let worn = |duration: &Duration| plain(duration.key, &duration.law, wear_in_words(duration));
     let working = match &model.spec.working {
         Working::Timed(duration) => worn(duration),
+        Working::Aged(aged) => {
+            let kind = if aged.kind == Kijima::One { 1 } else { 2 };
+            let wear = if aged.is_minimal() {
+                "minimal repair".into()
+            } else {
+                format!("kijima-{kind}, restoration {}", significant(1.0 - aged.retained, 10))
+            };
+            plain("working", &aged.law, Some(wear))
+        }
         Working::Shocks(shocks) => Line {
             key: "working",
             mean: model.spec.working.mean(1).unwrap_or(f64::INFINITY),
@@ -141,6 +172,8 @@ fn lines(model: &Model) -> Vec<Line> {
         equipment,
         vacation,
         Some(plain("replacement", &model.spec.replacement, None)),
+        (model.spec.planned_replacement != model.spec.replacement)
+            .then(|| plain("planned_replacement", &model.spec.planned_replacement, None)),
     ];
     all.into_iter().flatten().filter(|line| line.mean > 0.0).collect()
 }
@@ -177,12 +210,15 @@ pub(super) fn arrangement(model: &Model) -> String {
         System::ColdStandby => "Two units in cold standby",
         System::Parallel => "Two units in parallel",
     };
-    let policy = match (model.spec.policy.failures, model.spec.policy.working_age) {
-        (None, None) => "with no replacement policy set".into(),
-        (failures, age) => format!("replaced {}", when(failures, age, model)),
+    let policy = match model.spec.policy {
+        none if none == Policy::default() => "with no replacement policy set".into(),
+        policy => format!("replaced {}", when(policy, model)),
     };
-    let Start { state, cycle, age, .. } = model.spec.start;
+    let Start { state, cycle, age, virtual_age, .. } = model.spec.start;
     let start = match state {
+        State::Working if virtual_age > 0.0 => {
+            format!("; now in cycle {cycle}, at a virtual age of {}", span(virtual_age, model))
+        }
         State::Working if (cycle, age) == (1, 0.0) => String::new(),
         State::Working => format!("; now in cycle {cycle}, at an age of {}", span(age, model)),
         State::Replacement => format!("; now {} into a replacement", span(age, model)),

@@ -1,5 +1,6 @@
 //! The rows of a table of policies that count failures alone.
 
+use super::curve::CostCurve;
 use super::lives::{Lives, lives};
 use super::route::Route;
 use super::search::{Verdict, best_of, least, marginal_rate, search};
@@ -22,6 +23,15 @@ pub(super) struct Costed {
     pub(super) shown: usize,
     pub(super) verdict: Verdict,
     pub(super) notes: Vec<Remark>,
+    /// Other rows, if discounting favours other ages.
+    pub(super) discounted: Option<Vec<PolicyRow>>,
+    pub(super) curve: Option<CostCurve>,
+}
+
+impl Costed {
+    pub(super) fn new(rows: Vec<PolicyRow>, verdict: Verdict, notes: Vec<Remark>) -> Self {
+        Self { shown: rows.len(), rows, verdict, notes, discounted: None, curve: None }
+    }
 }
 
 pub(super) fn in_range(spec: &Spec, prices: &Prices, shown: usize, route: Route) -> Result<Costed> {
@@ -32,24 +42,24 @@ pub(super) fn in_range(spec: &Spec, prices: &Prices, shown: usize, route: Route)
     let best = best_of(&lives[..shown], prices);
     let verdict =
         if best_of(&lives, prices) > shown { Verdict::BestSoFar(best, shown) } else { Verdict::Best(best) };
-    Ok(Costed { rows: rows(spec, prices, &lives, None), shown, verdict, notes: Vec::new() })
+    Ok(Costed { shown, ..Costed::new(rows(spec, prices, &lives, None), verdict, Vec::new()) })
 }
 
 /// The open-ended search, with just the rows that it rests on.
 pub(super) fn searched(spec: &Spec, prices: &Prices, route: Route) -> Result<Costed> {
     let (verdict, lives) = search(spec, prices, route)?;
-    Ok(Costed { rows: rows(spec, prices, &lives, None), shown: lives.len(), verdict, notes: Vec::new() })
+    Ok(Costed::new(rows(spec, prices, &lives, None), verdict, Vec::new()))
 }
 
 /// The open-ended search, with rows that go well past the optimum and past the discounted one.
 pub(super) fn tabulated(spec: &Spec, prices: &Prices, route: Route) -> Result<Costed> {
     let (mut verdict, mut all) = search(spec, prices, route)?;
     let most = route.most_searched(spec);
-    if verdict.failures().is_none() && spec.system == System::Single {
+    if verdict.best().is_none() && spec.system == System::Single {
         // The search can settle before it comes to a local minimum that a user would want to see.
         all = lives(spec, all.len().max(1000), None, route)?.lives;
     }
-    let dip = first_dip(&all, prices).filter(|_| verdict.failures().is_none());
+    let dip = first_dip(&all, prices).filter(|_| verdict.best().is_none());
     let notes = Vec::from_iter(dip.map(|failures| {
         let cost_rate = all[failures - 1].cost_rate(prices);
         let note = format!(
@@ -58,7 +68,7 @@ pub(super) fn tabulated(spec: &Spec, prices: &Prices, route: Route) -> Result<Co
         );
         (Cause::LocalMinimum { failures, cost_rate }, note)
     }));
-    let mut shown = verdict.failures().or(dip).map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
+    let mut shown = verdict.best().or(dip).map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
     while all.len() <= shown || prices.discount_rate.is_some() {
         match lives(spec, shown + 1, prices.discount_rate, route) {
             Ok(more) => all = more.lives,
@@ -70,14 +80,13 @@ pub(super) fn tabulated(spec: &Spec, prices: &Prices, route: Route) -> Result<Co
             verdict = Verdict::Best(best_of(&all[..shown.min(all.len())], prices));
         }
         let discounted: Vec<f64> = all.iter().filter_map(|life| life.discounted_cost(prices)).collect();
-        if verdict.failures().is_none() || 1 + least(&discounted, DISCOUNTED_TIE) < shown || 8 * shown > most
-        {
+        if verdict.best().is_none() || 1 + least(&discounted, DISCOUNTED_TIE) < shown || 8 * shown > most {
             break;
         }
         shown *= 2;
     }
     all.truncate(shown + 1);
-    Ok(Costed { rows: rows(spec, prices, &all, None), shown, verdict, notes })
+    Ok(Costed { shown, ..Costed::new(rows(spec, prices, &all, None), verdict, notes) })
 }
 
 /// The first N after which the cost rate rises.
@@ -100,6 +109,7 @@ pub(super) fn rows(spec: &Spec, prices: &Prices, lives: &[Life], working_age: Op
         PolicyRow {
             failures: index + 1,
             working_age,
+            interval: None,
             cost_rate,
             availability: life.availability(),
             criterion: lives.get(index + 1).map(criterion).filter(|criterion| criterion.is_finite()),

@@ -1,9 +1,10 @@
 //! Where an answer says more about what the model leaves out than about the equipment.
 
+use super::curve::Over;
 use crate::context::option;
 use crate::model::costs::Prices;
 use crate::model::duration::Duration;
-use crate::model::{Spec, System};
+use crate::model::{Policy, Spec, System};
 use crate::transient::cause::{Cause, Remark};
 
 impl Spec {
@@ -15,6 +16,16 @@ impl Spec {
             && self.repair.is_instant()
             && self.delay.is_instant()
             && !self.wears()
+    }
+
+    /// Whether a planned replacement costs less than one at a failure, with the time that each takes.
+    pub(crate) fn is_planning_cheaper(&self, prices: &Prices) -> bool {
+        let longer = self.replacement.mean() - self.planned_replacement.mean();
+        let per_time = prices.replacement_per_time
+            + prices.downtime_per_time
+            + prices.reward_per_time
+            + prices.unit_reward_per_time;
+        prices.planned_replacement < prices.replacement + prices.per_failure + per_time * longer
     }
 
     /// Whether the system, never replaced, ends up always down.
@@ -32,15 +43,15 @@ impl Prices {
     }
 }
 
-/// The notes for a search that found an optimum or did not, and that searched the working age or did not.
+/// The notes for a search that found an optimum or did not, and for what it `searched` beside the failure count.
 pub(super) fn doubts(
     spec: &Spec,
     prices: &Prices,
     is_never_repaired: bool,
     has_optimum: bool,
-    searches_age: bool,
+    searched: Option<Over>,
 ) -> Vec<Remark> {
-    let mut doubts = Vec::new();
+    let (mut doubts, searches_age) = (Vec::new(), searched == Some(Over::WorkingAge));
     if is_never_repaired {
         let note = "the part is taken to be never repaired, as it is replaced at its first failure and has neither wear \
             nor a repair time; a [repair] table would make later failures count";
@@ -48,13 +59,21 @@ pub(super) fn doubts(
     } else if spec.repair.is_instant()
         && spec.delay.is_instant()
         && spec.vacation.is_none()
+        && !(searched == Some(Over::Interval) && spec.policy.failures == Some(1))
         && prices.per_failure == 0.0
     {
         let note = "repairs are free and take no time, only because the model does not say otherwise; add a [repair] \
             table or costs.per_failure, or set policy.failures = 1 if the part is never repaired";
         doubts.push((Cause::FreeRepairs, note.into()));
     }
-    if !has_optimum && spec.ends_down() && (searches_age || spec.policy.working_age.is_none()) {
+    if !has_optimum
+        && spec.ends_down()
+        && match searched {
+            Some(Over::WorkingAge) => true,
+            Some(Over::Interval) => spec.in_first_interval().policy == Policy::default(),
+            None => !spec.policy.is_planned(),
+        }
+    {
         let remedy = match prices.is_downtime_free() {
             true => "which costs nothing here; give downtime_per_time or reward_per_time",
             false => {
@@ -66,7 +85,15 @@ pub(super) fn doubts(
         );
         doubts.push((Cause::EndsDown, note));
     }
-    if !searches_age && spec.policy.working_age.is_some() {
+    if searched == Some(Over::Interval) {
+        return doubts;
+    }
+    if spec.policy.interval.is_some() {
+        doubts.push((
+            Cause::AgeMayPay,
+            format!("the interval is the model's own; {} searches for the best one", option("interval")),
+        ));
+    } else if !searches_age && spec.policy.working_age.is_some() {
         doubts.push((
             Cause::AgeMayPay,
             format!("the working age is the model's own; {} searches for the best one", option("age")),
@@ -74,7 +101,7 @@ pub(super) fn doubts(
     } else if !searches_age
         && (!has_optimum || is_never_repaired)
         && spec.system == System::Single
-        && prices.is_planning_cheaper()
+        && spec.is_planning_cheaper(prices)
     {
         doubts.push((
             Cause::AgeMayPay,

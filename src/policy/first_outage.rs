@@ -1,6 +1,6 @@
 //! The mean time from the start to the first outage: the integral of R(t).
 
-use super::age::{JUST_BEFORE, TOLERANCE};
+use super::age_table::{TOLERANCE, TimeBefore};
 use super::route::Route;
 use crate::error::Result;
 use crate::laplace::cycle::{CycleTransforms, Segment};
@@ -8,14 +8,15 @@ use crate::laplace::points::{Points, Work, out_of_work};
 use crate::model::duration::{Working, mixed_below};
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, Start, System};
-use crate::transient::characteristics::on_working_clock;
+use crate::transient::characteristics::shock_period::shock_period;
+use crate::transient::clock::WorkingClock;
 use crate::transient::plan::Sampling;
 use crate::transient::{Method, markov, simulation};
 
 /// The mean, which may be infinite, and its standard error if it was simulated.
 pub(super) fn mean_time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f64, Option<f64>)> {
     if spec.system == System::Single {
-        return Ok((of_one_unit(spec)?, None));
+        return Ok((if spec.start.is_up() { up_to(spec, f64::INFINITY)?.0 } else { 0.0 }, None));
     }
     Route::follow(spec, sampling, |route| match route.method {
         Method::Laplace => Ok((of_cold_standby(spec)?, None)),
@@ -25,38 +26,50 @@ pub(super) fn mean_time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f6
     })
 }
 
-fn of_one_unit(spec: &Spec) -> Result<f64> {
-    if !spec.start.is_up() {
-        return Ok(0.0);
-    }
-    let age = spec.policy.working_age.unwrap_or(f64::INFINITY);
-    let (first, failed) = first_period(spec, (age - spec.start.working_age).max(0.0))?;
-    if age.is_infinite() || spec.replacement.scale() > 0.0 || failed == 1.0 {
-        return Ok(first);
-    }
-    // A planned replacement that takes no time is no outage, so life follows life until one has a failure.
-    let (of_new, fails) = first_period(&Spec { start: Start::NEW, ..spec.clone() }, age)?;
-    Ok(first + (1.0 - failed) * of_new / fails)
-}
-
-/// E[min(X, `limit`)] and P(X < `limit`) of the working period at time 0.
-fn first_period(spec: &Spec, limit: f64) -> Result<(f64, f64)> {
-    let cycle = spec.start.cycle;
-    match &spec.working {
+/// The integral of one working unit's R(t) up to `limit`, and the probability of an outage before then.
+fn up_to(spec: &Spec, limit: f64) -> Result<(f64, f64)> {
+    match (spec.policy.interval, spec.policy.working_age, &spec.working) {
         _ if limit == 0.0 => Ok((0.0, 0.0)),
-        Working::Timed(_) => {
+        (Some(interval), ..) => renewed(&spec.in_first_interval(), interval, interval, limit),
+        (_, Some(age), _) => renewed(&spec.without_age(), spec.working_time_left(), age, limit),
+        (.., Working::Timed(_) | Working::Aged(_)) => {
             let rest = spec.rest_of_start()?;
             Ok((
                 rest.iter().map(|(weight, law)| weight * law.mean_up_to(limit)).sum(),
                 mixed_below(&rest, limit),
             ))
         }
-        Working::Shocks(_) if limit.is_infinite() => Ok((spec.working.mean(cycle)?, 1.0)),
-        Working::Shocks(_) => {
-            let clocks = on_working_clock(spec, cycle, vec![limit * JUST_BEFORE], cycle, TOLERANCE)?;
-            Ok((clocks[0].worked[cycle - 1], clocks[0].failed[cycle - 1]))
+        (.., Working::Shocks(_)) if limit.is_infinite() => Ok((spec.working.mean(spec.start.cycle)?, 1.0)),
+        (.., Working::Shocks(_)) => {
+            let failure = WorkingClock::new(&spec.working, spec.start, limit, TOLERANCE, shock_period)
+                .failure(spec.start.cycle)?;
+            Ok((TimeBefore::new(failure.clone(), 0.0).up_to(limit), failure.probability_below(limit)))
         }
     }
+}
+
+/// The same with planned replacements, after `first` and then after each `later`. One that takes no time is
+/// no outage, so life follows life until one has a failure.
+fn renewed(spec: &Spec, first: f64, later: f64, limit: f64) -> Result<(f64, f64)> {
+    let (time, failed) = up_to(spec, first.min(limit))?;
+    if limit <= first {
+        return Ok((time, failed));
+    }
+    if spec.planned_replacement.scale() > 0.0 || failed == 1.0 {
+        return Ok((time, 1.0));
+    }
+    let new = Spec { start: Start::NEW, ..spec.clone() };
+    let ((whole, fails), count) = (up_to(&new, later)?, ((limit - first) / later).floor());
+    if count.is_infinite() {
+        return Ok((time + (1.0 - failed) * whole / fails, 1.0));
+    }
+    // Of the whole lives, the chance that one has a failure, and how many are begun on average.
+    let any_fails = if count > 0.0 { -(count * (-fails).ln_1p()).exp_m1() } else { 0.0 };
+    let begun = if fails > 0.0 { any_fails / fails } else { count };
+    let (rest, rest_fails) = up_to(&new, (limit - first - count * later).max(0.0))?;
+    let (after, fails_after) =
+        (begun * whole + (1.0 - any_fails) * rest, any_fails + (1.0 - any_fails) * rest_fails);
+    Ok((time + (1.0 - failed) * after, failed + (1.0 - failed) * fails_after))
 }
 
 /// Whether the chance of an outage falls so fast from cycle to cycle that a pair may never have one.
@@ -72,9 +85,11 @@ fn may_never_stop(spec: &Spec) -> bool {
                 !spec.last_failure_is_outage(last)
                     && (is_never_uncovered || last == 1 && spec.system == System::ColdStandby)
             }
-            (None, Trend::Vanishing) => is_never_uncovered,
+            (None, Trend::Vanishing | Trend::Fading) => is_never_uncovered,
             (None, Trend::Geometric(_) | Trend::Endless) => working.outlasts(repair),
-            (None, Trend::Constant(_) | Trend::Linear(_)) => {
+            // The chance of an outage falls as repair over working time, whose sum is finite only for a steep growth.
+            (None, Trend::Superlinear) => matches!(repair, Trend::Vanishing | Trend::Constant(_)),
+            (None, Trend::Constant(_) | Trend::Sublinear | Trend::Linear(_)) => {
                 repair == Trend::Vanishing && spec.vacation.is_none()
             }
         }

@@ -79,8 +79,11 @@ impl Model {
         }
         let brief = Work::up_to(1e9);
         let (s, transform) = match s {
-            [] if spec.policy.working_age.is_some() => {
-                notes.push((Cause::FigureMissing, "A*(s) is not given under a working-age policy".into()));
+            [] if spec.policy.is_planned() => {
+                notes.push((
+                    Cause::FigureMissing,
+                    "A*(s) is not given under a working age or an interval".into(),
+                ));
                 (Vec::new(), Vec::new())
             }
             // A table that is only an illustration stops where it turns slow.
@@ -114,7 +117,7 @@ impl Model {
         let (causes, notes) = notes.into_iter().unzip();
         Ok(Limit(Fields {
             model: self.clone(),
-            method: route.shown(spec.policy.working_age.is_some()),
+            method: route.shown(spec.policy.is_planned()),
             availability: steady.availability,
             standard_error: steady.standard_errors.map(|errors| errors.availability),
             unavailability: steady.unavailability,
@@ -146,26 +149,31 @@ fn falling_decades(spec: &Spec, method: Method) -> impl Iterator<Item = f64> {
 }
 
 fn total_uptime(spec: &Spec, route: Route) -> Result<Option<f64>> {
-    let Working::Timed(working) = &spec.working else { return Ok(None) };
-    if spec.policy != Default::default() || working.trend()? != Trend::Vanishing {
+    if spec.policy != Default::default() || spec.working.trend()? != Trend::Vanishing {
         return Ok(None);
     }
     let start = spec.start.at_work();
-    let next = start.cycle + 1;
-    let later = match working.wear {
-        Process::PartialProduct { .. } => {
-            (next..next + 64).map(|cycle| working.mean(cycle)).sum::<Result<f64>>()?
+    let of_one_unit = match &spec.working {
+        Working::Shocks(_) => return Ok(None),
+        // The virtual age creeps up to the oldest that the law allows.
+        Working::Aged(aged) => (aged.oldest() - start.virtual_age) / aged.retained,
+        Working::Timed(working) => {
+            let next = start.cycle + 1;
+            let later = match working.wear {
+                Process::PartialProduct { .. } => {
+                    (next..next + 64).map(|cycle| working.mean(cycle)).sum::<Result<f64>>()?
+                }
+                wear => working.mean(next)? / (1.0 - wear.mean_factor(2)),
+            };
+            let rest = working.remaining(start.cycle, start.age)?;
+            later + rest.iter().map(|(weight, law)| weight * law.mean_up_to(f64::INFINITY)).sum::<f64>()
         }
-        wear => working.mean(next)? / (1.0 - wear.mean_factor(2)),
     };
     let total = match (spec.system, route.method) {
         (System::Parallel, Method::Markov) => markov::discounted_usage(spec, 0.0)?.up,
         (System::Parallel, _) => simulation::discounted_uptime(spec, 0.0, route.sampling)?.0,
-        (System::ColdStandby, _) => 2.0 * (working.mean(1)? + later),
-        (System::Single, _) => {
-            let rest = working.remaining(start.cycle, start.age)?;
-            later + rest.iter().map(|(weight, law)| weight * law.mean_up_to(f64::INFINITY)).sum::<f64>()
-        }
+        (System::ColdStandby, _) => 2.0 * of_one_unit,
+        (System::Single, _) => of_one_unit,
     };
     Ok(finite(total))
 }

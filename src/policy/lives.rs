@@ -5,7 +5,9 @@ use super::route::Route;
 use crate::error::{Error, Result};
 use crate::laplace::cycle::{CycleTransforms, Segment};
 use crate::laplace::points::{Points, Work};
+use crate::laplace::virtual_age::mean_working_times;
 use crate::model::costs::{Life, Usage};
+use crate::model::duration::Working;
 use crate::model::{MAX_CYCLES, Spec, System};
 
 use crate::transient::{Method, markov, simulation};
@@ -20,7 +22,11 @@ pub(super) struct Lives {
 
 /// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
 pub(super) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
-    let (usages, mut worn_away, _) = on_its_own(spec, count);
+    let exact_means = match &spec.working {
+        Working::Aged(aged) if spec.system == System::Single => mean_working_times(aged, count)?,
+        _ => Vec::new(),
+    };
+    let (usages, mut worn_away, _) = on_its_own(spec, &exact_means, count);
     let undiscounted =
         |usages: Vec<Usage>| usages.into_iter().map(|usage| Life { usage, ..Life::default() }).collect();
     let of_pair = |count: usize| match route.method {
@@ -40,7 +46,7 @@ pub(super) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Rou
             found => found?,
         };
     if lives.len() < count && worn_away.is_none() {
-        let usage = on_its_own(spec, MAX_CYCLES).2.ok_or_else(overflow)? * ENDLESS;
+        let usage = on_its_own(spec, &exact_means, MAX_CYCLES).2.ok_or_else(overflow)? * ENDLESS;
         let discounted = lives.last().and_then(|life| life.discounted);
         lives.resize(count, Life { usage, discounted, standard_errors: None });
     }
@@ -61,10 +67,10 @@ pub(super) fn overflow() -> Error {
     )
 }
 
-/// The finite lives of one unit on its own, from the closed-form means. They stop short of `count` for
+/// The finite lives of one unit on its own, from the means. They stop short of `count` for
 /// one of two reasons, which is returned beside them: the error of a duration that wear has used up, or
 /// the usage per unit of time of a duration that never ends.
-fn on_its_own(spec: &Spec, count: usize) -> (Vec<Usage>, Option<Error>, Option<Usage>) {
+fn on_its_own(spec: &Spec, exact_means: &[f64], count: usize) -> (Vec<Usage>, Option<Error>, Option<Usage>) {
     let mut total = Usage { replacements: 1.0, ..spec.replacing_usage() };
     let mut usages = Vec::with_capacity(count);
     for cycle in 1..=count {
@@ -73,6 +79,7 @@ fn on_its_own(spec: &Spec, count: usize) -> (Vec<Usage>, Option<Error>, Option<U
             Ok(parts) => parts,
             Err(error) => return (usages, Some(error), None),
         };
+        let working = exact_means.get(cycle - 1).map_or(working, |&up| Usage { up, unit_up: up, ..working });
         total += outage + working;
         if total.elapsed() >= 0.01 * ENDLESS && cycle > 1 || total.elapsed().is_infinite() {
             return (usages, None, Some(endless_usage(spec, &outage, &working)));

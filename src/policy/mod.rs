@@ -1,14 +1,20 @@
 //! The long run and its cost: limits, cost rates, the best replacement policy, and sweeps.
 
 mod age;
+mod age_table;
 mod by_age;
 mod by_count;
+mod by_interval;
+pub(crate) mod curve;
 mod doubts;
 mod first_outage;
+mod interval;
+mod interval_search;
 mod life;
 mod limit;
 mod lives;
 mod optimise;
+mod outlook;
 mod own_policy;
 mod published;
 mod route;

@@ -2,12 +2,14 @@
 
 use super::by_age::by_age;
 use super::by_count::{Costed, DISCOUNTED_TIE, in_range, searched, tabulated};
+use super::curve::Over;
 use super::doubts::doubts;
 use super::lives::overflow;
 use super::route::Route;
 use super::search::{Verdict, least};
 use super::table::{Fields, Optimum, PolicyOutcome, PolicyRow, PolicyTable};
-use super::{age, published};
+use super::{age, by_interval, published};
+use crate::context::option;
 use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::costs::Prices;
@@ -22,6 +24,7 @@ use crate::transient::plan::{Sampling, check_count};
 pub struct PolicyOptions {
     max_failures: Option<usize>,
     age: bool,
+    interval: bool,
     published: bool,
     pub(super) sampling: Sampling,
 }
@@ -37,9 +40,14 @@ impl PolicyOptions {
         Self { max_failures: Some(failures), ..self }
     }
 
-    /// Also searches the working age, for one unit. It takes a few transient solutions.
+    /// Also searches the working age, for one unit.
     pub fn age(self, age: bool) -> Self {
         Self { age, ..self }
+    }
+
+    /// Searches the calendar interval of one unit in place of the failure count, and keeps the rest of its policy.
+    pub fn interval(self, interval: bool) -> Self {
+        Self { interval, ..self }
     }
 
     /// Adds the approximation of the two-unit paper that covers the model.
@@ -58,34 +66,64 @@ impl PolicyOptions {
     }
 }
 
+impl PolicyOptions {
+    fn check(&self, spec: &Spec) -> Result<()> {
+        let (what, reason) = match () {
+            _ if self.age && spec.system != System::Single => {
+                ("a working age", "it is defined for one unit".into())
+            }
+            _ if self.interval && spec.system != System::Single => {
+                ("an interval", "it is defined for one unit".into())
+            }
+            _ if self.interval && (self.age || self.max_failures.is_some()) => {
+                let other = option(if self.age { "age" } else { "max_failures" });
+                (
+                    "the search for an interval",
+                    format!("it keeps the rest of the model's policy; leave out {other}"),
+                )
+            }
+            _ if self.age && spec.policy.interval.is_some() => (
+                "the search for a working age",
+                "the model has policy.interval; remove it, or sweep over policy.working_age".into(),
+            ),
+            _ => return Ok(()),
+        };
+        Err(Error::not_applicable(what, reason))
+    }
+}
+
 impl Model {
     /// The long-run cost rate of replacing at each failure, and the best one.
     ///
-    /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age`
-    /// unless that is searched. The exception is a part that is never repaired: with `policy.failures = 1`,
+    /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age` and
+    /// `policy.interval` unless they are searched. The exception is a part that is never repaired: with `policy.failures = 1`,
     /// no wear and no repair time, only the first failure is weighed unless the options give a range.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
-        let (Costed { mut rows, shown, verdict, notes }, route) = cost(&self.spec, options, true)?;
-        let optimum = verdict.failures().map(|failures| Optimum::at(&rows, failures));
+        let (Costed { mut rows, shown, verdict, notes, discounted, curve }, route) =
+            cost(&self.spec, options, true)?;
+        let optimum = verdict.best().map(|failures| Optimum::at(&rows, failures));
         rows.truncate(shown);
         let (causes, notes) = verdict.note().into_iter().chain(notes).unzip();
         let published_formula =
             options.published.then(|| add_published(&self.spec, &mut rows)).transpose()?;
-        let discounted: Option<Vec<f64>> = rows.iter().map(|row| row.discounted_cost).collect();
-        let discounted_optimum = discounted.map(|costs| 1 + least(&costs, DISCOUNTED_TIE));
+        let (tie, discounted) =
+            discounted.as_ref().map_or((DISCOUNTED_TIE, &rows[..]), |own| (age::TIE, &own[..rows.len()]));
+        let costs: Option<Vec<f64>> = discounted.iter().map(|row| row.discounted_cost).collect();
+        let discounted_optimum = costs.map(|costs| 1 + least(&costs, tie));
         // Without a range, a least value in the last row is no optimum.
         let discounted_optimum =
             discounted_optimum.filter(|&best| range(&self.spec, options).is_some() || best < rows.len());
         Ok(PolicyTable(Fields {
             model: self.clone(),
-            method: route.shown(options.age || self.spec.policy.working_age.is_some()),
+            method: route.shown(options.age || options.interval || self.spec.policy.is_planned()),
             outcome: verdict.outcome(),
             optimum,
-            discounted_optimum: discounted_optimum.map(|best| rows[best - 1].into()),
+            discounted_optimum: discounted_optimum.map(|best| discounted[best - 1]),
             published_formula,
             notes,
             causes,
             rows,
+            curve,
         }))
     }
 
@@ -95,7 +133,7 @@ impl Model {
         options: &PolicyOptions,
     ) -> Result<(Option<Optimum>, PolicyOutcome, Vec<Remark>)> {
         let (Costed { rows, verdict, notes, .. }, _) = cost(&self.spec, options, false)?;
-        Ok((verdict.failures().map(|failures| Optimum::at(&rows, failures)), verdict.outcome(), notes))
+        Ok((verdict.best().map(|failures| Optimum::at(&rows, failures)), verdict.outcome(), notes))
     }
 }
 
@@ -116,31 +154,38 @@ fn range(spec: &Spec, options: &PolicyOptions) -> Option<usize> {
 fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
     let prices = &spec.required_prices()?;
     let is_by_age = options.age || spec.policy.working_age.is_some();
-    let most = if is_by_age { age::MOST_FAILURES } else { MAX_CYCLES };
+    let most = match spec.policy.interval {
+        Some(_) => by_interval::MOST_FAILURES,
+        None if is_by_age => age::MOST_FAILURES,
+        None => MAX_CYCLES,
+    };
     options
         .max_failures
         .map_or(Ok(()), |count| check_count(count, 1..=most, Quantity::Cycles, "failures"))?;
-    if options.age && spec.system != System::Single {
-        return Err(Error::not_applicable("a working age", "it is defined for one unit"));
-    }
+    options.check(spec)?;
     Route::follow(spec, options.sampling, |route| {
-        let mut costed = match range(spec, options) {
-            range if is_by_age => by_age(spec, prices, range, options.age, route)?,
-            Some(shown) => in_range(spec, prices, shown, route)?,
-            None if is_table => tabulated(spec, prices, route)?,
-            None => searched(spec, prices, route)?,
+        let mut costed = match (range(spec, options), spec.policy.interval) {
+            _ if options.interval => by_interval::searched(spec, prices, is_table, route)?,
+            (range, Some(length)) => by_interval::by_count(spec, prices, length, range, is_table, route)?,
+            (range, _) if is_by_age => by_age(spec, prices, range, options.age, route)?,
+            (Some(shown), _) => in_range(spec, prices, shown, route)?,
+            _ if is_table => tabulated(spec, prices, route)?,
+            _ => searched(spec, prices, route)?,
         };
-        let is_never_repaired = spec.is_never_repaired(options.max_failures);
+        let is_never_repaired = spec.is_never_repaired(options.max_failures) && !options.interval;
         if is_never_repaired {
             costed.rows.truncate(1);
             (costed.rows[0].criterion, costed.verdict) = (None, Verdict::Best(1));
         }
+        let searched = [(options.age, Over::WorkingAge), (options.interval, Over::Interval)]
+            .into_iter()
+            .find_map(|(is, over)| is.then_some(over));
         costed.notes.extend(doubts(
             spec,
             prices,
             is_never_repaired,
-            costed.verdict.failures().is_some(),
-            options.age,
+            costed.verdict.best().is_some(),
+            searched,
         ));
         costed.notes.extend(route.note(spec));
         let is_finite = |row: &PolicyRow| {

@@ -1,6 +1,7 @@
 //! The long run under the policy that the model itself has.
 
-use super::age;
+use super::age_table::AgeTable;
+use super::interval::interval;
 use super::lives::{Lives, lives};
 use super::route::Route;
 use crate::error::Result;
@@ -17,11 +18,14 @@ impl Spec {
     }
 }
 
-/// The expected life under the model's own policy, if it has one.
+/// The expected life under the model's own policy, if it has one. Under an interval, it is one interval.
 pub(super) fn life_under_policy(spec: &Spec, discount: Option<f64>, route: Route) -> Result<Option<Life>> {
-    let Policy { failures, working_age } = spec.policy;
+    let Policy { failures, working_age, interval: length } = spec.policy;
+    if let Some(length) = length {
+        return Ok(Some(interval(spec, length)?.life));
+    }
     match (failures, working_age) {
-        (failures, Some(age)) => age::life(spec, age, failures).map(Some),
+        (failures, Some(age)) => Ok(Some(AgeTable::new(spec, age, failures, discount)?.longest_life(age))),
         (Some(failures), None) => {
             let Lives { mut lives, worn_away } = lives(spec, failures, discount, route)?;
             worn_away.map_or(Ok(lives.pop()), Err)

@@ -62,7 +62,11 @@ impl Formula {
         let is_plain =
             [unit_reward_per_time, downtime_per_time, per_failure, spec.replacement.scale()] == [0.0; 4];
         match spec.system {
-            System::ColdStandby if is_plain && spec.vacation.is_none() => Ok(Self::ColdStandby),
+            System::ColdStandby
+                if is_plain && spec.vacation.is_none() && !matches!(spec.working, Working::Aged(_)) =>
+            {
+                Ok(Self::ColdStandby)
+            }
             System::ColdStandby if is_plain && fits_2021 => Ok(Self::ColdStandbyOnVacation),
             System::Parallel if is_plain && fits_2021 => Ok(Self::Parallel),
             _ => Err(Error::not_applicable(

@@ -36,23 +36,24 @@ impl Route {
         // A new field does not compile until it is known here which route can take it.
         let Spec {
             system,
-            policy: Policy { failures: _, working_age },
+            policy: Policy { failures: _, working_age, interval },
             // One unit needs only the means of these. For a pair, each method's obstacles judge them.
-            working: Working::Timed(_) | Working::Shocks(_),
+            working: Working::Timed(_) | Working::Aged(_) | Working::Shocks(_),
             delay: _,
             delay_probability: _,
             repair: _,
             equipment: _,
             vacation: _,
-            // Every route needs only the mean and the transform of this, whatever its law.
+            // Every route needs only the mean and the transform of these, whatever their laws.
             replacement: _,
+            planned_replacement: _,
             // The long run forgets the start.
             start: _,
             prices: _,
             ends_at_outage: _,
         } = spec;
-        match (system, working_age) {
-            // The working clock takes its probabilities from the solver, and the rest from the means.
+        match (system, working_age.or(*interval)) {
+            // An age or an interval takes its probabilities from the solver, and the rest from the means.
             (System::Single, Some(_) | None) => Method::Laplace,
             (System::ColdStandby | System::Parallel, _) => {
                 let chain = Spec { replacement: Distribution::instant(), ..spec.clone() };
@@ -65,6 +66,8 @@ impl Route {
     /// The largest N that a search can afford.
     pub(super) fn most_searched(self, spec: &Spec) -> usize {
         match (spec.system, self.method) {
+            // Each mean takes a step of the transforms.
+            (System::Single, _) if matches!(spec.working, Working::Aged(_)) => 16_384,
             (System::Single, _) => MAX_CYCLES,
             (System::ColdStandby, Method::Laplace | Method::Markov) => 4096,
             (_, Method::Markov) => 512,
@@ -72,9 +75,9 @@ impl Route {
         }
     }
 
-    /// The method that a user is told of. A working age takes its probabilities from the solver.
-    pub(super) fn shown(self, is_by_age: bool) -> Method {
-        if is_by_age { Method::Characteristics } else { self.method }
+    /// The method that a user is told of. Planned replacements take their probabilities from the solver.
+    pub(super) fn shown(self, is_planned: bool) -> Method {
+        if is_planned { Method::Characteristics } else { self.method }
     }
 
     /// What a user is told if the figures are simulated.

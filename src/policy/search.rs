@@ -5,6 +5,7 @@
 
 use super::life::rate_of;
 use super::lives::{Lives, lives};
+use super::outlook::Outlook;
 use super::route::Route;
 use super::table::PolicyOutcome;
 use crate::error::Result;
@@ -28,27 +29,60 @@ pub(super) enum Verdict {
     FallsForever(f64),
     /// It was still falling at this N, where the search had to stop.
     StillFalling(usize),
+    /// The cost rate with no interval, which none undercuts.
+    NoIntervalPays(f64),
+    /// The cost rate with the model's interval alone, which no failure count undercuts.
+    NoCountPays(f64),
+    /// The best row so far, and the longest interval that could be tried.
+    IntervalsEnded(Option<usize>, f64),
 }
 
 impl Verdict {
-    pub(super) fn failures(self) -> Option<usize> {
+    /// The best row, counted from 1. In a table of failure counts, that is N.
+    pub(super) fn best(self) -> Option<usize> {
         match self {
             Self::Best(failures) | Self::BestSoFar(failures, _) => Some(failures),
-            Self::FallsForever(_) | Self::StillFalling(_) => None,
+            Self::IntervalsEnded(best, _) => best,
+            Self::FallsForever(_)
+            | Self::StillFalling(_)
+            | Self::NoIntervalPays(_)
+            | Self::NoCountPays(_) => None,
         }
     }
 
     pub(super) fn outcome(self) -> PolicyOutcome {
         match self {
             Self::Best(_) => PolicyOutcome::Optimum,
-            Self::FallsForever(_) => PolicyOutcome::NeverPays,
-            Self::BestSoFar(..) | Self::StillFalling(_) => PolicyOutcome::SearchLimit,
+            Self::FallsForever(_) | Self::NoIntervalPays(_) | Self::NoCountPays(_) => {
+                PolicyOutcome::NeverPays
+            }
+            Self::BestSoFar(..) | Self::StillFalling(_) | Self::IntervalsEnded(..) => {
+                PolicyOutcome::SearchLimit
+            }
         }
     }
 
     pub(super) fn note(self) -> Option<Remark> {
         Some(match self {
             Self::Best(_) => return None,
+            Self::NoIntervalPays(cost_rate) => (
+                Cause::NeverPays { cost_rate },
+                format!("no interval pays: without one, the cost rate is {}", significant(cost_rate, 6)),
+            ),
+            Self::NoCountPays(cost_rate) => (
+                Cause::NeverPays { cost_rate },
+                format!(
+                    "replacing at a failure does not pay: with the interval alone, the cost rate is {}",
+                    significant(cost_rate, 6)
+                ),
+            ),
+            Self::IntervalsEnded(_, interval) => (
+                Cause::IntervalLimit { interval },
+                format!(
+                    "the search had to stop at an interval of {}, and could not rule out a better one beyond it",
+                    significant(interval, 3)
+                ),
+            ),
             Self::BestSoFar(best, failures) if best == failures => (
                 Cause::SearchLimit { failures },
                 format!("the cost rate is still falling at failure {failures}, the end of the range"),
@@ -95,6 +129,7 @@ pub(super) fn marginal_rate(shorter: &Life, longer: &Life, prices: &Prices) -> f
 pub(super) fn search(spec: &Spec, prices: &Prices, route: Route) -> Result<(Verdict, Vec<Life>)> {
     let most = route.most_searched(spec);
     let (mut count, mut so_far) = (FIRST_COUNT, None);
+    let outlook = Outlook::of(spec)?;
     loop {
         let Lives { lives, worn_away } = match (lives(spec, count, None, route), so_far) {
             (Err(error), Some(earlier)) if error.is_refusal() => return Ok(earlier),
@@ -109,7 +144,7 @@ pub(super) fn search(spec: &Spec, prices: &Prices, route: Route) -> Result<(Verd
         if let Some(error) = worn_away {
             return if best == lives.len() { Err(error) } else { Ok((Verdict::Best(best), lives)) };
         }
-        match settle(spec, prices, &lives, best, route) {
+        match settle(&outlook, prices, &lives, best, route) {
             Some(verdict) => return Ok((verdict, lives)),
             None if count == most => return Ok((open, lives)),
             None => (count, so_far) = ((2 * count).min(most), Some((open, lives))),
@@ -118,7 +153,14 @@ pub(super) fn search(spec: &Spec, prices: &Prices, route: Route) -> Result<(Verd
 }
 
 /// The verdict, if what is known of the cycles beyond `lives` decides it.
-fn settle(spec: &Spec, prices: &Prices, lives: &[Life], best: usize, route: Route) -> Option<Verdict> {
+fn settle(
+    outlook: &Outlook<'_>,
+    prices: &Prices,
+    lives: &[Life],
+    best: usize,
+    route: Route,
+) -> Option<Verdict> {
+    let spec = outlook.spec;
     let (last, best_cost) = (lives.last()?, lives[best - 1].cost_rate(prices));
     // Cycles that shrink to nothing add too little time to take the cost rate to their own.
     let ends = spec.vacation.is_none() && spec.every_duration_vanishes();
@@ -128,7 +170,7 @@ fn settle(spec: &Spec, prices: &Prices, lives: &[Life], best: usize, route: Rout
     }
     let later = match spec.system {
         _ if last.is_endless() => vec![last.cost_rate(prices)],
-        System::Single => later_marginal_rates(spec, prices, lives.len()),
+        System::Single => outlook.marginal_rates(prices, lives),
         _ => pair_marginal_rates(spec, prices, lives, best, route)?,
     };
     let limit = *later.last()?;
@@ -142,20 +184,6 @@ fn settle(spec: &Spec, prices: &Prices, lives: &[Life], best: usize, route: Rout
         return (!ends).then_some(Verdict::FallsForever(if is_zero { 0.0 } else { limit }));
     }
     (lowest >= best_cost - slack).then_some(Verdict::Best(best))
-}
-
-/// One unit's marginal rates at ever later cycles, from the closed-form means.
-fn later_marginal_rates(spec: &Spec, prices: &Prices, from: usize) -> Vec<f64> {
-    let cycles = std::iter::successors(Some(from), |&cycle| {
-        (spec.wears() && cycle < 1 << 40).then_some(cycle + cycle / 2)
-    });
-    let rate = |cycle: usize| {
-        let added = spec.outage_usage(cycle).ok()? + spec.working_usage(cycle + 1).ok()?;
-        Some(rate_of(&added, prices)).filter(|rate| added.elapsed().is_finite() && !rate.is_nan())
-    };
-    // A duration that wear uses up leaves no limit to fall towards.
-    let runs_out = spec.durations().any(|duration| duration.wear.trend(duration.law.mean()).is_none());
-    cycles.map_while(rate).chain(runs_out.then_some(f64::INFINITY)).collect()
 }
 
 /// A pair has no closed form, so its marginal rate is taken to go straight from the latest to its limit.

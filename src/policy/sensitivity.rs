@@ -60,7 +60,7 @@ fn nudged(key: &str, value: f64, share: f64) -> f64 {
     match key {
         // For a ratio, it is the wear that changes by that share.
         _ if key.ends_with("ratio") => value.powf(1.0 + share),
-        _ if key.ends_with("probability") => (value * (1.0 + share)).min(1.0),
+        _ if key.ends_with("probability") || key.ends_with("restoration") => (value * (1.0 + share)).min(1.0),
         _ => value * (1.0 + share),
     }
 }
@@ -78,7 +78,9 @@ pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influenc
             if changed.methods().first() != model.methods().first() {
                 return None;
             }
-            let best = changed.optimum(&PolicyOptions::new().paths(PATHS)).ok().and_then(|(best, ..)| best);
+            let counts_alone = !model.spec.policy.is_planned();
+            let best =
+                counts_alone.then(|| changed.optimum(&PolicyOptions::new().paths(PATHS)).ok()?.0).flatten();
             Some(Effect {
                 change: measured(&changed, measure).ok()? - base,
                 best_failures: best.map(|best| best.failures),

@@ -5,11 +5,14 @@ use super::route::Route;
 use crate::error::Result;
 use crate::laplace::cycle::CycleTransforms;
 use crate::laplace::points::{Points, Work};
+use crate::laplace::virtual_age::settled_working_time;
 use crate::model::costs::{StandardErrors, Usage};
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
+use crate::model::shape::Shape;
+use crate::model::virtual_age::Kijima;
 use crate::model::wear::{Process, Trend};
-use crate::model::{MAX_CYCLES, Spec};
+use crate::model::{MAX_CYCLES, Spec, Start, System};
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::{Method, markov, simulation};
 
@@ -68,6 +71,7 @@ pub(super) fn steady_state(spec: &Spec, route: Route, notes: &mut Vec<Remark>) -
     let mut note = |text: &str| notes.push((Cause::NoSteadyState, text.into()));
     let (working, delay, repair) = (spec.working.trend()?, spec.delay.trend()?, spec.repair.trend()?);
     let outage = if delay > repair { delay } else { repair };
+
     if outage == Trend::Endless && working != Trend::Endless {
         note(
             "the total uptime counts every cycle, though outages soon outlast any horizon and A*(s) stays below it",
@@ -76,13 +80,16 @@ pub(super) fn steady_state(spec: &Spec, route: Route, notes: &mut Vec<Remark>) -
     if spec.explodes() {
         note("every duration shrinks to nothing, so the unit's whole history is over in finite time");
     }
+    let spec = &with_last_working_law(spec)?;
     Ok(match (working, outage) {
         // A unit fails again as soon as it is back, so there is one outage for each repair.
-        (Trend::Vanishing, Trend::Constant(_)) => SteadyState::at_extreme(
+        (Trend::Vanishing | Trend::Fading, Trend::Constant(_)) => SteadyState::at_extreme(
             false,
             spec.settled().as_ref().unwrap_or(spec).outage_usage(1)?.down.recip(),
         ),
-        (Trend::Vanishing, Trend::Vanishing) => SteadyState::at_extreme(false, f64::INFINITY),
+        (Trend::Vanishing | Trend::Fading, Trend::Vanishing) => {
+            SteadyState::at_extreme(working == Trend::Fading, f64::INFINITY)
+        }
         (Trend::Vanishing, _) => SteadyState::at_extreme(false, 0.0),
         (Trend::Constant(_), Trend::Vanishing | Trend::Constant(_)) => {
             stationary(&spec.settled().unwrap_or_else(|| spec.clone()), route)?
@@ -118,6 +125,21 @@ pub(super) fn steady_state(spec: &Spec, route: Route, notes: &mut Vec<Remark>) -
     })
 }
 
+/// The model with the working time that its virtual age leads to in the end, where that is known.
+fn with_last_working_law(spec: &Spec) -> Result<Spec> {
+    let Working::Aged(aged) = &spec.working else { return Ok(spec.clone()) };
+    let mean = match (aged.kind, aged.trend()) {
+        // One unit needs only the mean.
+        (Kijima::Two, _) if spec.system == System::Single => settled_working_time(aged)?,
+        // At a great age, the hazard hardly changes within one period.
+        (Kijima::One, Trend::Constant(mean)) => mean,
+        (Kijima::One, Trend::Fading) => 0.0,
+        _ => return Ok(spec.clone()),
+    };
+    let law = Distribution::new(Shape::Exponential, mean);
+    Ok(Spec { working: Working::Timed(Duration::steady("working", &law)), start: Start::NEW, ..spec.clone() })
+}
+
 /// Of a model without wear or policy.
 fn stationary(spec: &Spec, route: Route) -> Result<SteadyState> {
     match route.method {
@@ -147,6 +169,10 @@ fn in_proportion(spec: &Spec, leading: Trend) -> Spec {
         Spec { delay: share(&spec.delay), repair: share(&spec.repair), vacation: None, ..spec.clone() };
     limit.working = Working::Timed(match (&spec.working, leading) {
         (Working::Timed(working), _) => share(working),
+        (Working::Aged(_), leading) => {
+            let slope = if let Trend::Linear(slope) = leading { slope } else { 0.0 };
+            Duration::steady("working", &Distribution::new(Shape::Exponential, slope))
+        }
         // Deadly shocks become rare, and the time to one exponential.
         (Working::Shocks(_), leading) => {
             let growth = if let Trend::Geometric(growth) = leading { growth } else { 1.0 };

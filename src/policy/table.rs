@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::model::Model;
+use super::curve::CostCurve;
+use crate::model::{Model, Policy};
 use crate::serial::{Consistent, checked, table};
 use crate::transient::{Cause, Method};
 
@@ -19,13 +20,15 @@ pub(super) struct Fields {
     pub(super) outcome: PolicyOutcome,
     pub(super) optimum: Option<Optimum>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) discounted_optimum: Option<DiscountedOptimum>,
+    pub(super) discounted_optimum: Option<PolicyRow>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) published_formula: Option<String>,
     pub(super) notes: Vec<String>,
     pub(super) causes: Vec<Cause>,
     #[serde(serialize_with = "rows")]
     pub(super) rows: Vec<PolicyRow>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) curve: Option<CostCurve>,
 }
 
 fn rows<S: Serializer>(rows: &[PolicyRow], serializer: S) -> Result<S::Ok, S::Error> {
@@ -34,21 +37,22 @@ fn rows<S: Serializer>(rows: &[PolicyRow], serializer: S) -> Result<S::Ok, S::Er
 
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
-        let is_listed = |failures: usize| (1..=self.rows.len()).contains(&failures);
-        is_listed(self.optimum.map_or(1, |best| best.failures))
-            && self.discounted_optimum.is_none_or(|best| is_listed(best.failures))
+        !self.rows.is_empty()
+            && self.optimum.is_none_or(|best| self.rows.iter().any(|row| row.policy() == best.policy()))
+            && self.curve.as_ref().is_none_or(|curve| curve.at.len() == curve.cost_rate.len())
     }
 }
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(super) struct DiscountedOptimum {
-    failures: usize,
-    discounted_cost: Option<f64>,
-}
+/// In JSON, a policy that counts no failures has null for them.
+mod null_if_zero {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-impl From<PolicyRow> for DiscountedOptimum {
-    fn from(PolicyRow { failures, discounted_cost, .. }: PolicyRow) -> Self {
-        Self { failures, discounted_cost }
+    pub(super) fn serialize<S: Serializer>(count: &usize, serializer: S) -> Result<S::Ok, S::Error> {
+        (*count > 0).then_some(count).serialize(serializer)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<usize, D::Error> {
+        Ok(Option::deserialize(deserializer)?.unwrap_or(0))
     }
 }
 
@@ -76,14 +80,17 @@ impl PolicyOutcome {
     }
 }
 
-/// Replacing at one failure count N.
+/// One policy: replacing at a failure count N, with any working age and interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PolicyRow {
-    /// N.
+    /// N. It is 0, and null in JSON, in a search for an interval if the model counts no failures.
+    #[serde(with = "null_if_zero", default)]
     pub failures: usize,
     /// The working age T that goes with it, if any.
     pub working_age: Option<f64>,
+    /// The calendar time between planned replacements, if any.
+    pub interval: Option<f64>,
     /// C(N): the expected cost of one life over its expected length. Below 0 it is a profit.
     pub cost_rate: f64,
     /// The long-run share of time that the system is up.
@@ -105,10 +112,13 @@ pub struct PolicyRow {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Optimum {
-    /// Replace at this failure.
+    /// Replace at this failure. See [`PolicyRow::failures`] for 0.
+    #[serde(with = "null_if_zero")]
     pub failures: usize,
     /// Or at this working age, if that comes first.
     pub working_age: Option<f64>,
+    /// And at every multiple of this calendar time.
+    pub interval: Option<f64>,
     /// The long-run cost per unit of time.
     pub cost_rate: f64,
     /// The long-run availability.
@@ -119,23 +129,52 @@ pub struct Optimum {
     pub extra_if_late: Option<f64>,
 }
 
+impl PolicyRow {
+    pub(crate) fn policy(&self) -> Policy {
+        Policy {
+            failures: Some(self.failures).filter(|&count| count > 0),
+            working_age: self.working_age,
+            interval: self.interval,
+        }
+    }
+}
+
 impl Optimum {
-    /// The row for `failures`, with its neighbours.
-    pub(super) fn at(rows: &[PolicyRow], failures: usize) -> Self {
-        let best = rows[failures - 1];
-        let extra = |row: &PolicyRow| row.cost_rate - best.cost_rate;
-        Self {
-            failures,
-            working_age: best.working_age,
-            cost_rate: best.cost_rate,
-            availability: best.availability,
-            extra_if_early: rows[..failures - 1].last().map(extra),
-            extra_if_late: rows.get(failures).map(extra),
+    /// The `best` row, counted from 1, with its neighbours if they are one failure away.
+    pub(super) fn at(rows: &[PolicyRow], best: usize) -> Self {
+        let PolicyRow { failures, working_age, interval, cost_rate, availability, .. } = rows[best - 1];
+        let extra = |row: &PolicyRow| (row.failures != failures).then_some(row.cost_rate - cost_rate);
+        let (extra_if_early, extra_if_late) =
+            (rows[..best - 1].last().and_then(extra), rows.get(best).and_then(extra));
+        Self { failures, working_age, interval, cost_rate, availability, extra_if_early, extra_if_late }
+    }
+
+    pub(crate) fn policy(&self) -> Policy {
+        Policy {
+            failures: Some(self.failures).filter(|&count| count > 0),
+            working_age: self.working_age,
+            interval: self.interval,
         }
     }
 }
 
 impl PolicyTable {
+    /// The place of the optimum among the rows.
+    pub(crate) fn best_row(&self) -> Option<usize> {
+        let best = self.optimum()?.policy();
+        self.rows().iter().position(|row| row.policy() == best)
+    }
+
+    /// Whether the rows differ in their interval, and not in their failure count.
+    pub(crate) fn is_by_interval(&self) -> bool {
+        self.rows().first().is_some_and(|first| first.interval != self.0.model.spec.policy.interval)
+    }
+
+    #[cfg(feature = "plot")]
+    pub(crate) fn curve(&self) -> Option<&CostCurve> {
+        self.0.curve.as_ref()
+    }
+
     /// The model that was costed.
     pub fn model(&self) -> &Model {
         &self.0.model
@@ -146,7 +185,7 @@ impl PolicyTable {
         self.0.method
     }
 
-    /// One row for each N from 1 on.
+    /// One row for each N from 1 on. A search for an interval gives its local minima and some neighbours, by length.
     pub fn rows(&self) -> &[PolicyRow] {
         &self.0.rows
     }
@@ -161,9 +200,10 @@ impl PolicyTable {
         self.0.optimum.as_ref()
     }
 
-    /// The row with the least discounted cost, if the model has a discount rate and that cost stops falling.
+    /// The policy with the least discounted cost, if the model has a discount rate and that cost stops falling.
+    /// Where working ages are searched, it has an age of its own.
     pub fn discounted_optimum(&self) -> Option<&PolicyRow> {
-        self.0.rows.get(self.0.discounted_optimum?.failures - 1)
+        self.0.discounted_optimum.as_ref()
     }
 
     /// The paper and equation behind [`PolicyRow::published_cost_rate`].

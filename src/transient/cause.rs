@@ -53,15 +53,29 @@ pub enum Cause {
         /// The cost rate there.
         cost_rate: f64,
     },
+    /// The search for an interval had to stop where a better one might still lie beyond.
+    #[non_exhaustive]
+    IntervalLimit {
+        /// The longest interval that was tried.
+        interval: f64,
+    },
+    /// The cost rate has a local minimum at an interval that is not the best choice.
+    #[non_exhaustive]
+    OtherInterval {
+        /// Where it lies.
+        interval: f64,
+        /// The cost rate there.
+        cost_rate: f64,
+    },
     /// Never replaced, the system ends up down for ever, and only that makes it the cheapest.
     EndsDown,
     /// The model gives repairs neither a duration nor a price.
     FreeRepairs,
     /// The part is replaced at its first failure, and has no repairs to choose among.
     NeverRepaired,
-    /// Replacing at another working age than that of the result, or at one at all, may pay.
+    /// Replacing at another working age or interval than that of the result, or at one at all, may pay.
     AgeMayPay,
-    /// No working age above 0 is best.
+    /// No working age or interval above 0 is best.
     NoBestAge,
 }
 

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::cause::Cause;
 use super::characteristics::bins::{Binned, Bins, binned};
 use super::method::Method;
+use super::periods::Periods;
 use super::plan::{check_count, check_memory};
 use super::request::SolveOptions;
 use super::request::checked_time;
@@ -126,9 +127,22 @@ pub struct CycleDensity {
 impl Model {
     /// The densities of the elapsed repair and equipment-replacement times of one unit.
     pub fn density(&self, options: &DensityOptions) -> Result<Density> {
-        let time = self.check_density_request(options)?;
+        let calendar = self.check_density_request(options)?;
+        // Only the present interval matters.
+        let (spec, time) =
+            match self.spec.policy.interval.map(|interval| Periods::every(interval).locate(calendar)) {
+                Some((_, 0.0)) => {
+                    return Err(InputError::new(
+                        "a planned replacement begins at this time, so there is no density; take another",
+                    )
+                    .for_key("at")
+                    .into());
+                }
+                Some((1.0.., since)) => (self.spec.in_later_interval(), since),
+                _ => (self.spec.in_first_interval(), calendar),
+            };
         let request = SolveOptions::new()
-            .at([time])
+            .at([calendar])
             .tolerance(options.tolerance)
             .by_cycle(true)
             .without_reliability()
@@ -147,7 +161,7 @@ impl Model {
             .cycle
             .map_or_else(|| (1..=solution.cycles()).filter(matters).collect(), |cycle| vec![cycle]);
 
-        let (mut repairs, rest_of_start) = (Mixture::new(), self.spec.rest_of_start()?);
+        let (mut repairs, rest_of_start) = (Mixture::new(), spec.rest_of_start()?);
         for &cycle in &cycles {
             repairs.extend(
                 self.spec
@@ -158,7 +172,7 @@ impl Model {
             );
         }
         // A repair that is under way at time 0 has done more than the time since, and may be deep in its law's tail.
-        let start = self.spec.start;
+        let start = spec.start;
         let done = if start.state == State::Repair { start.age } else { 0.0 };
         let in_first_repair = |y: f64| match cycles.contains(&start.cycle) && done > 0.0 {
             true => weight(start.cycle) * mixed_tails(&rest_of_start, (y - done).max(0.0)).1,
@@ -177,7 +191,7 @@ impl Model {
         )?;
 
         let bins = Bins { cycles: &cycles, repair_edges: &repair_edges, equipment_edges: &equipment_edges };
-        let (binned, error) = binned(&self.spec, &request.plan(&self.spec, &[time])?, &bins)?;
+        let (binned, error) = binned(&spec, &request.plan(&self.spec, &[time])?, &bins)?;
         let cycles: Vec<_> = cycles
             .iter()
             .zip(binned)
@@ -196,7 +210,7 @@ impl Model {
         let centres = |edges: &[f64]| edges.windows(2).map(|ends| 0.5 * (ends[0] + ends[1])).collect();
         let mut fields = Fields {
             model: self.clone(),
-            time,
+            time: calendar,
             y: centres(&repair_edges),
             z: centres(&equipment_edges),
             y_edges: repair_edges,
@@ -219,9 +233,7 @@ impl Model {
         let obstacle = match () {
             _ if self.spec.system != System::Single => Some("it is defined for one unit"),
             _ if self.spec.repair.is_instant() => Some("the model has no repair time"),
-            _ if self.spec.policy.working_age.is_some() => {
-                Some("a working-age policy ties each cycle to those before it")
-            }
+
             _ => None,
         };
         if let Some(reason) = obstacle {

@@ -10,6 +10,10 @@ const CYCLES_SHOWN: usize = 20;
 const DWARFING: f64 = 10.0;
 
 pub(crate) fn default_horizon(spec: &Spec) -> f64 {
+    if let Some(interval) = spec.policy.interval {
+        // The last replacement is shown whole.
+        return round_up((LIVES_SHOWN + 0.2) * interval).clamp(1e-280, 1e280);
+    }
     let next = spec.start.at_work().cycle;
     let (first, last, repeats) = match spec.policy.failures {
         Some(failures) => (1, failures, LIVES_SHOWN),

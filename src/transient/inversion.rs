@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::laplace::cycle::Segment;
 use crate::laplace::history::{CycleLimits, history};
 use crate::laplace::points::{Points, Work, out_of_work};
-use crate::model::duration::Duration;
+use crate::model::duration::{Duration, Working};
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Spec};
 use crate::numerics::euler::Euler;
@@ -21,6 +21,8 @@ const MOST_TERMS: usize = 2048;
 /// request that would pass the second is refused.
 const WORK_BUDGET: f64 = 6e9;
 const MOST_WORK: f64 = 3e10;
+/// The panels of virtual age are checked against ones this much wider.
+const COARSER_AGES: f64 = 1.3;
 
 struct Inverted {
     snapshot: Snapshot,
@@ -42,7 +44,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         let work = Work::default();
         loop {
             check_cancelled()?;
-            let mut inverted = invert(spec, plan, time, terms, &work)?;
+            let mut inverted = invert(spec, plan, time, terms, 1.0, &work)?;
             plan.check_by_cycle_size(inverted.cycles)?;
             if work.spent() * count > MOST_WORK {
                 return Err(Error::out_of_reach(
@@ -57,6 +59,11 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
             terms *= 2;
             let is_done = inverted.snapshot.error <= (0.9 * plan.tolerance).max(5e-10);
             if is_done || terms > MOST_TERMS || 3.0 * work.spent() * count > WORK_BUDGET {
+                if let Working::Aged(_) = spec.working {
+                    let coarse = invert(spec, plan, time, terms / 2, COARSER_AGES, &work)?.snapshot;
+                    inverted.snapshot.error =
+                        inverted.snapshot.error.max(inverted.snapshot.distance(&coarse, time)).min(1.0);
+                }
                 return Ok(inverted);
             }
         }
@@ -97,7 +104,14 @@ fn check_cycles(spec: &Spec, plan: &Plan) -> Result<()> {
     Ok(())
 }
 
-fn invert(spec: &Spec, plan: &Plan, time: f64, terms: usize, work: &Work) -> Result<Inverted> {
+fn invert(
+    spec: &Spec,
+    plan: &Plan,
+    time: f64,
+    terms: usize,
+    coarseness: f64,
+    work: &Work,
+) -> Result<Inverted> {
     let euler = Euler::new(time, terms);
     let (real, step, count) = euler.line();
     let points = Points::line(real, step, count, work);
@@ -105,6 +119,7 @@ fn invert(spec: &Spec, plan: &Plan, time: f64, terms: usize, work: &Work) -> Res
     let limits = CycleLimits {
         negligible: 1e-9 * plan.tolerance,
         last_cycle: plan.cycles,
+        coarseness,
         kept_cycles: if plan.by_cycle { usize::MAX } else { 0 },
     };
     let history = history(spec, &points, limits)?;

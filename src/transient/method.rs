@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
 use super::trajectory::Trajectory;
-use super::{characteristics, inversion, markov, simulation};
+use super::{characteristics, interval, inversion, markov, simulation};
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, Spec};
 
@@ -57,16 +57,21 @@ impl Method {
     }
 
     /// Solves by this method alone, which must not be `Auto`.
-    pub(super) fn run(self, spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+    pub(crate) fn run(self, spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         let obstacles = self.obstacles(spec);
         if !obstacles.is_empty() {
             return Err(Error::not_applicable(format!("the {self} method"), obstacles.join("; ")));
         }
-        match self {
-            Self::Auto | Self::Characteristics => characteristics::solve(spec, plan),
-            Self::Laplace => inversion::solve(spec, plan),
-            Self::Markov => markov::solve(spec, plan),
-            Self::Simulation => simulation::solve(spec, plan),
+        interval::check_intervals(spec, plan)?;
+        let exact = match self {
+            Self::Auto | Self::Characteristics => characteristics::solve,
+            Self::Laplace => inversion::solve,
+            Self::Markov => markov::solve,
+            Self::Simulation => return simulation::solve(spec, plan),
+        };
+        match spec.policy.interval {
+            Some(length) => interval::solve(spec, length, plan, exact),
+            None => exact(spec, plan),
         }
     }
 }

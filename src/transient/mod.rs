@@ -3,20 +3,23 @@
 pub(crate) mod cause;
 pub(crate) mod characteristics;
 mod check;
+pub(crate) mod clock;
 mod curves;
 mod density;
 mod explosion;
 pub(crate) mod horizon;
+pub(crate) mod interval;
 mod inversion;
 pub(crate) mod markov;
 mod method;
+pub(crate) mod periods;
 pub(crate) mod plan;
 mod reliability;
 pub(crate) mod request;
 pub(crate) mod simulation;
 mod solution;
 pub(crate) mod solve;
-mod trajectory;
+pub(crate) mod trajectory;
 
 pub use cause::Cause;
 pub use check::{Check, Comparison};

@@ -73,6 +73,18 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// For the states and the totals alone.
+    pub(crate) fn totals(times: Vec<f64>, tolerance: f64) -> Self {
+        Self {
+            times,
+            tolerance,
+            cycles: None,
+            by_cycle: false,
+            reliability: false,
+            sampling: Sampling::default(),
+        }
+    }
+
     pub(crate) fn horizon(&self) -> f64 {
         self.times.last().copied().unwrap_or(0.0)
     }

@@ -1,29 +1,105 @@
 //! R(t), the probability of no outage in [0, t]: that of being up in a history that ends at its first outage.
 
 use super::method::Method;
+use super::periods::{JUST_BEFORE, Periods, in_order};
 use super::plan::Plan;
 use super::trajectory::Trajectory;
 use crate::error::Result;
 use crate::model::duration::{Working, mixed_tails};
-use crate::model::{Spec, System};
+use crate::model::{Spec, Start, System};
+
+/// R at one time.
+#[derive(Debug, Clone, Copy, Default)]
+struct Reliability {
+    value: f64,
+    error: f64,
+}
+
+struct Search<'a> {
+    method: Method,
+    plan: &'a Plan,
+    shortfall: Option<String>,
+}
 
 /// Adds R(t), by the same method, and takes its error into that of each snapshot.
 pub(super) fn add(trajectory: &mut Trajectory, method: Method, spec: &Spec, plan: &Plan) -> Result<()> {
-    trajectory.reliability = Some(match (spec.system, &spec.working, method) {
-        _ if !spec.start.is_up() => vec![0.0; plan.times.len()],
-        // Along the first characteristic, R(t) is the survival function itself.
-        (System::Single, Working::Timed(_), Method::Characteristics) => {
-            let rest = spec.rest_of_start()?;
-            plan.times.iter().map(|&time| mixed_tails(&rest, time).1).collect()
-        }
-        _ => {
-            let intact = method.run(&spec.until_outage(), &Plan { by_cycle: false, ..plan.clone() })?;
-            for (whole, intact) in trajectory.snapshots.iter_mut().zip(&intact.snapshots) {
-                whole.error = whole.error.max(intact.error);
-            }
-            trajectory.shortfall = trajectory.shortfall.take().or(intact.shortfall);
-            intact.snapshots.iter().map(|at| spec.system.up_and_down(&at.states).0).collect()
-        }
-    });
+    let mut search = Search { method, plan, shortfall: None };
+    let found = search.at(spec, &plan.times)?;
+    for (snapshot, found) in trajectory.snapshots.iter_mut().zip(&found) {
+        snapshot.error = snapshot.error.max(found.error);
+    }
+    trajectory.shortfall = trajectory.shortfall.take().or(search.shortfall);
+    trajectory.reliability = Some(found.iter().map(|found| found.value).collect());
     Ok(())
+}
+
+impl Search<'_> {
+    /// At `times` in any order.
+    fn at(&mut self, spec: &Spec, times: &[f64]) -> Result<Vec<Reliability>> {
+        if !spec.start.is_up() || times.is_empty() {
+            return Ok(vec![Reliability::default(); times.len()]);
+        }
+        if let Some(interval) = spec.policy.interval {
+            return self.renewed(&spec.in_first_interval(), Periods::every(interval), times);
+        }
+        // Until the first outage, the working age is reached on the calendar.
+        if let Some(age) = spec.policy.working_age {
+            return self.renewed(
+                &spec.without_age(),
+                Periods { first: spec.working_time_left(), later: age },
+                times,
+            );
+        }
+        // Along the first characteristic, R(t) is the survival function itself.
+        if let (System::Single, Working::Timed(_) | Working::Aged(_), Method::Characteristics) =
+            (spec.system, &spec.working, self.method)
+        {
+            let rest = spec.rest_of_start()?;
+            return Ok(times
+                .iter()
+                .map(|&time| Reliability { value: mixed_tails(&rest, time).1, error: 0.0 })
+                .collect());
+        }
+        let (times, places) = in_order(times);
+        let intact =
+            self.method.run(&spec.until_outage(), &Plan { times, by_cycle: false, ..self.plan.clone() })?;
+        self.shortfall = self.shortfall.take().or(intact.shortfall);
+        let found = places.into_iter().map(|place| &intact.snapshots[place]);
+        Ok(found
+            .map(|at| Reliability { value: spec.system.up_and_down(&at.states).0, error: at.error })
+            .collect())
+    }
+
+    /// With a planned replacement at the end of each period. One that takes time is an outage. After k that
+    /// take none, R is that of the first period, times that of a whole later one k - 1 times, times that of this one.
+    fn renewed(&mut self, spec: &Spec, periods: Periods, times: &[f64]) -> Result<Vec<Reliability>> {
+        let located: Vec<(f64, f64)> = times.iter().map(|&time| periods.locate(time)).collect();
+        let goes_on =
+            spec.planned_replacement.scale() == 0.0 && located.iter().any(|&(ended, _)| ended > 0.0);
+        let within = |is_later: bool, length: f64| {
+            let since =
+                located.iter().filter(|&&(ended, _)| (ended > 0.0) == is_later).map(|&(_, since)| since);
+            Vec::from_iter(since.chain(goes_on.then_some(length * JUST_BEFORE)))
+        };
+        let mut first = self.at(spec, &within(false, periods.first))?.into_iter();
+        let later = if goes_on { within(true, periods.later) } else { Vec::new() };
+        let mut later = self.at(&Spec { start: Start::NEW, ..spec.clone() }, &later)?.into_iter();
+        let ends = [&mut first, &mut later]
+            .map(|part| goes_on.then(|| part.next_back()).flatten().unwrap_or_default());
+        let at = |&(ended, _): &(f64, f64)| {
+            if ended == 0.0 {
+                return first.next().unwrap_or_default();
+            }
+            let (now, survives) =
+                (later.next().unwrap_or_default(), |count: f64| ends[1].value.clamp(0.0, 1.0).powf(count));
+            Reliability {
+                value: ends[0].value * survives(ended - 1.0) * now.value,
+                error: now
+                    .error
+                    .max(ends[0].error)
+                    .max((ended - 1.0) * survives((ended - 2.0).max(0.0)) * ends[1].error),
+            }
+        };
+        Ok(located.iter().map(at).collect())
+    }
 }

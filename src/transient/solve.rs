@@ -9,6 +9,7 @@ use super::solution::Solution;
 use super::trajectory::Trajectory;
 use crate::context::setting;
 use crate::error::{Error, Quantity, Result};
+use crate::model::duration::Working;
 use crate::model::{Model, Spec};
 
 /// From the quickest and most exact to the least.
@@ -105,8 +106,8 @@ pub(crate) fn why_simulated(spec: &Spec) -> String {
     };
     let characteristics =
         reasons(Method::Characteristics, "it has too many cycles or events for the exact methods");
-    match spec.policy.working_age {
-        Some(_) => characteristics,
-        None => format!("{characteristics}; {}", reasons(Method::Markov, "its Markov chain is too large")),
+    match (spec.policy.working_age, &spec.working) {
+        (Some(_), _) | (_, Working::Aged(_)) => characteristics,
+        _ => format!("{characteristics}; {}", reasons(Method::Markov, "its Markov chain is too large")),
     }
 }

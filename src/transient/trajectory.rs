@@ -23,6 +23,38 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
+    /// How far the probabilities, and the mean availability, are from those of another solution at `time`.
+    #[inline]
+    pub(super) fn distance(&self, other: &Self, time: f64) -> f64 {
+        let between = |a: &ByState, b: &ByState| {
+            a.iter().zip(b).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
+        };
+        let in_cycle = |snapshot: &Self, cycle| snapshot.by_cycle.get(cycle).copied().unwrap_or_default();
+        let cycles = 0..self.by_cycle.len().max(other.by_cycle.len());
+        let totals = [
+            between(&self.states, &other.states),
+            (self.truncated - other.truncated).abs(),
+            (self.usage.up - other.usage.up).abs() / time,
+        ];
+        cycles
+            .map(|cycle| between(&in_cycle(self, cycle), &in_cycle(other, cycle)))
+            .chain(totals)
+            .fold(0.0, f64::max)
+    }
+
+    /// Adds a multiple of `other`, errors aside.
+    pub(super) fn add(&mut self, other: &Self, factor: f64) {
+        let add = |sums: &mut ByState, terms: &ByState| {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term)
+        };
+        add(&mut self.states, &other.states);
+        self.by_cycle.resize(self.by_cycle.len().max(other.by_cycle.len()), ByState::default());
+        self.by_cycle.iter_mut().zip(&other.by_cycle).for_each(|(sums, terms)| add(sums, terms));
+        self.truncated += factor * other.truncated;
+        self.usage += other.usage * factor;
+        self.outage_rate += factor * other.outage_rate;
+    }
+
     /// The system at time 0. A pair is then in the first of its states.
     pub(super) fn at_start(spec: &Spec, plan: &Plan) -> Self {
         let place = spec.system.place_of(spec.start.state).unwrap_or(0);

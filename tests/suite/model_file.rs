@@ -80,7 +80,7 @@ fn only_a_typing_slip_or_a_true_synonym_gets_a_suggestion() {
         ("repair = { law = 'Erlang' }", Some("gamma")),
         ("repair = { distribution = 'gamma' }", Some("law")),
         ("repair = { law = 'gamma', type = 1 }", None),
-        ("repair = { law = 'lognormal', mu = 1 }", None),
+        ("repair = { law = 'lognormal', m = 1 }", None),
         ("repair = { law = 'exponential', mu = 1 }", None),
         ("repair = { law = 'exponential', lambda = 1 }", Some("rate")),
         ("repair = { law = 'exponential', mttr = 1 }", Some("mean")),

@@ -115,7 +115,7 @@ fn the_mean_time_to_an_outage_is_the_area_under_the_reliability() {
     ];
     for case in cases {
         let pair = model(&[case, &[worn, EXPONENTIAL[1]]].concat());
-        let solution = pair.solve(&SolveOptions::new().until(200.0).points(801).cycles(30)).unwrap();
+        let solution = pair.solve(&SolveOptions::new().until(400.0).points(1601).cycles(30)).unwrap();
         let area = 0.25 * (solution.reliability().iter().sum::<f64>() - 0.5);
         assert_near(pair.limit(&[1.0]).unwrap().mean_time_to_outage(), area, 1e-5);
     }

@@ -74,7 +74,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   wearline policy pump.toml --plot cost.png
-  wearline policy pump.toml --age --set costs.planned_replacement=30000")]
+  wearline policy pump.toml --age --set costs.planned_replacement=30000
+  wearline policy overhaul.toml --interval")]
     Policy(Policy),
     /// The best policy, and the availability, over a grid of parameter values
     #[command(after_help = "\
@@ -241,6 +242,9 @@ pub struct Search {
     /// Also search the working age at which to replace
     #[arg(long)]
     pub age: bool,
+    /// Search the calendar interval between planned replacements, and keep the rest of the policy
+    #[arg(long)]
+    pub interval: bool,
 }
 
 #[derive(Debug, Args)]

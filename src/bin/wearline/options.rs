@@ -53,6 +53,7 @@ impl Search {
     pub fn options(&self, sampling: &Sampling) -> PolicyOptions {
         PolicyOptions::new()
             .age(self.age)
+            .interval(self.interval)
             .maybe(self.max_failures, PolicyOptions::max_failures)
             .maybe(sampling.paths, PolicyOptions::paths)
             .maybe(sampling.seed, PolicyOptions::seed)

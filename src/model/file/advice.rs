@@ -14,19 +14,27 @@ const SYNONYMS: &[Synonyms] = &[
     ("law", &["distribution", "dist", "type"]),
     ("exponential", &["exp"]),
     ("gamma", &["erlang"]),
+    ("normal", &["gaussian"]),
     ("deterministic", &["constant", "fixed"]),
 ];
 
 /// These hold for one law. Symbols on which sources disagree are left out:
 /// - the exponential's μ is a repair rate or a mean;
 /// - Weibull's α is the scale or the shape, its λ the scale or a rate, and its σ is 1 / shape;
-/// - gamma's α is the shape or the scale, and its β a rate, the scale or the shape;
-/// - the lognormal's μ is the mean of the logarithm, which is neither `mean` nor `median`.
+/// - gamma's α is the shape or the scale, and its β a rate, the scale or the shape.
 const SYNONYMS_BY_LAW: &[(&str, &[Synonyms])] = &[
     ("exponential", &[("rate", &["lambda"]), ("mean", &["scale"])]),
-    ("weibull", &[("shape", &["beta", "k"]), ("scale", &["eta", "theta"])]),
+    (
+        "weibull",
+        &[
+            ("shape", &["beta", "k"]),
+            ("scale", &["eta", "theta"]),
+            ("location", &["loc", "threshold", "gamma"]),
+        ],
+    ),
     ("gamma", &[("shape", &["k"]), ("scale", &["theta"])]),
-    ("lognormal", &[("sigma", &["sdlog"])]),
+    ("lognormal", &[("sigma", &["sdlog"]), ("mu", &["meanlog"])]),
+    ("normal", &[("mean", &["mu"]), ("sd", &["sigma"])]),
     ("uniform", &[("min", &["minimum", "low", "lower"]), ("max", &["maximum", "high", "upper"])]),
     ("deterministic", &[("value", &["mean"])]),
 ];

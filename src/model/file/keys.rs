@@ -66,7 +66,8 @@ const SD: Key = number("sd", Range::Positive, "The standard deviation of the dur
 const SCALE: Key = number("scale", Range::Positive, "The scale, in units of time");
 const WEAR: Key = key("wear", Kind::Wear, "How the duration changes from cycle to cycle");
 const RATIO: Key = number("ratio", Range::Positive, "Above 1 the durations shrink, below 1 they grow");
-const SHAPED: &[&[&str]] = &[&["shape", "scale"], &["shape", "mean"], &["mean", "sd"]];
+const RESTORATION: Key =
+    number("restoration", Range::Probability, "The share of the ageing that a repair undoes");
 
 pub(super) const LAWS: &[Variant] = &[
     Variant {
@@ -81,8 +82,16 @@ pub(super) const LAWS: &[Variant] = &[
             SCALE,
             MEAN,
             SD,
+            number("location", Range::NotNegative, "A time before which it never ends. The mean includes it"),
         ],
-        forms: SHAPED,
+        forms: &[
+            &["shape", "scale"],
+            &["shape", "mean"],
+            &["mean", "sd"],
+            &["shape", "scale", "location"],
+            &["shape", "mean", "location"],
+            &["mean", "sd", "location"],
+        ],
     },
     Variant {
         name: "gamma",
@@ -96,17 +105,43 @@ pub(super) const LAWS: &[Variant] = &[
             MEAN,
             SD,
         ],
-        forms: SHAPED,
+        forms: &[&["shape", "scale"], &["shape", "mean"], &["mean", "sd"]],
     },
     Variant {
         name: "lognormal",
         keys: &[
             number("sigma", Range::Between(SIGMAS.0, SIGMAS.1), "The standard deviation of the logarithm"),
             number("median", Range::Positive, "The median duration"),
+            number(
+                "mu",
+                Range::Between(-700.0, 700.0),
+                "The mean of the logarithm: the logarithm of the median",
+            ),
             MEAN,
             SD,
         ],
-        forms: &[&["sigma", "median"], &["sigma", "mean"], &["mean", "sd"]],
+        forms: &[&["sigma", "median"], &["sigma", "mu"], &["sigma", "mean"], &["mean", "sd"]],
+    },
+    Variant {
+        name: "normal",
+        keys: &[
+            number("mean", Range::Positive, "The mean before the law is cut at 0"),
+            number("sd", Range::Positive, "The standard deviation before it is cut"),
+        ],
+        forms: &[&["mean", "sd"]],
+    },
+    Variant {
+        name: "gompertz",
+        keys: &[
+            number(
+                "shape",
+                Range::Between(1e-30, 1e6),
+                "The cumulative hazard is shape (exp(x / scale) - 1)",
+            ),
+            SCALE,
+            MEAN,
+        ],
+        forms: &[&["shape", "scale"], &["shape", "mean"]],
     },
     Variant {
         name: "uniform",
@@ -156,6 +191,9 @@ pub(super) const PROCESSES: &[Variant] = &[
         forms: &[&["ratio", "difference"]],
     },
     Variant { name: "partial-product", keys: &[RATIO], forms: &[&["ratio"]] },
+    Variant { name: "kijima-1", keys: &[RESTORATION], forms: &[&["restoration"]] },
+    Variant { name: "kijima-2", keys: &[RESTORATION], forms: &[&["restoration"]] },
+    Variant { name: "minimal", keys: &[], forms: &[&[]] },
 ];
 
 const EQUIPMENT: &[Key] = &[
@@ -166,12 +204,18 @@ const EQUIPMENT: &[Key] = &[
 const POLICY: &[Key] = &[
     number("failures", CYCLE, "Replace at this failure"),
     number("working_age", Range::Positive, "Replace when the working time of one life reaches this"),
+    number("interval", Range::Positive, "Replace at each multiple of this calendar time"),
 ];
 
 const START: &[Key] = &[
     key("state", Kind::Choice(START_STATES), "What the unit is doing at time 0 (default: working)"),
     number("cycle", CYCLE, "The cycle at time 0: repairs finished so far, plus 1"),
     number("age", Range::NotNegative, "Time already spent in that state"),
+    number(
+        "virtual_age",
+        Range::NotNegative,
+        "The virtual age at time 0, under kijima-1, kijima-2 or minimal",
+    ),
     number("working_age", Range::NotNegative, "Time already worked in all cycles, for a working-age policy"),
 ];
 
@@ -183,7 +227,10 @@ const COSTS: &[Key] = &[
     price("downtime_per_time", "Paid while the system is unavailable"),
     price("per_failure", "Paid at every failure"),
     price("replacement", "Paid for a replacement at a failure"),
-    price("planned_replacement", "Paid for a replacement at the working age (default: replacement)"),
+    price(
+        "planned_replacement",
+        "Paid for a replacement at the working age or the interval (default: replacement)",
+    ),
     price("replacement_per_time", "Paid while the system is being replaced"),
     price("discount_rate", "The continuous discount rate per unit of time"),
 ];
@@ -204,6 +251,11 @@ pub(super) const MODEL: &[Key] = &[
     key("repair", Kind::Law(&[WEAR]), "The repair time"),
     key("equipment", Kind::Table(EQUIPMENT), "Repair equipment that fails during a repair"),
     key("replacement", Kind::Law(&[]), "The time to replace the system"),
+    key(
+        "planned_replacement",
+        Kind::Law(&[]),
+        "The same at a working age or an interval (default: replacement)",
+    ),
     key("vacation", Kind::Law(&[]), "The repairman's vacation, for two units"),
     key("policy", Kind::Table(POLICY), "When the system is replaced"),
     key("start", Kind::Table(START), "A unit already in service"),

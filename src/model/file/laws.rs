@@ -5,13 +5,16 @@ use std::sync::Arc;
 use super::keys::{GAMMA_SHAPES, LAWS, PROCESSES, SIGMAS, Variant, WEIBULL_SHAPES, variant_named};
 use super::section::Section;
 use crate::error::{Error, Result};
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Shocks, Working};
 use crate::model::hazard::HazardTable;
+use crate::model::shape::Shape;
+use crate::model::virtual_age::{Kijima, VirtualAge};
 use crate::model::wear::Process;
 use crate::numerics::search::bisect;
 use crate::numerics::special::UnitGamma;
 
+const NO_SPREAD: &str = "for a duration without spread, use law = \"deterministic\"";
 const MAX_HAZARD_PIECES: usize = 10_000;
 
 fn variant(section: &Section<'_>, tag: &str, variants: &'static [Variant]) -> &'static str {
@@ -30,6 +33,9 @@ pub(super) fn working(section: &Section<'_>) -> Result<Working> {
     };
     let Some(gap_section) = section.section("gap") else {
         let duration = duration("working", section)?;
+        if let Some(aged) = section.section("wear").and_then(|wear| virtual_age(&wear, &duration.law)) {
+            return Ok(Working::Aged(aged));
+        }
         must_take_time(section, &duration.law, "a working time")?;
         return Ok(Working::Timed(duration));
     };
@@ -52,6 +58,18 @@ pub(super) fn duration(key: &'static str, section: &Section<'_>) -> Result<Durat
     Ok(Duration { key, law, wear })
 }
 
+/// `None` for wear of another kind, and where a virtual age would change nothing.
+fn virtual_age(section: &Section<'_>, law: &Distribution) -> Option<VirtualAge> {
+    let (kind, restoration) = match variant(section, "process", PROCESSES) {
+        "kijima-1" => (Kijima::One, given(section, "restoration")),
+        "kijima-2" => (Kijima::Two, given(section, "restoration")),
+        "minimal" => (Kijima::One, 0.0),
+        _ => return None,
+    };
+    (restoration < 1.0 && *law.shape() != Shape::Exponential)
+        .then(|| VirtualAge::new(law.clone(), kind, restoration))
+}
+
 fn process(section: &Section<'_>, scale: f64) -> Process {
     let ratio = given(section, "ratio");
     let process = match variant(section, "process", PROCESSES) {
@@ -64,7 +82,9 @@ fn process(section: &Section<'_>, scale: f64) -> Process {
             step: (given(section, "difference") / scale).clamp(-1e300, 1e300),
         },
         "partial-product" => Process::PartialProduct { ratio },
-        _ => Process::Geometric { ratio },
+        "geometric" => Process::Geometric { ratio },
+        // A virtual age stretches nothing.
+        _ => Process::None,
     };
     process.simplified()
 }
@@ -80,17 +100,19 @@ pub(super) fn distribution(section: &Section<'_>) -> Result<Distribution> {
             Shape::Exponential,
             section.number("mean").unwrap_or(given(section, "rate").recip()),
         ),
-        "weibull" => match shape(section, "shape", WEIBULL_SHAPES, || weibull_shape(variation))? {
-            1.0 => scaled(Shape::Exponential, "scale"),
-            shape => scaled(Shape::Weibull { shape }, "scale"),
-        },
+        "weibull" => weibull(section)?,
+        "normal" => normal(section)?,
+        "gompertz" => scaled(Shape::gompertz(given(section, "shape")), "scale"),
         "gamma" => match shape(section, "shape", GAMMA_SHAPES, || variation.powi(-2))? {
             1.0 => scaled(Shape::Exponential, "scale"),
             shape => scaled(Shape::Gamma(UnitGamma::new(shape)), "scale"),
         },
         "lognormal" => {
             let sigma = shape(section, "sigma", SIGMAS, || variation.powi(2).ln_1p().sqrt())?;
-            scaled(Shape::Lognormal { sigma }, "median")
+            match section.number("mu") {
+                Some(mu) => Distribution::new(Shape::Lognormal { sigma }, mu.exp()),
+                None => scaled(Shape::Lognormal { sigma }, "median"),
+            }
         }
         "uniform" => uniform(section)?,
         "deterministic" => return Ok(Distribution::new(Shape::Deterministic, given(section, "value").abs())),
@@ -119,13 +141,43 @@ fn shape(
     let shape = implied();
     if !(low..=high).contains(&shape) {
         let problem = format!("with this mean it implies a {key} outside {low} to {high}");
-        return Err(section
-            .error("sd", problem)
-            .help("for a duration without spread, use law = \"deterministic\"")
-            .into());
+        return Err(section.error("sd", problem).help(NO_SPREAD).into());
     }
     // An sd typed as mean / √k should give the Erlang law that it means.
     Ok(if (shape - shape.round()).abs() < 1e-13 * shape { shape.round() } else { shape })
+}
+
+fn weibull(section: &Section<'_>) -> Result<Distribution> {
+    let location = section.number("location").unwrap_or(0.0);
+    let beyond = given(section, "mean") - location;
+    if beyond <= 0.0 {
+        return Err(section
+            .error("mean", format!("must be above location = {location}, which it includes"))
+            .into());
+    }
+    let shape = shape(section, "shape", WEIBULL_SHAPES, || weibull_shape(given(section, "sd") / beyond))?;
+    let scale = section.number("scale").unwrap_or_else(|| beyond / Shape::Weibull { shape }.mean());
+    let law = match (shape, location / scale) {
+        (1.0, 0.0) => Shape::Exponential,
+        (shape, 0.0) => Shape::Weibull { shape },
+        (shape, location @ ..=1e6) => Shape::ShiftedWeibull { shape, location },
+        _ => {
+            return Err(section
+                .error("location", "is more than a million times the scale")
+                .help(NO_SPREAD)
+                .into());
+        }
+    };
+    Ok(Distribution::new(law, scale))
+}
+
+fn normal(section: &Section<'_>) -> Result<Distribution> {
+    let (mean, deviation) = (given(section, "mean"), given(section, "sd"));
+    if deviation < 1e-6 * mean {
+        return Err(section.error("sd", "is less than a millionth of the mean").help(NO_SPREAD).into());
+    }
+    let (shape, scale) = Shape::normal(mean, deviation);
+    Ok(Distribution::new(shape, scale))
 }
 
 fn weibull_shape(variation: f64) -> f64 {
@@ -139,10 +191,7 @@ fn uniform(section: &Section<'_>) -> Result<Distribution> {
     let (min, max) = (given(section, "min"), given(section, "max"));
     if max - min < 1e-6 * max {
         let problem = format!("found {max}, but it must be above min = {min}, by a millionth or more");
-        return Err(section
-            .error("max", problem)
-            .help("for a duration without spread, use law = \"deterministic\"")
-            .into());
+        return Err(section.error("max", problem).help(NO_SPREAD).into());
     }
     let mean = 0.5 * min + 0.5 * max;
     Ok(Distribution::new(Shape::Uniform { half_width: 1.0 - min / mean }, mean))

@@ -85,7 +85,8 @@ impl Model {
     /// A copy under another policy. Where that needs the working age of a unit in service and the
     /// model does not give it, the expected one stands in.
     #[cfg(feature = "plot")]
-    pub(crate) fn with_policy(&self, failures: Option<usize>, working_age: Option<f64>) -> Result<Self> {
+    pub(crate) fn with_policy(&self, policy: crate::model::spec::Policy) -> Result<Self> {
+        let (failures, working_age, interval) = (policy.failures, policy.working_age, policy.interval);
         let mut document = self.document.clone();
         document.root.remove("policy");
         let at_work = self.spec.start.at_work();
@@ -97,6 +98,7 @@ impl Model {
         let values = [
             ("policy.failures", failures.map(|count| count as f64)),
             ("policy.working_age", working_age),
+            ("policy.interval", interval),
             ("start.working_age", worked),
         ];
         for (key, value) in values.into_iter().filter(|(_, value)| value.is_some()) {

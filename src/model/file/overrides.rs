@@ -7,10 +7,11 @@ use crate::error::{InputError, Result};
 
 /// Keys that stand in for each other: setting the first removes the rest.
 const STAND_INS: &[(&str, &[&str])] = &[
-    ("mean", &["rate", "scale", "median"]),
+    ("mean", &["rate", "scale", "median", "mu"]),
     ("rate", &["mean"]),
     ("scale", &["mean"]),
-    ("median", &["mean"]),
+    ("median", &["mean", "mu"]),
+    ("mu", &["mean", "median"]),
     ("sd", &["shape", "sigma"]),
     ("shape", &["sd"]),
     ("sigma", &["sd"]),

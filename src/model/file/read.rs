@@ -46,12 +46,14 @@ impl Document {
         let policy = Policy {
             failures: number("policy", "failures").map(|count| count as usize),
             working_age: number("policy", "working_age"),
+            interval: number("policy", "interval"),
         };
         let label = |key| {
             root.text(key)
                 .map(|text| text.replace(char::is_control, " ").trim().to_owned())
                 .filter(|text| !text.is_empty())
         };
+        let replacement = plain("replacement")?.unwrap_or_else(Distribution::instant);
         let mut spec = Spec {
             system,
             ends_at_outage: false,
@@ -64,7 +66,8 @@ impl Document {
                 .map_or(Ok(None), |section| equipment(&section))?
                 .filter(|_| !repair.is_instant()),
             repair,
-            replacement: plain("replacement")?.unwrap_or_else(Distribution::instant),
+            planned_replacement: plain("planned_replacement")?.unwrap_or_else(|| replacement.clone()),
+            replacement,
             vacation: plain("vacation")?.filter(|law| law.scale() > 0.0),
             policy,
             prices: root.section("costs").map(|section| prices(&section)),

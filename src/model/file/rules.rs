@@ -10,6 +10,7 @@ pub(super) enum Condition {
     Given(&'static str),
     /// The key holds this name.
     Is(&'static str, &'static str),
+    OneOf(&'static str, &'static [&'static str]),
     /// The key holds a number above this.
     Above(&'static str, f64),
     Not(&'static Condition),
@@ -34,10 +35,14 @@ pub(super) struct Rule {
 const COLD_STANDBY: Condition = Condition::Is("system", "cold-standby");
 const PARALLEL: Condition = Condition::Is("system", "parallel");
 const SHOCKS: Condition = Condition::Is("working.law", "delta-shock");
-const DELAYED: Condition = Condition::Is("start.state", "delayed");
-const IN_REPAIR: Condition = Condition::Is("start.state", "repair");
+const HAS_FAILED: Condition = Condition::OneOf("start.state", &["delayed", "repair"]);
 const REPLACING: Condition = Condition::Is("start.state", "replacement");
+const IS_DOWN: Condition = Condition::OneOf("start.state", &["delayed", "repair", "replacement"]);
+const VIRTUAL_AGES: &[&str] = &["kijima-1", "kijima-2", "minimal"];
+const HAS_VIRTUAL_AGE: Condition = Condition::OneOf("working.wear.process", VIRTUAL_AGES);
 const BY_AGE: Condition = Condition::Given("policy.working_age");
+const VIRTUAL_AGE_HELP: &str =
+    "a unit that has failed before needs its virtual age: the count of failures does not give it";
 const EQUIPMENT_HELP: &str = "[equipment] takes `failure_rate` and `replacement`, a law";
 
 /// Refuses the keys that only one unit can have.
@@ -48,6 +53,8 @@ const fn two_units(when: &'static [Condition], problem: &'static str) -> Rule {
             "delay",
             "equipment",
             "start",
+            "planned_replacement",
+            "policy.interval",
             "policy.working_age",
             "costs.equipment_per_time",
             "costs.planned_replacement",
@@ -67,6 +74,12 @@ const fn has_worked(when: &'static [Condition]) -> Rule {
         problem: "is needed with policy.working_age",
         help: "add start.working_age: the time worked since new, in all cycles together",
     }
+}
+
+const fn not_for_outages(when: &'static [Condition], keys: &'static [&'static str]) -> Rule {
+    let (problem, help) =
+        ("a virtual age is for [working] only", "use geometric wear, or another that stretches the duration");
+    Rule { when, keys, demand: Demand::Absent, problem, help }
 }
 
 const fn required(when: &'static [Condition], keys: &'static [&'static str], help: &'static str) -> Rule {
@@ -99,13 +112,7 @@ pub(super) const RULES: &[Rule] = &[
     required(&[Condition::Given("equipment")], &["equipment.failure_rate"], EQUIPMENT_HELP),
     required(&[Condition::Above("equipment.failure_rate", 0.0)], &["equipment.replacement"], EQUIPMENT_HELP),
     Rule {
-        when: &[
-            SHOCKS,
-            Condition::Above("start.age", 0.0),
-            Condition::Not(&DELAYED),
-            Condition::Not(&IN_REPAIR),
-            Condition::Not(&REPLACING),
-        ],
+        when: &[SHOCKS, Condition::Above("start.age", 0.0), Condition::Not(&IS_DOWN)],
         keys: &["start.age"],
         demand: Demand::Absent,
         problem: "cannot be used with delta-shock, whose future depends on the last shock and not on the age",
@@ -113,14 +120,42 @@ pub(super) const RULES: &[Rule] = &[
     },
     Rule {
         when: &[REPLACING],
-        keys: &["start.cycle", "start.working_age"],
+        keys: &["start.cycle", "start.working_age", "start.virtual_age"],
         demand: Demand::Absent,
         problem: "cannot be used with state = \"replacement\", after which the unit is new",
         help: "remove it",
     },
     has_worked(&[Condition::Above("start.cycle", 1.0), BY_AGE]),
-    has_worked(&[DELAYED, BY_AGE]),
-    has_worked(&[IN_REPAIR, BY_AGE]),
+    has_worked(&[HAS_FAILED, BY_AGE]),
+    not_for_outages(&[Condition::OneOf("delay.wear.process", VIRTUAL_AGES)], &["delay.wear.process"]),
+    not_for_outages(&[Condition::OneOf("repair.wear.process", VIRTUAL_AGES)], &["repair.wear.process"]),
+    Rule {
+        when: &[HAS_VIRTUAL_AGE, Condition::Is("working.law", "deterministic")],
+        keys: &["working.wear"],
+        demand: Demand::Absent,
+        problem: "a virtual age needs a working time with a hazard, which a deterministic one has not",
+        help: "use a law with some spread, or geometric wear",
+    },
+    Rule {
+        when: &[Condition::Not(&HAS_VIRTUAL_AGE)],
+        keys: &["start.virtual_age"],
+        demand: Demand::Absent,
+        problem: "needs a working time that wears by kijima-1, kijima-2 or minimal",
+        help: "for the time worked in this cycle, use start.age",
+    },
+    Rule {
+        when: &[HAS_VIRTUAL_AGE, Condition::Above("start.age", 0.0), Condition::Not(&IS_DOWN)],
+        keys: &["start.age"],
+        demand: Demand::Absent,
+        problem: "cannot be used for a working unit that has a virtual age",
+        help: "give start.virtual_age in its place, with the time worked in this cycle included",
+    },
+    required(
+        &[HAS_VIRTUAL_AGE, Condition::Above("start.cycle", 1.0)],
+        &["start.virtual_age"],
+        VIRTUAL_AGE_HELP,
+    ),
+    required(&[HAS_VIRTUAL_AGE, HAS_FAILED], &["start.virtual_age"], VIRTUAL_AGE_HELP),
 ];
 
 /// The one table that may have this law, or `None` if any may.
@@ -136,6 +171,7 @@ impl Condition {
                 .holder_of(path)
                 .and_then(|(table, key)| table.text(key))
                 .is_some_and(|typed| same_name(typed, name)),
+            Self::OneOf(path, names) => names.iter().any(|name| Self::Is(path, name).holds(root)),
             Self::Above(path, bound) => root
                 .holder_of(path)
                 .and_then(|(table, key)| table.number(key))

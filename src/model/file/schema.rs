@@ -86,6 +86,7 @@ fn condition(condition: &Condition) -> Value {
     match *condition {
         Condition::Given(path) => given(path, None),
         Condition::Is(path, name) => given(path, Some(json!({ "const": name }))),
+        Condition::OneOf(path, names) => given(path, Some(json!({ "enum": names }))),
         Condition::Above(path, bound) => given(path, Some(json!({ "exclusiveMinimum": bound }))),
         Condition::Not(opposite) => json!({ "not": self::condition(opposite) }),
     }

@@ -7,6 +7,9 @@ use crate::model::duration::Working;
 use crate::model::spec::{Spec, Start};
 use crate::model::state::State;
 
+/// A cumulative hazard: at a virtual age beyond it, differences of the hazard lose their digits.
+const OLDEST: f64 = 1e6;
+
 pub(super) fn start(section: &Section<'_>, spec: &Spec) -> Result<Start> {
     let typed = section.text("state").unwrap_or_default();
     let named = spec.system.states().iter().copied().find(|state| same_name(typed, state.name()));
@@ -14,13 +17,20 @@ pub(super) fn start(section: &Section<'_>, spec: &Spec) -> Result<Start> {
         state: named.unwrap_or(State::Working),
         cycle: section.number("cycle").map_or(1, |cycle| cycle as usize),
         age: section.number("age").unwrap_or(0.0),
-        working_age: 0.0,
+        virtual_age: section.number("virtual_age").unwrap_or(0.0),
+        ..Start::NEW
     };
+    let has_aged = if start.cycle == 1 { start.virtual_age } else { 0.0 };
+    // Where the virtual age changes nothing, it is the time worked in this cycle.
+    if let Working::Timed(_) = spec.working {
+        let virtual_age = std::mem::take(&mut start.virtual_age);
+        start.age += if start.is_up() { virtual_age } else { 0.0 };
+    }
     if start.state == State::Replacement {
         start.cycle = spec.policy.failures.unwrap_or(1);
     }
     check_state(section, &Spec { start, ..spec.clone() })?;
-    start.working_age = working_age(section, start)?;
+    start.working_age = working_age(section, start, has_aged)?;
     Ok(start)
 }
 
@@ -33,12 +43,16 @@ fn check_state(section: &Section<'_>, spec: &Spec) -> Result<()> {
         (State::Replacement, _) => ("replacement", &spec.replacement),
         (_, Working::Timed(working)) => ("working", &working.law),
 
+        (_, Working::Aged(aged)) => ("working", &aged.law),
         (_, Working::Shocks(_)) => return Ok(()),
     };
     let error = if law.scale() == 0.0 {
         section
             .error("state", format!("the unit cannot start in a {table} that takes no time"))
             .help(format!("give the model a [{table}] table with a law that does"))
+    } else if matches!(&spec.working, Working::Aged(aged) if aged.law.hazards(spec.start.virtual_age).0 > OLDEST)
+    {
+        section.error("virtual_age", "is beyond any age that this law can reach")
     } else if spec.rest_of_start()?.is_empty() {
         section.error(
             "age",
@@ -55,7 +69,7 @@ fn check_state(section: &Section<'_>, spec: &Spec) -> Result<()> {
     Err(error.into())
 }
 
-fn working_age(section: &Section<'_>, start: Start) -> Result<f64> {
+fn working_age(section: &Section<'_>, start: Start, has_aged: f64) -> Result<f64> {
     let in_this_state = if start.is_up() { start.age } else { 0.0 };
     match section.number("working_age") {
         Some(total) if total < in_this_state => Err(section
@@ -63,6 +77,6 @@ fn working_age(section: &Section<'_>, start: Start) -> Result<f64> {
             .into()),
         Some(total) => Ok(total),
 
-        None => Ok(in_this_state),
+        None => Ok(in_this_state.max(has_aged)),
     }
 }

@@ -14,7 +14,7 @@ mod simd;
 mod toeplitz;
 
 pub(crate) use moments::Moments;
-pub(crate) use reader::{CHANNELS, Readout, read_all};
+pub(crate) use reader::{CHANNELS, Readout, read_all, roughness};
 pub(crate) use recurrence::{Decay, Recurrence};
 pub(crate) use signal::Signal;
 pub(crate) use toeplitz::{Toeplitz, Volterra};

@@ -22,8 +22,13 @@ pub(crate) struct Readout {
     pub(crate) values: [f64; CHANNELS],
     /// From time 0.
     pub(crate) integrals: [f64; CHANNELS],
-    /// The size of the highest terms on this cell: large where the grid does not resolve the signal.
-    pub(crate) roughness: [f64; CHANNELS],
+    /// The last two terms on this cell, weighted for [`roughness`].
+    pub(crate) highest: [[f64; 2]; CHANNELS],
+}
+
+/// The size of the highest terms: large where the grid does not resolve the signal.
+pub(crate) fn roughness([last, before]: [f64; 2]) -> f64 {
+    last.abs() + before.abs()
 }
 
 /// Calls `visit` with the index and the readout of each time. A time on the boundary of two cells is read
@@ -37,19 +42,23 @@ pub(crate) fn read_all_with<S: Simd, F: FnMut(usize, Readout)>(
     visit: F,
 ) {
     let (mut visit, norms) = (visit, &*NORMS);
-    let (mut loaded, mut before, mut roughness) = (None, [0.0; CHANNELS], [0.0; CHANNELS]);
+    let (mut loaded, mut before, mut highest) = (None, [0.0; CHANNELS], [[0.0; 2]; CHANNELS]);
     // Indexed [k][channel]. `terms` multiply P_k to give the value; `integral_terms` multiply
     // P_(k+1) - P_(k-1) to give the integral from the start of the cell.
     let (mut terms, mut integral_terms): (Block, Block) = Default::default();
     for (index, &time) in times.iter().enumerate() {
+        if time == 0.0 {
+            visit(index, Readout::default());
+            continue;
+        }
         let cell = (time.ceil() as usize).saturating_sub(1);
         if loaded != Some(cell) {
             add_scaled(simd, &mut before, &signals.map(|signal| signal.mass(loaded.unwrap_or(0), cell)), 1.0);
             let cells = signals.map(|signal| signal.cell(cell).copied().unwrap_or_default());
             terms = from_fn(|k| cells.map(|cell| cell[k] * norms[k]));
             integral_terms = from_fn(|k| cells.map(|cell| cell[k] * (0.5 / norms[k])));
-            roughness = from_fn(|channel| {
-                terms[TERMS - 1][channel].abs() + NEXT_TO_LAST_WEIGHT * terms[TERMS - 2][channel].abs()
+            highest = from_fn(|channel| {
+                [terms[TERMS - 1][channel], NEXT_TO_LAST_WEIGHT * terms[TERMS - 2][channel]]
             });
             loaded = Some(cell);
         }
@@ -58,7 +67,7 @@ pub(crate) fn read_all_with<S: Simd, F: FnMut(usize, Readout)>(
         let values = plus_product(simd, [0.0; CHANNELS], &terms, &from_fn(|k| plain[k]));
         visit(
             index,
-            Readout { values, integrals: plus_product(simd, before, &integral_terms, &rises), roughness },
+            Readout { values, integrals: plus_product(simd, before, &integral_terms, &rises), highest },
         );
     }
 }

@@ -33,6 +33,8 @@ impl Signal {
         self.cells.len()
     }
 
+    
+
     pub(super) fn end(&self) -> usize {
         self.first + self.cells.len()
     }

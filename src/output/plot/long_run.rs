@@ -1,6 +1,7 @@
 //! Figures of the long run: the limit, the cost of each policy, and sweeps.
 
 use super::chart::{Mark, Panel, Point, curve};
+use super::cost_curve::cost_against;
 use super::figure::Figure;
 use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
@@ -81,7 +82,8 @@ fn cost_panel(tables: &[(&str, &PolicyTable)]) -> (Panel, bool) {
 const OFF_THE_SCALE: &str = "the first values lie above the scale";
 
 impl PolicyTable {
-    /// C(N) with the optimum marked, and any published approximation beside it.
+    /// C(N) with the optimum marked, and any published approximation beside it. With a working age or an
+    /// interval, it is the cost rate against that, with the level of running to failure.
     pub fn plot(&self) -> Figure {
         let (mut panel, is_cut) =
             cost_panel(&[(if self.published_formula().is_some() { "exact" } else { "C(N)" }, self)]);
@@ -94,15 +96,21 @@ impl PolicyTable {
             panel = panel.with(label, colour, Mark::Dashes(points));
         }
         let detail = if self.outcome() == PolicyOutcome::NeverPays {
-            "no finite optimum"
+            if self.is_by_interval() { "no interval pays" } else { "no finite optimum" }
         } else if self.outcome() == PolicyOutcome::SearchLimit {
             "the search ended too soon to tell the best"
-        } else if is_cut {
+        } else if is_cut && self.curve().is_none() {
             OFF_THE_SCALE
         } else {
             ""
         };
-        Figure::new("Long-run cost of each replacement policy", self.model(), detail, vec![panel])
+        let by_count =
+            (self.curve().is_none() || self.rows().len() > 1 && !self.is_by_interval()).then_some(panel);
+        let panels = match (self.curve().map(|curve| cost_against(curve, self)), by_count) {
+            (Some(curve), Some(by_count)) => vec![curve, by_count.titled("Each failure count")],
+            (curve, by_count) => curve.into_iter().chain(by_count).collect(),
+        };
+        Figure::new("Long-run cost of each replacement policy", self.model(), detail, panels)
     }
 }
 
@@ -163,7 +171,10 @@ impl Sweep {
         let panels = [
             panel("Least cost rate", cost(), |row| Some(row.optimum?.cost_rate)),
             panel("Best failure to replace at", Axis::count("Failure N"), |row| {
-                Some(row.optimum?.failures as f64)
+                Some(row.optimum?.policy().failures? as f64)
+            }),
+            panel("Best interval", Axis::positive(&with_unit("Interval T", model.time_unit())), |row| {
+                row.optimum?.interval
             }),
             panel(
                 "Best working age",

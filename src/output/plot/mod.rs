@@ -4,6 +4,7 @@ mod backend;
 mod canvas;
 mod chart;
 mod check;
+mod cost_curve;
 mod density;
 mod export;
 mod figure;
@@ -15,6 +16,7 @@ mod marks;
 mod palette;
 mod scale;
 mod solution;
+pub(super) mod times;
 
 pub use figure::Figure;
 pub use solution::View;

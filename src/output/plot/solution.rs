@@ -6,6 +6,7 @@ use super::chart::{Heat, Mark, Panel, curve};
 use super::figure::Figure;
 use super::palette::{BLUE, Colour, GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION, pale, series};
 use super::scale::Axis;
+use super::times::{faithful, with_pulses};
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, State};
 use crate::output::describe::with_unit;
@@ -13,7 +14,7 @@ use crate::transient::horizon::default_horizon;
 use crate::transient::{Method, Solution, SolveOptions};
 
 const SMOOTH_POINTS: usize = 601;
-const MOST_POINTS: usize = 30_001;
+
 const MOST_HEAT_ROWS: usize = 120;
 const MOST_HEAT_COLUMNS: usize = 320;
 /// An error of exactly zero is drawn here, as a logarithmic axis has no zero.
@@ -93,20 +94,12 @@ impl Model {
         let horizon = Some(options.times(spec)?.into_iter().fold(0.0, f64::max))
             .filter(|&last| last > 0.0)
             .unwrap_or_else(|| default_horizon(spec));
-        // While cycles stay regular, a brief outage could fall between two points.
-        let detail = spec.resolution_limits(horizon).at(0.1 * horizon);
-        let outage = spec.outage_usage(spec.start.cycle).map_or(f64::INFINITY, |outage| outage.down);
-        let finest = if detail.period.is_finite() {
-            outage.max(if detail.width.is_finite() { detail.width } else { 0.0 })
-        } else {
-            horizon
+        let times = match options.method {
+            Method::Laplace => with_pulses(spec, horizon, 201),
+            _ if view.needs_cycles() => with_pulses(spec, horizon, SMOOTH_POINTS),
+            _ => faithful(spec, horizon, SMOOTH_POINTS),
         };
-        let points = match options.method {
-            Method::Laplace => 201,
-            _ if view.needs_cycles() || finest == 0.0 => SMOOTH_POINTS,
-            _ => ((4.0 * horizon / finest) as usize).clamp(SMOOTH_POINTS, MOST_POINTS),
-        };
-        self.solve(&options.clone().until(horizon).points(points).by_cycle(view.needs_cycles()))?.plot(view)
+        self.solve(&options.clone().at(times).by_cycle(view.needs_cycles()))?.plot(view)
     }
 }
 
@@ -236,8 +229,11 @@ fn cycles(solution: &Solution) -> Result<Panel> {
     }
     let mut order: Vec<usize> = (0..solution.times().len()).collect();
     order.sort_by(|&a, &b| solution.times()[a].total_cmp(&solution.times()[b]));
-    let columns: Vec<usize> =
-        order.iter().copied().step_by(order.len().div_ceil(MOST_HEAT_COLUMNS)).collect();
+    let width = solution.times()[order[order.len() - 1]] / MOST_HEAT_COLUMNS as f64;
+    let mut columns = order;
+    if columns.len() > MOST_HEAT_COLUMNS {
+        columns.dedup_by_key(|column| (solution.times()[*column] / width) as usize);
+    }
     let in_cycle = |cycle, column: usize| {
         states
             .iter()

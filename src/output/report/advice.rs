@@ -1,7 +1,7 @@
 //! The recommendation, in plain words.
 
 use super::findings::Findings;
-use crate::model::{Model, System};
+use crate::model::{Model, Policy, System};
 use crate::numerics::digits::significant;
 use crate::output::describe::{ordinal, per_time, span, when};
 use crate::output::results::policy::{cost_in_words, neighbours_in_words};
@@ -29,12 +29,12 @@ impl Advice {
             Some(table) => {
                 let (headline, mut reasons) = match table.optimum() {
                     Some(best) => {
-                        let policy = when(Some(best.failures), best.working_age.map(three_digits), model);
+                        let policy = when(rounded(best.policy()), model);
                         (format!("Replace {subject} {policy}."), for_replacing(findings, best))
                     }
                     None => (without_optimum(table).into(), Vec::new()),
                 };
-                let matters = |cause: &Cause| table.optimum().is_none() || matches!(cause, Cause::FreeRepairs | Cause::SearchLimit { .. });
+                let matters = |cause: &Cause| table.optimum().is_none() || matches!(cause, Cause::FreeRepairs | Cause::SearchLimit { .. } | Cause::IntervalLimit { .. });
                 let notes = table.causes().iter().zip(table.notes()).filter(|(cause, _)| matters(cause));
                 reasons.extend(notes.map(|(_, note)| format!("Note: {note}.")));
                 Self { headline, reasons }
@@ -68,8 +68,22 @@ fn without_optimum(table: &PolicyTable) -> &'static str {
         _ if has(Cause::FreeRepairs) => {
             "No replacement can be recommended yet, because repairs are free and instant in the model."
         }
+        PolicyOutcome::NeverPays if table.is_by_interval() => {
+            "Stop replacing at fixed intervals: with these costs, no interval pays."
+        }
+        _ if table.is_by_interval() => {
+            "No interval can be recommended: none that could be searched is better than having none."
+        }
         PolicyOutcome::NeverPays => "Keep repairing: with these costs, replacing does not pay.",
         _ => "Keep repairing for now: replacing does not pay within as many failures as could be searched.",
+    }
+}
+
+fn rounded(policy: Policy) -> Policy {
+    Policy {
+        working_age: policy.working_age.map(three_digits),
+        interval: policy.interval.map(three_digits),
+        ..policy
     }
 }
 
@@ -83,8 +97,8 @@ fn three_digits(value: f64) -> f64 {
     }
 }
 
-/// Where a unit in service stands against the working age `best_age`, and what missing that age costs.
-fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Vec<String> {
+/// Where a unit in service stands against the working age `best_age`.
+fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Option<String> {
     let (model, advised) = (&findings.model, findings.forecast.model());
     let (worked, failed) = (advised.spec.start.working_age, model.spec.start.at_work().cycle - 1);
     let assumed =
@@ -98,29 +112,45 @@ fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Vec<St
             best.failures.max(failed + 1)
         ),
     };
+    (worked > 0.0).then_some(standing)
+}
+
+/// What it costs to miss the `length` that is best for `key`.
+fn leeway(findings: &Findings, best: &Optimum, key: &str, length: f64) -> Option<String> {
+    let (model, advised) = (&findings.model, findings.forecast.model());
     let extra = |share: f64| {
         let rate = advised
-            .with_values([("policy.working_age", share * best_age)])
+            .with_values([(key, share * length)])
             .ok()?
             .spec
             .own_cost_rate(Default::default())
             .ok()??;
         Some(significant((rate - best.cost_rate).max(0.0), 2))
     };
-    let leeway = extra(0.9).zip(extra(1.1)).map(|(early, late)| {
+    extra(0.9).zip(extra(1.1)).map(|(early, late)| {
         format!(
             "Replacing 10% sooner would cost {early} more {}, and 10% later {late} more.",
             per_time(model)
         )
-    });
-    (worked > 0.0).then_some(standing).into_iter().chain(leeway).collect()
+    })
 }
 
 fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
     let model = &findings.model;
-    let mut reasons = best.working_age.map(|age| for_working_age(findings, best, age)).unwrap_or_default();
+    let mut reasons = Vec::from_iter(
+        match (best.interval, best.working_age) {
+            (Some(interval), _) => [None, leeway(findings, best, "policy.interval", interval)],
+            (_, Some(age)) => {
+                [for_working_age(findings, best, age), leeway(findings, best, "policy.working_age", age)]
+            }
+            _ => [None, None],
+        }
+        .into_iter()
+        .flatten(),
+    );
+    let counts_alone = !best.policy().is_planned();
     let failed = model.spec.start.at_work().cycle - 1;
-    if failed > 0 && best.working_age.is_none() {
+    if failed > 0 && counts_alone {
         let history = if failed == 1 {
             "This unit has failed once".into()
         } else {
@@ -141,12 +171,9 @@ fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
         cost_in_words(best.cost_rate, model),
         percent(best.availability)
     ));
-    reasons.extend(best.working_age.is_none().then(|| neighbours_in_words(best, model).join(" ")));
+    reasons.extend(counts_alone.then(|| neighbours_in_words(best, model).join(" ")));
     if let Some(own) = findings.own_cost_rate {
-        let (policy, extra) = (
-            when(model.spec.policy.failures, model.spec.policy.working_age, model),
-            significant(own - best.cost_rate, 3),
-        );
+        let (policy, extra) = (when(model.spec.policy, model), significant(own - best.cost_rate, 3));
         reasons.push(format!(
             "The model's present policy, to replace {policy}, costs {extra} more {}.",
             per_time(model)
@@ -156,11 +183,11 @@ fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
         .table
         .as_ref()
         .and_then(|table| table.discounted_optimum())
-        .filter(|row| row.failures != best.failures)
+        .filter(|row| rounded(row.policy()) != rounded(best.policy()))
     {
         reasons.push(format!(
-            "With future costs discounted, the {} failure is best instead.",
-            ordinal(row.failures)
+            "With future costs discounted, it is best to replace {} instead.",
+            when(rounded(row.policy()), model)
         ));
     }
     let alternatives = findings
@@ -169,7 +196,7 @@ fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
         .flat_map(|influence| influence.effects)
         .filter_map(|effect| effect.best_failures);
     match (alternatives.clone().min(), alternatives.max()) {
-        (Some(low), Some(high)) if best.working_age.is_none() => reasons.push(if low == high && low == best.failures {
+        (Some(low), Some(high)) if counts_alone => reasons.push(if low == high && low == best.failures {
             "The advice stands if any one number of the model is off by 10%.".into()
         } else {
             format!("If any one number of the model is off by 10%, the best choice lies between failure {} and {}.", low.min(best.failures), high.max(best.failures))

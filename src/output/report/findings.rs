@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::model::costs::Prices;
-use crate::model::{Model, System};
+use crate::model::{Model, Policy, System};
+use crate::output::plot::times::with_pulses;
 use crate::policy::sensitivity::{Influence, Measure, influences};
 use crate::policy::{Optimum, PolicyOptions, PolicyTable};
 use crate::transient::horizon::default_horizon;
@@ -34,21 +35,25 @@ impl Findings {
         let table = model.spec.prices.map(|prices| policies(model, &prices)).transpose()?;
         let best = table.as_ref().map(|table| table.optimum());
         let advised = match best {
-            Some(best) => {
-                model.with_policy(best.map(|best| best.failures), best.and_then(|best| best.working_age))?
+            Some(Some(best)) => model.with_policy(best.policy())?,
+            Some(None) if model.spec.policy.interval.is_some() => {
+                model.with_policy(model.spec.in_first_interval().policy)?
             }
+            Some(None) => model.with_policy(Policy::default())?,
             None => model.clone(),
         };
         let horizon = until.unwrap_or_else(|| default_horizon(&advised.spec));
-        let options = SolveOptions::new().until(horizon).points(CURVE_POINTS);
+        let curve = |model: &Model| {
+            model.solve(&SolveOptions::new().at(with_pulses(&model.spec, horizon, CURVE_POINTS)))
+        };
         let differs = advised.spec.policy != model.spec.policy;
         // The comparison is an extra: a model that cannot be solved this far need not stop the report.
-        let as_given = differs.then(|| model.solve(&options).ok()).flatten();
+        let as_given = differs.then(|| curve(model).ok()).flatten();
         let measure =
             if best.flatten().is_some() { Measure::CostRate } else { Measure::MeanAvailability(horizon) };
         Ok(Self {
             model: model.clone(),
-            forecast: advised.solve(&options)?,
+            forecast: curve(&advised)?,
             as_given,
             own_cost_rate: if differs {
                 model.spec.own_cost_rate(Default::default()).ok().flatten()
@@ -57,7 +62,7 @@ impl Findings {
             },
             influences: influences(&advised, measure)?,
             measure,
-            check: advised.check(&options.points(CHECKED_POINTS))?,
+            check: advised.check(&SolveOptions::new().until(horizon).points(CHECKED_POINTS))?,
             table,
         })
     }
@@ -67,14 +72,17 @@ impl Findings {
     }
 }
 
-/// The table by failure count alone, unless a working age is in use already or saves enough to be worth it.
+/// The table by failure count alone, unless an interval or a working age is in use already, or an age saves enough.
 fn policies(model: &Model, prices: &Prices) -> Result<PolicyTable> {
     let options = PolicyOptions::new();
+    if model.spec.policy.interval.is_some() {
+        return model.policy(&options.interval(true));
+    }
     if model.spec.policy.working_age.is_some() {
         return model.policy(&options.age(true));
     }
     let by_count = model.policy(&options)?;
-    if model.spec.system != System::Single || !prices.is_planning_cheaper() {
+    if model.spec.system != System::Single || !model.spec.is_planning_cheaper(prices) {
         return Ok(by_count);
     }
     let Ok(by_age) = model.policy(&options.age(true)) else { return Ok(by_count) };

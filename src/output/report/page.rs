@@ -112,9 +112,13 @@ fn costs(policies: &PolicyTable) -> Result<String> {
     );
     let plot = Figure::of_policies(&[("", policies)]).titled(
         "Long-run cost of each replacement policy",
-        "N is the failure at which the system is replaced.",
+        if policies.is_by_interval() {
+            "T is the calendar time between planned replacements."
+        } else {
+            "N is the failure at which the system is replaced."
+        },
     );
-    let best = policies.optimum().map(|best| best.failures - 1);
+    let best = policies.best_row();
     let mut body = figure(&plot, &caption)?
         + &table(&policies.sheet(), rows_near_optimum(policies, COST_ROWS_EACH_SIDE), best);
     if policies.rows()[0].criterion.is_some() {
@@ -135,8 +139,8 @@ fn influences(findings: &Findings) -> String {
             100.0,
         ),
     };
-    let has_best = matches!(findings.measure, Measure::CostRate)
-        && findings.forecast.model().spec.policy.working_age.is_none();
+    let has_best =
+        matches!(findings.measure, Measure::CostRate) && !findings.forecast.model().spec.policy.is_planned();
     let change = |effect: &Effect| {
         format!("{}{}", if effect.change > 0.0 { "+" } else { "" }, significant(unit * effect.change, 3))
     };

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::model::Model;
 use crate::numerics::digits::significant;
-use crate::output::describe::{ordinal, per_time, when, with_unit, write_model, write_notes};
+use crate::output::describe::{per_time, when, with_unit, write_model, write_notes};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable};
@@ -47,7 +47,7 @@ pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> V
 /// The rows around the optimum, or the first ones if there is none.
 pub(in crate::output) fn rows_near_optimum(table: &PolicyTable, each_side: usize) -> Vec<usize> {
     let count = table.rows().len();
-    let centre = table.optimum().map_or(0, |best| best.failures - 1);
+    let centre = table.best_row().unwrap_or(0);
     let first = centre.saturating_sub(each_side).min(count.saturating_sub(2 * each_side + 1));
     (first..count.min(first + 2 * each_side + 1)).collect()
 }
@@ -57,15 +57,16 @@ impl Forms for PolicyTable {
         let model = self.model();
         write_model(out, model)?;
         let marker = if self.outcome() == PolicyOutcome::Optimum { "<- best" } else { "<- cheapest so far" };
-        let is_best = |row: usize| self.optimum().is_some_and(|best| best.failures == row + 1);
-        let sheet = self.sheet().column("", " ", Style::Text, |row| if is_best(row) { marker } else { "" });
+        let best_row = self.best_row();
+        let sheet =
+            self.sheet().column("", " ", Style::Text, |row| if best_row == Some(row) { marker } else { "" });
         sheet.write_rows(
             out,
             &rows_near_optimum(self, if is_whole { self.rows().len() } else { NEIGHBOURS }),
         )?;
         writeln!(out)?;
         if let Some(best) = self.optimum() {
-            let policy = when(Some(best.failures), best.working_age, model);
+            let policy = when(best.policy(), model);
             match self.outcome() {
                 PolicyOutcome::Optimum => writeln!(out, "Best: replace {policy}.")?,
                 _ => writeln!(
@@ -85,8 +86,8 @@ impl Forms for PolicyTable {
         {
             writeln!(
                 out,
-                "With discounting, the best of these rows is the {} failure, at {} from new.",
-                ordinal(row.failures),
+                "With discounting, it is best to replace {}, at {} from new.",
+                when(row.policy(), model),
                 significant(cost, 6)
             )?;
         }
@@ -101,14 +102,24 @@ impl Forms for PolicyTable {
         let middle = &rows[rows.len() / 2];
         let cost = Style::to_show(middle.cost_rate.abs().max(1e-2 * rows[0].cost_rate.abs()), 6);
         Sheet::new(rows.len())
-            .column("failures", "N", Style::Decimals(0), |row| rows[row].failures)
+            .column("failures", if rows[0].failures > 0 { "N" } else { "" }, Style::Decimals(0), |row| {
+                rows[row].policy().failures
+            })
             .optional(
                 "working_age",
                 &with_unit("working age", self.model().time_unit()),
                 Style::Digits(6),
                 |row| rows[row].working_age,
             )
-            .column("cost_rate", "cost rate C(N)", cost, |row| rows[row].cost_rate)
+            .optional("interval", &with_unit("interval", self.model().time_unit()), Style::Digits(6), |row| {
+                rows[row].interval
+            })
+            .column(
+                "cost_rate",
+                if self.is_by_interval() { "cost rate" } else { "cost rate C(N)" },
+                cost,
+                |row| rows[row].cost_rate,
+            )
             .optional("standard_error", "std error", Style::Scientific(1), |row| rows[row].standard_error)
             .column("availability", "availability", Style::Decimals(6), |row| rows[row].availability)
             .column(

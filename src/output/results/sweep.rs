@@ -53,10 +53,13 @@ impl Forms for Sweep {
             );
             sheet = sheet
                 .column("optimum_failures", "best N", Style::Decimals(0), move |row| {
-                    best(row).map(|best| best.failures)
+                    best(row)?.policy().failures
                 })
                 .optional("optimum_working_age", "best age", Style::Digits(6), move |row| {
                     best(row)?.working_age
+                })
+                .optional("optimum_interval", "best interval", Style::Digits(6), move |row| {
+                    best(row)?.interval
                 })
                 .column("optimum_cost_rate", "its cost rate", cost, move |row| {
                     best(row).map(|best| best.cost_rate)

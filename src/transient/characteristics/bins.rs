@@ -9,7 +9,8 @@ use super::flow::Flow;
 use super::grid::Grid;
 use super::kernel::Kernel;
 use super::pass::Pass;
-use super::truncation::Truncation;
+use super::problem::Problem;
+use super::shock_period::shock_period;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
@@ -38,10 +39,11 @@ pub(crate) struct Bins<'a> {
 
 /// The bins of each cycle at the plan's horizon, and an estimate of their largest error.
 pub(crate) fn binned(spec: &Spec, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec<Binned>, f64)> {
-    let (truncation, time) = (Truncation::new(spec, plan)?, plan.horizon());
+    let (spec, time) = (&*spec.within(plan.horizon()), plan.horizon());
+    let problem = Problem::new(spec, plan, shock_period)?;
     let on_cells = |cells: f64| {
-        let grid = Grid::new(time / cells, time, truncation.negligible);
-        on_grid(spec, plan, &truncation, &grid, bins).map(|binned| (binned, grid))
+        let grid = problem.grid(time / cells, time);
+        on_grid(&problem, &grid, bins).map(|binned| (binned, grid))
     };
     let cells_to_resolve = time / spec.resolution_limits(time).at(time).period;
     let mut cells = cells_to_resolve.ceil().clamp(FIRST_CELLS, MOST_CELLS as f64 / 2.0);
@@ -58,7 +60,7 @@ pub(crate) fn binned(spec: &Spec, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec<B
         };
         let error = values(&fine).iter().zip(values(&coarse)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         if error <= plan.tolerance || 2 * grid.cells > MOST_CELLS || grid.work() > WORK_BUDGET {
-            return Ok((fine, if cells < cells_to_resolve { 1.0 } else { error }));
+            return Ok((fine, if cells < cells_to_resolve { 1.0 } else { error + problem.clock_error() }));
         }
         coarse = fine;
     }
@@ -72,15 +74,9 @@ fn ranges(edges: &[f64], done: f64, grid: &Grid) -> Vec<Range<f64>> {
     (0..edges.len().saturating_sub(1)).map(|bin| edge(bin)..edge(bin + 1)).collect()
 }
 
-fn on_grid(
-    spec: &Spec,
-    plan: &Plan,
-    truncation: &Truncation,
-    grid: &Grid,
-    bins: &Bins<'_>,
-) -> Result<Vec<Binned>> {
-    let now = [grid.cells as f64];
-    let inflows = Pass::new(spec, plan, truncation, grid, &now).repair_inflows()?;
+fn on_grid(problem: &Problem<'_>, grid: &Grid, bins: &Bins<'_>) -> Result<Vec<Binned>> {
+    let (spec, now) = (problem.spec, [grid.cells as f64]);
+    let inflows = Pass::new(problem, grid, &now).repair_inflows()?;
     let no_failures = Equipment { failure_rate: 0.0, replacement: Distribution::instant() };
     let equipment = spec.equipment.as_ref().unwrap_or(&no_failures);
     let waiting_bin = |range| Convolution::new(Kernel::Running(grid.law(&equipment.replacement), range));

@@ -9,7 +9,7 @@ use super::flow::{Atom, Flow};
 use super::grid::{Grid, SAME_TIME};
 use super::kernel::{Kernel, PANEL_COST, Sample};
 use crate::numerics::cells::{Decay, Moments, Recurrence, Signal, Toeplitz};
-use crate::numerics::quadrature::{NODES, Panels};
+use crate::numerics::quadrature::{GAUSS, NODES, Panels};
 use crate::numerics::special::Poisson;
 
 /// A kernel with its quadrature, which several convolutions can share.
@@ -267,11 +267,13 @@ impl Convolution {
     ) {
         let first = times.partition_point(|&time| time * (1.0 + SAME_TIME) < atom.time);
         self.for_each_part(atom.mass, &mut |weight, sampled, interruptions| {
-            let value = |x| {
-                weight
-                    * sampled.kernel.value(x)
-                    * interruptions.map_or(1.0, |interruptions| interruptions.probability(x))
+            let share = |x| weight * interruptions.map_or(1.0, |interruptions| interruptions.probability(x));
+            let over = |start: f64, end: f64| {
+                let nodes = GAUSS.map(|(node, _)| start + (end - start) * node);
+                let values = sampled.kernel.values(&nodes);
+                (end - start) * (0..NODES).map(|i| GAUSS[i].1 * values[i] * share(nodes[i])).sum::<f64>()
             };
+            let earliest = sampled.kernel.earliest();
             let (panels, jumps) = (sampled.panels(), sampled.kernel.fixed_lengths());
             let mut before = 0.0;
             for (index, &time) in times.iter().enumerate().skip(first) {
@@ -279,7 +281,9 @@ impl Convolution {
                 let at_jump =
                     jumps.iter().chain(&[0.0]).find(|&&jump| (elapsed - jump).abs() <= SAME_TIME * time);
                 let elapsed = at_jump.copied().unwrap_or(elapsed).max(before);
-                record(index, value(elapsed), panels.integrate(before, elapsed, value));
+                let mut gain = 0.0;
+                panels.visit_all(earliest.max(before), elapsed, |start, end| gain += over(start, end));
+                record(index, share(elapsed) * sampled.kernel.value(elapsed), gain);
                 grid.spend(PANEL_COST / 4);
                 before = elapsed;
                 if elapsed >= panels.end() {

@@ -8,11 +8,12 @@ use super::flow::Flow;
 use super::grid::{Grid, snapped};
 use super::stage::{MixtureCache, OptionalStage, ShockRun, Sojourn, Stage, Turn, TurnUntilOutage, Wait};
 use super::tally::{Channel, Tally};
-use crate::error::Result;
-use crate::model::distribution::{Distribution, Shape};
+use crate::error::{Error, Result};
+use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
+use crate::model::shape::Shape;
 use crate::model::wear::Process;
-use crate::model::{Spec, State, System};
+use crate::model::{Spec, State, System, obstacle};
 use crate::numerics::cells::Toeplitz;
 
 /// A composite stage that has run this often is measured once and then applied as one product.
@@ -26,14 +27,14 @@ enum Role {
     Delay,
     Repair,
     Replacement,
+    PlannedReplacement,
     /// Cold standby: unit 1 works beside unit 2's repair.
     FirstTurn,
     /// Cold standby: unit 2 works beside unit 1's repair.
     SecondTurn,
 }
 
-const ROLES: [Role; 6] =
-    [Role::Working, Role::Delay, Role::Repair, Role::Replacement, Role::FirstTurn, Role::SecondTurn];
+const ROLES: usize = Role::SecondTurn as usize + 1;
 
 /// A stage that is the same in every cycle.
 struct Shared {
@@ -61,7 +62,7 @@ pub(super) struct Cycles<'a> {
     /// Whether states must be tallied in their own cycle, and so cannot be pooled.
     by_cycle: bool,
     equipment: Option<GridEquipment>,
-    slots: [Slot; ROLES.len()],
+    slots: [Slot; ROLES],
     /// If asked for, the flow into repair in each cycle.
     pub(super) repair_inflows: Option<Vec<Flow>>,
 }
@@ -96,14 +97,24 @@ impl<'a> Cycles<'a> {
         inflow: Flow,
         mut tally: Option<&mut Tally<'_>>,
     ) -> Result<Flow> {
-        let (spec, is_last) = (self.spec, self.spec.is_last_cycle(cycle));
-        let mut flow = match (&spec.working, spec.system) {
+        let flow = match (&self.spec.working, self.spec.system) {
             (Working::Timed(_), System::Single) if age > 0.0 => {
                 self.rest_of_start(Channel::WORKING)?.run(inflow, self.grid, tally.as_deref_mut())?
             }
             (_, System::Single) => self.pass(Role::Working, cycle, inflow, tally.as_deref_mut())?,
             _ => self.pass(Role::FirstTurn, cycle, inflow, tally.as_deref_mut())?,
         };
+        self.after_failure(cycle, flow, tally)
+    }
+
+    /// Takes the `flow` of the failures that end `cycle` to the start of the next, or of a new life.
+    pub(super) fn after_failure(
+        &mut self,
+        cycle: usize,
+        flow: Flow,
+        mut tally: Option<&mut Tally<'_>>,
+    ) -> Result<Flow> {
+        let (spec, is_last) = (self.spec, self.spec.is_last_cycle(cycle));
         if let Some(tally) = &mut tally {
             // A turn beside a repair counts its own failure, which comes before its end.
             if spec.system == System::Single || cycle == 1 || is_last {
@@ -133,22 +144,44 @@ impl<'a> Cycles<'a> {
         if spec.system != System::Single {
             return self.pass(Role::SecondTurn, cycle, flow, tally);
         }
-        if !spec.delay.is_instant() {
+        self.outage(cycle, flow, tally)
+    }
+
+    /// The delay and the repair of one unit.
+    pub(super) fn outage(
+        &mut self,
+        cycle: usize,
+        mut flow: Flow,
+        mut tally: Option<&mut Tally<'_>>,
+    ) -> Result<Flow> {
+        if !self.spec.delay.is_instant() {
             flow = self.pass(Role::Delay, cycle, flow, tally.as_deref_mut())?;
         }
         self.repair(cycle, flow, tally)
     }
 
+    /// Takes the `flow` of units that reach their working age to the start of a new life.
+    pub(super) fn planned_replacement(
+        &mut self,
+        flow: Flow,
+        mut tally: Option<&mut Tally<'_>>,
+    ) -> Result<Flow> {
+        let takes_time = self.spec.planned_replacement.scale() > 0.0;
+        if let Some(tally) = &mut tally {
+            tally.count(Channel::PLANNED_REPLACEMENTS, &flow);
+            if takes_time {
+                tally.count(Channel::OUTAGES, &flow);
+            }
+        }
+        if takes_time { self.pass(Role::PlannedReplacement, 1, flow, tally) } else { Ok(flow) }
+    }
+
     /// The flow out of the outage that the unit starts in.
-    pub(super) fn first_outage(&mut self, tally: &mut Tally<'_>) -> Result<Flow> {
+    pub(super) fn first_outage(&mut self, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let (start, grid) = (self.spec.start, self.grid);
         let channel = Channel::of(self.spec.system, start.state);
-        let outflow = self.rest_of_start(channel)?.run(Flow::start(), grid, Some(tally))?;
-        if start.state == State::Delayed {
-            self.repair(start.cycle, outflow, Some(tally))
-        } else {
-            Ok(outflow)
-        }
+        let outflow = self.rest_of_start(channel)?.run(Flow::start(), grid, tally.as_deref_mut())?;
+        if start.state == State::Delayed { self.repair(start.cycle, outflow, tally) } else { Ok(outflow) }
     }
 
     /// The stage of what remains of the state at time 0.
@@ -170,10 +203,10 @@ impl<'a> Cycles<'a> {
 
     /// Tallies the states whose inflows were pooled.
     pub(super) fn finish(&mut self, tally: &mut Tally<'_>) -> Result<()> {
-        let shared = self.slots.iter().filter_map(|slot| slot.shared.as_ref());
-        shared
-            .filter(|shared| !shared.pooled.is_empty())
-            .try_for_each(|shared| shared.stage.run(shared.pooled.clone(), self.grid, Some(tally)).map(drop))
+        let shared = self.slots.iter_mut().filter_map(|slot| slot.shared.as_mut());
+        shared.filter(|shared| !shared.pooled.is_empty()).try_for_each(|shared| {
+            shared.stage.run(std::mem::take(&mut shared.pooled), self.grid, Some(tally)).map(drop)
+        })
     }
 
     fn pass(
@@ -210,7 +243,7 @@ impl<'a> Cycles<'a> {
             Role::Working => self.spec.working.wears(),
             Role::Delay => self.spec.delay.wears(),
             Role::Repair => self.spec.repair.wears(),
-            Role::Replacement => false,
+            Role::Replacement | Role::PlannedReplacement => false,
             Role::FirstTurn => true,
             Role::SecondTurn => self.spec.wears(),
         }
@@ -221,7 +254,8 @@ impl<'a> Cycles<'a> {
             return Ok(stage.clone());
         }
         let stage = self.build(role, cycle)?;
-        let comes_again = self.spec.policy.failures.is_some() || !self.spec.wears();
+        let comes_again =
+            self.spec.policy.failures.is_some() || !self.spec.wears() || self.spec.needs_working_clock();
         if comes_again && cycle <= KEPT_CYCLES && self.grid.has_room_to_keep() {
             let kept = &mut self.slots[role as usize].kept;
             kept.resize(kept.len().max(cycle + 1), None);
@@ -250,9 +284,14 @@ impl<'a> Cycles<'a> {
                 equipment.repair(law_of(&spec.repair, cycle)?, &mut slot.series, grid)
             }
             (Role::Repair, _, None) => slot.wait(&spec.repair, cycle, Channel::REPAIR, grid)?,
-            (Role::Replacement, ..) => {
-                let replacement = Duration::steady("replacement", &spec.replacement);
+            (Role::Replacement | Role::PlannedReplacement, ..) => {
+                let law =
+                    if role == Role::Replacement { &spec.replacement } else { &spec.planned_replacement };
+                let replacement = Duration::steady("replacement", law);
                 slot.wait(&replacement, 1, Channel::of(spec.system, State::Replacement), grid)?
+            }
+            (_, Working::Aged(_), _) => {
+                return Err(Error::not_applicable("a chain of stages", obstacle::VIRTUAL_AGE_IN_PAIR));
             }
             (_, Working::Shocks(shocks), _) => Rc::new(shock_run(&shocks.gap, shocks.threshold(cycle), grid)),
             (Role::Working, Working::Timed(working), _) => {

@@ -3,7 +3,7 @@
 //! Along a characteristic, p_2(t, y) = Σ_m Ḡ(y) Poisson(m; αy) w_m(t - y), where w_m is the flow into
 //! repair delayed by m equipment replacements, and p_3(t, y, z) = α p_2(t - z, y) V̄(z).
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::convolution::{Convolution, Interruptions, Sampled};
@@ -16,8 +16,9 @@ use super::stage::{MixtureCache, Sojourn, Stage};
 use super::tally::{Channel, Tally};
 use crate::error::Result;
 use crate::model::Equipment;
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
+use crate::model::shape::Shape;
 use crate::numerics::special::Poisson;
 
 pub(super) const MOST_INTERRUPTIONS: usize = 20_000;
@@ -68,6 +69,7 @@ struct AllExponential {
     whole: Exponentials,
     repair_rate: f64,
     equipment: GridEquipment,
+    for_atoms: OnceCell<Memoryless>,
 }
 
 impl AllExponential {
@@ -90,24 +92,27 @@ impl AllExponential {
         ];
         let mut whole = Exponentials::default();
         whole.set(terms, grid);
-        Self { whole, repair_rate, equipment }
+        Self { whole, repair_rate, equipment, for_atoms: OnceCell::new() }
     }
 }
 
 impl Stage for AllExponential {
-    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        if !inflow.atoms.is_empty() {
+    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+        let (Flow { atoms, density }, mut of_atoms) = (inflow, Flow::default());
+        if !atoms.is_empty() {
             let repair = Distribution::new(Shape::Exponential, self.repair_rate.recip());
-            return Memoryless::new(&repair, self.equipment.clone()).run(inflow, grid, tally);
+            let stage = self.for_atoms.get_or_init(|| Memoryless::new(&repair, self.equipment.clone()));
+            of_atoms = stage.run(Flow { atoms, ..Flow::default() }, grid, tally.as_deref_mut())?;
         }
-        let outflow = self.whole.carry(inflow.density, grid);
+        let mut outflow = self.whole.carry(density, grid);
         if let Some(tally) = tally {
             // Repairs end at the rate μ, and are interrupted at the rate α, from the same state.
             tally.add_smooth(Channel::REPAIR, &outflow, self.repair_rate.recip());
             let waiting = self.equipment.replacement.running.of_density(&outflow, grid);
             tally.add_smooth(Channel::EQUIPMENT, &waiting, self.equipment.failure_rate / self.repair_rate);
         }
-        Ok(outflow.into())
+        outflow.add(&of_atoms.density, 1.0);
+        Ok(Flow { density: outflow, ..of_atoms })
     }
 }
 

@@ -7,8 +7,9 @@ use super::grid::Grid;
 use super::stage::{Sojourn, Stage};
 use super::tally::{Channel, Tally};
 use crate::error::Result;
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
+use crate::model::shape::Shape;
 use crate::model::wear::binomial;
 use crate::numerics::cells::{Decay, Moments, Recurrence, Signal};
 
@@ -114,6 +115,7 @@ impl Stage for ExponentialWait {
         let (law, channel) = (&self.law, self.channel);
         if let ([start], true) = (&inflow.atoms[..], inflow.density.is_empty())
             && start.time == 0.0
+            && grid.projects_start
         {
             tally
                 .into_iter()

@@ -34,7 +34,7 @@ impl Flow {
 
     /// A bound on the probability that crosses within the grid.
     pub(super) fn size(&self) -> f64 {
-        self.atoms.iter().map(|atom| atom.mass).sum::<f64>() + self.density.size()
+        self.atoms.iter().map(|atom| atom.mass.abs()).sum::<f64>() + self.density.size()
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -59,7 +59,7 @@ impl Flow {
         }
         grid.spend(10 * self.atoms.len());
         self.atoms.iter_mut().for_each(|atom| atom.time = snapped(atom.time));
-        self.atoms.retain(|atom| atom.time <= grid.cells as f64 && atom.mass > 1e-19);
+        self.atoms.retain(|atom| atom.time <= grid.cells as f64 && atom.mass.abs() > 1e-19);
         self.atoms.sort_by(|a, b| a.time.total_cmp(&b.time));
         self.atoms.dedup_by(|later, earlier| {
             let same = later.time - earlier.time <= SAME_TIME * later.time;
@@ -69,7 +69,7 @@ impl Flow {
             same
         });
         if self.atoms.len() > MOST_ATOMS {
-            self.atoms.sort_by(|a, b| b.mass.total_cmp(&a.mass));
+            self.atoms.sort_by(|a, b| b.mass.abs().total_cmp(&a.mass.abs()));
             let mut smeared = Moments::default();
             for atom in self.atoms.drain(MOST_ATOMS..).filter(|atom| atom.time < grid.cells as f64) {
                 smeared.add_point(atom.time, atom.mass);

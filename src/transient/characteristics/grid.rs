@@ -25,6 +25,8 @@ pub(super) struct Grid {
     pub(super) cells: usize,
     /// A flow or a series may be cut where no more probability than this is lost.
     pub(super) negligible: f64,
+    /// Whether an atom at time 0 is projected onto the cells, which is quicker than reading it like any other.
+    pub(super) projects_start: bool,
     work: Cell<u64>,
     assembled: Cell<usize>,
 }
@@ -38,7 +40,12 @@ pub(super) fn snapped(time: f64) -> f64 {
 impl Grid {
     pub(super) fn new(step: f64, horizon: f64, negligible: f64) -> Self {
         let cells = (snapped(horizon / step).ceil() as usize).max(1);
-        Self { step, cells, negligible, work: Cell::new(0), assembled: Cell::new(0) }
+        Self { step, cells, negligible, projects_start: true, work: Cell::new(0), assembled: Cell::new(0) }
+    }
+
+    /// A grid of the same kind, up to another time.
+    pub(super) fn up_to(&self, horizon: f64) -> Self {
+        Self { projects_start: self.projects_start, ..Self::new(self.step, horizon, self.negligible) }
     }
 
     /// A law measured in cells. One too short or too long to tell from 0 or for ever becomes that.

@@ -3,11 +3,13 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::clock_kernel::ClockKernel;
 use super::flow::Atom;
 use super::grid::Grid;
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails, race_near_zero};
 use crate::model::knots::joint_panels;
+use crate::model::shape::Shape;
 use crate::numerics::quadrature::{GAUSS, NODES, Panels};
 
 /// The work of evaluating a law at one panel's nodes.
@@ -34,6 +36,7 @@ pub(super) enum Kernel {
     EndWhile(Mixture, Mixture, Status),
     /// The probability that each of two durations has a status; not both have ended.
     Pair([(Mixture, Status); 2]),
+    Clock(ClockKernel),
 }
 
 /// The nodes of one panel, which lies within one cell.
@@ -83,6 +86,28 @@ impl Kernel {
             }
             Self::EndWhile(a, b, status) => mixed_density(a, x) * share(b, status),
             Self::Pair([a, b]) => share(&a.0, &a.1) * share(&b.0, &b.1),
+            Self::Clock(kernel) => kernel.value(x),
+        }
+    }
+
+    /// At the nodes of one of its panels.
+    pub(super) fn values(&self, elapsed: &[f64; NODES]) -> [f64; NODES] {
+        match self {
+            Self::Clock(kernel) => kernel.values(elapsed),
+            _ => elapsed.map(|x| self.value(x)),
+        }
+    }
+
+    /// The mass of a panel beside an unbounded density after time 0, where the nodes are rounded.
+    fn exact_mass(&self, start: f64, end: f64) -> Option<f64> {
+        match self {
+            Self::Clock(kernel) => kernel.exact_mass(start, end),
+            Self::End(law, _)
+                if end - start < 1e-3 * end && law.rough_at().is_some_and(|origin| origin > 0.0) =>
+            {
+                Some(law.cdf(end) - law.cdf(start))
+            }
+            _ => None,
         }
     }
 
@@ -93,6 +118,7 @@ impl Kernel {
             Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
                 laws(a).chain(laws(b)).filter_map(Distribution::fixed_length).collect()
             }
+            Self::Clock(kernel) => kernel.jumps(),
         };
         lengths.retain(|length| length.is_finite());
         lengths.sort_by(f64::total_cmp);
@@ -101,6 +127,9 @@ impl Kernel {
     }
 
     pub(super) fn atoms(&self) -> Vec<Atom> {
+        if let Self::Clock(kernel) = self {
+            return kernel.atoms();
+        }
         let mass = |time: f64| match self {
             Self::End(_, range) => f64::from(range.contains(&time)),
             Self::LaterEnd(a, b) => {
@@ -111,7 +140,7 @@ impl Kernel {
                 (mixed_tails(a, time).0 - mixed_below(a, time))
                     * if *status == Status::Ended { ended } else { 1.0 - ended }
             }
-            Self::Running(..) | Self::Pair(_) => 0.0,
+            Self::Running(..) | Self::Pair(_) | Self::Clock(_) => 0.0,
         };
         self.fixed_lengths()
             .into_iter()
@@ -134,6 +163,7 @@ impl Kernel {
             Self::LaterEnd(a, b) => joint_panels(laws(a).chain(laws(b))),
             Self::EndWhile(a, b, status) => panels_while_running([(a, Status::Running), (b, *status)]),
             Self::Pair([a, b]) => panels_while_running([(&a.0, a.1), (&b.0, b.1)]),
+            Self::Clock(kernel) => kernel.panels(),
         }
     }
 
@@ -147,19 +177,29 @@ impl Kernel {
             }
             Self::EndWhile(a, b, Status::Ended) => Some(race_near_zero(a, b, x).0),
             Self::EndWhile(a, b, Status::Running) => Some(race_near_zero(a, b, x).1),
-            Self::Running(..) | Self::Pair(_) => None,
+            Self::Running(..) | Self::Pair(_) | Self::Clock(_) => None,
+        }
+    }
+
+    /// The time before which it is 0.
+    pub(super) fn earliest(&self) -> f64 {
+        match self {
+            Self::End(_, range) | Self::Running(_, range) => range.start,
+            Self::Clock(kernel) => kernel.earliest(),
+            Self::LaterEnd(..) | Self::EndWhile(..) | Self::Pair(_) => 0.0,
         }
     }
 
     /// Samples the kernel on the grid, for a stage that begins at `offset`. The panels are split at
     /// the law's own knots, so a law far narrower than a cell is still integrated exactly.
     pub(super) fn sample(&self, panels: &Panels, offset: f64, grid: &Grid) -> Vec<Sample> {
-        let (earliest, law_count) = match self {
-            Self::End(_, range) | Self::Running(_, range) => (range.start, 1),
+        let law_count = match self {
+            Self::End(..) | Self::Running(..) | Self::Clock(_) => 1,
             Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
-                (0.0, 2 * (a.len() + b.len()))
+                2 * (a.len() + b.len())
             }
         };
+        let earliest = self.earliest();
         let rule = &*GAUSS;
         let mut samples = Vec::new();
         for cell in (offset + earliest) as usize..grid.cells {
@@ -169,7 +209,12 @@ impl Kernel {
             }
             let panel = |start: f64, end: f64| {
                 let elapsed = rule.map(|(node, _)| start + (end - start) * node);
-                let masses = from_fn(|i| (end - start) * rule[i].1 * self.value(elapsed[i]));
+                let values = self.values(&elapsed);
+                let mut masses: [f64; NODES] = from_fn(|i| (end - start) * rule[i].1 * values[i]);
+                if let Some(mass) = self.exact_mass(start, end) {
+                    let missing = mass - masses.iter().sum::<f64>();
+                    masses = from_fn(|i| masses[i] + missing * rule[i].1);
+                }
                 Sample {
                     cell,
                     elapsed,

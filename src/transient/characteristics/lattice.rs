@@ -14,9 +14,10 @@ const FINEST_DIVISION: u32 = 1000;
 pub(super) struct Lattice(Vec<f64>);
 
 impl Lattice {
-    pub(super) fn new(spec: &Spec, horizon: f64) -> Self {
+    /// The `leading` times come before the laws' own jumps.
+    pub(super) fn new(spec: &Spec, leading: &[f64], horizon: f64) -> Self {
         let mut spacings: Vec<f64> = Vec::new();
-        for jump in jumps(spec).into_iter().filter(|&jump| jump <= horizon) {
+        for jump in leading.iter().copied().chain(jumps(spec)).filter(|&jump| jump > 0.0 && jump <= horizon) {
             let Some(&spacing) = spacings.last() else {
                 spacings.push(jump);
                 continue;
@@ -48,6 +49,9 @@ fn jumps(spec: &Spec) -> Vec<f64> {
         .take(CYCLES_ALIGNED)
         .flat_map(|(_, law)| law.jumps().into_iter().take(32))
         .collect();
+    if spec.policy.working_age.is_some() {
+        jumps.extend(spec.planned_replacement.jumps());
+    }
     for cycle in (start.cycle..).take(CYCLES_ALIGNED) {
         let of = |duration: &Duration, age| {
             let laws = duration.remaining(cycle, age).unwrap_or_default();
@@ -60,6 +64,9 @@ fn jumps(spec: &Spec) -> Vec<f64> {
             Working::Timed(working) => {
                 jumps.extend(of(working, if cycle == start.cycle { start.age } else { 0.0 }))
             }
+            Working::Aged(aged) => {
+                jumps.extend(aged.law.remaining_after(start.virtual_age).jumps().into_iter().take(32))
+            }
             Working::Shocks(shocks) => {
                 jumps.extend(shocks.gap.jumps().into_iter().chain([shocks.threshold(cycle)]))
             }
@@ -70,6 +77,6 @@ fn jumps(spec: &Spec) -> Vec<f64> {
             jumps.extend(spec.replacement.jumps());
         }
     }
-    jumps.retain(|&jump| jump > 0.0);
+
     jumps
 }

@@ -5,6 +5,7 @@
 //! to its outflow by a convolution. `docs/method.md` has the whole method.
 
 pub(super) mod bins;
+mod clock_kernel;
 mod convolution;
 mod cycle;
 mod equipment;
@@ -14,129 +15,131 @@ mod grid;
 mod kernel;
 mod lattice;
 mod pass;
+mod problem;
+mod pulses;
+mod reading;
 mod refine;
 mod renewal_equation;
+pub(crate) mod shock_period;
 mod stage;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod truncation;
+mod two_clocks;
+mod whole;
 
-use super::plan::{Plan, Sampling};
-use super::trajectory::Trajectory;
+use super::plan::Plan;
+use super::trajectory::{Snapshot, Trajectory};
+use crate::context::setting;
 use crate::error::Result;
-use crate::model::distribution::Distribution;
-use crate::model::duration::{Duration, Working};
+use crate::model::duration::Working;
 use crate::model::{Policy, Spec, Start, System, obstacle};
+use crate::numerics::digits::significant;
+use problem::Problem;
+use pulses::Pulses;
+use refine::{ROUNDING, Refined, USABLE_ERROR};
 
-/// Every reason why this method does not apply. It needs a life to be independent stages in a row.
+/// What rounding can add for each cycle that the flow goes through.
+const ROUNDING_PER_CYCLE: f64 = 1e-14;
+
+/// Every reason why this method does not apply. It needs a life to be independent stages in a row, on one clock or two.
 pub(super) fn obstacles(spec: &Spec) -> Vec<String> {
     let Spec {
         system,
         working,
         vacation,
-        policy: Policy { failures: _, working_age },
+        // Only one unit has an age or an interval. The age cuts the working clock, and an interval is solved as two systems that have none.
+        policy: Policy { failures: _, working_age: _, interval: _ },
         // Each of these is a stage, whatever its law.
         delay: _,
         delay_probability: _,
         repair: _,
         equipment: _,
         replacement: _,
-        start: Start { state: _, cycle: _, age: _, working_age: _ },
+        planned_replacement: _,
+        start: Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_planned: _ },
         ends_at_outage: _,
         prices: _,
     } = spec;
     let arrangement = match (system, working) {
-        (System::Single, Working::Timed(_) | Working::Shocks(_))
+        (System::Single, Working::Timed(_) | Working::Aged(_) | Working::Shocks(_))
         | (System::ColdStandby, Working::Timed(_)) => None,
         (System::ColdStandby, Working::Shocks(_)) => Some(obstacle::SHOCKS_IN_STANDBY),
+        (System::ColdStandby, Working::Aged(_)) => Some(obstacle::VIRTUAL_AGE_IN_PAIR),
         (System::Parallel, _) => Some(obstacle::PARALLEL),
     };
-    obstacle::listed([
-        arrangement,
-        vacation.as_ref().map(|_| obstacle::VACATION),
-        working_age.map(|_| obstacle::WORKING_AGE),
-    ])
+    obstacle::listed([arrangement, vacation.as_ref().map(|_| obstacle::VACATION)])
 }
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
-    let refined = refine::refine(spec, plan)?;
-    let snapshots = refined.readings.into_iter().map(|reading| reading.snapshot).collect();
+    let spec = &*spec.within(plan.horizon());
+    let problem = Problem::new(spec, plan, shock_period::shock_period)?;
+    let Refined { mut snapshots, outcome } = match Pulses::of(&problem) {
+        Some(pulses) => mended(pulses.solve()?, &problem)?,
+        None => whole::solve(&problem, &plan.times)?,
+    };
+    let clock_error = problem.clock_error();
+    snapshots.iter_mut().for_each(|at| at.error = (at.error + clock_error).min(1.0));
+    if spec.policy.working_age.is_some() && snapshots.iter().any(|at| at.error > USABLE_ERROR) {
+        return Err(grid::too_many("narrow pulses"));
+    }
+    // A history that ends at an outage counts that as truncated too, so only the whole history can judge.
+    let truncated = snapshots.iter().map(|at| at.truncated).fold(0.0, f64::max);
+    if let Some(error) = outcome.obstacle.filter(|_| truncated > 0.5 * plan.tolerance && !spec.ends_at_outage)
+    {
+        return Err(error);
+    }
+    // Coarse grids smear a little flow into cycles that are never reached.
+    let kept_cycles = snapshots.iter().map(|at| at.by_cycle.len()).max().filter(|_| plan.by_cycle);
     Ok(Trajectory {
+        shortfall: shortfall(&problem, &snapshots, truncated),
+        cycles: kept_cycles.unwrap_or(outcome.cycles).max(spec.start.cycle),
         snapshots,
-        cycles: refined.cycles,
         standard_errors: None,
         reliability: None,
-        shortfall: refined.shortfall,
     })
 }
 
-/// A new unit's cycles on the clock of its working time, at one reading of that clock.
-#[derive(Debug)]
-pub(crate) struct WorkingClock {
-    /// The probability that failure 1, 2, ... has happened.
-    pub(crate) failed: Vec<f64>,
-    /// The expected time worked in cycle 1, 2, ...
-    pub(crate) worked: Vec<f64>,
-    pub(crate) error: f64,
+/// Pieces can be far larger than their sum. Where that has cost the tolerance, the whole solution may do better.
+fn mended(mut refined: Refined, problem: &Problem<'_>) -> Result<Refined> {
+    let doubted = refined
+        .snapshots
+        .iter_mut()
+        .zip(&problem.plan.times)
+        .filter(|(at, _)| at.error > problem.grid_tolerance().max(ROUNDING));
+    let (doubted, times): (Vec<&mut Snapshot>, Vec<f64>) = doubted.unzip();
+    match whole::solve(problem, &times) {
+        Ok(whole) => doubted
+            .into_iter()
+            .zip(whole.snapshots)
+            .filter(|(old, new)| new.error < old.error)
+            .for_each(|(old, new)| *old = new),
+        Err(refusal) if refusal.is_refusal() => {}
+        Err(error) => return Err(error),
+    }
+    Ok(refined)
 }
 
-/// The cycles up to `cycles` at each of the rising working `ages`, of a unit that is about to begin cycle `first`.
-pub(crate) fn on_working_clock(
-    spec: &Spec,
-    first: usize,
-    ages: Vec<f64>,
-    cycles: usize,
-    tolerance: f64,
-) -> Result<Vec<WorkingClock>> {
-    let Spec {
-        system,
-        working,
-        // The clock stands still during all of these.
-        delay: _,
-        delay_probability: _,
-        repair: _,
-        equipment: _,
-        replacement: _,
-        vacation: _,
-        // The caller applies these to the clock's readings.
-        policy: Policy { failures: _, working_age: _ },
-        start: _,
-        prices: _,
-        ends_at_outage: _,
-    } = spec;
-    let working_only = Spec {
-        system: *system,
-        working: working.clone(),
-        delay: Duration::absent("delay"),
-        delay_probability: 1.0,
-        repair: Duration::absent("repair"),
-        equipment: None,
-        replacement: Distribution::instant(),
-        vacation: None,
-        policy: Policy::default(),
-        start: Start { cycle: first, ..Start::NEW },
-        prices: None,
-        ends_at_outage: false,
-    };
-    let plan = Plan {
-        times: ages,
-        tolerance,
-        cycles: Some(cycles),
-        by_cycle: true,
-        reliability: false,
-        sampling: Sampling::default(),
-    };
-    let clock = |mut reading: pass::Reading| {
-        let snapshot = &reading.snapshot;
-        let mut failed = vec![snapshot.truncated.max(0.0); cycles];
-        for cycle in (1..snapshot.by_cycle.len()).rev() {
-            failed[cycle - 1] = failed[cycle] + snapshot.by_cycle[cycle][0].max(0.0);
-        }
-        // What was truncated as negligible has not passed the failures after it.
-        failed[snapshot.by_cycle.len()..].fill(0.0);
-        reading.uptime_by_cycle.resize(cycles, 0.0);
-        WorkingClock { failed, worked: reading.uptime_by_cycle, error: snapshot.error }
-    };
-    Ok(refine::refine(&working_only, &plan)?.readings.into_iter().map(clock).collect())
+/// Why the error may exceed the tolerance.
+fn shortfall(problem: &Problem<'_>, snapshots: &[Snapshot], truncated: f64) -> Option<String> {
+    let (worst, time) =
+        snapshots.iter().zip(&problem.plan.times).max_by(|a, b| a.0.error.total_cmp(&b.0.error))?;
+    if problem.truncation.explodes && truncated > worst.error {
+        Some(Spec::EXPLOSION.into())
+    } else if worst.error <= problem.grid_tolerance() || worst.error < ROUNDING {
+        None
+    } else if problem.clock_error() > 0.5 * worst.error {
+        Some(
+            "the times of the failures, on the clock of working time, could not be tabulated more closely"
+                .into(),
+        )
+    } else if worst.error < ROUNDING_PER_CYCLE * worst.usage.failures {
+        Some(format!("rounding errors add up over so many cycles; try {}", setting("method", "laplace")))
+    } else {
+        let time = significant(*time, 6);
+        Some(format!(
+            "near t = {time} the solution has a kink, or more detail than the finest affordable grid resolves"
+        ))
+    }
 }

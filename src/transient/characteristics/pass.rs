@@ -3,43 +3,39 @@
 use super::cycle::Cycles;
 use super::flow::Flow;
 use super::grid::{Grid, snapped};
+use super::problem::Problem;
+use super::reading::{Reading, largest_roughness};
 use super::renewal_equation::{Iteration, RenewalEquation};
 use super::tally::{Channel, Tally};
 use super::truncation::Truncation;
+use super::two_clocks::{LifeOnGrid, Part};
 use crate::error::{Error, Result};
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Spec};
 use crate::transient::plan::Plan;
-use crate::transient::trajectory::Snapshot;
-
-/// What one pass finds at one time.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Reading {
-    pub(super) snapshot: Snapshot,
-    /// The working time so far in each cycle, if the plan is by cycle.
-    pub(super) uptime_by_cycle: Vec<f64>,
-    /// The size of the highest polynomial terms here.
-    pub(super) roughness: f64,
-    /// Only atoms flowed, so the grid played no part.
-    pub(super) is_exact: bool,
-}
 
 /// The cycles at one time, if the plan keeps them apart.
 #[derive(Debug, Clone, Default)]
 struct InCycles {
     states: Vec<ByState>,
-    uptime: Vec<f64>,
     roughness: f64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Outcome {
     pub(super) cycles: usize,
     /// Why a cycle that some flow reached could not be built. That flow is counted as truncated.
     pub(super) obstacle: Option<Error>,
 }
 
+impl Outcome {
+    pub(super) fn and(self, later: Self) -> Self {
+        Self { cycles: self.cycles.max(later.cycles), obstacle: later.obstacle.or(self.obstacle) }
+    }
+}
+
 pub(super) struct Pass<'a> {
+    problem: &'a Problem<'a>,
     spec: &'a Spec,
     plan: &'a Plan,
     truncation: &'a Truncation,
@@ -58,46 +54,57 @@ pub(super) fn in_cells(times: impl Iterator<Item = f64>, grid: &Grid) -> Vec<f64
 }
 
 impl<'a> Pass<'a> {
-    /// `times` are in cells: positive, rising and within the grid.
-    pub(super) fn new(
-        spec: &'a Spec,
-        plan: &'a Plan,
-        truncation: &'a Truncation,
-        grid: &'a Grid,
-        times: &'a [f64],
-    ) -> Self {
-        Self {
+    /// `times` are in cells: rising and within the grid.
+    pub(super) fn new(problem: &'a Problem<'a>, grid: &'a Grid, times: &'a [f64]) -> Self {
+        let Problem { spec, plan, truncation, .. } = problem;
+        let mut pass = Self {
+            problem,
             spec,
             plan,
             truncation,
             grid,
             cycles: Cycles::new(spec, grid, plan.by_cycle),
             tally: Tally::new(grid, times),
-            in_cycles: vec![InCycles::default(); if plan.by_cycle { times.len() } else { 0 }],
+            in_cycles: Vec::new(),
             highest_cycle: spec.start.cycle,
             obstacle: None,
-        }
+        };
+        pass.begin_tally(times);
+        pass
+    }
+
+    /// Tallies what follows afresh, for other times.
+    pub(super) fn begin_tally(&mut self, times: &'a [f64]) {
+        self.tally = Tally::new(self.grid, times);
+        self.in_cycles = vec![InCycles::default(); if self.plan.by_cycle { times.len() } else { 0 }];
     }
 
     /// Calls `visit` with the index of each time, and the reading then.
-    pub(super) fn run(mut self, mut visit: impl FnMut(usize, Reading)) -> Result<Outcome> {
+    pub(super) fn run(mut self, visit: impl FnMut(usize, Reading)) -> Result<Outcome> {
         self.follow()?;
+        self.read(visit)?;
+        Ok(self.outcome())
+    }
+
+    /// Reads what has been tallied.
+    pub(super) fn read(&mut self, mut visit: impl FnMut(usize, Reading)) -> Result<()> {
+        self.cycles.finish(&mut self.tally)?;
+        self.grid.check_work()?;
         let is_exact = self.tally.is_exact();
         self.tally.read(|index, values| {
-            let InCycles { states, uptime, roughness } =
+            let InCycles { states, roughness } =
                 self.in_cycles.get_mut(index).map(std::mem::take).unwrap_or_default();
-            let snapshot = Snapshot { by_cycle: states, ..values.snapshot(self.spec.system, self.grid.step) };
-            visit(
-                index,
-                Reading {
-                    snapshot,
-                    uptime_by_cycle: uptime,
-                    roughness: roughness.max(values.roughness()),
-                    is_exact,
-                },
-            );
+            let mut reading = values.reading(self.spec.system, self.grid.step);
+            (reading.snapshot.by_cycle, reading.roughness_in_cycles, reading.is_exact) =
+                (states, roughness, is_exact);
+            visit(index, reading);
         });
-        Ok(Outcome { cycles: self.highest_cycle, obstacle: self.obstacle })
+        Ok(())
+    }
+
+    pub(super) fn outcome(self) -> Outcome {
+        let cycles = if self.truncation.cycles_repeat { self.spec.start.cycle } else { self.highest_cycle };
+        Outcome { cycles, obstacle: self.obstacle }
     }
 
     /// The flow into repair in each cycle, over all lives.
@@ -107,52 +114,129 @@ impl<'a> Pass<'a> {
         Ok(self.cycles.repair_inflows.unwrap_or_default())
     }
 
+    /// The flow into the first working period.
+    pub(super) fn first_work(&mut self, iteration: Iteration) -> Result<Flow> {
+        match self.spec.start.is_up() {
+            true => Ok(Flow::start()),
+            false => {
+                self.in_cycle(self.spec.start.cycle, iteration, |cycles, tally| cycles.first_outage(tally))
+            }
+        }
+    }
+
     fn follow(&mut self) -> Result<()> {
         let (start, grid) = (self.spec.start.at_work(), self.grid);
-        let first_work = match self.spec.start.is_up() {
-            true => Flow::start(),
-            false => self.tallied_in(self.spec.start.cycle, |cycles, tally| cycles.first_outage(tally))?,
+        let first_work = self.first_work(Iteration::Explicit)?;
+        let Some(lives) = &self.problem.lives else {
+            let renewed = self.life(start.cycle, start.age, first_work, Iteration::Explicit)?;
+            // Without wear or policy, any later cycle stands for all of them.
+            let again_from = if self.truncation.cycles_repeat { start.cycle + 1 } else { 1 };
+            return self.renew(renewed, |pass, flow, iteration| pass.life(again_from, 0.0, flow, iteration));
         };
-        let renewed = self.life(start.cycle, start.age, first_work, Iteration::Explicit)?;
-        // Without wear or policy, any later cycle stands for all of them.
-        let again_from = if self.truncation.cycles_repeat { start.cycle + 1 } else { 1 };
+        let mut later = LifeOnGrid::new(&lives.later, Part::Whole, grid);
+        let mut first = lives.first.as_ref().map(|first| LifeOnGrid::new(first, Part::Whole, grid));
+        let renewed =
+            self.life_on_clock(first.as_mut().unwrap_or(&mut later), first_work, Iteration::Explicit)?;
+        self.renew(renewed, |pass, flow, iteration| pass.life_on_clock(&mut later, flow, iteration))
+    }
+
+    /// Takes `renewed` through `life` after life.
+    fn renew(
+        &mut self,
+        renewed: Flow,
+        mut life: impl FnMut(&mut Self, Flow, Iteration) -> Result<Flow>,
+    ) -> Result<()> {
         if renewed.size() > self.truncation.cutoff {
             RenewalEquation::default()
-                .run(renewed, grid, |flow, iteration| self.life(again_from, 0.0, flow, iteration))?;
+                .run(renewed, self.grid, |flow, iteration| life(self, flow, iteration))?;
         } else {
             self.tally.count(Channel::TRUNCATED, &renewed);
         }
-        self.cycles.finish(&mut self.tally)?;
-        if self.truncation.cycles_repeat {
-            self.highest_cycle = self.spec.start.cycle;
+        self.grid.check_work()
+    }
+
+    /// A flow no larger than this is not followed.
+    fn floor(&self, iteration: Iteration) -> f64 {
+        if iteration == Iteration::Probe { self.grid.negligible } else { self.truncation.cutoff }
+    }
+
+    fn can_follow(&mut self, cycle: usize) -> Result<bool> {
+        self.grid.check_work()?;
+        if !self.truncation.follows(self.spec, cycle, self.grid) {
+            return Ok(false);
         }
-        grid.check_work()
+        if cycle > MAX_CYCLES && !self.truncation.cycles_repeat {
+            return Err(super::truncation::too_many_cycles());
+        }
+        // A cycle that wear has used up is an error only if enough probability reaches it, which the caller judges.
+        Ok(self.truncation.check_laws(self.spec, cycle).map_err(|error| self.obstacle = Some(error)).is_ok())
+    }
+
+    /// Follows `flow` through a life on two clocks, and returns what is renewed.
+    pub(super) fn life_on_clock(
+        &mut self,
+        life: &mut LifeOnGrid<'_>,
+        flow: Flow,
+        iteration: Iteration,
+    ) -> Result<Flow> {
+        let (spec, grid, floor, sign) = (self.spec, self.grid, self.floor(iteration), life.sign());
+        let (is_tallied, by_cycle) = (iteration != Iteration::Probe, self.plan.by_cycle);
+        // v_n, and the flow that really begins cycle n, which only a tally needs.
+        let mut unfollowed = if sign > 0.0 { flow.clone() } else { Flow::default() };
+        let (mut delayed, mut planned, mut renewed) = (flow, Flow::default(), Flow::default());
+        for cycle in life.first_cycle().. {
+            if delayed.size() <= floor || !self.can_follow(cycle)? {
+                break;
+            }
+            let (period, is_last) = (life.period(cycle, grid)?, spec.is_last_cycle(cycle));
+            if period.planned != 0.0 {
+                planned.add(&delayed, period.planned);
+            }
+            if is_tallied || is_last {
+                let inflow = delayed.clone().scaled(sign);
+                unfollowed = self.in_cycle(cycle, iteration, |cycles, mut tally| {
+                    if by_cycle {
+                        let at_age = life.at_age(&std::mem::take(&mut planned), grid);
+                        renewed.add(&cycles.planned_replacement(at_age, tally.as_deref_mut())?, 1.0);
+                    }
+                    let failed = period.sojourn.pass(&inflow, grid, Channel::WORKING, tally.as_deref_mut());
+                    cycles.after_failure(cycle, failed, tally)
+                })?;
+            }
+            if is_last {
+                renewed.add(&std::mem::take(&mut unfollowed), 1.0);
+            }
+            let has_died_out = is_tallied && life.part == Part::Whole && unfollowed.size() <= floor;
+            if is_last || has_died_out || period.failed <= floor {
+                break;
+            }
+            delayed = self.cycles.outage(cycle, delayed, None)?;
+            delayed.density.trim(grid.negligible);
+        }
+        let tally = is_tallied.then_some(&mut self.tally);
+        renewed.add(&self.cycles.planned_replacement(life.at_age(&planned.tidied(grid), grid), tally)?, 1.0);
+        if is_tallied {
+            self.tally.count(Channel::TRUNCATED, &unfollowed);
+        }
+        Ok(renewed.tidied(grid))
     }
 
     /// Follows `flow` from the start of `first` until it is renewed, and returns what is.
     fn life(&mut self, first: usize, mut age: f64, mut flow: Flow, iteration: Iteration) -> Result<Flow> {
-        let floor = if iteration == Iteration::Probe { self.grid.negligible } else { self.truncation.cutoff };
+        let floor = self.floor(iteration);
         // Each flow's negligible edges are trimmed. The threshold is relative to the second cycle's flow, so
         // that small probabilities keep their digits.
         let mut edge = None;
         for cycle in first.. {
-            self.grid.check_work()?;
             let size = flow.size();
-            if size <= floor || !self.truncation.follows(self.spec, cycle, self.grid) {
-                break;
-            }
-            if cycle > MAX_CYCLES && !self.truncation.cycles_repeat {
-                return Err(super::truncation::too_many_cycles());
-            }
-            // A cycle that wear has used up is an error only if enough probability reaches it, which the caller judges.
-            if let Err(error) = self.truncation.check_laws(self.spec, cycle) {
-                self.obstacle = Some(error);
+            if size <= floor || !self.can_follow(cycle)? {
                 break;
             }
             if cycle > first {
                 flow.density.trim(*edge.get_or_insert(self.grid.negligible * size.min(1.0)));
             }
-            (flow, age) = (self.cycle(cycle, age, flow, iteration)?, 0.0);
+            flow = self.in_cycle(cycle, iteration, |cycles, tally| cycles.run(cycle, age, flow, tally))?;
+            age = 0.0;
             if self.spec.is_last_cycle(cycle) || self.truncation.cycles_repeat {
                 return Ok(flow);
             }
@@ -163,25 +247,22 @@ impl<'a> Pass<'a> {
         Ok(Flow::default())
     }
 
-    fn cycle(&mut self, cycle: usize, age: f64, inflow: Flow, iteration: Iteration) -> Result<Flow> {
-        if iteration == Iteration::Probe {
-            return self.cycles.run(cycle, age, inflow, None);
-        }
-        self.highest_cycle = self.highest_cycle.max(cycle);
-        self.tallied_in(cycle, |cycles, tally| cycles.run(cycle, age, inflow, Some(tally)))
-    }
-
-    /// Runs `stages` with a tally that counts towards `cycle`.
-    fn tallied_in(
+    /// Runs `stages` with a tally that counts towards `cycle`, or with none in a probe.
+    fn in_cycle(
         &mut self,
         cycle: usize,
-        stages: impl FnOnce(&mut Cycles<'a>, &mut Tally<'a>) -> Result<Flow>,
+        iteration: Iteration,
+        stages: impl FnOnce(&mut Cycles<'a>, Option<&mut Tally<'a>>) -> Result<Flow>,
     ) -> Result<Flow> {
+        if iteration == Iteration::Probe {
+            return stages(&mut self.cycles, None);
+        }
+        self.highest_cycle = self.highest_cycle.max(cycle);
         if !self.plan.by_cycle {
-            return stages(&mut self.cycles, &mut self.tally);
+            return stages(&mut self.cycles, Some(&mut self.tally));
         }
         let mut own = self.tally.fresh();
-        let outflow = stages(&mut self.cycles, &mut own)?;
+        let outflow = stages(&mut self.cycles, Some(&mut own))?;
         self.record_cycle(cycle, &own)?;
         Ok(outflow)
     }
@@ -190,16 +271,14 @@ impl<'a> Pass<'a> {
         self.plan.check_by_cycle_size(cycle)?;
         tally.read(|index, values| {
             let at = &mut self.in_cycles[index];
-            let length = at.uptime.len().max(cycle);
-            at.states.resize(length, ByState::default());
-            at.uptime.resize(length, 0.0);
+            at.states.resize(at.states.len().max(cycle), ByState::default());
             for (place, more) in values.states(self.spec.system).into_iter().enumerate() {
                 let is_replacement = place == self.spec.system.place_of_replacement();
                 at.states[if is_replacement { self.spec.cycle_of_replacement(cycle) } else { cycle } - 1]
                     [place] += more;
             }
-            at.uptime[cycle - 1] += values.time_in(Channel::WORKING, self.grid.step);
-            at.roughness = at.roughness.max(values.roughness());
+
+            at.roughness = at.roughness.max(largest_roughness(&values.highest()));
         });
         self.tally.merge(tally);
         Ok(())

@@ -10,7 +10,7 @@ use crate::numerics::cells::{Toeplitz, Volterra};
 /// Why K is being applied to a flow.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Iteration {
-    /// To measure K. The flow is a basis polynomial and not probability, so nothing is to be recorded.
+    /// Only K times the flow is needed, as when K is measured. Nothing is to be recorded.
     Probe,
     /// The flow is probability, and K times it is needed.
     Explicit,

@@ -3,6 +3,7 @@
 use super::convolution::Convolution;
 use super::flow::Flow;
 use super::grid::{Grid, SAME_TIME};
+use super::reading::Reading;
 use crate::model::costs::Usage;
 use crate::model::state::{ByState, MAX_STATES, place};
 use crate::model::{State, System};
@@ -26,8 +27,9 @@ impl Channel {
     pub(super) const FAILURES: Self = Self(MAX_STATES);
     pub(super) const REPLACEMENTS: Self = Self(MAX_STATES + 1);
     pub(super) const TRUNCATED: Self = Self(MAX_STATES + 2);
-    /// Of a pair. Those of one unit are its failures.
+    /// All of a pair's. Of one unit, those that are not failures.
     pub(super) const OUTAGES: Self = Self(CHANNELS);
+    pub(super) const PLANNED_REPLACEMENTS: Self = Self(CHANNELS + 1);
 
     pub(super) fn of(system: System, state: State) -> Self {
         Self(system.place_of(state).unwrap_or(place::WORKING))
@@ -100,7 +102,7 @@ impl<'a> Tally<'a> {
     pub(super) fn occupy_from_atoms(&mut self, channel: Channel, stay: &Convolution, inflow: &Flow) {
         let entries = &mut self.channels[channel.0];
         for &atom in &inflow.atoms {
-            if atom.time == 0.0 && !stay.jumps() {
+            if atom.time == 0.0 && self.grid.projects_start && !stay.jumps() {
                 entries.smooth.add(&stay.of_atom(atom, self.grid), 1.0);
             } else if self.grid.check_work().is_ok() {
                 let exact = entries.exact(self.times.len());
@@ -170,49 +172,53 @@ impl ChannelValues<'_> {
         self.0[channel / CHANNELS].integrals[channel % CHANNELS]
     }
 
-    /// The density of a flow, per cell, and the size of its highest terms.
-    fn density(&self, Channel(channel): Channel) -> (f64, f64) {
-        let readout = self.0[channel / CHANNELS];
-        (readout.values[channel % CHANNELS], readout.roughness[channel % CHANNELS])
+    /// The density of a flow per cell, its two highest terms, and its integral.
+    fn flow(&self, Channel(channel): Channel) -> [f64; 4] {
+        let (readout, channel) = (self.0[channel / CHANNELS], channel % CHANNELS);
+        let [last, before] = readout.highest[channel];
+        [readout.values[channel], last, before, readout.integrals[channel]]
     }
 
     pub(super) fn states(&self, system: System) -> ByState {
         std::array::from_fn(|state| if state < system.states().len() { self.0[0].values[state] } else { 0.0 })
     }
 
-    /// The largest of the states' highest terms on this cell.
-    pub(super) fn roughness(&self) -> f64 {
-        self.0[0].roughness[..MAX_STATES].iter().copied().fold(0.0, f64::max)
-    }
-
-    /// The time spent in a state so far, for cells of length `step`.
-    pub(super) fn time_in(&self, channel: Channel, step: f64) -> f64 {
-        step * self.integral(channel)
+    /// The highest terms of each state on this cell.
+    pub(super) fn highest(&self) -> ByState<[f64; 2]> {
+        std::array::from_fn(|state| self.0[0].highest[state])
     }
 
     #[inline]
-    pub(super) fn snapshot(&self, system: System, step: f64) -> Snapshot {
-        let time_in = |channel| self.time_in(channel, step);
+    pub(super) fn reading(&self, system: System, step: f64) -> Reading {
+        let time_in = |channel| step * self.integral(channel);
         let in_states = system.usage_of(&std::array::from_fn(|state| time_in(Channel(state))));
-        let (repair, outages) = match system {
-            System::Single => (in_states.repair, Channel::FAILURES),
-            System::ColdStandby | System::Parallel => (time_in(Channel::REPAIRMAN_BUSY), Channel::OUTAGES),
+        let (repair, failures_that_stop) = match system {
+            System::Single => (in_states.repair, self.flow(Channel::FAILURES)),
+            System::ColdStandby | System::Parallel => (time_in(Channel::REPAIRMAN_BUSY), [0.0; 4]),
         };
+        let others = self.flow(Channel::OUTAGES);
+        let [per_cell, last, before, outages] =
+            std::array::from_fn(|part| failures_that_stop[part] + others[part]);
         let usage = Usage {
             repair,
             failures: self.integral(Channel::FAILURES),
-            outages: self.integral(outages),
+            outages,
             replacements: self.integral(Channel::REPLACEMENTS),
+            planned_replacements: self.integral(Channel::PLANNED_REPLACEMENTS),
             ..in_states
         };
-        let (outages_per_cell, roughness) = self.density(outages);
-        Snapshot {
+        let snapshot = Snapshot {
             states: self.states(system),
             truncated: self.integral(Channel::TRUNCATED),
             usage,
-            outage_rate: outages_per_cell / step,
-            outage_rate_error: roughness / step,
+            outage_rate: per_cell / step,
             ..Snapshot::default()
+        };
+        Reading {
+            snapshot,
+            highest: self.highest(),
+            highest_of_rate: [last / step, before / step],
+            ..Reading::default()
         }
     }
 }

@@ -3,26 +3,17 @@
 use super::flow::Flow;
 use super::grid::Grid;
 use super::pass::{Pass, in_cells};
+use super::problem::Problem;
+use super::shock_period::shock_period;
 use super::stage::{Sojourn, Stage, Wait};
 use super::tally::{Channel, Tally};
-use super::truncation::Truncation;
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
+use crate::model::shape::Shape;
 use crate::model::{Law, Model, System};
 use crate::numerics::special::Poisson;
-use crate::transient::plan::{Plan, Sampling};
+use crate::transient::plan::Plan;
 use crate::transient::trajectory::{Snapshot, Trajectory};
 use crate::transient::{Check, Method, Solution, SolveOptions};
-
-fn plan(times: Vec<f64>, tolerance: f64) -> Plan {
-    Plan {
-        times,
-        tolerance,
-        cycles: None,
-        by_cycle: false,
-        reliability: false,
-        sampling: Sampling::default(),
-    }
-}
 
 #[test]
 fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
@@ -31,13 +22,13 @@ fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
     let exact = |t: f64| {
         (0..300).filter(|done| done % 40 < 30).map(|done| Poisson::new(done).probability(t)).sum::<f64>()
     };
-    let plan = plan((1..=640).map(|index| f64::from(index) / 8.0).collect(), 1e-12);
-    let truncation = Truncation::new(&model.spec, &plan).unwrap();
+    let plan = Plan::totals((1..=640).map(|index| f64::from(index) / 8.0).collect(), 1e-12);
+    let problem = Problem::new(&model.spec, &plan, shock_period).unwrap();
     let error = |step: f64| {
-        let grid = Grid::new(step, plan.horizon(), truncation.negligible);
+        let grid = problem.grid(step, plan.horizon());
         let times = in_cells(plan.times.iter().copied(), &grid);
         let mut error = 0.0_f64;
-        let pass = Pass::new(&model.spec, &plan, &truncation, &grid, &times);
+        let pass = Pass::new(&problem, &grid, &times);
         pass.run(|index, reading| {
             error = error.max((reading.snapshot.states[0] - exact(plan.times[index])).abs())
         })
@@ -54,7 +45,7 @@ fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
 /// One Weibull working period and nothing after it, with the flow out worked out at `outflow_scale`.
 fn one_stage(outflow_scale: f64) -> Solution {
     let model = Model::builder(Law::weibull(2.0, 8.0)).build().unwrap();
-    let plan = plan((1..=32).map(f64::from).collect(), 1e-8);
+    let plan = Plan::totals((1..=32).map(f64::from).collect(), 1e-8);
     let grid = Grid::new(1.0, plan.horizon(), 1e-15);
     let sojourn = |scale| Sojourn::new(Distribution::new(Shape::Weibull { shape: 2.0 }, scale));
     let stage = Wait {
@@ -65,7 +56,7 @@ fn one_stage(outflow_scale: f64) -> Solution {
     let outflow = stage.run(Flow::start(), &grid, Some(&mut tally)).unwrap();
     tally.occupy(Channel::REPAIR, &sojourn(f64::INFINITY).running, &outflow);
     let mut trajectory = Trajectory::default();
-    tally.read(|_, values| trajectory.snapshots.push(values.snapshot(System::Single, 1.0)));
+    tally.read(|_, values| trajectory.snapshots.push(values.reading(System::Single, 1.0).snapshot));
     Solution::assemble(&model, Method::Characteristics, &plan, plan.times.clone(), trajectory, None).unwrap()
 }
 
@@ -79,7 +70,8 @@ fn the_normalization_check_catches_a_broken_kernel() {
 
 #[test]
 fn a_probability_out_of_range_shows_in_the_error_though_the_sum_is_1() {
-    let (model, plan) = (Model::builder(Law::exponential(1.0)).build().unwrap(), plan(vec![1.0], 1e-8));
+    let (model, plan) =
+        (Model::builder(Law::exponential(1.0)).build().unwrap(), Plan::totals(vec![1.0], 1e-8));
     let snapshots = vec![Snapshot { states: [1.001, -0.001, 0.0, 0.0, 0.0], ..Snapshot::default() }];
     let trajectory = Trajectory { snapshots, cycles: 1, ..Trajectory::default() };
     let solution = Solution::assemble(&model, Method::Markov, &plan, vec![1.0], trajectory, None).unwrap();

@@ -5,11 +5,12 @@ use super::grid::{Grid, too_many};
 use crate::context::option;
 use crate::error::Quantity;
 use crate::error::{Error, Result};
-use crate::model::distribution::Shape;
 use crate::model::duration::Duration;
+use crate::model::shape::Shape;
 use crate::model::wear::Process;
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::numerics::digits::grouped;
+use crate::transient::clock::{self, MOST_CYCLES};
 use crate::transient::plan::Plan;
 
 /// With more cycles than this in a loop, rounding alone exceeds the loosest tolerance.
@@ -70,13 +71,15 @@ impl Truncation {
             negligible: 0.0,
             cycles_repeat: !spec.wears()
                 && spec.policy.failures.is_none()
+                && spec.policy.working_age.is_none()
                 && !plan.by_cycle
                 && plan.cycles.is_none(),
             explodes: spec.explodes() && plan.cycles.is_none(),
             last_cycle: plan.cycles,
             may_wear_away: spec.durations().any(can_wear_away),
         };
-        let cycles = truncation.expected_cycles(spec, plan)?;
+        let lives = spec.policy.working_age.map_or(0.0, |age| plan.horizon() / age);
+        let cycles = truncation.expected_cycles(spec, plan)?.max(lives);
         truncation.negligible = (truncation.cutoff / cycles).max(1e-17);
         if series_terms(spec, plan, truncation.negligible) > MOST_INTERRUPTIONS as f64 {
             return Err(too_many("equipment failures in one repair"));
@@ -85,7 +88,8 @@ impl Truncation {
     }
 
     fn expected_cycles(&self, spec: &Spec, plan: &Plan) -> Result<f64> {
-        let first = if spec.policy.failures.is_some() { 1 } else { spec.start.at_work().cycle };
+        let renews = spec.policy.failures.is_some() || spec.policy.working_age.is_some();
+        let (first, mut worked) = (if renews { 1 } else { spec.start.at_work().cycle }, 0.0);
         for (cycle, elapsed) in spec.mean_cycle_ends(first) {
             let count = (cycle - first + 1) as f64;
 
@@ -95,7 +99,14 @@ impl Truncation {
             {
                 return Ok(count);
             }
-            if spec.is_last_cycle(cycle) || self.cycles_repeat {
+            if spec.needs_working_clock() && count > MOST_CYCLES as f64 {
+                return Err(clock::too_many_cycles());
+            }
+            let is_of_age = spec.policy.working_age.is_some_and(|age| {
+                worked += spec.working.mean(cycle).unwrap_or(0.0);
+                worked >= age
+            });
+            if spec.is_last_cycle(cycle) || self.cycles_repeat || is_of_age {
                 let cycles = count * plan.horizon() / elapsed;
                 return if cycles < MOST_LOOPED_CYCLES { Ok(cycles) } else { Err(too_many("cycles")) };
             }

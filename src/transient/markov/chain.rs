@@ -111,7 +111,7 @@ impl<'a> Chain<'a> {
         substitute(&mut space, DISCOUNTS, seeds, &mut reachable)?;
         reachable.nodes.retain(|&node| node != new);
 
-        let replacement_phases = if is_replaced { checked_phases(&spec.replacement)? } else { 0 };
+        let replacement_phases = if is_replaced { checked_phases(spec.first_replacement())? } else { 0 };
         if reachable.nodes.len() + replacement_phases > MAX_CHAIN_STATES {
             return Err(too_large());
         }
@@ -188,7 +188,7 @@ impl<'a> Chain<'a> {
 
     fn add_replacement_and_sinks(&mut self) {
         let spec = self.space.spec;
-        let (rate, is_slowed) = self.space.slowed_rate(spec.replacement.scale());
+        let (rate, is_slowed) = self.space.slowed_rate(spec.first_replacement().scale());
         let cycle = spec.policy.failures.unwrap_or(1).min(self.cycles) as u32;
         let place = self.place_of(State::Replacement);
         for phase in 1..=self.replacement_phases {
@@ -218,7 +218,9 @@ impl<'a> Chain<'a> {
         }
         let spec = self.space.spec;
         if spec.start.state == State::Replacement {
-            for (_, phase, weight) in phases_at_age(&vec![(1.0, spec.replacement.clone())], spec.start.age)? {
+            for (_, phase, weight) in
+                phases_at_age(&vec![(1.0, spec.first_replacement().clone())], spec.start.age)?
+            {
                 probability[self.nodes.len() + phase] += weight;
             }
         }

@@ -38,7 +38,7 @@ impl Activity {
     pub(super) fn duration(self, spec: &Spec) -> Result<&Duration> {
         match (self, &spec.working) {
             (Self::Working, Working::Timed(duration)) => Ok(duration),
-            (Self::Working, Working::Shocks(_)) => Err(not_a_chain()),
+            (Self::Working, Working::Aged(_) | Working::Shocks(_)) => Err(not_a_chain()),
             (Self::Delay, _) => Ok(&spec.delay),
             (Self::Repair, _) => Ok(&spec.repair),
         }

@@ -37,17 +37,19 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
         repair,
         equipment,
         replacement,
+        planned_replacement,
         vacation,
-        policy: Policy { failures, working_age },
-        start: Start { state, cycle: _, age: _, working_age: _ },
+        policy: Policy { failures, working_age, interval },
+        start: Start { state, cycle: _, age: _, working_age: _, virtual_age: _, is_planned },
         // The layouts have every system, and the moves have these.
         system: _,
         delay_probability: _,
         ends_at_outage: _,
         prices: _,
     } = spec;
-    let (working, shocks) = match working {
+    let (working, memory) = match working {
         Working::Timed(duration) => (Some(&duration.law), None),
+        Working::Aged(_) => (None, Some("a virtual age depends on the times worked before")),
         Working::Shocks(_) => (None, Some("a delta-shock failure depends on the time since the last shock")),
     };
     let laws = [
@@ -58,13 +60,23 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
             "equipment replacement",
             equipment.as_ref().map(|Equipment { failure_rate: _, replacement }| replacement),
         ),
-        ("replacement", (failures.is_some() || *state == State::Replacement).then_some(replacement)),
+        (
+            "replacement",
+            (failures.is_some() || *state == State::Replacement && !is_planned).then_some(replacement),
+        ),
+        ("planned replacement", (interval.is_some() || *is_planned).then_some(planned_replacement)),
         ("vacation", vacation.as_ref()),
     ];
     let general = laws.into_iter().filter(|(_, law)| law.is_some_and(|law| layout::phases(law).is_none()));
     let age = working_age.map(|_| "a working-age policy needs a clock of the time worked");
     let general = general.map(|(name, _)| format!("the {name} time is not exponential or Erlang"));
-    general.chain(obstacle::listed([shocks, age])).collect()
+    let has_two_laws = interval.is_some()
+        && failures.is_some()
+        && planned_replacement.scale() > 0.0
+        && planned_replacement != replacement;
+    let two_laws =
+        has_two_laws.then_some("the chain has one law of replacement, and the planned one differs");
+    general.chain(obstacle::listed([memory, age, two_laws])).collect()
 }
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {

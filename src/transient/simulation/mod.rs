@@ -42,9 +42,10 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
         repair: _,
         equipment: _,
         replacement: _,
+        planned_replacement: _,
         vacation: _,
-        policy: Policy { failures: _, working_age: _ },
-        start: Start { state: _, cycle: _, age: _, working_age: _ },
+        policy: Policy { failures: _, working_age: _, interval: _ },
+        start: Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_planned: _ },
         prices: _,
         // Every history notes its first outage, so this is never needed.
         ends_at_outage: _,

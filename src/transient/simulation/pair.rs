@@ -66,6 +66,7 @@ pub(super) struct PairState<'p, 'a> {
     units: [Unit; 2],
     /// The working periods that each unit has begun.
     pub(super) cycles: [usize; 2],
+    virtual_ages: [f64; 2],
     repairman: Repairman,
     /// The unit that was first to fail, of those that are failed now.
     first_in_queue: usize,
@@ -92,6 +93,7 @@ impl<'a> Pair<'a> {
             last,
             units: [Unit::Spare; 2],
             cycles: [0; 2],
+            virtual_ages: [0.0; 2],
             repairman: self.at_rest(),
             first_in_queue: 0,
             clocks: [None; 3],
@@ -172,7 +174,7 @@ impl PairState<'_, '_> {
         for unit in 0..2 {
             if self.units[unit] == Unit::Working && self.clocks[unit].is_none() {
                 self.clocks[unit] = started(
-                    pair.working.draw(rng, self.cycles[unit], time_left)?,
+                    pair.working.draw(rng, self.cycles[unit], &mut self.virtual_ages[unit], time_left)?,
                     pair.working.is_continuous(),
                 );
             }

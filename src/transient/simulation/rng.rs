@@ -8,8 +8,10 @@ use crate::context::{check_cancelled, option};
 use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::model::Spec;
-use crate::model::distribution::{Distribution, Shape};
+use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Shocks, Working};
+use crate::model::shape::Shape;
+use crate::model::virtual_age::VirtualAge;
 use crate::model::wear::Process;
 use crate::numerics::digits::grouped;
 use crate::numerics::search::bisect;
@@ -105,7 +107,15 @@ impl Sampler {
             Shape::Lognormal { sigma } => (sigma * rng.random.sample::<f64, _>(StandardNormal)).exp(),
             Shape::Uniform { half_width } => 1.0 + half_width * (2.0 * rng.random.random::<f64>() - 1.0),
             Shape::Deterministic => 1.0,
-            Shape::Hazard(table) => table.time_of_total(rng.exponential()),
+            Shape::Normal { mu, sigma, .. } if *mu > 0.0 => loop {
+                if let length @ 0.0.. = mu + sigma * rng.random.sample::<f64, _>(StandardNormal) {
+                    break length;
+                }
+            },
+            shape @ (Shape::Hazard(_)
+            | Shape::ShiftedWeibull { .. }
+            | Shape::Normal { .. }
+            | Shape::Gompertz { .. }) => shape.time_of_total(rng.exponential(), 0.0),
         };
         Ok(scale * at_unit_scale)
     }
@@ -156,6 +166,7 @@ impl<'a> WornSampler<'a> {
 /// A working period.
 pub(super) enum WorkSampler<'a> {
     Timed(WornSampler<'a>),
+    Aged(&'a VirtualAge),
     Shocks(&'a Shocks, Sampler),
 }
 
@@ -163,6 +174,7 @@ impl<'a> WorkSampler<'a> {
     pub(super) fn new(working: &'a Working) -> Self {
         match working {
             Working::Timed(duration) => Self::Timed(WornSampler::new(duration)),
+            Working::Aged(aged) => Self::Aged(aged),
             Working::Shocks(shocks) => Self::Shocks(shocks, Sampler::new(&shocks.gap)),
         }
     }
@@ -170,14 +182,27 @@ impl<'a> WorkSampler<'a> {
     pub(super) fn is_continuous(&self) -> bool {
         match self {
             Self::Timed(sampler) => sampler.is_continuous(),
+            Self::Aged(_) => true,
             Self::Shocks(_, gaps) => gaps.is_continuous(),
         }
     }
 
     /// A period longer than `time_left` may be given as infinite. It is never exactly 0, so that
-    /// whatever takes no time at all comes first.
-    pub(super) fn draw(&self, rng: &mut Rng, cycle: usize, time_left: f64) -> Result<f64> {
+    /// whatever takes no time at all comes first. A `virtual_age` becomes that after the next repair.
+    pub(super) fn draw(
+        &self,
+        rng: &mut Rng,
+        cycle: usize,
+        virtual_age: &mut f64,
+        time_left: f64,
+    ) -> Result<f64> {
         let length = match self {
+            Self::Aged(aged) => {
+                rng.spend()?;
+                let length = aged.law.time_to_hazard(*virtual_age, rng.exponential());
+                *virtual_age = aged.after_repair(*virtual_age, length);
+                length
+            }
             Self::Timed(sampler) => sampler.draw(rng, cycle)?,
             Self::Shocks(shocks, _) if shocks.deadly_probability(cycle) == 0.0 => f64::INFINITY,
             Self::Shocks(shocks, gaps) => {

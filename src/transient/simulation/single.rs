@@ -15,9 +15,10 @@ pub(super) struct Single<'a> {
     /// The mean time to a failure of the equipment, and its replacement.
     equipment: Option<(f64, Sampler)>,
     replacement: Sampler,
+    planned_replacement: Sampler,
 }
 
-/// One history as it is played out. Each step returns false, or `None`, once the history has ended.
+/// One history as it is played out. Each step returns false once the history, or its interval, has ended.
 struct Path<'p, 't, 'a> {
     unit: &'p Single<'a>,
     rng: &'p mut Rng,
@@ -37,70 +38,92 @@ impl<'a> Single<'a> {
             repair: WornSampler::new(&spec.repair),
             equipment: equipment.map(|it| (it.failure_rate.recip(), Sampler::new(&it.replacement))),
             replacement: Sampler::new(&spec.replacement),
+            planned_replacement: Sampler::new(&spec.planned_replacement),
         })
     }
 
     pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, 'a>) -> Result<()> {
-        let mut path = Path { unit: self, rng, history, is_continuous: false };
-        let mut start = self.spec.start.at_work();
-        if !self.spec.start.is_up() && !path.first_outage()? {
-            return Ok(());
+        let (spec, mut path) = (self.spec, Path { unit: self, rng, history, is_continuous: false });
+        path.history.interval_end = spec.policy.interval.unwrap_or(f64::INFINITY);
+        if spec.start.is_up() || path.first_outage()? {
+            path.lives(spec.start.at_work())?;
         }
-        while let Some(cycle) = path.life(start)? {
-            let length = self.replacement.draw(path.rng)?;
-            if !path.replace(self.spec.cycle_of_replacement(cycle), length)? {
-                break;
+        let Some(interval) = spec.policy.interval else { return Ok(()) };
+        let mut ended = 1.0;
+        while path.history.reach_interval_end(ended * interval, (ended + 1.0) * interval) {
+            (path.is_continuous, ended) = (false, ended + 1.0);
+            if path.planned(spec.policy.failures.unwrap_or(1), path.history.is_up())? {
+                path.lives(Start::NEW)?;
             }
-            start = Start::NEW;
         }
         Ok(())
     }
 }
 
 impl Path<'_, '_, '_> {
+    fn lives(&mut self, mut start: Start) -> Result<()> {
+        while self.life(start)? {
+            start = Start::NEW;
+        }
+        Ok(())
+    }
+
+    /// A planned replacement, which is an outage if it takes time and the unit `is_up`.
+    fn planned(&mut self, cycle: usize, is_up: bool) -> Result<bool> {
+        let (spec, sampler) = (self.unit.spec, &self.unit.planned_replacement);
+        self.history.count(Event::PlannedReplacement);
+        if is_up && spec.planned_replacement.scale() > 0.0 {
+            self.history.count_outage(self.is_continuous);
+        }
+        let length = sampler.draw(self.rng)?;
+        self.replace(sampler, cycle, length)
+    }
+
     fn first_outage(&mut self) -> Result<bool> {
         let (unit, Start { state, cycle, .. }) = (self.unit, self.unit.spec.start);
         let rest = unit.remainder.draw(self.rng)?;
         let is_repaired = match state {
-            State::Replacement => return self.replace(cycle, rest),
+            State::Replacement => return self.replace(&unit.replacement, cycle, rest),
             State::Delayed => self.delay(cycle, rest)? && self.whole_repair(cycle)?,
             _ => self.repair(cycle, rest)?,
         };
         Ok(is_repaired && !self.history.is_cut_off([cycle + 1, 0]))
     }
 
-    /// Follows one life, and gives the cycle in which its replacement begins.
-    fn life(&mut self, start: Start) -> Result<Option<usize>> {
+    /// Follows one life, and its replacement.
+    fn life(&mut self, start: Start) -> Result<bool> {
         let (unit, spec) = (self.unit, self.unit.spec);
         let oldest = spec.policy.working_age.unwrap_or(f64::INFINITY);
-        let (mut cycle, mut worked) = (start.cycle, start.working_age);
+        let (mut cycle, mut worked, mut virtual_age) = (start.cycle, start.working_age, start.virtual_age);
         loop {
             let allowed = (oldest - worked).max(0.0);
             let length = match start.age > 0.0 && cycle == start.cycle {
                 true => unit.remainder.draw(self.rng)?,
-                false => unit.working.draw(self.rng, cycle, self.history.time_left().min(allowed))?,
+                false => unit.working.draw(
+                    self.rng,
+                    cycle,
+                    &mut virtual_age,
+                    self.history.time_left().min(allowed),
+                )?,
             };
             // A failure at the very age does not come first.
             let is_planned = worked + length >= oldest * (1.0 - TIE);
             if !self.history.stay(State::Working, false, cycle, if is_planned { allowed } else { length })? {
-                return Ok(None);
+                return Ok(false);
             }
             if is_planned {
-                self.history.count(Event::PlannedReplacement);
-                if spec.replacement.scale() > 0.0 {
-                    self.history.count_outage(self.is_continuous);
-                }
-                return Ok(Some(cycle));
+                return self.planned(cycle, true);
             }
             self.history.count(Event::Failure);
             self.history.count_outage(self.is_continuous || unit.working.is_continuous());
             if spec.is_last_cycle(cycle) {
                 self.history.count(Event::Replacement);
                 self.is_continuous |= unit.working.is_continuous();
-                return Ok(Some(cycle));
+                let length = unit.replacement.draw(self.rng)?;
+                return self.replace(&unit.replacement, cycle, length);
             }
             if !self.outage(cycle)? || self.history.is_cut_off([cycle + 1, 0]) {
-                return Ok(None);
+                return Ok(false);
             }
             (worked, cycle) = (worked + length, cycle + 1);
         }
@@ -145,8 +168,8 @@ impl Path<'_, '_, '_> {
         self.history.stay(State::Repair, true, cycle, left)
     }
 
-    fn replace(&mut self, cycle: usize, length: f64) -> Result<bool> {
-        self.is_continuous |= self.unit.replacement.is_continuous();
-        self.history.stay(State::Replacement, false, cycle, length)
+    fn replace(&mut self, law: &Sampler, cycle: usize, length: f64) -> Result<bool> {
+        self.is_continuous |= law.is_continuous();
+        self.history.stay(State::Replacement, false, self.unit.spec.cycle_of_replacement(cycle), length)
     }
 }

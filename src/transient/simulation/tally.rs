@@ -79,6 +79,8 @@ pub(super) struct History<'t, 'a> {
     is_repairing: bool,
     cycle: usize,
     has_had_outage: bool,
+    /// The next planned replacement of the calendar, which ends any stay.
+    pub(super) interval_end: f64,
 }
 
 impl<'a> Tally<'a> {
@@ -108,6 +110,7 @@ impl<'a> Tally<'a> {
             is_repairing: false,
             cycle: 0,
             has_had_outage: !starts_up,
+            interval_end: f64::INFINITY,
         }
     }
 
@@ -215,7 +218,7 @@ impl Total for Tally<'_> {
 impl History<'_, '_> {
     /// Nothing that happens later than this from now is seen.
     pub(super) fn time_left(&self) -> f64 {
-        self.tally.plan.horizon() * (1.0 + 2.0 * TIE) - self.time
+        self.tally.plan.horizon().min(self.interval_end) * (1.0 + 2.0 * TIE) - self.time
     }
 
     pub(super) fn count(&mut self, event: Event) {
@@ -238,7 +241,7 @@ impl History<'_, '_> {
         }
     }
 
-    /// Stays in `state` for `length`. False if that takes it past the horizon, which ends the history.
+    /// Stays in `state` for `length`. False if that takes it past the horizon, or to the end of its interval.
     pub(super) fn stay(
         &mut self,
         state: State,
@@ -257,10 +260,30 @@ impl History<'_, '_> {
 
         let step = length + self.lost;
         let time = self.time + step;
-        (self.time, self.lost) = (time, step - (time - self.time));
+        if time >= self.interval_end * (1.0 - TIE) {
+            return Ok(false);
+        }
+        Ok(self.advance(time, step - (time - self.time)))
+    }
+
+    /// Stays as it is until `end`, where an interval that lasts until `next_end` begins. False past the horizon.
+    pub(super) fn reach_interval_end(&mut self, end: f64, next_end: f64) -> bool {
+        self.interval_end = next_end;
+        self.advance(end, 0.0)
+    }
+
+    pub(super) fn is_up(&self) -> bool {
+        self.channel
+            .and_then(|channel| self.tally.system.states().get(channel))
+            .is_some_and(|state| state.is_up())
+    }
+
+    /// Moves on to `time`, unless that is past the horizon.
+    fn advance(&mut self, time: f64, lost: f64) -> bool {
+        (self.time, self.lost) = (time, lost);
         let (times, due) = (&self.tally.plan.times, time * (1.0 - TIE));
         if due > self.tally.plan.horizon() {
-            return Ok(false);
+            return false;
         }
         if times[self.point] < due {
             // The next time is often near, so the search widens from here.
@@ -273,7 +296,7 @@ impl History<'_, '_> {
         }
         let (before, next) = (self.point.checked_sub(1).map_or(0.0, |point| times[point]), times[self.point]);
         self.ticks_left = ((next - time).max(0.0) / (next - before) * self.tally.ticks_per_interval) as i64;
-        Ok(true)
+        true
     }
 
     /// Ends the history as truncated if the units have begun `cycles` that are not followed.
