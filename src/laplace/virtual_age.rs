@@ -87,7 +87,8 @@ impl<'a> AgeChain<'a> {
         if self.stays.is_empty() {
             add(&self.row(self.first_age)?, &vec![Complex64::ONE; count]);
         }
-        let (first, weights) = std::mem::take(&mut self.weights);
+        let ((first, weights), mut dropped) =
+            (std::mem::take(&mut self.weights), vec![Complex64::ZERO; count]);
         for (point, weights) in (first..).zip(weights.chunks(count)) {
             let age = self.age_of(point);
             // Under a heavy tail, a rare old unit works for very long.
@@ -103,7 +104,15 @@ impl<'a> AgeChain<'a> {
                     None => self.row(age)?,
                 };
                 add(self.rows[point].insert(row), weights);
+            } else {
+                dropped.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight);
             }
+        }
+        // What is dropped stays for ever, so that the flow out is only what goes on.
+        for ((stay, dropped), s) in
+            stay.iter_mut().zip(dropped).zip(&points.values).filter(|(_, s)| s.re > 0.0)
+        {
+            *stay += dropped / s;
         }
         let mut next = next.split_off(lowest.saturating_mul(count).min(next.len()));
         for (index, amplitude) in self.amplitudes.iter_mut().enumerate() {

@@ -81,11 +81,13 @@ impl VirtualAge {
 }
 
 impl Spec {
-    /// The mean length of the briefest state in which the unit is down. A working age makes pulses that narrow.
+    /// The least mean, or standard deviation, of any state in which the unit is down. A working age makes pulses that narrow.
     pub(crate) fn briefest_outage(&self) -> f64 {
         let laws = [&self.delay.law, &self.repair.law, &self.replacement, &self.planned_replacement];
         let laws = laws.into_iter().chain(self.equipment.iter().map(|equipment| &equipment.replacement));
-        laws.map(Distribution::mean).filter(|&mean| mean > 0.0).fold(f64::INFINITY, f64::min)
+        laws.flat_map(|law| [law.mean(), law.shape().centre_and_spread().1 * law.scale()])
+            .filter(|&width| width > 0.0)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Of the working period of `cycle`, and of the whole cycle less a delay that may be skipped.

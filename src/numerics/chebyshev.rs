@@ -13,7 +13,10 @@ use crate::error::Result;
 const DEGREE: usize = 16;
 pub(crate) const POINTS: usize = DEGREE + 1;
 /// A panel narrower than this, relative to where it lies, has points that rounding cannot tell apart.
-const NARROWEST: f64 = 1e-13;
+const NARROWEST: f64 = 1e-15;
+const ROUNDING: f64 = 1e-15;
+/// A tail within so many tolerances that halving does not lower is noise in the function.
+const NOISE: f64 = 20.0;
 
 /// Entry `[k][j]` takes the value at point j to coefficient k.
 static TRANSFORM: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
@@ -82,7 +85,8 @@ impl Series {
     #[inline(always)]
     fn clenshaw<const N: usize>(&self, x: &[f64; N]) -> [f64; N] {
         let scale = 4.0 / (self.end - self.start);
-        let doubled = x.map(|x| (x - self.start) * scale - 2.0);
+        // Rounding can put a point far outside a very narrow panel.
+        let doubled = x.map(|x| ((x - self.start) * scale - 2.0).clamp(-2.0, 2.0));
         let (mut current, mut above) = ([0.0; N], [0.0; N]);
         for &coefficient in self.coefficients[1..].iter().rev() {
             for i in 0..N {
@@ -108,28 +112,35 @@ pub(crate) fn fit(
     most_panels: usize,
     mut function: impl FnMut(&[f64]) -> Result<Vec<f64>>,
 ) -> Result<(Vec<Series>, f64)> {
-    let mut open: Vec<(f64, f64)> =
-        edges.windows(2).map(|ends| (ends[0], ends[1])).filter(|(a, b)| a < b).collect();
-    let mut done: Vec<Series> = Vec::new();
+    // Each with the tail of the panel that it is half of.
+    let mut open: Vec<(f64, f64, f64)> = edges
+        .windows(2)
+        .filter(|ends| ends[0] < ends[1])
+        .map(|ends| (ends[0], ends[1], f64::INFINITY))
+        .collect();
+    let (mut done, mut error) = (Vec::<Series>::new(), 0.0);
     while !open.is_empty() {
-        let at: Vec<f64> = open.iter().flat_map(|&(start, end)| points::<POINTS>(start, end)).collect();
+        let at: Vec<f64> = open.iter().flat_map(|&(start, end, _)| points::<POINTS>(start, end)).collect();
         let (values, has_room) = (function(&at)?, done.len() + open.len() < most_panels);
         let mut halves = Vec::new();
-        for (&(start, end), values) in open.iter().zip(values.as_chunks().0) {
+        for (&(start, end, whole), values) in open.iter().zip(values.as_chunks().0) {
             let series = Series::through(start, end, values);
-            if series.tail() > tolerance && has_room && end - start > NARROWEST * end && end > 1e-290 {
+            // Where the function is steep, rounding the points alone makes this much of a tail.
+            let tail = series.tail() - ROUNDING * end / (end - start) * (values[DEGREE] - values[0]).abs();
+            let is_noise = tail < NOISE * tolerance && tail > 0.6 * whole;
+            if tail > tolerance && !is_noise && has_room && end - start > NARROWEST * end && end > 1e-290 {
                 // A power of x is resolved on any panel whose ends are within a small ratio.
                 let middle = if start == 0.0 { 0.25 * end } else { start.sqrt() * end.sqrt() };
-                halves.extend([(start, middle), (middle, end)]);
+                halves.extend([(start, middle, tail), (middle, end, tail)]);
             } else {
                 done.push(series);
+                error = if tail <= error { error } else { tail };
             }
         }
         open = halves;
     }
     done.sort_by(|a, b| a.start.total_cmp(&b.start));
-    let error =
-        done.iter().map(Series::tail).fold(0.0, |worst, tail| if tail <= worst { worst } else { tail });
+
     Ok((done, error))
 }
 

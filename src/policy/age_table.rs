@@ -13,7 +13,6 @@ use crate::model::costs::{Life, Usage};
 use crate::model::distribution::Distribution;
 use crate::model::{Spec, Start};
 use crate::numerics::quadrature::GAUSS;
-use crate::transient::characteristics::shock_period::shock_period;
 use crate::transient::clock::{FailureTime, WorkingClock};
 use crate::transient::periods::in_order;
 
@@ -87,7 +86,7 @@ pub(super) struct AgeTable {
 impl AgeTable {
     /// For ages up to `oldest`, and for `count` failures, or as many as come by then.
     pub(super) fn new(spec: &Spec, oldest: f64, count: Option<usize>, discount: Option<f64>) -> Result<Self> {
-        let mut clock = WorkingClock::new(&spec.working, Start::NEW, oldest, TOLERANCE, shock_period);
+        let mut clock = WorkingClock::new(&spec.working, Start::NEW, oldest, TOLERANCE);
         clock.most_cycles = usize::MAX;
         let mut failures: Vec<Rc<FailureTime>> = Vec::new();
         // Cycles that are never reached need not exist: wear may have used them up.

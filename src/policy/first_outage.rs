@@ -8,7 +8,6 @@ use crate::laplace::points::{Points, Work, out_of_work};
 use crate::model::duration::{Working, mixed_below};
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, Start, System};
-use crate::transient::characteristics::shock_period::shock_period;
 use crate::transient::clock::WorkingClock;
 use crate::transient::plan::Sampling;
 use crate::transient::{Method, markov, simulation};
@@ -41,8 +40,8 @@ fn up_to(spec: &Spec, limit: f64) -> Result<(f64, f64)> {
         }
         (.., Working::Shocks(_)) if limit.is_infinite() => Ok((spec.working.mean(spec.start.cycle)?, 1.0)),
         (.., Working::Shocks(_)) => {
-            let failure = WorkingClock::new(&spec.working, spec.start, limit, TOLERANCE, shock_period)
-                .failure(spec.start.cycle)?;
+            let failure =
+                WorkingClock::new(&spec.working, spec.start, limit, TOLERANCE).failure(spec.start.cycle)?;
             Ok((TimeBefore::new(failure.clone(), 0.0).up_to(limit), failure.probability_below(limit)))
         }
     }

@@ -252,6 +252,18 @@ pinned! {
     Sweep::causes => fn(&Sweep) -> &[Cause];
 }
 
+pinned! {
+    [Law::normal, Law::gompertz] => [fn(f64, f64) -> Law; 2];
+    Law::with_location => fn(Law, f64) -> Law;
+    [Wear::kijima_1, Wear::kijima_2] => [fn(f64) -> Wear; 2];
+    Wear::minimal => fn() -> Wear;
+    ModelBuilder::planned_replacement => fn(ModelBuilder, Law) -> ModelBuilder;
+    [ModelBuilder::replace_at_interval, ModelBuilder::start_virtual_age] => [fn(ModelBuilder, f64) -> ModelBuilder; 2];
+    PolicyOptions::interval => fn(PolicyOptions, bool) -> PolicyOptions;
+    |it| it.interval => fn(PolicyRow) -> Option<f64>;
+    |it| it.interval => fn(Optimum) -> Option<f64>;
+}
+
 const fn round_trips<T: serde::Serialize + serde::de::DeserializeOwned>() {}
 const _: () = round_trips::<(Model, Solution, Check, Density, Limit, PolicyTable, Sweep, Cause)>();
 
@@ -304,4 +316,18 @@ fn the_builder_says_what_a_file_says() {
         panic!("it was accepted")
     };
     assert_eq!(error.key(), Some("working.wear.ratio"));
+}
+
+#[test]
+fn the_builder_says_what_a_file_says_of_maintenance() {
+    let built = Model::builder(Law::weibull(2.0, 9.0).with_location(1.0).with_wear(Wear::kijima_2(0.4)))
+        .repair(Law::normal(2.0, 0.5))
+        .planned_replacement(Law::gompertz(0.1, 2.0))
+        .replace_at_interval(30.0)
+        .start_virtual_age(3.0);
+    let file = "working = { law = 'weibull', shape = 2, scale = 9, location = 1, wear = { process = 'kijima-2', restoration = 0.4 } }
+        repair = { law = 'normal', mean = 2, sd = 0.5 }
+        planned_replacement = { law = 'gompertz', shape = 0.1, scale = 2 }
+        policy.interval = 30\nstart.virtual_age = 3";
+    assert_eq!(built.build().unwrap(), file.parse().unwrap());
 }

@@ -10,6 +10,7 @@ mod fit;
 mod imports;
 mod laplace;
 mod layers;
+mod maintenance;
 mod markov;
 mod model_file;
 mod outages;

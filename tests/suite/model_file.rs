@@ -76,7 +76,7 @@ fn only_a_typing_slip_or_a_true_synonym_gets_a_suggestion() {
         ("system = 'Cold Stanby'", Some("cold-standby")),
         ("costs = { uptime_per_time = 1 }", None),
         ("costs = { downtimepertime = 1 }", Some("downtime_per_time")),
-        ("repair = { law = 'normal' }", None),
+        ("repair = { law = 'pareto' }", None),
         ("repair = { law = 'Erlang' }", Some("gamma")),
         ("repair = { distribution = 'gamma' }", Some("law")),
         ("repair = { law = 'gamma', type = 1 }", None),

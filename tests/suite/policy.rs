@@ -30,7 +30,7 @@ fn confirmed_cases_hold() {
 fn the_criterion_reaches_one_exactly_when_the_cost_rate_turns_and_the_search_misses_nothing() {
     for seed in 0..200 {
         let text = Generator::new(seed, Laws::Any).one_unit();
-        let model = Model::from_toml(&text).unwrap();
+        let model = Model::from_toml(&text).unwrap().with_overrides(["policy={}"]).unwrap();
         let table = up_to(&model, 3000);
         for pair in
             table.rows()[..40].windows(2).filter(|pair| (pair[1].cost_rate - pair[0].cost_rate).abs() > 1e-9)
@@ -121,8 +121,9 @@ fn a_working_age_with_a_failure_count_agrees_with_simulation() {
             cheaper.with_values([("policy.working_age", age), ("policy.failures", failures as f64)]).unwrap();
         let exact = up_to(&model, failures).rows()[failures - 1];
         assert!(exact.cost_rate >= best.cost_rate - 1e-7);
-        let simulated = model.solve(&SolveOptions::new().at([1000.0, 11_000.0]).paths(2000)).unwrap();
-        assert_eq!(simulated.method(), Method::Simulation);
+        let simulated = model
+            .solve(&SolveOptions::new().at([1000.0, 11_000.0]).method(Method::Simulation).paths(2000))
+            .unwrap();
         // One path's slope scatters by less than 2, so this is five standard errors.
         assert_close(
             (simulated.cost().unwrap()[1] - simulated.cost().unwrap()[0]) / 1e4,

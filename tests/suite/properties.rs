@@ -43,6 +43,9 @@ fn probabilities_that_do_not_sum_to_1_are_no_distribution() {
 
 /// Whether two methods count the same outages, and at the same rate, within their stated errors.
 fn outages_agree(exact: &Solution, other: &Solution) -> bool {
+    // A window can hold a whole pulse, so under a working age a simulation has only the counts to compare.
+    let has_rate =
+        other.method() != Method::Simulation || exact.model().value("policy.working_age").is_none();
     (0..exact.times().len()).all(|index| {
         let [(count, rate), (other_count, other_rate)] =
             [exact, other].map(|it| (it.expected_outages()[index], it.outage_rate()[index]));
@@ -51,7 +54,7 @@ fn outages_agree(exact: &Solution, other: &Solution) -> bool {
         let bias = if other.method() == Method::Simulation { 0.2 * rate.max(other_rate) } else { 1e-9 };
         (count - other_count).abs()
             <= 10.0 * (exact.error_estimate() + other.error_estimate()) * count.max(1.0)
-            && (rate == other_rate || (rate - other_rate).abs() <= errors + bias)
+            && (!has_rate || rate == other_rate || (rate - other_rate).abs() <= errors + bias)
     })
 }
 

@@ -8,9 +8,9 @@ use rand::{RngExt, SeedableRng};
 pub enum Laws {
     /// Exponential and Erlang.
     Markov,
-    /// Those with no jump in their density.
+    /// Those with no jump in their density after time 0, and virtual ages.
     Smooth,
-    /// Also uniform, deterministic, hazard tables and shocks.
+    /// Also uniform, deterministic, shifted Weibull, hazard tables and shocks; and working ages.
     Any,
 }
 
@@ -45,15 +45,26 @@ impl Generator {
 
     fn law(&mut self, low: f64, high: f64) -> String {
         let mean = self.time(low, high);
-        let kinds = [2, 5, 8][self.laws as usize];
+        let kinds = [2, 7, 11][self.laws as usize];
         match self.rng.random_range(0..kinds) {
             0 => format!("law = 'exponential', mean = {mean:e}"),
             1 => format!("law = 'gamma', shape = {}, mean = {mean:e}", self.rng.random_range(2..4)),
             2 => format!("law = 'weibull', shape = {}, mean = {mean:e}", self.between(0.5, 5.0)),
             3 => format!("law = 'gamma', shape = {}, mean = {mean:e}", self.between(0.4, 12.0)),
             4 => format!("law = 'lognormal', sigma = {}, mean = {mean:e}", self.between(0.2, 1.2)),
-            5 => format!("law = 'uniform', min = {:e}, max = {:e}", 0.5 * mean, 1.5 * mean),
-            6 => format!("law = 'deterministic', value = {mean:e}"),
+            5 => format!("law = 'normal', mean = {mean:e}, sd = {:e}", mean * self.between(0.15, 0.8)),
+            6 => {
+                let shape = self.between(0.01, 1.0);
+                format!("law = 'gompertz', shape = {shape}, mean = {mean:e}")
+            }
+            7 => format!(
+                "law = 'weibull', shape = {}, scale = {:e}, location = {:e}",
+                self.between(1.0, 4.0),
+                0.7 * mean,
+                0.3 * mean
+            ),
+            8 => format!("law = 'uniform', min = {:e}, max = {:e}", 0.5 * mean, 1.5 * mean),
+            9 => format!("law = 'deterministic', value = {mean:e}"),
             _ => format!(
                 "law = 'piecewise-hazard', times = [0, {:e}, {mean:e}], rates = [{:e}, 0, {:e}]",
                 0.5 * mean,
@@ -84,12 +95,34 @@ impl Generator {
                 "law = 'delta-shock', gap = {{ {gap} }}, threshold = {threshold:e}, threshold_ratio = 1.1"
             );
         }
-        self.law(4.0, 12.0) + &self.wear(0.75, 1.0)
+        let law = self.law(4.0, 12.0);
+        // A virtual age could outgrow a law that has an end, and a Gompertz hazard soon makes failures countless.
+        let has_end = ["deterministic", "uniform"].iter().any(|name| law.contains(name));
+        if self.laws == Laws::Markov || has_end || self.rng.random_bool(0.7) {
+            return law + &self.wear(0.75, 1.0);
+        }
+        let restoration = self.between(0.2, 0.95);
+        match self.rng.random_range(usize::from(law.contains("gompertz") || law.contains("weibull"))..5) {
+            0 => law + ", wear = { process = 'minimal' }",
+            kind => format!(
+                "{law}, wear = {{ process = 'kijima-{}', restoration = {restoration} }}",
+                1 + kind % 2
+            ),
+        }
+    }
+
+    /// The keys of one unit's planned replacements.
+    fn plan(&mut self) -> String {
+        let age = self.maybe(if self.laws == Laws::Any { 0.35 } else { 0.0 }, |this| {
+            format!("policy.working_age = {:e}\n", this.time(4.0, 25.0))
+        });
+        let keys = age + &self.maybe(0.2, |this| format!("policy.interval = {:e}\n", this.time(6.0, 25.0)));
+        let chance = if keys.is_empty() || self.laws == Laws::Markov { 0.0 } else { 0.5 };
+        keys + &self.maybe(chance, |this| format!("planned_replacement = {{ {} }}\n", this.law(0.05, 2.0)))
     }
 
     fn ending(&mut self) -> String {
-        let policy =
-            self.maybe(0.5, |this| format!("policy = {{ failures = {} }}\n", this.rng.random_range(1..7)));
+        let policy = self.maybe(0.5, |this| format!("policy.failures = {}\n", this.rng.random_range(1..7)));
         let replacement = self.maybe(0.6, |this| format!("replacement = {{ {} }}\n", this.law(0.5, 4.0)));
         let per_time = self.unit.recip();
         let costs = format!(
@@ -116,18 +149,21 @@ impl Generator {
             )
         });
         let age = if working.contains("shock") { 0.0 } else { self.time(0.05, 0.5) };
-        let ending = self.ending();
-        let start = self.maybe(0.35, |this| {
-            let (cycle, spent) = (this.rng.random_range(1..4), this.time(0.005, 0.04));
+        let ending = self.ending() + &self.plan();
+        let start = self.maybe(0.35, |this| { let (cycle, spent) = (this.rng.random_range(1..4), this.time(0.005, 0.04));
+let is_aged = working.contains("kijima") || working.contains("minimal");
+let virtual_age = this.maybe(f64::from(is_aged), |this| format!(", virtual_age = {:e}", this.time(0.1, 0.5)));
+let worked = this.maybe(f64::from(ending.contains("working_age")), |this| format!(", working_age = {:e}", this.time(0.5, 12.0)));
             match this.rng.random_range(0..5) {
                 0 if !delay.is_empty() => {
-                    format!("start = {{ state = 'delayed', cycle = {cycle}, age = {spent:e} }}\n")
+                    format!("start = {{ state = 'delayed', cycle = {cycle}, age = {spent:e}{virtual_age}{worked} }}\n")
                 }
-                1 => format!("start = {{ state = 'repair', cycle = {cycle}, age = {spent:e} }}\n"),
-                2 if ending.contains("replacement = {") => {
+                1 => format!("start = {{ state = 'repair', cycle = {cycle}, age = {spent:e}{virtual_age}{worked} }}\n"),
+                2 if ending.lines().any(|line| line.starts_with("replacement")) => {
                     format!("start = {{ state = 'replacement', age = {spent:e} }}\n")
                 }
-                _ => format!("start = {{ cycle = {cycle}, age = {age:e} }}\n"),
+                _ if is_aged => format!("start = {{ cycle = {cycle}{virtual_age}{worked} }}\n"),
+_ => format!("start = {{ cycle = {cycle}, age = {age:e}{worked} }}\n"),
             }
         });
         format!("working = {{ {working} }}\nrepair = {{ {repair} }}\n{delay}{equipment}{start}{ending}")

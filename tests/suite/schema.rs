@@ -9,8 +9,14 @@ use wearline::{Example, Model};
 use crate::random_models::{Generator, Laws};
 
 /// Refusals that come from calculating with the numbers, which a schema cannot do.
-const NUMERICAL_REFUSALS: [&str; 4] =
-    ["it implies a", "it includes age", "without failing", "must be above min"];
+const NUMERICAL_REFUSALS: [&str; 6] = [
+    "it implies a",
+    "it includes age",
+    "without failing",
+    "must be above min",
+    "must be above location",
+    "and still go on",
+];
 
 /// The examples and the first generated models. Each costs some hundreds of validations.
 const MUTATED_MODELS: usize = 40;

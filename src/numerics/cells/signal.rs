@@ -33,8 +33,6 @@ impl Signal {
         self.cells.len()
     }
 
-    
-
     pub(super) fn end(&self) -> usize {
         self.first + self.cells.len()
     }

@@ -10,7 +10,6 @@ use super::grid::Grid;
 use super::kernel::Kernel;
 use super::pass::Pass;
 use super::problem::Problem;
-use super::shock_period::shock_period;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
@@ -40,7 +39,7 @@ pub(crate) struct Bins<'a> {
 /// The bins of each cycle at the plan's horizon, and an estimate of their largest error.
 pub(crate) fn binned(spec: &Spec, plan: &Plan, bins: &Bins<'_>) -> Result<(Vec<Binned>, f64)> {
     let (spec, time) = (&*spec.within(plan.horizon()), plan.horizon());
-    let problem = Problem::new(spec, plan, shock_period)?;
+    let problem = Problem::new(spec, plan)?;
     let on_cells = |cells: f64| {
         let grid = problem.grid(time / cells, time);
         on_grid(&problem, &grid, bins).map(|binned| (binned, grid))

@@ -20,7 +20,6 @@ mod pulses;
 mod reading;
 mod refine;
 mod renewal_equation;
-pub(crate) mod shock_period;
 mod stage;
 mod tally;
 #[cfg(test)]
@@ -74,7 +73,7 @@ pub(super) fn obstacles(spec: &Spec) -> Vec<String> {
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     let spec = &*spec.within(plan.horizon());
-    let problem = Problem::new(spec, plan, shock_period::shock_period)?;
+    let problem = Problem::new(spec, plan)?;
     let Refined { mut snapshots, outcome } = match Pulses::of(&problem) {
         Some(pulses) => mended(pulses.solve()?, &problem)?,
         None => whole::solve(&problem, &plan.times)?,

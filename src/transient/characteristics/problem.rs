@@ -5,7 +5,6 @@ use super::truncation::Truncation;
 use super::two_clocks::Lives;
 use crate::error::Result;
 use crate::model::Spec;
-use crate::transient::clock::ShockPeriod;
 use crate::transient::plan::Plan;
 
 pub(super) struct Problem<'a> {
@@ -17,8 +16,8 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub(super) fn new(spec: &'a Spec, plan: &'a Plan, shock_period: ShockPeriod) -> Result<Self> {
-        let lives = spec.needs_working_clock().then(|| Lives::new(spec, plan, shock_period));
+    pub(super) fn new(spec: &'a Spec, plan: &'a Plan) -> Result<Self> {
+        let lives = spec.needs_working_clock().then(|| Lives::new(spec, plan));
         Ok(Self { spec, plan, truncation: Truncation::new(spec, plan)?, lives })
     }
 

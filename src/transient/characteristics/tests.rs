@@ -4,7 +4,6 @@ use super::flow::Flow;
 use super::grid::Grid;
 use super::pass::{Pass, in_cells};
 use super::problem::Problem;
-use super::shock_period::shock_period;
 use super::stage::{Sojourn, Stage, Wait};
 use super::tally::{Channel, Tally};
 use crate::model::distribution::Distribution;
@@ -23,7 +22,7 @@ fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
         (0..300).filter(|done| done % 40 < 30).map(|done| Poisson::new(done).probability(t)).sum::<f64>()
     };
     let plan = Plan::totals((1..=640).map(|index| f64::from(index) / 8.0).collect(), 1e-12);
-    let problem = Problem::new(&model.spec, &plan, shock_period).unwrap();
+    let problem = Problem::new(&model.spec, &plan).unwrap();
     let error = |step: f64| {
         let grid = problem.grid(step, plan.horizon());
         let times = in_cells(plan.times.iter().copied(), &grid);

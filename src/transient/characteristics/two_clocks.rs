@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::shape::Shape;
 use crate::model::{Spec, Start};
-use crate::transient::clock::{ShockPeriod, WorkingClock};
+use crate::transient::clock::WorkingClock;
 use crate::transient::plan::Plan;
 
 /// A grid's last cell can reach this far beyond its horizon.
@@ -39,7 +39,7 @@ pub(super) struct Lives<'a> {
 }
 
 impl<'a> Lives<'a> {
-    pub(super) fn new(spec: &'a Spec, plan: &Plan, shock_period: ShockPeriod) -> Self {
+    pub(super) fn new(spec: &'a Spec, plan: &Plan) -> Self {
         let (horizon, age) = (plan.horizon(), spec.policy.working_age.unwrap_or(f64::INFINITY));
         let pile_up = (0.25 * horizon / age).max(1.0);
         let life = |start: Start, left: f64| {
@@ -49,7 +49,7 @@ impl<'a> Lives<'a> {
                 OVERSHOOT * horizon
             };
             Life {
-                clock: WorkingClock::new(&spec.working, start, until, plan.tolerance / pile_up, shock_period),
+                clock: WorkingClock::new(&spec.working, start, until, plan.tolerance / pile_up),
                 age: left,
             }
         };

@@ -1,14 +1,16 @@
 //! The distribution of the working time up to one failure.
 
+use std::array::from_fn;
+
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails};
 use crate::model::knots::joint_panels;
 use crate::numerics::chebyshev::{Series, fit};
-use crate::numerics::quadrature::NODES;
+use crate::numerics::quadrature::{GAUSS, NODES};
 
 /// A table of more panels than this keeps the error that it has.
-const MOST_PANELS: usize = 400;
+const MOST_PANELS: usize = 200;
 /// Times this close, relative to their size, are one time that was rounded differently.
 const TIE: f64 = 1e-12;
 
@@ -22,7 +24,7 @@ pub(crate) enum FailureTime {
 
 impl FailureTime {
     /// Tabulates a distribution function between `edges`, and returns the error beside it.
-    pub(crate) fn tabulated(
+    pub(super) fn tabulated(
         edges: &[f64],
         tolerance: f64,
         mut cdf: impl FnMut(&[f64]) -> Result<Vec<f64>>,
@@ -47,10 +49,35 @@ impl FailureTime {
             .take_while(|panel| panel.value(panel.start) < 1.0 - (0.5 * tail).max(4e-15))
             .count();
         panels.truncate(last.max(1));
-        Ok((
-            Self::Table(panels.into_iter().map(|panel| [panel, panel.derivative()]).collect()),
-            error.max(tail),
-        ))
+        Ok((Self::of_panels(panels), error.max(tail)))
+    }
+
+    pub(super) fn of_panels(panels: Vec<Series>) -> Self {
+        Self::Table(panels.into_iter().map(|panel| [panel, panel.derivative()]).collect())
+    }
+
+    /// The same as a table, which is several times quicker to read than a law. Fixed times stay as they are.
+    pub(super) fn quickened(self, until: f64, tolerance: f64) -> Result<(Self, f64)> {
+        let Self::Laws(laws) = &self else { return Ok((self, 0.0)) };
+        if self.is_discrete() {
+            return Ok((self, 0.0));
+        }
+        let all = self.edges();
+        let jumps = laws.iter().flat_map(|(_, law)| law.jumps());
+        let inner = all.iter().rev().step_by(2).copied().filter(|&edge| self.cdf(edge) > tolerance.sqrt());
+        let mut edges: Vec<f64> =
+            inner.chain(jumps).chain([0.0]).chain(all.last().copied()).map(|edge| edge.min(until)).collect();
+        edges.sort_by(f64::total_cmp);
+        Self::tabulated(&edges, tolerance, |times| Ok(times.iter().map(|&time| self.cdf(time)).collect()))
+    }
+
+    /// The nodes of the Gauss rule on a span between two neighbouring edges, and the probability at each.
+    pub(super) fn rule(&self, start: f64, end: f64) -> ([f64; NODES], [f64; NODES]) {
+        let nodes = GAUSS.map(|(node, _)| start + (end - start) * node);
+        let densities = self.densities(&nodes);
+        let masses: [f64; NODES] = from_fn(|i| densities[i] * (end - start) * GAUSS[i].1);
+        let missing = self.exact_mass(start, end).map_or(0.0, |mass| mass - masses.iter().sum::<f64>());
+        (nodes, from_fn(|i| masses[i] + missing * GAUSS[i].1))
     }
 
     /// Whether it has only atoms.

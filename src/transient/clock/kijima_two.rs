@@ -25,6 +25,8 @@ const TERMS: usize = 16;
 const AGES: usize = 12;
 /// No unit comes through this much cumulative hazard in one period.
 const SPENT: f64 = 36.0;
+/// The cumulative hazard of one of the oldest panels.
+const DAMPING: f64 = 10.0;
 /// A probability this close to 0 or 1 is that.
 const CERTAIN: f64 = 1e-15;
 /// The rectangles of one cycle, which take 1.5 kB each; and the factors that are kept, which take 37 kB.
@@ -126,17 +128,24 @@ impl KijimaTwo {
         let (centre, spread) = (centre * law.scale(), spread.min(0.6 * centre) * law.scale());
         // No failure comes at an age beyond the one that a unit repaired there cannot reach again.
         let mut oldest = age + law.time_to_hazard(age, SPENT);
-        while oldest < age + until && total(oldest) - total(retained * oldest) < SPENT {
+        // Nor is an age beyond `age + until` reached, but the elements would smear an edge there into younger ones.
+        let reach = 3.0 * (age + until);
+        while oldest < reach && total(oldest) - total(retained * oldest) < SPENT {
             oldest *= 1.1;
         }
-        let oldest = oldest.min(age + until).min(aged.oldest());
+        let oldest = oldest.min(reach).min(aged.oldest());
         // The first panel and the first step hold so little hazard that its square is within the tolerance.
         let young = law.time_to_hazard(0.0, 0.1 * tolerance.sqrt()).min(spread);
         let fixed: Vec<f64> = law.jumps().into_iter().chain([age, oldest]).collect();
         let edges = mesh(oldest, &fixed, |age| {
             let near_zero = if law.rough_at() == Some(0.0) { (2.0 * age).max(young) } else { f64::INFINITY };
             let near_end = (0.5 * (aged.oldest() - age)).max(1e-6 * aged.oldest().min(oldest));
-            coarseness * near_zero.min(near_end).min(1.5 * spread * (age / centre).max(1.0))
+            // An element passes on some of what enters it, however great its hazard. These must damp the edge's error.
+            let to_damping = match retained * oldest - age {
+                younger @ 0.0.. => younger.max(1e-2 * oldest) / coarseness,
+                _ => law.time_to_hazard(age, DAMPING).max(1e-3 * oldest),
+            };
+            coarseness * to_damping.min(near_zero).min(near_end).min(1.5 * spread * (age / centre).max(1.0))
         })?;
         // Steps are powers of two times the first, so that they share their factors.
         let typical = aged.typical_time(usize::MAX).min(centre);
@@ -147,6 +156,10 @@ impl KijimaTwo {
             shortest * (widest / shortest).log2().floor().max(0.0).exp2()
         };
         let times = mesh(until, &[], step)?;
+        let repaired = |age: f64| {
+            let index = edges.partition_point(|&edge| edge <= retained * age) - 1;
+            (index, lagrange((retained * age - edges[index]) / (edges[index + 1] - edges[index])))
+        };
         let panel = |ends: &[f64]| {
             let (width, nodes) =
                 (ends[1] - ends[0], RULE.map(|(node, _)| ends[0] + (ends[1] - ends[0]) * node));
@@ -155,20 +168,24 @@ impl KijimaTwo {
             let correction = (total(ends[1]) - total(ends[0]))
                 / (width * (0..AGES).map(|i| hazards[i] * RULE[i].1).sum::<f64>());
             hazards *= if correction.is_finite() { correction } else { 1.0 };
-            let repaired = nodes.map(|node| {
-                let index = edges.partition_point(|&edge| edge <= retained * node) - 1;
-                (index, lagrange((retained * node - edges[index]) / (edges[index + 1] - edges[index])))
-            });
             let inflow = lagrange(1.0).component_div(&Vector::from_fn(|i, _| RULE[i].1 * width));
             AgePanel {
                 hazards,
                 operator: *TRANSPORT / width + Matrix::from_diagonal(&hazards),
                 inflow,
-                repaired,
+                repaired: nodes.map(repaired),
             }
         };
+        // At the oldest age, a unit ages no further.
+        let hazards = Vector::repeat(law.hazards(oldest).1.min(1e30 / centre));
+        let last = AgePanel {
+            hazards,
+            operator: Matrix::from_diagonal(&hazards),
+            inflow: Vector::zeros(),
+            repaired: [repaired(oldest); AGES],
+        };
         Ok(Self {
-            panels: edges.windows(2).map(panel).collect(),
+            panels: edges.windows(2).map(panel).chain([last]).collect(),
             own: edges.partition_point(|&edge| edge < age),
             steps: times.iter().map(|&time| step(time)).collect(),
             times,
@@ -181,7 +198,7 @@ impl KijimaTwo {
     /// Moves on from Q_(n-1) to Q_n.
     pub(super) fn advance(&mut self) -> Result<()> {
         let (earlier, count) = (std::mem::take(&mut self.rectangles), self.panels.len());
-        let (first, bottom, top) = (self.first, lagrange(0.0), lagrange(1.0));
+        let (first, bottom) = (self.first, lagrange(0.0));
         let certain: Rectangle = from_fn(|term| Vector::repeat(f64::from(term == 0)));
         let mut at_start = vec![Vector::zeros(); count];
         for step in first..self.times.len() - 1 {
@@ -189,7 +206,7 @@ impl KijimaTwo {
             if self.rectangles.len() * count > MOST_RECTANGLES {
                 return Err(too_fine());
             }
-            let (mut row, mut above) = (vec![certain; count], None);
+            let (mut row, mut above) = (vec![certain; count], [0.0; TERMS]);
             for index in (0..count).rev() {
                 let panel = &self.panels[index];
                 let after_failure: Rectangle = earlier.get(step - first).map_or(certain, |row| {
@@ -197,15 +214,14 @@ impl KijimaTwo {
                         Vector::from_fn(|i, _| row[panel.repaired[i].0][term].dot(&panel.repaired[i].1))
                     })
                 });
-                // At the oldest age a unit fails at once.
-                let entering = above.unwrap_or_else(|| after_failure.map(|values| values.dot(&top)));
+
                 let forcing = from_fn(|term| {
-                    after_failure[term].component_mul(&panel.hazards) + panel.inflow * entering[term]
+                    after_failure[term].component_mul(&panel.hazards) + panel.inflow * above[term]
                 });
                 row[index] = self.solve(index, self.steps[step], &at_start[index], &forcing)?;
                 at_start[index] =
                     (0..TERMS).map(|term| row[index][term] * ((2 * term + 1) as f64).sqrt()).sum();
-                above = Some(row[index].map(|values| values.dot(&bottom)));
+                above = row[index].map(|values| values.dot(&bottom));
             }
             if self.rectangles.is_empty() && at_start.iter().all(|values| values.amax() < CERTAIN) {
                 self.first = step + 1;

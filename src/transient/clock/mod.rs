@@ -6,8 +6,9 @@
 
 mod failure_time;
 mod kijima_two;
+mod shocks;
 mod succession;
 mod working_clock;
 
 pub(crate) use failure_time::FailureTime;
-pub(crate) use working_clock::{MOST_CYCLES, ShockPeriod, WorkingClock, too_many_cycles};
+pub(crate) use working_clock::{MOST_CYCLES, WorkingClock, too_many_cycles};

@@ -8,7 +8,7 @@ use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::virtual_age::VirtualAge;
-use crate::numerics::quadrature::{GAUSS, NODES};
+use crate::numerics::quadrature::NODES;
 
 /// A survival of e^-SPENT is nothing.
 const SPENT: f64 = 38.0;
@@ -102,13 +102,7 @@ fn is_smooth(law: &Distribution, young: f64, old: f64, totals: [f64; 2], mass: f
 
 impl Succession<'_> {
     fn piece(&self, start: f64, end: f64) -> Piece {
-        let nodes = GAUSS.map(|(node, _)| start + (end - start) * node);
-        let densities = self.earlier.densities(&nodes);
-        let mut masses: [f64; NODES] = from_fn(|i| densities[i] * (end - start) * GAUSS[i].1);
-        if let Some(mass) = self.earlier.exact_mass(start, end) {
-            let missing = mass - masses.iter().sum::<f64>();
-            masses = from_fn(|i| masses[i] + missing * GAUSS[i].1);
-        }
+        let (nodes, masses) = self.earlier.rule(start, end);
         let spent = match self.period {
             Period::Aged(aged, first) => nodes.map(|w| aged.law.hazards(aged.after_repair(*first, w)).0),
             Period::Independent(..) => [0.0; NODES],

@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use super::failure_time::FailureTime;
 use super::kijima_two::KijimaTwo;
+use super::shocks;
 use super::succession::{Period, next_failure, next_failure_by};
 use crate::error::{Error, Quantity, Result};
 use crate::model::Start;
 use crate::model::distribution::Distribution;
-use crate::model::duration::{Mixture, Shocks, Working};
+use crate::model::duration::{Mixture, Working};
 use crate::model::shape::Shape;
 use crate::model::virtual_age::{Kijima, VirtualAge};
 use crate::numerics::chebyshev::{POINTS, points};
@@ -26,12 +27,11 @@ const SENSITIVITY: f64 = 4.0;
 const SHARES: f64 = 200.0;
 /// Rounding allows no less.
 const SMALLEST_ERROR: f64 = 3e-14;
+const USUAL_PANELS: f64 = 25.0;
+const EXCESS_PER_DIGIT: f64 = 25_000.0;
 /// Under type II, each mesh is this much finer than the one before, and there are at most so many.
 const REFINEMENT: f64 = 0.7;
 const MOST_MESHES: usize = 6;
-
-/// Tabulates the working period of a cycle under shocks, up to a time and to a tolerance. The solver does that.
-pub(crate) type ShockPeriod = fn(&Shocks, usize, f64, f64) -> Result<(FailureTime, f64)>;
 
 pub(crate) fn too_many_cycles() -> Error {
     let limit = format!(
@@ -53,7 +53,6 @@ pub(crate) struct WorkingClock<'a> {
     /// The working time up to which the failure times hold.
     until: f64,
     tolerance: f64,
-    shock_period: ShockPeriod,
     pub(crate) most_cycles: usize,
     known: RefCell<Known>,
 }
@@ -67,22 +66,24 @@ struct Known {
     meshes: Vec<KijimaTwo>,
     meshes_tried: usize,
     mesh_error: f64,
+    /// The work beyond the usual. That of a table grows as the square of its panels.
+    excess: f64,
+}
+
+impl Known {
+    /// Where kinks multiply from cycle to cycle, digits are given up to keep the work bounded. The error shows it.
+    fn slack(&self) -> f64 {
+        10_f64.powf((self.excess / EXCESS_PER_DIGIT).floor().min(5.0))
+    }
 }
 
 impl<'a> WorkingClock<'a> {
-    pub(crate) fn new(
-        working: &'a Working,
-        start: Start,
-        until: f64,
-        tolerance: f64,
-        shock_period: ShockPeriod,
-    ) -> Self {
+    pub(crate) fn new(working: &'a Working, start: Start, until: f64, tolerance: f64) -> Self {
         Self {
             working,
             start,
             until: until.clamp(1e-280, 1e300),
             tolerance,
-            shock_period,
             most_cycles: MOST_CYCLES,
             known: RefCell::default(),
         }
@@ -113,6 +114,8 @@ impl<'a> WorkingClock<'a> {
                 ));
             }
             known.error += error;
+            known.excess += (failure.edges().len() as f64).powi(2) - USUAL_PANELS * USUAL_PANELS;
+            known.excess = known.excess.max(0.0);
             known.failures.push(Rc::new(failure));
         }
         Ok(known.failures[repairs].clone())
@@ -120,8 +123,10 @@ impl<'a> WorkingClock<'a> {
 
     fn next(&self, known: &mut Known) -> Result<(FailureTime, f64)> {
         let (count, age) = (known.failures.len() + 1, self.start.virtual_age);
-        let (cycle, tolerance) =
-            (self.start.cycle + count - 1, (self.tolerance / (SHARES * count as f64)).max(SMALLEST_ERROR));
+        let (cycle, tolerance) = (
+            self.start.cycle + count - 1,
+            (self.tolerance / (SHARES * count as f64)).max(SMALLEST_ERROR) * known.slack(),
+        );
         let (period, period_error) = match (self.working, known.failures.last().cloned()) {
             (_, Some(earlier)) if earlier.earliest() >= self.until => {
                 return Ok((FailureTime::Table(Vec::new()), 0.0));
@@ -139,12 +144,14 @@ impl<'a> WorkingClock<'a> {
             (Working::Timed(working), None) => {
                 (FailureTime::Laws(working.remaining(cycle, self.start.age)?), 0.0)
             }
-            (Working::Timed(working), Some(_)) => (FailureTime::Laws(working.mixture(cycle)?), 0.0),
+            (Working::Timed(working), Some(_)) => {
+                FailureTime::Laws(working.mixture(cycle)?).quickened(self.until, tolerance)?
+            }
             (Working::Shocks(shocks), _) => match shocks.gap.fixed_length() {
                 Some(gap) => {
                     (FailureTime::Laws(vec![(1.0, fixed(gap / shocks.deadly_probability(cycle)))]), 0.0)
                 }
-                None => (self.shock_period)(shocks, cycle, self.until, tolerance)?,
+                None => shocks::period(shocks, cycle, self.until, tolerance)?,
             },
         };
         let (failure, error) = match known.failures.last() {

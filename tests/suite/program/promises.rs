@@ -27,8 +27,8 @@ fn flags() {
         ("density", &["set at cycle bins tolerance", OUTPUT]),
         ("check", &["set until points at", accuracy, OUTPUT]),
         ("limit", &["set s", OUTPUT]),
-        ("policy", &["set max-failures age published paths seed", OUTPUT]),
-        ("sweep", &["set vary until max-failures age", accuracy, OUTPUT]),
+        ("policy", &["set max-failures age published paths seed", OUTPUT, "interval"]),
+        ("sweep", &["set vary until max-failures age", accuracy, OUTPUT, "interval"]),
         (
             "fit",
             &[
@@ -117,10 +117,20 @@ fn json_keys_of_the_long_run_commands() {
         &policy["rows"][0],
         &["failures cost_rate availability criterion discounted_cost published_cost_rate mended_cost_rate"],
     );
-    assert_keys(&policy["optimum"], &[OPTIMUM]);
-    assert_keys(&policy["discounted_optimum"], &["failures discounted_cost"]);
+    assert_keys(&policy["optimum"], &[OPTIMUM, "interval"]);
+    assert_keys(
+        &policy["discounted_optimum"],
+        &[
+            "failures discounted_cost",
+            "working_age interval cost_rate availability criterion standard_error published_cost_rate mended_cost_rate",
+        ],
+    );
     let by_age = desk.json("policy age-replacement.toml --age --max-failures 1");
     assert_keys(&by_age["rows"][0], &["failures working_age cost_rate availability criterion"]);
+
+    let by_interval = desk.json("policy overhaul.toml --interval");
+    assert_keys(&by_interval["rows"][0], &["interval cost_rate availability criterion"]);
+    assert_keys(&by_interval["curve"], &["over at cost_rate run_to_failure"]);
 
     let sweep = desk.json("sweep pump.toml --vary repair.mean=4 --until 10");
     assert_keys(&sweep, &[MODEL, "until rows warnings", "axes causes"]);
@@ -129,7 +139,7 @@ fn json_keys_of_the_long_run_commands() {
         &["values optimum cost_rate availability mean_availability error_estimate", "outcome"],
     );
     assert_keys(&sweep["rows"][0]["values"], &["repair.mean"]);
-    assert_keys(&sweep["rows"][0]["optimum"], &[OPTIMUM]);
+    assert_keys(&sweep["rows"][0]["optimum"], &[OPTIMUM, "interval"]);
 
     assert_keys(
         &desk.json("report delayed-repair.toml --out report.html"),
