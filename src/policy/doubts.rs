@@ -85,6 +85,12 @@ pub(super) fn doubts(
         );
         doubts.push((Cause::EndsDown, note));
     }
+    let weighs_failures = searched != Some(Over::Interval) || spec.policy.failures.is_some();
+    if weighs_failures && prices.replacement == 0.0 && prices.planned_replacement > 0.0 {
+        let note =
+            "a replacement after a failure is free, though a planned one is not; give costs.replacement";
+        doubts.push((Cause::FreeReplacement, note.into()));
+    }
     if searched == Some(Over::Interval) {
         return doubts;
     }

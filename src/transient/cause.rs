@@ -71,6 +71,8 @@ pub enum Cause {
     EndsDown,
     /// The model gives repairs neither a duration nor a price.
     FreeRepairs,
+    /// The model prices a planned replacement, but not one after a failure.
+    FreeReplacement,
     /// The part is replaced at its first failure, and has no repairs to choose among.
     NeverRepaired,
     /// Replacing at another working age or interval than that of the result, or at one at all, may pay.

@@ -19,9 +19,11 @@ pub(super) fn cost_against(costs: &CostCurve, table: &PolicyTable) -> Panel {
     // The cost rate has no bound as T falls, so the scale is set by the rest of the curve.
     let points = curve(&costs.at, costs.cost_rate.iter().copied());
     let later = costs.cost_rate.iter().skip(costs.at.len() / 8).copied();
-    let (lowest, highest) = later
-        .chain(costs.run_to_failure)
-        .fold((f64::MAX, f64::MIN), |(low, high), cost| (low.min(cost), high.max(cost)));
+    let (lowest, highest) =
+        later.fold((f64::MAX, f64::MIN), |(low, high), cost| (low.min(cost), high.max(cost)));
+    // A level far above the curve would flatten it.
+    let is_off_scale = costs.run_to_failure.is_some_and(|level| level - highest > 2.0 * (highest - lowest));
+    let highest = costs.run_to_failure.filter(|_| !is_off_scale).map_or(highest, |level| level.max(highest));
     let y = Axis::linear(&format!("Cost {}", per_time(model)))
         .within(f64::MIN, highest + 0.5 * (highest - lowest).max(1e-9 * highest.abs()));
     let mut panel = Panel::new(Axis::positive(&with_unit(name, model.time_unit())), y).with(
@@ -30,8 +32,9 @@ pub(super) fn cost_against(costs: &CostCurve, table: &PolicyTable) -> Panel {
         Mark::Line(points),
     );
     if let Some(level) = costs.run_to_failure {
-        let line = Mark::Dashes(curve(&costs.at, std::iter::repeat(level)));
-        panel = panel.with(&format!("run to failure: {}", significant(level, 5)), VERMILION, line);
+        let (shown, remark) = if is_off_scale { (f64::NAN, ", above the scale") } else { (level, "") };
+        let line = Mark::Dashes(curve(&costs.at, std::iter::repeat(shown)));
+        panel = panel.with(&format!("run to failure: {}{remark}", significant(level, 5)), VERMILION, line);
     }
     if let Some((best, length)) = best.zip(chosen) {
         let label = format!(

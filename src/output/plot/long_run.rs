@@ -99,6 +99,8 @@ impl PolicyTable {
             if self.is_by_interval() { "no interval pays" } else { "no finite optimum" }
         } else if self.outcome() == PolicyOutcome::SearchLimit {
             "the search ended too soon to tell the best"
+        } else if self.curve().is_some_and(|curve| curve.run_to_failure.is_none()) {
+            "run to failure, the cost rate grows without end"
         } else if is_cut && self.curve().is_none() {
             OFF_THE_SCALE
         } else {

@@ -144,3 +144,14 @@ fn a_table_of_intervals_survives_json() {
     let back: PolicyTable = serde_json::from_value(json).unwrap();
     assert_eq!((back.rows(), back.optimum()), (table.rows(), table.optimum()));
 }
+
+#[test]
+fn a_replacement_that_has_no_price_is_pointed_out() {
+    let causes = |overrides: &[&str]| {
+        example("overhaul", overrides).policy(&PolicyOptions::new()).unwrap().causes().to_vec()
+    };
+    assert!(
+        causes(&["costs.replacement=none"]).contains(&Cause::FreeReplacement)
+            && !causes(&[]).contains(&Cause::FreeReplacement)
+    );
+}
