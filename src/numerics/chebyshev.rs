@@ -86,14 +86,20 @@ impl Series {
     fn clenshaw<const N: usize>(&self, x: &[f64; N]) -> [f64; N] {
         let scale = 4.0 / (self.end - self.start);
         // Rounding can put a point far outside a very narrow panel.
-        let doubled = x.map(|x| ((x - self.start) * scale - 2.0).clamp(-2.0, 2.0));
+        let mut doubled = *x;
+        for x in &mut doubled {
+            *x = ((*x - self.start) * scale - 2.0).clamp(-2.0, 2.0);
+        }
         let (mut current, mut above) = ([0.0; N], [0.0; N]);
         for &coefficient in self.coefficients[1..].iter().rev() {
             for i in 0..N {
                 (current[i], above[i]) = (doubled[i] * current[i] + (coefficient - above[i]), current[i]);
             }
         }
-        from_fn(|i| 0.5 * doubled[i] * current[i] + self.coefficients[0] - above[i])
+        for i in 0..N {
+            current[i] = 0.5 * doubled[i] * current[i] + self.coefficients[0] - above[i];
+        }
+        current
     }
 }
 

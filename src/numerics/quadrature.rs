@@ -28,6 +28,31 @@ pub(crate) fn gauss_rule<const N: usize>() -> [(f64, f64); N] {
     })
 }
 
+/// The rule's nodes and its weights, each on their own, so that they load as vectors.
+static APART: LazyLock<[[f64; NODES]; 2]> =
+    LazyLock::new(|| [GAUSS.map(|(node, _)| node), GAUSS.map(|(_, weight)| weight)]);
+
+#[inline]
+pub(crate) fn nodes_between(start: f64, end: f64) -> [f64; NODES] {
+    let mut nodes = APART[0];
+    nodes.iter_mut().for_each(|node| *node = start + (end - start) * *node);
+    nodes
+}
+
+/// `values` at the nodes of a panel of this `width`, times their weights.
+#[inline]
+pub(crate) fn weighted(mut values: [f64; NODES], width: f64) -> [f64; NODES] {
+    values.iter_mut().zip(&APART[1]).for_each(|(value, weight)| *value *= width * weight);
+    values
+}
+
+/// Spreads over `masses` what they lack of `total`.
+pub(crate) fn topped_up(mut masses: [f64; NODES], total: f64) -> [f64; NODES] {
+    let missing = total - masses.iter().sum::<f64>();
+    masses.iter_mut().zip(&APART[1]).for_each(|(mass, weight)| *mass += missing * weight);
+    masses
+}
+
 /// The nodes and weights of the rule on one panel.
 pub(crate) fn gauss_points(start: f64, end: f64) -> impl Iterator<Item = (f64, f64)> {
     GAUSS.iter().map(move |&(node, weight)| (start + (end - start) * node, (end - start) * weight))

@@ -136,6 +136,25 @@ impl UnitGamma {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Poisson(UnitGamma);
 
+/// The Poisson probabilities at `mean` that are above `floor`, and the count of the first. They sum to 1.
+pub(crate) fn poisson_weights(mean: f64, floor: f64) -> (usize, Vec<f64>) {
+    let mode = mean as usize;
+    let outwards = |ratios: &mut dyn Iterator<Item = f64>| {
+        let weights = ratios.scan(1.0, |weight, ratio| {
+            *weight *= ratio;
+            Some(*weight)
+        });
+        Vec::from_iter(weights.take_while(|&weight| weight > floor))
+    };
+    let mut weights = outwards(&mut (1..=mode).rev().map(|count| count as f64 / mean));
+    let first = mode - weights.len();
+    weights.reverse();
+    weights.push(1.0);
+    weights.extend(outwards(&mut (mode + 1..).map(|count| mean / count as f64)));
+    let total: f64 = weights.iter().sum();
+    (first, weights.into_iter().map(|weight| weight / total).collect())
+}
+
 impl Poisson {
     pub(crate) fn new(count: usize) -> Self {
         Self(UnitGamma::new(count as f64))

@@ -341,7 +341,7 @@ impl Solution {
         self.0.standard_error.as_deref()
     }
 
-    /// The highest cycle that was followed. Without wear all cycles are alike, and one can stand for all.
+    /// The highest cycle that was followed. Where cycles stop changing, one stands for all that follow.
     pub fn cycles(&self) -> usize {
         self.0.cycles
     }

@@ -192,3 +192,41 @@ fn slow_extended_wear_agrees_with_the_transform_of_every_term() {
         assert!(solution.tolerance_met() && state_distance(&solution, &inverted) < 1e-10, "{ratio}");
     }
 }
+
+#[test]
+fn a_repair_with_hundreds_of_pauses_agrees_with_its_transform() {
+    let unit = crate::support::model(&[
+        "working = { law = 'gamma', shape = 2, mean = 400 }",
+        "repair = { law = 'gamma', shape = 1.5, mean = 40, wear = { process = 'geometric', ratio = 0.8 } }",
+        "equipment = { failure_rate = 0.5, replacement = { law = 'gamma', shape = 2, mean = 1.5 } }",
+    ]);
+    let options = SolveOptions::new().until(20_000.0).points(9);
+    let [exact, inverted] = [Method::Characteristics, Method::Laplace]
+        .map(|method| unit.solve(&options.clone().method(method)).unwrap());
+    assert!(exact.tolerance_met() && inverted.tolerance_met());
+    assert!(
+        crate::support::state_distance(&exact, &inverted)
+            <= exact.error_estimate() + inverted.error_estimate()
+    );
+}
+
+#[test]
+fn cycles_that_have_worn_out_are_looped_with_no_loss() {
+    for system in ["single", "cold-standby"] {
+        let unit = crate::support::model(&[
+            &format!("system = '{system}'"),
+            "working = { law = 'weibull', shape = 1.8, scale = 5, wear = { process = 'geometric', ratio = 2 } }",
+            "repair = { law = 'gamma', shape = 30, mean = 1 }",
+        ]);
+        let options = SolveOptions::new().until(120.0).points(7);
+        let (looped, followed) = (unit.solve(&options).unwrap(), unit.solve(&options.cycles(500)).unwrap());
+        assert!(
+            looped.cycles() < 55 && followed.cycles() > 55,
+            "{} and {}",
+            looped.cycles(),
+            followed.cycles()
+        );
+        assert!(crate::support::state_distance(&looped, &followed) < 1e-8);
+        assert!(crate::support::distance(looped.expected_failures(), followed.expected_failures()) < 1e-6);
+    }
+}

@@ -3,6 +3,7 @@
 //! Time is measured in cells. Convolving with a kernel and projecting back onto the polynomials is a
 //! causal block-Toeplitz product, whose blocks follow exactly from the kernel's moments on each cell.
 
+mod algebra;
 mod basis;
 mod cell;
 mod moments;
@@ -13,7 +14,7 @@ mod signal;
 mod simd;
 mod toeplitz;
 
-pub(crate) use moments::Moments;
+pub(crate) use moments::{Condensed, Moments};
 pub(crate) use reader::{CHANNELS, Readout, read_all, roughness};
 pub(crate) use recurrence::{Decay, Recurrence};
 pub(crate) use signal::Signal;

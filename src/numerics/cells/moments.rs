@@ -1,14 +1,15 @@
 //! The Legendre moments of a kernel on each cell.
 
 use std::array::from_fn;
+use std::sync::LazyLock;
 
 use pulp::Simd;
 
 use super::basis::{NORMS, RECURRENCE, basis};
 use super::cell::{MOMENTS, TERMS};
 use super::signal::Signal;
-use super::simd::add_all;
-use crate::numerics::quadrature::NODES;
+use super::simd::{add_all, add_scaled};
+use crate::numerics::quadrature::{GAUSS, NODES, nodes_between};
 
 /// μ_(m,r) = ∫ k(m + v) φ_r(v) dv over [0, 1], for the kernel k and the basis φ. It is zero outside a window of cells m.
 #[derive(Debug, Clone, Default)]
@@ -83,6 +84,51 @@ impl Moments {
         };
         (self.first..).zip(&self.cells).filter_map(term).sum()
     }
+}
+
+/// Any masses within one span, condensed to one at each node of the Gauss rule. They integrate every polynomial
+/// of a cell's moments alike.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Condensed([f64; MOMENTS]);
+
+/// Entry `[r][i]` takes moment r to the mass at node i.
+static TO_NODES: LazyLock<[[f64; NODES]; MOMENTS]> = LazyLock::new(|| {
+    let at_nodes = GAUSS.map(|(node, weight)| basis::<MOMENTS>(node).map(|value| weight * value));
+    from_fn(|r| from_fn(|i| at_nodes[i][r]))
+});
+
+impl Condensed {
+    /// Adds the masses of a Gauss rule from `start` to `end`, both as shares of the span.
+    pub(crate) fn add(&mut self, start: f64, end: f64, masses: &[f64; NODES]) {
+        add_panel(&mut self.0, &nodes_between(start, end), masses);
+    }
+
+    pub(crate) fn add_point(&mut self, share: f64, mass: f64) {
+        add_all(&mut self.0, &basis::<MOMENTS>(share), mass);
+    }
+
+    pub(crate) fn total(&self) -> f64 {
+        self.0[0]
+    }
+
+    pub(crate) fn with_total(mut self, total: f64) -> Self {
+        self.0[0] = total;
+        self
+    }
+
+    pub(crate) fn masses(&self) -> [f64; NODES] {
+        to_nodes(&self.0)
+    }
+}
+
+#[pulp::with_simd(to_nodes = pulp::Arch::new())]
+#[inline(always)]
+fn to_nodes_with<S: Simd>(simd: S, moments: &[f64; MOMENTS]) -> [f64; NODES] {
+    let mut masses = [0.0; NODES];
+    for (row, &moment) in TO_NODES.iter().zip(moments) {
+        add_scaled(simd, &mut masses, row, moment);
+    }
+    masses
 }
 
 #[pulp::with_simd(add_panel = pulp::Arch::new())]

@@ -13,7 +13,7 @@ use super::product::{accumulate, cost};
 use super::signal::Signal;
 use super::simd::{add_scaled, plus_product};
 
-const ZERO: Block = [[0.0; TERMS]; TERMS];
+pub(super) const ZERO: Block = [[0.0; TERMS]; TERMS];
 
 /// An inverse of I - K_0 with an entry this large has at most two correct digits, so the matrix counts as singular.
 const LARGEST_INVERSE: f64 = 1e14;
@@ -25,8 +25,8 @@ const MOST_SUBSTITUTED_CELLS: usize = 64;
 /// x_n and y_n are the coefficients on cell n, and K_m is `blocks[m - first]`, or zero outside them.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Toeplitz {
-    first: usize,
-    blocks: Vec<Block>,
+    pub(super) first: usize,
+    pub(super) blocks: Vec<Block>,
 }
 
 /// K_m = Σ_r (μ_(m,r) O_r + μ_(m-1,r) O'_r), where μ_(m,r) is the kernel's moment r on cell m, O_r is `OVERLAP[r]`,

@@ -7,9 +7,11 @@ use std::rc::Rc;
 
 use super::flow::{Atom, Flow};
 use super::grid::{Grid, SAME_TIME};
-use super::kernel::{Kernel, PANEL_COST, Sample};
+use super::kernel::Kernel;
+use super::sampler::{PANEL_COST, Sample, Sampler};
+use super::side_by_side::SideBySide;
 use crate::numerics::cells::{Decay, Moments, Recurrence, Signal, Toeplitz};
-use crate::numerics::quadrature::{GAUSS, NODES, Panels};
+use crate::numerics::quadrature::{NODES, Panels};
 use crate::numerics::special::Poisson;
 
 /// A kernel with its quadrature, which several convolutions can share.
@@ -17,6 +19,8 @@ use crate::numerics::special::Poisson;
 pub(super) struct Sampled {
     kernel: Kernel,
     panels: OnceCell<Panels>,
+    /// For a kernel of two durations.
+    shared: Option<Rc<SideBySide>>,
     /// For each panel: exp(-αy) at its nodes, and the sample. Every Poisson term reuses the first.
     samples: OnceCell<Vec<([f64; NODES], Sample)>>,
 }
@@ -52,7 +56,7 @@ enum Map {
 
 impl Sampled {
     fn new(kernel: Kernel) -> Self {
-        Self { kernel, panels: OnceCell::new(), samples: OnceCell::new() }
+        Self { kernel, shared: None, panels: OnceCell::new(), samples: OnceCell::new() }
     }
 
     /// With panels fine enough for up to `most` interruptions at `rate`.
@@ -71,20 +75,32 @@ impl Sampled {
         self.panels.get_or_init(|| self.kernel.panels())
     }
 
+    fn sampler<'a>(&'a self, interruptions: Option<&Interruptions>, grid: &'a Grid) -> Sampler<'a> {
+        let mut sampler = Sampler::new(&self.kernel, self.panels(), grid);
+        if let Some(interruptions) = interruptions {
+            // Only so short a span makes a Poisson term times a cell's polynomial all but a polynomial again.
+            sampler.longest_head = interruptions.rate.max(16.0).recip();
+        }
+        sampler
+    }
+
     /// The moments of the kernel's density, begun at `offset`.
     fn moments(&self, interruptions: Option<&Interruptions>, offset: f64, grid: &Grid) -> Moments {
         let mut moments = Moments::default();
         let Some(interruptions) = interruptions else {
-            for sample in self.kernel.sample(self.panels(), offset, grid) {
-                moments.add_panel(sample.cell, &sample.positions, &sample.masses);
+            if let Some(shared) = self.shared.as_ref().filter(|_| offset == 0.0) {
+                return shared.moments(&self.kernel, grid);
             }
+            self.sampler(None, grid)
+                .on_cells(offset, |sample| moments.add_panel(sample.cell, &sample.positions, &sample.masses));
             return moments;
         };
         let sample = || {
-            let undisturbed = |sample: Sample| {
-                (sample.elapsed.map(|elapsed| (-interruptions.rate * elapsed).exp()), sample)
-            };
-            self.kernel.sample(self.panels(), offset, grid).into_iter().map(undisturbed).collect::<Vec<_>>()
+            let (mut samples, undisturbed) =
+                (Vec::new(), |elapsed: f64| (-interruptions.rate * elapsed).exp());
+            self.sampler(Some(interruptions), grid)
+                .on_cells(offset, |sample| samples.push((sample.elapsed.map(undisturbed), sample)));
+            samples
         };
         let shifted = (offset != 0.0).then(sample);
         let likely = interruptions.likely_times();
@@ -97,7 +113,7 @@ impl Sampled {
             let shares = interruptions
                 .count
                 .probabilities(&sample.elapsed.map(|elapsed| interruptions.rate * elapsed), undisturbed);
-            grid.spend(PANEL_COST / 2);
+            grid.spend(2 * PANEL_COST);
             moments.add_panel(sample.cell, &sample.positions, &from_fn(|i| sample.masses[i] * shares[i]));
         }
         moments
@@ -128,6 +144,11 @@ impl Convolution {
 
     pub(super) fn new(kernel: Kernel) -> Self {
         Self::from_source(Source::Plain(Sampled::new(kernel)))
+    }
+
+    /// For a kernel of two durations that other kernels have too.
+    pub(super) fn sharing(kernel: Kernel, shared: &Rc<SideBySide>) -> Self {
+        Self::from_source(Source::Plain(Sampled { shared: Some(shared.clone()), ..Sampled::new(kernel) }))
     }
 
     pub(super) fn interrupted(sampled: Rc<Sampled>, interruptions: Interruptions) -> Self {
@@ -200,12 +221,20 @@ impl Convolution {
             if let Some((rate, weight)) = self.as_exponential() {
                 return Map::Recurrence(Box::new(Recurrence::new([(weight, &Decay::new(rate))].into_iter())));
             }
-            let mut moments = self.moments(grid).clone();
-            for atom in self.atoms().into_iter().filter(|atom| atom.time < grid.cells as f64) {
-                moments.add_point(atom.time, atom.mass);
-            }
-            Map::Product(grid.assembled(Toeplitz::of_moments(&moments)))
+            Map::Product(grid.assembled(self.blocks(grid)))
         })
+    }
+
+    pub(super) fn blocks(&self, grid: &Grid) -> Toeplitz {
+        let atoms = self.atoms();
+        if atoms.is_empty() {
+            return Toeplitz::of_moments(self.moments(grid));
+        }
+        let mut moments = self.moments(grid).clone();
+        for atom in atoms.into_iter().filter(|atom| atom.time < grid.cells as f64) {
+            moments.add_point(atom.time, atom.mass);
+        }
+        Toeplitz::of_moments(&moments)
     }
 
     /// The convolution with a density.
@@ -268,12 +297,7 @@ impl Convolution {
         let first = times.partition_point(|&time| time * (1.0 + SAME_TIME) < atom.time);
         self.for_each_part(atom.mass, &mut |weight, sampled, interruptions| {
             let share = |x| weight * interruptions.map_or(1.0, |interruptions| interruptions.probability(x));
-            let over = |start: f64, end: f64| {
-                let nodes = GAUSS.map(|(node, _)| start + (end - start) * node);
-                let values = sampled.kernel.values(&nodes);
-                (end - start) * (0..NODES).map(|i| GAUSS[i].1 * values[i] * share(nodes[i])).sum::<f64>()
-            };
-            let earliest = sampled.kernel.earliest();
+            let sampler = sampled.sampler(interruptions, grid);
             let (panels, jumps) = (sampled.panels(), sampled.kernel.fixed_lengths());
             let mut before = 0.0;
             for (index, &time) in times.iter().enumerate().skip(first) {
@@ -281,10 +305,12 @@ impl Convolution {
                 let at_jump =
                     jumps.iter().chain(&[0.0]).find(|&&jump| (elapsed - jump).abs() <= SAME_TIME * time);
                 let elapsed = at_jump.copied().unwrap_or(elapsed).max(before);
-                let mut gain = 0.0;
-                panels.visit_all(earliest.max(before), elapsed, |start, end| gain += over(start, end));
-                record(index, share(elapsed) * sampled.kernel.value(elapsed), gain);
-                grid.spend(PANEL_COST / 4);
+                record(
+                    index,
+                    share(elapsed) * sampled.kernel.value(elapsed),
+                    sampler.integral(before, elapsed, share),
+                );
+                grid.spend(PANEL_COST);
                 before = elapsed;
                 if elapsed >= panels.end() {
                     break;

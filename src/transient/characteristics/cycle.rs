@@ -85,7 +85,7 @@ impl Shared {
 
 impl<'a> Cycles<'a> {
     pub(super) fn new(spec: &'a Spec, grid: &'a Grid, by_cycle: bool) -> Self {
-        let equipment = spec.equipment.as_ref().map(|equipment| GridEquipment::new(equipment, grid));
+        let equipment = spec.equipment.as_ref().map(|equipment| GridEquipment::new(equipment, spec, grid));
         Self { spec, grid, by_cycle, equipment, slots: Default::default(), repair_inflows: None }
     }
 

@@ -11,14 +11,16 @@ use super::exponentials::{Exponentials, decay};
 use super::flow::Flow;
 use super::grid::{Grid, too_many};
 use super::kernel::{ALWAYS, Kernel};
+use super::pauses::{Pauses, Uses};
 use super::renewal_equation::{Iteration, RenewalEquation};
 use super::stage::{MixtureCache, Sojourn, Stage};
 use super::tally::{Channel, Tally};
 use crate::error::Result;
-use crate::model::Equipment;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
 use crate::model::shape::Shape;
+use crate::model::{Equipment, Spec};
+use crate::numerics::cells::Toeplitz;
 use crate::numerics::special::Poisson;
 
 pub(super) const MOST_INTERRUPTIONS: usize = 20_000;
@@ -30,13 +32,26 @@ pub(super) struct GridEquipment {
     replacement: Sojourn,
     /// If the replacement time is exponential.
     replacement_rate: Option<f64>,
+    pauses: Rc<Pauses>,
+    uses: Uses,
 }
 
 impl GridEquipment {
-    pub(super) fn new(equipment: &Equipment, grid: &Grid) -> Self {
+    pub(super) fn new(equipment: &Equipment, spec: &Spec, grid: &Grid) -> Self {
         let replacement = grid.law(&equipment.replacement);
+        let failure_rate = (equipment.failure_rate * grid.step).clamp(1e-290, 1e290);
+        // The pieces of a working age run each repair many times, and a stage that does not wear is measured.
+        let runs = if spec.policy.working_age.is_some() {
+            30.0
+        } else if spec.repair.wears() {
+            4.0
+        } else {
+            2.0
+        };
         Self {
-            failure_rate: (equipment.failure_rate * grid.step).clamp(1e-290, 1e290),
+            uses: Uses { laws: if spec.repair.wears() { 10.0 } else { 1.0 }, runs },
+            failure_rate,
+            pauses: Rc::new(Pauses::new(failure_rate, replacement.clone())),
             replacement_rate: exponential_rate(&replacement),
             replacement: Sojourn::new(replacement),
         }
@@ -55,6 +70,13 @@ impl GridEquipment {
                 Rc::new(AllExponential::new(rate, replacement_rate, self.clone(), grid))
             }
             (Some(_), _) => Rc::new(Memoryless::new(&repair[0].1, self.clone())),
+            (None, _) if self.pauses.is_quicker(&repair, self.uses, grid) => Rc::new(AsOne {
+                repair,
+                equipment: self.clone(),
+                end: OnceCell::new(),
+                running: OnceCell::new(),
+                for_atoms: OnceCell::new(),
+            }),
             (None, _) => Rc::new(Series::new(repair, self.clone(), earlier)),
         }
     }
@@ -158,6 +180,46 @@ impl Stage for Memoryless {
 
     fn is_composite(&self) -> bool {
         true
+    }
+}
+
+/// Any other repair on a coarse grid.
+struct AsOne {
+    repair: Mixture,
+    equipment: GridEquipment,
+    end: OnceCell<Toeplitz>,
+    running: OnceCell<Toeplitz>,
+    for_atoms: OnceCell<Series>,
+}
+
+impl Stage for AsOne {
+    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
+        let (Flow { atoms, density }, mut outflow, equipment) = (inflow, Flow::default(), &self.equipment);
+        if !atoms.is_empty() {
+            let series = self.for_atoms.get_or_init(|| {
+                Series::new(self.repair.clone(), equipment.clone(), &mut MixtureCache::default())
+            });
+            outflow = series.run(Flow { atoms, ..Flow::default() }, grid, tally.as_deref_mut())?;
+        }
+        if density.is_empty() {
+            return Ok(outflow);
+        }
+        if let Some(tally) = tally {
+            let running = self
+                .running
+                .get_or_init(|| equipment.pauses.map(&self.repair, |law| Kernel::Running(law, ALWAYS), grid));
+            let repairing = grid.apply(running, &density);
+            tally.add_smooth(Channel::REPAIR, &repairing, 1.0);
+            tally.add_smooth(
+                Channel::EQUIPMENT,
+                &equipment.replacement.running.of_density(&repairing, grid),
+                equipment.failure_rate,
+            );
+        }
+        let end =
+            self.end.get_or_init(|| equipment.pauses.map(&self.repair, |law| Kernel::End(law, ALWAYS), grid));
+        outflow.density.add(&grid.apply(end, &density), 1.0);
+        Ok(outflow)
     }
 }
 

@@ -1,7 +1,9 @@
 //! One uniform grid in time, and the count of the work done on it.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
+use super::law_table::LawTables;
 use crate::context::check_cancelled;
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
@@ -27,6 +29,9 @@ pub(super) struct Grid {
     pub(super) negligible: f64,
     /// Whether an atom at time 0 is projected onto the cells, which is quicker than reading it like any other.
     pub(super) projects_start: bool,
+    pub(super) laws: Rc<LawTables>,
+    /// The length that choices of method go by. Grids whose errors must cancel have the same.
+    pub(super) reach: f64,
     work: Cell<u64>,
     assembled: Cell<usize>,
 }
@@ -40,12 +45,26 @@ pub(super) fn snapped(time: f64) -> f64 {
 impl Grid {
     pub(super) fn new(step: f64, horizon: f64, negligible: f64) -> Self {
         let cells = (snapped(horizon / step).ceil() as usize).max(1);
-        Self { step, cells, negligible, projects_start: true, work: Cell::new(0), assembled: Cell::new(0) }
+        Self {
+            step,
+            cells,
+            negligible,
+            projects_start: true,
+            laws: Rc::default(),
+            reach: horizon / step,
+            work: Cell::new(0),
+            assembled: Cell::new(0),
+        }
     }
 
     /// A grid of the same kind, up to another time.
     pub(super) fn up_to(&self, horizon: f64) -> Self {
-        Self { projects_start: self.projects_start, ..Self::new(self.step, horizon, self.negligible) }
+        Self {
+            projects_start: self.projects_start,
+            laws: self.laws.clone(),
+            reach: self.reach,
+            ..Self::new(self.step, horizon, self.negligible)
+        }
     }
 
     /// A law measured in cells. One too short or too long to tell from 0 or for ever becomes that.

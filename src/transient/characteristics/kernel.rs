@@ -1,19 +1,15 @@
-//! The functions of elapsed time that a stage convolves its inflow with, and their quadrature.
+//! The functions of elapsed time that a stage convolves its inflow with.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use super::clock_kernel::ClockKernel;
 use super::flow::Atom;
-use super::grid::Grid;
+
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails, race_near_zero};
 use crate::model::knots::joint_panels;
 use crate::model::shape::Shape;
-use crate::numerics::quadrature::{GAUSS, NODES, Panels};
-
-/// The work of evaluating a law at one panel's nodes.
-pub(super) const PANEL_COST: usize = 200;
+use crate::numerics::quadrature::{NODES, Panels};
 
 pub(super) const ALWAYS: Range<f64> = 0.0..f64::INFINITY;
 
@@ -37,17 +33,6 @@ pub(super) enum Kernel {
     /// The probability that each of two durations has a status; not both have ended.
     Pair([(Mixture, Status); 2]),
     Clock(ClockKernel),
-}
-
-/// The nodes of one panel, which lies within one cell.
-#[derive(Debug)]
-pub(super) struct Sample {
-    pub(super) cell: usize,
-    /// The time since the stage began.
-    pub(super) elapsed: [f64; NODES],
-    pub(super) positions: [f64; NODES],
-    /// The kernel times the quadrature weight.
-    pub(super) masses: [f64; NODES],
 }
 
 fn laws(mixture: &Mixture) -> impl Iterator<Item = &Distribution> + Clone {
@@ -99,7 +84,7 @@ impl Kernel {
     }
 
     /// The mass of a panel beside an unbounded density after time 0, where the nodes are rounded.
-    fn exact_mass(&self, start: f64, end: f64) -> Option<f64> {
+    pub(super) fn exact_mass(&self, start: f64, end: f64) -> Option<f64> {
         match self {
             Self::Clock(kernel) => kernel.exact_mass(start, end),
             Self::End(law, _)
@@ -168,7 +153,7 @@ impl Kernel {
     }
 
     /// A measure's mass in (0, x], where its density may be unbounded; `None` for a probability.
-    fn mass_near_zero(&self, x: f64) -> Option<f64> {
+    pub(super) fn mass_near_zero(&self, x: f64) -> Option<f64> {
         match self {
             Self::End(law, _) => Some(law.cdf(x)),
             Self::LaterEnd(a, b) => {
@@ -181,6 +166,16 @@ impl Kernel {
         }
     }
 
+    /// How many laws a value takes.
+    pub(super) fn law_count(&self) -> usize {
+        match self {
+            Self::End(..) | Self::Running(..) | Self::Clock(_) => 1,
+            Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
+                a.len() + b.len()
+            }
+        }
+    }
+
     /// The time before which it is 0.
     pub(super) fn earliest(&self) -> f64 {
         match self {
@@ -188,53 +183,5 @@ impl Kernel {
             Self::Clock(kernel) => kernel.earliest(),
             Self::LaterEnd(..) | Self::EndWhile(..) | Self::Pair(_) => 0.0,
         }
-    }
-
-    /// Samples the kernel on the grid, for a stage that begins at `offset`. The panels are split at
-    /// the law's own knots, so a law far narrower than a cell is still integrated exactly.
-    pub(super) fn sample(&self, panels: &Panels, offset: f64, grid: &Grid) -> Vec<Sample> {
-        let law_count = match self {
-            Self::End(..) | Self::Running(..) | Self::Clock(_) => 1,
-            Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
-                2 * (a.len() + b.len())
-            }
-        };
-        let earliest = self.earliest();
-        let rule = &*GAUSS;
-        let mut samples = Vec::new();
-        for cell in (offset + earliest) as usize..grid.cells {
-            let cell_start = cell as f64 - offset;
-            if cell_start >= panels.end() {
-                break;
-            }
-            let panel = |start: f64, end: f64| {
-                let elapsed = rule.map(|(node, _)| start + (end - start) * node);
-                let values = self.values(&elapsed);
-                let mut masses: [f64; NODES] = from_fn(|i| (end - start) * rule[i].1 * values[i]);
-                if let Some(mass) = self.exact_mass(start, end) {
-                    let missing = mass - masses.iter().sum::<f64>();
-                    masses = from_fn(|i| masses[i] + missing * rule[i].1);
-                }
-                Sample {
-                    cell,
-                    elapsed,
-                    positions: rule.map(|(node, _)| start - cell_start + (end - start) * node),
-                    masses,
-                }
-            };
-            let head = panels.visit(cell_start.max(earliest), cell_start + 1.0, |start, end| {
-                samples.push(panel(start, end))
-            });
-            if head > 0.0 {
-                let mut sample = panel(0.0, head);
-                if let Some(mass) = self.mass_near_zero(head) {
-                    sample.masses = rule.map(|(_, weight)| weight * mass);
-                }
-                samples.push(sample);
-            }
-        }
-        grid.spend(PANEL_COST * law_count * samples.len());
-        samples.retain(|sample| sample.masses.iter().any(|&mass| mass != 0.0));
-        samples
     }
 }

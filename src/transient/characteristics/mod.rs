@@ -14,12 +14,16 @@ mod flow;
 mod grid;
 mod kernel;
 mod lattice;
+mod law_table;
 mod pass;
+mod pauses;
 mod problem;
 mod pulses;
 mod reading;
 mod refine;
 mod renewal_equation;
+mod sampler;
+mod side_by_side;
 mod stage;
 mod tally;
 #[cfg(test)]

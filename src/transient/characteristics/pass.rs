@@ -103,7 +103,11 @@ impl<'a> Pass<'a> {
     }
 
     pub(super) fn outcome(self) -> Outcome {
-        let cycles = if self.truncation.cycles_repeat { self.spec.start.cycle } else { self.highest_cycle };
+        let cycles = if self.truncation.repeats_from.is_some() && !self.spec.wears() {
+            self.spec.start.cycle
+        } else {
+            self.highest_cycle
+        };
         Outcome { cycles, obstacle: self.obstacle }
     }
 
@@ -129,8 +133,7 @@ impl<'a> Pass<'a> {
         let first_work = self.first_work(Iteration::Explicit)?;
         let Some(lives) = &self.problem.lives else {
             let renewed = self.life(start.cycle, start.age, first_work, Iteration::Explicit)?;
-            // Without wear or policy, any later cycle stands for all of them.
-            let again_from = if self.truncation.cycles_repeat { start.cycle + 1 } else { 1 };
+            let again_from = self.truncation.repeats_from.map_or(1, |cycle| cycle + 1);
             return self.renew(renewed, |pass, flow, iteration| pass.life(again_from, 0.0, flow, iteration));
         };
         let mut later = LifeOnGrid::new(&lives.later, Part::Whole, grid);
@@ -147,8 +150,11 @@ impl<'a> Pass<'a> {
         mut life: impl FnMut(&mut Self, Flow, Iteration) -> Result<Flow>,
     ) -> Result<()> {
         if renewed.size() > self.truncation.cutoff {
-            RenewalEquation::default()
-                .run(renewed, self.grid, |flow, iteration| life(self, flow, iteration))?;
+            RenewalEquation::expecting(self.truncation.lives_within(self.grid)).run(
+                renewed,
+                self.grid,
+                |flow, iteration| life(self, flow, iteration),
+            )?;
         } else {
             self.tally.count(Channel::TRUNCATED, &renewed);
         }
@@ -165,7 +171,7 @@ impl<'a> Pass<'a> {
         if !self.truncation.follows(self.spec, cycle, self.grid) {
             return Ok(false);
         }
-        if cycle > MAX_CYCLES && !self.truncation.cycles_repeat {
+        if cycle > MAX_CYCLES && self.truncation.repeats_from.is_none() {
             return Err(super::truncation::too_many_cycles());
         }
         // A cycle that wear has used up is an error only if enough probability reaches it, which the caller judges.
@@ -237,7 +243,9 @@ impl<'a> Pass<'a> {
             }
             flow = self.in_cycle(cycle, iteration, |cycles, tally| cycles.run(cycle, age, flow, tally))?;
             age = 0.0;
-            if self.spec.is_last_cycle(cycle) || self.truncation.cycles_repeat {
+            if self.spec.is_last_cycle(cycle)
+                || self.truncation.repeats_from.is_some_and(|first| cycle >= first)
+            {
                 return Ok(flow);
             }
         }

@@ -1,6 +1,9 @@
 //! What all the grids of one request share.
 
+use std::rc::Rc;
+
 use super::grid::Grid;
+use super::law_table::LawTables;
 use super::truncation::Truncation;
 use super::two_clocks::Lives;
 use crate::error::Result;
@@ -13,18 +16,20 @@ pub(super) struct Problem<'a> {
     pub(super) truncation: Truncation,
     /// Only under a virtual age or a working age.
     pub(super) lives: Option<Lives<'a>>,
+    laws: Rc<LawTables>,
 }
 
 impl<'a> Problem<'a> {
     pub(super) fn new(spec: &'a Spec, plan: &'a Plan) -> Result<Self> {
         let lives = spec.needs_working_clock().then(|| Lives::new(spec, plan));
-        Ok(Self { spec, plan, truncation: Truncation::new(spec, plan)?, lives })
+        Ok(Self { spec, plan, truncation: Truncation::new(spec, plan)?, lives, laws: Rc::default() })
     }
 
     pub(super) fn grid(&self, step: f64, horizon: f64) -> Grid {
         let mut grid = Grid::new(step, horizon, self.truncation.negligible);
         // A working age makes atoms at its multiples, which the pulses' own grids have at time 0.
         grid.projects_start = self.spec.policy.working_age.is_none();
+        grid.laws = self.laws.clone();
         grid
     }
 

@@ -165,7 +165,12 @@ impl<'a> Pulses<'a> {
     ) -> Result<Outcome> {
         points.sort_by(|a, b| (a.train, a.piece).cmp(&(b.train, b.piece)).then(a.time.total_cmp(&b.time)));
         let times: Vec<f64> = points.iter().map(|point| point.time).collect();
-        let (mut pass, renewal) = (Pass::new(self.problem, grid, &[]), RenewalEquation::default());
+        let (mut pass, renewal) = (
+            Pass::new(self.problem, grid, &[]),
+            RenewalEquation::expecting(
+                points.last().map_or(0.0, |last| ((last.train + 1) * last.piece) as f64),
+            ),
+        );
         let on_grid = |life: &'a Life<'a>, part| LifeOnGrid::new(life, part, grid);
         let [mut head, mut tail] =
             [Part::Head, Part::Tail { lag: 0.0 }].map(|part| on_grid(&self.lives.later, part));

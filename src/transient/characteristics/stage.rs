@@ -8,6 +8,7 @@ use super::flow::Flow;
 use super::grid::Grid;
 use super::kernel::{ALWAYS, Kernel, Status};
 use super::renewal_equation::{Iteration, RenewalEquation};
+use super::side_by_side::SideBySide;
 use super::tally::{Channel, Tally};
 use crate::error::Result;
 use crate::model::distribution::Distribution;
@@ -174,14 +175,18 @@ pub(super) struct Turn {
 }
 
 /// `None` if the repair takes no time, so that no failure can find it under way.
-fn fails_first(working: &Mixture, repair: &Mixture) -> Option<Convolution> {
+fn fails_first(working: &Mixture, repair: &Mixture, both: &Rc<SideBySide>) -> Option<Convolution> {
     let takes_time = repair.iter().any(|(_, law)| law.scale() > 0.0);
-    takes_time.then(|| Convolution::new(Kernel::EndWhile(working.clone(), repair.clone(), Status::Running)))
+    takes_time.then(|| {
+        Convolution::sharing(Kernel::EndWhile(working.clone(), repair.clone(), Status::Running), both)
+    })
 }
 
 impl Turn {
     pub(super) fn new(working: Mixture, repair: Mixture) -> Self {
-        let pair = |a, b| Convolution::new(Kernel::Pair([(working.clone(), a), (repair.clone(), b)]));
+        let both = SideBySide::new(working.clone(), repair.clone());
+        let pair =
+            |a, b| Convolution::sharing(Kernel::Pair([(working.clone(), a), (repair.clone(), b)]), &both);
         let alone = |mixture: &Mixture| Sojourn::mixed(mixture.clone(), &mut MixtureCache::default());
         Self {
             states: [
@@ -190,9 +195,9 @@ impl Turn {
                 (Channel::BOTH_FAILED, pair(Status::Ended, Status::Running)),
             ],
             failure: alone(&working).end,
-            outage: fails_first(&working, &repair),
+            outage: fails_first(&working, &repair, &both),
             repairing: alone(&repair).running,
-            both_done: Convolution::new(Kernel::LaterEnd(working, repair)),
+            both_done: Convolution::sharing(Kernel::LaterEnd(working, repair), &both),
         }
     }
 }
@@ -219,10 +224,14 @@ pub(super) struct TurnUntilOutage {
 
 impl TurnUntilOutage {
     pub(super) fn new(working: Mixture, repair: Mixture) -> Self {
-        let (outage, mut sojourn) =
-            (fails_first(&working, &repair), Sojourn::mixed(working.clone(), &mut MixtureCache::default()));
+        let both = SideBySide::new(working.clone(), repair.clone());
+        let (outage, mut sojourn) = (
+            fails_first(&working, &repair, &both),
+            Sojourn::mixed(working.clone(), &mut MixtureCache::default()),
+        );
         if outage.is_some() {
-            sojourn.end = Rc::new(Convolution::new(Kernel::EndWhile(working, repair, Status::Ended)));
+            sojourn.end =
+                Rc::new(Convolution::sharing(Kernel::EndWhile(working, repair, Status::Ended), &both));
         }
         Self { working: sojourn, outage }
     }

@@ -5,7 +5,7 @@ use super::grid::{Grid, too_many};
 use crate::context::option;
 use crate::error::Quantity;
 use crate::error::{Error, Result};
-use crate::model::duration::Duration;
+use crate::model::duration::{Duration, Working};
 use crate::model::shape::Shape;
 use crate::model::wear::Process;
 use crate::model::{MAX_CYCLES, Spec, System};
@@ -22,12 +22,14 @@ pub(super) struct Truncation {
     pub(super) cutoff: f64,
     /// What each cycle may lose to a series that is cut short.
     pub(super) negligible: f64,
-    /// All cycles are alike and need not be told apart, so they form a loop.
-    pub(super) cycles_repeat: bool,
+    /// From this cycle on, all are alike and need not be told apart, so they form a loop.
+    pub(super) repeats_from: Option<usize>,
     /// Infinitely many failures fit in finite time, and no last cycle was asked for.
     pub(super) explodes: bool,
     last_cycle: Option<usize>,
     may_wear_away: bool,
+    /// About how long a life lasts, or a cycle where they repeat.
+    life: f64,
 }
 
 pub(super) fn too_many_cycles() -> Error {
@@ -61,33 +63,50 @@ fn series_terms(spec: &Spec, plan: &Plan, negligible: f64) -> f64 {
     (equipment.failure_rate * longest.min(horizon)).min(horizon / equipment.replacement.mean())
 }
 
+/// The cycle, up to `most`, from which all that wears is a negligible share of what does not.
+fn worn_out(spec: &Spec, negligible: f64, most: usize) -> Option<usize> {
+    let lasting = spec.settled().filter(|_| !matches!(spec.working, Working::Shocks(_)))?.cycle_length(2)?;
+    let is_negligible = |cycle: &usize| {
+        let worn = spec.durations().filter(|duration| duration.wears());
+        worn.map(|duration| duration.mean(*cycle).unwrap_or(f64::INFINITY)).sum::<f64>()
+            < negligible * lasting
+    };
+    // A pair's cycle also has the repair of the one before.
+    (spec.start.at_work().cycle..most).find(is_negligible).map(|cycle| cycle + 1)
+}
+
 impl Truncation {
     /// Refuses at once a horizon that the means show to be out of reach.
     pub(super) fn new(spec: &Spec, plan: &Plan) -> Result<Self> {
         let can_wear_away =
             |duration: &Duration| matches!(duration.wear, Process::ArithmeticGeometric { .. });
+        let may_repeat = spec.policy.failures.is_none()
+            && !spec.needs_working_clock()
+            && !plan.by_cycle
+            && plan.cycles.is_none();
         let mut truncation = Self {
             cutoff: 1e-3 * plan.tolerance,
             negligible: 0.0,
-            cycles_repeat: !spec.wears()
-                && spec.policy.failures.is_none()
-                && spec.policy.working_age.is_none()
-                && !plan.by_cycle
-                && plan.cycles.is_none(),
+            repeats_from: (may_repeat && !spec.wears()).then_some(spec.start.at_work().cycle),
             explodes: spec.explodes() && plan.cycles.is_none(),
             last_cycle: plan.cycles,
             may_wear_away: spec.durations().any(can_wear_away),
+            life: f64::INFINITY,
         };
         let lives = spec.policy.working_age.map_or(0.0, |age| plan.horizon() / age);
         let cycles = truncation.expected_cycles(spec, plan)?.max(lives);
         truncation.negligible = (truncation.cutoff / cycles).max(1e-17);
+        if may_repeat && spec.wears() {
+            truncation.repeats_from = worn_out(spec, truncation.negligible, 2 * cycles as usize);
+            truncation.life = 0.0;
+        }
         if series_terms(spec, plan, truncation.negligible) > MOST_INTERRUPTIONS as f64 {
             return Err(too_many("equipment failures in one repair"));
         }
         Ok(truncation)
     }
 
-    fn expected_cycles(&self, spec: &Spec, plan: &Plan) -> Result<f64> {
+    fn expected_cycles(&mut self, spec: &Spec, plan: &Plan) -> Result<f64> {
         let renews = spec.policy.failures.is_some() || spec.policy.working_age.is_some();
         let (first, mut worked) = (if renews { 1 } else { spec.start.at_work().cycle }, 0.0);
         for (cycle, elapsed) in spec.mean_cycle_ends(first) {
@@ -106,7 +125,8 @@ impl Truncation {
                 worked += spec.working.mean(cycle).unwrap_or(0.0);
                 worked >= age
             });
-            if spec.is_last_cycle(cycle) || self.cycles_repeat || is_of_age {
+            if spec.is_last_cycle(cycle) || self.repeats_from.is_some() || is_of_age {
+                self.life = elapsed.min(spec.policy.working_age.unwrap_or(f64::INFINITY));
                 let cycles = count * plan.horizon() / elapsed;
                 return if cycles < MOST_LOOPED_CYCLES { Ok(cycles) } else { Err(too_many("cycles")) };
             }
@@ -115,6 +135,10 @@ impl Truncation {
             }
         }
         Err(too_many_cycles())
+    }
+
+    pub(super) fn lives_within(&self, grid: &Grid) -> f64 {
+        grid.cells as f64 * grid.step / self.life
     }
 
     /// Whether a flow into `cycle` is to be followed.

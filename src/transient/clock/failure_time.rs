@@ -1,13 +1,11 @@
 //! The distribution of the working time up to one failure.
 
-use std::array::from_fn;
-
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails};
 use crate::model::knots::joint_panels;
 use crate::numerics::chebyshev::{Series, fit};
-use crate::numerics::quadrature::{GAUSS, NODES};
+use crate::numerics::quadrature::{NODES, nodes_between, topped_up, weighted};
 
 /// A table of more panels than this keeps the error that it has.
 const MOST_PANELS: usize = 200;
@@ -73,11 +71,9 @@ impl FailureTime {
 
     /// The nodes of the Gauss rule on a span between two neighbouring edges, and the probability at each.
     pub(super) fn rule(&self, start: f64, end: f64) -> ([f64; NODES], [f64; NODES]) {
-        let nodes = GAUSS.map(|(node, _)| start + (end - start) * node);
-        let densities = self.densities(&nodes);
-        let masses: [f64; NODES] = from_fn(|i| densities[i] * (end - start) * GAUSS[i].1);
-        let missing = self.exact_mass(start, end).map_or(0.0, |mass| mass - masses.iter().sum::<f64>());
-        (nodes, from_fn(|i| masses[i] + missing * GAUSS[i].1))
+        let nodes = nodes_between(start, end);
+        let masses = weighted(self.densities(&nodes), end - start);
+        (nodes, self.exact_mass(start, end).map_or(masses, |total| topped_up(masses, total)))
     }
 
     /// Whether it has only atoms.
