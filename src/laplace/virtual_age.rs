@@ -5,6 +5,7 @@
 //! the delta goes to the points of its panel by interpolation. That converges quickly, as all that follows is smooth in the age.
 
 use num_complex::Complex64;
+use pulp::Simd;
 
 use super::points::{Points, Work};
 use crate::error::{Error, Result};
@@ -225,12 +226,20 @@ impl<'a> AgeChain<'a> {
                     .zip(shares.map(|share| share * mass))
                     .chain([(&mut row.stay[..], weight * rest.survival(x))])
                 {
-                    sums.iter_mut().zip(&decays).for_each(|(sum, decay)| *sum += decay * factor);
+                    add_scaled(sums, &decays, factor);
                 }
             }
             self.points.spend(16.0 * (200.0 + 20.0 * count as f64));
         }
         Ok(row)
+    }
+}
+
+#[pulp::with_simd(add_scaled = pulp::Arch::new())]
+#[inline(always)]
+fn add_scaled_with<S: Simd>(_simd: S, sums: &mut [Complex64], values: &[Complex64], factor: f64) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += value * factor;
     }
 }
 

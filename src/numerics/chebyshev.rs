@@ -36,7 +36,7 @@ pub(crate) fn interpolation_weights<const N: usize>(points: &[f64; N], x: f64) -
     if let Some(exact) = points.iter().position(|&point| point == x) {
         return from_fn(|j| f64::from(j == exact));
     }
-    let sign = |j: usize| if j % 2 == 0 { 1.0 } else { -1.0 } * if j % (N - 1) == 0 { 0.5 } else { 1.0 };
+    let sign = |j: usize| if j.is_multiple_of(2) { 1.0 } else { -1.0 } * if j.is_multiple_of(N - 1) { 0.5 } else { 1.0 };
     // The width keeps the terms within range on a panel of any size.
     let terms: [f64; N] = from_fn(|j| sign(j) * (points[N - 1] - points[0]) / (x - points[j]));
     let total = terms.iter().sum::<f64>().recip();

@@ -3,17 +3,22 @@
 //! All intervals but the first are alike, so C(T) is the expected cost of one, over T. One solution that starts
 //! in a planned replacement gives that for every T.
 
+use super::age_table::AgeTable;
+use super::lives::lives;
+use super::route::Route;
 use crate::error::{Error, Result};
 use crate::model::Spec;
-use crate::model::costs::Life;
+use crate::model::costs::{Life, Usage};
 use crate::transient::Method;
 use crate::transient::interval::closed;
 use crate::transient::periods::{JUST_BEFORE, in_order};
-use crate::transient::plan::Plan;
+use crate::transient::plan::{Plan, Sampling};
 
 pub(super) const TOLERANCE: f64 = 1e-9;
 /// An interval in which more probability than this is lost to an explosion has no cost.
 const MOST_LOST: f64 = 1e-7;
+/// After so many lives, the cycles of a unit have fallen out of step with the calendar.
+const MOST_LIVES: f64 = 1500.0;
 
 /// One interval, as a life.
 #[derive(Debug, Clone, Copy)]
@@ -39,6 +44,33 @@ pub(super) fn intervals(spec: &Spec, lengths: &[f64], tolerance: f64) -> Result<
     Ok(lengths.iter().zip(places).map(interval).collect())
 }
 
+/// One that is too long to solve is a shorter one, and then the long run without an interval.
 pub(super) fn interval(spec: &Spec, length: f64) -> Result<Interval> {
-    Ok(intervals(spec, &[length], TOLERANCE)?[0])
+    let Some(life) = usage_of_life(spec).filter(|life| length > MOST_LIVES * life.elapsed()) else {
+        return Ok(intervals(spec, &[length], TOLERANCE)?[0]);
+    };
+    // Fixed times never fall out of step, so the solver goes first.
+    match intervals(spec, &[length], TOLERANCE) {
+        Ok(whole) if whole[0].error <= TOLERANCE => return Ok(whole[0]),
+        Err(error) if !error.is_refusal() => return Err(error),
+        _ => {}
+    }
+    let mut shorter = intervals(spec, &[MOST_LIVES * life.elapsed()], TOLERANCE)?[0];
+    // Scaled to the shorter length, so that nothing overflows.
+    let share = shorter.length / length;
+    shorter.life.usage = shorter.life.usage * share + life * ((1.0 - share) * MOST_LIVES);
+    Ok(Interval { length, error: shorter.error * share, ..shorter })
+}
+
+/// What repeats within a long interval, if anything does.
+fn usage_of_life(spec: &Spec) -> Option<Usage> {
+    match (spec.policy.failures, spec.policy.working_age) {
+        (None, None) if spec.wears() => None,
+        (None, None) => Some(spec.working_usage(1).ok()? + spec.outage_usage(1).ok()?),
+        (failures, Some(age)) => Some(AgeTable::new(spec, age, failures, None).ok()?.longest_life(age).usage),
+        (Some(failures), None) => {
+            let route = Route { method: Method::Laplace, sampling: Sampling::default() };
+            Some(lives(spec, failures, None, route).ok()?.lives.get(failures - 1)?.usage)
+        }
+    }
 }

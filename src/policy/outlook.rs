@@ -6,6 +6,7 @@ use crate::laplace::virtual_age::settled_working_time;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::duration::Working;
 use crate::model::virtual_age::Kijima;
+use crate::model::wear::Trend;
 use crate::model::{Spec, System};
 
 const LAST_CYCLE: usize = 1 << 40;
@@ -49,13 +50,31 @@ impl<'a> Outlook<'a> {
         };
         // A duration that wear uses up leaves no limit to fall towards.
         let runs_out = spec.durations().any(|duration| duration.wear.trend(duration.law.mean()).is_none());
-        cycles.map_while(rate).chain(runs_out.then_some(f64::INFINITY)).collect()
+        cycles
+            .map_while(rate)
+            .chain(self.rate_at_great_age(prices))
+            .chain(runs_out.then_some(f64::INFINITY))
+            .collect()
+    }
+
+    /// A virtual age can near its limit so slowly that no cycle shows it.
+    fn rate_at_great_age(&self, prices: &Prices) -> Option<f64> {
+        let (spec, Working::Aged(aged)) = (self.spec, &self.spec.working) else { return None };
+        let (working, outages) = (aged.trend(), [spec.delay.trend().ok()?, spec.repair.trend().ok()?]);
+        if working == Trend::Fading {
+            let outage = Usage { failures: 1.0, ..spec.outage_usage(LAST_CYCLE).ok()? };
+            return Some(rate_of(&outage, prices)).filter(|rate| rate.is_finite());
+        }
+        let grows = working > Trend::Constant(f64::INFINITY);
+        (grows && outages.iter().all(|&outage| working.outlasts(outage)))
+            .then(|| prices.of(&Usage::always_up(spec.system)))
     }
 
     /// The long-run cost rate of a unit that is only ever repaired; infinite if it grows without end.
     pub(super) fn rate_never_replaced(&self, prices: &Prices) -> f64 {
         let rates = self.marginal_rates(prices, &[]);
         match rates[..] {
+            _ if let Some(limit) = self.rate_at_great_age(prices) => limit,
             [first, .., before, last] if last - before > 1e-4 * (first.abs() + last.abs()) => f64::INFINITY,
             [first, .., last] if last.abs() < 1e-9 * first.abs() => 0.0,
             _ if self.spec.explodes() => f64::INFINITY,

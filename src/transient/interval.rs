@@ -54,6 +54,7 @@ pub(super) fn solve(
     let ends = [&first, &later].map(|part| &part.snapshots[part.snapshots.len() - 1]);
     let [first_usage, later_usage] = ends.map(|end| closed(spec, end));
 
+    let is_cut = ends.iter().any(|end| end.truncated > plan.tolerance);
     let in_later = |(&(ended, since), &place): (&(f64, f64), &usize)| {
         let (mut now, before) = (later.snapshots[place].clone(), &ends[..(ended as usize).min(2)]);
         now.usage += first_usage + later_usage * (ended - 1.0);
@@ -69,7 +70,7 @@ pub(super) fn solve(
     Ok(Trajectory {
         snapshots: in_first.chain(late.iter().zip(&late_places).map(in_later)).collect(),
         cycles: first.cycles.max(later.cycles),
-        shortfall: first.shortfall.or(later.shortfall),
+        shortfall: first.shortfall.or(later.shortfall).or(is_cut.then(|| "the totals lack what lay beyond the last cycle at the end of each interval; allow more cycles".into())),
         standard_errors: None,
         reliability: None,
     })

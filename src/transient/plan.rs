@@ -65,6 +65,8 @@ pub(crate) struct Plan {
     /// At least one; finite, not negative, and strictly rising.
     pub(crate) times: Vec<f64>,
     pub(crate) tolerance: f64,
+    /// The default is for the exact methods. No simulation is held to it.
+    pub(crate) is_tolerance_asked: bool,
     /// Probability that would start a cycle beyond this one is truncated. Never below the starting cycle.
     pub(crate) cycles: Option<usize>,
     pub(crate) by_cycle: bool,
@@ -78,6 +80,7 @@ impl Plan {
         Self {
             times,
             tolerance,
+            is_tolerance_asked: true,
             cycles: None,
             by_cycle: false,
             reliability: false,

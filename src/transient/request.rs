@@ -19,7 +19,7 @@ pub struct SolveOptions {
     until: Option<f64>,
     points: usize,
     at: Option<Vec<f64>>,
-    tolerance: f64,
+    tolerance: Option<f64>,
     cycles: Option<usize>,
     by_cycle: bool,
     pub(crate) method: Method,
@@ -34,7 +34,7 @@ impl Default for SolveOptions {
             until: None,
             points: 201,
             at: None,
-            tolerance: DEFAULT_TOLERANCE,
+            tolerance: None,
             cycles: None,
             by_cycle: false,
             method: Method::Auto,
@@ -68,7 +68,7 @@ impl SolveOptions {
 
     /// The absolute error allowed in every probability, from 1e-12 to 1e-2 (default 1e-8).
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self { tolerance: Some(tolerance), ..self }
     }
 
     /// Follows cycles only up to this one, and reports the probability beyond it as truncated.
@@ -117,7 +117,8 @@ impl SolveOptions {
     }
 
     pub(super) fn plan(&self, spec: &Spec, times: &[f64]) -> Result<Plan> {
-        check_tolerance(self.tolerance)?;
+        let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        check_tolerance(tolerance)?;
         if let Some(cycles) = self.cycles {
             check_count(cycles, 1..=MAX_CYCLES, Quantity::Cycles, "cycles")?;
             if cycles < spec.start.cycle {
@@ -135,7 +136,8 @@ impl SolveOptions {
         let sampling = self.sampling.checked()?;
         let plan = Plan {
             times,
-            tolerance: self.tolerance,
+            tolerance,
+            is_tolerance_asked: self.tolerance.is_some(),
             cycles: self.cycles,
             by_cycle: self.by_cycle,
             reliability: self.reliability,

@@ -203,7 +203,9 @@ impl Solution {
             warnings: Vec::new(),
             causes: Vec::new(),
         };
-        let on_accuracy = match fields.tolerance_met {
+        let is_as_good_as_asked =
+            method == Method::Simulation && !plan.is_tolerance_asked && largest(&fields.truncated) == 0.0;
+        let on_accuracy = match fields.tolerance_met || is_as_good_as_asked {
             false => Some((
                 Cause::ToleranceMissed { tolerance: plan.tolerance, error_estimate },
                 fields.explain_shortfall(plan, trajectory.shortfall),
@@ -356,7 +358,8 @@ impl Solution {
         self.0.error_estimate
     }
 
-    /// Whether the error estimate is within the tolerance. If not, a warning says why.
+    /// Whether the error estimate is within the tolerance. If not, a warning says why, except of a simulation
+    /// for which none was set.
     pub fn tolerance_met(&self) -> bool {
         self.0.tolerance_met
     }

@@ -30,7 +30,7 @@ fn confirmed_cases_hold() {
         let (model, want) = case(name);
         let options =
             simulated(want["until"].as_f64().unwrap()).points(want["points"].as_u64().unwrap() as usize);
-        let solution = model.solve(&options).unwrap();
+        let solution = model.solve(&options.tolerance(1e-8)).unwrap();
         let want = numbers(&want["availability"]);
         assert_plausible(solution.availability(), &want, name);
         assert!(distance(solution.availability(), &want) < solution.error_estimate(), "{name}");
@@ -199,4 +199,12 @@ fn endless_histories_are_truncated_or_refused() {
     for lines in restless {
         assert!(matches!(model(lines).solve(&simulated(1.0).paths(1_000_000)), Err(Error::Limit { .. })));
     }
+}
+
+#[test]
+fn a_simulation_is_held_only_to_a_tolerance_that_was_set() {
+    let (pump, options) =
+        (crate::support::example("pump", &[]), SolveOptions::new().method(Method::Simulation).paths(100));
+    assert_eq!(pump.solve(&options).unwrap().warnings(), [""; 0]);
+    assert!(pump.solve(&options.tolerance(1e-8)).unwrap().warnings()[0].contains("was not reached"));
 }

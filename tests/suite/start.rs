@@ -129,3 +129,32 @@ fn a_start_that_cannot_be_is_refused_by_its_key() {
         assert_eq!(error.key(), Some(key), "{lines}");
     }
 }
+
+#[test]
+fn what_remains_of_each_law_agrees_with_its_transform() {
+    let laws = [
+        "'lognormal', sigma = 0.7",
+        "'weibull', shape = 0.64",
+        "'gamma', shape = 1.3",
+        "'weibull', shape = 2.5, location = 0.05",
+        "'gompertz', shape = 0.1",
+    ];
+    for law in laws {
+        let unit = crate::support::model(&[
+            &format!(
+                "working = {{ law = {law}, mean = 2, wear = {{ process = 'geometric', ratio = 1.1 }} }}"
+            ),
+            "repair = { law = 'gamma', shape = 4, mean = 1 }",
+            "start = { cycle = 2, age = 0.4 }",
+        ]);
+        let options = SolveOptions::new().until(30.0).points(11);
+        let [exact, inverted] = [Method::Characteristics, Method::Laplace]
+            .map(|method| unit.solve(&options.clone().method(method)).unwrap());
+        assert!(inverted.error_estimate() < 1e-7, "{law}");
+        assert!(
+            crate::support::state_distance(&exact, &inverted)
+                <= exact.error_estimate() + inverted.error_estimate(),
+            "{law}"
+        );
+    }
+}

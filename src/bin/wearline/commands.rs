@@ -9,7 +9,8 @@ use crate::arguments::{self, Arguments, Command, is_standard_stream};
 use crate::deliver::STANDARD_INPUT;
 use crate::failure::{Failure, allow_closed_pipe};
 use crate::overwrite::{back_up, backup_path, check_distinct};
-use crate::terminal::{Progress, print};
+use crate::progress;
+use crate::terminal::print;
 
 const CHECK_POINTS: usize = 41;
 
@@ -86,9 +87,9 @@ fn sweep(arguments: arguments::Sweep) -> Result<(), Failure> {
         .solve(arguments.accuracy.options());
     let options = arguments.until.into_iter().fold(options, SweepOptions::until);
     let options = arguments.vary.into_iter().fold(options, SweepOptions::vary);
-    let progress = Progress::start();
-    let sweep = arguments.input.load()?.sweep_with_progress(&options, |rows| progress.step(rows))?;
-    drop(progress);
+
+    let sweep = arguments.input.load()?.sweep_with_progress(&options, progress::row_done)?;
+
     delivery.send(&sweep, sweep.warnings(), || Ok(sweep.plot()))
 }
 
@@ -100,8 +101,10 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
     let fit = if is_standard_stream(log) {
         Fit::from_reader(io::stdin(), STANDARD_INPUT, &arguments.options())
     } else {
+        progress::start();
         Fit::from_path(log, &arguments.options())
     }?;
+    progress::clear();
     match &arguments.model {
         Some(path) if is_standard_stream(path) => {
             return print(|out| out.write_all(fit.model_toml().as_bytes()));
@@ -119,6 +122,7 @@ fn report(arguments: &arguments::Report) -> Result<(), Failure> {
     check_distinct(&arguments.input.model, [&arguments.out])?;
     let options = arguments.until.into_iter().fold(ReportOptions::new(), ReportOptions::until);
     let report = arguments.input.load()?.report(&options)?;
+    progress::clear();
     if is_standard_stream(&arguments.out) {
         return print(|out| out.write_all(report.html().as_bytes()));
     }

@@ -8,6 +8,7 @@ use wearline::{Figure, Format, Model, Render};
 use crate::arguments::{Input, Output, is_standard_stream};
 use crate::failure::{Failure, allow_closed_pipe};
 use crate::overwrite::check_distinct;
+use crate::progress;
 use crate::terminal::{Tone, print, say};
 
 pub const STANDARD_INPUT: &str = "standard input";
@@ -19,6 +20,7 @@ impl Input {
         } else {
             Model::from_path(&self.model)
         };
+        progress::start();
         model?.with_overrides(&self.set)
     }
 }
@@ -56,6 +58,7 @@ impl Delivery<'_> {
         figure: impl FnOnce() -> wearline::Result<Figure>,
     ) -> Result<(), Failure> {
         let figure = self.plot.map(|_| figure()).transpose()?;
+        progress::clear();
         match self.out {
             Some(path) => allow_closed_pipe(result.save(path, self.format))?,
             None => print(|out| result.write_to(out, self.format))?,

@@ -10,6 +10,7 @@ mod options;
 mod overwrite;
 #[path = "../../printable.rs"]
 mod printable;
+mod progress;
 mod terminal;
 
 use std::process::ExitCode;
@@ -19,7 +20,9 @@ use terminal::{Tone, say};
 fn main() -> ExitCode {
     let command = arguments::Arguments::parse_or_exit().command;
     let context = wearline::Context::new().option_names(options::as_flag);
-    let Err(failure) = context.run(|| commands::run(command)) else { return ExitCode::SUCCESS };
+    let outcome = context.run(|| commands::run(command));
+    progress::clear();
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
     say(Tone::Error, &failure);
     failure.exit_code()
 }

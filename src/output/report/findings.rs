@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::model::costs::Prices;
+use crate::model::duration::Working;
 use crate::model::{Model, Policy, System};
 use crate::output::plot::times::with_pulses;
 use crate::policy::sensitivity::{Influence, Measure, influences};
@@ -10,7 +11,14 @@ use crate::transient::horizon::default_horizon;
 use crate::transient::{Check, Solution, SolveOptions};
 
 const CURVE_POINTS: usize = 401;
-const CHECKED_POINTS: usize = 41;
+/// The check is there to catch a fault, and must not take much longer than what it checks. Inversion takes time
+/// for each cycle at each point, and simulation for each failure of each path.
+const CHECKED_POINTS: (usize, usize) = (5, 41);
+const CHECKED_CYCLES: usize = 1000;
+const CHECKED_PATHS: (usize, usize) = (500, 100_000);
+const SIMULATED_FAILURES: f64 = 1e6;
+/// A cycle under a virtual age takes as long to invert as so many others.
+const COST_OF_VIRTUAL_AGE: usize = 25;
 /// A working age makes the advice harder to follow, so it must save this share of the costs.
 const WORTHWHILE_SAVING: f64 = 0.02;
 
@@ -51,9 +59,10 @@ impl Findings {
         let as_given = differs.then(|| curve(model).ok()).flatten();
         let measure =
             if best.flatten().is_some() { Measure::CostRate } else { Measure::MeanAvailability(horizon) };
+        let forecast = curve(&advised)?;
         Ok(Self {
             model: model.clone(),
-            forecast: curve(&advised)?,
+
             as_given,
             own_cost_rate: if differs {
                 model.spec.own_cost_rate(Default::default()).ok().flatten()
@@ -62,7 +71,8 @@ impl Findings {
             },
             influences: influences(&advised, measure)?,
             measure,
-            check: advised.check(&SolveOptions::new().until(horizon).points(CHECKED_POINTS))?,
+            check: advised.check(&brief_check(&forecast, horizon))?,
+            forecast,
             table,
         })
     }
@@ -70,6 +80,17 @@ impl Findings {
     pub(super) fn horizon(&self) -> f64 {
         self.forecast.times().last().copied().unwrap_or(0.0)
     }
+}
+
+fn brief_check(forecast: &Solution, horizon: f64) -> SolveOptions {
+    let cost =
+        if matches!(forecast.model().spec.working, Working::Aged(_)) { COST_OF_VIRTUAL_AGE } else { 1 };
+    let points = (CHECKED_CYCLES / (cost * forecast.cycles())).clamp(CHECKED_POINTS.0, CHECKED_POINTS.1);
+    let failures = forecast.expected_failures().last().copied().unwrap_or(0.0);
+    SolveOptions::new()
+        .until(horizon)
+        .points(points)
+        .paths(((SIMULATED_FAILURES / failures) as usize).clamp(CHECKED_PATHS.0, CHECKED_PATHS.1))
 }
 
 /// The table by failure count alone, unless an interval or a working age is in use already, or an age saves enough.

@@ -7,7 +7,7 @@ use crate::numerics::digits::grouped;
 use crate::output::describe::{span, with_unit, write_model};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::transient::Solution;
+use crate::transient::{Cause, Solution};
 
 impl Render for Solution {}
 
@@ -64,33 +64,37 @@ impl Forms for Solution {
             cycles_at(self, index).write_text(out, is_whole)?;
         }
         let paths = self.paths().map(|paths| format!(" of {} paths", grouped(paths))).unwrap_or_default();
-        let verdict = if self.tolerance_met() { "met" } else { "NOT met" };
+        let is_missed = self.causes().iter().any(|cause| matches!(cause, Cause::ToleranceMissed { .. }));
+        let verdict = match self.tolerance_met() {
+            true => format!("tolerance {:e} met", self.tolerance()),
+            false if is_missed => format!("tolerance {:e} NOT met", self.tolerance()),
+            false => "four standard errors; four times the paths halve it".into(),
+        };
         let cycles = if self.model().spec.wears() || is_by_cycle(self) {
             format!(", up to cycle {}", self.cycles())
         } else {
             String::new()
         };
         writeln!(out, "\nMethod: {}{paths}{cycles}", self.method())?;
-        writeln!(
-            out,
-            "Error estimate: {:.1e} (tolerance {:e} {verdict})",
-            self.error_estimate(),
-            self.tolerance()
-        )?;
+        writeln!(out, "Error estimate: {:.1e} ({verdict})", self.error_estimate())?;
         writeln!(out, "Normalization error: {:.1e}", self.normalization_error())?;
         writeln!(out, "Truncated probability: {:.1e}", truncated)
     }
 
     fn sheet(&self) -> Sheet<'_> {
-        let probability = probability_style(self);
+        let (probability, is_simulated) = (probability_style(self), self.paths().is_some());
+        let small = Style::Scientific(if is_simulated { 1 } else { 4 });
         let to_largest = |values: &[f64]| {
-            Style::to_show(values.iter().fold(0.0, |largest, value| value.abs().max(largest)), 6)
+            Style::to_show(
+                values.iter().fold(0.0, |largest, value| value.abs().max(largest)),
+                if is_simulated { 3 } else { 6 },
+            )
         };
         let mut sheet = Sheet::new(self.times().len())
             .numbers("time", &with_unit("time", self.model().time_unit()), Style::Digits(9), self.times())
             .numbers("availability", "availability", probability, self.availability())
             .numbers("standard_error", "std error", Style::Scientific(1), self.standard_error())
-            .numbers("unavailability", "unavailability", Style::Scientific(4), self.unavailability())
+            .numbers("unavailability", "unavailability", small, self.unavailability())
             .numbers("mean_availability", "mean to date", probability, self.mean_availability())
             .numbers(
                 "expected_failures",
@@ -125,6 +129,6 @@ impl Forms for Solution {
                 to_largest(self.expected_outages()),
                 self.expected_outages(),
             )
-            .numbers(rate, "", Style::Scientific(4), self.outage_rate())
+            .numbers(rate, "", small, self.outage_rate())
     }
 }

@@ -70,6 +70,11 @@ impl LawTable {
         Self { law, edges, panels, heads: [(); 2].map(|()| RefCell::new(vec![[0.0; NODES]])) }
     }
 
+    /// Whether a panel from `start` is the sliver at which the grading towards 0 stops.
+    fn is_rough_at(&self, start: f64) -> bool {
+        start == 0.0 && self.law.scaled_age() == 0.0 && self.law.shape().depth().is_some()
+    }
+
     fn by_formula(&self, function: Function, x: f64) -> f64 {
         match function {
             Function::Density => self.law.density(x),
@@ -96,7 +101,7 @@ impl LawTable {
                 && largest.is_finite()
         };
         let fits = (0..3).all(fits);
-        if fits || halvings == MOST_HALVINGS || start == 0.0 && self.law.rough_at().is_some() {
+        if fits || halvings == MOST_HALVINGS || self.is_rough_at(start) {
             return pieces.push(Piece { end, series: fits.then_some(series) });
         }
         let middle =
@@ -174,7 +179,7 @@ impl LawTable {
             let ended = (function == Function::Density).then(|| self.law.cdf(end));
             if let Some(ended) = ended {
                 panel = topped_up(
-                    if start == 0.0 && self.law.rough_at().is_some() { [0.0; NODES] } else { panel },
+                    if self.is_rough_at(start) { [0.0; NODES] } else { panel },
                     ended - head.total(),
                 );
             }

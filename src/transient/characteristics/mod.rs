@@ -41,7 +41,7 @@ use crate::model::{Policy, Spec, Start, System, obstacle};
 use crate::numerics::digits::significant;
 use problem::Problem;
 use pulses::Pulses;
-use refine::{ROUNDING, Refined, USABLE_ERROR};
+use refine::{MOST_CELLS, ROUNDING, Refined, USABLE_ERROR};
 
 /// What rounding can add for each cycle that the flow goes through.
 const ROUNDING_PER_CYCLE: f64 = 1e-14;
@@ -77,6 +77,13 @@ pub(super) fn obstacles(spec: &Spec) -> Vec<String> {
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     let spec = &*spec.within(plan.horizon());
+    if spec
+        .policy
+        .working_age
+        .is_some_and(|age| plan.horizon() > MOST_CELLS * (age + spec.planned_replacement.mean()))
+    {
+        return Err(grid::too_many("narrow pulses"));
+    }
     let problem = Problem::new(spec, plan)?;
     let Refined { mut snapshots, outcome } = match Pulses::of(&problem) {
         Some(pulses) => mended(pulses.solve()?, &problem)?,

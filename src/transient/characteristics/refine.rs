@@ -16,7 +16,7 @@ use crate::transient::trajectory::Snapshot;
 /// The first grid: fewer cells would resolve nothing, and cost as much to set up.
 const FIRST_CELLS: f64 = 8.0;
 /// The largest grid, whose kernels take some tens of megabytes.
-const MOST_CELLS: f64 = 32_768.0;
+pub(super) const MOST_CELLS: f64 = 32_768.0;
 /// The work, in block products, after which grids grow no larger.
 const WORK_BUDGET: u64 = 1_500_000_000;
 /// A grid of twice the cells takes about this many times the work.

@@ -2,6 +2,7 @@
 
 use super::blocks::{Total, run};
 use super::pair::{Next, Pair, PairState};
+use super::ratio::Ratio;
 use super::rng::Rng;
 use crate::error::{Error, Result};
 use crate::model::costs::{Life, StandardErrors, Usage};
@@ -9,39 +10,6 @@ use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::{endless_from, undefined_long_run};
 use crate::transient::plan::Sampling;
-
-/// Sums over histories of two amounts whose ratio is wanted, and of their products.
-#[derive(Debug, Clone, Copy, Default)]
-struct Ratio {
-    /// The count, x, y, x², xy and y².
-    sums: [f64; 6],
-}
-
-impl Ratio {
-    fn add(&mut self, x: f64, y: f64) {
-        self.merge(Self { sums: [1.0, x, y, x * x, x * y, y * y] });
-    }
-
-    /// The ratio of the means of x and y, and its standard error.
-    fn estimate(&self) -> (f64, f64) {
-        let [count, x, y, xx, xy, yy] = self.sums;
-        let ratio = x / y;
-        let scatter = (xx - 2.0 * ratio * xy + ratio * ratio * yy).max(0.0);
-        (ratio, (scatter * count / (count - 1.0)).sqrt() / y)
-    }
-}
-
-impl Total for Ratio {
-    fn merge(&mut self, other: Self) {
-        self.sums.iter_mut().zip(other.sums).for_each(|(sum, term)| *sum += term);
-    }
-}
-
-impl Total for [Ratio; 2] {
-    fn merge(&mut self, other: Self) {
-        self.iter_mut().zip(other).for_each(|(sum, more)| sum.merge(more));
-    }
-}
 
 /// The length of a span, weighted by e^(-rate t) from its beginning.
 fn discounted_length(length: f64, rate: f64) -> f64 {
@@ -200,7 +168,7 @@ pub(crate) fn lives(
     let empty = || vec![LifeSums::default(); lives.sizes.len()];
     let sums = run(sampling, empty, |rng, sums| lives.follow(rng, sums))?;
     let paths = sampling.paths as f64;
-    let ended = sums.into_iter().take_while(|sums| sums.rates[0].sums[0] == paths);
+    let ended = sums.into_iter().take_while(|sums| sums.rates[0].count() == paths);
     let lives = ended.map(|sums| {
         let [usage, discounted] = sums.usage.map(|usage| usage.zip(usage, |sum, _| sum / paths));
         let [cost_rate, availability, outage_rate] = sums.rates.map(|ratio| ratio.estimate().1);

@@ -6,6 +6,7 @@
 mod blocks;
 mod long_run;
 mod pair;
+mod ratio;
 mod rng;
 mod single;
 mod tally;

@@ -131,6 +131,10 @@ fn a_huge_age_or_interval_is_no_policy() {
             "{policy}"
         );
     }
+    let down = |model: Model| model.limit(&[]).unwrap().unavailability();
+    for policy in ["policy.working_age = 1e200", "policy.interval = 1e13", "policy.interval = 1e300"] {
+        assert_close(down(worn_pump(&["policy.failures = 2", policy])), down(plain.clone()), 1e-9);
+    }
 }
 
 #[test]
@@ -225,4 +229,19 @@ fn the_outage_rate_in_a_pulse_is_the_slope_of_the_outages() {
         let outages = solution.expected_outages();
         super::assert_relative(&[(outages[2] - outages[0]) / 0.2], &solution.outage_rate()[1..2], 1e-4);
     }
+}
+
+#[test]
+fn each_cycle_agrees_with_simulation() {
+    let unit = worn_pump(&[
+        PLANNED,
+        "policy = { failures = 4, working_age = 9000, interval = 20000 }",
+        "start = { cycle = 2, working_age = 3000 }",
+    ]);
+    let options = SolveOptions::new().at([6040.0, 15_120.0, 20_020.0, 29_100.0]).by_cycle(true);
+    let [exact, simulated] = [Method::Characteristics, Method::Simulation]
+        .map(|method| unit.solve(&options.clone().method(method)).unwrap());
+    let difference = &exact.by_cycle_array().unwrap() - &simulated.by_cycle_array().unwrap();
+    assert!(difference.iter().all(|gap| gap.abs() < simulated.error_estimate()));
+    assert!(exact.state_in_cycle(State::Replacement, 3).unwrap()[0] > 0.05);
 }

@@ -27,6 +27,12 @@ fn the_best_overhaul_is_that_of_barlow_and_hunter() {
 }
 
 #[test]
+fn no_overhaul_pays_under_a_falling_hazard() {
+    let table = by_interval(&example("overhaul", &["working.shape=0.9"]));
+    assert!(matches!(table.causes()[0], Cause::NeverPays { cost_rate: 0.0, .. }), "{:?}", table.notes());
+}
+
+#[test]
 fn block_replacement_follows_the_erlang_renewal_function() {
     let block = |price: f64| {
         model(&[
