@@ -42,6 +42,13 @@ impl Snapshot {
             .fold(0.0, f64::max)
     }
 
+    /// Adds a piece of the solution, with its errors.
+    pub(super) fn add_piece(&mut self, piece: &Self) {
+        self.add(piece, 1.0);
+        self.error += piece.error;
+        self.outage_rate_error += piece.outage_rate_error;
+    }
+
     /// Adds a multiple of `other`, errors aside.
     pub(super) fn add(&mut self, other: &Self, factor: f64) {
         let add = |sums: &mut ByState, terms: &ByState| {

@@ -230,3 +230,36 @@ fn cycles_that_have_worn_out_are_looped_with_no_loss() {
         assert!(crate::support::distance(looped.expected_failures(), followed.expected_failures()) < 1e-6);
     }
 }
+
+#[test]
+fn fixed_lives_have_pulses_that_are_sums_of_their_repairs() {
+    let unit = crate::support::model(&[
+        "working = { law = 'deterministic', value = 11000 }",
+        "repair = { law = 'exponential', mean = 2.7 }",
+        "replacement = { law = 'deterministic', value = 24 }",
+        "policy.failures = 3",
+    ]);
+    // Outage 31 is repair 21, after 10 replacements. The repairs done in the time left over are Poisson.
+    let times = [0.0, 11_000.0, 11_003.0, 200_000.0, 341_285.0, 341_300.0, 341_320.0];
+    let poisson = |count: u32, time: f64| {
+        (1..=count).fold((-time / 2.7).exp(), |term, k| term * time / 2.7 / f64::from(k))
+    };
+    let down = |t: f64| match t {
+        11_000.0..12_000.0 => poisson(0, t - 11_000.0),
+        341_000.0.. => poisson(20, t - 341_240.0),
+        _ => 0.0,
+    };
+    let solution = unit.solve(&SolveOptions::new().at(times).by_cycle(true)).unwrap();
+    crate::support::assert_follows(&solution, solution.availability(), |t| 1.0 - down(t));
+    crate::support::assert_follows(
+        &solution,
+        solution.state_in_cycle(wearline::State::Repair, 1).unwrap(),
+        down,
+    );
+    crate::support::assert_close(solution.expected_failures()[3], 18.0, 1e-8);
+    crate::support::assert_close(
+        solution.mean_availability()[3],
+        1.0 - (12.0 * 2.7 + 6.0 * 24.0) / 200_000.0,
+        1e-10,
+    );
+}

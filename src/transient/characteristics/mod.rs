@@ -10,6 +10,7 @@ mod convolution;
 mod cycle;
 mod equipment;
 mod exponentials;
+mod fixed_lives;
 mod flow;
 mod grid;
 mod kernel;
@@ -39,6 +40,7 @@ use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Policy, Spec, Start, System, obstacle};
 use crate::numerics::digits::significant;
+use fixed_lives::FixedLives;
 use problem::Problem;
 use pulses::Pulses;
 use refine::{MOST_CELLS, ROUNDING, Refined, USABLE_ERROR};
@@ -84,10 +86,12 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     {
         return Err(grid::too_many("narrow pulses"));
     }
-    let problem = Problem::new(spec, plan)?;
-    let Refined { mut snapshots, outcome } = match Pulses::of(&problem) {
-        Some(pulses) => mended(pulses.solve()?, &problem)?,
-        None => whole::solve(&problem, &plan.times)?,
+    let (mut problem, fixed_lives) = (Problem::new(spec, plan)?, FixedLives::of(spec, plan));
+    problem.has_fixed_lives = fixed_lives.is_some();
+    let Refined { mut snapshots, outcome } = match (Pulses::of(&problem), fixed_lives) {
+        (Some(pulses), _) => mended(pulses.solve()?, &problem)?,
+        (_, Some(lives)) => mended(lives.solve(&problem)?, &problem)?,
+        _ => whole::solve(&problem, &plan.times)?,
     };
     let clock_error = problem.clock_error();
     snapshots.iter_mut().for_each(|at| at.error = (at.error + clock_error).min(1.0));

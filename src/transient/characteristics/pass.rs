@@ -1,8 +1,12 @@
 //! One solution on one grid: the flow taken through cycle after cycle, and round the renewal loop.
 
+use std::rc::Rc;
+
+use super::convolution::Convolution;
 use super::cycle::Cycles;
 use super::flow::Flow;
 use super::grid::{Grid, snapped};
+use super::kernel::{ALWAYS, Kernel};
 use super::problem::Problem;
 use super::reading::{Reading, largest_roughness};
 use super::renewal_equation::{Iteration, RenewalEquation};
@@ -10,6 +14,8 @@ use super::tally::{Channel, Tally};
 use super::truncation::Truncation;
 use super::two_clocks::{LifeOnGrid, Part};
 use crate::error::{Error, Result};
+use crate::model::distribution::Distribution;
+use crate::model::shape::Shape;
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Spec};
 use crate::transient::plan::Plan;
@@ -46,6 +52,8 @@ pub(super) struct Pass<'a> {
     in_cycles: Vec<InCycles>,
     highest_cycle: usize,
     obstacle: Option<Error>,
+    /// A stay with no end.
+    for_ever: Rc<Convolution>,
 }
 
 /// `times` measured in the cells of `grid`.
@@ -68,6 +76,10 @@ impl<'a> Pass<'a> {
             in_cycles: Vec::new(),
             highest_cycle: spec.start.cycle,
             obstacle: None,
+            for_ever: Rc::new(Convolution::new(Kernel::Running(
+                Distribution::new(Shape::Deterministic, f64::INFINITY),
+                ALWAYS,
+            ))),
         };
         pass.begin_tally(times);
         pass
@@ -126,6 +138,22 @@ impl<'a> Pass<'a> {
                 self.in_cycle(self.spec.start.cycle, iteration, |cycles, tally| cycles.first_outage(tally))
             }
         }
+    }
+
+    /// Lets `flow` work in `cycle`, until [`Self::fail`] takes it out again.
+    pub(super) fn work_on(&mut self, cycle: usize, flow: &Flow, iteration: Iteration) -> Result<()> {
+        let for_ever = self.for_ever.clone();
+        self.in_cycle(cycle, iteration, |_, tally| {
+            tally.into_iter().for_each(|tally| tally.occupy(Channel::WORKING, &for_ever, flow));
+            Ok(Flow::default())
+        })
+        .map(drop)
+    }
+
+    /// Ends the work of `flow` in `cycle`, and takes it to the start of the next.
+    pub(super) fn fail(&mut self, cycle: usize, flow: Flow, iteration: Iteration) -> Result<Flow> {
+        self.work_on(cycle, &flow.clone().scaled(-1.0), iteration)?;
+        self.in_cycle(cycle, iteration, |cycles, tally| cycles.after_failure(cycle, flow, tally))
     }
 
     fn follow(&mut self) -> Result<()> {

@@ -16,19 +16,28 @@ pub(super) struct Problem<'a> {
     pub(super) truncation: Truncation,
     /// Only under a virtual age or a working age.
     pub(super) lives: Option<Lives<'a>>,
+    /// Whether it is solved in a piece for each failure.
+    pub(super) has_fixed_lives: bool,
     laws: Rc<LawTables>,
 }
 
 impl<'a> Problem<'a> {
     pub(super) fn new(spec: &'a Spec, plan: &'a Plan) -> Result<Self> {
         let lives = spec.needs_working_clock().then(|| Lives::new(spec, plan));
-        Ok(Self { spec, plan, truncation: Truncation::new(spec, plan)?, lives, laws: Rc::default() })
+        Ok(Self {
+            spec,
+            plan,
+            truncation: Truncation::new(spec, plan)?,
+            lives,
+            has_fixed_lives: false,
+            laws: Rc::default(),
+        })
     }
 
     pub(super) fn grid(&self, step: f64, horizon: f64) -> Grid {
         let mut grid = Grid::new(step, horizon, self.truncation.negligible);
-        // A working age makes atoms at its multiples, which the pulses' own grids have at time 0.
-        grid.projects_start = self.spec.policy.working_age.is_none();
+        // A piece of the solution can begin with a jump, and is read at that very time.
+        grid.projects_start = self.spec.policy.working_age.is_none() && !self.has_fixed_lives;
         grid.laws = self.laws.clone();
         grid
     }

@@ -86,10 +86,7 @@ impl<'a> Pulses<'a> {
             },
         )?;
         for (point, piece) in points.iter().zip(&pieces.snapshots) {
-            let sum = &mut sums[point.owner];
-            sum.add(piece, 1.0);
-            sum.error += piece.error;
-            sum.outage_rate_error += piece.outage_rate_error;
+            sums[point.owner].add_piece(piece);
         }
         Ok(Refined { snapshots: sums, outcome: outcome.and(pieces.outcome) })
     }
