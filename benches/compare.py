@@ -9,8 +9,8 @@ import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from types import ModuleType
 
+import baselines
 import matplotlib.pyplot as plt
 import numpy as np
 import peers
@@ -27,40 +27,41 @@ SECONDS_PER_TURN = 0.3
 @dataclass(frozen=True)
 class Run:
     seconds: list[float]
-    availability: Curve
+    values: Curve
 
 
 class Case:
-    """A confirmed case, with a reference curve at every point."""
+    """A model, with a reference for what the two sides give: A(t), or with `counts` the failures by the end."""
 
-    def __init__(self, name: str, stopwatch: str) -> None:
+    def __init__(self, name: str, stopwatch: str, until: float | None = None, counts: bool = False) -> None:
         self.name = name
         self.stopwatch = stopwatch
-        self.model = PROJECT / "tests" / "cases" / f"{name}.toml"
-        confirmed = json.loads(self.model.with_suffix(".json").read_text())
+        self.counts = counts
+        self.model = PROJECT / ("tests" if until is None else "benches") / "cases" / f"{name}.toml"
+        confirmed = json.loads(self.model.with_suffix(".json").read_text()) if until is None else {"until": until}
         self.times = np.linspace(0.0, float(confirmed["until"]), POINTS)
-        self.reference = self.wearline(1e-12, seconds=0).availability
-        if np.abs(self.reference[::10] - confirmed["availability"]).max() > 1e-10:
+        self.reference = self.wearline(1e-12, seconds=0).values
+        if until is None and np.abs(self.reference[::10] - confirmed["availability"]).max() > 1e-10:
             sys.exit(f"{name}: the reference curve is off the independently confirmed values")
 
     def wearline(self, tolerance: float, seconds: float = SECONDS_PER_TURN) -> Run:
         words = [self.stopwatch, self.model, self.times[-1], tolerance, seconds]
         result = json.loads(subprocess.check_output([str(word) for word in words]))
-        return Run(result["seconds"], np.array(result["availability"]))
+        return Run(result["seconds"], np.array([result["failures"]] if self.counts else result["availability"]))
 
     def peer(self, solver: Solver) -> Run:
         solver(self.times[:3])
         seconds: list[float] = []
         while sum(seconds) < SECONDS_PER_TURN:
             started = time.perf_counter()
-            availability = solver(self.times)
+            values = solver(self.times)
             seconds.append(time.perf_counter() - started)
-        return Run(seconds, availability)
+        return Run(seconds, values)
 
     def time_and_error(self, runs: list[Run]) -> tuple[float, float]:
         """The median time in milliseconds, and the largest error."""
         median = statistics.median(lap for run in runs for lap in run.seconds)
-        return 1e3 * median, float(np.abs(runs[0].availability - self.reference).max())
+        return 1e3 * median, float(np.abs(runs[0].values - self.reference).max())
 
 
 def build_stopwatch() -> str:
@@ -69,7 +70,7 @@ def build_stopwatch() -> str:
     return str(next(m["executable"] for m in messages if m.get("target", {}).get("name") == "stopwatch"))
 
 
-def race(case: Case, peer: str, solver: Solver, turns: int = TURNS) -> bool:
+def race(case: Case, peer: str, solver: Solver, turns: int = TURNS, allowed: float = 1e-4) -> bool:
     """Prints one row, and returns whether both sides solved the same problem."""
     ours, theirs = zip(*((case.wearline(TOLERANCE), case.peer(solver)) for _ in range(turns)), strict=True)
     our_time, our_error = case.time_and_error(list(ours))
@@ -79,21 +80,22 @@ def race(case: Case, peer: str, solver: Solver, turns: int = TURNS) -> bool:
         f"| {our_time:.3f} | {our_error:.0e} | {their_time / our_time:,.1f} |",
         flush=True,
     )
-    return our_error <= TOLERANCE and their_error <= 1e-4
+    return our_error <= TOLERANCE and their_error <= allowed
 
 
-def work_precision(cases: list[Case], baselines: ModuleType, path: Path) -> None:
+def work_precision(cases: list[Case], path: Path) -> None:
     figure, panels = plt.subplots(1, len(cases), figsize=(10, 4.4), sharey=True, layout="constrained")
     for case, panel in zip(cases, panels, strict=True):
         is_general = case.name == "general-repair"
         settings = [(5, 9.0), (6, 12.0), (8, 15.0), (10, 18.0), (12, 21.0), (16, 24.0), (24, 26.0)]
-        inversions = [partial(baselines.euler, general=is_general, terms=n, avg=n, A=a) for n, a in settings]
+        repair = baselines.general_repair if is_general else baselines.exponential_repair
+        inversions = [partial(baselines.inversion, repair=repair, terms=n, damping=a) for n, a in settings]
         lines = [
             ("wearline, tolerance 1e-2 to 1e-10", "#0072b2", "o", [case.wearline(10.0**-k) for k in range(2, 11)]),
             ("numpy Laplace inversion", "#d55e00", "s", [case.peer(solver) for solver in inversions]),
         ]
         if not is_general:
-            runs = [case.peer(peers.lsoda(baselines, 10.0**-k)) for k in range(3, 12)]
+            runs = [case.peer(partial(baselines.lsoda, tolerance=10.0**-k)) for k in range(3, 12)]
             lines.append(("scipy LSODA", "#009e73", "^", runs))
         for label, colour, marker, runs in lines:
             times, errors = zip(*(case.time_and_error([run]) for run in runs), strict=True)
@@ -108,27 +110,28 @@ def work_precision(cases: list[Case], baselines: ModuleType, path: Path) -> None
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--baselines", type=Path, default=PROJECT.parent / "shared/oracles/baselines.py")
     parser.add_argument("--plot", type=Path, default=PROJECT / "docs/work-precision.png")
     arguments = parser.parse_args()
     stopwatch = build_stopwatch()
     names = ["delayed-repair", "general-repair", "perfect-repair", "stiff-chain"]
     delayed, general, perfect, stiff = (Case(name, stopwatch) for name in names)
-    baselines = peers.load_baselines(arguments.baselines)
+    plain, by_age = (Case(name, stopwatch, until=5000.0) for name in ["weibull-lognormal", "age-replacement"])
+    kijima = Case("kijima-1-instant", stopwatch, until=5000.0, counts=True)
 
     print("| Case | Peer | Peer, ms | Its error | wearline, ms | Its error | Times faster |")
     print("|---|---|--:|--:|--:|--:|--:|")
-    sound = []
-    if baselines is not None:
-        sound.append(race(delayed, "numpy Laplace inversion", baselines.euler))
-        sound.append(race(delayed, "scipy LSODA", baselines.stiff_ode))
-        sound.append(race(general, "numpy Laplace inversion", partial(baselines.euler, general=True)))
-    sound.append(race(perfect, "RePyability", peers.repyability()))
-    sound.append(race(stiff, "Storm", peers.storm(), turns=1))
-    if baselines is None:
-        print(f"No {arguments.baselines}: the numpy and scipy rows and the plot are left out.", file=sys.stderr)
-    else:
-        work_precision([delayed, general], baselines, arguments.plot)
+    sound = [
+        race(delayed, "numpy Laplace inversion", partial(baselines.inversion, repair=baselines.exponential_repair)),
+        race(delayed, "scipy LSODA", baselines.lsoda),
+        race(general, "numpy Laplace inversion", partial(baselines.inversion, repair=baselines.general_repair)),
+        race(perfect, "RePyability", peers.repyability((100, 2), (2, 0.5))),
+        race(plain, "RePyability", peers.repyability((1000, 2.5), (1.5, 0.1))),
+        race(by_age, "RePyability", peers.repyability((1000, 2.5), (1.5, 0.1), age=493.047)),
+        # Four standard errors of its count.
+        race(kijima, "RePyability, 10,000 paths", peers.repyability_kijima(), turns=2, allowed=0.16),
+        race(stiff, "Storm", peers.storm(), turns=1),
+    ]
+    work_precision([delayed, general], arguments.plot)
     if not all(sound):
         sys.exit("an error above is too large for its time to mean anything")
 

@@ -1,16 +1,14 @@
 """The other tools, each set up to give A(t) at the times it is handed."""
 
-import importlib.util
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 from typing import Any
-from unittest import mock
 
 import numpy as np
-import scipy.integrate
 from numpy.typing import NDArray
+from repyability import RepairableRBD
+from surpyval import LogNormal, Weibull
 
 Curve = NDArray[np.float64]
 Solver = Callable[[Curve], Curve]
@@ -29,41 +27,26 @@ label "up" = phase = 0;
 """
 
 
-def load_baselines(path: Path) -> ModuleType | None:
-    """The numpy and scipy baselines, which are not part of this project."""
-    spec = importlib.util.spec_from_file_location("baselines", path) if path.is_file() else None
-    if spec is None or spec.loader is None:
-        return None
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def one_unit(unit: dict[str, Any]) -> Any:
+    """RePyability's diagram of it, which is built once, outside the timing."""
+    return RepairableRBD([("in", "unit"), ("unit", "out")], {"unit": unit})
 
 
-def lsoda(baselines: ModuleType, tolerance: float) -> Solver:
-    """The baseline's ODE solver at another relative tolerance than its own."""
-    solve_ivp = scipy.integrate.solve_ivp
-
-    def at_tolerance(*arguments: Any, **options: Any) -> Any:
-        return solve_ivp(*arguments, **options | {"rtol": tolerance, "atol": tolerance / 100})
-
-    def solve(times: Curve) -> Curve:
-        with mock.patch.object(scipy.integrate, "solve_ivp", at_tolerance):
-            return np.asarray(baselines.stiff_ode(times))
-
-    return solve
-
-
-def repyability() -> Solver:
-    """The perfect-repair case. The diagram is built once, outside the timing."""
-    import surpyval
-    from repyability import RepairableRBD
-
-    unit = {
-        "reliability": surpyval.Weibull.from_params([100, 2]),
-        "repairability": surpyval.LogNormal.from_params([2, 0.5]),
-    }
-    diagram = RepairableRBD([("in", "unit"), ("unit", "out")], {"unit": unit})
+def repyability(working: tuple[float, float], repair: tuple[float, float], age: float | None = None) -> Solver:
+    """A Weibull life of a scale and a shape, and lognormal outages of a mu and a sigma."""
+    outage = LogNormal.from_params(repair)
+    unit: dict[str, Any] = {"reliability": Weibull.from_params(working), "repairability": outage}
+    if age is not None:
+        unit["preventive"] = {"interval": age, "duration": outage}
+    diagram = one_unit(unit)
     return lambda times: np.asarray(diagram.point_availability(times))
+
+
+def repyability_kijima(paths: int = 10_000) -> Solver:
+    """The kijima-1-instant case, which it can only simulate. It gives the expected failures at the last time."""
+    repair = {"model": "kijima1", "q": 0.75}
+    diagram = one_unit({"reliability": Weibull.from_params([1000, 1.5]), "repairability": "instant", "repair": repair})
+    return lambda times: np.array([diagram.availability(times[-1], mc_samples=paths, seed=1).system_failures / paths])
 
 
 def storm() -> Solver:

@@ -19,6 +19,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         std::hint::black_box(model.solve(&options)?);
         times.push(lap.elapsed().as_secs_f64());
     }
-    println!("{}", serde_json::json!({ "seconds": times, "availability": solution.availability() }));
+    println!(
+        "{}",
+        serde_json::json!({ "seconds": times, "availability": solution.availability(), "failures": solution.expected_failures().last() })
+    );
     Ok(())
 }
