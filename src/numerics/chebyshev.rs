@@ -15,8 +15,6 @@ pub(crate) const POINTS: usize = DEGREE + 1;
 /// A panel narrower than this, relative to where it lies, has points that rounding cannot tell apart.
 const NARROWEST: f64 = 1e-15;
 const ROUNDING: f64 = 1e-15;
-/// A tail within so many tolerances that halving does not lower is noise in the function.
-const NOISE: f64 = 20.0;
 
 /// Entry `[k][j]` takes the value at point j to coefficient k.
 static TRANSFORM: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
@@ -118,26 +116,22 @@ pub(crate) fn fit(
     most_panels: usize,
     mut function: impl FnMut(&[f64]) -> Result<Vec<f64>>,
 ) -> Result<(Vec<Series>, f64)> {
-    // Each with the tail of the panel that it is half of.
-    let mut open: Vec<(f64, f64, f64)> = edges
-        .windows(2)
-        .filter(|ends| ends[0] < ends[1])
-        .map(|ends| (ends[0], ends[1], f64::INFINITY))
-        .collect();
+    let mut open: Vec<(f64, f64)> =
+        edges.windows(2).map(|ends| (ends[0], ends[1])).filter(|(a, b)| a < b).collect();
     let (mut done, mut error) = (Vec::<Series>::new(), 0.0);
     while !open.is_empty() {
-        let at: Vec<f64> = open.iter().flat_map(|&(start, end, _)| points::<POINTS>(start, end)).collect();
+        let at: Vec<f64> = open.iter().flat_map(|&(start, end)| points::<POINTS>(start, end)).collect();
         let (values, has_room) = (function(&at)?, done.len() + open.len() < most_panels);
         let mut halves = Vec::new();
-        for (&(start, end, whole), values) in open.iter().zip(values.as_chunks().0) {
+        for (&(start, end), values) in open.iter().zip(values.as_chunks().0) {
             let series = Series::through(start, end, values);
             // Where the function is steep, rounding the points alone makes this much of a tail.
             let tail = series.tail() - ROUNDING * end / (end - start) * (values[DEGREE] - values[0]).abs();
-            let is_noise = tail < NOISE * tolerance && tail > 0.6 * whole;
-            if tail > tolerance && !is_noise && has_room && end - start > NARROWEST * end && end > 1e-290 {
+
+            if tail > tolerance && has_room && end - start > NARROWEST * end && end > 1e-290 {
                 // A power of x is resolved on any panel whose ends are within a small ratio.
                 let middle = if start == 0.0 { 0.25 * end } else { start.sqrt() * end.sqrt() };
-                halves.extend([(start, middle, tail), (middle, end, tail)]);
+                halves.extend([(start, middle), (middle, end)]);
             } else {
                 done.push(series);
                 error = if tail <= error { error } else { tail };
