@@ -1,11 +1,13 @@
 //! Numerical tools that know nothing of reliability.
 
+pub(crate) mod arnoldi;
 pub(crate) mod cells;
 pub(crate) mod chebyshev;
 pub(crate) mod complex;
 pub(crate) mod digits;
 pub(crate) mod elimination;
 pub(crate) mod euler;
+pub(crate) mod matrix_exponential;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;
 pub(crate) mod quadrature;

@@ -55,9 +55,9 @@ impl PolicyOptions {
         Self { published, ..self }
     }
 
-    /// The number of histories, for a pair that must be simulated (default 100,000).
+    /// The number of histories, for a pair that must be simulated (default 100,000, or fewer where they are long).
     pub fn paths(self, paths: usize) -> Self {
-        Self { sampling: Sampling { paths, ..self.sampling }, ..self }
+        Self { sampling: Sampling { paths, is_asked: true, ..self.sampling }, ..self }
     }
 
     /// The seed, for a pair that must be simulated (default 1).

@@ -71,7 +71,7 @@ pub(super) fn solve(
         snapshots: in_first.chain(late.iter().zip(&late_places).map(in_later)).collect(),
         cycles: first.cycles.max(later.cycles),
         shortfall: first.shortfall.or(later.shortfall).or(is_cut.then(|| "the totals lack what lay beyond the last cycle at the end of each interval; allow more cycles".into())),
-        standard_errors: None,
+        sampled: None,
         reliability: None,
     })
 }

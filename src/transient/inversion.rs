@@ -84,7 +84,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     Ok(Trajectory {
         cycles: inverted.iter().map(|at| at.cycles).max().unwrap_or(1),
         snapshots: inverted.into_iter().map(|at| at.snapshot).collect(),
-        standard_errors: None,
+        sampled: None,
         reliability: None,
         shortfall: Some(shortfall.into()),
     })

@@ -13,11 +13,13 @@ const MAX_BYTES: f64 = 4e9;
 pub(crate) struct Sampling {
     pub(crate) paths: usize,
     pub(crate) seed: u64,
+    /// Whether `paths` was asked for. If not, long histories are fewer.
+    pub(crate) is_asked: bool,
 }
 
 impl Default for Sampling {
     fn default() -> Self {
-        Self { paths: 100_000, seed: 1 }
+        Self { paths: 100_000, seed: 1, is_asked: false }
     }
 }
 

@@ -87,9 +87,10 @@ impl SolveOptions {
         Self { method, ..self }
     }
 
-    /// The number of simulated histories (default 100,000). The standard error falls as its square root.
+    /// The number of simulated histories: by default 100,000, or fewer where they are long.
+    /// The standard error falls as its square root.
     pub fn paths(self, paths: usize) -> Self {
-        Self { sampling: Sampling { paths, ..self.sampling }, ..self }
+        Self { sampling: Sampling { paths, is_asked: true, ..self.sampling }, ..self }
     }
 
     /// The seed of a simulation (default 1). The result does not depend on the number of threads.

@@ -72,14 +72,23 @@ impl Snapshot {
     }
 }
 
+/// What only a simulation has.
+#[derive(Debug, Clone)]
+pub(crate) struct Sampled {
+    pub(crate) paths: usize,
+    /// Of the availability at each time.
+    pub(crate) standard_errors: Vec<f64>,
+    /// Four standard errors of R(t), which the snapshots' errors leave out.
+    pub(crate) reliability_error: f64,
+}
+
 /// One snapshot for each time of the plan.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Trajectory {
     pub(crate) snapshots: Vec<Snapshot>,
     /// The highest cycle that was followed.
     pub(crate) cycles: usize,
-    /// Of the availability at each time; only from simulation.
-    pub(crate) standard_errors: Option<Vec<f64>>,
+    pub(crate) sampled: Option<Sampled>,
     /// R(t) at each time, if the method finds it in the same run.
     pub(crate) reliability: Option<Vec<f64>>,
     /// Why the errors may exceed the tolerance. It is shown only if they do.

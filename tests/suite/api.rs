@@ -234,6 +234,7 @@ pinned! {
     ModelBuilder::start_state => fn(ModelBuilder, State) -> ModelBuilder;
     [Solution::reliability, Solution::expected_outages] => [fn(&Solution) -> &[f64]; 2];
     [Solution::outage_rate, Solution::outage_rate_errors] => [fn(&Solution) -> &[f64]; 2];
+    Solution::reliability_error => fn(&Solution) -> f64;
     Solution::states_array => fn(&Solution) -> ndarray::ArrayView2<'_, f64>;
     Solution::by_cycle_array => fn(&Solution) -> Option<ndarray::ArrayView3<'_, f64>>;
     Density::repair_array => fn(&Density) -> ndarray::ArrayView2<'_, f64>;

@@ -20,6 +20,7 @@ mod policy;
 mod program;
 mod properties;
 mod random_models;
+mod rare_outages;
 mod schema;
 mod serial;
 mod simulation;

@@ -1,6 +1,6 @@
 //! The Markov chain against confirmed values and closed forms.
 
-use wearline::{Error, Method, Solution, SolveOptions, State};
+use wearline::{Error, Method, Model, Solution, SolveOptions, State};
 
 use crate::support::{assert_case_holds, assert_close, assert_follows, case, distance, model};
 
@@ -126,4 +126,36 @@ fn what_is_not_a_chain_or_too_large_is_refused() {
     assert!(matches!(huge.solve(&chain(1.0)), Err(Error::Limit { .. })));
     let busy = model(&["working = { law = 'exponential', rate = 1e200 }"]);
     assert!(matches!(busy.solve(&chain(1.0)), Err(Error::Limit { .. })));
+}
+
+/// At this tolerance the chain takes Padé steps, and at the default one Krylov windows.
+const STEPPED: f64 = 1e-11;
+
+#[test]
+fn large_chains_agree_with_steps_within_their_estimate() {
+    for seed in 0..12 {
+        let text = format!(
+            "system = 'parallel'\npolicy.failures = {}
+        working = {{ law = 'gamma', shape = {}, mean = 4, wear = {{ process = 'geometric', ratio = {} }} }}
+        repair = {{ law = 'gamma', shape = 2, mean = {}, wear = {{ process = 'geometric', ratio = 0.9 }} }}",
+            4 + seed % 5,
+            1 + seed % 3,
+            [1.05, 1.2, 2.0, 10.0][seed % 4],
+            [0.02, 0.5, 3.0][seed / 4]
+        );
+        let model = Model::from_toml(&text).unwrap();
+        let uneven = SolveOptions::new().at([0.001, 0.3, 7.0, 7.1, 25.0]);
+        let options = if seed % 2 == 0 { uneven } else { SolveOptions::new().until(25.0).points(26) };
+        let options = options.method(Method::Markov).by_cycle(true);
+        let [got, want] =
+            [1e-7, STEPPED].map(|tolerance| model.solve(&options.clone().tolerance(tolerance)).unwrap());
+        let allowed = got.error_estimate() + want.error_estimate();
+        assert!(got.tolerance_met(), "{text}");
+        for (got, want) in got.by_cycle_array().unwrap().iter().zip(want.by_cycle_array().unwrap()) {
+            assert!((got - want).abs() <= allowed, "{text}");
+        }
+        assert!(distance(got.reliability(), want.reliability()) <= allowed, "{text}");
+        assert!(distance(got.mean_availability(), want.mean_availability()) <= allowed, "{text}");
+        assert!(distance(got.expected_failures(), want.expected_failures()) <= 1e-6, "{text}");
+    }
 }

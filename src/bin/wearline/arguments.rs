@@ -137,7 +137,7 @@ pub struct Output {
 
 #[derive(Debug, Args)]
 pub struct Sampling {
-    /// The number of simulated histories [default: 100000]
+    /// The number of simulated histories [default: 100000, or fewer where they are long]
     #[arg(long)]
     pub paths: Option<usize>,
     /// The seed of a simulation [default: 1]

@@ -11,7 +11,7 @@ mod product;
 mod reader;
 mod recurrence;
 mod signal;
-mod simd;
+pub(crate) mod simd;
 mod toeplitz;
 
 pub(crate) use moments::{Condensed, Moments};

@@ -6,9 +6,12 @@ use pulp::Simd;
 
 use super::cell::{Block, Cell, TERMS};
 
-/// `sum` += `factor` × `values`. The length is a multiple of every vector width.
+/// A multiple of every vector width.
+pub(crate) const LANES: usize = 8;
+
+/// `sum` += `factor` × `values`. The length is a multiple of [`LANES`].
 #[inline(always)]
-pub(super) fn add_scaled<S: Simd>(simd: S, sum: &mut [f64], values: &[f64], factor: f64) {
+pub(crate) fn add_scaled<S: Simd>(simd: S, sum: &mut [f64], values: &[f64], factor: f64) {
     let factor = simd.splat_f64s(factor);
     for (sum, &values) in S::as_mut_simd_f64s(sum).0.iter_mut().zip(S::as_simd_f64s(values).0) {
         *sum = simd.mul_add_e_f64s(factor, values, *sum);
@@ -31,7 +34,7 @@ pub(super) fn plus_product<S: Simd>(simd: S, mut start: Cell, block: &Block, cel
 }
 
 #[inline(always)]
-pub(super) fn dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let products = S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0);
     simd.reduce_sum_f64s(products.fold(simd.splat_f64s(0.0), |sum, (&a, &b)| simd.mul_add_e_f64s(a, b, sum)))
 }

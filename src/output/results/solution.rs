@@ -22,10 +22,21 @@ fn is_by_cycle(solution: &Solution) -> bool {
 }
 
 /// The decimals that the error estimate supports, from 3 to 10.
+fn style_for(error: f64, solution: &Solution) -> Style {
+    Style::Decimals((-error.max(solution.tolerance()).log10()).round().clamp(3.0, 10.0) as usize)
+}
+
 fn probability_style(solution: &Solution) -> Style {
-    Style::Decimals(
-        (-solution.error_estimate().max(solution.tolerance()).log10()).round().clamp(3.0, 10.0) as usize
-    )
+    style_for(solution.error_estimate(), solution)
+}
+
+/// Where a simulated system is seldom down, its availability is far sharper than its other states.
+fn availability_style(solution: &Solution) -> Style {
+    let truncated = solution.truncated().iter().copied().fold(0.0, f64::max);
+    let largest = solution.standard_error().map(|errors| errors.iter().copied().fold(truncated, f64::max));
+    largest
+        .filter(|&error| error > 0.0)
+        .map_or_else(|| probability_style(solution), |error| style_for(error, solution))
 }
 
 /// A row for each cycle at the time of this index.
@@ -77,6 +88,9 @@ impl Forms for Solution {
         };
         writeln!(out, "\nMethod: {}{paths}{cycles}", self.method())?;
         writeln!(out, "Error estimate: {:.1e} ({verdict})", self.error_estimate())?;
+        if self.paths().is_some() && self.model().system() != System::Single {
+            writeln!(out, "Error of the reliability: {:.1e}", self.reliability_error())?;
+        }
         writeln!(out, "Normalization error: {:.1e}", self.normalization_error())?;
         writeln!(out, "Truncated probability: {:.1e}", truncated)
     }
@@ -92,10 +106,10 @@ impl Forms for Solution {
         };
         let mut sheet = Sheet::new(self.times().len())
             .numbers("time", &with_unit("time", self.model().time_unit()), Style::Digits(9), self.times())
-            .numbers("availability", "availability", probability, self.availability())
+            .numbers("availability", "availability", availability_style(self), self.availability())
             .numbers("standard_error", "std error", Style::Scientific(1), self.standard_error())
             .numbers("unavailability", "unavailability", small, self.unavailability())
-            .numbers("mean_availability", "mean to date", probability, self.mean_availability())
+            .numbers("mean_availability", "mean to date", availability_style(self), self.mean_availability())
             .numbers(
                 "expected_failures",
                 "failures",
@@ -122,7 +136,12 @@ impl Forms for Solution {
         let for_pair = |title| if self.model().system() == System::Single { "" } else { title };
         let [reliability, outages, rate] = OUTAGE_KEYS;
         sheet
-            .numbers(reliability, for_pair("reliability"), probability, self.reliability())
+            .numbers(
+                reliability,
+                for_pair("reliability"),
+                style_for(self.reliability_error(), self),
+                self.reliability(),
+            )
             .numbers(
                 outages,
                 for_pair("outages"),

@@ -110,7 +110,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         shortfall: shortfall(&problem, &snapshots, truncated),
         cycles: kept_cycles.unwrap_or(outcome.cycles).max(spec.start.cycle),
         snapshots,
-        standard_errors: None,
+        sampled: None,
         reliability: None,
     })
 }

@@ -71,6 +71,31 @@ pub(super) struct ChainState {
     pub(super) error: f64,
 }
 
+/// What a user sees of the chain. It is linear in the probabilities and in the occupancies.
+#[derive(Clone)]
+pub(super) struct Reading {
+    snapshot: Snapshot,
+    /// The probability of the states from which an outage can begin.
+    exposed: f64,
+}
+
+impl Reading {
+    /// Adds multiples of what `other` has from its probabilities, and of what it has from its occupancies.
+    pub(super) fn add(&mut self, other: &Self, of_probability: f64, of_occupancy: f64) {
+        let usage = self.snapshot.usage + other.snapshot.usage * of_occupancy;
+        self.snapshot.add(&other.snapshot, of_probability);
+        self.snapshot.usage = usage;
+        self.exposed += of_probability * other.exposed;
+    }
+
+    /// The rate is as uncertain, relative to its size, as the probability of the states that it comes from.
+    pub(super) fn with_error(self, error: f64) -> Snapshot {
+        let outage_rate_error =
+            self.snapshot.outage_rate.abs() * error / self.exposed.max(error).max(f64::MIN_POSITIVE);
+        Snapshot { error, outage_rate_error, ..self.snapshot }
+    }
+}
+
 /// The states are, in order: those of a life, the phases of replacement, three that gather truncated
 /// probability, and last the new system, so that renewal too is a move to a later state.
 pub(super) struct Chain<'a> {
@@ -228,11 +253,15 @@ impl<'a> Chain<'a> {
     }
 
     pub(super) fn snapshot(&self, state: &ChainState, by_cycle: bool) -> Snapshot {
+        self.reading(&state.probability, &state.occupancy, by_cycle).with_error(state.error)
+    }
+
+    pub(super) fn reading(&self, probability: &[f64], occupancy: &[f64], by_cycle: bool) -> Reading {
         let by_cycle = vec![ByState::default(); if by_cycle { self.cycles } else { 0 }];
-        let mut snapshot = Snapshot { error: state.error, by_cycle, ..Snapshot::default() };
+        let mut snapshot = Snapshot { by_cycle, ..Snapshot::default() };
         let (mut usage, mut time_in) = (Usage::default(), ByState::default());
         let mut exposed = 0.0;
-        let values = state.probability.iter().zip(&state.occupancy);
+        let values = probability.iter().zip(occupancy);
         for (label, (&probability, &occupancy)) in self.labels.iter().zip(values) {
             let Some(place) = label.place.map(usize::from) else {
                 snapshot.truncated += probability;
@@ -255,10 +284,7 @@ impl<'a> Chain<'a> {
         let spent_in = |state| self.place_of(state).map_or(0.0, |place| time_in[usize::from(place)]);
         (usage.up, usage.down) = self.space.spec.system.up_and_down(&time_in);
         (usage.equipment, usage.replacing) = (spent_in(State::Equipment), spent_in(State::Replacement));
-        // The rate is as uncertain, relative to its size, as the probability of the states that it comes from.
-        let outage_rate_error =
-            snapshot.outage_rate.abs() * state.error / exposed.max(state.error).max(f64::MIN_POSITIVE);
-        Snapshot { usage, outage_rate_error, ..snapshot }
+        Reading { snapshot: Snapshot { usage, ..snapshot }, exposed }
     }
 
     /// Judges what was truncated or slowed by the end: an error, or the reason for a shortfall.

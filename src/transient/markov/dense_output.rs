@@ -79,12 +79,17 @@ impl Interpolant {
 }
 
 impl DenseOutput<'_> {
-    /// Takes `state` from time 0 to the horizon.
-    pub(super) fn snapshots(&mut self, state: &mut ChainState) -> Result<Vec<Snapshot>> {
-        self.integrator.check_work(self.plan.times.len().min(MANY_TIMES), self.chain.cycles_followed())?;
+    /// Takes `state` on to the horizon, and adds the `snapshots` that are still missing.
+    pub(super) fn complete(
+        &mut self,
+        state: &mut ChainState,
+        mut snapshots: Vec<Snapshot>,
+    ) -> Result<Vec<Snapshot>> {
+        let stops = (self.plan.times.len() - snapshots.len()).min(MANY_TIMES);
+        self.integrator.check_work(stops, self.chain.cycles_followed())?;
         let horizon = self.plan.horizon().max(f64::MIN_POSITIVE);
         let times: Vec<f64> = self.plan.times.iter().map(|time| time / horizon).collect();
-        let mut snapshots = Vec::with_capacity(times.len());
+
         let mut count = FEWEST_INTERPOLATED;
         while snapshots.len() < times.len() {
             let rest = &times[snapshots.len()..];

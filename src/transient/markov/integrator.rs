@@ -5,7 +5,7 @@ use super::explicit::Explicit;
 use super::pade::Pade;
 use super::step_control::StepControl;
 use crate::error::Result;
-use crate::numerics::elimination::Flows;
+use crate::numerics::elimination::{Flows, Pattern};
 
 pub(super) enum Integrator<'a> {
     Explicit(Explicit<'a>),
@@ -13,11 +13,11 @@ pub(super) enum Integrator<'a> {
 }
 
 impl<'a> Integrator<'a> {
-    pub(super) fn new(flows: &'a Flows, tolerance: f64) -> Result<Self> {
-        Ok(match Explicit::new(flows, tolerance) {
+    pub(super) fn new(flows: &'a Flows, pattern: &'a Pattern, tolerance: f64) -> Self {
+        match Explicit::new(flows, tolerance) {
             Some(explicit) => Self::Explicit(explicit),
-            None => Self::Pade(Box::new(StepControl::new(Pade::new(flows)?, tolerance))),
-        })
+            None => Self::Pade(Box::new(StepControl::new(Pade::new(flows, pattern), tolerance))),
+        }
     }
 
     /// Refuses at once a run with this many `stops` and `cycles` that would not end soon.

@@ -2,13 +2,14 @@
 //!
 //! [`layout`] and [`pair`] say what can happen within a cycle, and [`space`] gives it the rates of
 //! each cycle. A [`substitution`] through the cycles gives the [`long_run`], and shows which states can be
-//! reached in time. These form the [`chain`], which the [`integrator`] takes through time and
-//! [`dense_output`] reads at the times asked for.
+//! reached in time. These form the [`chain`]. [`krylov`] takes a large one through time. Otherwise the
+//! [`integrator`] does, and [`dense_output`] reads it at the times asked for.
 
 mod chain;
 mod dense_output;
 mod explicit;
 mod integrator;
+mod krylov;
 mod layout;
 mod long_run;
 mod pade;
@@ -25,9 +26,11 @@ use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::model::duration::Working;
 use crate::model::{Equipment, Policy, Spec, Start, State, obstacle};
+use crate::numerics::elimination::Pattern;
 use chain::Chain;
 use dense_output::DenseOutput;
 use integrator::Integrator;
+use layout::{MAX_CHAIN_STATES, too_large};
 
 /// Every reason why the model is not a Markov chain.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
@@ -91,9 +94,12 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     }
     let chain = Chain::new(spec, plan)?;
     plan.check_by_cycle_size(chain.cycles)?;
-    let integrator = Integrator::new(&chain.flows, plan.tolerance)?;
+    let pattern = Pattern::new(&chain.flows, 15 * MAX_CHAIN_STATES).ok_or_else(too_large)?;
+    let integrator = Integrator::new(&chain.flows, &pattern, plan.tolerance);
+    integrator.check_work(1, chain.cycles_followed())?;
     let mut state = chain.start()?;
-    let snapshots = DenseOutput { chain: &chain, integrator, plan }.snapshots(&mut state)?;
+    let first = krylov::snapshots(&chain, &pattern, plan, &mut state)?;
+    let snapshots = DenseOutput { chain: &chain, integrator, plan }.complete(&mut state, first)?;
     let shortfall = chain.verdict(&state, plan.tolerance)?;
-    Ok(Trajectory { snapshots, cycles: chain.cycles, standard_errors: None, reliability: None, shortfall })
+    Ok(Trajectory { snapshots, cycles: chain.cycles, sampled: None, reliability: None, shortfall })
 }

@@ -3,8 +3,7 @@
 use num_complex::Complex64;
 
 use super::chain::ChainState;
-use super::layout::{MAX_CHAIN_STATES, too_large};
-use crate::error::Result;
+
 use crate::numerics::elimination::{Factors, Flows, Pattern};
 
 /// The Padé approximant of e^z of degrees (5, 6), as a product of three real quadratic factors
@@ -29,16 +28,15 @@ pub(super) const ORDER: i32 = 11;
 /// The Padé step: three sparse solves.
 pub(super) struct Pade<'a> {
     flows: &'a Flows,
-    pattern: Pattern,
+    pattern: &'a Pattern,
     /// The last two lengths, which are often a step and its half, with their factors.
     factored: Vec<(f64, [Factors<Complex64>; 3])>,
     scratch: Vec<Complex64>,
 }
 
 impl<'a> Pade<'a> {
-    pub(super) fn new(flows: &'a Flows) -> Result<Self> {
-        let pattern = Pattern::new(flows, 15 * MAX_CHAIN_STATES).ok_or_else(too_large)?;
-        Ok(Self { flows, pattern, factored: Vec::new(), scratch: Vec::new() })
+    pub(super) fn new(flows: &'a Flows, pattern: &'a Pattern) -> Self {
+        Self { flows, pattern, factored: Vec::new(), scratch: Vec::new() }
     }
 
     /// The work of a step whose length has been taken before.
@@ -96,7 +94,7 @@ mod tests {
 
         let mut state =
             ChainState { time: 0.0, probability: vec![1.0, 0.0], occupancy: vec![0.0; 2], error: 0.0 };
-        Pade::new(&flows).unwrap().step(&mut state, length);
+        Pade::new(&flows, &Pattern::new(&flows, 10).unwrap()).step(&mut state, length);
         assert!((state.occupancy[0] - state.probability[1]).abs() < 1e-14);
         (state.probability[0] * length.exp() - 1.0).abs()
     }

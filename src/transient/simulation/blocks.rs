@@ -19,6 +19,13 @@ const ALLOWANCES: (u64, u64) = (2_000, 20_000_000);
 /// How much more than the first block a later one may take.
 const LEEWAY: u64 = 8;
 
+/// The draws of a run whose paths were not asked for: about a second of work.
+const DEFAULT_RUN: u64 = 8_000_000;
+/// Where histories are long, it takes up to so many draws to reach so many paths.
+const LONG_RUN: (u64, u64) = (32_000_000, 1_000);
+/// Fewer would tell next to nothing.
+const FEWEST_PATHS: u64 = 100;
+
 /// Sums over histories.
 pub(super) trait Total: Send {
     /// How many of these to keep at a time. Unless merging is exact, it must not depend on the machine.
@@ -27,6 +34,26 @@ pub(super) trait Total: Send {
     }
 
     fn merge(&mut self, other: Self);
+}
+
+/// The paths that were asked for. If none were, no more than the draws of a default run allow.
+pub(super) fn affordable<T>(
+    sampling: Sampling,
+    mut scratch: T,
+    history: impl Fn(&mut Rng, &mut T) -> Result<()>,
+) -> Result<Sampling> {
+    const TRIALS: u64 = 16;
+    if sampling.is_asked {
+        return Ok(sampling);
+    }
+    let allowance = LONG_RUN.0 / FEWEST_PATHS;
+    let mut trial = Rng::new(sampling.seed, u64::MAX, TRIALS * allowance, allowance);
+    (0..TRIALS).try_for_each(|_| history(&mut trial, &mut scratch))?;
+    let paths_for = |draws: u64| TRIALS * draws / trial.draws().max(1);
+    let paths = paths_for(DEFAULT_RUN).max(paths_for(LONG_RUN.0).min(LONG_RUN.1));
+    // A round number, which a user can ask for again.
+    let unit = 10_u64.pow(paths.ilog10().saturating_sub(1));
+    Ok(Sampling { paths: sampling.paths.min((paths / unit * unit) as usize), ..sampling })
 }
 
 /// Adds `sampling.paths` histories to `empty` totals.

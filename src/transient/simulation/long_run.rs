@@ -1,35 +1,16 @@
 //! Simulated lives and the long run of two units, with standard errors.
 
-use super::blocks::{Total, run};
-use super::pair::{Next, Pair, PairState};
+use super::blocks::{Total, affordable, run};
+use super::pair::Pair;
 use super::ratio::Ratio;
 use super::rng::Rng;
+use super::usage::{Conditioning, discounted_length, usage_until};
 use crate::error::{Error, Result};
 use crate::model::costs::{Life, StandardErrors, Usage};
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::{endless_from, undefined_long_run};
 use crate::transient::plan::Sampling;
-
-/// The length of a span, weighted by e^(-rate t) from its beginning.
-fn discounted_length(length: f64, rate: f64) -> f64 {
-    if rate > 0.0 { -(-rate * length).exp_m1() / rate } else { length }
-}
-
-/// What `state` uses until `next`, given what the span and an event at its end are worth.
-fn usage_until(state: &PairState<'_, '_>, next: Next, span: f64, event: f64) -> Usage {
-    let if_so = |holds: bool, amount: f64| if holds { amount } else { 0.0 };
-    let units = state.working_units();
-    Usage {
-        up: if_so(units > 0, span),
-        unit_up: if_so(units > 0, units as f64 * span),
-        down: if_so(units == 0, span),
-        repair: if_so(state.is_repairing(), span),
-        failures: if_so(next.failing_unit().is_some(), event),
-        outages: if_so(state.stops_at(next, false), event),
-        ..Usage::default()
-    }
-}
 
 /// Sums over the lives that end at one failure.
 #[derive(Debug, Clone, Copy, Default)]
@@ -64,12 +45,16 @@ impl Lives<'_> {
         let (mut state, replacing) = (self.pair.new_life(None), self.pair.replacement.draw(rng)?);
         let replacing = [replacing, discounted_length(replacing, self.discount)];
         let (mut used, mut repaired_before, mut worth) = ([Usage::default(); 2], [0.0; 2], 1.0);
+        // Unit 1's risks in its present cycle. They are no part of the life that its next failure ends.
+        let (mut conditioning, mut pending) = (Conditioning::default(), Usage::default());
         loop {
             let (next, cycle) = (state.next(rng, f64::INFINITY)?, state.cycles[0]);
             if next.wait.is_infinite() {
                 return Ok(());
             }
-            used[0] += usage_until(&state, next, next.wait, 1.0);
+            let (usage, risks) = conditioning.stay(rng, &state, next);
+            used[0] += usage + risks[1];
+            pending += risks[0];
             if self.discount > 0.0 {
                 let span = worth * discounted_length(next.wait, self.discount);
                 worth *= (-self.discount * next.wait).exp();
@@ -77,7 +62,16 @@ impl Lives<'_> {
             }
             if next.failing_unit() == Some(0) {
                 let entry = &mut sums[cycle - 1];
-                let stops_only_if_last = state.stops_at(next, true) && !state.stops_at(next, false);
+                // What ending the life here adds to the outages, plain and discounted.
+                let [stops, stops_anyway] =
+                    [true, false].map(|ends_life| f64::from(state.stops_at(next, ends_life)));
+                let last_outages = [
+                    match spec.last_failure_is_outage(cycle) {
+                        true => 1.0 - usage.outages,
+                        false => pending.outages,
+                    },
+                    (stops - stops_anyway) * worth,
+                ];
                 let lives = [(0, 1.0), (1, worth)].map(|(kind, replacements)| {
                     let replacing = replacements * replacing[kind];
                     // In cold standby unit 2 would not have been repaired during this working period.
@@ -86,7 +80,7 @@ impl Lives<'_> {
                     } else {
                         used[kind].repair
                     };
-                    let outages = used[kind].outages + if stops_only_if_last { replacements } else { 0.0 };
+                    let outages = used[kind].outages + last_outages[kind];
                     Usage {
                         down: used[kind].down + replacing,
                         outages,
@@ -104,6 +98,7 @@ impl Lives<'_> {
                 if cycle == sums.len() {
                     return Ok(());
                 }
+                used[0] += std::mem::take(&mut pending);
             }
             state.pass(next);
             if state.cycles[0] > cycle {
@@ -166,7 +161,9 @@ pub(crate) fn lives(
         endless_from: runaway_cycle(spec),
     };
     let empty = || vec![LifeSums::default(); lives.sizes.len()];
-    let sums = run(sampling, empty, |rng, sums| lives.follow(rng, sums))?;
+    let history = |rng: &mut Rng, sums: &mut Vec<LifeSums>| lives.follow(rng, sums);
+    let sampling = affordable(sampling, empty(), history)?;
+    let sums = run(sampling, empty, history)?;
     let paths = sampling.paths as f64;
     let ended = sums.into_iter().take_while(|sums| sums.rates[0].count() == paths);
     let lives = ended.map(|sums| {
@@ -228,12 +225,8 @@ fn affordable_mean(
     sampling: Sampling,
     history: impl Fn(&mut Rng, &mut Ratio) -> Result<()> + Sync,
 ) -> Result<(f64, f64)> {
-    const DRAWS: u64 = 30_000_000;
-    const FEWEST_PATHS: u64 = 16;
-    let mut trial = Rng::new(sampling.seed, u64::MAX, DRAWS, DRAWS / FEWEST_PATHS);
-    (0..FEWEST_PATHS).try_for_each(|_| history(&mut trial, &mut Ratio::default()))?;
-    let paths = sampling.paths.min((FEWEST_PATHS * DRAWS / trial.draws().max(1)) as usize);
-    Ok(run(Sampling { paths, ..sampling }, Ratio::default, history)?.estimate())
+    let sampling = affordable(Sampling { is_asked: false, ..sampling }, Ratio::default(), &history)?;
+    Ok(run(sampling, Ratio::default, history)?.estimate())
 }
 
 /// The mean time to a pair's first outage, and its standard error.
@@ -278,11 +271,14 @@ pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, Stan
     let warm_up = events / 10;
     let history = |rng: &mut Rng, total: &mut [Ratio; 2]| {
         let (mut state, mut used) = (pair.new_life(None), Usage::default());
+        let mut conditioning = Conditioning::default();
         for event in 0..warm_up + events {
             let mut next = state.next(rng, f64::INFINITY)?;
             next.wait = next.wait.min(f64::MAX);
+            let (usage, risks) = conditioning.stay(rng, &state, next);
             if event >= warm_up {
-                used += usage_until(&state, next, next.wait / size, 1.0);
+                let usage = usage + risks[0] + risks[1];
+                used += Usage { outages: usage.outages, ..usage * size.recip() };
             }
             state.pass(next);
         }
@@ -307,7 +303,7 @@ mod tests {
     use super::*;
     use crate::transient::markov;
 
-    const SAMPLING: Sampling = Sampling { paths: 20_000, seed: 3 };
+    const SAMPLING: Sampling = Sampling { paths: 20_000, seed: 3, is_asked: true };
 
     /// Pairs of both kinds, with a vacation and with or without a repair time.
     fn pairs(wear: &str) -> impl Iterator<Item = Spec> {
@@ -367,6 +363,38 @@ mod tests {
         for (spec, s) in pairs(WEAR).flat_map(|spec| [(spec.clone(), 0.0), (spec, 0.1)]) {
             let want = markov::discounted_usage(&spec, s).unwrap().up;
             assert_agree(discounted_uptime(&spec, s, Sampling { paths: 4000, ..SAMPLING }).unwrap(), want);
+        }
+    }
+
+    #[test]
+    fn rare_outages_have_two_digits_in_the_long_run() {
+        // One failure in 10,000 is an outage, so counting would see a few dozen.
+        let spec = |wear: &str| {
+            let text = format!(
+                "system = 'parallel'\nworking = {{ law = 'gamma', shape = 2, mean = 3e4{wear} }}
+                repair = {{ law = 'gamma', shape = 2, mean = 3 }}"
+            );
+            crate::model::Model::from_toml(&text).unwrap().spec
+        };
+        let assert_agree = |got: f64, error: f64, want: f64| {
+            assert!(
+                (got - want).abs() < 4.5 * error && error < 0.01 * want,
+                "{got} ± {error} against {want}"
+            );
+        };
+        let rates = |usage: Usage| (usage.down / usage.elapsed(), usage.outages / usage.elapsed());
+        let (want, (got, errors)) = (
+            rates(markov::discounted_usage(&spec(""), 1e-25).unwrap()),
+            stationary(&spec(""), SAMPLING).unwrap(),
+        );
+        assert_agree(got.down, errors.availability, want.0);
+        assert_agree(got.outages, errors.outage_rate, want.1);
+
+        let exact = markov::lives(&spec(WEAR), 6, None).unwrap();
+        for (got, want) in lives(&spec(WEAR), 6, None, SAMPLING).unwrap().iter().zip(exact).skip(3) {
+            let errors = got.standard_errors.unwrap();
+            assert_agree(rates(got.usage).0, errors.availability, rates(want.usage).0);
+            assert_agree(rates(got.usage).1, errors.outage_rate, rates(want.usage).1);
         }
     }
 

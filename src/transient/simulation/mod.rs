@@ -1,37 +1,40 @@
 //! Seeded simulation of every model, written from the assumptions alone.
 //!
 //! [`single`] and [`pair`] play out one history with the [`rng`]. [`blocks`] runs many on all cores,
-//! into a [`tally`] over time or the estimates of the [`long_run`].
+//! into a [`tally`] over time or the estimates of the [`long_run`]. Where a parallel pair is seldom down,
+//! [`rare_outages`] and each [`exposure`] give what counting would need far more histories for.
 
 mod blocks;
+mod exposure;
 mod long_run;
+mod lookback;
+mod margin;
 mod pair;
+mod rare_outages;
+mod rare_sums;
 mod ratio;
 mod rng;
 mod single;
 mod tally;
+mod usage;
 
 pub(crate) use long_run::{discounted_uptime, lives, stationary, time_to_outage};
 
 use super::explosion;
 use super::plan::Plan;
-use super::trajectory::Trajectory;
+use super::trajectory::{Sampled, Trajectory};
 use crate::context::option;
 use crate::error::Result;
 use crate::model::{Policy, Spec, Start, System};
 use crate::numerics::digits::grouped;
+use blocks::Total;
+use margin::margin;
 use pair::Pair;
+use rare_outages::RareOutages;
+use rare_sums::RareSums;
+use rng::Rng;
 use single::Single;
 use tally::Tally;
-
-/// Four standard errors of a proportion, by Agresti and Coull's interval. Unlike the plain one, it
-/// does not shrink to nothing where no path, or every path, was seen.
-fn margin(proportion: f64, paths: f64) -> f64 {
-    const SCORE: f64 = 4.0;
-    let padded = paths + SCORE * SCORE;
-    let centre = (proportion * paths + 0.5 * SCORE * SCORE) / padded;
-    SCORE * (centre * (1.0 - centre) / padded).sqrt() + (centre - proportion).abs()
-}
 
 /// There are none: every model can be played out.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
@@ -54,45 +57,64 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
     Vec::new()
 }
 
+impl Total for (Tally<'_>, RareSums) {
+    fn merge(&mut self, other: Self) {
+        self.0.merge(other.0);
+        self.1.merge(other.1);
+    }
+}
+
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     plan.check_by_cycle_size(spec.start.cycle)?;
     let endless = explosion::endless_from(spec);
     let runs_free = [spec.policy.failures.is_none(), spec.system == System::Parallel];
     let endless_from = runs_free.map(|free| endless.filter(|_| free).unwrap_or(usize::MAX));
     let empty = || Tally::new(plan, spec.system, endless_from);
-    let tally = if spec.system == System::Single {
-        let unit = Single::new(spec)?;
-        blocks::run(plan.sampling, empty, |rng, tally| {
-            unit.follow(rng, &mut tally.begin(spec.start.is_up()))
-        })?
-    } else {
-        let pair = Pair::new(spec);
-        blocks::run(plan.sampling, empty, |rng, tally| pair.follow(rng, &mut tally.begin(true)))?
+    let (unit, pair) =
+        ((spec.system == System::Single).then(|| Single::new(spec)).transpose()?, Pair::new(spec));
+    let history = |rng: &mut Rng, tally: &mut Tally<'_>| match &unit {
+        Some(unit) => unit.follow(rng, &mut tally.begin(spec.start.is_up())),
+        None => pair.follow(rng, &mut tally.begin(true), ()),
+    };
+    let sampling = blocks::affordable(plan.sampling, empty(), history)?;
+    let (tally, rare) = match RareOutages::new(&pair, plan, sampling.paths)? {
+        Some(outages) => {
+            let empty = || (empty(), RareSums::new(plan.times.len()));
+            let (tally, sums) = blocks::run(sampling, empty, |rng, (tally, sums)| {
+                pair.follow(rng, &mut tally.begin(true), outages.watch(sums))
+            })?;
+            (tally, Some(sums))
+        }
+        None => (blocks::run(sampling, empty, history)?, None),
     };
 
-    let (mut snapshots, paths) = (tally.snapshots(), plan.sampling.paths as f64);
+    let (mut snapshots, paths) = (tally.snapshots(), sampling.paths as f64);
     let mut standard_errors = Vec::with_capacity(snapshots.len());
-    let reliability = tally.reliability();
-    for (snapshot, reliability) in snapshots.iter_mut().zip(&reliability) {
+    for snapshot in &mut snapshots {
         let (up, down) = spec.system.up_and_down(&snapshot.states);
         standard_errors.push((up * (down + snapshot.truncated) / paths).sqrt());
-        let proportions = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened()).chain([reliability]);
+        let proportions = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened());
         snapshot.error = proportions.fold(margin(up, paths), |worst, &share| worst.max(margin(share, paths)));
     }
+    if let Some(rare) = rare {
+        rare.sharpen(&mut snapshots, &mut standard_errors, spec.working.mean(1)?);
+    }
+    let reliability = tally.reliability();
+    let reliability_error = reliability.iter().fold(0.0, |worst, &share| margin(share, paths).max(worst));
     let is_truncation_worse = snapshots.last().is_some_and(|last| last.truncated > last.error.min(0.01));
     let shortfall = if tally.saw_endless && is_truncation_worse {
         Spec::EXPLOSION.into()
     } else {
         format!(
             "it was simulated with {} paths; raise {}, as four times as many halve the error",
-            grouped(plan.sampling.paths),
+            grouped(sampling.paths),
             option("paths")
         )
     };
     Ok(Trajectory {
         snapshots,
         cycles: tally.highest_cycle.max(spec.start.cycle),
-        standard_errors: Some(standard_errors),
+        sampled: Some(Sampled { paths: sampling.paths, standard_errors, reliability_error }),
         reliability: Some(reliability),
         shortfall: Some(shortfall),
     })

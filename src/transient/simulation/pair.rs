@@ -1,15 +1,24 @@
 //! The history of two units and their repairman.
 
-use super::rng::{Rng, Sampler, WorkSampler, WornSampler};
+use super::exposure::{Exposure, Running};
+
+use super::rng::{Rng, Sampler, Wear, WorkSampler, WornSampler};
 use super::tally::{Event, History, TIE};
 use crate::error::Result;
-use crate::model::{Spec, State, System};
+use crate::model::distribution::Distribution;
+use crate::model::duration::Working;
+use crate::model::wear::Trend;
+use crate::model::{MAX_CYCLES, Spec, State, System};
 
 /// The durations of a pair, ready to be drawn.
 pub(super) struct Pair<'a> {
     pub(super) spec: &'a Spec,
     working: WorkSampler<'a>,
-    repair: WornSampler<'a>,
+    /// The law of a parallel pair's working periods at unit scale, if they have a hazard.
+    working_law: Option<Distribution>,
+    /// The cycle from which a unit fails as soon as it is repaired.
+    worn_out_from: usize,
+    pub(super) repair: WornSampler<'a>,
     vacation: Option<Sampler>,
     pub(super) replacement: Sampler,
 }
@@ -58,6 +67,21 @@ impl Next {
     }
 }
 
+/// Sees a history as it is played out. `()` sees nothing.
+pub(super) trait Observer<'p> {
+    /// The stay from `now` until `next`.
+    fn stay(&mut self, _: &mut Rng, _now: f64, _: &PairState<'p, '_>, _next: Next) -> Result<()> {
+        Ok(())
+    }
+
+    /// A span in which both units stay failed but for instants, and which holds no time of the plan.
+    fn worn_out(&mut self, _now: f64, _length: f64, _outages: u64) {}
+
+    fn replacement(&mut self, _now: f64, _length: f64) {}
+}
+
+impl Observer<'_> for () {}
+
 /// A pair in the course of one life.
 pub(super) struct PairState<'p, 'a> {
     pair: &'p Pair<'a>,
@@ -66,7 +90,7 @@ pub(super) struct PairState<'p, 'a> {
     units: [Unit; 2],
     /// The working periods that each unit has begun.
     pub(super) cycles: [usize; 2],
-    virtual_ages: [f64; 2],
+    wear: [Wear; 2],
     repairman: Repairman,
     /// The unit that was first to fail, of those that are failed now.
     first_in_queue: usize,
@@ -76,11 +100,31 @@ pub(super) struct PairState<'p, 'a> {
     is_continuous: bool,
 }
 
+/// Of a pair that is never replaced, and whose working times shrink to nothing beside its repairs.
+fn worn_out_from(spec: &Spec) -> Option<usize> {
+    const NOTHING: f64 = 1e-12;
+    let wears_out = spec.policy.failures.is_none()
+        && !spec.repair.is_instant()
+        && spec.working.trend().ok()? == Trend::Vanishing
+        && matches!(spec.repair.trend().ok()?, Trend::Constant(_) | Trend::Linear(_) | Trend::Geometric(_));
+    let first_repair = spec.repair.mean(1).ok().filter(|_| wears_out)?;
+    let is_nothing =
+        |cycle: &usize| spec.working.mean(*cycle).is_ok_and(|mean| mean < NOTHING * first_repair);
+    (1..=MAX_CYCLES).step_by(8).find(is_nothing)
+}
+
 impl<'a> Pair<'a> {
     pub(super) fn new(spec: &'a Spec) -> Self {
         Self {
             spec,
             working: WorkSampler::new(&spec.working),
+            working_law: match (spec.system, &spec.working) {
+                (System::Parallel, Working::Timed(working)) => {
+                    working.law.fixed_length().is_none().then(|| working.law.with_scale(1.0))
+                }
+                _ => None,
+            },
+            worn_out_from: worn_out_from(spec).unwrap_or(usize::MAX),
             repair: WornSampler::new(&spec.repair),
             vacation: spec.vacation.as_ref().map(Sampler::new),
             replacement: Sampler::new(&spec.replacement),
@@ -93,7 +137,7 @@ impl<'a> Pair<'a> {
             last,
             units: [Unit::Spare; 2],
             cycles: [0; 2],
-            virtual_ages: [0.0; 2],
+            wear: Default::default(),
             repairman: self.at_rest(),
             first_in_queue: 0,
             clocks: [None; 3],
@@ -103,14 +147,30 @@ impl<'a> Pair<'a> {
         state
     }
 
+    pub(super) fn has_hazards(&self) -> bool {
+        self.working_law.is_some()
+    }
+
     fn at_rest(&self) -> Repairman {
         if self.vacation.is_some() { Repairman::Away } else { Repairman::Idle }
     }
 
-    pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, '_>) -> Result<()> {
+    pub(super) fn follow<'w>(
+        &'w self,
+        rng: &mut Rng,
+        history: &mut History<'_, '_>,
+        mut observer: impl Observer<'w>,
+    ) -> Result<()> {
         let mut state = self.new_life(self.spec.policy.failures);
         loop {
+            if state.is_worn_out() {
+                let (outages, length) = state.repair_in_turn(rng, history.unobserved_time())?;
+                observer.worn_out(history.time(), length, outages);
+                history.stay(State::BothFailed, true, state.cycles[0], length)?;
+                history.count_outages_just_past(outages, state.is_continuous);
+            }
             let (next, cycle) = (state.next(rng, history.time_left())?, state.cycles[0]);
+            observer.stay(rng, history.time(), &state, next)?;
             if !history.stay(state.state(), state.is_repairing(), cycle, next.wait)? {
                 return Ok(());
             }
@@ -123,7 +183,9 @@ impl<'a> Pair<'a> {
             }
             if ends_life {
                 history.count(Event::Replacement);
-                if !history.stay(State::Replacement, false, cycle, self.replacement.draw(rng)?)? {
+                let length = self.replacement.draw(rng)?;
+                observer.replacement(history.time(), length);
+                if !history.stay(State::Replacement, false, cycle, length)? {
                     return Ok(());
                 }
                 state = self.new_life(state.last);
@@ -138,7 +200,7 @@ impl<'a> Pair<'a> {
     }
 }
 
-impl PairState<'_, '_> {
+impl<'p> PairState<'p, '_> {
     pub(super) fn state(&self) -> State {
         let failed = self.units.iter().filter(|unit| matches!(unit, Unit::Failed | Unit::Abandoned)).count();
         [State::NoneFailed, State::OneFailed, State::BothFailed][failed]
@@ -150,6 +212,29 @@ impl PairState<'_, '_> {
 
     pub(super) fn is_repairing(&self) -> bool {
         matches!(self.repairman, Repairman::Repairing(_))
+    }
+
+    pub(super) fn is_repairman_idle(&self) -> bool {
+        self.repairman == Repairman::Idle
+    }
+
+    /// The working period of `unit`, once [`Self::next`] has drawn it, if it has a hazard.
+    pub(super) fn running(&self, unit: usize) -> Option<Running<'p>> {
+        let (clock, scale) = (self.clocks[unit]?, self.wear[unit].scale);
+        let law = self.pair.working_law.as_ref().filter(|_| (1e-100..1e100).contains(&scale))?;
+        Some(Running { law, scale, age: clock.length - clock.left })
+    }
+
+    /// The same, if one unit works alone until the repairman's next event.
+    pub(super) fn exposure(&self) -> Option<Exposure<'p>> {
+        let unit = match self.units {
+            [Unit::Working, Unit::Failed] => 0,
+            [Unit::Failed, Unit::Working] => 1,
+            _ => return None,
+        };
+        let length =
+            self.clocks[REPAIRMAN].map(|clock| clock.left).filter(|left| (1e-100..1e100).contains(left))?;
+        Some(Exposure { unit, running: self.running(unit)?, length })
     }
 
     /// Whether an outage begins at `next`.
@@ -174,7 +259,7 @@ impl PairState<'_, '_> {
         for unit in 0..2 {
             if self.units[unit] == Unit::Working && self.clocks[unit].is_none() {
                 self.clocks[unit] = started(
-                    pair.working.draw(rng, self.cycles[unit], &mut self.virtual_ages[unit], time_left)?,
+                    pair.working.draw(rng, self.cycles[unit], &mut self.wear[unit], time_left)?,
                     pair.working.is_continuous(),
                 );
             }
@@ -220,6 +305,38 @@ impl PairState<'_, '_> {
         self.start_spares();
         if self.repairman == Repairman::Idle && self.units[self.first_in_queue] == Unit::Failed {
             self.repairman = Repairman::Repairing(self.first_in_queue);
+        }
+    }
+
+    /// Whether a repair is about to begin, and from now on each unit fails as soon as it is repaired.
+    fn is_worn_out(&self) -> bool {
+        self.cycles[0].min(self.cycles[1]) >= self.pair.worn_out_from
+            && self.is_repairing()
+            && self.clocks.iter().all(Option::is_none)
+    }
+
+    /// The failures, and their time, up to the repair that would end beyond `span`. That one is begun.
+    fn repair_in_turn(&mut self, rng: &mut Rng, span: f64) -> Result<(u64, f64)> {
+        let Repairman::Repairing(mut unit) = self.repairman else { return Ok((0, 0.0)) };
+        let (mut failures, mut time) = (0, 0.0);
+        loop {
+            let length = self.pair.repair.draw(rng, self.cycles[unit])?;
+            if time + length >= span {
+                self.is_continuous |= failures > 0 && self.pair.repair.is_continuous();
+                let is_continuous = self.is_continuous || self.pair.repair.is_continuous();
+                self.clocks[REPAIRMAN] = Some(Clock { length, left: length, is_continuous });
+                if failures > 0 {
+                    (self.units, self.clocks[0], self.clocks[1]) = ([Unit::Failed; 2], None, None);
+                    (self.repairman, self.first_in_queue) = (Repairman::Repairing(unit), unit);
+                }
+                return Ok((failures, time));
+            }
+            if failures == 0 && self.units[1 - unit] != Unit::Failed {
+                // The other unit has just begun its working period, which is over at once.
+                failures += 1;
+            }
+            self.cycles[unit] += 1;
+            (failures, time, unit) = (failures + 1, time + length, 1 - unit);
         }
     }
 

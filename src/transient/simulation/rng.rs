@@ -66,6 +66,11 @@ impl Rng {
         probability >= 1.0 || self.random.random::<f64>() < probability
     }
 
+    /// In [0, 1).
+    pub(super) fn uniform(&mut self) -> f64 {
+        self.random.random()
+    }
+
     pub(super) fn exponential(&mut self) -> f64 {
         self.random.sample(Exp1)
     }
@@ -132,6 +137,7 @@ pub(super) struct WornSampler<'a> {
 impl<'a> WornSampler<'a> {
     pub(super) fn new(duration: &'a Duration) -> Self {
         const TABULATED_CYCLES: usize = 2048;
+
         let mut worn = Self { duration, sampler: Sampler::new(&duration.law), scales: Vec::new() };
         if duration.wears() {
             worn.scales = (1..=TABULATED_CYCLES).map_while(|cycle| worn.scale(cycle).ok()).collect();
@@ -148,19 +154,44 @@ impl<'a> WornSampler<'a> {
         Ok(self.duration.law.scale() * self.duration.wear.mean_factor(cycle))
     }
 
-    pub(super) fn draw(&self, rng: &mut Rng, cycle: usize) -> Result<f64> {
-        let first = self.duration.law.scale();
-        let scale = match self.duration.wear {
-            _ if first == 0.0 => return Ok(0.0),
-            Process::None => first,
+    /// The mean scale in `cycle`, unless that does not exist, or is 0 or infinite.
+    pub(super) fn ordinary_scale(&self, cycle: usize) -> Option<f64> {
+        self.mean_scale(cycle).ok().filter(|scale| (1e-100..1e100).contains(scale))
+    }
+
+    fn mean_scale(&self, cycle: usize) -> Result<f64> {
+        match self.scales.get(cycle - 1) {
+            Some(&scale) => Ok(scale),
+            None if self.duration.wears() => self.scale(cycle),
+            None => Ok(self.duration.law.scale()),
+        }
+    }
+
+    pub(super) fn draw_scale(&self, rng: &mut Rng, cycle: usize) -> Result<f64> {
+        match self.duration.wear {
             Process::ExtendedGeometric { ratio, wear_probability } => {
                 let repairs = Binomial::new(cycle as u64 - 1, wear_probability);
-                first * ratio.powf(-(repairs.map_or(0, |repairs| rng.random.sample(repairs)) as f64))
+                let worn = repairs.map_or(0, |repairs| rng.random.sample(repairs));
+                Ok(self.duration.law.scale() * ratio.powf(-(worn as f64)))
             }
-            _ => self.scales.get(cycle - 1).map_or_else(|| self.scale(cycle), |&scale| Ok(scale))?,
-        };
+
+            _ => self.mean_scale(cycle),
+        }
+    }
+
+    pub(super) fn draw(&self, rng: &mut Rng, cycle: usize) -> Result<f64> {
+        let scale = self.draw_scale(rng, cycle)?;
         self.sampler.draw_at_scale(rng, scale)
     }
+}
+
+/// What a unit has from its last working period.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Wear {
+    /// After the repair that follows it.
+    pub(super) virtual_age: f64,
+    /// Of the law that it was drawn from.
+    pub(super) scale: f64,
 }
 
 /// A working period.
@@ -188,22 +219,19 @@ impl<'a> WorkSampler<'a> {
     }
 
     /// A period longer than `time_left` may be given as infinite. It is never exactly 0, so that
-    /// whatever takes no time at all comes first. A `virtual_age` becomes that after the next repair.
-    pub(super) fn draw(
-        &self,
-        rng: &mut Rng,
-        cycle: usize,
-        virtual_age: &mut f64,
-        time_left: f64,
-    ) -> Result<f64> {
+    /// whatever takes no time at all comes first.
+    pub(super) fn draw(&self, rng: &mut Rng, cycle: usize, wear: &mut Wear, time_left: f64) -> Result<f64> {
         let length = match self {
             Self::Aged(aged) => {
                 rng.spend()?;
-                let length = aged.law.time_to_hazard(*virtual_age, rng.exponential());
-                *virtual_age = aged.after_repair(*virtual_age, length);
+                let length = aged.law.time_to_hazard(wear.virtual_age, rng.exponential());
+                wear.virtual_age = aged.after_repair(wear.virtual_age, length);
                 length
             }
-            Self::Timed(sampler) => sampler.draw(rng, cycle)?,
+            Self::Timed(worn) => {
+                wear.scale = worn.draw_scale(rng, cycle)?;
+                worn.sampler.draw_at_scale(rng, wear.scale)?
+            }
             Self::Shocks(shocks, _) if shocks.deadly_probability(cycle) == 0.0 => f64::INFINITY,
             Self::Shocks(shocks, gaps) => {
                 let (threshold, mut total) = (shocks.threshold(cycle), 0.0);

@@ -1,6 +1,6 @@
 //! The history of one unit.
 
-use super::rng::{Remainder, Rng, Sampler, WorkSampler, WornSampler};
+use super::rng::{Remainder, Rng, Sampler, Wear, WorkSampler, WornSampler};
 use super::tally::{Event, History, TIE};
 use crate::error::Result;
 use crate::model::{Spec, Start, State};
@@ -20,7 +20,7 @@ pub(super) struct Single<'a> {
 
 /// One history as it is played out. Each step returns false once the history, or its interval, has ended.
 struct Path<'p, 't, 'a> {
-    unit: &'p Single<'a>,
+    unit: &'p Single<'p>,
     rng: &'p mut Rng,
     history: &'p mut History<'t, 'a>,
     /// Whether the time down so far, and the time worked in earlier lives, vary continuously between histories.
@@ -42,7 +42,7 @@ impl<'a> Single<'a> {
         })
     }
 
-    pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, 'a>) -> Result<()> {
+    pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, '_>) -> Result<()> {
         let (spec, mut path) = (self.spec, Path { unit: self, rng, history, is_continuous: false });
         path.history.interval_end = spec.policy.interval.unwrap_or(f64::INFINITY);
         if spec.start.is_up() || path.first_outage()? {
@@ -94,17 +94,15 @@ impl Path<'_, '_, '_> {
     fn life(&mut self, start: Start) -> Result<bool> {
         let (unit, spec) = (self.unit, self.unit.spec);
         let oldest = spec.policy.working_age.unwrap_or(f64::INFINITY);
-        let (mut cycle, mut worked, mut virtual_age) = (start.cycle, start.working_age, start.virtual_age);
+        let (mut cycle, mut worked) = (start.cycle, start.working_age);
+        let mut wear = Wear { virtual_age: start.virtual_age, scale: 0.0 };
         loop {
             let allowed = (oldest - worked).max(0.0);
             let length = match start.age > 0.0 && cycle == start.cycle {
                 true => unit.remainder.draw(self.rng)?,
-                false => unit.working.draw(
-                    self.rng,
-                    cycle,
-                    &mut virtual_age,
-                    self.history.time_left().min(allowed),
-                )?,
+                false => {
+                    unit.working.draw(self.rng, cycle, &mut wear, self.history.time_left().min(allowed))?
+                }
             };
             // A failure at the very age does not come first.
             let is_planned = worked + length >= oldest * (1.0 - TIE);

@@ -57,6 +57,7 @@ pub(super) struct Tally<'a> {
     endless_from: [usize; 2],
     /// As many as cannot overflow when summed over the paths.
     ticks_per_interval: f64,
+    histories: u64,
     changes: Vec<Changes>,
     /// For each cycle and time, the histories that entered each state.
     by_cycle: Vec<Vec<ByState<i32>>>,
@@ -91,6 +92,7 @@ impl<'a> Tally<'a> {
             endless_from,
             ticks_per_interval: ((1_u64 << 61) / (plan.sampling.paths as u64).next_power_of_two()) as f64,
             changes: vec![Changes::default(); plan.times.len()],
+            histories: 0,
             by_cycle: Vec::new(),
             highest_cycle: 1,
             saw_endless: false,
@@ -98,6 +100,7 @@ impl<'a> Tally<'a> {
     }
 
     pub(super) fn begin(&mut self, starts_up: bool) -> History<'_, 'a> {
+        self.histories += 1;
         let ticks_left = self.ticks_per_interval as i64;
         self.changes[0].events[Event::EndOfReliability as usize] += u64::from(!starts_up);
         History {
@@ -125,7 +128,7 @@ impl<'a> Tally<'a> {
 
     /// The proportions of the paths, and their mean usage. The errors are left at 0.
     pub(super) fn snapshots(&self) -> Vec<Snapshot> {
-        let paths = self.plan.sampling.paths as f64;
+        let paths = self.histories as f64;
         let share = |count: i32| f64::from(count) / paths;
         let (mut present, mut spent, mut events) = ([0_i32; CHANNELS], [0.0; CHANNELS], [0_u64; EVENTS]);
         let (mut in_cycle, mut before) = (vec![ByState::<i32>::default(); self.by_cycle.len()], 0.0);
@@ -159,7 +162,7 @@ impl<'a> Tally<'a> {
 
     /// The share of the paths with no outage up to each time.
     pub(super) fn reliability(&self) -> Vec<f64> {
-        let paths = self.plan.sampling.paths as u64;
+        let paths = self.histories;
         let left = self.changes.iter().scan(paths, |left, changes| {
             *left -= changes.events[Event::EndOfReliability as usize];
             Some(*left as f64 / paths as f64)
@@ -212,10 +215,15 @@ impl Total for Tally<'_> {
         }
         self.highest_cycle = self.highest_cycle.max(other.highest_cycle);
         self.saw_endless |= other.saw_endless;
+        self.histories += other.histories;
     }
 }
 
 impl History<'_, '_> {
+    pub(super) fn time(&self) -> f64 {
+        self.time
+    }
+
     /// Nothing that happens later than this from now is seen.
     pub(super) fn time_left(&self) -> f64 {
         self.tally.plan.horizon().min(self.interval_end) * (1.0 + 2.0 * TIE) - self.time
@@ -228,11 +236,40 @@ impl History<'_, '_> {
     /// Counts an outage that begins now. `is_continuous` tells whether this moment varies continuously between histories.
     pub(super) fn count_outage(&mut self, is_continuous: bool) {
         self.count(Event::Outage);
-        let times = &self.tally.plan.times;
-        if is_continuous && times[self.point] - self.time < window(times, self.point) {
+        if is_continuous && self.is_in_window() {
             self.count(Event::OutageInWindow);
         }
         self.end_reliability();
+    }
+
+    /// For how long from now no time of the plan, and no beginning of its window, comes. 0 if cycles are watched.
+    pub(super) fn unobserved_time(&self) -> f64 {
+        let plan = self.tally.plan;
+        let (next, window) = (plan.times[self.point] * (1.0 - 2.0 * TIE), window(&plan.times, self.point));
+        match plan.by_cycle || plan.cycles.is_some() {
+            true => 0.0,
+            false if self.time < next - window => next - window * (1.0 + TIE) - self.time,
+            false => next - self.time,
+        }
+    }
+
+    /// Counts failures that each were an outage, within an [`Self::unobserved_time`] that ends now.
+    pub(super) fn count_outages_just_past(&mut self, count: u64, is_continuous: bool) {
+        let in_window = if is_continuous && self.is_in_window() { count } else { 0 };
+        let events = &mut self.tally.changes[self.point].events;
+        for (event, count) in
+            [(Event::Failure, count), (Event::Outage, count), (Event::OutageInWindow, in_window)]
+        {
+            events[event as usize] += count;
+        }
+        if count > 0 {
+            self.end_reliability();
+        }
+    }
+
+    fn is_in_window(&self) -> bool {
+        let times = &self.tally.plan.times;
+        times[self.point] - self.time < window(times, self.point)
     }
 
     fn end_reliability(&mut self) {

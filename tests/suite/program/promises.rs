@@ -60,6 +60,7 @@ fn json_keys_of_the_transient_commands() {
     let verdict = "cycles normalization_error error_estimate tolerance_met warnings";
     let curves = &format!("{curves} reliability outage_rate expected_outages outage_rate_errors");
     let verdict = &format!("{verdict} tolerance normalization errors causes");
+    let verdict = &format!("{verdict} reliability_error");
     let solved = desk.json("solve delayed-repair.toml --points 3 --by-cycle");
     assert_keys(&solved, &[MODEL, curves, verdict, "by_cycle"]);
     assert_keys(&solved["means"], &["working delay repair equipment"]);

@@ -1,16 +1,16 @@
 //! The transient solution as a user sees it.
 
-use ndarray::{Array2, Array3, ArrayView2, ArrayView3, Axis, Ix2, Ix3};
+mod assemble;
+
+use ndarray::{ArrayView2, ArrayView3, Axis, Ix2, Ix3};
 use serde::{Deserialize, Serialize};
 
-use super::cause::{Cause, Remark};
+use super::cause::Cause;
 use super::curves::ByStateArray;
 use super::method::Method;
-use super::plan::Plan;
-use super::trajectory::{Snapshot, Trajectory};
-use crate::error::{Error, Result};
+
 use crate::model::{Model, State};
-use crate::numerics::digits::significant;
+
 use crate::serial::{Consistent, checked, infinite_if_null};
 
 /// The state probabilities of a model over time, from [`Model::solve`].
@@ -51,6 +51,7 @@ struct Fields {
     paths: Option<usize>,
     normalization_error: f64,
     error_estimate: f64,
+    reliability_error: f64,
     tolerance: f64,
     tolerance_met: bool,
     warnings: Vec<String>,
@@ -88,155 +89,6 @@ impl Consistent for Fields {
     }
 }
 
-const NEVER_DOWN: &str = "the model gives repairs no duration, so the availability is 1 throughout; add a [repair] table to see downtime";
-
-fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
-}
-
-/// Clamps to [0, 1]. Adding zero turns -0 into 0.
-fn probability(value: f64) -> f64 {
-    value.clamp(0.0, 1.0) + 0.0
-}
-
-impl Solution {
-    pub(super) fn assemble(
-        model: &Model,
-        method: Method,
-        plan: &Plan,
-        times: Vec<f64>,
-        trajectory: Trajectory,
-        remark: Option<Remark>,
-    ) -> Result<Self> {
-        let place = |time: &f64| plan.times.partition_point(|planned| planned < time);
-        let places: Vec<usize> =
-            if times == plan.times { (0..times.len()).collect() } else { times.iter().map(place).collect() };
-        let column = |of: &dyn Fn(&Snapshot) -> f64| {
-            places.iter().map(|&place| of(&trajectory.snapshots[place])).collect::<Vec<f64>>()
-        };
-        let system = model.spec.system;
-        let states = system.states();
-
-        // Taken before any clamping, so that they can fail.
-        let out_of_range = column(&|at| {
-            at.states.iter().fold(0.0, |worst, &share| (share - probability(share)).abs().max(worst))
-        });
-        let normalization = column(&|at| at.states.iter().sum::<f64>() + at.truncated - 1.0);
-        let cost = model.spec.prices.map(|prices| column(&|at| prices.of(&at.usage) + 0.0));
-        let expected_failures = column(&|at| at.usage.failures);
-        let errors: Vec<f64> = column(&|at| at.error)
-            .into_iter()
-            .zip(out_of_range)
-            .map(|(own, seen)| if seen > own { seen } else { own })
-            .collect();
-        let (expected_outages, mut outage_rate_errors) =
-            (column(&|at| at.usage.outages), column(&|at| at.outage_rate_error));
-        let mut outage_rate = column(&|at| at.outage_rate);
-        let uptime = column(&|at| at.usage.up);
-        if ![
-            &normalization,
-            &expected_failures,
-            &errors,
-            &uptime,
-            &expected_outages,
-            &outage_rate,
-            &outage_rate_errors,
-        ]
-        .into_iter()
-        .chain(&cost)
-        .flatten()
-        .all(|value| value.is_finite())
-        {
-            let reason = "the model's numbers overflow in it; try another unit of time";
-            return Err(Error::out_of_reach(format!("the {method} method"), reason));
-        }
-
-        let availability = column(&|at| probability(system.up_and_down(&at.states).0));
-        let mean_over = |((&time, uptime), &now): ((&f64, f64), &f64)| {
-            if time > 0.0 { probability(uptime / time) } else { now }
-        };
-        let truncated = column(&|at| probability(at.truncated));
-        let method_error = largest(&errors).max(largest(&normalization));
-        let error_estimate = (method_error + largest(&truncated)).min(1.0);
-        let at = |time: usize| &trajectory.snapshots[places[time]];
-        let in_cycle = |(state, cycle, time): (usize, usize, usize)| {
-            at(time).by_cycle.get(cycle).map_or(0.0, |states| probability(states[state]))
-        };
-        let in_order = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect::<Vec<f64>>();
-        let not_negative = |values: Vec<f64>| values.into_iter().map(|value| value.max(0.0) + 0.0).collect();
-        for index in (0..times.len()).filter(|&index| times[index] == 0.0) {
-            (outage_rate[index], outage_rate_errors[index]) = (model.spec.first_outage_rate(), 0.0);
-        }
-        let mut fields = Fields {
-            model: model.clone(),
-            method,
-            mean_availability: times.iter().zip(uptime).zip(&availability).map(mean_over).collect(),
-            availability,
-            unavailability: column(&|at| probability(system.up_and_down(&at.states).1)),
-            reliability: trajectory.reliability.iter().flat_map(in_order).map(probability).collect(),
-            outage_rate: not_negative(outage_rate),
-            expected_outages: not_negative(expected_outages),
-            expected_failures: not_negative(expected_failures),
-            cost,
-            states: ByStateArray {
-                states,
-                values: Array2::from_shape_fn((states.len(), times.len()), |(state, time)| {
-                    probability(at(time).states[state])
-                }),
-            },
-            by_cycle: plan.by_cycle.then(|| ByStateArray {
-                states,
-                values: Array3::from_shape_fn((states.len(), trajectory.cycles, times.len()), in_cycle),
-            }),
-            times,
-            standard_error: trajectory.standard_errors.as_ref().map(in_order),
-            truncated,
-            normalization_error: largest(&normalization),
-            normalization,
-            errors,
-            outage_rate_errors,
-            paths: (method == Method::Simulation).then_some(plan.sampling.paths),
-            cycles: trajectory.cycles,
-            error_estimate,
-            tolerance: plan.tolerance,
-            tolerance_met: error_estimate <= plan.tolerance,
-            warnings: Vec::new(),
-            causes: Vec::new(),
-        };
-        let is_as_good_as_asked =
-            method == Method::Simulation && !plan.is_tolerance_asked && largest(&fields.truncated) == 0.0;
-        let on_accuracy = match fields.tolerance_met || is_as_good_as_asked {
-            false => Some((
-                Cause::ToleranceMissed { tolerance: plan.tolerance, error_estimate },
-                fields.explain_shortfall(plan, trajectory.shortfall),
-            )),
-            true => model.spec.is_never_down().then(|| (Cause::NeverDown, NEVER_DOWN.into())),
-        };
-        (fields.causes, fields.warnings) = remark.into_iter().chain(on_accuracy).unzip();
-        Ok(Self(fields))
-    }
-}
-
-impl Fields {
-    fn explain_shortfall(&self, plan: &Plan, shortfall: Option<String>) -> String {
-        let cut_off = largest(&self.truncated);
-        let beyond =
-            format!("a probability of {} lies beyond cycle {}", significant(cut_off, 2), self.cycles);
-        let reason = match shortfall {
-            _ if plan.cycles.is_some() && cut_off > largest(&self.errors) => {
-                format!("{beyond}; allow more cycles")
-            }
-            Some(reason) => reason,
-            None if cut_off > largest(&self.errors) => beyond,
-            None => "rounding errors are larger than that".into(),
-        };
-        format!(
-            "the tolerance {:e} was not reached, and the error may be {:.1e}: {reason}",
-            self.tolerance, self.error_estimate
-        )
-    }
-}
-
 impl Solution {
     /// The model that was solved.
     pub fn model(&self) -> &Model {
@@ -271,6 +123,11 @@ impl Solution {
     /// R(t): the probability of no outage in [0, t]. It is 0 for a system that starts down.
     pub fn reliability(&self) -> &[f64] {
         &self.0.reliability
+    }
+
+    /// An estimate of the largest error of [`Self::reliability`]. It differs from [`Self::error_estimate`] only in a simulation.
+    pub fn reliability_error(&self) -> f64 {
+        self.0.reliability_error
     }
 
     /// The rate at which outages begin, less those that fall on one instant. At a jump it has the value
@@ -353,7 +210,7 @@ impl Solution {
         self.0.normalization_error
     }
 
-    /// An estimate of the largest absolute error of any probability, truncation included.
+    /// An estimate of the largest absolute error of any state's probability, truncation included.
     pub fn error_estimate(&self) -> f64 {
         self.0.error_estimate
     }
