@@ -36,3 +36,11 @@ pub(crate) fn exact(value: f64) -> String {
         format!("{value:e}")
     }
 }
+
+/// The digits of `value` up to the first of its standard error, if it has one, and at most `exact`.
+pub(crate) fn supported_digits(value: f64, standard_error: Option<f64>, exact: usize) -> usize {
+    let places = |error: f64| value.abs().log10().floor() - error.log10().floor() + 1.0;
+    standard_error
+        .filter(|&error| error > 0.0)
+        .map_or(exact, |error| (places(error) as usize).clamp(1, exact))
+}

@@ -20,12 +20,17 @@ impl Spec {
 
     /// Whether a planned replacement costs less than one at a failure, with the time that each takes.
     pub(crate) fn is_planning_cheaper(&self, prices: &Prices) -> bool {
+        self.saved_by_planning(prices) > 0.0
+    }
+
+    /// By how much.
+    pub(crate) fn saved_by_planning(&self, prices: &Prices) -> f64 {
         let longer = self.replacement.mean() - self.planned_replacement.mean();
         let per_time = prices.replacement_per_time
             + prices.downtime_per_time
             + prices.reward_per_time
             + prices.unit_reward_per_time;
-        prices.planned_replacement < prices.replacement + prices.per_failure + per_time * longer
+        prices.replacement + prices.per_failure + per_time * longer - prices.planned_replacement
     }
 
     /// Whether the system, never replaced, ends up always down.

@@ -57,6 +57,8 @@ impl Consistent for Fields {
     }
 }
 
+const ILLUSTRATION_PATHS: usize = 2_000;
+
 fn finite(value: f64) -> Option<f64> {
     value.is_finite().then_some(value)
 }
@@ -77,7 +79,10 @@ impl Model {
         if steady.availability.is_nan() {
             return Err(overflow());
         }
-        let brief = Work::up_to(1e9);
+        // A chain that is too large shows it here soonest.
+        let total_uptime = total_uptime(spec, route)?;
+        let (brief, rough) =
+            (Work::up_to(1e9), Route { sampling: route.sampling.at_most(ILLUSTRATION_PATHS), ..route });
         let (s, transform) = match s {
             [] if spec.policy.is_planned() => {
                 notes.push((
@@ -88,7 +93,7 @@ impl Model {
             }
             // A table that is only an illustration stops where it turns slow.
             [] => falling_decades(spec, method)
-                .map_while(|s| Some((s, uptime_transform(spec, s, route, &brief).ok()?)))
+                .map_while(|s| Some((s, uptime_transform(spec, s, rough, &brief).ok()?)))
                 .unzip(),
             given => (
                 given.to_vec(),
@@ -130,7 +135,7 @@ impl Model {
             mean_down_time: finite(steady.unavailability / steady.outage_rate),
             mean_time_to_outage: first_outage,
             mean_time_to_outage_standard_error: first_outage_error,
-            total_uptime: total_uptime(spec, route)?,
+            total_uptime,
             s,
             transform,
             notes,

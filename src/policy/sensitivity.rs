@@ -12,7 +12,7 @@ use crate::transient::plan::Sampling;
 /// Each number is lowered and raised by this share.
 const NUDGE: f64 = 0.1;
 /// Enough to rank the numbers, as all the runs share their random draws.
-const PATHS: usize = 10_000;
+const PATHS: usize = 2_000;
 
 /// What is watched.
 #[derive(Debug, Clone, Copy)]
@@ -47,11 +47,9 @@ impl Influence {
 
 fn measured(model: &Model, measure: Measure) -> Result<f64> {
     Ok(match measure {
-        Measure::CostRate => {
-            model.spec.own_cost_rate(Sampling { paths: PATHS, ..Sampling::default() })?.unwrap_or(0.0)
-        }
+        Measure::CostRate => model.spec.own_cost_rate(Sampling::default().at_most(PATHS))?.unwrap_or(0.0),
         Measure::MeanAvailability(time) => model
-            .solve(&SolveOptions::new().at([time]).tolerance(1e-6).without_reliability().paths(PATHS))?
+            .solve(&SolveOptions::new().at([time]).tolerance(1e-6).without_reliability().most_paths(PATHS))?
             .mean_availability()[0],
     })
 }

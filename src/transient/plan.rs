@@ -24,6 +24,11 @@ impl Default for Sampling {
 }
 
 impl Sampling {
+    /// For a figure that is wanted only roughly.
+    pub(crate) fn at_most(self, paths: usize) -> Self {
+        Self { paths: self.paths.min(paths), ..self }
+    }
+
     pub(crate) fn checked(self) -> Result<Self> {
         check_count(self.paths, 2..=MAX_PATHS, Quantity::Paths, "paths").map(|()| self)
     }

@@ -98,6 +98,10 @@ impl SolveOptions {
         Self { sampling: Sampling { seed, ..self.sampling }, ..self }
     }
 
+    pub(crate) fn most_paths(self, paths: usize) -> Self {
+        Self { sampling: self.sampling.at_most(paths), ..self }
+    }
+
     pub(crate) fn without_reliability(self) -> Self {
         Self { reliability: false, ..self }
     }

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use crate::numerics::digits::significant;
+use crate::numerics::digits::{significant, supported_digits};
 use crate::output::describe::{per_time, span, write_model, write_notes};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
 use crate::policy::Limit;
+use crate::transient::Method;
 
 impl Render for Limit {}
 
@@ -18,20 +19,33 @@ impl Forms for Limit {
             Some(error) => format!("{text} (standard error {error:.1e})"),
             None => text,
         };
-        let digits = |exact: usize| if self.standard_error().is_some() { 5 } else { exact };
-        let time =
-            |time: Option<f64>, otherwise: &str| time.map_or(otherwise.into(), |time| span(time, model));
+        // A simulated figure ends with the first digit of its standard error.
+        let figure = |value: f64, error: Option<f64>, exact: usize| {
+            significant(value, supported_digits(value, error, exact))
+        };
+        let rough = |time: Option<f64>| {
+            time.map(|time| {
+                if self.method() == Method::Simulation {
+                    significant(time, 3).parse().unwrap_or(time)
+                } else {
+                    time
+                }
+            })
+        };
+        let time = |time: Option<f64>, otherwise: &str| {
+            rough(time).map_or(otherwise.into(), |time| span(time, model))
+        };
         let rate = self.outage_rate().map_or("infinite".into(), |rate| {
-            format!("{} {}", significant(rate, digits(9)), per_time(model))
+            format!("{} {}", figure(rate, self.outage_rate_standard_error(), 9), per_time(model))
         });
         let is_missing = self.notes().iter().any(|note| note.contains("first outage"));
         let first = time(self.mean_time_to_outage(), if is_missing { "not found" } else { "infinite" });
         let answers = [
             (
                 "Limiting availability",
-                with_error(significant(self.availability(), digits(12)), self.standard_error()),
+                with_error(figure(self.availability(), self.standard_error(), 12), self.standard_error()),
             ),
-            ("Unavailability", significant(self.unavailability(), digits(9))),
+            ("Unavailability", figure(self.unavailability(), self.standard_error(), 9)),
             ("Outage rate", with_error(rate, self.outage_rate_standard_error())),
             ("Mean up time", time(self.mean_up_time(), "none, as outages die out")),
             ("Mean down time", time(self.mean_down_time(), "none, as outages die out")),
@@ -53,10 +67,11 @@ impl Forms for Limit {
     }
 
     fn sheet(&self) -> Sheet<'_> {
+        let digits = if self.method() == Method::Simulation { 3 } else { 9 };
         Sheet::new(self.s().len())
             .numbers("s", "s", Style::Digits(6), self.s())
-            .numbers("transform", "A*(s)", Style::Digits(9), self.transform())
-            .column("scaled_transform", "s A*(s)", Style::Scientific(8), |row| {
+            .numbers("transform", "A*(s)", Style::Digits(digits), self.transform())
+            .column("scaled_transform", "s A*(s)", Style::Scientific(digits - 1), |row| {
                 self.s()[row] * self.transform()[row]
             })
     }

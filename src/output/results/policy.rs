@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::model::Model;
-use crate::numerics::digits::significant;
+use crate::numerics::digits::{significant, supported_digits};
 use crate::output::describe::{per_time, when, with_unit, write_model, write_notes};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
@@ -74,11 +74,13 @@ impl Forms for PolicyTable {
                     "The search ended too soon to advise. The cheapest that it reached is {policy}."
                 )?,
             }
-            let (rate, words) = (significant(best.cost_rate, 6), cost_in_words(best.cost_rate, model));
+            let error = best_row.and_then(|row| self.rows().get(row)?.standard_error);
+            let rate = significant(best.cost_rate, supported_digits(best.cost_rate, error, 6));
+            let words = cost_in_words(rate.parse().unwrap_or(best.cost_rate), model);
             writeln!(
                 out,
                 "Cost rate {rate}: {words}, at an availability of {}.",
-                significant(best.availability, 6)
+                significant(best.availability, if error.is_some() { 4 } else { 6 })
             )?;
             neighbours_in_words(best, model).iter().try_for_each(|sentence| writeln!(out, "{sentence}"))?;
         }
@@ -100,7 +102,10 @@ impl Forms for PolicyTable {
     fn sheet(&self) -> Sheet<'_> {
         let rows = self.rows();
         let middle = &rows[rows.len() / 2];
-        let cost = Style::to_show(middle.cost_rate.abs().max(1e-2 * rows[0].cost_rate.abs()), 6);
+        let cost = Style::to_show(
+            middle.cost_rate.abs().max(1e-2 * rows[0].cost_rate.abs()),
+            supported_digits(middle.cost_rate, middle.standard_error, 6),
+        );
         Sheet::new(rows.len())
             .column("failures", if rows[0].failures > 0 { "N" } else { "" }, Style::Decimals(0), |row| {
                 rows[row].policy().failures

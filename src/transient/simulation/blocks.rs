@@ -19,10 +19,8 @@ const ALLOWANCES: (u64, u64) = (2_000, 20_000_000);
 /// How much more than the first block a later one may take.
 const LEEWAY: u64 = 8;
 
-/// The draws of a run whose paths were not asked for: about a second of work.
-const DEFAULT_RUN: u64 = 8_000_000;
-/// Where histories are long, it takes up to so many draws to reach so many paths.
-const LONG_RUN: (u64, u64) = (32_000_000, 1_000);
+/// Where histories are long, a run takes up to so many times its draws to reach so many paths.
+const LONG_RUN: (u64, u64) = (4, 1_000);
 /// Fewer would tell next to nothing.
 const FEWEST_PATHS: u64 = 100;
 
@@ -36,9 +34,10 @@ pub(super) trait Total: Send {
     fn merge(&mut self, other: Self);
 }
 
-/// The paths that were asked for. If none were, no more than the draws of a default run allow.
+/// The paths that were asked for. If none were, as many as `draws` allow.
 pub(super) fn affordable<T>(
     sampling: Sampling,
+    draws: u64,
     mut scratch: T,
     history: impl Fn(&mut Rng, &mut T) -> Result<()>,
 ) -> Result<Sampling> {
@@ -46,11 +45,11 @@ pub(super) fn affordable<T>(
     if sampling.is_asked {
         return Ok(sampling);
     }
-    let allowance = LONG_RUN.0 / FEWEST_PATHS;
+    let allowance = LONG_RUN.0 * draws / FEWEST_PATHS;
     let mut trial = Rng::new(sampling.seed, u64::MAX, TRIALS * allowance, allowance);
     (0..TRIALS).try_for_each(|_| history(&mut trial, &mut scratch))?;
     let paths_for = |draws: u64| TRIALS * draws / trial.draws().max(1);
-    let paths = paths_for(DEFAULT_RUN).max(paths_for(LONG_RUN.0).min(LONG_RUN.1));
+    let paths = paths_for(draws).max(paths_for(LONG_RUN.0 * draws).min(LONG_RUN.1));
     // A round number, which a user can ask for again.
     let unit = 10_u64.pow(paths.ilog10().saturating_sub(1));
     Ok(Sampling { paths: sampling.paths.min((paths / unit * unit) as usize), ..sampling })
@@ -71,7 +70,10 @@ pub(super) fn run<T: Total>(
         let mut rng = Rng::new(sampling.seed, block as u64, budget, allowance);
         context.enter(|| {
             check_cancelled()?;
-            (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| history(&mut rng, total))
+            (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| {
+                rng.begin_history();
+                history(&mut rng, total)
+            })
         })
     };
 

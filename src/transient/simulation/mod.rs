@@ -7,6 +7,8 @@
 mod blocks;
 mod exposure;
 mod long_run;
+#[cfg(test)]
+mod long_run_tests;
 mod lookback;
 mod margin;
 mod pair;
@@ -35,6 +37,9 @@ use rare_sums::RareSums;
 use rng::Rng;
 use single::Single;
 use tally::Tally;
+
+/// Of a run whose paths were not asked for: about a second of work.
+const DEFAULT_DRAWS: u64 = 8_000_000;
 
 /// There are none: every model can be played out.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
@@ -76,7 +81,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         Some(unit) => unit.follow(rng, &mut tally.begin(spec.start.is_up())),
         None => pair.follow(rng, &mut tally.begin(true), ()),
     };
-    let sampling = blocks::affordable(plan.sampling, empty(), history)?;
+    let sampling = blocks::affordable(plan.sampling, DEFAULT_DRAWS, empty(), history)?;
     let (tally, rare) = match RareOutages::new(&pair, plan, sampling.paths)? {
         Some(outages) => {
             let empty = || (empty(), RareSums::new(plan.times.len()));

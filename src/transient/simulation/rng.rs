@@ -22,6 +22,8 @@ const DRAWS_BETWEEN_CHECKS: u64 = 1 << 16;
 /// The random numbers of one block of histories.
 pub(super) struct Rng {
     random: Xoshiro256PlusPlus,
+    /// Gives each history its seed.
+    seeds: Xoshiro256PlusPlus,
     draws: u64,
     budget: u64,
     /// The draws that a history may take on average, for the message.
@@ -33,7 +35,12 @@ impl Rng {
     pub(super) fn new(seed: u64, stream: u64, budget: u64, allowance: u64) -> Self {
         let scrambled: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
         let random = Xoshiro256PlusPlus::seed_from_u64(scrambled ^ stream);
-        Self { random, draws: 0, budget, allowance }
+        Self { seeds: random.clone(), random, draws: 0, budget, allowance }
+    }
+
+    /// However many draws the last history took, the next one gets the same. Runs of two like models then stay in step.
+    pub(super) fn begin_history(&mut self) {
+        self.random = Xoshiro256PlusPlus::seed_from_u64(self.seeds.random());
     }
 
     pub(super) fn draws(&self) -> u64 {
