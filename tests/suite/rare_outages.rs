@@ -110,6 +110,6 @@ fn long_histories_are_fewer_unless_their_number_is_asked_for() {
     let paths = |options: SolveOptions| {
         serde_json::to_value(model.solve(&options.until(2000.0)).unwrap()).unwrap()["paths"].as_u64().unwrap()
     };
-    assert!((10_000..30_000).contains(&paths(SolveOptions::new())));
+    assert!((5_000..20_000).contains(&paths(SolveOptions::new())));
     assert_eq!(paths(SolveOptions::new().paths(31_000)), 31_000);
 }

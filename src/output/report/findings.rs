@@ -14,6 +14,7 @@ const CURVE_POINTS: usize = 401;
 const CURVE_PATHS: usize = 10_000;
 /// For a curve that is only drawn.
 const DRAWN_TOLERANCE: f64 = 1e-4;
+const MOST_COMPARED_CYCLES: usize = 20_000;
 /// The check is there to catch a fault, and must not take much longer than what it checks. Inversion takes time
 /// for each cycle at each point, and simulation for each failure of each path.
 const CHECKED_POINTS: (usize, usize) = (3, 41);
@@ -59,7 +60,8 @@ impl Findings {
         };
         let differs = advised.spec.policy != model.spec.policy;
         // The comparison is an extra: a model that cannot be solved this far need not stop the report.
-        let as_given = differs
+        let is_quick = model.spec.cycle_reached_by(horizon) < MOST_COMPARED_CYCLES;
+        let as_given = (differs && is_quick)
             .then(|| curve(model, SolveOptions::new().tolerance(DRAWN_TOLERANCE).without_reliability()).ok())
             .flatten();
         let measure =

@@ -20,7 +20,7 @@ const ALLOWANCES: (u64, u64) = (2_000, 20_000_000);
 const LEEWAY: u64 = 8;
 
 /// Where histories are long, a run takes up to so many times its draws to reach so many paths.
-const LONG_RUN: (u64, u64) = (4, 1_000);
+const LONG_RUN: (u64, u64) = (6, 1_000);
 /// Fewer would tell next to nothing.
 const FEWEST_PATHS: u64 = 100;
 

@@ -39,7 +39,7 @@ use single::Single;
 use tally::Tally;
 
 /// Of a run whose paths were not asked for: about a second of work.
-const DEFAULT_DRAWS: u64 = 8_000_000;
+const DEFAULT_DRAWS: u64 = 5_000_000;
 
 /// There are none: every model can be played out.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
