@@ -28,6 +28,7 @@ thread_local! {
 pub struct Context {
     is_cancelled: Arc<AtomicBool>,
     option_names: Option<OptionNames>,
+    command: Option<Arc<str>>,
 }
 
 impl Context {
@@ -41,6 +42,12 @@ impl Context {
     #[must_use]
     pub fn option_names(self, spell: fn(&str, Option<&str>) -> String) -> Self {
         Self { option_names: Some(spell), ..self }
+    }
+
+    /// Gives the command line that is being run. A refusal that offers a choice then prints the whole command for each.
+    #[must_use]
+    pub fn command(self, line: &str) -> Self {
+        Self { command: Some(line.into()), ..self }
     }
 
     /// Makes the calls in [`Self::run`], now and later, stop soon with [`Error::Cancelled`].
@@ -91,6 +98,12 @@ fn spelt(name: &str, value: Option<&str>) -> String {
         (None, Some(value)) => format!("`{name} = {value}`"),
         (None, None) => format!("`{name}`"),
     }
+}
+
+/// What the settings that a message advises are to be added to.
+#[cfg(feature = "fit")]
+pub(crate) fn command() -> Option<String> {
+    CURRENT.with_borrow(|current| Some(current.as_ref()?.command.as_deref()?.into()))
 }
 
 /// An option as a message names it.

@@ -53,7 +53,7 @@ pub use error::{Error, InputError, Quantity, Result};
 pub use fit::{DurationFit, Fit, FitLaw, FitOptions};
 pub use laplace::Transform;
 #[cfg(feature = "fit")]
-pub use log::{DateOrder, DecimalMark, EventKind};
+pub use log::{DateOrder, DecimalMark, EventKind, LogColumn, Observed};
 pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
 /// The arrays that results offer views of.
 pub use ndarray;

@@ -11,10 +11,10 @@ use super::verdict;
 use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::files::{read_file, read_stream};
-use crate::log::{self, History, MAX_MEGABYTES, Notes, Position};
+use crate::log::{self, History, LogColumn, MAX_MEGABYTES, Notes, Observed, Overview, Position};
 use crate::numerics::digits::significant;
 
-/// A model estimated from a failure log in CSV, TSV or xlsx.
+/// A model estimated from a failure log in CSV, TSV, xlsx, xls or ods, or in memory.
 ///
 /// ```
 /// use wearline::{Fit, FitOptions};
@@ -40,6 +40,9 @@ pub struct Fit {
     /// Where the unit stands, if the log has only one.
     pub(super) position: Option<Position>,
     verdict: String,
+    pub(crate) overview: Overview,
+    observed: Observed,
+    warnings: Vec<String>,
     notes: Vec<String>,
     noted_lines: Vec<(String, Vec<u32>)>,
 }
@@ -62,11 +65,37 @@ impl Fit {
         Self::from_bytes(read_stream(reader, Path::new(name), MAX_MEGABYTES, "a log")?, name, options)
     }
 
+    /// As [`from_path`](Self::from_path), from columns in memory. In messages, their names are line 1.
+    ///
+    /// ```
+    /// use wearline::{Fit, FitOptions, LogColumn};
+    ///
+    /// let hours = LogColumn::numbers("hours", [410.0, 620.0, 730.0, 800.0, 955.0, 1000.0, 1000.0]);
+    /// let status = LogColumn::text("status", ["F", "F", "F", "F", "F", "S", "S"]);
+    /// let fit = Fit::from_columns(&[hours, status], "bench test", &FitOptions::new().items())?;
+    /// assert_eq!((fit.failures(), fit.censored(), fit.observed().mtbf), (5, 2, 1103.0));
+    /// # Ok::<(), wearline::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`from_path`](Self::from_path), and if the columns differ in length.
+    pub fn from_columns(columns: &[LogColumn], name: &str, options: &FitOptions) -> Result<Self> {
+        Self::of_log(name, options, |notes| log::read_columns(columns, &options.reading, notes))
+    }
+
     fn from_bytes(bytes: Vec<u8>, name: &str, options: &FitOptions) -> Result<Self> {
+        Self::of_log(name, options, |notes| log::read(bytes, &options.reading, notes))
+    }
+
+    fn of_log(
+        name: &str,
+        options: &FitOptions,
+        read: impl FnOnce(&mut Notes) -> Result<(History, Overview)>,
+    ) -> Result<Self> {
         let fit = || {
             let mut notes = Notes::default();
-            let history = log::read(bytes, &options.reading, &mut notes)?;
-            Self::from_history(history, name, options.law, notes)
+            let (history, overview) = read(&mut notes)?;
+            Self::from_history(history, overview, name, options.law, notes)
         };
         fit().map_err(|error| match error {
             Error::Input(input) => input.in_file(name).into(),
@@ -74,7 +103,13 @@ impl Fit {
         })
     }
 
-    fn from_history(history: History, name: &str, law: Option<FitLaw>, mut notes: Notes) -> Result<Self> {
+    fn from_history(
+        history: History,
+        overview: Overview,
+        name: &str,
+        law: Option<FitLaw>,
+        mut notes: Notes,
+    ) -> Result<Self> {
         let working = match DurationFit::estimate(&history.working, law)? {
             Ok(working) => working,
             Err(obstacle) => return Err(refusal(obstacle, notes)),
@@ -96,9 +131,11 @@ impl Fit {
         if let Some(explosion) = &explosion {
             notes.remark(&explosion.note);
         }
-        let (notes, noted_lines) = notes.finish();
+        let noted_lines = notes.finish();
         Ok(Self {
             name: name.into(),
+            observed: history.observed(),
+            overview,
             time_unit: history.time_unit,
             units: history.units,
             failures: history.failures,
@@ -109,7 +146,8 @@ impl Fit {
             explosion,
             position: history.position.filter(|_| history.units == 1),
             verdict,
-            notes,
+            warnings: notes.warnings,
+            notes: notes.remarks,
             noted_lines,
         })
     }
@@ -156,7 +194,17 @@ impl Fit {
         self.time_unit.as_deref()
     }
 
-    /// How the log was read, what was merged or skipped, and how far to trust the fit. A note on many rows
+    /// The MTBF, MTTR and availability that the log itself shows.
+    pub fn observed(&self) -> Observed {
+        self.observed
+    }
+
+    /// Reasons why the reading or the fit may be wrong.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The routine of how the log was read, and what was merged or skipped. A note on many rows
     /// counts them all and names the first; [`noted_lines`](Self::noted_lines) has the rest.
     pub fn notes(&self) -> &[String] {
         &self.notes
@@ -174,8 +222,7 @@ impl Fit {
 }
 
 /// The notes go into the message, since skipped rows are the likeliest reason for too few durations.
-fn refusal(obstacle: Obstacle, notes: Notes) -> Error {
-    let notes = notes.finish().0.into_iter().map(|note| format!("\n  note: {note}"));
+fn refusal(obstacle: Obstacle, mut notes: Notes) -> Error {
     let help = match obstacle {
         Obstacle::TooFew { .. } => {
             "add the failures of like units to the log, with a column that names the unit".into()
@@ -185,5 +232,5 @@ fn refusal(obstacle: Obstacle, notes: Notes) -> Error {
         }
         Obstacle::NoMaximum => format!("look for mistyped times, or try another {}", option("law")),
     };
-    InputError::new(obstacle.describe("working times") + &notes.collect::<String>()).help(help).into()
+    InputError::new(obstacle.describe("working times") + &notes.appendix()).help(help).into()
 }

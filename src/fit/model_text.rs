@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::log::{counted, printable};
 use crate::model::Model;
 use crate::numerics::digits::significant;
+use crate::printable::one_line;
 
 const LINE_WIDTH: usize = 100;
 
@@ -37,6 +38,7 @@ fn write(fit: &Fit) -> String {
     let (units, failures) = (counted(fit.units, "unit"), counted(fit.failures, "failure"));
     text.comment(&format!("Fitted by maximum likelihood to a log of {units} with {failures}."));
     text.comment(fit.verdict());
+    fit.warnings().iter().for_each(|warning| text.comment(&one_line(&format!("Warning: {warning}"))));
     if let Some(explosion) = &fit.explosion {
         text.comment(&explosion.note);
     }

@@ -16,7 +16,7 @@ named_choices! {
     }
 }
 
-/// How to read and fit a failure log. The default recognises the columns by their names, picks each law by
+/// How to read and fit a failure log. The default recognises the columns by their names and contents, picks each law by
 /// AIC, and refuses what is ambiguous.
 ///
 /// A column is named by its header, in any letter case, or by its number from 1. Messages name each option
@@ -79,7 +79,50 @@ impl FitOptions {
         self.column(Role::Event, column.into())
     }
 
-    /// Says what one word of the event column means. Call it once for each word.
+    /// The column in which 1 or yes means that a period was censored.
+    pub fn censored(self, column: impl Into<String>) -> Self {
+        self.column(Role::Censored, column.into())
+    }
+
+    /// The column of ages at which observation began (late entry, or left truncation).
+    pub fn entry(self, column: impl Into<String>) -> Self {
+        self.column(Role::Entry, column.into())
+    }
+
+    /// The column with the number of like items that each row stands for.
+    pub fn count(self, column: impl Into<String>) -> Self {
+        self.column(Role::Count, column.into())
+    }
+
+    /// The column that says when each unit was new.
+    pub fn in_service(self, column: impl Into<String>) -> Self {
+        self.column(Role::InService, column.into())
+    }
+
+    /// The column that tells apart units of the same name.
+    pub fn site(self, column: impl Into<String>) -> Self {
+        self.column(Role::Site, column.into())
+    }
+
+    /// A column that has no bearing on the fit. Call it once for each.
+    pub fn ignore(mut self, column: impl Into<String>) -> Self {
+        self.reading.columns.push((Role::Ignored, column.into()));
+        self
+    }
+
+    /// Each row is an item with one life, so there is no wear to fit.
+    pub fn items(mut self) -> Self {
+        self.reading.items = Some(true);
+        self
+    }
+
+    /// The rows are not items: those of a unit are its working periods, in order.
+    pub fn sequence(mut self) -> Self {
+        self.reading.items = Some(false);
+        self
+    }
+
+    /// Says what one word of an event or status column means. Call it once for each word. `*` stands for all that are not known.
     pub fn event_word(mut self, word: impl Into<String>, kind: EventKind) -> Self {
         self.reading.event_words.push((word.into(), kind));
         self

@@ -2,7 +2,8 @@
 //!
 //! `table` turns bytes into rows of text, and `rows` keeps those that hold data. `columns` gives each column
 //! a role, from its name (`vocabulary`) and its cells (`values`). `time_scale` puts all times in one unit, and
-//! `history` turns them into working times, delays and repair times.
+//! `history` turns them into working times, delays and repair times. Where a log can be read in more than one way,
+//! `readings` refuses it with the command for each.
 
 mod choices;
 mod columns;
@@ -10,6 +11,8 @@ mod history;
 mod notation;
 mod notes;
 mod options;
+mod overview;
+mod readings;
 mod role;
 mod rows;
 mod table;
@@ -18,11 +21,14 @@ mod values;
 mod vocabulary;
 
 pub(crate) use choices::named_choices;
+pub use history::Observed;
 pub(crate) use history::{History, Observation, Position};
 pub(crate) use notes::{Notes, counted, printable};
 pub(crate) use options::ReadOptions;
 pub use options::{DateOrder, DecimalMark, EventKind};
+pub(crate) use overview::{Layout, Overview};
 pub(crate) use role::Role;
+pub use table::LogColumn;
 
 use crate::error::{Error, Result};
 use table::{Header, Table};
@@ -31,21 +37,29 @@ use table::{Header, Table};
 pub(crate) const MAX_MEGABYTES: u64 = 200;
 
 /// Takes the bytes by value, to free them as soon as the table is built.
-pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions, notes: &mut Notes) -> Result<History> {
+pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions, notes: &mut Notes) -> Result<(History, Overview)> {
     let table = table::read(&bytes, options, notes)?;
     drop(bytes);
     read_table(&table, options, notes)
 }
 
-fn read_table(table: &Table, options: &ReadOptions, notes: &mut Notes) -> Result<History> {
+pub(crate) fn read_columns(
+    columns: &[LogColumn],
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<(History, Overview)> {
+    read_table(&table::of_columns(columns)?, options, notes)
+}
+
+fn read_table(table: &Table, options: &ReadOptions, notes: &mut Notes) -> Result<(History, Overview)> {
     let header = Header::find(table, options);
     let rows = rows::data_rows(table, &header, notes)?;
     if rows.is_empty() {
         return Err(Error::input("the log has no rows of data"));
     }
-    let mut columns = columns::recognise(&header, &rows, options)?;
+    let mut columns = columns::recognise(&header, &rows, options, notes)?;
     columns.take_time_units(rows::units_row(table, &header), &rows, notes)?;
-    columns.describe(notes);
+
     let rows = rows::aligned(rows, &header, &columns, notes)?;
-    history::read(rows, columns, table.format, options, notes)
+    history::read(rows, table.len() - header.first_row, columns, table.format, options, notes)
 }

@@ -2,15 +2,17 @@
 
 use super::notes::{Notes, quoted};
 use super::options::{DateOrder, DecimalMark, ReadOptions};
+use super::readings::Readings;
 use super::table::{Format, Row};
-use super::values::{Stamp, Value};
+use super::values::{Stamp, Value, Zones};
 use crate::context::{check_cancelled, setting};
 use crate::error::Result;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Spelling {
     pub(super) decimal: DecimalMark,
-    pub(super) order: DateOrder,
+    order: DateOrder,
+    zones: Zones,
 }
 
 impl Spelling {
@@ -24,23 +26,38 @@ impl Spelling {
         for (row, text) in cells {
             check_cancelled()?;
             match Value::parse(text) {
-                Value::Number(number) if number.is_ambiguous() => {
+                Value::Number(number) | Value::Span(number) if number.is_ambiguous() => {
                     numbers.doubtful.get_or_insert((row, text));
                 }
                 Value::Number(number) => match number.proven_mark() {
                     Some(mark) => numbers.proofs[mark as usize] += 1,
                     None => numbers.whole += 1,
                 },
+                Value::Span(seconds) => {
+                    seconds.proven_mark().into_iter().for_each(|mark| numbers.proofs[mark as usize] += 1)
+                }
                 Value::Stamp(stamp) => dates.add(stamp, row, text),
                 _ => {}
             }
         }
         if dates.zoned > 0 && dates.zoned < dates.count {
-            notes.remark("Only some timestamps give a time zone; the others were taken as UTC.");
+            notes.warn("Only some timestamps give a time zone; the others were taken as UTC.");
         }
         let decimal = options.decimal.map_or_else(|| numbers.mark(format), Ok)?;
         let order = options.date_order.map_or_else(|| dates.order(notes), Ok)?;
-        Ok(Self { decimal, order })
+        if let (Err(name), Some((row, _))) = (dates.zones.settle(), dates.first_zoned) {
+            let problem = format!(
+                "the zone {} has more than one meaning, and the log has times in other zones too",
+                name.to_uppercase()
+            );
+            return Err(row.error(problem).help("write each zone as its offset, as in +05:30").into());
+        }
+        Ok(Self { decimal, order, zones: dates.zones })
+    }
+
+    /// Seconds since 1970.
+    pub(super) fn instant(&self, stamp: Stamp) -> Option<f64> {
+        stamp.instant(self.order, &self.zones)
     }
 }
 
@@ -57,7 +74,7 @@ impl Numbers<'_> {
         let Some((row, text)) = self.doubtful else { return Ok(DecimalMark::Point) };
         let [points, commas] = self.proofs;
         let point_is_usual = match format {
-            Format::Text(Some(b',')) | Format::Workbook => true,
+            Format::Text(Some(b',')) | Format::Workbook | Format::Columns => true,
             Format::Text(Some(b';')) => false,
             // Grouping would leave the small numbers whole.
             Format::Text(_) => self.whole == 0,
@@ -69,14 +86,10 @@ impl Numbers<'_> {
         } else {
             let problem =
                 format!("the mark in {} may start the decimals or group the thousands", quoted(text));
-            Err(row
-                .error(problem)
-                .help(format!(
-                    "give the decimal mark: {} or {}",
-                    setting("decimal", "point"),
-                    setting("decimal", "comma")
-                ))
-                .into())
+            Err(Readings::new()
+                .or("a decimal point", [setting("decimal", "point")])
+                .or("a decimal comma", [setting("decimal", "comma")])
+                .refuse(row.error(problem)))
         }
     }
 }
@@ -85,6 +98,8 @@ impl Numbers<'_> {
 struct Dates<'a> {
     count: usize,
     zoned: usize,
+    zones: Zones,
+    first_zoned: Option<(Row<'a>, &'a str)>,
     /// The rest concerns only dates that depend on the order; arrays follow [`DateOrder::ALL`].
     first: Option<(Row<'a>, &'a str)>,
     dependent: usize,
@@ -97,6 +112,10 @@ struct Dates<'a> {
 impl<'a> Dates<'a> {
     fn add(&mut self, stamp: Stamp, row: Row<'a>, text: &'a str) {
         self.count += 1;
+        stamp.note_zone(&mut self.zones);
+        if stamp.has_zone {
+            self.first_zoned.get_or_insert((row, text));
+        }
         self.zoned += usize::from(stamp.has_zone);
         let days = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].map(|order| stamp.day(order));
         if days[0] == days[1] && days[1] == days[2] {
@@ -145,12 +164,11 @@ impl<'a> Dates<'a> {
             }
             _ => format!("no one order of day, month and year fits all the dates, such as {}", quoted(text)),
         };
-        let help = format!(
-            "give {} if the day comes first, {} for the month, or {}",
-            setting("date_order", "dmy"),
-            setting("date_order", "mdy"),
-            setting("date_order", "ymd")
-        );
-        Err(row.error(problem).help(help).into())
+        let meanings = ["the day first", "the month first", "the year first"];
+        let offered = if is_consistent { &orders[..] } else { DateOrder::ALL };
+        let offer = |readings: Readings, &order: &DateOrder| {
+            readings.or(meanings[order as usize], [setting("date_order", order.name())])
+        };
+        Err(offered.iter().fold(Readings::new(), offer).refuse(row.error(problem)))
     }
 }

@@ -1,40 +1,96 @@
 //! What the user should know about how the log was read.
 
-/// Remarks on the whole log, and the lines to which each treatment of a row applied.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Notes {
-    remarks: Vec<String>,
-    rows: Vec<(String, Vec<u32>)>,
+/// What became of a row that was not read as it stands.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Fate {
+    Used,
+    /// Used in a way that may be wrong.
+    Doubted,
+    /// Left out because it is no part of a unit's history.
+    Skipped,
+    /// Left out though it may be part of one.
+    Lost,
 }
 
+/// Routine remarks, warnings that the fit may be wrong, and the lines to which each treatment of a row applied.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Notes {
+    pub(crate) remarks: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    rows: Vec<(String, Fate, Vec<u32>)>,
+}
+
+fn add_once(texts: &mut Vec<String>, text: String) {
+    if !texts.contains(&text) {
+        texts.push(text);
+    }
+}
+
+/// Each `treatment` is a sentence without its full stop.
 impl Notes {
     pub(crate) fn remark(&mut self, text: impl Into<String>) {
-        let text = text.into();
-        if !self.remarks.contains(&text) {
-            self.remarks.push(text);
+        add_once(&mut self.remarks, text.into());
+    }
+
+    pub(crate) fn warn(&mut self, text: impl Into<String>) {
+        add_once(&mut self.warnings, text.into());
+    }
+
+    pub(super) fn row(&mut self, line: u32, treatment: &str) {
+        self.treat(line, treatment, Fate::Used);
+    }
+
+    pub(super) fn doubt(&mut self, line: u32, treatment: &str) {
+        self.treat(line, treatment, Fate::Doubted);
+    }
+
+    pub(super) fn skip(&mut self, line: u32, treatment: &str) {
+        self.treat(line, treatment, Fate::Skipped);
+    }
+
+    pub(super) fn lose(&mut self, line: u32, treatment: &str) {
+        self.treat(line, treatment, Fate::Lost);
+    }
+
+    fn treat(&mut self, line: u32, treatment: &str, fate: Fate) {
+        match self.rows.iter_mut().find(|(known, known_fate, _)| *known_fate == fate && known == treatment) {
+            Some((.., lines)) => lines.push(line),
+            None => self.rows.push((treatment.into(), fate, vec![line])),
         }
     }
 
-    /// Records what was done with a row. `treatment` is a sentence without its full stop.
-    pub(crate) fn row(&mut self, line: u32, treatment: &str) {
-        match self.rows.iter_mut().find(|(known, _)| known == treatment) {
-            Some((_, lines)) => lines.push(line),
-            None => self.rows.push((treatment.into(), vec![line])),
-        }
-    }
-
-    /// The notes as sentences, and every line of each treatment in ascending order.
-    pub(crate) fn finish(mut self) -> (Vec<String>, Vec<(String, Vec<u32>)>) {
-        for (treatment, lines) in &mut self.rows {
+    /// The number of rows that were left out, and of those that were lost.
+    pub(super) fn left_out(&self) -> (usize, usize) {
+        let count = |fates: &[Fate]| {
+            let lists = self.rows.iter().filter(|(_, fate, _)| fates.contains(fate));
+            let mut lines: Vec<u32> = lists.flat_map(|(.., lines)| lines).copied().collect();
             lines.sort_unstable();
             lines.dedup();
-            self.remarks.push(format!(
-                "{treatment} ({}: {}).",
-                counted(lines.len(), "row"),
-                name_lines(lines)
-            ));
-        }
-        (self.remarks, self.rows)
+            lines.len()
+        };
+        (count(&[Fate::Skipped, Fate::Lost]), count(&[Fate::Lost]))
+    }
+
+    /// Puts the treatments among the remarks and warnings, and gives every line of each in ascending order.
+    pub(crate) fn finish(&mut self) -> Vec<(String, Vec<u32>)> {
+        let finish = |(treatment, fate, mut lines): (String, Fate, Vec<u32>)| {
+            lines.sort_unstable();
+            lines.dedup();
+            let list = if matches!(fate, Fate::Used | Fate::Skipped) {
+                &mut self.remarks
+            } else {
+                &mut self.warnings
+            };
+            list.push(format!("{treatment} ({}: {}).", counted(lines.len(), "row"), name_lines(&lines)));
+            (treatment, lines)
+        };
+        std::mem::take(&mut self.rows).into_iter().map(finish).collect()
+    }
+
+    /// As lines to go after the cause of a refusal, for which they are often the reason.
+    pub(crate) fn appendix(&mut self) -> String {
+        self.finish();
+        self.warnings.iter().chain(&self.remarks).map(|note| format!("\n  note: {note}")).collect()
     }
 }
 

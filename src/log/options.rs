@@ -48,8 +48,10 @@ named_choices! {
 /// The caller's answers to what a log leaves open. Whatever is not given is inferred, or the log is refused.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ReadOptions {
-    /// A header or a column's number, at most once for each role.
+    /// A header or a column's number, at most once for each role but `Ignored`.
     pub(crate) columns: Vec<(Role, String)>,
+    /// Whether each row is an item of its own.
+    pub(crate) items: Option<bool>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) decimal: Option<DecimalMark>,
     pub(crate) numeric_dates: Option<bool>,
@@ -57,4 +59,10 @@ pub(crate) struct ReadOptions {
     pub(crate) time_unit: Option<String>,
     pub(crate) event_words: Vec<(String, EventKind)>,
     pub(crate) observed_until: Option<String>,
+}
+
+impl ReadOptions {
+    pub(super) fn gives(&self, role: Role) -> bool {
+        self.columns.iter().any(|(other, _)| *other == role)
+    }
 }

@@ -32,7 +32,7 @@ pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes
         } else {
             return true;
         };
-        notes.row(row.line, treatment);
+        notes.skip(row.line, treatment);
         false
     })?;
     Ok(rows)
@@ -42,6 +42,14 @@ pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes
 pub(super) fn retain_rows<'a>(rows: &mut Vec<Row<'a>>, mut keep: impl FnMut(&Row<'a>) -> bool) -> Result<()> {
     rows.retain(|row| check_cancelled().is_ok() && keep(row));
     check_cancelled()
+}
+
+/// Notes a row that cannot be used. With no number or date in it, it is only a remark.
+pub(super) fn leave_out(row: Row, treatment: &str, notes: &mut Notes) {
+    match row.filled().any(|cell| Value::parse(cell).is_reading()) {
+        true => notes.lose(row.line, treatment),
+        false => notes.skip(row.line, treatment),
+    }
 }
 
 /// The row under the header, if it has nothing but units of time and dashes.
@@ -93,7 +101,7 @@ pub(super) fn aligned<'a>(
     }
     retain_rows(&mut rows, |row| {
         if is_too_wide(row) && !has_later_text {
-            notes.row(row.line, "Skipped as malformed: more cells than the header has");
+            notes.lose(row.line, "Skipped as malformed: more cells than the header has");
             return false;
         }
         let has_misplaced_text = || {

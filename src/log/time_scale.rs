@@ -5,9 +5,10 @@ use super::notation::Spelling;
 use super::notes::{Notes, quoted};
 use super::options::ReadOptions;
 use super::table::{Format, Row};
-use super::values::{Content, DAY, Stamp, TimeUnit, Value};
-use crate::context::{check_cancelled, option, setting};
+use super::values::{Content, Number, NumericDate, TimeUnit, Value, spelt_instant};
+use crate::context::option;
 use crate::error::{InputError, Result};
+use crate::numerics::digits::significant;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Reading {
@@ -22,41 +23,10 @@ impl Reading {
     }
 }
 
-/// How a date can be written as one number.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum NumericDate {
-    Spreadsheet,
-    Digits,
-    UnixSeconds,
-    UnixMilliseconds,
-}
-
-impl NumericDate {
-    /// The kind under which `number` falls in the decades of real logs.
-    fn of(number: f64) -> Option<Self> {
-        match number {
-            25_569.0..55_000.0 => Some(Self::Spreadsheet),
-            19_500_101.0..20_991_232.0 => Some(Self::Digits),
-            3e8..4e9 => Some(Self::UnixSeconds),
-            3e11..4e12 => Some(Self::UnixMilliseconds),
-            _ => None,
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Spreadsheet => "a spreadsheet's day numbers",
-            Self::Digits => "year, month and day run together",
-            Self::UnixSeconds | Self::UnixMilliseconds => "Unix time",
-        }
-    }
-}
-
 /// Reads cells as *ticks*: seconds where the log has timestamps or h:mm, and otherwise its own numbers.
 /// Differences are taken in ticks, so that equal instants stay equal.
 pub(super) struct Clock {
     spelling: Spelling,
-    numeric_date: Option<NumericDate>,
     /// Whether times are dates, which have no natural zero.
     pub(super) is_calendar: bool,
     seconds_per_tick: Option<f64>,
@@ -77,13 +47,7 @@ impl Clock {
         let cells = rows.iter().flat_map(|&row| indices.iter().map(move |&index| (row, row.cell(index))));
         let spelling = Spelling::settle(cells, format, options, notes)?;
         let main = columns.main();
-        let numeric_date = match main.content {
-            Content::Numbers if !columns.has_durations() => {
-                numeric_date(rows, main, spelling, options, notes)?
-            }
-            _ => None,
-        };
-        let is_calendar = main.content == Content::Stamps || numeric_date.is_some();
+        let is_calendar = main.content == Content::Stamps;
         let chosen = options.time_unit.as_deref().map(|name| (name, TimeUnit::named(name)));
         let (seconds_per_tick, ticks_per_unit, unit) = if is_calendar || main.content == Content::Spans {
             let unit = match chosen {
@@ -110,7 +74,7 @@ impl Clock {
             (own.map(|unit| unit.seconds), 1.0, label.or(own.map(|unit| unit.name)))
         };
         let unit = unit.map(String::from);
-        let mut clock = Self { spelling, numeric_date, is_calendar, seconds_per_tick, ticks_per_unit, unit };
+        let mut clock = Self { spelling, is_calendar, seconds_per_tick, ticks_per_unit, unit };
         clock.note_assumed_units(columns, notes);
         Ok(clock)
     }
@@ -135,10 +99,12 @@ impl Clock {
                 )),
                 (Some(_), Content::Numbers, None) if column.index != columns.main().index => {
                     let unit = self.unit.as_deref().unwrap_or_default();
-                    notes.remark(format!(
+                    let text = format!(
                         "{name} names no unit and was taken in the unit of the fit, {}.",
                         quoted(unit)
-                    ));
+                    );
+                    // Beside timestamps, nothing in the log suggests that unit.
+                    if self.is_calendar { notes.warn(text) } else { notes.remark(text) }
                 }
                 _ => {}
             }
@@ -148,15 +114,27 @@ impl Clock {
     /// A point in time.
     pub(super) fn instant(&self, row: Row, column: &Column) -> Reading {
         let value = Value::parse(row.cell(column.index));
-        match (value, column.date) {
-            (Value::Missing, None) => Reading::Missing,
-            (_, None) if !self.is_calendar => self.duration(row, column),
-            (_, None) => self.date(value).map_or(Reading::Unreadable, Reading::Ticks),
-            (_, Some(date)) => match (self.date(Value::parse(row.cell(date))), value) {
-                (Some(midnight), Value::Span(time)) => Reading::Ticks(midnight + time),
-                (_, Value::Missing) => Reading::Missing,
-                _ => Reading::Unreadable,
-            },
+        let time = match (value, column.date.map(|date| Value::parse(row.cell(date)))) {
+            (Value::Missing, _) | (_, Some(Value::Missing)) => return Reading::Missing,
+            (_, None) if !self.is_calendar && column.content != Content::Stamps => {
+                return self.duration(row, column);
+            }
+            (_, None) => self.date(value, column.numeric_date).filter(|_| self.is_calendar),
+            (_, Some(date)) => self
+                .date(date, column.numeric_date)
+                .zip(self.time_of_day(value, column))
+                .map(|(day, time)| day + time),
+        };
+        time.map_or(Reading::Unreadable, Reading::Ticks)
+    }
+
+    fn time_of_day(&self, value: Value, column: &Column) -> Option<f64> {
+        match value {
+            Value::Span(seconds) => Some(seconds.roughly() - column.placeholder_seconds),
+            Value::Number(number) => column
+                .time_of_day?
+                .seconds(number.proven_mark().map_or(number.roughly(), |mark| number.value(mark))),
+            _ => None,
         }
     }
 
@@ -165,6 +143,9 @@ impl Clock {
         let unit = column.unit.or((column.content == Content::Spans).then_some(TimeUnit::HOUR));
         match Value::parse(row.cell(column.index)) {
             Value::Missing => Reading::Missing,
+            Value::Span(seconds) if column.placeholder_seconds > 0.0 => self
+                .length(Value::Span(Number::exact(seconds.roughly() - column.placeholder_seconds)), unit)
+                .map_or(Reading::Unreadable, Reading::Ticks),
             value => self.length(value, unit).map_or(Reading::Unreadable, Reading::Ticks),
         }
     }
@@ -172,17 +153,25 @@ impl Clock {
     /// A point in time that was typed as an option.
     pub(super) fn typed_instant(&self, text: &str) -> Option<f64> {
         let value = Value::parse(text.trim());
-        if self.is_calendar { self.date(value) } else { self.length(value, None) }
+        if self.is_calendar {
+            self.date(value, NumericDate::of_most(value.number().as_slice()))
+        } else {
+            self.length(value, None)
+        }
     }
 
     /// A value that serves only to put rows in order.
     pub(super) fn rank(&self, row: Row, column: &Column) -> Option<f64> {
-        let part = |index| match Value::parse(row.cell(index)) {
-            Value::Number(number) => Some(number.value(self.spelling.decimal)),
-            Value::Span(seconds) => Some(seconds),
-            value => self.date(value),
-        };
-        column.cells().map(part).sum()
+        match Value::parse(row.cell(column.index)) {
+            value if column.date.is_some() => Some(
+                self.date(Value::parse(row.cell(column.date?)), column.numeric_date)?
+                    + self.time_of_day(value, column)?,
+            ),
+            Value::Number(number) | Value::Span(number) if column.content != Content::Stamps => {
+                Some(number.value(self.spelling.decimal))
+            }
+            value => self.date(value, column.numeric_date),
+        }
     }
 
     fn length(&self, value: Value, unit: Option<TimeUnit>) -> Option<f64> {
@@ -191,75 +180,26 @@ impl Clock {
                 number.value(self.spelling.decimal) * (unit.seconds / tick)
             }
             (Value::Number(number), None) => number.value(self.spelling.decimal) * self.ticks_per_unit,
-            (Value::Span(seconds), _) => seconds / self.seconds_per_tick?,
+            (Value::Span(seconds), _) => seconds.value(self.spelling.decimal) / self.seconds_per_tick?,
             _ => return None,
         };
         // The bound keeps sums and differences finite.
         (ticks.abs() <= 1e300).then_some(ticks)
     }
 
-    fn date(&self, value: Value) -> Option<f64> {
-        const SPREADSHEET_1970: f64 = 25_569.0;
+    fn date(&self, value: Value, form: Option<NumericDate>) -> Option<f64> {
         match value {
-            Value::Stamp(stamp) => stamp.instant(self.spelling.order),
-            Value::Number(number) => {
-                let number = number.value(self.spelling.decimal);
-                match self.numeric_date.filter(|&kind| NumericDate::of(number) == Some(kind))? {
-                    NumericDate::Spreadsheet => Some(((number - SPREADSHEET_1970) * DAY).round()),
-                    NumericDate::Digits => Stamp::parse(&number.to_string())?.instant(self.spelling.order),
-                    NumericDate::UnixSeconds => Some(number),
-                    NumericDate::UnixMilliseconds => Some(number / 1000.0),
-                }
-            }
+            Value::Stamp(stamp) => self.spelling.instant(stamp),
+            Value::Number(number) => form?.instant(number.value(self.spelling.decimal)),
             _ => None,
         }
     }
-}
 
-/// Dates stored as numbers would otherwise pass for a clock whose first working period is decades long.
-fn numeric_date(
-    rows: &[Row],
-    column: &Column,
-    spelling: Spelling,
-    options: &ReadOptions,
-    notes: &mut Notes,
-) -> Result<Option<NumericDate>> {
-    let mut numbers = Vec::new();
-    for row in rows {
-        check_cancelled()?;
-        if let Value::Number(number) = Value::parse(row.cell(column.index)) {
-            numbers.push(number.value(spelling.decimal));
-        }
-    }
-    numbers.sort_unstable_by(f64::total_cmp);
-    let kind = numbers.first().and_then(|&least| NumericDate::of(least));
-    let kind = kind.filter(|&kind| NumericDate::of(numbers[numbers.len() * 9 / 10]) == Some(kind));
-    let name = quoted(&column.name);
-    match (kind, options.numeric_dates) {
-        (_, Some(false)) | (None, None) => Ok(None),
-        (None, Some(true)) => {
-            let problem = format!("the numbers of {name} are not dates in any known form");
-            Err(InputError::new(problem).help(format!("leave out {}", option("numeric_dates"))).into())
-        }
-        (Some(NumericDate::Spreadsheet), None) if column.unit.is_some() => Ok(None),
-        (Some(kind @ NumericDate::Spreadsheet), None) if !column.is_named_date() => {
-            let problem =
-                format!("{name} may hold dates, as {}, or readings of a clock that starts at 0", kind.name());
-            Err(InputError::new(problem)
-                .help(format!(
-                    "give {} or {}",
-                    setting("numeric_dates", "true"),
-                    setting("numeric_dates", "false")
-                ))
-                .into())
-        }
-        (Some(kind), _) => {
-            let kind_name = kind.name();
-            notes.remark(format!(
-                "{name} was read as dates: {kind_name}. {} reads plain numbers.",
-                setting("numeric_dates", "false")
-            ));
-            Ok(Some(kind))
-        }
+    /// A point in time as the summary shows it.
+    pub(super) fn show(&self, ticks: f64) -> String {
+        let date = spelt_instant(ticks)
+            .filter(|_| self.is_calendar)
+            .and_then(|text| Some(text.split_once('T')?.0.into()));
+        date.unwrap_or_else(|| significant(ticks / self.ticks_per_unit, 6))
     }
 }

@@ -188,6 +188,15 @@ pinned! {
     Fit::from_path => fn(PathBuf, &FitOptions) -> Result<Fit>;
     Fit::from_reader => fn(Empty, &str, &FitOptions) -> Result<Fit>;
     [Fit::units, Fit::failures, Fit::censored] => [fn(&Fit) -> usize; 3];
+    Fit::from_columns => fn(&[wearline::LogColumn], &str, &FitOptions) -> Result<Fit>;
+    Fit::warnings => fn(&Fit) -> &[String];
+    Fit::observed => fn(&Fit) -> wearline::Observed;
+    [wearline::LogColumn::numbers, wearline::LogColumn::timestamps, wearline::LogColumn::durations] => [fn(String, Vec<f64>) -> wearline::LogColumn; 3];
+    wearline::LogColumn::text => fn(String, Vec<String>) -> wearline::LogColumn;
+    [FitOptions::censored, FitOptions::entry, FitOptions::count] => [fn(FitOptions, String) -> FitOptions; 3];
+    [FitOptions::in_service, FitOptions::site, FitOptions::ignore] => [fn(FitOptions, String) -> FitOptions; 3];
+    [FitOptions::items, FitOptions::sequence] => [fn(FitOptions) -> FitOptions; 2];
+    wearline::Context::command => fn(wearline::Context, &str) -> wearline::Context;
     Fit::working => fn(&Fit) -> &DurationFit;
     [Fit::delay, Fit::repair] => [fn(&Fit) -> Option<&DurationFit>; 2];
     Fit::delay_probability => fn(&Fit) -> f64;

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
-use wearline::{Axis, DateOrder, DecimalMark, EventKind, FitLaw, Format, Method, View};
+use wearline::{Axis, FitLaw, Format, Method, View};
 
+use crate::log_arguments::{Columns, Reading};
 use crate::printable::one_line;
 
 /// How likely is equipment that wears with every repair to be working at time t, and when should it be replaced?
@@ -311,64 +312,4 @@ pub struct Fit {
     pub reading: Reading,
     #[command(flatten)]
     pub output: Output,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Columns, where their names are not recognised")]
-pub struct Columns {
-    /// Tells the units apart
-    #[arg(long, value_name = "COLUMN")]
-    pub unit: Option<String>,
-    /// Working times between failures
-    #[arg(long, value_name = "COLUMN")]
-    pub uptime: Option<String>,
-    /// Lengths of outages
-    #[arg(long, value_name = "COLUMN")]
-    pub downtime: Option<String>,
-    /// When each failure came
-    #[arg(long, value_name = "COLUMN")]
-    pub failed: Option<String>,
-    /// When each repair began
-    #[arg(long, value_name = "COLUMN")]
-    pub started: Option<String>,
-    /// When the unit worked again
-    #[arg(long, value_name = "COLUMN")]
-    pub restored: Option<String>,
-    /// When each event came, with a row per event
-    #[arg(long, value_name = "COLUMN")]
-    pub time: Option<String>,
-    /// What happened, with a row per event
-    #[arg(long, value_name = "COLUMN")]
-    pub event: Option<String>,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "What the log leaves open")]
-pub struct Reading {
-    /// What a word of the event column means: failed, started, restored, renewed, start, end or ignore; may be repeated
-    #[arg(long, value_name = "WORD=KIND", value_parser = event_word)]
-    pub event_word: Vec<(String, EventKind)>,
-    /// The order in dates such as 03/04/2021: dmy, mdy or ymd
-    #[arg(long, value_name = "ORDER")]
-    pub date_order: Option<DateOrder>,
-    /// The decimal mark in numbers such as 1,234: point or comma
-    #[arg(long, value_name = "MARK")]
-    pub decimal: Option<DecimalMark>,
-    /// Whether numbers such as 44197.5 or 20210101 are dates: true or false
-    #[arg(long, value_name = "TRUE|FALSE", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
-    pub numeric_dates: Option<bool>,
-    /// The sheet of a workbook that holds the log
-    #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
-    /// The unit for timestamps [default: hours]; for plain numbers, only a label
-    #[arg(long, value_name = "UNIT")]
-    pub time_unit: Option<String>,
-    /// When observation ended for units with no end row: a time, or `last` for the latest in the log
-    #[arg(long, value_name = "TIME")]
-    pub observed_until: Option<String>,
-}
-
-fn event_word(text: &str) -> Result<(String, EventKind), String> {
-    let (word, kind) = text.rsplit_once('=').ok_or("write WORD=KIND, such as trip=failed")?;
-    Ok((word.into(), kind.parse().map_err(|error: wearline::Error| error.to_string())?))
 }

@@ -10,7 +10,7 @@ use crate::deliver::STANDARD_INPUT;
 use crate::failure::{Failure, allow_closed_pipe};
 use crate::overwrite::{back_up, backup_path, check_distinct};
 use crate::progress;
-use crate::terminal::print;
+use crate::terminal::{Tone, print, say};
 
 const CHECK_POINTS: usize = 41;
 
@@ -107,6 +107,7 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
     progress::clear();
     match &arguments.model {
         Some(path) if is_standard_stream(path) => {
+            fit.warnings().iter().for_each(|warning| say(Tone::Warning, warning));
             return print(|out| out.write_all(fit.model_toml().as_bytes()));
         }
         Some(path) => {
@@ -115,7 +116,7 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
         }
         None => {}
     }
-    delivery.pass_on(fit.notes()).send(&fit, &[], || Ok(fit.plot()))
+    delivery.pass_on(fit.notes()).send(&fit, fit.warnings(), || Ok(fit.plot()))
 }
 
 fn report(arguments: &arguments::Report) -> Result<(), Failure> {

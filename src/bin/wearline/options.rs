@@ -6,15 +6,28 @@ use crate::arguments::{Accuracy, Density, Fit, Sampling, Search, Times};
 
 /// One of the library's options as it is typed here, with its value quoted for a shell where need be.
 pub fn as_flag(name: &str, value: Option<&str>) -> String {
-    let is_plain = |value: &str| {
-        !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "_-=.,:/".contains(c))
-    };
     let flag = format!("--{}", name.replace('_', "-"));
-    match value {
-        Some(value) if is_plain(value) => format!("{flag} {value}"),
-        Some(value) => format!("{flag} '{}'", value.replace('\'', r"'\''")),
-        None => flag,
+    value.map_or(flag.clone(), |value| format!("{flag} {}", for_shell(value)))
+}
+
+fn for_shell(text: &str) -> String {
+    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-=.,:/".contains(c));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// This command, as it would be typed again with more flags after it.
+pub fn command_line() -> String {
+    let mut arguments: Vec<String> =
+        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into()).collect();
+    // No flag can follow `--`, which is there for a file whose name starts with a dash.
+    if let Some(place) = arguments.iter().position(|argument| argument == "--") {
+        arguments.remove(place);
+        arguments[place..]
+            .iter_mut()
+            .filter(|name| name.len() > 1 && name.starts_with('-'))
+            .for_each(|name| name.insert_str(0, "./"));
     }
+    arguments.iter().fold("wearline".into(), |line, argument| format!("{line} {}", for_shell(argument)))
 }
 
 trait Maybe: Sized {
@@ -76,8 +89,18 @@ impl Fit {
             .event_word
             .iter()
             .fold(FitOptions::default(), |options, (word, kind)| options.event_word(word, *kind));
-        words
+        columns
+            .ignore
+            .iter()
+            .fold(words, FitOptions::ignore)
             .maybe(self.law, FitOptions::law)
+            .maybe(columns.censored.as_ref(), FitOptions::censored)
+            .maybe(columns.entry.as_ref(), FitOptions::entry)
+            .maybe(columns.count.as_ref(), FitOptions::count)
+            .maybe(columns.in_service.as_ref(), FitOptions::in_service)
+            .maybe(columns.site.as_ref(), FitOptions::site)
+            .maybe(reading.items.then_some(()), |options, ()| options.items())
+            .maybe(reading.sequence.then_some(()), |options, ()| options.sequence())
             .maybe(columns.unit.as_ref(), FitOptions::unit)
             .maybe(columns.uptime.as_ref(), FitOptions::uptime)
             .maybe(columns.downtime.as_ref(), FitOptions::downtime)

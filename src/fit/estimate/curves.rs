@@ -51,7 +51,7 @@ mod tests {
     #[test]
     fn curves_of_a_small_exponential_fit_are_those_worked_by_hand() {
         let seen = [(1.0, false), (2.0, true), (3.0, false), (6.0, false)];
-        let seen = seen.map(|(duration, is_censored)| Observation { cycle: 1, duration, is_censored });
+        let seen = seen.map(|(duration, is_censored)| Observation::new(1, duration, is_censored));
         let fit = DurationFit::estimate(&seen, Some(FitLaw::Exponential)).unwrap().unwrap();
         assert_eq!(fit.observations(), seen);
         assert!((fit.band(1.0)[1] - 4.0 * 2.0_f64.ln()).abs() < 1e-9);

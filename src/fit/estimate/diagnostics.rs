@@ -15,6 +15,10 @@ impl DurationFit {
                 self.observed()
             ));
         }
+        if self.mean() > 2.0 * self.evidence.longest {
+            let [mean, longest] = [self.mean(), self.evidence.longest].map(|time| significant(time, 3));
+            notes.warn(format!("The fit of the {noun} extrapolates: its mean, {mean}, is far beyond the longest that was seen, {longest}. Only its early part rests on data."));
+        }
         let (best, least_aic) = self.candidates()[0];
         if self.aic() > least_aic + 10.0 {
             let lead = significant(self.aic() - least_aic, 3);
@@ -34,6 +38,10 @@ impl DurationFit {
 
     /// The largest gap between the two survival curves, if it matters and is more than chance gives.
     fn misfit(&self) -> Option<f64> {
+        // With late entry, the first steps rest on few items, and their error stays in all later ones.
+        if self.evidence.has_late_entry {
+            return None;
+        }
         // The 5% point of Kolmogorov's statistic, which is cautious when parameters were fitted.
         let by_chance = 1.36 / (self.observed() as f64).sqrt();
         let law = self.peak.shaped_law();

@@ -123,7 +123,7 @@ impl DurationFit {
         law: Option<FitLaw>,
     ) -> Result<Estimate> {
         let complete = || observations.iter().filter(|observation| !observation.is_censored);
-        let observed = complete().count();
+        let observed: usize = complete().map(|seen| seen.count as usize).sum();
         let has_wear = complete().zip(complete().skip(1)).any(|(one, other)| one.cycle != other.cycle);
         let unknowns = |law| 1 + usize::from(law != FitLaw::Exponential) + usize::from(has_wear);
         let needed = |law| FEWEST_DURATIONS.max(unknowns(law) + 1);
@@ -158,7 +158,7 @@ impl DurationFit {
             candidates: peaks.iter().map(|peak| (peak.law, aic(peak))).collect(),
             steady_parameters: None,
             observed,
-            censored: observations.len() - observed,
+            censored: observations.iter().map(|seen| seen.count as usize).sum::<usize>() - observed,
             evidence: Evidence::new(observations, peak.log_ratio()),
         };
         if has_wear && (fit.ratio() > 1.0 || !fit.is_trend_clear()) {

@@ -11,29 +11,43 @@ pub(super) struct Evidence {
     pub(super) observations: Vec<Observation>,
     /// The logarithm of a duration as in cycle 1, and the Kaplan-Meier survival just before and after it.
     pub(super) steps: Vec<(f64, [f64; 2])>,
+    pub(super) longest: f64,
+    pub(super) has_late_entry: bool,
 }
 
 impl Evidence {
     pub(super) fn new(observations: &[Observation], log_ratio: f64) -> Self {
-        let adjust = |seen: &Observation| {
-            (seen.duration.ln() + log_ratio * f64::from(seen.cycle - 1), seen.is_censored)
+        let adjusted = |seen: &Observation, time: f64| time.ln() + log_ratio * f64::from(seen.cycle - 1);
+        // At each time: the items that fail, and the change in those at risk.
+        let exit = |seen: &Observation| {
+            (
+                adjusted(seen, seen.duration),
+                if seen.is_censored { 0 } else { seen.count },
+                -i64::from(seen.count),
+            )
         };
-        let mut adjusted: Vec<(f64, bool)> = observations.iter().map(adjust).collect();
-        adjusted.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
-        let (mut at_risk, mut survival, mut steps) = (adjusted.len(), 1.0, Vec::new());
-        for tied in adjusted.chunk_by(|one, other| one.0 == other.0) {
-            let ended = tied.iter().filter(|(_, is_censored)| !is_censored).count();
-            if ended > 0 {
+        let entry = |seen: &Observation| (adjusted(seen, seen.entry), 0, i64::from(seen.count));
+        let late = observations.iter().filter(|seen| seen.entry > 0.0);
+        let mut changes: Vec<(f64, u32, i64)> =
+            observations.iter().map(exit).chain(late.map(entry)).collect();
+        changes.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+        let mut at_risk: i64 = -changes.iter().map(|(.., change)| change).sum::<i64>();
+        let (mut survival, mut steps) = (1.0, Vec::new());
+        for tied in changes.chunk_by(|one, other| one.0 == other.0) {
+            let ended: f64 = tied.iter().map(|(_, ended, _)| f64::from(*ended)).sum();
+            if ended > 0.0 {
                 let before = survival;
-                survival *= 1.0 - ended as f64 / at_risk as f64;
+                survival *= (1.0 - ended / at_risk as f64).max(0.0);
                 steps.push((tied[0].0, [before, survival]));
             }
-            at_risk -= tied.len();
+            at_risk += tied.iter().map(|(.., change)| change).sum::<i64>();
         }
+        let longest = observations.iter().fold(0.0, |longest, seen| seen.duration.max(longest));
+        let has_late_entry = changes.len() > observations.len();
         // Thinning in order of cycle cannot fall in with the units' common length.
         let mut observations = observations.to_vec();
         observations.sort_by_key(|seen| seen.cycle);
-        Self { observations: thinned(&observations), steps: thinned(&steps) }
+        Self { observations: thinned(&observations), steps: thinned(&steps), longest, has_late_entry }
     }
 }
 

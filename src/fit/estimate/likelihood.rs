@@ -1,8 +1,11 @@
-//! The likelihood of a geometric process under right-censoring, its maximum and its profile.
+//! The likelihood of a geometric process under right-censoring and late entry, its maximum and its profile.
 //!
 //! A duration x in cycle n has u = ln x + (n - 1) ln(ratio) - ln(reference). The three variables are the
 //! logarithms of the reference in the middle cycle, of the ratio and of the shape: measuring from the middle
 //! keeps the first two nearly independent.
+//!
+//! An item that entered at age e had to survive until then, so its likelihood is divided by S(e). That is a
+//! censored duration e with the weight -1.
 
 use nalgebra::{Vector3, matrix, vector};
 use rayon::prelude::*;
@@ -23,11 +26,21 @@ struct Point {
     /// The cycle, less the middle one.
     offset: f64,
     is_censored: bool,
+    weight: f64,
+}
+
+impl Point {
+    /// Its weight, and its logarithm once wear is taken out.
+    fn adjusted(&self, log_ratio: f64) -> (f64, f64) {
+        (self.weight, self.log_duration + log_ratio * self.offset)
+    }
 }
 
 pub(super) struct Sample {
     points: Vec<Point>,
-    complete: usize,
+    /// The number of complete durations, and of all.
+    complete: f64,
+    all: f64,
     middle_cycle: f64,
     /// Turns the likelihood of the logarithms into that of the durations.
     log_jacobian: f64,
@@ -58,16 +71,34 @@ impl Sample {
     /// At least one observation must be complete.
     pub(super) fn new(observations: &[Observation]) -> Self {
         let complete = || observations.iter().filter(|observation| !observation.is_censored);
-        let count = complete().count();
-        let middle_cycle =
-            complete().map(|observation| f64::from(observation.cycle)).sum::<f64>() / count as f64;
-        let point = |observation: &Observation| Point {
-            log_duration: observation.duration.ln(),
-            offset: f64::from(observation.cycle) - middle_cycle,
-            is_censored: observation.is_censored,
+        let sum = |of: fn(&Observation) -> f64| {
+            complete().map(|seen| f64::from(seen.count) * of(seen)).sum::<f64>()
         };
-        let log_jacobian = -complete().map(|observation| observation.duration.ln()).sum::<f64>();
-        Self { points: observations.iter().map(point).collect(), complete: count, middle_cycle, log_jacobian }
+        let count = sum(|_| 1.0);
+        let middle_cycle = sum(|seen| f64::from(seen.cycle)) / count;
+        let point = |seen: &Observation| Point {
+            log_duration: seen.duration.ln(),
+            offset: f64::from(seen.cycle) - middle_cycle,
+            is_censored: seen.is_censored,
+            weight: f64::from(seen.count),
+        };
+        let entry = |seen: &Observation| Point {
+            log_duration: seen.entry.ln(),
+            is_censored: true,
+            weight: -f64::from(seen.count),
+            ..point(seen)
+        };
+        let points = observations
+            .iter()
+            .map(point)
+            .chain(observations.iter().filter(|seen| seen.entry > 0.0).map(entry));
+        Self {
+            points: points.collect(),
+            complete: count,
+            all: observations.iter().map(|seen| f64::from(seen.count)).sum(),
+            middle_cycle,
+            log_jacobian: -sum(|seen| seen.duration.ln()),
+        }
     }
 
     fn complete_points(&self) -> impl Iterator<Item = &Point> {
@@ -76,16 +107,21 @@ impl Sample {
 
     /// The logarithm of the ratio by least squares, ignoring what is censored.
     pub(super) fn rough_log_ratio(&self) -> f64 {
-        let moment: f64 = self.complete_points().map(|point| point.offset * point.log_duration).sum();
-        let squares: f64 = self.complete_points().map(|point| point.offset * point.offset).sum();
+        let moment: f64 =
+            self.complete_points().map(|point| point.weight * point.offset * point.log_duration).sum();
+        let squares: f64 =
+            self.complete_points().map(|point| point.weight * point.offset * point.offset).sum();
         if squares > 0.0 { -moment / squares } else { 0.0 }
     }
 
     /// The mean and standard deviation of the complete durations' logarithms, once wear is taken out.
     pub(super) fn log_moments(&self, log_ratio: f64) -> (f64, f64) {
-        let logs = || self.complete_points().map(|point| point.log_duration + log_ratio * point.offset);
-        let mean = logs().sum::<f64>() / self.complete as f64;
-        (mean, (logs().map(|log| (log - mean).powi(2)).sum::<f64>() / self.complete as f64).sqrt())
+        let logs = || self.complete_points().map(|point| point.adjusted(log_ratio));
+        let mean = logs().map(|(weight, log)| weight * log).sum::<f64>() / self.complete;
+        (
+            mean,
+            (logs().map(|(weight, log)| weight * (log - mean).powi(2)).sum::<f64>() / self.complete).sqrt(),
+        )
     }
 
     /// The maximum over all three variables or, given `log_ratio`, over the other two.
@@ -101,16 +137,17 @@ impl Sample {
     }
 
     fn start(&self, law: FitLaw, log_ratio: f64) -> Vector3<f64> {
-        let logs = || self.points.iter().map(|point| point.log_duration + log_ratio * point.offset);
+        let logs = || self.points.iter().map(|point| point.adjusted(log_ratio));
         let (mean, complete_spread) = self.log_moments(log_ratio);
         // Long censored durations show a spread that the complete ones may hide.
-        let upper_squares: f64 = logs().map(|log| (log - mean).max(0.0).powi(2)).sum();
-        let spread = complete_spread.max((upper_squares / self.points.len() as f64).sqrt()).max(1e-3);
+        let upper_squares: f64 =
+            logs().map(|(weight, log)| weight.max(0.0) * (log - mean).max(0.0).powi(2)).sum();
+        let spread = complete_spread.max((upper_squares / self.all).sqrt()).max(1e-3);
         // Given its shape, a Weibull law's best scale is known, and cannot overflow any term.
         let best_scale = |power: f64| {
-            let largest = logs().fold(f64::MIN, f64::max);
-            let sum: f64 = logs().map(|log| (power * (log - largest)).exp()).sum();
-            largest + (sum / self.complete as f64).ln() / power
+            let largest = logs().fold(f64::MIN, |most, (_, log)| log.max(most));
+            let sum: f64 = logs().map(|(weight, log)| weight * (power * (log - largest)).exp()).sum();
+            largest + (sum / self.complete).ln() / power
         };
         let (log_reference, shape) = match law {
             FitLaw::Exponential => (best_scale(1.0), 1.0),
@@ -123,7 +160,7 @@ impl Sample {
 
     fn climb(&self, law: FitLaw, start: Vector3<f64>, is_ratio_free: bool) -> Result<Option<Peak>> {
         let free = [true, is_ratio_free, law != FitLaw::Exponential];
-        let tolerance = 1e-9 + 1e-12 * self.points.len() as f64;
+        let tolerance = 1e-9 + 1e-12 * self.all;
         // Once cancelled, every point is infeasible, so the search gives up within a few steps.
         let found = maximise(start, free, tolerance, |point| {
             self.expand(law, point).unwrap_or_else(|_| infeasible())
@@ -161,7 +198,11 @@ impl Sample {
                 -n * term.uu, n * n * term.uu, n * term.us;
                 -term.us, n * term.us, term.ss
             ];
-            Expansion { value: term.value, gradient: vector![-term.u, n * term.u, term.s], hessian }
+            Expansion {
+                value: point.weight * term.value,
+                gradient: vector![-term.u, n * term.u, term.s] * point.weight,
+                hessian: hessian * point.weight,
+            }
         };
         let expand_chunk = |chunk: &[Point]| {
             check_cancelled()?;

@@ -1,12 +1,8 @@
 //! The role that each column has been given.
 
 use super::column::Column;
-use crate::context::{option, setting};
-use crate::error::{Error, InputError};
-use crate::log::notes::{Notes, listed, printable, quoted};
+use crate::log::notes::printable;
 use crate::log::role::Role;
-use crate::log::values::Content;
-use crate::log::vocabulary::suggested_role;
 
 /// The columns with their roles. One of them is always `Uptime`, `Failed` or `Time`.
 pub(crate) struct Columns {
@@ -55,66 +51,46 @@ impl Columns {
         }
     }
 
-    pub(super) fn release(&mut self, role: Role) {
+    pub(crate) fn release(&mut self, role: Role) {
         let released = self.used.extract_if(.., |(other, _)| *other == role);
         self.unused.extend(released.map(|(_, column)| column));
     }
 
     /// Gives a column another role, unless that one is filled.
-    pub(super) fn recast(&mut self, from: Role, to: Role) {
+    pub(crate) fn recast(&mut self, from: Role, to: Role) {
         if self.has(to) {
             self.release(from);
         }
         self.used.iter_mut().filter(|(role, _)| *role == from).for_each(|(role, _)| *role = to);
     }
 
-    /// The refusal of a column of numbers that may be gaps or a clock.
-    pub(crate) fn gaps_or_clock(column: &Column) -> Error {
-        let problem = format!(
-            "the column {} may hold the gaps between failures or their times on a running clock",
-            quoted(&column.name)
-        );
-        let [uptime, failed, time] =
-            ["uptime", "failed", "time"].map(|name| setting(name, &printable(&column.name)));
-        InputError::new(problem)
-            .help(format!("give {uptime} for gaps, or {failed} or {time} for a clock"))
-            .into()
+    /// The name and the role of each column that is read.
+    pub(crate) fn roles(&self) -> Vec<(String, &'static str)> {
+        let name = |column: &Column| {
+            column
+                .date_name
+                .iter()
+                .chain([&column.name])
+                .map(|name| printable(name))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        };
+        self.used
+            .iter()
+            .filter(|(role, _)| *role != Role::Ignored)
+            .map(|(role, column)| (name(column), role.name()))
+            .collect()
     }
 
-    pub(crate) fn describe(&self, notes: &mut Notes) {
-        let describe = |(role, column): &(Role, Column)| match &column.date_name {
-            Some(date) => format!("{} with {} as {}", quoted(date), quoted(&column.name), role.name()),
-            None => format!("{} as {}", quoted(&column.name), role.name()),
-        };
-        let used = self.used.iter().map(describe).collect::<Vec<_>>().join(", ");
-        let unused = self.unused.iter().filter(|column| column.content != Content::Empty);
-        match listed(unused.map(|column| column.name.as_str())).as_str() {
-            "" => notes.remark(format!("Columns read: {used}.")),
-            unused => {
-                notes.remark(format!("Columns read: {used}. Not used: {unused}."));
-                let has_words = self.unused.iter().any(|column| column.content == Content::Text);
-                if has_words && !self.has(Role::Event) && !self.has(Role::Censored) {
-                    notes.remark(format!(
-                        "Every row was taken as a failure; {} names a column that tells other rows apart.",
-                        option("event")
-                    ));
-                }
-                if !self.has(Role::Unit) {
-                    notes.remark(format!(
-                        "All rows were taken as one unit; {} names a column that tells units apart.",
-                        option("unit")
-                    ));
-                }
-            }
-        }
-        // A column that was meant to be read may have lost its values on the way.
-        let is_lost = |column: &&Column| {
-            column.content == Content::Empty
-                && suggested_role(&column.words, None).is_some_and(|(_, role)| !self.has(role))
-        };
-        let lost = listed(self.unused.iter().filter(is_lost).map(|column| column.name.as_str()));
-        if !lost.is_empty() {
-            notes.remark(format!("Not used, for want of values: {lost}."));
-        }
+    /// The names of the others that hold anything.
+    pub(crate) fn not_used(&self) -> Vec<String> {
+        let unused = self.unused.iter().chain(self.having(|role| role == Role::Ignored));
+        unused.filter(|column| column.filled > 0).map(|column| printable(&column.name)).collect()
+    }
+
+    /// Each column that says something of what happened in a row, those that only filter first.
+    pub(crate) fn statuses(&self) -> impl Iterator<Item = &(Role, Column)> {
+        let filters = self.used.iter().filter(|(role, _)| role.is_filter());
+        filters.chain(self.used.iter().filter(|(role, _)| matches!(role, Role::Event | Role::Censored)))
     }
 }

@@ -6,11 +6,12 @@ use super::search::Search;
 use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::log::notes::quoted;
-use crate::log::options::DecimalMark;
+
+use crate::log::options::EventKind;
 use crate::log::role::Role;
-use crate::log::table::Row;
-use crate::log::values::{Content, Value};
-use crate::log::vocabulary::{matches, suggested_role};
+
+use crate::log::values::Content;
+use crate::log::vocabulary::{Word, matches, names_codes, suggested_role};
 
 impl Search<'_> {
     pub(super) fn choose_layout(&mut self) -> Result<()> {
@@ -29,21 +30,45 @@ impl Search<'_> {
         }
         self.columns.recast(Role::Duration, Role::Downtime);
         self.prefer_the_richer_layout();
+        // An end with only an entry before it is that of a life.
+        if self.columns.has(Role::Entry)
+            && [Role::Failed, Role::Time, Role::Started].iter().all(|&role| !self.columns.has(role))
+        {
+            self.columns.recast(Role::Restored, Role::Time);
+        }
         if self.columns.has(Role::Uptime) {
             self.arrange_durations();
             return Ok(());
         }
         self.columns.release(Role::Cycle);
         self.arrange_outages();
+        // Where each row starts again from 0, its end is its length.
+        let restarts = self
+            .columns
+            .get(Role::InService)
+            .is_some_and(|start| start.range == (0.0, 0.0) && matches("=start|begin ?time", &start.words));
+        if restarts
+            && self.columns.timed().count() == 2
+            && !self.is_given(Role::Failed)
+            && !self.is_given(Role::InService)
+            && self.columns.has(Role::Failed)
+        {
+            self.columns.release(Role::InService);
+            self.columns.recast(Role::Failed, Role::Uptime);
+            return Ok(());
+        }
+        self.take_fallbacks();
         if self.columns.has(Role::Failed) {
             self.columns.release(Role::Time);
+            // A table of lifetimes is often headed "failure time".
+            let main = self.columns.main();
+            self.columns.is_clock_presumed = main.content != Content::Stamps
+                && !self.is_given(Role::Failed)
+                && matches("=failure|fail time|times|age|hours|cycles ?h|hrs|days|in", &main.words)
+                && self.columns.timed().count() == 1
+                && !self.columns.has(Role::Unit);
         } else if let Some(time) = self.columns.get(Role::Time) {
-            let is_doubtful =
-                time.content != Content::Stamps && !time.is_named_date() && !self.is_given(Role::Time);
-            if is_doubtful && !self.columns.has(Role::Event) && !self.columns.has(Role::Censored) {
-                return Err(Columns::gaps_or_clock(time));
-            }
-            self.columns.is_clock_presumed = is_doubtful;
+            self.columns.is_clock_presumed = time.content != Content::Stamps && !self.is_given(Role::Time);
         } else {
             return Err(self.no_failure_column());
         }
@@ -54,26 +79,25 @@ impl Search<'_> {
     fn prefer_the_richer_layout(&mut self) {
         let is_free = |role| self.columns.has(role) && !self.is_given(role);
         let is_plain = |role| {
-            is_free(role)
-                && self
-                    .columns
-                    .get(role)
-                    .is_some_and(|column| column.content == Content::Numbers && !column.is_named_date())
+            is_free(role) && self.columns.get(role).is_some_and(|column| column.content == Content::Numbers)
         };
         let has_dates = [Role::Failed, Role::Time]
             .into_iter()
             .any(|role| self.columns.get(role).is_some_and(|column| column.content == Content::Stamps));
+        let is_a_mean = self
+            .columns
+            .get(Role::Uptime)
+            .is_some_and(|column| matches("mtbf|mttf|mean|average|avg", &column.words));
         let has_lengths = self.columns.has(Role::Downtime) || self.columns.has(Role::Repair);
         let is_run_time = |time: &Column| matches("operating|operation|run|running time", &time.words);
         if is_free(Role::Uptime)
-            && self.columns.has(Role::Failed)
-            && self.columns.has(Role::Restored)
-            && !has_lengths
+            && (self.columns.has(Role::Failed) && self.columns.has(Role::Restored) && !has_lengths
+                || is_a_mean && has_dates)
         {
             self.columns.release(Role::Uptime);
         } else if has_dates {
             // A plain number beside timestamps is on another clock, or on none.
-            let strays: Vec<_> = [Role::Failed, Role::Started, Role::Restored, Role::InService]
+            let strays: Vec<_> = [Role::Failed, Role::Started, Role::Restored, Role::InService, Role::Entry]
                 .into_iter()
                 .filter(|&role| is_plain(role))
                 .collect();
@@ -88,6 +112,32 @@ impl Search<'_> {
         }
     }
 
+    /// Second columns that say when a failure came, or when observation began.
+    fn take_fallbacks(&mut self) {
+        let find = |columns: &Columns, first: Role, pattern: &str| {
+            columns.get(first).filter(|column| column.content == Content::Stamps)?;
+            let is_wanted =
+                |column: &&Column| column.content == Content::Stamps && matches(pattern, &column.words);
+            columns.unused.iter().find(is_wanted).map(|column| column.index)
+        };
+        let report = find(&self.columns, Role::Failed, "=report|reported ?date|time|on|at");
+        let is_watched = self
+            .columns
+            .get(Role::InService)
+            .is_some_and(|column| matches("observ*|study|monitor*", &column.words));
+        let installation = find(&self.columns, Role::InService, "install*|commission*")
+            .filter(|_| is_watched && !self.columns.has(Role::Entry));
+        let entry = find(&self.columns, Role::InService, "=entry ?date|time")
+            .filter(|_| installation.is_none() && !self.columns.has(Role::Entry));
+        if installation.is_some() {
+            self.columns.recast(Role::InService, Role::Entry);
+        }
+        for (index, role) in [(report, Role::Reported), (installation, Role::InService), (entry, Role::Entry)]
+        {
+            index.into_iter().for_each(|index| self.columns.take(index, role));
+        }
+    }
+
     /// Beside working times, a point in time serves only to put the rows in order.
     fn arrange_durations(&mut self) {
         let columns = &mut self.columns;
@@ -98,6 +148,9 @@ impl Search<'_> {
             columns.recast(role, Role::Cycle);
         }
         columns.release(Role::InService);
+        if columns.get(Role::Entry).is_some_and(|entry| entry.content == Content::Stamps) {
+            columns.release(Role::Entry);
+        }
         columns.release(Role::ObservedUntil);
     }
 
@@ -106,8 +159,10 @@ impl Search<'_> {
         let has = |role| self.columns.has(role);
         let is_free = |role| has(role) && !self.is_given(role);
         let is_stamps = |role| self.columns.get(role).is_some_and(|column| column.content == Content::Stamps);
-        let has_flags =
-            has(Role::Censored) || self.columns.get(Role::Event).is_some_and(|event| event.is_flag);
+        let has_flags = has(Role::Censored)
+            || self.columns.get(Role::Event).is_some_and(|event| {
+                event.is_coded || event.cells_with(|word| word == Word::Sure(EventKind::End)) > 0
+            });
         let bare_start = is_free(Role::Started)
             && self
                 .columns
@@ -116,6 +171,8 @@ impl Search<'_> {
         let recasts: &[_] = if has(Role::Failed) || self.is_given(Role::Time) {
             let precedes_failure = bare_start && self.share_before(Role::Started, Role::Failed) > 0.9;
             if precedes_failure { &[(Role::Started, Role::InService)] } else { &[] }
+        } else if has(Role::InService) && is_free(Role::Restored) && !has(Role::Started) && !has(Role::Time) {
+            &[(Role::Restored, Role::Failed)]
         } else if bare_start && is_free(Role::Restored) && has_flags {
             // The survival analyst's layout: a row is a working period, flagged if it ended in failure.
             &[(Role::Started, Role::InService), (Role::Restored, Role::Failed)]
@@ -154,25 +211,17 @@ impl Search<'_> {
         }
     }
 
-    /// Among the sampled rows where two columns differ, the share in which the first is the earlier.
     fn share_before(&self, first: Role, second: Role) -> f64 {
         let (Some(first), Some(second)) = (self.columns.get(first), self.columns.get(second)) else {
             return 0.0;
         };
-        let mark = self.options.decimal.unwrap_or(DecimalMark::Point);
-        let is_before = |row: &Row| match [first, second].map(|column| Value::parse(row.cell(column.index))) {
-            [early, late] if early == late => None,
-            [Value::Number(early), Value::Number(late)] => Some(early.value(mark) < late.value(mark)),
-            [Value::Stamp(early), Value::Stamp(late)] => Some(early.may_precede(late)),
-            _ => None,
-        };
-        let answers: Vec<bool> = self.sample.iter().filter_map(is_before).collect();
-        answers.iter().filter(|&&answer| answer).count() as f64 / answers.len().max(1) as f64
+        self.share_earlier(first, second)
     }
 
     fn no_failure_column(&self) -> Error {
         let is_named_well = |column: &&Column| {
             matches!(suggested_role(&column.words, None), Some((_, Role::Uptime | Role::Failed | Role::Time)))
+                && !names_codes(&column.words)
         };
         let unreadable =
             self.columns.unused.iter().filter(|column| column.content == Content::Text).find(is_named_well);

@@ -2,14 +2,17 @@
 
 use super::assignment::Columns;
 use super::column::Column;
-use crate::context::option;
+use crate::context::{option, setting};
 use crate::error::{Error, InputError, Result};
 use crate::log::notes::{listed, quoted};
-use crate::log::options::ReadOptions;
+use crate::log::options::{DecimalMark, ReadOptions};
+use crate::log::readings::Readings;
 use crate::log::role::Role;
 use crate::log::table::{Header, Row};
-use crate::log::values::Content;
-use crate::log::vocabulary::{is_event_word, matches, words};
+use crate::log::values::{Content, Value};
+use crate::log::vocabulary::{
+    Word, is_same_word, matches, names_description, names_status, names_work_type, role_of_flag, words,
+};
 
 pub(super) struct Search<'a> {
     pub(super) columns: Columns,
@@ -18,29 +21,37 @@ pub(super) struct Search<'a> {
     pub(super) options: &'a ReadOptions,
 }
 
+/// The index of each column that an option names.
+pub(super) fn given_columns(header: &Header, options: &ReadOptions) -> Result<Vec<(Role, usize)>> {
+    let names = &header.names;
+    let find = |(role, wanted): &(Role, String)| {
+        let index = (names.iter().position(|name| name.to_lowercase() == wanted.trim().to_lowercase()))
+            .or_else(|| {
+                wanted.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len())
+            })
+            .or_else(|| names.iter().position(|name| words(name) == words(wanted)));
+        index.map(|index| (*role, index)).ok_or_else(|| {
+            let problem = format!("{}: there is no column {}", option(role.option()), quoted(wanted));
+            InputError::new(problem)
+                .help(format!("the columns are {}", listed(names.iter().map(String::as_str))))
+                .into()
+        })
+    };
+    options.columns.iter().map(find).collect()
+}
+
 impl Search<'_> {
     pub(super) fn is_given(&self, role: Role) -> bool {
-        self.options.columns.iter().any(|(other, _)| *other == role)
+        self.options.gives(role)
     }
 
     pub(super) fn all_names(&self) -> String {
         listed(self.header.names.iter().map(String::as_str))
     }
 
-    pub(super) fn take_given(&mut self) -> Result<()> {
-        for (role, wanted) in &self.options.columns {
-            let (names, given) = (&self.header.names, option(role.name()));
-            let index = (names.iter().position(|name| name.to_lowercase() == wanted.trim().to_lowercase()))
-                .or_else(|| {
-                    wanted.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len())
-                })
-                .or_else(|| names.iter().position(|name| words(name) == words(wanted)));
-            let Some(index) = index else {
-                let problem = format!("{given}: there is no column {}", quoted(wanted));
-                return Err(InputError::new(problem)
-                    .help(format!("the columns are {}", self.all_names()))
-                    .into());
-            };
+    pub(super) fn take_given(&mut self, columns: &[(Role, usize)]) -> Result<()> {
+        for (&(role, index), (_, wanted)) in columns.iter().zip(&self.options.columns) {
+            let given = option(role.option());
             let Some(column) =
                 self.columns.unused.iter().find(|column| column.cells().any(|cell| cell == index))
             else {
@@ -58,7 +69,7 @@ impl Search<'_> {
                     ))
                     .into());
             }
-            self.columns.take(column.index, *role);
+            self.columns.take(column.index, role);
         }
         let clock = [Role::Failed, Role::Time].into_iter().filter(|&role| self.is_given(role)).count();
         let has_outages = self.is_given(Role::Started) || self.is_given(Role::Restored);
@@ -78,25 +89,38 @@ impl Search<'_> {
         let suggestions =
             self.columns.unused.iter().filter_map(|column| Some((column.suggested_role()?, column.clone())));
         let mut suggestions: Vec<_> = suggestions.collect();
-        suggestions.sort_by_key(|((rank, _), column)| (*rank, column.index));
+        // For a point in time, timestamps outrank any numbers.
+        let is_weak = |role: Role, column: &Column| role.is_instant() && column.content != Content::Stamps;
+        suggestions.sort_by_key(|((rank, role), column)| (is_weak(*role, column), *rank, column.index));
         let has_given_clock = self.is_given(Role::Failed) || self.is_given(Role::Time);
         let rules_out_durations =
             has_given_clock || self.is_given(Role::Restored) || self.is_given(Role::Started);
+        let mut statuses = Vec::new();
         for ((_, role), column) in suggestions {
             let is_fit = match role {
-                _ if role.is_instant() && column.is_flag => false,
+                Role::Failed | Role::Time | Role::Restored if column.is_flag => false,
                 Role::Uptime => !rules_out_durations,
                 Role::Failed | Role::Time => !has_given_clock,
-                Role::Event => self.holds_events(&column),
-                Role::Censored => column.is_flag || self.holds_events(&column),
+                // Which layout there is decides how a status is read.
+                Role::Event => {
+                    statuses.push(column);
+                    continue;
+                }
+                Role::Censored => !column.is_tally(),
+                Role::Site => column.varies,
                 Role::Unit if column.holds_time_units(self.sample) => false,
                 // A bare "id" or "name" that never repeats belongs to the row, not to a unit.
                 Role::Unit => column.repeats || !matches("=id|name|item|line", &column.words),
                 _ => true,
             };
-            if is_fit && !self.columns.has(role) {
+            if is_fit && (role.is_filter() || !self.columns.has(role)) {
                 self.columns.take(column.index, role);
             }
+        }
+        if let Some(column) =
+            statuses.iter().find(|column| !self.columns.has(Role::Event) && self.holds_events(column))
+        {
+            self.columns.take(column.index, Role::Event);
         }
         self.check_lone_timestamp()
     }
@@ -115,36 +139,65 @@ impl Search<'_> {
         let Some(rival) = columns.unused.iter().find(is_rival) else { return Ok(()) };
         let problem =
             format!("both {} and {} may say when a unit failed", quoted(&time.name), quoted(&rival.name));
-        Err(InputError::new(problem)
-            .help(format!(
-                "name the columns with {} and, if there is one, {}",
-                option("failed"),
-                option("restored")
-            ))
-            .into())
+        let [one, other] = [time, rival].map(|column| quoted(&column.name));
+        let failed = |column: &Column| setting("failed", &column.handle);
+        let (early, late) = if self.share_earlier(rival, time) > 0.5 { (rival, time) } else { (time, rival) };
+        Err(Readings::new()
+            .or(
+                &format!("outages from {} to {}", quoted(&early.name), quoted(&late.name)),
+                [failed(early), setting("restored", &late.handle)],
+            )
+            .or(&format!("failures at {one}, and no repair times"), [failed(time)])
+            .or(&format!("failures at {other}, and no repair times"), [failed(rival)])
+            .refuse(InputError::new(problem)))
     }
 
-    fn holds_events(&self, column: &Column) -> bool {
-        let is_given =
-            |text: &str| self.options.event_words.iter().any(|(word, _)| words(word) == words(text));
-        let texts = || {
-            self.sample.iter().take(1000).map(|row| row.cell(column.index)).filter(|text| !text.is_empty())
+    /// Among the sampled rows where two columns differ, the share in which the first is the earlier.
+    pub(super) fn share_earlier(&self, first: &Column, second: &Column) -> f64 {
+        let mark = self.options.decimal.unwrap_or(DecimalMark::Point);
+        let is_before = |row: &Row| match [first, second]
+            .map(|column| Value::parse(row.cell(column.date.unwrap_or(column.index))))
+        {
+            [early, late] if early == late => None,
+            [Value::Number(early), Value::Number(late)] => Some(early.value(mark) < late.value(mark)),
+            [Value::Stamp(early), Value::Stamp(late)] => Some(early.may_precede(late)),
+            _ => None,
         };
-        // Beside a column of outages, an unknown "event" describes the failure and does not replace it.
+        let answers: Vec<bool> = self.sample.iter().filter_map(is_before).collect();
+        answers.iter().filter(|&&answer| answer).count() as f64 / answers.len().max(1) as f64
+    }
+
+    /// Whether an option gives the meaning of one of its words.
+    pub(super) fn has_given_word(&self, column: &Column) -> bool {
+        let texts = || self.sample.iter().take(1000).map(|row| row.cell(column.index));
+        self.options
+            .event_words
+            .iter()
+            .any(|(word, _)| !word.is_empty() && word != "*" && texts().any(|text| is_same_word(word, text)))
+    }
+
+    /// Whether it says what happened in each row, and not only which rows count.
+    fn holds_events(&self, column: &Column) -> bool {
         let has_outages =
             [Role::Failed, Role::Started, Role::Uptime].into_iter().any(|role| self.columns.has(role));
-        let is_named_event = matches("event|events|ereignis|evenement|evento", &column.words) && !has_outages;
-        // "Completed" and "closed" are what becomes of a work order, and no failure is ever among them.
-        let is_order_status = |text: &str| {
-            matches(
-                "comp|complete*|close|closed|appr|wappr|inprg|can|cancel*|done|finished|resolved|repaired|fixed|restored|open|pending|progress",
-                &words(text),
-            )
-        };
-        let known = texts().filter(|text| is_event_word(text)).count();
-        is_named_event
-            || texts().any(is_given)
-            || 5 * known >= 4 * texts().count() && known > 0 && !texts().all(is_order_status)
+        let is_named_event = matches("event|events|ereignis|evenement|evento", &column.words);
+        let known = column.cells_with(|word| word != Word::Unknown);
+        let tells_failures = column.cells_with(|word| word != Word::Unknown && !word.is_of_an_order()) > 0;
+        let has_given_word = self.has_given_word(column);
+        match () {
+            _ if is_named_event && !has_outages => true,
+            _ if role_of_flag(&column.words) == Some(Role::Event) => true,
+            _ if names_description(&column.words) && !has_given_word && known < column.filled => false,
+            _ if column.is_coded => {
+                column.is_flag
+                    || column.varies && (names_status(&column.words) || !has_outages || has_given_word)
+            }
+            _ if column.cells_with(|word| word == Word::Progress) > 0 => false,
+            _ => {
+                has_given_word && !names_work_type(&column.words)
+                    || tells_failures && 2 * known >= column.filled
+            }
+        }
     }
 
     /// Without a header, timestamps are taken in their natural order, and words by what they say.
@@ -188,6 +241,9 @@ impl Search<'_> {
         };
         if !self.columns.has(Role::Unit) && self.columns.unused.iter().any(is_likely) {
             self.columns.take(0, Role::Unit);
+        }
+        if !self.columns.has(Role::Unit) {
+            self.columns.recast(Role::Site, Role::Unit);
         }
     }
 }

@@ -12,6 +12,9 @@ use crate::log::role::Role;
 use crate::log::time_scale::Reading;
 use crate::log::values::{Content, Value};
 
+const NO_WORKING_TIME: &str =
+    "Counted as a failure, but its working time is 0, empty or malformed and is left out";
+
 struct Period {
     /// The index of its row.
     index: usize,
@@ -26,7 +29,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
     let periods = ordered_periods(log, notes)?;
     let ranks_are_cycles = ranks_are_cycles(log, &periods);
     let has_outages = log.columns.durations().count() > 1;
-    let mut history = History::default();
+    let (mut history, entries) = (History::default(), log.optional(Role::Entry, notes)?);
     for unit in periods.chunk_by(|one, other| one.unit == other.unit) {
         // What follows a unit's last readable row is a footer, and a "unit" without one is a remark.
         let has_value = |period: &Period| {
@@ -37,33 +40,45 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
         };
         let (unit, rest) = unit.split_at(unit.iter().rposition(has_value).map_or(0, |last| last + 1));
         rest.iter().for_each(|period| log.skip(period.index, notes));
-        history.units += usize::from(!unit.is_empty());
+        history.units += unit.first().map_or(0, |period| log.count_of(period.index) as usize);
         let mut next_cycle = 1;
         for (place, period) in unit.iter().enumerate() {
             check_cancelled()?;
             let (line, uptime) = (log.rows[period.index].line, log.main[period.index].ticks());
             let cycle = if ranks_are_cycles { period.rank as u32 } else { next_cycle };
             let is_censored = log.kinds[period.index] != EventKind::Failed;
+            let (count, entry) = (log.count_of(period.index), entries[period.index].unwrap_or(0.0).max(0.0));
             match uptime {
                 Some(0.0) if is_censored => {
-                    notes.row(line, "Skipped: a censored working time of 0 says nothing");
+                    notes.skip(line, "Skipped: a censored working time of 0 says nothing");
                     continue;
                 }
                 Some(0.0) if place > 0 => {
                     notes.row(line, "Merged with the failure before it, at the same instant");
+                    history.merged += 1;
                     continue;
                 }
-                Some(duration) if duration > 0.0 => history.add_working(cycle, duration, is_censored),
-                _ => notes.row(
+                Some(duration) if duration > 0.0 => history.add_working(
+                    Observation { cycle, duration, is_censored, entry, count },
                     line,
-                    "Counted as a failure, but its working time is 0, empty or malformed and is left out",
+                    notes,
                 ),
+                _ if is_censored => {
+                    log.skip(period.index, notes);
+                    continue;
+                }
+                // A unit's first working time is often not known.
+                None if place == 0 && !log.are_items => notes.row(line, NO_WORKING_TIME),
+                _ => notes.doubt(line, NO_WORKING_TIME),
             }
             next_cycle = cycle + 1;
             if is_censored {
                 history.position = Some(Position { cycle, age: uptime });
-                if place + 1 < unit.len() {
-                    notes.row(
+                if log.kinds[period.index] == EventKind::Renewed {
+                    next_cycle = 1;
+                } else if place + 1 < unit.len() {
+                    history.early_ends += 1;
+                    notes.doubt(
                         line,
                         "Censored though more rows of its unit follow, which count as later cycles",
                     );
@@ -71,15 +86,13 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
                 continue;
             }
             history.position = Some(Position { cycle: next_cycle, age: None });
-            history.failures += 1;
+            history.failures += count as usize;
             let downtime = downtime_of(period.index);
             if let Some(delay) = downtime.delay {
                 history.add_delay(cycle, delay, false);
             }
             match downtime.repair {
-                Some(duration) => {
-                    history.add_repair(Observation { cycle, duration, is_censored: false }, line, notes)
-                }
+                Some(duration) => history.add_repair(Observation::new(cycle, duration, false), line, notes),
                 None if has_outages => {
                     notes.row(line, "Counted as a failure, but its repair time is not known")
                 }
@@ -87,9 +100,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
             }
         }
     }
-    if !log.columns.has(Role::Cycle) {
-        note_sorted_rows(&history.working, notes);
-    }
+
     Ok(history)
 }
 
@@ -135,10 +146,12 @@ fn ordered_periods(log: &Log, notes: &mut Notes) -> Result<Vec<Period>> {
         };
         let rank = order.map_or(Some(0.0), |column| log.clock.rank(row, column));
         match rank {
-            _ if log.kinds[index] == EventKind::Ignore => {}
+            _ if log.kinds[index] == EventKind::Ignore && !log.are_items && log.main[index].ticks().is_some_and(|time| time > 0.0) => {
+notes.doubt(row.line, "The time worked before a row that is no failure is left out, so working times may look too short") }
+_ if log.kinds[index] == EventKind::Ignore => {}
             _ if is_remark() => log.skip(index, notes),
             Some(rank) => periods.push(Period { index, unit: log.units[index], rank }),
-            None => notes.row(row.line, "Skipped as malformed: its place in the order cannot be read"),
+            None => notes.lose(row.line, "Skipped as malformed: its place in the order cannot be read"),
         }
     }
     periods.sort_by(|one, other| one.unit.cmp(&other.unit).then(one.rank.total_cmp(&other.rank)));
@@ -153,20 +166,4 @@ fn ranks_are_cycles(log: &Log, periods: &[Period]) -> bool {
     log.columns.get(Role::Cycle).is_some_and(|column| column.content == Content::Numbers)
         && periods.iter().all(is_count)
         && firsts >= units.min(2)
-}
-
-/// Lifetimes are often listed by size, which would pass for strong wear or its opposite.
-fn note_sorted_rows(working: &[Observation], notes: &mut Notes) {
-    let steps = || {
-        working
-            .windows(2)
-            .filter(|pair| pair[0].cycle < pair[1].cycle)
-            .map(|pair| pair[1].duration - pair[0].duration)
-    };
-    if steps().count() >= 6 && (steps().all(|step| step >= 0.0) || steps().all(|step| step <= 0.0)) {
-        notes.remark(
-            format!("The working times stand in order of size. If they were sorted, or are readings of a running clock \
-             ({}), the ratio means nothing: the rows must be in the order in which the failures came.", option("failed")),
-        );
-    }
 }

@@ -1,83 +1,110 @@
 //! Deciding what each word of an event or status column means in this log.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::parsed::Log;
-use crate::context::{check_cancelled, option, setting};
+use super::status_words::StatusWords;
+use crate::context::setting;
 use crate::error::Result;
-use crate::log::columns::Column;
-use crate::log::notes::{Notes, listed, printable, quoted};
+use crate::log::notes::{Notes, quoted};
 use crate::log::options::{EventKind, ReadOptions};
+use crate::log::readings::Readings;
 use crate::log::role::Role;
-use crate::log::vocabulary::{Word, meaning, words};
+use crate::log::vocabulary::{Word, is_same_word, names_status};
 
-/// A column with more different texts is no list of events, and looking them all up would take long.
-const MAX_WORDS: usize = 10_000;
-
-/// What happened in each row. A row that is to be skipped is noted, and given as `Ignore`.
-pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Result<Vec<EventKind>> {
-    let mut kinds = log.kinds.clone();
-    for role in [Role::Event, Role::Censored] {
-        let Some(column) = log.columns.get(role) else { continue };
-        let tally = Tally::new(log, column, role, options)?;
-        tally.check(options)?;
-        tally.describe(notes);
-        let unknown = format!(
-            "Skipped: {} holds no known event; {} gives a word's meaning",
-            quoted(&column.name),
-            option("event_word")
-        );
-        for (index, row) in log.rows.iter().enumerate().filter(|(index, _)| log.has_time(*index)) {
-            check_cancelled()?;
-            let word = tally.words[row.cell(column.index)];
-            match tally.kind(word) {
-                Some(EventKind::Failed) => continue,
-                Some(EventKind::Ignore) => {
-                    notes.row(row.line, "Skipped: the event is neither a failure nor part of one")
-                }
-                None => notes.row(row.line, &unknown),
-                Some(_) => {}
-            }
-            kinds[index] = tally.kind(word).unwrap_or(EventKind::Ignore);
+/// What happened in each row, and whether the ends of observation are times when a unit was switched off.
+/// A row that is to be skipped is noted, and given as `Ignore`.
+pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Result<(Vec<EventKind>, bool)> {
+    let (mut kinds, mut has_stops) = (log.kinds.clone(), false);
+    for (role, column) in log.columns.statuses() {
+        let mut words = StatusWords::new(log, column, &kinds)?;
+        if !matches!(role, Role::Breakdown | Role::Excluded) {
+            words.explain(options);
         }
+        if role.is_filter() {
+            words.apply(|word| as_filter(*role, word, &words), &mut kinds, notes)?;
+            continue;
+        }
+        let events = Events::new(log, words, *role, &kinds, notes);
+        events.check_polarity()?;
+        events.words.apply(|word| events.kind(word), &mut kinds, notes)?;
+        events.mend(&mut kinds, notes);
+        has_stops |= events.count(Word::Stop) > 0;
     }
-    Ok(kinds)
+    Ok((kinds, has_stops))
 }
 
-/// The words of one column, and how often each meaning stands.
-struct Tally<'a> {
+/// `Failed` leaves a row as it is.
+fn as_filter(role: Role, word: Word, words: &StatusWords<'_>) -> Option<EventKind> {
+    use EventKind::{End, Failed, Ignore, Renewed};
+    Some(match (role, word) {
+        (Role::Breakdown, Word::Yes) | (Role::Excluded, Word::No | Word::Blank) => Failed,
+        (Role::Breakdown, Word::No | Word::Blank) | (Role::Excluded, Word::Yes) => Ignore,
+        // A date or a reason of cancellation.
+        (Role::Excluded, _) if words.count(Word::Blank) > 0 => Ignore,
+        (Role::Breakdown, _) => return None,
+        (_, Word::Sure(kind @ (End | Ignore | Renewed))) => kind,
+        (_, Word::Cancelled | Word::NoFailure) => Ignore,
+        (Role::Status | Role::Excluded, _) => Failed,
+        (_, Word::Blank) if !words.any(|word| word != Word::Blank && !word.rules_out_failure()) => Failed,
+        (_, Word::Unknown | Word::Blank | Word::Yes | Word::No) => return None,
+        (_, Word::Up | Word::Running | Word::Installed) => Ignore,
+        _ => Failed,
+    })
+}
+
+/// The column that says what happened.
+struct Events<'a> {
     log: &'a Log<'a>,
-    column: &'a Column,
+    words: StatusWords<'a>,
     /// Whether a yes means censored, and not failed.
     is_inverted: bool,
-    words: HashMap<&'a str, Word>,
-    counts: HashMap<Word, usize>,
     units: usize,
+    /// Whether hardly any "start" comes just after a failure, as that of a repair would.
+    are_starts_of_windows: bool,
 }
 
-impl<'a> Tally<'a> {
-    fn new(log: &'a Log<'a>, column: &'a Column, role: Role, options: &ReadOptions) -> Result<Self> {
-        let given = |text: &str| {
-            let found = options.event_words.iter().rfind(|(word, _)| words(word) == words(text));
-            found.map(|(_, kind)| Word::Sure(*kind))
-        };
-        let (mut words, mut counts, mut units) = (HashMap::new(), HashMap::new(), HashSet::new());
-        for (index, row) in log.rows.iter().enumerate().filter(|(index, _)| log.has_time(*index)) {
-            check_cancelled()?;
-            let text = row.cell(column.index);
-            let is_free_text = words.len() >= MAX_WORDS;
-            let look_up =
-                || if is_free_text { Word::Unknown } else { given(text).unwrap_or_else(|| meaning(text)) };
-            let word = *words.entry(text).or_insert_with(look_up);
-            *counts.entry(word).or_default() += 1;
-            units.insert(log.units[index]);
-        }
+impl<'a> Events<'a> {
+    fn new(
+        log: &'a Log<'a>,
+        mut words: StatusWords<'a>,
+        role: Role,
+        kinds: &[EventKind],
+        notes: &mut Notes,
+    ) -> Self {
+        let (column, columns) = (words.column, &log.columns);
         let is_inverted = role == Role::Censored || column.is_named_censored();
-        Ok(Self { log, column, is_inverted, words, counts, units: units.len() })
+        let holds_lives =
+            columns.has_durations() || columns.is_clock_presumed || columns.has(Role::InService);
+        if holds_lives
+            && !is_inverted
+            && !words.is_explained
+            && names_status(&column.words)
+            && words.are_just(["1", "2"])
+        {
+            let kind = |text: &str| if is_same_word(text, "2") { EventKind::Failed } else { EventKind::End };
+            words.reinterpret(|text, word| if word == Word::Blank { word } else { Word::Sure(kind(text)) });
+            let [one, two] = ["1=failed", "2=end"].map(|meaning| setting("event_word", meaning));
+            notes.warn(format!("In {}, 2 was read as a failure and 1 as censored, as R has them. For the reverse, give {one} {two}.", quoted(&column.name)));
+        }
+        let units = log.rows_that_count(kinds).map(|index| log.units[index]).collect::<HashSet<_>>().len();
+        let mut after_failures = 0;
+        if words.count(Word::Start) > 0 {
+            let order = log.in_order(kinds);
+            let is_repair = |pair: &&[usize]| {
+                log.units[pair[0]] == log.units[pair[1]]
+                    && matches!(words.of_row(pair[0]), Word::Sure(EventKind::Failed) | Word::Report)
+                    && words.of_row(pair[1]) == Word::Start
+            };
+            after_failures = order.windows(2).filter(is_repair).count();
+        }
+        let are_starts_of_windows =
+            5 * after_failures < words.count(Word::Start) && words.count(Word::End) > 0;
+        Self { log, words, is_inverted, units, are_starts_of_windows }
     }
 
     fn count(&self, word: Word) -> usize {
-        self.counts.get(&word).copied().unwrap_or(0)
+        self.words.count(word)
     }
 
     /// Where no word says "failure", the repair or the replacement that a failure calls for stands for it.
@@ -90,6 +117,7 @@ impl<'a> Tally<'a> {
         let names_failure = || has(Word::Sure(Failed)) || has(Word::Report) || recurs(Word::Stop);
         let ends_outages = || {
             recurs(Word::End)
+                && !(self.are_starts_of_windows && names_failure())
                 && (has(Word::Start) || 2 * self.count(Word::End) > self.count(Word::Sure(Failed)))
         };
         Some(match word {
@@ -97,7 +125,19 @@ impl<'a> Tally<'a> {
             Word::Unknown => return None,
             Word::Blank if is_event_a_row && !self.is_inverted => return None,
             Word::Blank if !self.is_inverted && has(Word::Yes) && !has(Word::No) => End,
+            Word::Blank if self.is_inverted && has(Word::Yes) && has(Word::No) => return None,
+            Word::Blank
+                if !self.is_inverted
+                    && self.words.any(|word| word != Word::Blank && !word.rules_out_failure()) =>
+            {
+                return None;
+            }
             Word::Blank => Failed,
+            Word::Cancelled => Ignore,
+            Word::Progress if is_event_a_row => Ignore,
+            Word::Progress => Failed,
+            Word::Installed => Renewed,
+            Word::NoFailure if is_event_a_row && recurs(Word::NoFailure) => Ignore,
             Word::Yes | Word::No if (word == Word::Yes) == self.is_inverted => End,
             Word::Yes | Word::No => Failed,
             Word::Repair if !is_event_a_row || !names_failure() => Failed,
@@ -114,7 +154,8 @@ impl<'a> Tally<'a> {
             Word::Start
                 if recurs(Word::Start)
                     && (ends_outages() || has(Word::Sure(Restored)))
-                    && !has(Word::Stop) =>
+                    && !has(Word::Stop)
+                    && !self.are_starts_of_windows =>
             {
                 Started
             }
@@ -122,67 +163,52 @@ impl<'a> Tally<'a> {
             Word::Stop if recurs(Word::Stop) && !has(Word::Sure(Failed)) => Failed,
             Word::End if ends_outages() => Restored,
             Word::Running if recurs(Word::Running) => Restored,
-            Word::Stop | Word::End | Word::Running => End,
+            Word::Stop | Word::End | Word::Running | Word::NoFailure => End,
         })
     }
 
-    fn check(&self, options: &ReadOptions) -> Result<()> {
-        let rows: usize = self.counts.values().sum();
-        let name = quoted(&self.column.name);
-        let has_failure = self.counts.keys().any(|&word| self.kind(word) == Some(EventKind::Failed));
-        let unknown = self.count(Word::Unknown);
-        let (yes, no) = (self.count(Word::Yes), self.count(Word::No));
-        let alternates = self.log.columns.has(Role::Time)
-            && !self.log.columns.is_clock_presumed
-            && !self.is_inverted
-            && 2 * yes.min(no) > yes.max(no).max(4 * self.units);
-        let (culprit, problem) =
-            if unknown > 0 && (!has_failure || 5 * unknown > rows && options.event_words.is_empty()) {
-                (
-                    Word::Unknown,
-                    format!(
-                        "the column {name} has events that are not known: {}",
-                        self.texts(|word| word == Word::Unknown)
-                    ),
-                )
-            } else if alternates {
-                (Word::No, format!("the column {name} may say whether a unit is up or whether it is down"))
-            } else {
-                return Ok(());
-            };
-        let is_culprit = |text| self.words.get(text) == Some(&culprit);
-        let Some(row) = self.log.rows.iter().find(|row| is_culprit(row.cell(self.column.index))) else {
+    /// On a clock, 0 and 1 in turn are the unit going down and coming up, but either may be which.
+    fn check_polarity(&self) -> Result<()> {
+        let (columns, yes, no) = (&self.log.columns, self.count(Word::Yes), self.count(Word::No));
+        let is_on_a_clock =
+            columns.has(Role::Time) && !columns.has(Role::InService) && !columns.is_clock_presumed;
+        if !(is_on_a_clock && !self.is_inverted && 2 * yes.min(no) > yes.max(no).max(4 * self.units)) {
             return Ok(());
-        };
-        let example = setting("event_word", &printable(&format!("{}=failed", row.cell(self.column.index))));
-        let kinds: Vec<_> = EventKind::ALL.iter().map(|kind| kind.name()).collect();
-        let mut help =
-            format!("say what each means, as in {example} (the meanings are {})", kinds.join(", "));
-        if self.log.columns.has(Role::Time) {
-            help += &format!(
-                "; if every row is a failure, give {}",
-                setting("failed", &printable(&self.log.columns.main().name))
-            );
         }
-        Err(row.error(problem).help(help).into())
+        let [yes, no] = [Word::Yes, Word::No].map(|word| self.words.spelling_of(word));
+        let settings = |down: &str, up: &str| {
+            [format!("{down}=failed"), format!("{up}=restored")].map(|word| setting("event_word", &word))
+        };
+        let problem = format!(
+            "the column {} may say whether a unit is up or whether it is down",
+            quoted(&self.words.column.name)
+        );
+        Err(Readings::new()
+            .or(&format!("{} as down", quoted(yes)), settings(yes, no))
+            .or(&format!("{} as up", quoted(yes)), settings(no, yes))
+            .refuse(self.log.rows[0].error(problem)))
     }
 
-    fn texts(&self, is_wanted: impl Fn(Word) -> bool) -> String {
-        let wanted = self.words.iter().filter(|(text, word)| !text.is_empty() && is_wanted(**word));
-        let texts: BTreeSet<String> = wanted.map(|(text, _)| text.to_lowercase()).collect();
-        listed(texts.iter().map(String::as_str))
-    }
-
-    fn describe(&self, notes: &mut Notes) {
-        let meanings =
-            EventKind::ALL.iter().map(|&kind| (Some(kind), kind.name())).chain([(None, "unknown")]);
-        let texts = meanings.map(|(kind, name)| (self.texts(|word| self.kind(word) == kind), name));
-        let read: Vec<_> = texts
-            .filter(|(texts, _)| !texts.is_empty())
-            .map(|(texts, name)| format!("{texts} as {name}"))
-            .collect();
-        if !read.is_empty() {
-            notes.remark(format!("Words of {} read: {}.", quoted(&self.column.name), read.join("; ")));
+    /// What a word means in some rows only.
+    fn mend(&self, kinds: &mut [EventKind], notes: &mut Notes) {
+        let log = self.log;
+        if self.count(Word::Installed) > 0 && !log.columns.has_durations() {
+            for unit in log.in_order(kinds).chunk_by(|&one, &other| log.units[one] == log.units[other]) {
+                if self.words.of_row(unit[0]) == Word::Installed {
+                    kinds[unit[0]] = EventKind::Start;
+                }
+            }
+        }
+        // A row with a restoration is an outage. If it was no failure, observation did not end with it.
+        let Some(restored) = log.columns.get(Role::Restored).filter(|_| !self.is_inverted) else { return };
+        for (index, row) in log.rows.iter().enumerate() {
+            if kinds[index] == EventKind::End
+                && self.words.of_row(index) != Word::Sure(EventKind::End)
+                && !row.cell(restored.index).is_empty()
+            {
+                notes.skip(row.line, "Skipped: its status is not that of a failure");
+                kinds[index] = EventKind::Ignore;
+            }
         }
     }
 }

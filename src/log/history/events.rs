@@ -1,13 +1,12 @@
 //! The layout with a row for each event: pairing failures with the starts and ends of their repairs.
 
 use super::parsed::Log;
-use super::timeline::{Record, sort};
-use crate::context::check_cancelled;
-use crate::error::Result;
-use crate::log::columns::Columns;
+use super::record::{Record, sort};
+use crate::context::{check_cancelled, option};
+use crate::error::{InputError, Result};
+
 use crate::log::notes::Notes;
 use crate::log::options::EventKind;
-use crate::log::role::Role;
 
 pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
     let downtime_of = log.downtimes(notes)?;
@@ -27,33 +26,32 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
         events.push(event);
     }
     sort(&mut events);
-    if log.columns.is_clock_presumed && !is_like_a_clock(log, &events) {
-        return Err(Columns::gaps_or_clock(log.columns.main()));
-    }
-    let mut records = Vec::with_capacity(events.len());
+
+    let (mut records, mut strays) = (Vec::with_capacity(events.len()), 0);
     for unit in events.chunk_by(|one, other| one.unit == other.unit) {
         check_cancelled()?;
-        pair(unit, &mut records, notes);
+        strays += pair(unit, &mut records, notes);
+    }
+    if 2 * strays
+        > events
+            .iter()
+            .filter(|event| matches!(event.kind, EventKind::Started | EventKind::Restored))
+            .count()
+            .max(4)
+    {
+        let problem = format!("most repairs start or end with no failure before them{}", notes.appendix());
+        return Err(InputError::new(problem)
+            .help(format!("say what the words mean, with {}", option("event_word")))
+            .into());
     }
     Ok(records)
 }
 
-/// On a clock, the end of observation comes last. Among gaps, a censored one may be of any length.
-fn is_like_a_clock(log: &Log, events: &[Record]) -> bool {
-    let count = |kind| events.iter().filter(|event| event.kind == kind).count();
-    let (ends, failures) = (count(EventKind::End), count(EventKind::Failed));
-    let early_ends = events
-        .windows(2)
-        .filter(|pair| pair[0].kind == EventKind::End && pair[0].unit == pair[1].unit)
-        .count();
-    let has_only_flags = log.columns.get(Role::Event).is_none_or(|column| column.is_flag);
-    ends + failures < events.len() || 10 * early_ends <= ends && (ends > 0 || !has_only_flags)
-}
-
 /// Gives each restoration to the latest failure still open. Overlapping faults then cover the time that they
-/// truly do, and a restoration that was never logged spoils only its own outage.
-fn pair(events: &[Record], records: &mut Vec<Record>, notes: &mut Notes) {
-    let first_record = records.len();
+/// truly do, and a restoration that was never logged spoils only its own outage. Returns the number of
+/// starts and ends of repair that belong to no failure.
+fn pair(events: &[Record], records: &mut Vec<Record>, notes: &mut Notes) -> usize {
+    let (first_record, mut strays) = (records.len(), 0);
     let mut open: Vec<usize> = Vec::new();
     for event in events {
         match (event.kind, open.last()) {
@@ -65,7 +63,8 @@ fn pair(events: &[Record], records: &mut Vec<Record>, notes: &mut Notes) {
                 records[index].started = Some(event.time)
             }
             (EventKind::Started, _) => {
-                notes.row(event.line, "Skipped: a repair starts with no failure waiting for it")
+                strays += 1;
+                notes.lose(event.line, "Skipped: a repair starts with no failure waiting for it")
             }
             (EventKind::Restored, Some(&index)) => {
                 records[index].restored = Some(event.time);
@@ -79,7 +78,8 @@ fn pair(events: &[Record], records: &mut Vec<Record>, notes: &mut Notes) {
                 records.push(Record { kind: EventKind::Start, ..*event });
             }
             (EventKind::Restored, None) => {
-                notes.row(event.line, "Skipped: a restoration with no failure open")
+                strays += 1;
+                notes.lose(event.line, "Skipped: a restoration with no failure open")
             }
             _ => {
                 open.clear();
@@ -87,4 +87,5 @@ fn pair(events: &[Record], records: &mut Vec<Record>, notes: &mut Notes) {
             }
         }
     }
+    strays
 }

@@ -1,5 +1,7 @@
 //! The durations that each unit was seen to work, wait and be repaired.
 
+use serde::Serialize;
+
 use crate::log::notes::Notes;
 
 /// One duration of one unit.
@@ -10,6 +12,28 @@ pub(crate) struct Observation {
     pub(crate) duration: f64,
     /// Whether observation ended first, so that the true duration is longer.
     pub(crate) is_censored: bool,
+    /// How much of it had passed when observation began. A unit that had failed by then would not be in the log.
+    pub(crate) entry: f64,
+    /// The number of items that it stands for.
+    pub(crate) count: u32,
+}
+
+impl Observation {
+    pub(crate) fn new(cycle: u32, duration: f64, is_censored: bool) -> Self {
+        Self { cycle, duration, is_censored, entry: 0.0, count: 1 }
+    }
+}
+
+/// The plain means of a log, before any law is fitted.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Observed {
+    /// All the working time that was seen, censored periods included, over the failures that ended it.
+    pub mtbf: f64,
+    /// The mean time from a failure to its restoration, any delay included.
+    pub mttr: Option<f64>,
+    /// MTBF / (MTBF + MTTR).
+    pub availability: Option<f64>,
 }
 
 /// Where a unit stands at the end of the log.
@@ -35,6 +59,13 @@ pub(crate) struct History {
     pub(crate) repairs: Vec<Observation>,
     /// That of the last unit read.
     pub(crate) position: Option<Position>,
+    /// The first and the last time on the log's clock, in ticks.
+    pub(super) span: Option<(f64, f64)>,
+    /// Whether some unit was taken to be new at time 0, for want of a start.
+    pub(super) starts_at_zero: bool,
+    /// The failures that were merged into others, and the ends of observation after which a unit goes on.
+    pub(super) merged: usize,
+    pub(super) early_ends: usize,
 }
 
 impl History {
@@ -42,19 +73,42 @@ impl History {
         let lists = [&mut self.working, &mut self.unlogged_running, &mut self.delays, &mut self.repairs];
         for observation in lists.into_iter().flatten() {
             observation.duration = (observation.duration / ticks_per_unit).clamp(f64::MIN_POSITIVE, f64::MAX);
+            observation.entry /= ticks_per_unit;
         }
         if let Some(Position { age: Some(age), .. }) = &mut self.position {
             *age /= ticks_per_unit;
         }
     }
 
-    pub(super) fn add_working(&mut self, cycle: u32, duration: f64, is_censored: bool) {
-        self.working.push(Observation { cycle, duration, is_censored });
+    pub(crate) fn observed(&self) -> Observed {
+        let mean = |seen: &[Observation], more: usize| {
+            let ended =
+                seen.iter().filter(|seen| !seen.is_censored).map(|seen| f64::from(seen.count)).sum::<f64>()
+                    + more as f64;
+            (ended > 0.0).then(|| {
+                seen.iter()
+                    .map(|seen| (seen.duration - seen.entry) * (f64::from(seen.count) / ended))
+                    .sum::<f64>()
+                    .min(f64::MAX)
+            })
+        };
+        let mtbf = mean(&self.working, 0).unwrap_or(f64::MAX);
+        let mttr = mean(&self.repairs, 0)
+            .map(|repair| (repair + mean(&self.delays, self.zero_delays).unwrap_or(0.0)).min(f64::MAX));
+        Observed { mtbf, mttr, availability: mttr.map(|mttr| (1.0 + mttr / mtbf).recip()) }
+    }
+
+    pub(super) fn add_working(&mut self, working: Observation, line: u32, notes: &mut Notes) {
+        if working.entry < working.duration {
+            self.working.push(working);
+        } else if working.entry > working.duration || !working.is_censored {
+            notes.doubt(line, "Its working time is left out, as it ends no later than its entry");
+        }
     }
 
     pub(super) fn add_delay(&mut self, cycle: u32, duration: f64, is_censored: bool) {
         if duration > 0.0 {
-            self.delays.push(Observation { cycle, duration, is_censored });
+            self.delays.push(Observation::new(cycle, duration, is_censored));
         } else if !is_censored {
             self.zero_delays += 1;
         }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::parsed::Log;
-use super::timeline::{Record, sort};
+use super::record::{Record, sort};
 use crate::context::{check_cancelled, option};
 use crate::error::Result;
 use crate::log::notes::Notes;
@@ -17,6 +17,8 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
     let mut has_mark = vec![false; log.rows.len()];
     for (role, kind) in [(Role::InService, EventKind::Start), (Role::ObservedUntil, EventKind::End)] {
         for (index, time) in log.optional(role, notes)?.into_iter().enumerate() {
+            // Rows that are left out still tell of their unit, but not of an item.
+            let time = time.filter(|_| !log.are_items || log.kinds[index] != EventKind::Ignore);
             records.extend(time.map(|time| Record::new(log, index, time, kind)));
             has_mark[index] |= time.is_some();
         }
@@ -82,7 +84,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
         record.started =
             started.filter(|&time| time >= failed && record.restored.is_none_or(|end| time <= end));
         if (record.started, record.restored) != (started, restored) {
-            notes.row(row.line, "Malformed: a time that is out of order was taken as empty");
+            notes.doubt(row.line, "Malformed: a time that is out of order was taken as empty");
             reversed += 1;
             first_reversed.get_or_insert(row);
         }

@@ -1,14 +1,14 @@
 //! A log whose columns are known, read column by column for the three layouts.
 
-use std::collections::HashMap;
+use super::units::{number_units, split_by_site};
 
 use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::log::columns::{Column, Columns};
-use crate::log::notes::{Notes, listed, quoted};
+use crate::log::notes::{Notes, quoted};
 use crate::log::options::{EventKind, ReadOptions};
 use crate::log::role::Role;
-use crate::log::rows::retain_rows;
+use crate::log::rows::{leave_out, retain_rows};
 use crate::log::table::{Format, Row};
 use crate::log::time_scale::{Clock, Reading};
 use crate::log::values::Value;
@@ -23,6 +23,14 @@ pub(super) struct Log<'a> {
     pub(super) main: Vec<Reading>,
     /// For each row, what happened. It is a failure where the log does not say.
     pub(super) kinds: Vec<EventKind>,
+    /// Whether observation ends because a unit is switched off, so that it does not age until its next start.
+    pub(super) has_stops: bool,
+    /// Whether each row is an item with one life.
+    pub(super) are_items: bool,
+    /// For each row, the items that it stands for. Empty if that is always one.
+    pub(super) counts: Vec<u32>,
+    /// Whether an option says that the main column is a clock.
+    pub(super) is_clock_given: bool,
 }
 
 /// What a row says of an outage, as lengths of time.
@@ -42,14 +50,46 @@ impl<'a> Log<'a> {
         notes: &mut Notes,
     ) -> Result<Self> {
         let clock = Clock::new(&rows, &columns, format, options, notes)?;
-        let units = match columns.get(Role::Unit) {
+        if columns.has_durations() {
+            let main = columns.main().index;
+            retain_rows(&mut rows, |row| {
+                let is_own = !row.is_merged_upwards(main);
+                if !is_own {
+                    notes.skip(row.line, "Skipped: its working time is one cell with that of the row above");
+                }
+                is_own
+            })?;
+        }
+        let mut units = match columns.get(Role::Unit) {
             Some(column) => number_units(&mut rows, column, notes)?,
             None => vec![0; rows.len()],
         };
+        if let Some(site) = columns.get(Role::Site) {
+            split_by_site(&mut rows, &mut units, site, notes)?;
+        }
         let kinds = vec![EventKind::Failed; rows.len()];
-        let mut log = Self { rows, columns, clock, units, main: Vec::new(), kinds };
+        let is_clock_given = options.gives(Role::Time) || options.gives(Role::Failed);
+        let mut log = Self {
+            rows,
+            columns,
+            clock,
+            units,
+            main: Vec::new(),
+            kinds,
+            has_stops: false,
+            are_items: false,
+            counts: Vec::new(),
+            is_clock_given,
+        };
         let role = if log.columns.has_durations() { Role::Uptime } else { Role::Failed };
         log.main = log.read(log.columns.main(), role)?;
+        if let Some(reported) = log.columns.get(Role::Reported) {
+            for (main, &row) in
+                log.main.iter_mut().zip(&log.rows).filter(|(main, _)| **main == Reading::Missing)
+            {
+                *main = log.clock.instant(row, reported);
+            }
+        }
 
         Ok(log)
     }
@@ -59,10 +99,33 @@ impl<'a> Log<'a> {
     }
 
     /// Whether a row tells of something that happened, if only by the times of its repair.
-    pub(super) fn has_time(&self, index: usize) -> bool {
+    fn has_time(&self, index: usize) -> bool {
         let is_read = |column: &Column| Value::parse(self.rows[index].cell(column.index)).is_reading();
         let is_of_repair = |role: Role| role.is_duration() || matches!(role, Role::Started | Role::Restored);
         self.main[index].ticks().is_some() || self.columns.having(is_of_repair).any(is_read)
+    }
+
+    /// The indices of the rows that have a time, and that `kinds` does not rule out.
+    pub(super) fn rows_that_count(&self, kinds: &[EventKind]) -> impl Iterator<Item = usize> {
+        (0..self.rows.len()).filter(|&index| kinds[index] != EventKind::Ignore && self.has_time(index))
+    }
+
+    /// The same, by unit and time. At one instant an end comes last.
+    pub(super) fn in_order(&self, kinds: &[EventKind]) -> Vec<usize> {
+        let mut order: Vec<usize> = self.rows_that_count(kinds).collect();
+        let time = |index: usize| self.main[index].ticks().unwrap_or(f64::MAX);
+        let is_end = |index: usize| kinds[index] == EventKind::End;
+        order.sort_by(|&a, &b| {
+            self.units[a]
+                .cmp(&self.units[b])
+                .then(time(a).total_cmp(&time(b)))
+                .then(is_end(a).cmp(&is_end(b)))
+        });
+        order
+    }
+
+    pub(super) fn count_of(&self, index: usize) -> u32 {
+        self.counts.get(index).copied().unwrap_or(1)
     }
 
     /// Refuses a column that is mostly unreadable: it was mistaken for something else.
@@ -104,7 +167,7 @@ impl<'a> Log<'a> {
         let treatment = format!("Malformed: {} cannot be read, and was taken as empty", quoted(&column.name));
         for ((row, reading), main) in self.rows.iter().zip(&readings).zip(&self.main) {
             if *reading == Reading::Unreadable && *main != Reading::Unreadable {
-                notes.row(row.line, &treatment);
+                notes.doubt(row.line, &treatment);
             }
         }
         Ok(readings.into_iter().map(Reading::ticks).collect())
@@ -117,7 +180,7 @@ impl<'a> Log<'a> {
             Reading::Missing => format!("Skipped: {name} is empty"),
             _ => format!("Skipped as malformed: {name} cannot be read"),
         };
-        notes.row(self.rows[index].line, &treatment);
+        leave_out(self.rows[index], &treatment, notes);
     }
 
     /// Whether columns of durations tell the delay from the repair.
@@ -143,46 +206,4 @@ impl<'a> Log<'a> {
             }
         })
     }
-}
-
-/// Numbers the units in the order of their names, so that the order of the rows cannot change a sum.
-/// Rows without a unit are dropped.
-fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Result<Vec<u32>> {
-    let is_named = |row: &Row<'_>| !row.cell(column.index).is_empty();
-    let mut numbers: HashMap<&str, u32> =
-        rows.iter().filter(|row| is_named(row)).map(|row| (row.cell(column.index), 0)).collect();
-    // Merged cells, and reports grouped by unit, name each unit once, at the top of its rows.
-    let named = rows.iter().filter(|row| is_named(row)).count();
-    let is_grouped = named == numbers.len() && 4 * named <= 3 * rows.len();
-    if is_grouped {
-        notes.remark(format!(
-            "Rows with an empty {} were given to the unit named above them.",
-            quoted(&column.name)
-        ));
-    }
-    let mut names: Vec<(String, &str)> = numbers.keys().map(|&name| (name.to_lowercase(), name)).collect();
-    check_cancelled()?;
-    names.sort_unstable();
-    let mut respelled = Vec::new();
-    for (number, spellings) in names.chunk_by(|one, other| one.0 == other.0).enumerate() {
-        numbers.extend(spellings.iter().map(|(_, name)| (*name, number as u32)));
-        respelled.extend(spellings.iter().map(|(_, name)| *name).filter(|_| spellings.len() > 1));
-    }
-    if !respelled.is_empty() {
-        notes.remark(format!(
-            "Names that differ only in letter case were taken as one unit: {}.",
-            listed(respelled)
-        ));
-    }
-    let mut units = Vec::with_capacity(rows.len());
-    retain_rows(rows, |row| {
-        let above = units.last().copied().filter(|_| is_grouped);
-        let unit = numbers.get(row.cell(column.index)).copied().or(above);
-        if unit.is_none() {
-            notes.row(row.line, "Skipped: no unit is named");
-        }
-        units.extend(unit);
-        unit.is_some()
-    })?;
-    Ok(units)
 }

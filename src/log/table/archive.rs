@@ -46,15 +46,24 @@ const TOKEN: Limit = Limit(Quantity::FileSize, 16_000_000, "16 MB in one XML tag
 const DEPTH: Limit = Limit(Quantity::Work, 10_000, "10,000 levels of XML");
 
 pub(super) fn damaged(reason: impl Display) -> Error {
-    let problem = format!("this is not a readable xlsx workbook: {}", quoted(&reason.to_string()));
+    let problem = format!("this is not a readable workbook: {}", quoted(&reason.to_string()));
     InputError::new(problem).help("save it again as xlsx or CSV").into()
 }
 
-pub(super) fn check_limits(bytes: &[u8]) -> Result<()> {
+/// What else is learnt on the way.
+#[derive(Default)]
+pub(super) struct Parts {
+    pub(super) is_ods: bool,
+    pub(super) has_merges: bool,
+    pub(super) hidden_rows: u64,
+}
+
+pub(super) fn check_limits(bytes: &[u8]) -> Result<Parts> {
     // Opening the archive already loads its directory, whose entries each start with this signature.
     PARTS.check(bytes.windows(4).filter(|window| *window == b"PK\x01\x02").count() as u64)?;
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let (mut unpacked, mut most_sheets, mut longest_path) = (0_u64, 0, 0);
+    let mut parts = Parts::default();
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         UNPACKED.check(unpacked.saturating_add(part.size()))?;
@@ -63,13 +72,16 @@ pub(super) fn check_limits(bytes: &[u8]) -> Result<()> {
         let holds_paths = name.ends_with(b".rels");
         let size = measure(part, holds_paths || name.ends_with(b".xml"), unpacked)?;
         unpacked += size.bytes;
+        parts.is_ods |= name == b"content.xml";
+        parts.has_merges |= size.has_merges;
+        parts.hidden_rows += size.hidden_rows;
         most_sheets = most_sheets.max(size.sheets);
         if holds_paths {
             longest_path = longest_path.max(size.longest_attribute);
         }
     }
     // A sheet's path joins two attributes: the workbook's folder and the sheet's own target.
-    COPIES.check(most_sheets * 2 * longest_path)
+    COPIES.check(most_sheets * 2 * longest_path).map(|()| parts)
 }
 
 /// Stops at the first limit that the part passes. The earlier parts unpacked to `earlier_bytes`.

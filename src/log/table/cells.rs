@@ -17,6 +17,8 @@ pub(crate) enum Format {
     /// Text with this separator, or with one column.
     Text(Option<u8>),
     Workbook,
+    /// In memory. The first row is the header.
+    Columns,
 }
 
 /// The rows that are not blank. All cells share one string, so that a million rows stay small.
@@ -28,11 +30,20 @@ pub(crate) struct Table {
     /// Row `i` has the cells `row_bounds[i]..row_bounds[i + 1]`.
     row_bounds: Vec<u32>,
     lines: Vec<u32>,
+    /// The line and column of each cell that is the lower part of a merged one, in order.
+    merged_upwards: Vec<(u32, u32)>,
 }
 
 impl Table {
     pub(super) fn new(format: Format) -> Self {
-        Self { format, text: String::new(), cell_bounds: vec![0], row_bounds: vec![0], lines: Vec::new() }
+        Self {
+            format,
+            text: String::new(),
+            cell_bounds: vec![0],
+            row_bounds: vec![0],
+            lines: Vec::new(),
+            merged_upwards: Vec::new(),
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -66,6 +77,10 @@ impl Table {
             return Err(too_large());
         }
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
+        // What databases and spreadsheets write for nothing at all.
+        let is_null = text.len() <= 6
+            && ["null", "(null)", "\\n", "#n/a", "#nv"].iter().any(|null| null.eq_ignore_ascii_case(text));
+        let text = if is_null { "" } else { text };
         if text.is_ascii() {
             self.text.push_str(text)
         } else {
@@ -73,6 +88,11 @@ impl Table {
         }
         self.cell_bounds.push(self.text.len() as u32);
         Ok(())
+    }
+
+    /// Notes that the next cell of the row at `line` repeats the one above it.
+    pub(super) fn mark_merged(&mut self, line: u32) {
+        self.merged_upwards.push((line, self.open_cells() as u32));
     }
 
     pub(super) fn end_row(&mut self, line: u32) -> Result<()> {
@@ -130,6 +150,10 @@ impl<'a> Row<'a> {
             Some(&[start, end]) => &self.table.text[start as usize..end as usize],
             _ => "",
         }
+    }
+
+    pub(crate) fn is_merged_upwards(self, column: usize) -> bool {
+        self.table.merged_upwards.binary_search(&(self.line, column as u32)).is_ok()
     }
 
     pub(crate) fn cells(self) -> impl Iterator<Item = &'a str> {

@@ -1,6 +1,6 @@
 //! Finding the header among titles, export details and data.
 
-use super::cells::{Row, Table};
+use super::cells::{Format, Row, Table};
 use crate::log::options::ReadOptions;
 use crate::log::values::Value;
 use crate::log::vocabulary::known_names;
@@ -39,7 +39,8 @@ impl Header {
             Some((filled > 1 || below <= 1, known, is_atop_data, filled))
         };
         let rated = (0..rows.len()).rev().filter_map(|index| Some((merit(index)?, index)));
-        match rated.max_by_key(|(merit, _)| *merit) {
+        let given = (table.format == Format::Columns).then_some(((true, 0, true, 0), 0));
+        match given.or_else(|| rated.max_by_key(|(merit, _)| *merit)) {
             Some(((_, known_names, _, _), index)) => {
                 let name = |(column, cell): (usize, &str)| match cell.trim_start_matches(['#', ' ']) {
                     "" => (column + 1).to_string(),

@@ -4,11 +4,17 @@ mod archive;
 mod cells;
 mod delimited;
 mod header;
+mod in_memory;
+mod ods;
+mod sheet;
+mod spelling;
 mod workbook;
 mod xml_size;
 
 pub(super) use cells::{Format, Row, Table};
 pub(super) use header::Header;
+pub use in_memory::LogColumn;
+pub(super) use in_memory::of_columns;
 
 use super::notes::Notes;
 use super::options::ReadOptions;
@@ -17,13 +23,10 @@ use crate::error::{InputError, Result};
 use crate::files::decode;
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
-    const SAVE_AS: &str = "save it as CSV or xlsx";
-    if bytes.starts_with(b"PK\x03\x04") {
+    if workbook::is_workbook(bytes) {
         return workbook::read(bytes, options, notes);
     }
-    if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(InputError::new("this is an old or encrypted Excel file").help(SAVE_AS).into());
-    }
+
     if options.sheet.is_some() {
         return Err(InputError::new("this is not a workbook")
             .help(format!("leave out {}", option("sheet")))
@@ -33,7 +36,9 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Re
     // Old editors end a file with Ctrl-Z, and some loggers pad it with zeros.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if text.chars().take(1000).filter(|c| *c < '\t').count() > 2 {
-        return Err(InputError::new("this is neither text nor an xlsx workbook").help(SAVE_AS).into());
+        return Err(InputError::new("this is neither text nor a workbook")
+            .help("save it as CSV or xlsx")
+            .into());
     }
     delimited::read(text, options, notes)
 }

@@ -1,40 +1,118 @@
-//! xlsx workbooks: choosing the sheet, and spelling its cells as text that reads back without doubt.
+//! Workbooks in xlsx, xls and ods: opening one, and choosing its sheet.
 
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsError, XlsOptions, Xlsx};
 
 use super::archive::{check_limits, damaged};
-use super::cells::{Format, MAX_TEXT_BYTES, PREVIEW_ROWS, Table, too_large};
+use super::cells::{PREVIEW_ROWS, Table};
 use super::header::Header;
-use crate::context::{check_cancelled, option, setting};
+use super::ods::{self, MOST_CELLS_IN_MEMORY, SheetSurvey, too_many_cells};
+use super::sheet::Sheet;
+use super::spelling::{spelt_cell, spelt_streamed_cell};
+use crate::context::{option, setting};
 use crate::error::{Error, InputError, Result};
-use crate::log::notes::{Notes, listed, printable, quoted};
+use crate::log::notes::{Notes, counted, listed, quoted};
 use crate::log::options::ReadOptions;
+use crate::log::readings::Readings;
 use crate::log::values::Value;
 
 /// Each candidate is previewed, so a workbook with more sheets must name the one to read.
 const MAX_SEARCHED_SHEETS: usize = 32;
 
-type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+struct Workbook<'a> {
+    sheets: Sheets<Cursor<&'a [u8]>>,
+    /// Of an xlsx file, in any sheet. Finding the merged cells takes a second pass.
+    has_merges: bool,
+    hidden_rows: u64,
+    /// Of an ods file.
+    surveys: Vec<SheetSurvey>,
+}
+
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
+}
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
-    check_limits(bytes)?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut workbook = Workbook::open(bytes)?;
     let sheet = choose_sheet(&mut workbook, options)?;
-    if workbook.sheet_names().len() > 1 && options.sheet.is_none() {
+    if workbook.sheets.sheet_names().len() > 1 && options.sheet.is_none() {
         notes.remark(format!(
             "Only the sheet {} was read; {} names another.",
             quoted(&sheet),
             option("sheet")
         ));
     }
-    read_sheet(&mut workbook, &sheet, usize::MAX)
+    match workbook.survey_of(&sheet).map_or(workbook.hidden_rows, |survey| survey.hidden_rows) {
+        _ if matches!(workbook.sheets, Sheets::Xls(_)) => notes.remark("Any hidden or filtered rows were read like the others."),
+        0 => {}
+        hidden => notes.warn(format!(
+            "The workbook has {} or filtered out. Hidden rows were read like the others; to leave them out, delete them.",
+            counted(hidden as usize, "row") + " hidden"
+        )),
+    }
+    workbook.read_sheet(&sheet, usize::MAX)
+}
+
+impl<'a> Workbook<'a> {
+    fn open(bytes: &'a [u8]) -> Result<Self> {
+        let plain = |sheets| Self { sheets, has_merges: false, hidden_rows: 0, surveys: Vec::new() };
+        if !bytes.starts_with(b"PK") {
+            let mut options = XlsOptions::default();
+            options.max_cells = MOST_CELLS_IN_MEMORY as usize;
+            return match Xls::new_with_options(Cursor::new(bytes), options) {
+                Ok(workbook) => Ok(plain(Sheets::Xls(workbook))),
+                Err(XlsError::CellLimitExceeded { .. }) => Err(too_many_cells()),
+                Err(_) => Err(InputError::new("this is a damaged or encrypted Excel file")
+                    .help("save it as CSV, or as xlsx with no password")
+                    .into()),
+            };
+        }
+        let parts = check_limits(bytes)?;
+        if parts.is_ods {
+            let surveys = ods::survey(bytes)?;
+            return Ok(Self {
+                surveys,
+                ..plain(Sheets::Ods(Ods::new(Cursor::new(bytes)).map_err(damaged)?))
+            });
+        }
+        let sheets = Sheets::Xlsx(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?);
+        Ok(Self { has_merges: parts.has_merges, hidden_rows: parts.hidden_rows, ..plain(sheets) })
+    }
+
+    fn survey_of(&self, name: &str) -> Option<&SheetSurvey> {
+        self.surveys.get(self.sheets.sheets_metadata().iter().position(|sheet| sheet.name == name)?)
+    }
+
+    fn read_sheet(&mut self, name: &str, max_rows: usize) -> Result<Table> {
+        let merges = match &mut self.sheets {
+            _ if max_rows < usize::MAX => Vec::new(),
+            Sheets::Xlsx(workbook) if self.has_merges => {
+                workbook.merge_cells_by_sheet_name(name).map_err(damaged)?
+            }
+            Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).map_err(damaged)?,
+            _ => self.survey_of(name).map(|survey| survey.merges.clone()).unwrap_or_default(),
+        };
+        let mut sheet = Sheet::new(&merges);
+        if let Sheets::Xlsx(workbook) = &mut self.sheets {
+            let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+            while let Some(cell) = cells.next_cell().map_err(damaged)?.filter(|_| sheet.rows() < max_rows) {
+                sheet.push(cell.get_position(), spelt_streamed_cell(cell.get_value()))?;
+            }
+            return sheet.finish();
+        }
+        let range = self.sheets.worksheet_range(name).map_err(damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        for (row, column, cell) in range.used_cells().take_while(|(row, ..)| *row < max_rows) {
+            sheet.push((top + row as u32, left + column as u32), spelt_cell(cell))?;
+        }
+        sheet.finish()
+    }
 }
 
 fn choose_sheet(workbook: &mut Workbook, options: &ReadOptions) -> Result<String> {
     if let Some(wanted) = &options.sheet {
-        let names = workbook.sheet_names();
+        let names = workbook.sheets.sheet_names();
         let found = names.iter().find(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase());
         return found.cloned().ok_or_else(|| {
             let help = format!("the sheets are {}", listed(names.iter().map(String::as_str)));
@@ -43,14 +121,14 @@ fn choose_sheet(workbook: &mut Workbook, options: &ReadOptions) -> Result<String
                 .into()
         });
     }
-    let sheets = workbook.sheets_metadata().iter();
+    let sheets = workbook.sheets.sheets_metadata().iter();
     let shown =
         sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
     let mut names: Vec<String> = shown.map(|sheet| sheet.name.clone()).collect();
     if (2..=MAX_SEARCHED_SHEETS).contains(&names.len()) {
         let mut merits = Vec::new();
         for name in &names {
-            let table = read_sheet(workbook, name, PREVIEW_ROWS)?;
+            let table = workbook.read_sheet(name, PREVIEW_ROWS)?;
             let data =
                 table.rows(0..table.len()).filter(|row| row.filled().any(|c| Value::parse(c).is_reading()));
             let has_data = data.count() >= 3;
@@ -67,82 +145,17 @@ fn choose_sheet(workbook: &mut Workbook, options: &ReadOptions) -> Result<String
     match names.as_slice() {
         [] => Err(Error::input("the workbook shows no worksheet")),
         [only] => Ok(only.clone()),
-        [first, ..] => {
+        several => {
             let problem =
                 format!("the log may be on any of the sheets {}", listed(names.iter().map(String::as_str)));
-            Err(InputError::new(problem)
-                .help(format!("name one, as in {}", setting("sheet", &printable(first))))
-                .into())
-        }
-    }
-}
-
-fn read_sheet(workbook: &mut Workbook, name: &str, max_rows: usize) -> Result<Table> {
-    let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    let mut table = Table::new(Format::Workbook);
-    let mut line = 1;
-    // Any number of cells can repeat one shared string. Blank ones count too, as they take time to trim.
-    let mut text_bytes: u64 = 0;
-    while let Some(cell) = cells.next_cell().map_err(damaged)? {
-        check_cancelled()?;
-        let (row, column) = cell.get_position();
-        let text = spell(cell.get_value());
-        text_bytes += text.len() as u64;
-        if text_bytes > MAX_TEXT_BYTES as u64 {
-            return Err(too_large());
-        }
-        if text.trim().is_empty() {
-            continue;
-        }
-        if row.saturating_add(1) != line {
-            table.end_row(line)?;
-            line = row.saturating_add(1);
-            if table.len() >= max_rows {
-                break;
-            }
-        }
-        if table.open_cells() > column as usize {
-            return Err(damaged(format!("the cells of row {line} are out of order")));
-        }
-        while table.open_cells() < column as usize {
-            table.push_cell("")?;
-        }
-        table.push_cell(&text)?;
-    }
-    table.end_row(line)?;
-    Ok(table)
-}
-
-fn spell(cell: &DataRef) -> String {
-    match cell {
-        DataRef::Empty => String::new(),
-        DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => {
-            // With exactly three decimals the point could be taken to group thousands.
-            let text = number.to_string();
-            if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
-                text + "0"
-            } else {
-                text
-            }
-        }
-        DataRef::Bool(flag) => flag.to_string(),
-        DataRef::SharedString(text) => (*text).into(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
-        DataRef::Error(error) => error.to_string(),
-        // A time of day, or a duration formatted as one, is stored as a date in January 1900.
-        DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 32.0 => {
-            let seconds = (time.as_f64() * 86_400_000.0).round() / 1000.0;
-            format!(
-                "{}:{:02}:{:06.3}",
-                (seconds / 3600.0).floor(),
-                (seconds / 60.0).floor() % 60.0,
-                seconds % 60.0
-            )
-        }
-        DataRef::DateTime(time) => {
-            let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
-            format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
+            let offer = |readings: Readings, name: &String| {
+                readings.or(&format!("the sheet {}", quoted(name)), [setting("sheet", name)])
+            };
+            Err(several
+                .iter()
+                .take(MAX_SEARCHED_SHEETS)
+                .fold(Readings::new(), offer)
+                .refuse(InputError::new(problem)))
         }
     }
 }

@@ -13,6 +13,8 @@ pub(super) struct XmlSize {
     pub(super) sheets: u64,
     pub(super) shared_strings: u64,
     pub(super) has_cells: bool,
+    pub(super) has_merges: bool,
+    pub(super) hidden_rows: u64,
     pub(super) longest_attribute: u64,
     /// The most bytes from one `<` to the next.
     pub(super) longest_token: u64,
@@ -32,6 +34,8 @@ pub(super) struct XmlScanner {
     token_start: u64,
     /// Where the open attribute value began, for double and for single quotes.
     attribute_starts: [Option<u64>; 2],
+    /// Within the start tag of a row, its last eight bytes.
+    in_row_tag: Option<[u8; 8]>,
     depth: u64,
 }
 
@@ -41,6 +45,13 @@ impl XmlScanner {
             self.size.bytes += 1;
             if self.is_in_name {
                 self.read_name(byte);
+            }
+            if let Some(latest) = &mut self.in_row_tag {
+                latest.rotate_left(1);
+                latest[7] = byte;
+                self.size.hidden_rows +=
+                    u64::from(matches!(latest, [b'i', b'd', b'd', b'e', b'n', b'=', _, b'1' | b't']));
+                self.in_row_tag = self.in_row_tag.filter(|_| byte != b'>');
             }
             if self.previous == b'<' {
                 self.is_in_start_tag = !matches!(byte, b'/' | b'?' | b'!');
@@ -96,6 +107,8 @@ impl XmlScanner {
         let size = &mut self.size;
         match &self.name[..] {
             b"si" => size.shared_strings += 1,
+            b"row" => self.in_row_tag = Some([0; 8]),
+            b"mergeCell" => size.has_merges = true,
             b"sheetData" => size.has_cells = true,
             b"xf" => (size.definitions, size.cell_formats) = (size.definitions + 1, size.cell_formats + 1),
             b"sheet" => (size.definitions, size.sheets) = (size.definitions + 1, size.sheets + 1),

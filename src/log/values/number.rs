@@ -15,6 +15,34 @@ impl Number {
         number.with_point.or(number.with_comma).map(|_| number)
     }
 
+    pub(crate) const fn exact(value: f64) -> Self {
+        Self { with_point: Some(value), with_comma: Some(value) }
+    }
+
+    /// `self` + `factor` × `other`, under each mark that both allow.
+    pub(super) fn plus(self, other: Self, factor: f64) -> Option<Self> {
+        let sum = |a: Option<f64>, b: Option<f64>| Some(a? + factor * b?).filter(|sum| sum.is_finite());
+        let number = Self {
+            with_point: sum(self.with_point, other.with_point),
+            with_comma: sum(self.with_comma, other.with_comma),
+        };
+        number.with_point.or(number.with_comma).map(|_| number)
+    }
+
+    /// As a whole number that is not negative.
+    pub(crate) fn as_count(self) -> Option<f64> {
+        [self.with_point, self.with_comma]
+            .into_iter()
+            .flatten()
+            .filter(|count| *count >= 0.0 && count.fract() == 0.0)
+            .reduce(f64::max)
+    }
+
+    /// The value before the log's mark is settled, which is good enough to judge a column by.
+    pub(crate) fn roughly(self) -> f64 {
+        self.value(DecimalMark::Point)
+    }
+
     /// The mark that this number alone proves, as 12,5 does and 1,250 does not.
     pub(crate) fn proven_mark(self) -> Option<DecimalMark> {
         match (self.with_point, self.with_comma) {

@@ -1,7 +1,6 @@
 //! Units of time, and lengths of time written with them: 2:30, 1d 4h, PT90M.
 
 use super::number::Number;
-use crate::log::options::DecimalMark;
 
 pub(crate) const DAY: f64 = 86_400.0;
 
@@ -39,19 +38,19 @@ impl TimeUnit {
 }
 
 /// The seconds in a length of time or a time of day.
-pub(super) fn parse(text: &str) -> Option<f64> {
+pub(super) fn parse(text: &str) -> Option<Number> {
     let is_iso = text.starts_with('P');
     let mut rest = text.strip_prefix("PT").or(text.strip_prefix('P')).unwrap_or(text);
-    let mut seconds = 0.0;
+    let mut seconds = Number::exact(0.0);
     while !rest.is_empty() {
-        let (amount, after) = split_while(rest, |c| c.is_ascii_digit() || ".,:".contains(c));
+        let (amount, after) =
+            split_while(rest, |c| c.is_ascii_digit() || c.is_whitespace() || ".,:'\u{2019}".contains(c));
+        let amount = amount.trim_end();
         let (word, after) = split_while(after.trim_start(), |c| c.is_alphabetic() || c == '.');
         let word = word.replace('.', "").to_lowercase();
-        seconds += if amount.contains(':') {
-            with_meridiem(sexagesimal(amount)?, &word)?
+        seconds = if amount.contains(':') {
+            seconds.plus(Number::exact(with_meridiem(sexagesimal(amount)?, &word)?), 1.0)?
         } else {
-            let number =
-                Number::parse(amount).filter(|number| !number.is_ambiguous() || amount.contains('.'))?;
             let unit = match word.trim_end_matches(|c| is_iso && c == 't') {
                 // Alone, "m" may be metres or months. "2h30" leaves the minutes unnamed.
                 "m" if is_iso && text.contains('T')
@@ -59,14 +58,14 @@ pub(super) fn parse(text: &str) -> Option<f64> {
                 {
                     60.0
                 }
-                "" if seconds > 0.0 && amount.len() == 2 && text.contains(['h', 'H']) => 60.0,
+                "" if seconds.roughly() > 0.0 && amount.len() == 2 && text.contains(['h', 'H']) => 60.0,
                 word => TimeUnit::named(word)?.seconds,
             };
-            number.value(DecimalMark::Point) * unit
+            seconds.plus(Number::parse(amount)?, unit)?
         };
         rest = after.trim_start_matches([' ', ',']);
     }
-    seconds.is_finite().then_some(seconds)
+    Some(seconds)
 }
 
 pub(super) fn split_while(text: &str, belongs: impl Fn(char) -> bool) -> (&str, &str) {
@@ -101,12 +100,20 @@ pub(super) fn with_meridiem(seconds: f64, word: &str) -> Option<f64> {
 mod tests {
     #[test]
     fn lengths_of_time_are_read_as_people_write_them() {
-        for text in
-            ["26:30", "26:30:00", "1d 2h 30m", "26h30", "26,5 h", "1 days 02:30:00", "P1DT2H30M", "1590 min"]
-        {
-            assert_eq!(super::parse(text), Some(95_400.0), "{text}");
+        for text in [
+            "26:30",
+            "26:30:00",
+            "1d 2h 30m",
+            "26h30",
+            "26,5 h",
+            "1 days 02:30:00",
+            "P1DT2H30M",
+            "1590 min",
+            "1 590 min",
+        ] {
+            assert_eq!(super::parse(text).map(|seconds| seconds.roughly()), Some(95_400.0), "{text}");
         }
-        assert_eq!(super::parse("12:15 AM"), Some(900.0));
+        assert_eq!(super::parse("12:15 AM"), Some(super::Number::exact(900.0)));
         for text in ["P1", "P101", "PM01", "5 m", "2:75", "3 bolts"] {
             assert_eq!(super::parse(text), None, "{text}");
         }

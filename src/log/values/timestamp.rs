@@ -1,8 +1,10 @@
 //! Dates and timestamps in their many spellings.
 
+use jiff::SignedDuration;
 use jiff::civil::{Date, date};
 
 use super::span::{DAY, sexagesimal, split_while, with_meridiem};
+use super::zone::{Zone, Zones};
 use crate::log::options::DateOrder;
 
 /// The months in English, German, French, Spanish, Italian, Portuguese and Dutch.
@@ -29,8 +31,10 @@ const FILLERS: [&str; 14] =
 pub(crate) struct Stamp {
     /// Days since 1970 under each of [`DateOrder::ALL`], where that gives a date.
     days: [Option<i32>; 3],
-    /// Seconds since midnight, less the zone's offset.
-    pub(crate) seconds: f64,
+    /// Seconds since midnight, less an offset that is given as a number.
+    seconds: f64,
+    /// Unless a number gives the offset.
+    zone: Option<Zone>,
     pub(crate) has_zone: bool,
     /// Whether the date is written 03.04.2021, which always starts with the day.
     pub(crate) is_dotted: bool,
@@ -38,29 +42,42 @@ pub(crate) struct Stamp {
 
 impl Stamp {
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        // A bracket only names the zone that the offset before it has given.
-        let mut rest = text.split(['[', '(']).next()?;
-        let mut parts = Parts::default();
-        while let Some(first) = rest.chars().next() {
-            rest = match first {
-                '0'..='9' => parts.digits(rest)?,
-                '+' | '-' if parts.time.is_some() && parts.is_date_whole() => parts.offset(rest)?,
-                '-' | '/' | '.' | ',' | ':' | '_' => &rest[1..],
-                _ if first.is_whitespace() => rest.trim_start(),
-                _ if first.is_alphabetic() => parts.word(rest)?,
-                _ => return None,
-            };
-        }
+        let parts = Parts::of(text)?;
         let days = parts.days()?;
         let time = Some(parts.time.unwrap_or(0.0)).filter(|&time| time <= DAY)?;
         let is_dotted = split_while(text, |c| c.is_ascii_digit()).1.starts_with('.');
         let stamp = Self {
             days,
             seconds: time - parts.offset.unwrap_or(0.0),
-            has_zone: parts.offset.is_some(),
+            zone: parts.zone.filter(|_| parts.offset.is_none()),
+            has_zone: parts.offset.is_some() || parts.zone.is_some(),
             is_dotted,
         };
         days.iter().any(Option::is_some).then_some(stamp)
+    }
+
+    /// Access and spreadsheets put a time of day, or a duration, on a day about the end of 1899. The seconds since 30 December.
+    pub(crate) fn since_placeholder(text: &str) -> Option<f64> {
+        let parts =
+            Some(text).filter(|text| text.contains("1899") || text.contains("1900")).and_then(Parts::of)?;
+        let mut date: Vec<i32> = parts
+            .numbers
+            .iter()
+            .filter_map(|number| number.parse().ok())
+            .chain(parts.month.map(i32::from))
+            .collect();
+        date.sort_unstable();
+        let days = match date[..] {
+            [12, day @ 30..=31, 1899] => day - 30,
+            [0, 1, 1900] => 1,
+            [1, day @ 1..=31, 1900] => day + 1,
+            _ => return None,
+        };
+        Some(f64::from(days) * DAY + parts.time.unwrap_or(0.0))
+    }
+
+    pub(crate) fn note_zone(self, zones: &mut Zones) {
+        zones.add(self.zone);
     }
 
     pub(crate) fn day(self, order: DateOrder) -> Option<i32> {
@@ -68,14 +85,20 @@ impl Stamp {
     }
 
     /// Seconds since 1970.
-    pub(crate) fn instant(self, order: DateOrder) -> Option<f64> {
-        Some(f64::from(self.day(order)?) * DAY + self.seconds)
+    pub(crate) fn instant(self, order: DateOrder, zones: &Zones) -> Option<f64> {
+        Some(
+            f64::from(self.day(order)?) * DAY + self.seconds
+                - self.zone.map_or(0.0, |zone| zones.offset(zone)),
+        )
     }
 
     /// Whether this comes first under some order of day and month.
     pub(crate) fn may_precede(self, other: Self) -> bool {
-        let precedes =
-            |order| self.instant(order).zip(other.instant(order)).is_some_and(|(this, that)| this < that);
+        let precedes = |order| {
+            self.day(order)
+                .zip(other.day(order))
+                .is_some_and(|(this, that)| (this, self.seconds) < (that, other.seconds))
+        };
         precedes(DateOrder::Dmy) || precedes(DateOrder::Mdy)
     }
 
@@ -92,9 +115,27 @@ struct Parts<'a> {
     month: Option<i8>,
     time: Option<f64>,
     offset: Option<f64>,
+    zone: Option<Zone>,
 }
 
 impl<'a> Parts<'a> {
+    fn of(text: &'a str) -> Option<Self> {
+        // A bracket only names the zone that the offset before it has given.
+        let mut rest = text.split(['[', '(']).next()?;
+        let mut parts = Self::default();
+        while let Some(first) = rest.chars().next() {
+            rest = match first {
+                '0'..='9' => parts.digits(rest)?,
+                '+' | '-' if parts.time.is_some() && parts.is_date_whole() => parts.offset(rest)?,
+                '-' | '/' | '.' | ',' | ':' | '_' => &rest[1..],
+                _ if first.is_whitespace() => rest.trim_start(),
+                _ if first.is_alphabetic() => parts.word(rest)?,
+                _ => return None,
+            };
+        }
+        Some(parts)
+    }
+
     fn is_date_whole(&self) -> bool {
         self.count + usize::from(self.month.is_some()) >= 3
     }
@@ -155,8 +196,8 @@ impl<'a> Parts<'a> {
             return Some(after);
         } else if word == "am" || word == "pm" {
             self.time = Some(with_meridiem(self.time?, &word)?);
-        } else if let Some(hours) = zone_hours(&word) {
-            self.offset = self.offset.or(Some(hours * 3600.0));
+        } else if let Some(zone) = Zone::named(&word) {
+            self.zone = Some(zone);
         } else if let Some(index) = MONTHS.iter().position(|names| abbreviates(names)) {
             self.month = Some(index as i8 + 1);
         } else if !FILLERS.contains(&word.as_str()) && !abbreviates(WEEKDAYS) {
@@ -169,23 +210,23 @@ impl<'a> Parts<'a> {
         let [first, second, third] = self.numbers;
         let small = |digits: &str| digits.parse::<i8>().ok().filter(|_| digits.len() <= 2);
         match (self.month, self.count) {
-            (Some(month), 2) if first.len() == 4 => Some([day_number(first, Some(month), small(second)); 3]),
+            (Some(month), 2) if first.len() == 4 => Some([day_of(first, Some(month), small(second)); 3]),
             (Some(month), 2) => {
-                let day_first = day_number(second, Some(month), small(first));
-                Some([day_first, day_first, day_number(first, Some(month), small(second)).or(day_first)])
+                let day_first = day_of(second, Some(month), small(first));
+                Some([day_first, day_first, day_of(first, Some(month), small(second)).or(day_first)])
             }
-            (None, 3) if first.len() == 4 => Some([day_number(first, small(second), small(third)); 3]),
+            (None, 3) if first.len() == 4 => Some([day_of(first, small(second), small(third)); 3]),
             (None, 3) => Some([
-                day_number(third, small(second), small(first)),
-                day_number(third, small(first), small(second)),
-                day_number(first, small(second), small(third)),
+                day_of(third, small(second), small(first)),
+                day_of(third, small(first), small(second)),
+                day_of(first, small(second), small(third)),
             ]),
             _ => None,
         }
     }
 }
 
-fn day_number(year: &str, month: Option<i8>, day: Option<i8>) -> Option<i32> {
+fn day_of(year: &str, month: Option<i8>, day: Option<i8>) -> Option<i32> {
     // Two digits stand for 1969 to 2068, as in POSIX. Years far outside that are slips or placeholders.
     let year = match (year.len(), year.parse::<i16>().ok()?) {
         (2, year @ 69..) => 1900 + year,
@@ -193,36 +234,18 @@ fn day_number(year: &str, month: Option<i8>, day: Option<i8>) -> Option<i32> {
         (4, year @ 1901..2200) => year,
         _ => return None,
     };
-    let since_1970 = Date::new(year, month?, day?).ok()?.duration_since(date(1970, 1, 1));
-    Some((since_1970.as_hours() / 24) as i32)
+    day_number(year, month?, day?)
 }
 
-/// Only differences between timestamps matter, so a name that two regions share does no harm.
-fn zone_hours(name: &str) -> Option<f64> {
-    Some(match name {
-        "z" | "utc" | "gmt" | "wet" => 0.0,
-        "cet" | "mez" | "bst" | "west" | "wat" => 1.0,
-        "cest" | "mesz" | "eet" | "sast" => 2.0,
-        "eest" | "msk" | "eat" => 3.0,
-        "ist" => 5.5,
-        "awst" | "sgt" | "hkt" => 8.0,
-        "jst" | "kst" => 9.0,
-        "acst" => 9.5,
-        "aest" => 10.0,
-        "acdt" => 10.5,
-        "aedt" => 11.0,
-        "nzst" => 12.0,
-        "nzdt" => 13.0,
-        "adt" | "brt" => -3.0,
-        "ast" | "edt" => -4.0,
-        "est" | "cdt" => -5.0,
-        "cst" | "mdt" => -6.0,
-        "mst" | "pdt" => -7.0,
-        "pst" | "akdt" => -8.0,
-        "akst" => -9.0,
-        "hst" => -10.0,
-        _ => return None,
-    })
+/// Days since 1970.
+pub(super) fn day_number(year: i16, month: i8, day: i8) -> Option<i32> {
+    Some((Date::new(year, month, day).ok()?.duration_since(date(1970, 1, 1)).as_hours() / 24) as i32)
+}
+
+/// Seconds since 1970 as in 2021-03-04T14:30:00.500, if a calendar has that time.
+pub(crate) fn spelt_instant(seconds: f64) -> Option<String> {
+    let since = SignedDuration::try_from_secs_f64((seconds * 1e3).round() / 1e3).ok()?;
+    Some(format!("{:.3}", date(1970, 1, 1).at(0, 0, 0, 500_000).checked_add(since).ok()?))
 }
 
 #[cfg(test)]
@@ -251,7 +274,7 @@ mod tests {
         ];
         for text in spellings {
             assert_eq!(
-                Stamp::parse(text).and_then(|s| s.instant(DateOrder::Dmy)),
+                Stamp::parse(text).and_then(|s| s.instant(DateOrder::Dmy, &Zones::default())),
                 Some(1_614_868_200.0),
                 "{text}"
             );

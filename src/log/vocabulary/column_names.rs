@@ -19,7 +19,18 @@ enum Holds {
 const RULES: &[(Role, Holds, &str)] = {
     use Holds::{Dates, Instants, Labels, Lengths};
     &[
-        (Role::Censored, Labels, "=censor*|cens|suspen*|zensiert ?is|right|flag|indicator"),
+        (Role::Censored, Labels, "=censor*|cens|suspen*|zensiert ?is|right|flag|indicator|status|code"),
+        (
+            Role::Site,
+            Labels,
+            "=site|plant|werk|facility|farm|mine|standort ?id|code|name|no|maintenance|maint|wind",
+        ),
+        (
+            Role::Entry,
+            Lengths,
+            "=entry|trunc*|tl|eintritt* ?left|late|delayed|age|time|at|in|hours|hrs|h|days|months|years|cycles|km|miles",
+        ),
+        (Role::Entry, Lengths, "age entry|start|initial|begin*|first|in"),
         (
             Role::Unit,
             Labels,
@@ -52,6 +63,12 @@ const RULES: &[(Role, Holds, &str)] = {
         (Role::Uptime, Lengths, "up|working|life time|duration|period"),
         (Role::Uptime, Lengths, "=work time|duration"),
         (Role::Uptime, Lengths, "=up|working|worked|life hours|hrs|h|days|minutes|min"),
+        (
+            Role::Uptime,
+            Lengths,
+            "=life|lives|survival|futime ?time|hours|hrs|h|days|months|years|cycles|km|miles",
+        ),
+        (Role::Uptime, Lengths, "age at failure"),
         (Role::ObservedUntil, Instants, "observ*|study|monitor* end|until|to"),
         (Role::ObservedUntil, Dates, "censor*|retire*|decommission*|scrapped"),
         (Role::InService, Instants, "observ*|study|monitor*|run|operation start*|from|begin"),
@@ -108,13 +125,13 @@ const RULES: &[(Role, Holds, &str)] = {
         (
             Role::Time,
             Instants,
-            "=time|times|t|timestamp|ts|date|age|clock|epoch|zeit|temps|tiempo ?event|unix|elapsed|hours|hrs|h|days|d|min|minutes|s|seconds|ms|in",
+            "=time|times|t|timestamp|ts|date|age|clock|epoch|zeit|temps|tiempo ?event|unix|elapsed|hours|hrs|h|days|d|min|minutes|s|seconds|ms|us|ns|in",
         ),
         (Role::Duration, Lengths, "duration|dauer|duree|duracion"),
         (
             Role::Time,
             Lengths,
-            "time|timestamp|age|hours|hrs|kilohours|days|weeks|months|years|minutes|seconds|cycles|miles|mileage|km|odometer|meter|smu|stunden|betriebsstunden",
+            "time|timestamp|age|exit|hours|hrs|kilohours|days|weeks|months|years|minutes|seconds|cycles|miles|mileage|km|odometer|meter|smu|stunden|betriebsstunden",
         ),
         (Role::Time, Lengths, "=hour|day|week|month|year"),
         (
@@ -131,8 +148,11 @@ const RULES: &[(Role, Holds, &str)] = {
 const UNRELATED: &str = "cost|costs|price|count|rate|lab|labor|labour|man|planned|sched|scheduled|targ|target|est|estimated|required|due|percent|pct";
 
 /// Words that make a column of numbers a list of codes.
-const CODES: &str =
-    "id|code|no|nr|num|number|ref|order|mode|type|class|category|priority|severity|level|reason|cause";
+const CODES: &str = "id|code|no|nr|num|number|ref|record|ticket|wo|counter|order|mode|type|class|category|priority|severity|level|reason|cause";
+
+pub(crate) fn names_codes(words: &[String]) -> bool {
+    matches(CODES, words) && !matches("time|hours|days|date", words)
+}
 
 /// The role that a name suggests, with its rank: lower is surer. Without `content`, any content will do.
 pub(crate) fn suggested_role(words: &[String], content: Option<Content>) -> Option<(usize, Role)> {
@@ -147,8 +167,7 @@ pub(crate) fn suggested_role(words: &[String], content: Option<Content>) -> Opti
         (Holds::Instants, Some(content)) => content != Content::Text,
         (Holds::Dates, Some(content)) => content == Content::Stamps,
     };
-    let holds_codes =
-        content == Some(Content::Numbers) && matches(CODES, words) && !matches("time|hours|days", words);
+    let holds_codes = content == Some(Content::Numbers) && names_codes(words);
     let rank = RULES.iter().position(|&(role, holds, pattern)| {
         accepts(holds)
             && !(holds_codes && (role.is_duration() || role.is_instant()))

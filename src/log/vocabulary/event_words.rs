@@ -3,11 +3,19 @@
 use super::pattern::matches;
 use super::words::words;
 use crate::log::options::EventKind;
+use crate::log::values::{Value, is_blank};
 
 /// A word's meaning before the rest of the log is looked at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Word {
     Sure(EventKind),
+    /// The unit was put in, which is its start if nothing came before.
+    Installed,
+    /// The row should not have been written.
+    Cancelled,
+    /// How far a work order has come.
+    Progress,
+    NoFailure,
     Report,
     Repair,
     Maintenance,
@@ -28,14 +36,19 @@ const WORDS: &[(Word, &str)] = {
     use EventKind::{End, Failed, Ignore, Renewed, Restored, Start, Started};
     use Word::Sure;
     &[
-        (Word::Yes, "=1|true|yes|y|x|ja|oui|si|wahr ?0"),
-        (Word::No, "=0|false|no|n|nein|non|falsch"),
+        (Word::Yes, "=true|yes|y|x|j|ja|oui|si|wahr"),
+        (Word::No, "=false|no|n|nein|non|falsch"),
+        // Only right-censoring can be fitted, so these must be asked about.
+        (Word::Unknown, "left|interval censor*"),
+        (Word::Cancelled, "can|cancel*|canx|void|voided|deleted|duplicate|rejected|dlfl|dlt|ncmp|storniert"),
+        (Word::Cancelled, "false alarm"),
+        (Sure(Failed), "un|non|not planned|scheduled"),
         (
             Sure(End),
             "censor*|suspen*|survived|truncated|retired|decommissioned|scrapped|sold|withdrawn|zensiert",
         ),
         (Sure(End), "observ*|study|test|log|data|monitor*|record*|follow end|ended|ends|stop|last"),
-        (Sure(End), "no|not|non failure|failed|fault"),
+        (Word::NoFailure, "no|not|non failure|failed|fault"),
         (Sure(Start), "observ*|study|test|log|data|monitor*|record* start*|begin*"),
         (
             Sure(Failed),
@@ -43,8 +56,9 @@ const WORDS: &[(Word, &str)] = {
         ),
         (
             Sure(Ignore),
-            "preventive|preventative|planned|scheduled|routine|inspect*|calibrat*|lubricat*|cleaning|warning|info|note|comment|wartung|inspektion",
+            "preventive|preventative|predictive|proactive|planned|scheduled|routine|inspect*|calibrat*|lubricat*|cleaning|warning|info|note|comment|wartung|inspektion|modification|project|improvement|changeover",
         ),
+        (Sure(Ignore), "condition based|monitoring"),
         (Sure(Started), "repair*|work|maint*|fix|service|reparatur* start*|begin*|began|begun|progress"),
         (Sure(Started), "=in|under repair|maintenance"),
         (Sure(Started), "repairing|reparaturbeginn|arrived"),
@@ -63,10 +77,12 @@ const WORDS: &[(Word, &str)] = {
             Sure(Failed),
             "fail*|fault*|breakdown|broke*|down|outage|trip|tripped|crash*|malfunction|defect*|error|offline|incident|ausfall|ausgefallen|storung|panne|defaillance|fallo|falla|falha|averia|guasto",
         ),
-        (Sure(Failed), "=f|cm|em|event|alarm|dead|death|observed|uncensored|exact"),
-        (Sure(Renewed), "install*|commission*|renew*|inbetriebnahme"),
-        (Sure(Renewed), "=new ?unit"),
-        (Sure(Ignore), "=pm|pdm|service|check|test"),
+        (Sure(Failed), "=f|cm|em|bd|event|alarm|dead|death|died|observed|uncensored|exact"),
+        (Sure(Failed), "corrective|reactive|unplanned|unscheduled|emergency"),
+        (Sure(Renewed), "renew*"),
+        (Word::Installed, "install*|commission*|inbetriebnahme"),
+        (Word::Installed, "=new ?unit"),
+        (Sure(Ignore), "=pm|pdm|ppm|cbm|insp|cal|service|check|test"),
         (Sure(End), "=s|c|eoo|eot|removed|alive"),
         (Word::Replacement, "replace*|austausch"),
         (Word::Repair, "repair|repairs|fix|reparatur|reparation|reparacion"),
@@ -77,15 +93,49 @@ const WORDS: &[(Word, &str)] = {
         (Word::End, "=end|ended|ende|fin|finish|last|exit"),
         (Word::Running, "=running|run|operating|operational|working|ok|active|normal ?still"),
         (Word::Running, "=in service|operation ?still"),
+        (
+            Word::Progress,
+            "comp|appr|wappr|approved|inprg|progress|wmatl|wsch|wpcond|waiting|pending|hold|histedit|teco|clsd|crtd|rel|noco|nopr|osno|oras",
+        ),
     ]
 };
 
 pub(crate) fn meaning(text: &str) -> Word {
-    let words = words(text);
-    let found = WORDS.iter().find(|(_, pattern)| matches(pattern, &words));
-    found.map_or(if words.is_empty() { Word::Blank } else { Word::Unknown }, |(word, _)| *word)
+    match Value::parse(text).number() {
+        Some(0.0) => Word::No,
+        Some(1.0) => Word::Yes,
+        Some(_) => Word::Unknown,
+        None if is_blank(text) => Word::Blank,
+        None => {
+            let words = words(text);
+            let found = WORDS.iter().find(|(_, pattern)| matches(pattern, &words));
+            found.map_or(if words.is_empty() { Word::Blank } else { Word::Unknown }, |(word, _)| *word)
+        }
+    }
 }
 
-pub(crate) fn is_event_word(text: &str) -> bool {
-    !matches!(meaning(text), Word::Unknown | Word::Blank)
+/// Numbers by their value, so that -1 is not 1; other texts by their words.
+pub(crate) fn is_same_word(one: &str, other: &str) -> bool {
+    match [one, other].map(|text| Value::parse(text.trim()).number()) {
+        [None, None] => words(one) == words(other) || is_blank(one) && is_blank(other),
+        [one, other] => one == other,
+    }
+}
+
+impl Word {
+    /// Whether it is what becomes of a work order, which says nothing of what the work was.
+    pub(crate) fn is_of_an_order(self) -> bool {
+        matches!(
+            self,
+            Self::Progress
+                | Self::Cancelled
+                | Self::Report
+                | Self::Sure(EventKind::Restored | EventKind::Started)
+        )
+    }
+
+    /// Whether a row with it is surely no failure.
+    pub(crate) fn rules_out_failure(self) -> bool {
+        matches!(self, Self::Cancelled | Self::NoFailure | Self::Sure(EventKind::Ignore | EventKind::End))
+    }
 }

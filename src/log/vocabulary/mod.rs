@@ -2,10 +2,15 @@
 
 mod column_names;
 mod event_words;
+mod filter_names;
 mod pattern;
 mod words;
 
-pub(super) use column_names::{known_names, suggested_role};
-pub(super) use event_words::{Word, is_event_word, meaning};
+pub(super) use column_names::{known_names, names_codes, suggested_role};
+pub(super) use event_words::{Word, is_same_word, meaning};
+pub(super) use filter_names::{
+    names_cancellation, names_count, names_description, names_place, names_status, names_tally,
+    names_work_type, role_of_flag,
+};
 pub(super) use pattern::matches;
 pub(super) use words::words;

@@ -5,21 +5,30 @@ const PARTS: &str = "act actual asset at ausfall begin beginn between breakdown 
     complete completed completion cost count created date days down dur duration end ende eq equip equipment est \
     event fail failed failure failures fault finish finished func functional hours hrs id install lab labor loc \
     location machine malf malfunction mins minutes name no nr num number order outage planned repair reparatur \
-    report reported restore restored sched scheduled serial start started status stop storungs tag targ target \
+    pm report reported restore restored sched scheduled serial site start started status stop storungs tag targ target \
     time to type unit up wo work";
 
 /// Bounds the search for a way to split a word.
 const MOST_PARTS: usize = 4;
 
 /// SAP's field names, which exports from its tables have in place of labels.
-const FIELDS: [(&str, &str); 7] = [
+const FIELDS: [(&str, &str); 16] = [
     ("equnr", "equipment"),
     ("tplnr", "functional location"),
     ("ausvn", "malfunction start date"),
     ("auztv", "malfunction start time"),
     ("ausbs", "malfunction end date"),
     ("auztb", "malfunction end time"),
-    ("auszt", "breakdown duration"),
+    ("auszt", "breakdown duration seconds"),
+    ("msaus", "breakdown"),
+    ("qmart", "notification type"),
+    ("auart", "order type"),
+    ("ilart", "maintenance activity type"),
+    ("qmdat", "notification date"),
+    ("mzeit", "notification time"),
+    ("swerk", "maintenance plant"),
+    ("kzloesch", "deleted"),
+    ("sttxt", "system status"),
 ];
 
 /// The lower-case words of a name, split at punctuation, at camelCase and between known words.
@@ -44,6 +53,9 @@ fn split(run: &str) -> Vec<&str> {
         return label.split(' ').collect();
     }
     // These only look like two words.
+    if let Some(end @ ("start" | "stop")) = run.strip_prefix('t') {
+        return vec![end];
+    }
     if ["update", "kilohours"].contains(&run) {
         return vec![run];
     }

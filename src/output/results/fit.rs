@@ -7,7 +7,8 @@ use std::slice::Iter;
 use serde::{Serialize, Serializer};
 
 use crate::fit::{DurationFit, Fit};
-use crate::numerics::digits::grouped;
+use crate::log::{Layout, Observed, Overview};
+use crate::numerics::digits::{grouped, significant};
 use crate::output::describe::{with_unit, write_notes};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
@@ -71,6 +72,9 @@ struct FitRecord<'a> {
     delay_probability: f64,
     repair: Option<&'a DurationFit>,
     verdict: &'a str,
+    reading: &'a Overview,
+    observed: Observed,
+    warnings: &'a [String],
     notes: &'a [String],
     noted_lines: Vec<NotedLines<'a>>,
 }
@@ -93,6 +97,9 @@ impl Serialize for Fit {
             delay_probability: self.delay_probability(),
             repair: self.repair(),
             verdict: self.verdict(),
+            reading: &self.overview,
+            observed: self.observed(),
+            warnings: self.warnings(),
             notes: self.notes(),
             noted_lines: self.noted_lines().map(|(reason, lines)| NotedLines { reason, lines }).collect(),
         };
@@ -100,13 +107,44 @@ impl Serialize for Fit {
     }
 }
 
+/// What was understood of the log.
+fn write_overview(out: &mut dyn Write, fit: &Fit) -> io::Result<()> {
+    let (overview, observed) = (&fit.overview, fit.observed());
+    let row = match overview.layout {
+        Layout::Items => "item, with one life",
+        Layout::WorkingPeriods => "working period",
+        Layout::Outages => "outage",
+        Layout::Events => "event",
+    };
+    let [used, left_out, units, failures, censored] =
+        [overview.rows_used, overview.rows_left_out, fit.units(), fit.failures(), fit.censored()]
+            .map(grouped);
+    let means =
+        [("MTBF", Some(observed.mtbf)), ("MTTR", observed.mttr)].into_iter().filter_map(|(name, mean)| {
+            Some(format!("{name} {}", with_unit(&significant(mean?, 4), fit.time_unit())))
+        });
+    let means: Vec<String> =
+        means.chain(observed.availability.map(|share| format!("availability {share:.5}"))).collect();
+    let lines = [
+        ("Layout", format!("a row for each {row}")),
+        ("Columns", overview.roles()),
+        ("Not used", overview.not_used()),
+        ("Span", overview.span.as_ref().map(|[from, to]| format!("{from} to {to}")).unwrap_or_default()),
+        ("Rows", format!("{used} used, {left_out} left out")),
+        ("Observed", means.join(", ")),
+    ];
+    for (label, text) in lines.iter().filter(|(_, text)| !text.is_empty()) {
+        writeln!(out, "{:<10}{text}", format!("{label}:"))?;
+    }
+    writeln!(
+        out,
+        "Units: {units}. Failures: {failures}. Working periods still running at the end: {censored}.\n"
+    )
+}
+
 impl Forms for Fit {
     fn text(&self, out: &mut dyn Write, _: bool) -> io::Result<()> {
-        let [units, failures, censored] = [self.units(), self.failures(), self.censored()].map(grouped);
-        writeln!(
-            out,
-            "Units: {units}. Failures: {failures}. Working periods still running at the end: {censored}.\n"
-        )?;
+        write_overview(out, self)?;
         self.sheet().write_text(out, true)?;
         writeln!(out, "\n{}\n", self.verdict())?;
         for (key, fit) in self.fitted().into_iter().filter(|(_, fit)| fit.candidates().len() > 1) {
@@ -114,7 +152,8 @@ impl Forms for Fit {
                 fit.candidates().iter().map(|(law, aic)| format!("{law} {aic:.1}")).collect();
             writeln!(out, "AIC of the {key} times, best first: {}", scores.join(", "))?;
         }
-        write_notes(out, self.notes())
+        let columns = self.overview.note();
+        write_notes(out, &self.notes().iter().filter(|note| **note != columns).cloned().collect::<Vec<_>>())
     }
 
     fn sheet(&self) -> Sheet<'_> {

@@ -42,8 +42,11 @@ fn splitting_rows_stops_before_it_meets_a_row_that_is_too_wide() {
 
 #[test]
 fn reading_cells_stops_before_it_finds_the_dates_ambiguous() {
-    // The unused column brings a note that names the option `unit`.
-    assert_stops_after_naming_an_option(format!("failed,weight\n{}", "03/04/2021,7\n".repeat(10_000)));
+    // The unused column brings a warning that names the option `unit`.
+    assert_stops_after_naming_an_option(format!(
+        "failed,who\n{}",
+        "03/04/2021,a\n03/04/2021,b\n".repeat(5_000)
+    ));
 }
 
 #[test]

@@ -1,10 +1,15 @@
 //! From a failure log to a model.
 
 mod cancellation;
+mod common_sense;
+mod confirmed;
+mod exports;
 mod field_data;
 mod fillers;
 mod layouts;
+mod life_data;
 mod model_file;
+mod random_logs;
 mod refusals;
 mod spellings;
 mod statistics;
@@ -24,7 +29,7 @@ fn defaults() -> FitOptions {
 fn fit_with(log: impl AsRef<[u8]>, options: &FitOptions) -> Fit {
     match Fit::from_reader(log.as_ref(), "log.csv", options) {
         Ok(fit) => {
-            let prose = fit.notes().concat() + &fit.model_toml();
+            let prose = fit.notes().concat() + &fit.warnings().concat() + &fit.model_toml();
             assert!(!prose.contains("--"), "the library names a flag: {prose}");
             fit
         }
@@ -47,7 +52,23 @@ fn assert_refused(log: impl AsRef<[u8]>, options: &FitOptions, phrases: &[&str])
 #[track_caller]
 fn assert_noted(fit: &Fit, phrases: &[&str]) {
     let has_all = |note: &String| phrases.iter().all(|phrase| note.contains(phrase));
-    assert!(fit.notes().iter().any(has_all), "no note has {phrases:?}: {:#?}", fit.notes());
+    let all = [fit.notes(), fit.warnings()].concat();
+    assert!(all.iter().any(has_all), "no note has {phrases:?}: {all:#?}");
+}
+
+#[track_caller]
+fn assert_warned(fit: &Fit, phrases: &[&str]) {
+    let has_all = |warning: &String| phrases.iter().all(|phrase| warning.contains(phrase));
+    assert!(fit.warnings().iter().any(has_all), "no warning has {phrases:?}: {:#?}", fit.warnings());
+}
+
+/// One of the synthetic logs in `tests/logs`.
+fn saved(name: &str) -> Vec<u8> {
+    std::fs::read(project_file(&format!("tests/logs/{name}"))).unwrap()
+}
+
+fn saved_text(name: &str) -> String {
+    String::from_utf8(saved(name)).unwrap().replace('\r', "")
 }
 
 /// An example log without its title.

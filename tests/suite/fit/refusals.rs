@@ -25,7 +25,7 @@ fn files_that_hold_no_log_are_refused() {
         &defaults(),
         &["line 2", "`failed` is neither numbers nor dates"],
     );
-    assert_refused(b"\xD0\xCF\x11\xE0\xA1\xB1", &defaults(), &["old or encrypted Excel"]);
+    assert_refused(b"\xD0\xCF\x11\xE0\xA1\xB1", &defaults(), &["damaged or encrypted Excel"]);
     assert_refused(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01\x02\x03", &defaults(), &["neither text nor"]);
     assert_refused("unit,tbf\nA,1,5\nA,2,5\nA,7,25\n", &defaults(), &["line 2", "more cells"]);
     assert_refused("failed,restored\n10,2\n30,1\n55,4\n", &defaults(), &["line 2", "out of order"]);
@@ -47,10 +47,13 @@ fn options_that_do_not_suit_the_log_are_refused() {
 fn a_refusal_names_options_as_the_caller_spells_them() {
     let refuse = || Fit::from_reader(&b"time\n10\n25\n32\n51\n"[..], "log.csv", &defaults());
     let plain = refuse().unwrap_err().to_string();
-    assert!(plain.contains("give `uptime = time` for gaps") && !plain.contains("--"), "{plain}");
+    assert!(
+        plain.contains("in order:\n      `uptime = time` `sequence`") && !plain.contains("--"),
+        "{plain}"
+    );
     let context = Context::new().option_names(|name, value| format!("{name}({})", value.unwrap_or("")));
     let spelt = context.run(refuse).unwrap_err().to_string();
-    assert!(spelt.contains("give uptime(time) for gaps"), "{spelt}");
+    assert!(spelt.contains("in order:\n      uptime(time) sequence()"), "{spelt}");
 }
 
 #[test]

@@ -1,8 +1,10 @@
-//! Logs in xlsx.
+//! Logs in xlsx, xls and ods.
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
-use super::{assert_noted, assert_refused, assert_same, defaults, example, fit, fit_with};
+use super::{
+    assert_noted, assert_refused, assert_same, assert_warned, defaults, example, fit, fit_with, saved,
+};
 
 /// A workbook with each CSV text on a sheet, from cell B3, with numbers and timestamps stored as such.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
@@ -53,7 +55,7 @@ fn the_log_is_found_behind_a_cover_sheet_but_not_guessed_among_several() {
 #[test]
 fn a_damaged_workbook_is_refused() {
     let whole = workbook(&[("Log", &example("pump-outages"))]);
-    assert_refused(&whole[..whole.len() / 2], &defaults(), &["log.csv", "not a readable xlsx"]);
+    assert_refused(&whole[..whole.len() / 2], &defaults(), &["log.csv", "not a readable workbook"]);
 }
 
 #[test]
@@ -63,4 +65,42 @@ fn a_workbook_that_would_unpack_beyond_the_limit_is_refused() {
     let entry = bytes.windows(4).rposition(|window| window == b"PK\x01\x02").unwrap();
     bytes[entry + 24..entry + 28].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
     assert_refused(bytes, &defaults(), &["400 MB"]);
+}
+
+#[test]
+fn hidden_rows_are_read_and_said_to_be() {
+    assert_warned(&fit(saved("filtered-rows.xlsx")), &["rows hidden", "were read"]);
+    assert_warned(&fit(saved("merged-cells.ods")), &["2 rows hidden"]);
+    assert_noted(&fit(saved("merged-cells.xls")), &["hidden"]);
+    assert!(fit(saved("merged-cells.xlsx")).warnings().is_empty());
+}
+
+#[test]
+fn a_working_time_that_is_merged_over_rows_counts_once() {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet();
+    sheet.write_row(0, 0, ["tbf", "job"]).unwrap();
+    for (row, hours) in (1..).step_by(2).zip(["90", "64", "72", "38"]) {
+        sheet.merge_range(row, 0, row + 1, 0, hours, &Format::new()).unwrap();
+        sheet.write_column(row, 1, [row, row + 1]).unwrap();
+    }
+    assert_same(&fit(book.save_to_buffer().unwrap()), &fit("tbf\n90\n64\n72\n38\n"));
+}
+
+#[test]
+fn a_small_ods_file_cannot_repeat_its_way_to_gigabytes() {
+    for (rows, columns, text) in [(1_000_000, 16_000, 1), (1000, 1000, 30_000)] {
+        let content = format!(
+            "<table:table><table:table-row table:number-rows-repeated='{rows}'><table:table-cell office:value-type='string' \
+             table:number-columns-repeated='{columns}'><text:s text:c='{text}'/></table:table-cell></table:table-row></table:table>"
+        );
+        let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        archive.start_file("content.xml", zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, content.as_bytes()).unwrap();
+        assert_refused(
+            archive.finish().unwrap().into_inner(),
+            &defaults(),
+            &["too large", "10,000,000 cells"],
+        );
+    }
 }

@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod files;
+#[cfg(unix)]
+mod hints;
 mod limits;
 mod manual;
 mod outputs;

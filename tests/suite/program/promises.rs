@@ -34,6 +34,7 @@ fn flags() {
             &[
                 "law model unit uptime downtime failed started restored time event",
                 "event-word date-order decimal numeric-dates sheet time-unit observed-until",
+                "entry count censored items sequence in-service site ignore",
                 OUTPUT,
             ],
         ),
@@ -155,10 +156,13 @@ fn json_keys_of_the_fit() {
         &fit,
         &[
             "units failures censored time_unit working delay delay_probability repair verdict notes noted_lines",
+            "warnings observed reading",
         ],
     );
     let common = "law scale mean ratio ratio_interval log_likelihood aic candidates observed censored";
     assert_keys(&fit["working"], &[common, "shape"]);
     assert_keys(&fit["repair"], &[common, "sigma median"]);
+    assert_keys(&fit["observed"], &["mtbf mttr availability"]);
+    assert_keys(&fit["reading"], &["layout columns not_used span rows_used rows_left_out"]);
     assert_keys(&fit["noted_lines"][0], &["reason lines"]);
 }

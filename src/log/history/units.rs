@@ -1,0 +1,94 @@
+//! Telling the units apart.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::context::check_cancelled;
+use crate::error::Result;
+use crate::log::columns::Column;
+use crate::log::notes::{Notes, counted, listed, quoted};
+use crate::log::rows::{leave_out, retain_rows};
+use crate::log::table::Row;
+use crate::log::values::is_blank;
+
+/// Numbers the units in the order of their names, so that the order of the rows cannot change a sum.
+/// Rows without a unit are dropped.
+pub(super) fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Result<Vec<u32>> {
+    let is_named = |row: &Row<'_>| !is_blank(row.cell(column.index));
+    let mut numbers: HashMap<&str, u32> =
+        rows.iter().filter(|row| is_named(row)).map(|row| (row.cell(column.index), 0)).collect();
+    // Merged cells, and reports grouped by unit, name each unit once, at the top of its rows.
+    let named = rows.iter().filter(|row| is_named(row)).count();
+    let is_grouped = named == numbers.len() && 4 * named <= 3 * rows.len();
+    if is_grouped {
+        notes.warn(format!(
+            "Rows with an empty {} were given to the unit named above them.",
+            quoted(&column.name)
+        ));
+    }
+    let mut names: Vec<(String, &str)> = numbers.keys().map(|&name| (name.to_lowercase(), name)).collect();
+    check_cancelled()?;
+    names.sort_unstable();
+    let mut respelled = Vec::new();
+    for (number, spellings) in names.chunk_by(|one, other| one.0 == other.0).enumerate() {
+        numbers.extend(spellings.iter().map(|(_, name)| (*name, number as u32)));
+        respelled.extend(spellings.iter().map(|(_, name)| *name).filter(|_| spellings.len() > 1));
+    }
+    if !respelled.is_empty() {
+        notes.remark(format!(
+            "Names that differ only in letter case were taken as one unit: {}.",
+            listed(respelled)
+        ));
+    }
+    let mut units = Vec::with_capacity(rows.len());
+    retain_rows(rows, |row| {
+        let above = units.last().copied().filter(|_| is_grouped);
+        let unit = numbers.get(row.cell(column.index)).copied().or(above);
+        if unit.is_none() {
+            leave_out(*row, "Skipped: no unit is named", notes);
+        }
+        units.extend(unit);
+        unit.is_some()
+    })?;
+    Ok(units)
+}
+
+/// A name that stands at several sites is a unit at each. Where it has only one, a row may leave the site out.
+pub(super) fn split_by_site(
+    rows: &mut Vec<Row>,
+    units: &mut Vec<u32>,
+    site: &Column,
+    notes: &mut Notes,
+) -> Result<()> {
+    let site_of = |row: &Row| row.cell(site.index).to_lowercase();
+    let mut numbers: BTreeMap<(u32, String), u32> = BTreeMap::new();
+    for (row, &unit) in rows.iter().zip(units.iter()).filter(|(row, _)| !row.cell(site.index).is_empty()) {
+        check_cancelled()?;
+        numbers.entry((unit, site_of(row))).or_default();
+    }
+    let (mut sites, mut next) = (vec![0; rows.len()], units.iter().max().map_or(0, |last| last + 1));
+    for ((unit, _), number) in &mut numbers {
+        sites[*unit as usize] += 1;
+        *number = if sites[*unit as usize] == 1 { *unit } else { next };
+        next += u32::from(*number == next);
+    }
+    let shared = sites.iter().filter(|&&count| count > 1).count();
+    if shared == 0 {
+        return Ok(());
+    }
+    notes.remark(format!(
+        "{} at more than one {}, and at each it was taken as another unit.",
+        counted(shared, "name") + if shared == 1 { " stands" } else { " stand" },
+        quoted(&site.name)
+    ));
+    let mut by_name = std::mem::take(units).into_iter();
+    retain_rows(rows, |row| {
+        let unit = by_name.next().unwrap_or_default();
+        let number =
+            if sites[unit as usize] > 1 { numbers.get(&(unit, site_of(row))).copied() } else { Some(unit) };
+        if number.is_none() {
+            notes.lose(row.line, "Skipped: its unit's name stands at several sites, and it names none");
+        }
+        units.extend(number);
+        number.is_some()
+    })
+}
