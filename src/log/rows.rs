@@ -2,6 +2,7 @@
 
 use super::columns::Columns;
 use super::notes::Notes;
+use super::role::Role;
 use super::table::{Header, Row, Table};
 use super::values::{Content, TimeUnit, Value};
 use crate::context::check_cancelled;
@@ -86,7 +87,11 @@ pub(super) fn aligned<'a>(
 ) -> Result<Vec<Row<'a>>> {
     let width = header.names.len();
     let is_too_wide = |row: &Row| (width..row.width()).any(|index| !row.cell(index).is_empty());
-    let last_used = columns.having(|_| true).flat_map(|column| column.cells()).max();
+    // A status that has slipped shows as an unknown word.
+    let last_used = columns
+        .having(|role| !role.is_filter() && role != Role::Ignored)
+        .flat_map(|column| column.cells())
+        .max();
     let later = || columns.unused.iter().filter(|column| Some(column.index) > last_used);
     // Free text after the needed cells explains a stray separator, and leaves them where they belong.
     let has_later_text = later().any(|column| column.content == Content::Text);

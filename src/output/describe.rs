@@ -49,8 +49,12 @@ pub(super) fn per_time(model: &Model) -> String {
 
 /// "493 hours", or "493" if the unit has no name.
 pub(super) fn span(time: f64, model: &Model) -> String {
+    in_unit(time, model.time_unit())
+}
+
+pub(super) fn in_unit(time: f64, unit: Option<&str>) -> String {
     const COUNTED: [&str; 8] = ["second", "minute", "hour", "day", "week", "month", "year", "cycle"];
-    match model.time_unit() {
+    match unit {
         Some(unit) if COUNTED.contains(&unit) && time != 1.0 => format!("{} {unit}s", significant(time, 6)),
         Some(unit) => format!("{} {unit}", significant(time, 6)),
         None => significant(time, 6),

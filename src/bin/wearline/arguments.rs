@@ -84,7 +84,7 @@ Examples:
   wearline sweep pump.toml --vary working.wear.ratio=1.02:1.2:10 --plot sweep.png
   wearline sweep pump.toml --vary repair.mean=4,8,16 --vary costs.replacement=2e4:1e5:9 --until 8760")]
     Sweep(Sweep),
-    /// Estimate a model from a failure log in CSV, TSV or xlsx
+    /// Estimate a model from a failure log in CSV, TSV, xlsx, xls or ods
     #[command(after_help = "\
 Examples:
   wearline fit outages.csv --model pump.toml --plot fit.png

@@ -80,7 +80,7 @@ impl Search<'_> {
     fn role_as_filter(&self, column: &Column) -> Option<Role> {
         let is_a_label = matches!(column.content, Content::Text | Content::Numbers | Content::Empty);
         let known = column.cells_with(|word| word != Word::Unknown);
-        let rules_out = column.cells_with(Word::rules_out_failure) > 0;
+        let rules_out = column.cells_with(|word| word.rules_out_failure() && word != Word::Routine) > 0;
         let is_of_orders =
             column.cells_with(|word| word == Word::Progress || word == Word::Sure(EventKind::Restored)) > 0;
         let has_failures = column.cells_with(|word| word == Word::Sure(EventKind::Failed)) > 0;
@@ -135,6 +135,9 @@ impl Search<'_> {
         let (name, ignore) = (quoted(&column.name), setting("ignore", &column.handle));
         let is_a_label = column.content == Content::Text && column.repeats && column.varies;
         let role = column.suggested_role().map(|(_, role)| role);
+        let has_outages =
+            [Role::Restored, Role::Downtime, Role::Repair].into_iter().any(|role| self.columns.has(role))
+                || self.columns.has(Role::Time) && self.columns.has(Role::Event);
         let doubt = match role {
             _ if is_a_label && column.cells_with(Word::rules_out_failure) > 0 => {
                 format!(
@@ -150,6 +153,16 @@ impl Search<'_> {
                 format!("it may tell failures from other rows; {} reads it", setting("event", &column.handle))
             }
             Some(Role::Entry | Role::Censored) => "it may say when observation began or ended".into(),
+            _ if !has_outages
+                && matches!(
+                    suggested_role(&column.words, None),
+                    Some((_, Role::Restored | Role::Downtime | Role::Duration))
+                )
+                && !column.is_coded
+                && !is_a_label =>
+            {
+                "it may say how long the outages were, and they were taken to last no time".into()
+            }
             _ if column.is_tally() => "it seems to count failures, and each row was taken as one".into(),
             _ if !self.columns.has(Role::Unit)
                 && is_a_label

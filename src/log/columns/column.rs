@@ -7,7 +7,7 @@ use crate::log::role::Role;
 use crate::log::table::Row;
 use crate::log::values::{Content, DAY, NumericDate, Stamp, TimeOfDay, TimeUnit, Value, is_blank};
 use crate::log::vocabulary::{
-    Word, matches, meaning, names_count, names_tally, role_of_flag, suggested_role, words,
+    Word, matches, meaning, names_codes, names_count, names_tally, role_of_flag, suggested_role, words,
 };
 
 /// The meanings of this many different texts are looked up.
@@ -161,6 +161,11 @@ impl Column {
         let is_called_a_date = self.content == Content::Numbers && self.is_named_date();
         let suggested =
             suggested_role(&self.words, Some(if is_called_a_date { Content::Stamps } else { self.content }));
+        let suggested = suggested.or_else(|| {
+            self.numeric_date
+                .filter(|_| !names_codes(&self.words))
+                .and_then(|_| suggested_role(&self.words, Some(Content::Stamps)))
+        });
         let is_no_time =
             self.content == Content::Numbers && (self.is_serial || self.is_coded || self.is_tally());
         let suggested = suggested.filter(|(_, role)| {

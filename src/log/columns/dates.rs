@@ -67,8 +67,11 @@ fn join_times(
     let dates: Vec<Column> =
         columns.iter().filter(|it| it.content == Content::Stamps && it.holds_dates_only).cloned().collect();
     let is_time_of_day = |column: &Column| {
-        let follows_its_date =
-            dates.iter().any(|date| date.index + 1 == column.index && shared_words(date, column) > 0);
+        let follows_its_date = dates.iter().any(|date| {
+            date.index + 1 == column.index
+                && subject(date).next().is_some()
+                && subject(date).eq(subject(column))
+        });
         // "Time down" says when, and "down time" for how long.
         let says_when = matches!(&column.words[..], [first, second] if first == "time" && (second == "down" || second == "up"));
         let is_written = column.holds_times_of_day || column.time_of_day == Some(TimeOfDay::Digits(6));

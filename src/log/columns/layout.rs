@@ -92,7 +92,7 @@ impl Search<'_> {
         let is_run_time = |time: &Column| matches("operating|operation|run|running time", &time.words);
         if is_free(Role::Uptime)
             && (self.columns.has(Role::Failed) && self.columns.has(Role::Restored) && !has_lengths
-                || is_a_mean && has_dates)
+                || is_a_mean && self.columns.having(Role::is_instant).next().is_some())
         {
             self.columns.release(Role::Uptime);
         } else if has_dates {

@@ -17,15 +17,15 @@ use crate::log::vocabulary::{Word, is_same_word, names_status};
 pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Result<(Vec<EventKind>, bool)> {
     let (mut kinds, mut has_stops) = (log.kinds.clone(), false);
     for (role, column) in log.columns.statuses() {
-        let mut words = StatusWords::new(log, column, &kinds)?;
+        let mut words = StatusWords::new(log, *role, column, &kinds)?;
         if !matches!(role, Role::Breakdown | Role::Excluded) {
             words.explain(options);
         }
         if role.is_filter() {
-            words.apply(|word| as_filter(*role, word, &words), &mut kinds, notes)?;
+            words.apply(|word| as_filter(word, &words), &mut kinds, notes)?;
             continue;
         }
-        let events = Events::new(log, words, *role, &kinds, notes);
+        let events = Events::new(log, words, &kinds, notes);
         events.check_polarity()?;
         events.words.apply(|word| events.kind(word), &mut kinds, notes)?;
         events.mend(&mut kinds, notes);
@@ -35,9 +35,9 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
 }
 
 /// `Failed` leaves a row as it is.
-fn as_filter(role: Role, word: Word, words: &StatusWords<'_>) -> Option<EventKind> {
+fn as_filter(word: Word, words: &StatusWords<'_>) -> Option<EventKind> {
     use EventKind::{End, Failed, Ignore, Renewed};
-    Some(match (role, word) {
+    Some(match (words.role, word) {
         (Role::Breakdown, Word::Yes) | (Role::Excluded, Word::No | Word::Blank) => Failed,
         (Role::Breakdown, Word::No | Word::Blank) | (Role::Excluded, Word::Yes) => Ignore,
         // A date or a reason of cancellation.
@@ -48,7 +48,7 @@ fn as_filter(role: Role, word: Word, words: &StatusWords<'_>) -> Option<EventKin
         (Role::Status | Role::Excluded, _) => Failed,
         (_, Word::Blank) if !words.any(|word| word != Word::Blank && !word.rules_out_failure()) => Failed,
         (_, Word::Unknown | Word::Blank | Word::Yes | Word::No) => return None,
-        (_, Word::Up | Word::Running | Word::Installed) => Ignore,
+        (_, Word::Up | Word::Running | Word::Installed | Word::Routine) => Ignore,
         _ => Failed,
     })
 }
@@ -65,15 +65,9 @@ struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    fn new(
-        log: &'a Log<'a>,
-        mut words: StatusWords<'a>,
-        role: Role,
-        kinds: &[EventKind],
-        notes: &mut Notes,
-    ) -> Self {
+    fn new(log: &'a Log<'a>, mut words: StatusWords<'a>, kinds: &[EventKind], notes: &mut Notes) -> Self {
         let (column, columns) = (words.column, &log.columns);
-        let is_inverted = role == Role::Censored || column.is_named_censored();
+        let is_inverted = words.role == Role::Censored || column.is_named_censored();
         let holds_lives =
             columns.has_durations() || columns.is_clock_presumed || columns.has(Role::InService);
         if holds_lives
@@ -133,7 +127,7 @@ impl<'a> Events<'a> {
                 return None;
             }
             Word::Blank => Failed,
-            Word::Cancelled => Ignore,
+            Word::Cancelled | Word::Routine => Ignore,
             Word::Progress if is_event_a_row => Ignore,
             Word::Progress => Failed,
             Word::Installed => Renewed,

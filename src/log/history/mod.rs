@@ -55,7 +55,9 @@ pub(super) fn read(
     let mut overview = Overview::new(
         layout,
         &log.columns,
-        history.span.map(|(from, to)| [from, to].map(|time| log.clock.show(time))),
+        history.span.map(|(from, to)| {
+            [if history.starts_at_zero { 0.0 } else { from }, to].map(|time| log.clock.show(time))
+        }),
     );
     notes.remarks.insert(0, overview.note());
     sense::check(&log, &history, all_rows, options, notes)?;

@@ -19,6 +19,7 @@ const SPELT_OUT: usize = 4;
 
 pub(super) struct StatusWords<'a> {
     log: &'a Log<'a>,
+    pub(super) role: Role,
     pub(super) column: &'a Column,
     /// Each text with its meaning, and how often it stands.
     texts: HashMap<&'a str, (Word, usize)>,
@@ -29,7 +30,7 @@ pub(super) struct StatusWords<'a> {
 
 impl<'a> StatusWords<'a> {
     /// Of the rows that `kinds` has not ruled out.
-    pub(super) fn new(log: &'a Log<'a>, column: &'a Column, kinds: &[EventKind]) -> Result<Self> {
+    pub(super) fn new(log: &'a Log<'a>, role: Role, column: &'a Column, kinds: &[EventKind]) -> Result<Self> {
         let mut texts = HashMap::new();
         for index in log.rows_that_count(kinds) {
             check_cancelled()?;
@@ -39,7 +40,7 @@ impl<'a> StatusWords<'a> {
                 .or_insert_with(|| (if is_free_text { Word::Unknown } else { meaning(text) }, 0))
                 .1 += 1;
         }
-        let mut words = Self { log, column, texts, counts: HashMap::new(), is_explained: false };
+        let mut words = Self { log, role, column, texts, counts: HashMap::new(), is_explained: false };
         // Beside another code, 0 and 1 need not be no and yes. Beside T, F is no failure.
         let (is_true_or_false, has_codes) = (words.are_just(["t", "f"]), column.is_coded && !column.is_flag);
         words.reinterpret(|text, word| match word {
@@ -158,17 +159,14 @@ impl<'a> StatusWords<'a> {
         };
         let columns = &self.log.columns;
         let (others, meaning) = match () {
+            _ if self.role.is_filter() => (EventKind::Ignore, "other work"),
             _ if columns.has_durations()
                 || columns.is_clock_presumed
                 || self.column.is_coded && columns.has(Role::InService) =>
             {
                 (EventKind::End, "censored")
             }
-            _ if columns.has(Role::Time)
-                && columns.get(Role::Event).is_some_and(|event| event.index == self.column.index) =>
-            {
-                (EventKind::Restored, "restorations")
-            }
+            _ if columns.has(Role::Time) && self.role == Role::Event => (EventKind::Restored, "restorations"),
             _ => (EventKind::Ignore, "other work"),
         };
         let mut readings = Readings::new();
@@ -180,6 +178,16 @@ impl<'a> StatusWords<'a> {
                     &format!("{} as the failures, and the rest as {meaning}", quoted(text)),
                     settings(Some(text), others),
                 );
+                if self.column.is_coded
+                    && columns.has(Role::Time)
+                    && columns.has(Role::Unit)
+                    && self.role == Role::Event
+                {
+                    readings = readings.or(
+                        &format!("{} as the failures, and the rest as planned replacements", quoted(text)),
+                        settings(Some(text), EventKind::Renewed),
+                    );
+                }
             }
         }
         let kinds: Vec<_> = EventKind::ALL.iter().map(|kind| kind.name()).collect();
@@ -205,8 +213,10 @@ impl<'a> StatusWords<'a> {
     }
 
     fn describe(&self, kind_of: impl Fn(Word) -> Option<EventKind>, notes: &mut Notes) {
-        let meanings =
-            EventKind::ALL.iter().map(|&kind| (Some(kind), kind.name())).chain([(None, "unknown")]);
+        let name = |kind: EventKind| {
+            if kind == EventKind::Failed && self.role.is_filter() { "kept" } else { kind.name() }
+        };
+        let meanings = EventKind::ALL.iter().map(|&kind| (Some(kind), name(kind))).chain([(None, "unknown")]);
         let texts = meanings.map(|(kind, name)| (self.listed(|word| kind_of(word) == kind), name));
         let read: Vec<_> = texts
             .filter(|(texts, _)| !texts.is_empty())

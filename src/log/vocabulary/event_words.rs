@@ -16,6 +16,8 @@ pub(crate) enum Word {
     /// How far a work order has come.
     Progress,
     NoFailure,
+    /// No failure as an event, but it may be the name of a kind of failure.
+    Routine,
     Report,
     Repair,
     Maintenance,
@@ -56,8 +58,9 @@ const WORDS: &[(Word, &str)] = {
         ),
         (
             Sure(Ignore),
-            "preventive|preventative|predictive|proactive|planned|scheduled|routine|inspect*|calibrat*|lubricat*|cleaning|warning|info|note|comment|wartung|inspektion|modification|project|improvement|changeover",
+            "preventive|preventative|predictive|proactive|planned|scheduled|routine|inspect*|calibrat*|lubricat*|cleaning|wartung|inspektion|changeover",
         ),
+        (Word::Routine, "warning|info|note|comment|modification|project|improvement"),
         (Sure(Ignore), "condition based|monitoring"),
         (Sure(Started), "repair*|work|maint*|fix|service|reparatur* start*|begin*|began|begun|progress"),
         (Sure(Started), "=in|under repair|maintenance"),
@@ -82,7 +85,8 @@ const WORDS: &[(Word, &str)] = {
         (Sure(Renewed), "renew*"),
         (Word::Installed, "install*|commission*|inbetriebnahme"),
         (Word::Installed, "=new ?unit"),
-        (Sure(Ignore), "=pm|pdm|ppm|cbm|insp|cal|service|check|test"),
+        (Sure(Ignore), "=pm|pdm|ppm|cbm|insp|cal"),
+        (Word::Routine, "=service|check|test"),
         (Sure(End), "=s|c|eoo|eot|removed|alive"),
         (Word::Replacement, "replace*|austausch"),
         (Word::Repair, "repair|repairs|fix|reparatur|reparation|reparacion"),
@@ -134,8 +138,14 @@ impl Word {
         )
     }
 
-    /// Whether a row with it is surely no failure.
+    /// Whether a row with it is no failure.
     pub(crate) fn rules_out_failure(self) -> bool {
-        matches!(self, Self::Cancelled | Self::NoFailure | Self::Sure(EventKind::Ignore | EventKind::End))
+        matches!(
+            self,
+            Self::Cancelled
+                | Self::NoFailure
+                | Self::Routine
+                | Self::Sure(EventKind::Ignore | EventKind::End)
+        )
     }
 }

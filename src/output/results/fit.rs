@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use crate::fit::{DurationFit, Fit};
 use crate::log::{Layout, Observed, Overview};
 use crate::numerics::digits::{grouped, significant};
-use crate::output::describe::{with_unit, write_notes};
+use crate::output::describe::{in_unit, with_unit, write_notes};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
 use crate::serial::Object;
@@ -121,7 +121,7 @@ fn write_overview(out: &mut dyn Write, fit: &Fit) -> io::Result<()> {
             .map(grouped);
     let means =
         [("MTBF", Some(observed.mtbf)), ("MTTR", observed.mttr)].into_iter().filter_map(|(name, mean)| {
-            Some(format!("{name} {}", with_unit(&significant(mean?, 4), fit.time_unit())))
+            Some(format!("{name} {}", in_unit(significant(mean?, 4).parse().ok()?, fit.time_unit())))
         });
     let means: Vec<String> =
         means.chain(observed.availability.map(|share| format!("availability {share:.5}"))).collect();

@@ -80,6 +80,6 @@ fn the_summary_opens_with_what_was_understood() {
     fit.write_to(&mut summary, Format::Summary).unwrap();
     let opening = "Layout:   a row for each outage\n\
         Columns:  `unit` as unit, `failed` as failed, `started` as started, `restored` as restored, `type` as event\n\
-        Not used: `cost`\nSpan:     100 to 320\nRows:     4 used, 1 left out\nObserved: MTBF 75, MTTR 5, availability 0.93750\n";
+        Not used: `cost`\nSpan:     0 to 320\nRows:     4 used, 1 left out\nObserved: MTBF 75, MTTR 5, availability 0.93750\n";
     assert_eq!(&String::from_utf8(summary).unwrap()[..opening.len()], opening);
 }

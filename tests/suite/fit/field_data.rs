@@ -60,10 +60,25 @@ fn field_data_of_gpu_servers_show_no_wear_once_the_window_counts() {
 #[test]
 #[ignore = "needs the public logs in ../shared/field-data"]
 fn field_data_of_excavators_account_for_every_work_order() {
-    let fit = fit_file("excavator_workorders_ABC", &defaults()).unwrap();
+    assert!(fit_file("excavator_workorders_ABC", &defaults()).unwrap_err().to_string().contains("`pm02`"));
+    let fit = fit_file("excavator_workorders_ABC", &defaults().ignore("PMType")).unwrap();
     let (_, merged) = fit.noted_lines().find(|(treatment, _)| treatment.starts_with("Merged")).unwrap();
     assert_eq!((fit.units(), fit.failures() + merged.len()), (3, 2160));
     assert_close(fit.working().ratio(), 1.0, 0.001);
     assert_noted(&fit, &["shifted", "line 1332"]);
     assert_noted(&fit, &["without times of day"]);
+}
+
+#[test]
+#[ignore = "needs the public logs in ../shared/field-data"]
+fn field_data_of_items_give_the_expected_fits() {
+    for (name, counts, [shape, scale]) in [
+        ("circuit_breakers", (204, 4000), [3.726746, 81.14733]),
+        ("bearingcage", (6, 1697), [2.035318, 11792.18]),
+    ] {
+        let fit = fit_file(name, &defaults().law(FitLaw::Weibull)).unwrap();
+        assert_eq!((fit.failures(), fit.censored()), counts, "{name}");
+        assert_close(parameter(fit.working(), "shape") / shape, 1.0, 1e-5);
+        assert_close(parameter(fit.working(), "scale") / scale, 1.0, 1e-5);
+    }
 }
