@@ -176,7 +176,11 @@ impl Spec {
         let lasting = |period: f64| {
             (elapsed * FADED * period * period / so_far.variance, detail(period, so_far.variance))
         };
-        resolutions.extend([shortest, so_far.length].map(lasting).into_iter().filter(|_| repeats.is_some()));
+        // What fades within its first period never oscillates.
+        let swings = |(until, detail): &(f64, Resolution)| repeats.is_some() && *until > detail.period;
+        resolutions.extend(
+            Some(lasting(shortest)).filter(swings).into_iter().chain(repeats.map(|_| lasting(so_far.length))),
+        );
         ResolutionLimits::new(resolutions)
     }
 }

@@ -19,6 +19,8 @@ const FIRST_CELLS: f64 = 8.0;
 pub(super) const MOST_CELLS: f64 = 32_768.0;
 /// The work, in block products, after which grids grow no larger.
 const WORK_BUDGET: u64 = 1_500_000_000;
+/// Under a working age, an answer that is not usable by then is left to another method.
+const HOPELESS_BUDGET: u64 = WORK_BUDGET / 8;
 /// A grid of twice the cells takes about this many times the work.
 const WORK_GROWTH: u64 = 3;
 /// Grids up to this size are always allowed, as three grids are the fewest that can show convergence.
@@ -130,8 +132,10 @@ pub(super) fn refine(
         let worst = state.worst_error();
         stalls = if worst < ROUNDING && worst > STALLED * last_worst { stalls + 1 } else { 0 };
         last_worst = worst;
+        let is_hopeless = worst > USABLE_ERROR && spec.policy.working_age.is_some();
+        let budget = if is_hopeless { HOPELESS_BUDGET } else { WORK_BUDGET };
         if 2.0 * grid.cells as f64 > CELLS_ALWAYS_ALLOWED + 1.0
-            && (spent + WORK_GROWTH * grid.work() > WORK_BUDGET || stalls > MOST_STALLS)
+            && (spent + WORK_GROWTH * grid.work() > budget || stalls > MOST_STALLS)
         {
             most_cells = (grid.cells as f64 / 2.0).max(CELLS_ALWAYS_ALLOWED).min(most_cells);
         }

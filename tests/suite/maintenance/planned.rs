@@ -245,3 +245,14 @@ fn each_cycle_agrees_with_simulation() {
     assert!(difference.iter().all(|gap| gap.abs() < simulated.error_estimate()));
     assert!(exact.state_in_cycle(State::Replacement, 3).unwrap()[0] > 0.05);
 }
+
+#[test]
+fn a_last_cycle_that_takes_no_time_needs_no_fine_grid() {
+    let model = crate::support::model(&[
+        "working = { law = 'weibull', shape = 12, mean = 100, wear = { process = 'partial-product', ratio = 1.12 } }",
+        "repair = { law = 'weibull', shape = 2.3, mean = 4.7 }",
+        "policy = { failures = 15, working_age = 320 }",
+    ]);
+    let check = model.check(&wearline::SolveOptions::new().until(2000.0).points(21).paths(20_000)).unwrap();
+    assert!(check.reference().tolerance_met() && check.passed() && !check.comparisons().is_empty());
+}
