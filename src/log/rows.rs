@@ -16,7 +16,12 @@ pub(super) fn data_rows<'a>(table: &'a Table, header: &Header, notes: &mut Notes
     let header_row = header_index.map(|index| table.row(index));
     let mut rows: Vec<Row> = table.rows(header.first_row..table.len()).collect();
     // Units may be called #1 and #2, but then most rows start that way.
-    let is_marked = |row: &Row| row.cell(0).starts_with('#') && Value::parse(row.cell(0)) != Value::Missing;
+    // A spreadsheet's error, such as #REF!, does not make its row a comment.
+    let is_error = |cell: &str| {
+        cell.len() <= 8 && cell.ends_with(['!', '?'])
+            || cell.len() > 2 && cell.bytes().all(|byte| byte == b'#')
+    };
+    let is_marked = |row: &Row| row.cell(0).starts_with('#') && !is_error(row.cell(0));
     let has_comments = 2 * rows.iter().filter(|row| is_marked(row)).count() < rows.len();
     let units_line = units_row(table, header).map(|row| row.line);
     retain_rows(&mut rows, |row| {

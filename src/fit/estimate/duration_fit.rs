@@ -1,8 +1,11 @@
 //! Fitting each candidate law to one duration, and choosing among them by AIC.
 
+use rayon::prelude::*;
+
 use super::empirical::Evidence;
 use super::likelihood::{Peak, Sample};
 use super::obstacle::Obstacle;
+use crate::context::Context;
 use crate::error::Result;
 use crate::fit::options::FitLaw;
 use crate::log::Observation;
@@ -137,15 +140,20 @@ impl DurationFit {
         }
 
         let aic = |peak: &Peak| 2.0 * (unknowns(peak.law) as f64 - peak.log_likelihood);
-        let mut peaks = Vec::new();
-        for &law in laws.iter().filter(|&&law| observed >= needed(law)) {
-            peaks.extend(sample.maximum(law, (!has_wear).then_some(0.0))?.filter(is_usable));
-        }
+        let context = Context::current();
+        let laws = laws.par_iter().filter(|&&law| observed >= needed(law));
+        let peaks = laws.map(|&law| context.enter(|| sample.maximum(law, (!has_wear).then_some(0.0))));
+        let mut peaks: Vec<Peak> =
+            peaks.collect::<Result<Vec<_>>>()?.into_iter().flatten().filter(is_usable).collect();
         peaks.sort_by(|one, other| aic(one).total_cmp(&aic(other)));
         let Some(&peak) = peaks.iter().find(|peak| law.is_none_or(|law| peak.law == law)) else {
             return Ok(Err(Obstacle::NoMaximum));
         };
-        let interval = if has_wear { sample.profile_interval(&peak)? } else { None };
+        let (interval, evidence) = rayon::join(
+            || if has_wear { context.enter(|| sample.profile_interval(&peak)) } else { Ok(None) },
+            || Evidence::new(observations, peak.log_ratio()),
+        );
+        let interval = interval?;
         if has_wear && interval.is_none() {
             return Ok(Err(Obstacle::NoMaximum));
         }
@@ -159,7 +167,7 @@ impl DurationFit {
             steady_parameters: None,
             observed,
             censored: observations.iter().map(|seen| seen.count as usize).sum::<usize>() - observed,
-            evidence: Evidence::new(observations, peak.log_ratio()),
+            evidence,
         };
         if has_wear && (fit.ratio() > 1.0 || !fit.is_trend_clear()) {
             fit.steady_parameters =

@@ -1,6 +1,6 @@
 //! Telling the units apart.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use crate::context::check_cancelled;
 use crate::error::Result;
@@ -59,12 +59,20 @@ pub(super) fn split_by_site(
     site: &Column,
     notes: &mut Notes,
 ) -> Result<()> {
-    let site_of = |row: &Row| row.cell(site.index).to_lowercase();
-    let mut numbers: BTreeMap<(u32, String), u32> = BTreeMap::new();
-    for (row, &unit) in rows.iter().zip(units.iter()).filter(|(row, _)| !row.cell(site.index).is_empty()) {
-        check_cancelled()?;
-        numbers.entry((unit, site_of(row))).or_default();
-    }
+    // There are few sites, so they are numbered by name first.
+    let spellings: HashSet<&str> =
+        rows.iter().map(|row| row.cell(site.index)).filter(|name| !name.is_empty()).collect();
+    let names = Vec::from_iter(BTreeSet::from_iter(spellings.iter().map(|name| name.to_lowercase())));
+    let site_numbers: HashMap<&str, usize> = spellings
+        .into_iter()
+        .map(|name| (name, names.partition_point(|other| *other < name.to_lowercase())))
+        .collect();
+    let site_of = |row: &Row| site_numbers.get(row.cell(site.index)).copied();
+    check_cancelled()?;
+    let mut pairs: Vec<(u32, usize)> =
+        rows.iter().zip(units.iter()).filter_map(|(row, &unit)| Some((unit, site_of(row)?))).collect();
+    pairs.dedup();
+    let mut numbers: BTreeMap<(u32, usize), u32> = pairs.into_iter().map(|pair| (pair, 0)).collect();
     let (mut sites, mut next) = (vec![0; rows.len()], units.iter().max().map_or(0, |last| last + 1));
     for ((unit, _), number) in &mut numbers {
         sites[*unit as usize] += 1;
@@ -83,8 +91,11 @@ pub(super) fn split_by_site(
     let mut by_name = std::mem::take(units).into_iter();
     retain_rows(rows, |row| {
         let unit = by_name.next().unwrap_or_default();
-        let number =
-            if sites[unit as usize] > 1 { numbers.get(&(unit, site_of(row))).copied() } else { Some(unit) };
+        let number = if sites[unit as usize] > 1 {
+            site_of(row).and_then(|site| numbers.get(&(unit, site)).copied())
+        } else {
+            Some(unit)
+        };
         if number.is_none() {
             notes.lose(row.line, "Skipped: its unit's name stands at several sites, and it names none");
         }

@@ -76,7 +76,8 @@ impl Table {
         if self.cell_bounds.len() > MAX_CELLS || self.text.len() + text.len() > MAX_TEXT_BYTES {
             return Err(too_large());
         }
-        let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
+        let text =
+            text.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{feff}' || c == '\u{200b}');
         // What databases and spreadsheets write for nothing at all.
         let is_null = text.len() <= 6
             && ["null", "(null)", "\\n", "#n/a", "#nv"].iter().any(|null| null.eq_ignore_ascii_case(text));

@@ -22,6 +22,8 @@ const MONTHS: [&str; 12] = [
     "november novembre noviembre novembro",
     "december dezember décembre decembre diciembre dicembre dezembro",
 ];
+/// Years outside these are slips or placeholders.
+const YEARS: std::ops::Range<i16> = 1901..2200;
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 const FILLERS: [&str; 14] =
     ["t", "st", "nd", "rd", "th", "of", "at", "de", "um", "uhr", "h", "年", "月", "日"];
@@ -54,6 +56,28 @@ impl Stamp {
             is_dotted,
         };
         days.iter().any(Option::is_some).then_some(stamp)
+    }
+
+    /// 2021-03-04 14:30, with or without seconds. Most long logs are written so, and this is much quicker.
+    pub(super) fn parse_plain(text: &str) -> Option<Self> {
+        let (head, seconds) = text.as_bytes().split_at_checked(16)?;
+        let [_, _, _, _, b'-', _, _, b'-', _, _, b' ' | b'T', _, _, b':', _, _] = head else { return None };
+        let number = |digits: &[u8]| {
+            digits
+                .iter()
+                .try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| 10 * sum + i16::from(digit - b'0')))
+        };
+        let seconds = match seconds {
+            [] => 0,
+            [b':', _, _] => number(&seconds[1..])?,
+            _ => return None,
+        };
+        let [year, month, day, hours, minutes] =
+            [0..4, 5..7, 8..10, 11..13, 14..16].map(|place| number(&head[place]));
+        let day = day_number(year.filter(|year| YEARS.contains(year))?, month? as i8, day? as i8)?;
+        let seconds = 3600.0 * f64::from(hours.filter(|&it| it < 24)?)
+            + f64::from(60 * minutes.filter(|&it| it < 60 && seconds < 60)? + seconds);
+        Some(Self { days: [Some(day); 3], seconds, zone: None, has_zone: false, is_dotted: false })
     }
 
     /// Access and spreadsheets put a time of day, or a duration, on a day about the end of 1899. The seconds since 30 December.
@@ -227,11 +251,11 @@ impl<'a> Parts<'a> {
 }
 
 fn day_of(year: &str, month: Option<i8>, day: Option<i8>) -> Option<i32> {
-    // Two digits stand for 1969 to 2068, as in POSIX. Years far outside that are slips or placeholders.
+    // Two digits stand for 1969 to 2068, as in POSIX.
     let year = match (year.len(), year.parse::<i16>().ok()?) {
         (2, year @ 69..) => 1900 + year,
         (2, year) => 2000 + year,
-        (4, year @ 1901..2200) => year,
+        (4, year) if YEARS.contains(&year) => year,
         _ => return None,
     };
     day_number(year, month?, day?)
@@ -278,6 +302,20 @@ mod tests {
                 Some(1_614_868_200.0),
                 "{text}"
             );
+        }
+    }
+
+    #[test]
+    fn the_quick_way_agrees_with_the_general_one() {
+        for text in [
+            "2021-03-04 14:30",
+            "2024-02-29T23:59:59",
+            "2021-02-30 10:00",
+            "2021-03-04 25:00",
+            "2021-03-04 10:60",
+            "1899-12-30 10:00",
+        ] {
+            assert_eq!(Stamp::parse_plain(text), Stamp::parse(text), "{text}");
         }
     }
 

@@ -24,6 +24,9 @@ pub(crate) fn is_blank(text: &str) -> bool {
 
 impl Value {
     pub(crate) fn parse(text: &str) -> Self {
+        if let Some(stamp) = Stamp::parse_plain(text) {
+            return Self::Stamp(stamp);
+        }
         // Even 1e-300 written out in full is shorter.
         if text.len() > 400 {
             return Self::Text;
