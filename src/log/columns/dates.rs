@@ -39,7 +39,7 @@ fn holds_dates(column: &Column, given: Option<Role>, is_likely: bool) -> bool {
         _ if is_a_label => false,
         _ if column.is_named_date() => true,
         // Hardly anything else passes for valid dates in row after row.
-        NumericDate::Digits(_) => !role_as(Content::Numbers).is_some_and(|role| role == Role::Uptime),
+        NumericDate::Digits(_) => role_as(Content::Numbers) != Some(Role::Uptime),
         NumericDate::Unix(_) => says_when,
         NumericDate::Spreadsheet => says_when && is_likely && column.unit.is_none(),
     }
