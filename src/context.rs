@@ -28,6 +28,7 @@ thread_local! {
 pub struct Context {
     is_cancelled: Arc<AtomicBool>,
     option_names: Option<OptionNames>,
+        #[cfg(feature = "fit")]
     command: Option<Arc<str>>,
 }
 
@@ -45,6 +46,7 @@ impl Context {
     }
 
     /// Gives the command line that is being run. A refusal that offers a choice then prints the whole command for each.
+    #[cfg(feature = "fit")]
     #[must_use]
     pub fn command(self, line: &str) -> Self {
         Self { command: Some(line.into()), ..self }
