@@ -28,7 +28,7 @@ thread_local! {
 pub struct Context {
     is_cancelled: Arc<AtomicBool>,
     option_names: Option<OptionNames>,
-        #[cfg(feature = "fit")]
+    #[cfg(feature = "fit")]
     command: Option<Arc<str>>,
 }
 

@@ -50,7 +50,7 @@ mod transient;
 pub use context::Context;
 pub use error::{Error, InputError, Quantity, Result};
 #[cfg(feature = "fit")]
-pub use fit::{DurationFit, Fit, FitLaw, FitOptions};
+pub use fit::{DurationFit, Fit, FitLaw, FitOptions, FitProcess, ProcessFit, TrendTest};
 pub use laplace::Transform;
 #[cfg(feature = "fit")]
 pub use log::{DateOrder, DecimalMark, EventKind, LogColumn, Observed};
@@ -63,8 +63,10 @@ pub use num_complex::Complex64;
 pub use output::{Figure, Report, ReportOptions, View};
 pub use output::{Format, Render};
 pub use policy::{
-    Axis, Limit, Optimum, PolicyOptions, PolicyOutcome, PolicyRow, PolicyTable, Sweep, SweepOptions, SweepRow,
+    Axis, Limit, Optimum, PolicyOptions, PolicyOutcome, PolicyRow, PolicyTable, PolicyUncertainty,
+    RobustPolicy, Sweep, SweepOptions, SweepRow,
 };
 pub use transient::{
-    Cause, Check, Comparison, CycleDensity, Density, DensityOptions, Method, Solution, SolveOptions,
+    Band, Bands, Cause, Check, Comparison, CycleDensity, Density, DensityOptions, Method, Solution,
+    SolveOptions,
 };

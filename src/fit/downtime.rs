@@ -25,7 +25,7 @@ impl Downtime {
         if observations.is_empty() {
             return Ok(Self::Absent);
         }
-        Ok(match DurationFit::estimate(observations, law)? {
+        Ok(match DurationFit::estimate(observations, FitLaw::ALL, law)? {
             Ok(fit) => {
                 fit.add_notes(noun, notes);
                 Self::Fitted(Box::new(fit))

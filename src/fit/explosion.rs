@@ -26,7 +26,7 @@ impl Explosion {
         }
         let steadied: Vec<_> = [(delay, "delays"), (repair, "repair times")]
             .into_iter()
-            .filter(|(downtime, _)| downtime.fitted().and_then(DurationFit::steady_parameters).is_some())
+            .filter(|(downtime, _)| downtime.fitted().is_some_and(|fit| fit.steady.is_some()))
             .map(|(_, noun)| noun)
             .collect();
         let is_averted = !steadied.is_empty();

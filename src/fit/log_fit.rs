@@ -3,11 +3,14 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::cumulative::TrendTest;
 use super::downtime::Downtime;
-use super::estimate::{DurationFit, Obstacle};
+use super::estimate::{DurationFit, Lives, Obstacle};
 use super::explosion::Explosion;
-use super::options::{FitLaw, FitOptions};
+use super::options::{FitOptions, FitProcess};
+use super::processes::{Comparison, ProcessFit};
 use super::verdict;
+use super::working::Working;
 use crate::context::option;
 use crate::error::{Error, InputError, Result};
 use crate::files::{read_file, read_stream};
@@ -39,6 +42,13 @@ pub struct Fit {
     pub(super) explosion: Option<Explosion>,
     /// Where the unit stands, if the log has only one.
     pub(super) position: Option<Position>,
+    /// Its virtual age there.
+    pub(super) virtual_age: Option<f64>,
+    pub(crate) comparison: Comparison,
+    /// The process that the caller vouches for.
+    pub(super) named_process: Option<FitProcess>,
+    /// The last cycle that was seen to end and the longest that a unit was seen to work, if the log can show wear.
+    pub(super) covered: Option<(u32, f64)>,
     verdict: String,
     pub(crate) overview: Overview,
     observed: Observed,
@@ -95,7 +105,7 @@ impl Fit {
         let fit = || {
             let mut notes = Notes::default();
             let (history, overview) = read(&mut notes)?;
-            Self::from_history(history, overview, name, options.law, notes)
+            Self::from_history(history, overview, name, options, notes)
         };
         fit().map_err(|error| match error {
             Error::Input(input) => input.in_file(name).into(),
@@ -107,14 +117,16 @@ impl Fit {
         history: History,
         overview: Overview,
         name: &str,
-        law: Option<FitLaw>,
+        options: &FitOptions,
         mut notes: Notes,
     ) -> Result<Self> {
-        let working = match DurationFit::estimate(&history.working, law)? {
+        let law = options.law;
+        let working = match Working::estimate(&history.working, options, &mut notes)? {
             Ok(working) => working,
             Err(obstacle) => return Err(refusal(obstacle, notes)),
         };
         let verdict = verdict::judge(&working, &history, &mut notes)?;
+        let Working { chosen: working, comparison, .. } = working;
         working.add_notes("working times", &mut notes);
         let delayed = history.delays.len();
         let delay_probability = delayed as f64 / (delayed + history.zero_delays).max(1) as f64;
@@ -132,10 +144,18 @@ impl Fit {
             notes.remark(&explosion.note);
         }
         let noted_lines = notes.finish();
+        let (lives, position) =
+            (Lives::new(&history.working), history.position.filter(|_| history.units == 1));
         Ok(Self {
             name: name.into(),
             observed: history.observed(),
             overview,
+            virtual_age: position
+                .zip(working.best.ageing)
+                .map(|(position, ageing)| lives.age_at(position, ageing)),
+            covered: (!comparison.processes.is_empty()).then(|| lives.covered()),
+            named_process: options.process.filter(|&process| process != FitProcess::Auto),
+            comparison,
             time_unit: history.time_unit,
             units: history.units,
             failures: history.failures,
@@ -144,7 +164,7 @@ impl Fit {
             delay_probability,
             repair,
             explosion,
-            position: history.position.filter(|_| history.units == 1),
+            position,
             verdict,
             warnings: notes.warnings,
             notes: notes.remarks,
@@ -171,6 +191,16 @@ impl Fit {
     /// The fit of the working times.
     pub fn working(&self) -> &DurationFit {
         &self.working
+    }
+
+    /// Every process that could be fitted to the working times, lowest AIC first. There are none if the log cannot show wear.
+    pub fn processes(&self) -> &[ProcessFit] {
+        &self.comparison.processes
+    }
+
+    /// The trend test of the working times, if the log can show wear.
+    pub fn trend(&self) -> Option<TrendTest> {
+        self.comparison.trend
     }
 
     /// The fit of the waits for repair that are longer than 0, if the log has enough of them.

@@ -1,16 +1,24 @@
 //! From the histories in a failure log to a model. It knows no file formats.
 //!
 //! `estimate` fits one duration by maximum likelihood, `log_fit` does so for each duration of a log, and
-//! `model_text` writes the result as a model file.
+//! `processes` compares the kinds of wear for the working times. `model_text` and `doubt_text` write the result as a model file.
 
+mod cumulative;
+mod doubt_text;
 mod downtime;
 mod estimate;
 mod explosion;
 mod log_fit;
 mod model_text;
 mod options;
+mod processes;
 mod verdict;
+mod working;
 
+pub use cumulative::TrendTest;
 pub use estimate::DurationFit;
+#[cfg(feature = "plot")]
+pub(crate) use estimate::SurvivalStep;
 pub use log_fit::Fit;
-pub use options::{FitLaw, FitOptions};
+pub use options::{FitLaw, FitOptions, FitProcess};
+pub use processes::ProcessFit;

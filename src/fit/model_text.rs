@@ -5,9 +5,11 @@
 
 use std::path::Path;
 
+use super::doubt_text::uncertainty;
 use super::downtime::Downtime;
-use super::estimate::DurationFit;
+use super::estimate::{Candidate, DurationFit};
 use super::log_fit::Fit;
+use super::options::FitProcess;
 use crate::error::Result;
 use crate::log::{counted, printable};
 use crate::model::Model;
@@ -50,6 +52,7 @@ fn write(fit: &Fit) -> String {
             text.line("# time_unit = \"hour\"");
         }
     }
+    text.line("# currency = \"EUR\"");
     text.fitted("working", &fit.working, None);
     // Placeholders in proportion to the working time give a model that makes sense as soon as it is used.
     let working_mean = fit.working.mean();
@@ -81,6 +84,9 @@ fn write(fit: &Fit) -> String {
     );
     if let Some(position) = fit.position {
         let age = match position.age {
+            _ if let Some(virtual_age) = fit.virtual_age => {
+                format!("virtual_age = {}", significant(virtual_age, 6))
+            }
             Some(age) => format!("age = {}", significant(age, 6)),
             None => "age = 0  # the time worked since its last repair, which the log does not give".into(),
         };
@@ -89,7 +95,27 @@ fn write(fit: &Fit) -> String {
             &["[start]", &format!("cycle = {}", position.cycle), &age],
         );
     }
+    text.line("");
+    text.comment(
+        "What the log does not pin down. The bands of `solve`, `policy` and `report` carry it through.",
+    );
+    let downtimes = [("delay", fit.delay()), ("repair", fit.repair())]
+        .into_iter()
+        .filter_map(|(table, fit)| Some((table, fit?, objection)));
+    let tables = [("working", &fit.working, None)].into_iter().chain(downtimes);
     text.0
+        + &uncertainty(
+            fit,
+            &Vec::from_iter(tables.map(|(table, fit, objection)| (table, fit, written(fit, objection).0))),
+        )
+}
+
+/// The estimate that the file holds, and what speaks against the ratio if that is one without wear.
+fn written<'a>(fit: &'a DurationFit, objection: Option<&'a str>) -> (&'a Candidate, Option<&'a str>) {
+    let objection =
+        objection.or(fit.is_wild().then_some("is too extreme and too uncertain to forecast with"));
+    let steady = fit.steady.as_ref().zip(objection).filter(|_| fit.ratio() > 1.0 || !fit.is_trend_clear());
+    steady.map_or((&fit.best, None), |(steady, objection)| (steady, Some(objection)))
 }
 
 fn string(text: &str) -> String {
@@ -150,26 +176,38 @@ impl Text {
 
     /// `objection` says what speaks against the estimated ratio.
     fn fitted(&mut self, table: &str, fit: &DurationFit, objection: Option<&str>) {
-        let objection =
-            objection.or(fit.is_wild().then_some("is too extreme and too uncertain to forecast with"));
-        let steady = fit.steady_parameters().zip(objection);
+        let (estimate, objection) = written(fit, objection);
         let candidates: Vec<_> =
             fit.candidates().iter().map(|(law, aic)| format!("{law} {aic:.1}")).collect();
         self.line("");
         self.comment(&format!("From {} complete and {} censored durations.", fit.observed(), fit.censored()));
         self.comment(&format!("AIC, lowest is best: {}.", candidates.join(", ")));
         self.line(&format!("[{table}]\nlaw = \"{}\"", fit.law()));
-        let parameters = steady.map_or(fit.parameters(), |(parameters, _)| parameters);
+        let parameters = estimate.parameters();
         // `scale` only repeats the mean or the median of a law that has no shape.
         let has_shape = parameters.iter().any(|(name, _)| *name == "shape");
         for (name, value) in parameters.iter().filter(|(name, _)| has_shape || *name != "scale") {
             self.line(&format!("{name} = {}", significant(*value, 6)));
         }
+        match (fit.process(), fit.intervals().last(), fit.restoration()) {
+            (FitProcess::Geometric, ..) => {}
+            (FitProcess::Minimal, ..) => return self.line("wear = { process = \"minimal\" }"),
+            (process, Some((_, (low, high))), Some(restoration)) => {
+                self.comment(&format!(
+                    "The restoration's 95% interval is {low:.3} to {high:.3}. At 1 a repair makes a unit new."
+                ));
+                return self.line(&format!(
+                    "wear = {{ process = \"{process}\", restoration = {} }}",
+                    significant(restoration, 8)
+                ));
+            }
+            _ => return,
+        }
         let Some([ratio, low, high]) = fit.ratio_figures() else {
             return self.comment("No wear is given, because all complete durations are of one cycle.");
         };
         let interval = format!("The ratio's 95% interval is {low} to {high}.");
-        if let Some((_, objection)) = steady {
+        if let Some(objection) = objection {
             return self.comment(&format!(
                 "{interval} The estimate, {ratio}, {objection}, so the values above are fitted without wear."
             ));

@@ -1,6 +1,7 @@
 //! What a caller can tell the fit: the law, the columns, and how to read what is ambiguous.
 
 use crate::log::{DateOrder, DecimalMark, EventKind, ReadOptions, Role, named_choices};
+use crate::model::{GAMMA_SHAPES, SIGMAS, WEIBULL_SHAPES};
 
 named_choices! {
     /// A law that can be fitted to a log.
@@ -16,6 +17,36 @@ named_choices! {
     }
 }
 
+impl FitLaw {
+    /// The shapes, or sigmas, that a model may have.
+    pub(super) fn shapes(self) -> (f64, f64) {
+        match self {
+            Self::Exponential => (0.0, f64::MAX),
+            Self::Weibull => WEIBULL_SHAPES,
+            Self::Gamma => GAMMA_SHAPES,
+            Self::Lognormal => SIGMAS,
+        }
+    }
+}
+
+named_choices! {
+    /// How the working times change with each repair.
+    "a process that can be fitted" FitProcess {
+        /// Each repair makes the unit as good as new.
+        None = "none",
+        /// Each period is the one before, divided by a ratio.
+        Geometric = "geometric",
+        /// A repair leaves the unit as old as it was.
+        Minimal = "minimal",
+        /// A repair undoes a share of the last period's ageing.
+        Kijima1 = "kijima-1",
+        /// A repair undoes a share of all ageing.
+        Kijima2 = "kijima-2",
+        /// The one with the lowest AIC among those that forecast the log's own failures.
+        Auto = "auto",
+    }
+}
+
 /// How to read and fit a failure log. The default recognises the columns by their names and contents, picks each law by
 /// AIC, and refuses what is ambiguous.
 ///
@@ -25,6 +56,7 @@ named_choices! {
 #[must_use]
 pub struct FitOptions {
     pub(super) law: Option<FitLaw>,
+    pub(super) process: Option<FitProcess>,
     pub(super) reading: ReadOptions,
 }
 
@@ -37,6 +69,11 @@ impl FitOptions {
     /// Fits this law to every duration, instead of the one with the lowest AIC.
     pub fn law(self, law: FitLaw) -> Self {
         Self { law: Some(law), ..self }
+    }
+
+    /// The process of the working times (default geometric). Naming one takes the others out of the model's uncertainty.
+    pub fn process(self, process: FitProcess) -> Self {
+        Self { process: Some(process), ..self }
     }
 
     /// The column that tells the units apart.

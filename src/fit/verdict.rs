@@ -1,12 +1,20 @@
 //! Saying in one sentence whether the working times show wear.
 
 use super::estimate::DurationFit;
+use super::options::FitProcess;
+use super::processes::{CLEARLY, Comparison};
+use super::working::Working;
 use crate::context::setting;
 use crate::error::Result;
 use crate::log::{History, Notes};
 use crate::numerics::digits::significant;
 
-pub(super) fn judge(working: &DurationFit, history: &History, notes: &mut Notes) -> Result<String> {
+/// It weighs all the processes, whichever was asked for.
+pub(super) fn judge(
+    Working { geometric: working, comparison, .. }: &Working,
+    history: &History,
+    notes: &mut Notes,
+) -> Result<String> {
     let Some(figures) = figures(working) else {
         return Ok("The data cannot show wear: all complete working times are of one cycle.".into());
     };
@@ -15,7 +23,9 @@ pub(super) fn judge(working: &DurationFit, history: &History, notes: &mut Notes)
         format!("each working period is about {change}% {comparison} than the one before ({figures})")
     };
     Ok(if !working.is_trend_clear() {
-        format!("The data do not show wear: any trend in the working times may be chance ({figures}).")
+        by_virtual_age(comparison, history).unwrap_or_else(|| {
+            format!("The data do not show wear: any trend in the working times may be chance ({figures}).")
+        })
     } else if working.ratio() < 1.0 {
         format!("The data show improvement, not wear: {}.", trend("longer"))
     } else if survives_running_on(working, history, notes)? {
@@ -26,6 +36,41 @@ pub(super) fn judge(working: &DurationFit, history: &History, notes: &mut Notes)
              units ran on to the end of the log.",
             trend("shorter")
         )
+    })
+}
+
+/// What a virtual age shows that the geometric process misses.
+fn by_virtual_age(comparison: &Comparison, history: &History) -> Option<String> {
+    let without = comparison.get(FitProcess::None)?;
+    // The best of several processes and laws can lead by chance, so a lead needs the trend test behind it, or must be great.
+    let lead =
+        if comparison.trend.is_some_and(|trend| trend.p_value < 0.1) { CLEARLY } else { 2.5 * CLEARLY };
+    let best = comparison
+        .processes
+        .iter()
+        .find(|fit| fit.passes && fit.candidates[0].ageing.is_some() && fit.aic < without.aic - lead)?;
+    let gained = |curve: &[f64], quarter: usize| {
+        curve[(quarter + 1) * curve.len() / 4] - curve[quarter * curve.len() / 4]
+    };
+    let is_wear = gained(&best.cumulative, 2) - gained(&without.cumulative, 2)
+        > gained(&best.cumulative, 0) - gained(&without.cumulative, 0);
+    let test = comparison
+        .trend
+        .map(|trend| format!("; trend test p = {}", significant(trend.p_value, 2)))
+        .unwrap_or_default();
+    let evidence = format!(
+        "{} has an AIC {} below that of no wear{test}",
+        best.process,
+        significant(without.aic - best.aic, 2)
+    );
+    Some(match (is_wear, history.unlogged_running.is_empty()) {
+        (false, _) => format!(
+            "The data show improvement, not wear: failures come more slowly as a unit ages ({evidence})."
+        ),
+        (true, true) => format!("The data show wear: failures come faster as a unit ages ({evidence})."),
+        (true, false) => format!(
+            "The data show wear, if each unit's record ends with its last failure: failures come faster as a unit ages ({evidence})."
+        ),
     })
 }
 
@@ -40,7 +85,7 @@ fn survives_running_on(working: &DurationFit, history: &History, notes: &mut Not
         return Ok(true);
     }
     let all = [history.working.as_slice(), &history.unlogged_running].concat();
-    let Ok(other) = DurationFit::estimate_among(&all, &[working.law()], None)? else { return Ok(true) };
+    let Ok(other) = DurationFit::estimate(&all, &[working.law()], None)? else { return Ok(true) };
     if let Some(figures) = figures(&other) {
         notes.remark(format!(
             "With {}, the same law of working times has {figures}.",

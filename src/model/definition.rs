@@ -1,8 +1,11 @@
 //! A model as a user holds it: the specification, with its labels and the keys that it came from.
 
+use std::sync::Arc;
+
 use super::file::tree::Document;
 use super::spec::Spec;
 use super::state::System;
+use super::uncertainty::Uncertainty;
 
 /// A repairable system that wears. Every value of this type is valid.
 ///
@@ -11,7 +14,9 @@ use super::state::System;
 pub struct Model {
     pub(crate) name: Option<String>,
     pub(crate) time_unit: Option<String>,
+    pub(crate) currency: Option<String>,
     pub(crate) spec: Spec,
+    pub(crate) uncertainty: Option<Arc<Uncertainty>>,
     /// The keys as the user gave them, for overriding and writing back.
     pub(super) document: Document,
 }
@@ -32,6 +37,11 @@ impl Model {
     /// The name of the unit of time, which is only a label.
     pub fn time_unit(&self) -> Option<&str> {
         self.time_unit.as_deref()
+    }
+
+    /// The name of the unit of money, which is only a label.
+    pub fn currency(&self) -> Option<&str> {
+        self.currency.as_deref()
     }
 
     /// The arrangement of the units.

@@ -4,6 +4,7 @@ mod builder;
 pub(crate) mod costs;
 mod definition;
 pub(crate) mod distribution;
+mod draws;
 pub(crate) mod duration;
 mod examples;
 mod file;
@@ -16,12 +17,15 @@ pub(crate) mod resolution_limits;
 pub(crate) mod shape;
 mod spec;
 pub(crate) mod state;
+pub(crate) mod uncertainty;
 pub(crate) mod virtual_age;
 pub(crate) mod wear;
 
 pub use builder::{Costs, Law, ModelBuilder, Wear};
 pub use definition::Model;
 pub use examples::Example;
+#[cfg(feature = "fit")]
+pub(crate) use file::keys::{GAMMA_SHAPES, SIGMAS, WEIBULL_SHAPES};
 pub(crate) use spec::{Equipment, Policy, Spec, Start};
 pub use state::{State, System};
 pub(crate) use wear::MAX_CYCLES;

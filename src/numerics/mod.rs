@@ -10,6 +10,7 @@ pub(crate) mod euler;
 pub(crate) mod matrix_exponential;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;
+pub(crate) mod normal_scores;
 pub(crate) mod quadrature;
 pub(crate) mod search;
 pub(crate) mod special;

@@ -62,17 +62,24 @@ pub(super) fn in_unit(time: f64, unit: Option<&str>) -> String {
 }
 
 /// "at the 8th failure", with any working age and interval.
-pub(super) fn when(Policy { failures, working_age, interval }: Policy, model: &Model) -> String {
+pub(super) fn when(policy: Policy, model: &Model) -> String {
+    when_with(policy, model, |time| span(time, model))
+}
+
+/// The same, with another way to write a time.
+pub(super) fn when_with(
+    Policy { failures, working_age, interval }: Policy,
+    model: &Model,
+    span: impl Fn(f64) -> String,
+) -> String {
     let of_unit = if model.spec.system == System::Single { "" } else { " of unit 1" };
     let at_failure = failures.map(|failures| format!("at the {} failure{of_unit}", ordinal(failures)));
-    let within_life =
-        match (working_age.map(|age| format!("at a working age of {}", span(age, model))), at_failure) {
-            (Some(at_age), Some(at_failure)) => {
-                Some(format!("{at_age}, or {at_failure} if that comes first"))
-            }
-            (at_age, at_failure) => at_age.or(at_failure),
-        };
-    match (interval.map(|interval| format!("at intervals of {}", span(interval, model))), within_life) {
+    let within_life = match (working_age.map(|age| format!("at a working age of {}", span(age))), at_failure)
+    {
+        (Some(at_age), Some(at_failure)) => Some(format!("{at_age}, or {at_failure} if that comes first")),
+        (at_age, at_failure) => at_age.or(at_failure),
+    };
+    match (interval.map(|interval| format!("at intervals of {}", span(interval))), within_life) {
         (Some(regularly), Some(within_life)) => format!("{regularly}, and in between {within_life}"),
         (regularly, within_life) => regularly.or(within_life).unwrap_or("never".into()),
     }

@@ -29,7 +29,7 @@ fn row(spec: &Spec, prices: &Prices, interval: &Interval) -> PolicyRow {
 }
 
 /// The cost rate under the rest of the policy, which may be infinite.
-fn rate_without(spec: &Spec, prices: &Prices, route: Route) -> Result<f64> {
+pub(super) fn rate_without(spec: &Spec, prices: &Prices, route: Route) -> Result<f64> {
     let spec = spec.in_first_interval();
     match spec.own_cost_rate(route.sampling) {
         // A life that has no end under the rest of the policy has no cost rate to beat.
@@ -39,7 +39,7 @@ fn rate_without(spec: &Spec, prices: &Prices, route: Route) -> Result<f64> {
 }
 
 /// As many of the rising `lengths` as can be solved: wear may rule out the long ones.
-fn within_reach(spec: &Spec, lengths: &[f64], tolerance: f64) -> Vec<Interval> {
+pub(super) fn within_reach(spec: &Spec, lengths: &[f64], tolerance: f64) -> Vec<Interval> {
     let counts =
         std::iter::successors(Some(lengths.len()), |count| Some(2 * count / 3).filter(|&count| count > 0));
     counts

@@ -4,14 +4,15 @@ use super::curve::Over;
 use crate::context::option;
 use crate::model::costs::Prices;
 use crate::model::duration::Duration;
-use crate::model::{Policy, Spec, System};
+use crate::model::{Model, Policy, Spec, System};
+use crate::numerics::digits::significant;
 use crate::transient::cause::{Cause, Remark};
 
 impl Spec {
     /// Whether this is a part that is replaced at its first failure, and of whose repairs the model says
     /// nothing. A search would find later failures to be repaired perfectly and at once, so no command
     /// makes one unless it is given a `range`.
-    pub(super) fn is_never_repaired(&self, range: Option<usize>) -> bool {
+    pub(crate) fn is_never_repaired(&self, range: Option<usize>) -> bool {
         range.or(self.policy.failures) == Some(1)
             && self.repair.is_instant()
             && self.delay.is_instant()
@@ -120,4 +121,21 @@ pub(super) fn doubts(
         ));
     }
     doubts
+}
+
+/// The note for a `policy` that keeps a unit longer than any in the model's data was kept.
+pub(super) fn extrapolation(model: &Model, policy: Policy) -> Option<Remark> {
+    let uncertainty = model.uncertainty.as_ref()?;
+    let by_count =
+        uncertainty.cycles.filter(|&covered| policy.failures.is_none_or(|last| last as f64 > covered));
+    let length = policy.working_age.into_iter().chain(policy.interval).reduce(f64::min);
+    let end = match (length, uncertainty.working_time) {
+        (Some(length), Some(covered)) => (length > covered && by_count.is_some())
+            .then(|| format!("a working time of {}", significant(covered, 3)))?,
+        _ => format!("failure {}", by_count?),
+    };
+    Some((
+        Cause::Extrapolates,
+        format!("the advice extrapolates: the data end at {end}, and the wear beyond that is assumed"),
+    ))
 }

@@ -13,10 +13,13 @@ mod interval_search;
 mod life;
 mod limit;
 mod lives;
+#[cfg(feature = "plot")]
+pub(crate) mod long_run_rates;
 mod optimise;
 mod outlook;
 mod own_policy;
 mod published;
+mod robust;
 mod route;
 mod search;
 #[cfg(feature = "plot")]
@@ -24,8 +27,10 @@ pub(crate) mod sensitivity;
 mod steady_state;
 mod sweep;
 mod table;
+mod uncertainty;
 
 pub use limit::Limit;
 pub use optimise::PolicyOptions;
 pub use sweep::{Axis, Sweep, SweepOptions, SweepRow};
 pub use table::{Optimum, PolicyOutcome, PolicyRow, PolicyTable};
+pub use uncertainty::{PolicyUncertainty, RobustPolicy};

@@ -3,8 +3,9 @@
 use super::by_age::by_age;
 use super::by_count::{Costed, DISCOUNTED_TIE, in_range, searched, tabulated};
 use super::curve::Over;
-use super::doubts::doubts;
+use super::doubts::{doubts, extrapolation};
 use super::lives::overflow;
+use super::robust::{Choice, under_doubt};
 use super::route::Route;
 use super::search::{Verdict, least};
 use super::table::{Fields, Optimum, PolicyOutcome, PolicyRow, PolicyTable};
@@ -14,7 +15,7 @@ use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::costs::Prices;
 use crate::model::{MAX_CYCLES, Model, Spec, System};
-use crate::transient::cause::Remark;
+use crate::transient::cause::{Cause, Remark};
 
 use crate::transient::plan::{Sampling, check_count};
 
@@ -99,6 +100,11 @@ impl Model {
     /// `policy.interval` unless they are searched. The exception is a part that is never repaired: with `policy.failures = 1`,
     /// no wear and no repair time, only the first failure is weighed unless the options give a range.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
+        self.policy_as_estimated(options)?.with_doubt(options)
+    }
+
+    /// The same, as if the model's numbers were known.
+    pub(crate) fn policy_as_estimated(&self, options: &PolicyOptions) -> Result<PolicyTable> {
         let (Costed { mut rows, shown, verdict, notes, discounted, curve }, route) =
             cost(&self.spec, options, true)?;
         let optimum = verdict.best().map(|failures| Optimum::at(&rows, failures));
@@ -124,6 +130,7 @@ impl Model {
             causes,
             rows,
             curve,
+            uncertainty: None,
         }))
     }
 
@@ -134,6 +141,35 @@ impl Model {
     ) -> Result<(Option<Optimum>, PolicyOutcome, Vec<Remark>)> {
         let (Costed { rows, verdict, notes, .. }, _) = cost(&self.spec, options, false)?;
         Ok((verdict.best().map(|failures| Optimum::at(&rows, failures)), verdict.outcome(), notes))
+    }
+}
+
+impl PolicyTable {
+    /// Adds what the model's uncertainty says of the search that `options` made.
+    pub(crate) fn with_doubt(mut self, options: &PolicyOptions) -> Result<Self> {
+        let (model, best) = (&self.0.model, self.0.optimum);
+        let mut remarks = Vec::from_iter(best.and_then(|best| extrapolation(model, best.policy())));
+        let choice = match () {
+            _ if options.interval || model.spec.policy.interval.is_some() => Choice::Interval,
+            _ if options.age => Choice::WorkingAge,
+            _ => Choice::Failures,
+        };
+        if model.has_doubt() {
+            match under_doubt(model, choice, best.as_ref(), range(&model.spec, options)) {
+                Ok((uncertainty, shortfall)) => {
+                    self.0.uncertainty = Some(uncertainty);
+                    remarks.extend(shortfall.map(|text| (Cause::DrawsMissing, text)));
+                }
+                Err(error) if error.is_refusal() => remarks
+                    .push((Cause::FigureMissing, format!("the doubt could not be carried through: {error}"))),
+                Err(error) => return Err(error),
+            }
+        }
+        for (cause, note) in remarks {
+            self.0.causes.push(cause);
+            self.0.notes.push(note);
+        }
+        Ok(self)
     }
 }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::curve::CostCurve;
+use super::uncertainty::PolicyUncertainty;
 use crate::model::{Model, Policy};
 use crate::serial::{Consistent, checked, table};
 use crate::transient::{Cause, Method};
@@ -29,6 +30,8 @@ pub(super) struct Fields {
     pub(super) rows: Vec<PolicyRow>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) curve: Option<CostCurve>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) uncertainty: Option<PolicyUncertainty>,
 }
 
 fn rows<S: Serializer>(rows: &[PolicyRow], serializer: S) -> Result<S::Ok, S::Error> {
@@ -204,6 +207,11 @@ impl PolicyTable {
     /// Where working ages are searched, it has an age of its own.
     pub fn discounted_optimum(&self) -> Option<&PolicyRow> {
         self.0.discounted_optimum.as_ref()
+    }
+
+    /// What the model's `[uncertainty]` leaves open, if it has any.
+    pub fn uncertainty(&self) -> Option<&PolicyUncertainty> {
+        self.0.uncertainty.as_ref()
     }
 
     /// The paper and equation behind [`PolicyRow::published_cost_rate`].

@@ -77,6 +77,10 @@ pub enum Cause {
     NeverRepaired,
     /// Replacing at another working age or interval than that of the result, or at one at all, may pay.
     AgeMayPay,
+    /// The advice or the forecast goes beyond the cycles, or the working time, that the model's data cover.
+    Extrapolates,
+    /// Some draws from the model's uncertainty gave no answer.
+    DrawsMissing,
     /// No working age or interval above 0 is best.
     NoBestAge,
 }

@@ -1,5 +1,6 @@
 //! From a request to the state probabilities over time, by any of four methods.
 
+mod bands;
 pub(crate) mod cause;
 pub(crate) mod characteristics;
 mod check;
@@ -21,6 +22,7 @@ mod solution;
 pub(crate) mod solve;
 pub(crate) mod trajectory;
 
+pub use bands::{Band, Bands};
 pub use cause::Cause;
 pub use check::{Check, Comparison};
 pub use density::{CycleDensity, Density, DensityOptions};

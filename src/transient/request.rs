@@ -22,6 +22,7 @@ pub struct SolveOptions {
     tolerance: Option<f64>,
     cycles: Option<usize>,
     by_cycle: bool,
+    pub(crate) bands: bool,
     pub(crate) method: Method,
     /// Whether R(t) is wanted. It takes a solution of its own, which a sweep can do without.
     reliability: bool,
@@ -37,6 +38,7 @@ impl Default for SolveOptions {
             tolerance: None,
             cycles: None,
             by_cycle: false,
+            bands: false,
             method: Method::Auto,
             reliability: true,
             sampling: Sampling::default(),
@@ -80,6 +82,20 @@ impl SolveOptions {
     /// Keeps each state's probability in each cycle. Memory then grows with cycles × times.
     pub fn by_cycle(self, by_cycle: bool) -> Self {
         Self { by_cycle, ..self }
+    }
+
+    /// Also finds the [`Bands`](crate::Bands), from 200 draws of the model's uncertainty.
+    pub fn bands(self, bands: bool) -> Self {
+        Self { bands, ..self }
+    }
+
+    /// For one of those draws, whose own error is nothing beside their scatter.
+    pub(super) fn for_a_draw(&self, times: &[f64]) -> Self {
+        const TOLERANCE: f64 = 1e-5;
+        const PATHS: usize = 2_000;
+        let options =
+            self.clone().at(times.iter().copied()).tolerance(self.tolerance.unwrap_or(0.0).max(TOLERANCE));
+        options.method(Method::Auto).by_cycle(false).bands(false).without_reliability().most_paths(PATHS)
     }
 
     /// The method (default [`Method::Auto`]).

@@ -1,8 +1,9 @@
 //! The choice among the methods.
 
+use super::bands::Bands;
 use super::cause::{Cause, Remark};
 use super::method::Method;
-use super::plan::Plan;
+use super::plan::{Plan, check_memory};
 use super::reliability;
 use super::request::SolveOptions;
 use super::solution::Solution;
@@ -21,7 +22,43 @@ impl Model {
     ///
     /// A tolerance that cannot be reached is not an error: see [`Solution::tolerance_met`].
     pub fn solve(&self, options: &SolveOptions) -> Result<Solution> {
-        self.solve_as_asked(options).map_err(|refusal| self.with_alternative(refusal, options))
+        let mut solution =
+            self.solve_as_asked(options).map_err(|refusal| self.with_alternative(refusal, options))?;
+        let failures = solution.expected_failures().iter().copied().fold(0.0, f64::max);
+        self.extrapolation(failures).into_iter().for_each(|remark| solution.warn(remark));
+        if options.bands {
+            self.add_bands(&mut solution, options)?;
+        }
+        Ok(solution)
+    }
+
+    fn add_bands(&self, solution: &mut Solution, options: &SolveOptions) -> Result<()> {
+        const DRAWS: usize = 200;
+        check_memory(
+            (DRAWS * size_of::<[f64; 4]>()) as f64 * solution.times().len() as f64,
+            "ask for fewer points, or for no bands",
+        )?;
+        let options = options.for_a_draw(solution.times());
+        let draws = self.over_draws(DRAWS, true, |model| {
+            let solution = model.solve_as_asked(&options)?;
+            let curves = [
+                solution.availability(),
+                solution.mean_availability(),
+                solution.expected_failures(),
+                solution.cost().unwrap_or_default(),
+            ];
+            Ok((curves.map(Vec::from), solution.truncated().iter().any(|&share| share > 0.01)))
+        })?;
+        let (curves, are_cut): (Vec<_>, Vec<bool>) = draws.found.into_iter().unzip();
+        let cut = are_cut.into_iter().filter(|&is_cut| is_cut).count();
+        let runaways = (cut > 0).then(|| format!("in {cut} of {DRAWS} draws from [uncertainty] the failures go beyond all that were followed, so the bands are too narrow"));
+        draws
+            .shortfall
+            .into_iter()
+            .chain(runaways)
+            .for_each(|text| solution.warn((Cause::DrawsMissing, text)));
+        solution.set_bands(Bands::of(&curves));
+        Ok(())
     }
 
     /// The same, but a refusal does not look for a method to name in its place.

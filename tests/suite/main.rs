@@ -26,3 +26,4 @@ mod serial;
 mod simulation;
 mod start;
 mod support;
+mod uncertainty;

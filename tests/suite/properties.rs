@@ -95,6 +95,17 @@ proptest! {
     }
 
     #[test]
+    fn a_band_holds_the_model_itself_and_only_what_is_in_doubt_has_any_width(seed: u64) {
+        let mut generator = Generator::new(seed, Laws::Markov);
+        let text = generator.one_unit() + &generator.doubt();
+        let solution = Model::from_toml(&text).unwrap().solve(&SolveOptions::new().at([9.0]).bands(true)).unwrap();
+        let (bands, cost) = (solution.bands().unwrap(), solution.bands().unwrap().cost.as_ref().unwrap());
+        prop_assert!(distance(&bands.availability.low, solution.availability()) < 1e-5 && bands.availability.low == bands.availability.high, "{text}");
+        // Cost is linear in the price of a failure, whose interval is the only one.
+        prop_assert!(cost.low[0] <= cost.high[0] && cost.high[0] - cost.low[0] <= 19.5 * solution.expected_failures()[0] + 1e-3, "{text}");
+    }
+
+    #[test]
     fn the_unit_of_time_changes_nothing(seed: u64, unit in prop::sample::select(vec![1e-90, 1.0 / 3600.0, 24.0, 1e120])) {
         let solve = |unit: f64| {
             let model = Model::from_toml(&Generator::new(seed, Laws::Any).in_unit(unit).one_unit()).unwrap();
@@ -111,7 +122,8 @@ proptest! {
 
     #[test]
     fn a_model_survives_being_written_and_read(seed: u64, name: String) {
-        let model = Model::from_toml(&Generator::new(seed, Laws::Any).any_system(seed)).unwrap();
+        let mut generator = Generator::new(seed, Laws::Any);
+        let model = Model::from_toml(&(generator.any_system(seed) + &generator.doubt())).unwrap();
         let model = model.with_overrides([format!("name={}", toml::Value::String(name))]).unwrap();
         prop_assert_eq!(&Model::from_toml(&model.to_toml()).unwrap(), &model);
         let as_json = serde_json::to_string(&model.to_toml().parse::<toml::Table>().unwrap()).unwrap();

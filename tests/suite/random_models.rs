@@ -169,6 +169,15 @@ _ => format!("start = {{ cycle = {cycle}, age = {age:e}{worked} }}\n"),
         format!("working = {{ {working} }}\nrepair = {{ {repair} }}\n{delay}{equipment}{start}{ending}")
     }
 
+    /// Keys to put after those of any model. They are apart, as `policy` then does the work of many.
+    pub fn doubt(&mut self) -> String {
+        format!(
+            "currency = 'EUR'\nuncertainty.intervals = {{ 'costs.per_failure' = [{}, {}] }}\n",
+            self.between(0.5, 2.9),
+            self.between(3.1, 20.0)
+        )
+    }
+
     /// One unit, cold standby and a parallel pair, in turn.
     pub fn any_system(&mut self, turn: u64) -> String {
         match turn % 3 {

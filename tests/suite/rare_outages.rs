@@ -26,7 +26,7 @@ fn the_estimates_are_unbiased_and_their_standard_errors_true() {
         &["policy.failures = 4", "vacation = { law = 'exponential', mean = 400 }"],
         &[
             "policy.failures = 3",
-            "repair.wear = { process = 'extended-geometric', ratio = 0.5, no_wear_probability = 0.5 }",
+            "repair.wear = { process = 'extended-geometric', ratio = 0.8, no_wear_probability = 0.5 }",
         ],
         // The hazard is then above the cap, and real failures share in the estimate.
         &["policy.failures = 5", "repair.mean = 300", "working.wear.ratio = 1.3"],

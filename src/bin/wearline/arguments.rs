@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
-use wearline::{Axis, FitLaw, Format, Method, View};
+use wearline::{Axis, FitLaw, FitProcess, Format, Method, View};
 
 use crate::log_arguments::{Columns, Reading};
 use crate::printable::one_line;
@@ -182,6 +182,9 @@ pub struct Solve {
     /// Also give each state's probability in each cycle
     #[arg(long)]
     pub by_cycle: bool,
+    /// Also give and draw 90% bands, from the model's [uncertainty]
+    #[arg(long)]
+    pub bands: bool,
     /// auto, characteristics, laplace, markov or simulation
     #[arg(long, default_value = "auto")]
     pub method: Method,
@@ -303,6 +306,9 @@ pub struct Fit {
     /// exponential, weibull, gamma or lognormal [default: the best by AIC]
     #[arg(long)]
     pub law: Option<FitLaw>,
+    /// geometric, none, minimal, kijima-1, kijima-2, or auto for the best that suits the log [default: geometric]
+    #[arg(long)]
+    pub process: Option<FitProcess>,
     /// Write the fitted model to this TOML file
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,

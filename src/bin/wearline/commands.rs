@@ -75,7 +75,8 @@ fn solve(arguments: &arguments::Solve) -> Result<(), Failure> {
         .times
         .added_to(arguments.accuracy.options())
         .method(arguments.method)
-        .by_cycle(arguments.by_cycle);
+        .by_cycle(arguments.by_cycle)
+        .bands(arguments.bands);
     let solution = model.solve(&options)?;
     delivery.send(&solution, solution.warnings(), || model.plot(&options, arguments.view.unwrap_or_default()))
 }

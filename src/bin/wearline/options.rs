@@ -94,6 +94,7 @@ impl Fit {
             .iter()
             .fold(words, FitOptions::ignore)
             .maybe(self.law, FitOptions::law)
+            .maybe(self.process, FitOptions::process)
             .maybe(columns.censored.as_ref(), FitOptions::censored)
             .maybe(columns.entry.as_ref(), FitOptions::entry)
             .maybe(columns.count.as_ref(), FitOptions::count)

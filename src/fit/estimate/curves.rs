@@ -18,11 +18,22 @@ impl DurationFit {
         &self.evidence.observations
     }
 
-    /// The fitted 10% point, median and 90% point of the duration in a cycle, which need not be whole.
+    /// The fitted 10% point, median and 90% point of the duration in a cycle, which need not be whole. Under a
+    /// virtual age, the periods before it are taken to have lasted their medians.
     pub(crate) fn band(&self, cycle: f64) -> [f64; 3] {
-        let log_reference = self.peak.log_reference - self.peak.log_ratio() * (cycle - 1.0);
-        let law = self.peak.shaped_law();
-        [0.1, 0.5, 0.9].map(|share| (log_reference + law.quantile(share)).exp())
+        let law = self.best.distribution().stretched(self.ratio().powf(1.0 - cycle));
+        let lasting = |age: f64, share: f64| law.time_to_hazard(age, -(1.0 - share).ln());
+        let age = self.best.ageing.map_or(0.0, |ageing| {
+            // In at most a hundred steps.
+            let (mut age, mut left) = (0.0, (cycle - 1.0).max(0.0));
+            let stride = (left / 100.0).ceil().max(1.0);
+            while left > 0.0 {
+                age += (left / stride).min(1.0) * (ageing.after(age, lasting(age, 0.5), stride as u32) - age);
+                left -= stride;
+            }
+            age
+        });
+        [0.1, 0.5, 0.9].map(|share| lasting(age, share))
     }
 
     /// The fitted probability that the duration in cycle 1 is longer than this.
@@ -30,7 +41,7 @@ impl DurationFit {
         if duration <= 0.0 {
             return 1.0;
         }
-        self.peak.shaped_law().survival(duration.ln() - self.peak.log_reference)
+        self.best.peak.shaped_law().survival(duration.ln() - self.best.peak.log_reference)
     }
 
     /// At most 2,000 steps, in order of duration.
@@ -52,7 +63,7 @@ mod tests {
     fn curves_of_a_small_exponential_fit_are_those_worked_by_hand() {
         let seen = [(1.0, false), (2.0, true), (3.0, false), (6.0, false)];
         let seen = seen.map(|(duration, is_censored)| Observation::new(1, duration, is_censored));
-        let fit = DurationFit::estimate(&seen, Some(FitLaw::Exponential)).unwrap().unwrap();
+        let fit = DurationFit::estimate(&seen, FitLaw::ALL, Some(FitLaw::Exponential)).unwrap().unwrap();
         assert_eq!(fit.observations(), seen);
         assert!((fit.band(1.0)[1] - 4.0 * 2.0_f64.ln()).abs() < 1e-9);
         let curve = fit.survival_curve();

@@ -1,17 +1,18 @@
 //! Notes on how far the fit of one duration can be trusted.
 
 use super::duration_fit::DurationFit;
+use crate::fit::options::FitProcess;
 use crate::log::Notes;
 use crate::numerics::digits::significant;
 
 impl DurationFit {
     /// Says how far the fit can be trusted. `noun` is what was observed, as in "working times".
     pub(crate) fn add_notes(&self, noun: &str, notes: &mut Notes) {
-        if self.ratio_interval().is_none() {
+        if self.process() == FitProcess::Geometric && self.ratio_interval().is_none() {
             notes.remark(format!("All complete {noun} are of one cycle, so they were fitted without wear."));
         } else if self.observed() < 20 {
             notes.remark(format!(
-                "With only {} complete {noun}, the law is uncertain and the ratio's interval tends to be too narrow.",
+                "With only {} complete {noun}, the law is uncertain and the intervals tend to be too narrow.",
                 self.observed()
             ));
         }
@@ -44,11 +45,11 @@ impl DurationFit {
         }
         // The 5% point of Kolmogorov's statistic, which is cautious when parameters were fitted.
         let by_chance = 1.36 / (self.observed() as f64).sqrt();
-        let law = self.peak.shaped_law();
+        let law = self.best.peak.shaped_law();
         // The curve's tail rests on few units where many are censored.
         let steps = self.evidence.steps.iter().take(self.evidence.steps.len() * 9 / 10 + 1);
         let gaps = steps.flat_map(|(log_duration, sides)| {
-            let fitted = law.survival(log_duration - self.peak.log_reference);
+            let fitted = law.survival(log_duration - self.best.peak.log_reference);
             sides.map(|observed| (observed - fitted).abs())
         });
         Some(gaps.fold(0.0, f64::max)).filter(|&gap| gap > by_chance.max(0.05))

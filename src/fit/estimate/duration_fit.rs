@@ -1,15 +1,16 @@
 //! Fitting each candidate law to one duration, and choosing among them by AIC.
 
-use rayon::prelude::*;
-
+use super::candidate::{Candidate, unknowns};
 use super::empirical::Evidence;
-use super::likelihood::{Peak, Sample};
+use super::likelihood::Sample;
+use super::lives::Lives;
 use super::obstacle::Obstacle;
+use super::spread::Spread;
 use crate::context::Context;
 use crate::error::Result;
-use crate::fit::options::FitLaw;
+use crate::fit::options::{FitLaw, FitProcess};
 use crate::log::Observation;
-use crate::model::{Law, Model};
+
 use crate::numerics::digits::significant;
 
 const FEWEST_DURATIONS: usize = 3;
@@ -19,17 +20,17 @@ pub(crate) type Estimate = std::result::Result<DurationFit, Obstacle>;
 
 /// The fitted law and wear of one duration: the working time, the delay or the repair time.
 ///
-/// The duration in cycle n is that of cycle 1 divided by `ratio`^(n-1). All estimates are by maximum
+/// Under the geometric process, the duration in cycle n is that of cycle 1 divided by `ratio`^(n-1). All estimates are by maximum
 /// likelihood, with the units pooled.
 #[derive(Debug, Clone)]
 pub struct DurationFit {
-    pub(super) peak: Peak,
+    pub(crate) best: Candidate,
+    process: FitProcess,
     parameters: Vec<(&'static str, f64)>,
     ratio_interval: Option<(f64, f64)>,
-    aic: f64,
     candidates: Vec<(FitLaw, f64)>,
-    /// The same law's parameters if there is no wear.
-    steady_parameters: Option<Vec<(&'static str, f64)>>,
+    /// The same law if there is no wear.
+    pub(crate) steady: Option<Candidate>,
     observed: usize,
     censored: usize,
     pub(super) evidence: Evidence,
@@ -38,7 +39,30 @@ pub struct DurationFit {
 impl DurationFit {
     /// The law with the lowest AIC, or the one that was asked for.
     pub fn law(&self) -> FitLaw {
-        self.peak.law
+        self.best.peak.law
+    }
+
+    /// How it changes with each repair; never [`FitProcess::Auto`].
+    pub fn process(&self) -> FitProcess {
+        self.process
+    }
+
+    /// The share of ageing that a repair undoes, under a virtual-age process.
+    pub fn restoration(&self) -> Option<f64> {
+        self.best.ageing.map(|ageing| 1.0 - ageing.retained)
+    }
+
+    /// The 95% interval of each parameter that was fitted. Those of `ratio` and `restoration` are from the profile likelihood.
+    pub fn intervals(&self) -> Vec<(&'static str, (f64, f64))> {
+        let spread = Spread::of_mixture(&Vec::from_iter(self.best.spreads.iter().map(|&part| (1.0, part))));
+        let of_law = self.parameters.iter().filter_map(|&(name, value)| {
+            let [low, high] = spread
+                .interval(usize::from(matches!(name, "shape" | "sigma")))?
+                .map(|log| log.clamp(-700.0, 700.0).exp());
+            Some((name, (low.min(value), high.max(value))))
+        });
+        let of_wear = [("ratio", self.ratio_interval), ("restoration", self.best.restoration_interval)];
+        of_law.chain(of_wear.into_iter().filter_map(|(name, interval)| Some((name, interval?)))).collect()
     }
 
     /// The law's parameters in cycle 1, under the model file's names. They always include `scale`, which
@@ -49,29 +73,29 @@ impl DurationFit {
 
     /// The mean duration in cycle 1.
     pub fn mean(&self) -> f64 {
-        self.peak.shaped_law().mean(self.peak.log_reference.exp())
+        self.best.peak.shaped_law().mean(self.best.peak.log_reference.exp())
     }
 
     /// Above 1 the durations shrink from cycle to cycle, and below 1 they grow. It is exactly 1 where the
-    /// log cannot show wear.
+    /// log cannot show wear, and under any other process than the geometric one.
     pub fn ratio(&self) -> f64 {
-        self.peak.log_ratio().exp()
+        self.best.peak.log_ratio().exp()
     }
 
     /// The ratio's 95% profile-likelihood interval, or `None` where the log cannot show wear because all
-    /// complete durations are of one cycle.
+    /// complete durations are of one cycle. It is also `None` under another process.
     pub fn ratio_interval(&self) -> Option<(f64, f64)> {
         self.ratio_interval
     }
 
     /// The log-likelihood at the estimates, for durations in the fit's unit of time.
     pub fn log_likelihood(&self) -> f64 {
-        self.peak.log_likelihood
+        self.best.peak.log_likelihood
     }
 
     /// Akaike's information criterion: twice the number of parameters less twice the log-likelihood.
     pub fn aic(&self) -> f64 {
-        self.aic
+        self.best.aic
     }
 
     /// Each law that the data can carry, with its AIC, lowest first.
@@ -96,12 +120,7 @@ impl DurationFit {
 
     /// Whether the ratio is too extreme and too uncertain for a model, which then goes without it.
     pub(crate) fn is_wild(&self) -> bool {
-        !(0.5..=2.0).contains(&self.ratio()) && !self.is_trend_clear() && self.steady_parameters.is_some()
-    }
-
-    /// The parameters without wear, if a model may have to do without it.
-    pub(crate) fn steady_parameters(&self) -> Option<&[(&'static str, f64)]> {
-        self.steady_parameters.as_deref()
+        !(0.5..=2.0).contains(&self.ratio()) && !self.is_trend_clear() && self.steady.is_some()
     }
 
     /// The ratio and its interval's limits, with as many decimals as tell them from each other and from 1.
@@ -115,66 +134,81 @@ impl DurationFit {
         Some([self.ratio(), low, high].map(figure))
     }
 
-    pub(crate) fn estimate(observations: &[Observation], law: Option<FitLaw>) -> Result<Estimate> {
-        Self::estimate_among(observations, FitLaw::ALL, law)
-    }
-
-    /// Fits all the `laws`, and keeps `law` or else the best.
-    pub(crate) fn estimate_among(
+    /// Under the geometric process. `law` is kept, or else the best of all the `laws`.
+    pub(crate) fn estimate(
         observations: &[Observation],
         laws: &[FitLaw],
         law: Option<FitLaw>,
     ) -> Result<Estimate> {
-        let complete = || observations.iter().filter(|observation| !observation.is_censored);
-        let observed: usize = complete().map(|seen| seen.count as usize).sum();
-        let has_wear = complete().zip(complete().skip(1)).any(|(one, other)| one.cycle != other.cycle);
-        let unknowns = |law| 1 + usize::from(law != FitLaw::Exponential) + usize::from(has_wear);
-        let needed = |law| FEWEST_DURATIONS.max(unknowns(law) + 1);
-        let least = needed(law.unwrap_or(FitLaw::Exponential));
-        if observed < least {
-            return Ok(Err(Obstacle::TooFew { found: observed, needed: least }));
+        let process = if can_show_wear(observations) { FitProcess::Geometric } else { FitProcess::None };
+        let observed: usize =
+            observations.iter().filter(|seen| !seen.is_censored).map(|seen| seen.count as usize).sum();
+        let needed = FEWEST_DURATIONS.max(unknowns(law.unwrap_or(FitLaw::Exponential), process) + 1);
+        if observed < needed {
+            return Ok(Err(Obstacle::TooFew { found: observed, needed }));
         }
-        let sample = Sample::new(observations);
-        if let Err(obstacle) = check_scatter(&sample) {
+        if let Err(obstacle) = check_scatter(&Sample::new(observations)) {
             return Ok(Err(obstacle));
         }
+        let lives = Lives::new(observations);
+        let fit = Self::of(&lives, &Candidate::all(&lives, process, laws)?, law)?;
+        Ok(fit.map(|fit| Self { process: FitProcess::Geometric, ..fit }))
+    }
 
-        let aic = |peak: &Peak| 2.0 * (unknowns(peak.law) as f64 - peak.log_likelihood);
-        let context = Context::current();
-        let laws = laws.par_iter().filter(|&&law| observed >= needed(law));
-        let peaks = laws.map(|&law| context.enter(|| sample.maximum(law, (!has_wear).then_some(0.0))));
-        let mut peaks: Vec<Peak> =
-            peaks.collect::<Result<Vec<_>>>()?.into_iter().flatten().filter(is_usable).collect();
-        peaks.sort_by(|one, other| aic(one).total_cmp(&aic(other)));
-        let Some(&peak) = peaks.iter().find(|peak| law.is_none_or(|law| peak.law == law)) else {
+    /// From the `candidates` of one process, by rising AIC.
+    pub(crate) fn of(lives: &Lives<'_>, candidates: &[Candidate], law: Option<FitLaw>) -> Result<Estimate> {
+        let Some(best) = candidates.iter().find(|candidate| law.is_none_or(|law| candidate.law() == law))
+        else {
             return Ok(Err(Obstacle::NoMaximum));
         };
-        let (interval, evidence) = rayon::join(
-            || if has_wear { context.enter(|| sample.profile_interval(&peak)) } else { Ok(None) },
-            || Evidence::new(observations, peak.log_ratio()),
+        let (has_ratio, context) = (best.process == FitProcess::Geometric, Context::current());
+        let (interval, (evidence, steady)) = rayon::join(
+            || {
+                if has_ratio {
+                    context.enter(|| Sample::new(lives.periods).profile_interval(&best.peak))
+                } else {
+                    Ok(None)
+                }
+            },
+            || {
+                (
+                    Evidence::new(lives, best),
+                    has_ratio
+                        .then(|| context.enter(|| Candidate::all(lives, FitProcess::None, &[best.law()]))),
+                )
+            },
         );
         let interval = interval?;
-        if has_wear && interval.is_none() {
+        if has_ratio && interval.is_none() {
             return Ok(Err(Obstacle::NoMaximum));
         }
-        let mut fit = Self {
-            peak,
-            parameters: parameters(&peak),
+        let count = |is_censored| {
+            lives
+                .periods
+                .iter()
+                .filter(|seen| seen.is_censored == is_censored)
+                .map(|seen| seen.count as usize)
+                .sum()
+        };
+        Ok(Ok(Self {
+            best: best.clone(),
+            process: best.process,
+            parameters: best.peak.parameters(),
             ratio_interval: interval
                 .map(|limits| limits.map(|limit| limit.clamp(-700.0, 700.0).exp()).into()),
-            aic: aic(&peak),
-            candidates: peaks.iter().map(|peak| (peak.law, aic(peak))).collect(),
-            steady_parameters: None,
-            observed,
-            censored: observations.iter().map(|seen| seen.count as usize).sum::<usize>() - observed,
+            candidates: candidates.iter().map(|candidate| (candidate.law(), candidate.aic)).collect(),
+            steady: steady.transpose()?.and_then(|mut only| only.pop()),
+            observed: count(false),
+            censored: count(true),
             evidence,
-        };
-        if has_wear && (fit.ratio() > 1.0 || !fit.is_trend_clear()) {
-            fit.steady_parameters =
-                sample.maximum(peak.law, Some(0.0))?.filter(is_usable).as_ref().map(parameters);
-        }
-        Ok(Ok(fit))
+        }))
     }
+}
+
+/// Whether the complete durations are of more than one cycle.
+pub(crate) fn can_show_wear(observations: &[Observation]) -> bool {
+    let complete = || observations.iter().filter(|observation| !observation.is_censored);
+    complete().zip(complete().skip(1)).any(|(one, other)| one.cycle != other.cycle)
 }
 
 fn check_scatter(sample: &Sample) -> std::result::Result<(), Obstacle> {
@@ -187,22 +221,4 @@ fn check_scatter(sample: &Sample) -> std::result::Result<(), Obstacle> {
     } else {
         Ok(())
     }
-}
-
-fn parameters(peak: &Peak) -> Vec<(&'static str, f64)> {
-    peak.shaped_law().parameters(peak.log_reference.exp())
-}
-
-/// Whether everything that is reported is a number that a model can hold.
-fn is_usable(peak: &Peak) -> bool {
-    let parameters = parameters(peak);
-    let (first, second) = (parameters[0].1, parameters[1].1);
-    let law = match peak.law {
-        FitLaw::Exponential => Law::exponential(1.0 / first),
-        FitLaw::Weibull => Law::weibull(first, second),
-        FitLaw::Gamma => Law::gamma(first, second),
-        FitLaw::Lognormal => Law::lognormal(first, second),
-    };
-    let sizes = [second, peak.shaped_law().mean(peak.log_reference.exp()), peak.log_ratio().exp()];
-    sizes.iter().all(|size| (1e-290..1e290).contains(size)) && Model::builder(law).build().is_ok()
 }

@@ -1,5 +1,7 @@
 //! The data of a fit, thinned for plots and diagnostics, with their Kaplan-Meier curve.
 
+use super::candidate::Candidate;
+use super::lives::Lives;
 use crate::log::Observation;
 
 /// The most observations, and the most steps of a survival curve, that are kept.
@@ -16,7 +18,10 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub(super) fn new(observations: &[Observation], log_ratio: f64) -> Self {
+    /// Under a virtual age, the curve is that of a new unit's life, which each period enters late.
+    pub(super) fn new(lives: &Lives<'_>, fit: &Candidate) -> Self {
+        let entered = fit.ageing.map(|ageing| lives.as_late_entries(ageing));
+        let (observations, log_ratio) = (entered.as_deref().unwrap_or(lives.periods), fit.peak.log_ratio());
         let adjusted = |seen: &Observation, time: f64| time.ln() + log_ratio * f64::from(seen.cycle - 1);
         // At each time: the items that fail, and the change in those at risk.
         let exit = |seen: &Observation| {
@@ -45,15 +50,20 @@ impl Evidence {
         let longest = observations.iter().fold(0.0, |longest, seen| seen.duration.max(longest));
         let has_late_entry = changes.len() > observations.len();
         // Thinning in order of cycle cannot fall in with the units' common length.
-        let mut observations = observations.to_vec();
+        let mut observations = lives.periods.to_vec();
         observations.sort_by_key(|seen| seen.cycle);
-        Self { observations: thinned(&observations), steps: thinned(&steps), longest, has_late_entry }
+        Self {
+            observations: thinned(&observations, KEPT_POINTS),
+            steps: thinned(&steps, KEPT_POINTS),
+            longest,
+            has_late_entry,
+        }
     }
 }
 
 /// Evenly spaced items, with the first and the last.
-fn thinned<T: Copy>(items: &[T]) -> Vec<T> {
-    let kept = items.len().min(KEPT_POINTS);
+pub(crate) fn thinned<T: Copy>(items: &[T], most: usize) -> Vec<T> {
+    let kept = items.len().min(most);
     let index = |place: usize| place as u64 * (items.len() as u64 - 1) / (kept as u64 - 1).max(1);
     (0..kept).map(|place| items[index(place) as usize]).collect()
 }

@@ -6,7 +6,8 @@
 use std::f64::consts::TAU;
 
 use crate::fit::options::FitLaw;
-use crate::numerics::search::bisect;
+use crate::model::distribution::Distribution;
+use crate::model::shape::Shape;
 use crate::numerics::special::{UnitGamma, normal_density, normal_tail};
 
 /// The step in s for differences, which stand in for derivatives of the incomplete gamma function.
@@ -101,16 +102,22 @@ impl ShapedLaw {
         self.term(u, true).value.exp()
     }
 
-    /// The u below which this share of durations lies.
-    pub(super) fn quantile(&self, share: f64) -> f64 {
-        bisect(-700.0, 700.0, |u| self.survival(u) < 1.0 - share)
-    }
-
     pub(super) fn mean(&self, reference: f64) -> f64 {
         match self.law {
             FitLaw::Exponential | FitLaw::Gamma => reference,
             FitLaw::Weibull => reference * libm::tgamma(1.0 + 1.0 / self.shape),
             FitLaw::Lognormal => reference * (0.5 / (self.shape * self.shape)).exp(),
+        }
+    }
+
+    pub(super) fn distribution(&self, reference: f64) -> Distribution {
+        match self.law {
+            FitLaw::Exponential => Distribution::new(Shape::Exponential, reference),
+            FitLaw::Weibull => Distribution::new(Shape::Weibull { shape: self.shape }, reference),
+            FitLaw::Gamma => {
+                Distribution::new(Shape::Gamma(UnitGamma::new(self.shape)), reference / self.shape)
+            }
+            FitLaw::Lognormal => Distribution::new(Shape::Lognormal { sigma: 1.0 / self.shape }, reference),
         }
     }
 

@@ -7,7 +7,7 @@
 //! An item that entered at age e had to survive until then, so its likelihood is divided by S(e). That is a
 //! censored duration e with the weight -1.
 
-use nalgebra::{Vector3, matrix, vector};
+use nalgebra::{Matrix3, Vector3, matrix, vector};
 use rayon::prelude::*;
 
 use super::law::ShapedLaw;
@@ -19,7 +19,7 @@ use crate::numerics::newton::{Expansion, maximise};
 
 const LOG_RATIO: usize = 1;
 /// Half the 95% point of the chi-squared law with one degree of freedom.
-const DROP_FOR_95_PERCENT: f64 = 1.920_729_410_347_062;
+pub(super) const DROP_FOR_95_PERCENT: f64 = 1.920_729_410_347_062;
 
 struct Point {
     log_duration: f64,
@@ -55,11 +55,41 @@ pub(super) struct Peak {
     /// For cycle 1.
     pub(super) log_reference: f64,
     pub(super) log_likelihood: f64,
+    middle_cycle: f64,
+    free: [bool; 3],
 }
 
 impl Peak {
     pub(super) fn log_ratio(&self) -> f64 {
         self.point[LOG_RATIO]
+    }
+
+    /// The covariance of the logarithms of the reference in cycle 1, the ratio and the shape: the inverse of the information.
+    pub(super) fn covariance(&self) -> Matrix3<f64> {
+        let column =
+            |index| self.expansion.solve(Vector3::ith(index, 1.0), self.free, 0.0).unwrap_or_default();
+        let to_first_cycle = matrix![1.0, self.middle_cycle - 1.0, 0.0; 0.0, 1.0, 0.0; 0.0, 0.0, 1.0];
+        to_first_cycle * Matrix3::from_columns(&[0, 1, 2].map(column)) * to_first_cycle.transpose()
+    }
+
+    pub(super) fn log_shape(&self) -> f64 {
+        self.point.z
+    }
+
+    pub(super) fn parameters(&self) -> Vec<(&'static str, f64)> {
+        self.shaped_law().parameters(self.log_reference.exp())
+    }
+
+    /// Whether everything that is reported is a number that a model can hold.
+    pub(super) fn is_usable(&self) -> bool {
+        let sizes = [
+            self.parameters()[1].1,
+            self.shaped_law().mean(self.log_reference.exp()),
+            self.log_ratio().exp(),
+        ];
+        let (least, most) = self.law.shapes();
+        sizes.iter().all(|size| (1e-290..1e290).contains(size))
+            && (least..=most).contains(&self.parameters()[0].1)
     }
 
     pub(super) fn shaped_law(&self) -> ShapedLaw {
@@ -136,6 +166,12 @@ impl Sample {
         }
     }
 
+    /// The maximum without wear, from where that of a like sample is.
+    pub(super) fn maximum_near(&self, near: &Peak) -> Result<Option<Peak>> {
+        self.climb(near.law, near.point, false)?
+            .map_or_else(|| self.maximum(near.law, Some(0.0)), |peak| Ok(Some(peak)))
+    }
+
     fn start(&self, law: FitLaw, log_ratio: f64) -> Vector3<f64> {
         let logs = || self.points.iter().map(|point| point.adjusted(log_ratio));
         let (mean, complete_spread) = self.log_moments(log_ratio);
@@ -174,6 +210,8 @@ impl Sample {
             expansion,
             log_reference,
             log_likelihood: expansion.value + self.log_jacobian,
+            middle_cycle: self.middle_cycle,
+            free,
         }))
     }
 

@@ -42,6 +42,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
         rest.iter().for_each(|period| log.skip(period.index, notes));
         history.units += unit.first().map_or(0, |period| log.count_of(period.index) as usize);
         let mut next_cycle = 1;
+        history.lives += 1;
         for (place, period) in unit.iter().enumerate() {
             check_cancelled()?;
             let (line, uptime) = (log.rows[period.index].line, log.main[period.index].ticks());
@@ -59,7 +60,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
                     continue;
                 }
                 Some(duration) if duration > 0.0 => history.add_working(
-                    Observation { cycle, duration, is_censored, entry, count },
+                    Observation { cycle, duration, is_censored, entry, count, life: 0 },
                     line,
                     notes,
                 ),
@@ -75,7 +76,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
             if is_censored {
                 history.position = Some(Position { cycle, age: uptime });
                 if log.kinds[period.index] == EventKind::Renewed {
-                    next_cycle = 1;
+                    (next_cycle, history.lives) = (1, history.lives + 1);
                 } else if place + 1 < unit.len() {
                     history.early_ends += 1;
                     notes.doubt(

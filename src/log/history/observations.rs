@@ -16,11 +16,13 @@ pub(crate) struct Observation {
     pub(crate) entry: f64,
     /// The number of items that it stands for.
     pub(crate) count: u32,
+    /// Of a working time: the number of the life that it belongs to.
+    pub(crate) life: u32,
 }
 
 impl Observation {
     pub(crate) fn new(cycle: u32, duration: f64, is_censored: bool) -> Self {
-        Self { cycle, duration, is_censored, entry: 0.0, count: 1 }
+        Self { cycle, duration, is_censored, entry: 0.0, count: 1, life: 0 }
     }
 }
 
@@ -59,6 +61,8 @@ pub(crate) struct History {
     pub(crate) repairs: Vec<Observation>,
     /// That of the last unit read.
     pub(crate) position: Option<Position>,
+    /// How many lives have begun. Each unit has one, and one more for each replacement.
+    pub(super) lives: u32,
     /// The first and the last time on the log's clock, in ticks.
     pub(super) span: Option<(f64, f64)>,
     /// Whether some unit was taken to be new at time 0, for want of a start.
@@ -100,7 +104,7 @@ impl History {
 
     pub(super) fn add_working(&mut self, working: Observation, line: u32, notes: &mut Notes) {
         if working.entry < working.duration {
-            self.working.push(working);
+            self.working.push(Observation { life: self.lives, ..working });
         } else if working.entry > working.duration || !working.is_censored {
             notes.doubt(line, "Its working time is left out, as it ends no later than its entry");
         }

@@ -49,6 +49,7 @@ pub(super) fn follow(
     let (mut unknown_starts, mut unknown_ends, mut failed_units, mut unseen_survivors) = (0, 0, 0, 0);
     for unit in records.chunk_by(|one, other| one.unit == other.unit) {
         let (first, last) = (unit[0], unit[unit.len() - 1]);
+        walk.history.lives += 1;
         let has_start = first.kind == EventKind::Start
             || first.kind == EventKind::Renewed && (log.clock.is_calendar || first.time <= 0.0);
         walk.history.starts_at_zero |= !log.clock.is_calendar && !has_start;
@@ -79,7 +80,10 @@ pub(super) fn follow(
         if let (State::Up { since, age }, false) = (walk.state, is_over) {
             unseen_survivors += usize::from(!has_failed);
             unknown_ends += 1;
-            let running = Observation::new(walk.cycle, age + (latest.0 - since), true);
+            let running = Observation {
+                life: walk.history.lives,
+                ..Observation::new(walk.cycle, age + (latest.0 - since), true)
+            };
             walk.history.unlogged_running.extend((running.duration > 0.0).then_some(running));
         }
         walk.end_life(last.line);

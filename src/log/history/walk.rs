@@ -61,7 +61,7 @@ impl Walk<'_> {
                     since = since.max(restored);
                 }
                 self.end_life(line);
-                self.entered = None;
+                (self.entered, self.history.lives) = (None, self.history.lives + 1);
                 (self.state, self.cycle) = (State::Up { since, age: 0.0 }, 1);
             }
             (EventKind::Start, State::Unknown) => self.state = State::Up { since: time, age: 0.0 },
@@ -107,7 +107,8 @@ impl Walk<'_> {
     /// A working period that ends at `time`.
     fn add_working(&mut self, duration: f64, is_censored: bool, time: f64, line: u32) {
         let entry = self.entered.map_or(0.0, |entered| (duration - (time - entered)).max(0.0));
-        let working = Observation { cycle: self.cycle, duration, is_censored, entry, count: self.count };
+        let working =
+            Observation { cycle: self.cycle, duration, is_censored, entry, count: self.count, life: 0 };
         self.history.add_working(working, line, self.notes);
     }
 

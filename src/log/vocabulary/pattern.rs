@@ -5,11 +5,17 @@
 //! of terms marked `?`, which are optional.
 
 pub(crate) fn matches(pattern: &str, words: &[String]) -> bool {
-    let fits = |term: &str, word: &str| {
-        let mut choices = term.trim_start_matches(['=', '?']).split('|');
-        choices.any(|choice| choice.strip_suffix('*').map_or(choice == word, |stem| word.starts_with(stem)))
+    // As bytes, since splitting so short a text takes several times as long.
+    let fits = |term: &[u8], word: &String| {
+        let mut choices =
+            term.split(|byte| matches!(byte, b'|' | b'=' | b'?')).filter(|choice| !choice.is_empty());
+        choices.any(|choice| {
+            choice
+                .strip_suffix(b"*")
+                .map_or(choice == word.as_bytes(), |stem| word.as_bytes().starts_with(stem))
+        })
     };
-    let terms = || pattern.split(' ');
-    terms().all(|term| term.starts_with('?') || words.iter().any(|word| fits(term, word)))
+    let terms = || pattern.as_bytes().split(|&byte| byte == b' ');
+    terms().all(|term| term.starts_with(b"?") || words.iter().any(|word| fits(term, word)))
         && (!pattern.starts_with('=') || words.iter().all(|word| terms().any(|term| fits(term, word))))
 }

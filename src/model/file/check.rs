@@ -71,7 +71,13 @@ fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result
         (Kind::Wear, Node::Table(table)) => {
             check_variant(&section.child(key.name, table), "process", PROCESSES, &[])
         }
-        (Kind::Table(_), _) => Err(wrong("a table").into()),
+        (Kind::Intervals, Node::Table(_)) | (Kind::Correlations, Node::List(_)) => Ok(()),
+        (Kind::Tables(keys), Node::List(items)) => items.iter().try_for_each(|item| match item {
+            Node::Table(table) => check_keys(&section.child(key.name, table), keys.iter(), None),
+            _ => Err(wrong("a list of tables").into()),
+        }),
+        (Kind::Correlations | Kind::Tables(_), _) => Err(wrong("a list").into()),
+        (Kind::Table(_) | Kind::Intervals, _) => Err(wrong("a table").into()),
         (Kind::Law(_), _) => Err(wrong("a table, such as { law = \"exponential\", mean = 5 }").into()),
         (Kind::Wear, _) => Err(wrong("a table, such as { process = \"geometric\", ratio = 1.1 }").into()),
     }

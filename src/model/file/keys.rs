@@ -22,6 +22,11 @@ pub(super) enum Kind {
     /// A law, with these keys beside its own.
     Law(&'static [Key]),
     Wear,
+    /// Dotted keys of the model, each with its interval. These three are checked where they are read.
+    Intervals,
+    /// Two dotted keys and a number, any number of times.
+    Correlations,
+    Tables(&'static [Key]),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -56,9 +61,9 @@ const fn price(name: &'static str, meaning: &'static str) -> Key {
 pub(super) const FORMAT_VERSION: usize = 1;
 pub(super) const SYSTEMS: &[&str] = &["single", "cold-standby", "parallel"];
 const START_STATES: &[&str] = &["working", "delayed", "repair", "replacement"];
-pub(super) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
-pub(super) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
-pub(super) const SIGMAS: (f64, f64) = (1e-4, 10.0);
+pub(crate) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
+pub(crate) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
+pub(crate) const SIGMAS: (f64, f64) = (1e-4, 10.0);
 const CYCLE: Range = Range::Count(crate::model::wear::MAX_CYCLES);
 
 const MEAN: Key = number("mean", Range::Positive, "The mean duration");
@@ -235,11 +240,44 @@ const COSTS: &[Key] = &[
     price("discount_rate", "The continuous discount rate per unit of time"),
 ];
 
+const WORKING: Key = key("working", Kind::Law(&[WEAR]), "The working time");
+const REPAIR: Key = key("repair", Kind::Law(&[WEAR]), "The repair time");
+const INTERVALS: Key =
+    key("intervals", Kind::Intervals, "The 95% interval of any numeric key, as in \"repair.mean\" = [6, 9]");
+const CORRELATIONS: Key =
+    key("correlations", Kind::Correlations, "Two keys that have intervals, and their correlation");
+
+const RIVAL: &[Key] = &[
+    number("weight", Range::Probability, "The probability that this table is the true one"),
+    WORKING,
+    key("delay", Kind::Law(&[WEAR]), "The wait between a failure and its repair"),
+    REPAIR,
+    INTERVALS,
+    CORRELATIONS,
+];
+
+const LOG: &[Key] = &[
+    key("time", Kind::Numbers(Range::NotNegative), "Working times"),
+    key("observed", Kind::Numbers(Range::NotNegative), "The mean failures of a unit up to each, in the log"),
+    key("fitted", Kind::Numbers(Range::NotNegative), "The same as the fit expects them"),
+];
+
+const UNCERTAINTY: &[Key] = &[
+    INTERVALS,
+    CORRELATIONS,
+    key("rivals", Kind::Tables(RIVAL), "Other laws and processes that may be true"),
+    key("verdict", Kind::Text, "What the fit says of wear"),
+    number("cycles", Range::Positive, "The last cycle that the data cover"),
+    number("working_time", Range::Positive, "The longest working time of one life that the data cover"),
+    key("log", Kind::Table(LOG), "The fit against its log, for the report"),
+];
+
 pub(super) const MODEL: &[Key] = &[
     key("name", Kind::Text, "A label for tables and plots"),
     key("time_unit", Kind::Text, "The name of the unit of time, for labels"),
+    key("currency", Kind::Text, "The name of the unit of money, for labels"),
     key("system", Kind::Choice(SYSTEMS), "One unit (the default) or two"),
-    key("working", Kind::Law(&[WEAR]), "The working time"),
+    WORKING,
     key(
         "delay",
         Kind::Law(&[
@@ -248,7 +286,7 @@ pub(super) const MODEL: &[Key] = &[
         ]),
         "The wait between a failure and its repair",
     ),
-    key("repair", Kind::Law(&[WEAR]), "The repair time"),
+    REPAIR,
     key("equipment", Kind::Table(EQUIPMENT), "Repair equipment that fails during a repair"),
     key("replacement", Kind::Law(&[]), "The time to replace the system"),
     key(
@@ -260,12 +298,13 @@ pub(super) const MODEL: &[Key] = &[
     key("policy", Kind::Table(POLICY), "When the system is replaced"),
     key("start", Kind::Table(START), "A unit already in service"),
     key("costs", Kind::Table(COSTS), "Costs and rewards; each defaults to 0"),
+    key("uncertainty", Kind::Table(UNCERTAINTY), "What is not known of the other numbers"),
     number("format_version", Range::Count(FORMAT_VERSION), "The version of the file format (default 1)"),
     key("$schema", Kind::Text, "Where an editor finds the schema"),
 ];
 
 /// Names of laws and the like match in any letter case, and whatever joins their words.
-pub(super) fn same_name(typed: &str, name: &str) -> bool {
+pub(in crate::model) fn same_name(typed: &str, name: &str) -> bool {
     let letters =
         |text| str::chars(text).filter(|c| !matches!(c, '-' | '_' | ' ')).map(|c| c.to_ascii_lowercase());
     letters(typed).eq(letters(name))

@@ -33,10 +33,9 @@ impl Model {
     /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16, of at most 1 MB.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        if path
-            .extension()
-            .is_some_and(|kind| ["csv", "tsv", "xlsx"].iter().any(|log| kind.eq_ignore_ascii_case(log)))
-        {
+        if path.extension().is_some_and(|kind| {
+            ["csv", "tsv", "xlsx", "xls", "ods"].iter().any(|log| kind.eq_ignore_ascii_case(log))
+        }) {
             let error =
                 InputError::new("this is a table, not a model file").in_file(path.display().to_string());
             return Err(error.help("use `fit` to make a model from a failure log").into());
@@ -57,7 +56,8 @@ impl Model {
     /// A copy with keys overridden, each written as `key=value`: `repair.mean=4`, `system=parallel`,
     /// or `policy=none` to remove one.
     ///
-    /// A key also replaces those that it stands in for, as `mean` does `rate`. The result is checked
+    /// A key also replaces those that it stands in for, as `mean` does `rate`. It loses any interval in `[uncertainty]`.
+    /// The result is checked
     /// once, after all the changes.
     pub fn with_overrides<S: AsRef<str>>(&self, assignments: impl IntoIterator<Item = S>) -> Result<Self> {
         let mut document = self.document.clone();
@@ -107,17 +107,12 @@ impl Model {
         document.into_model()
     }
 
-    /// The file that the model came from, with its comments, unless keys have been changed since.
+    /// The model as TOML, less the long list of what is not known of it.
     #[cfg(feature = "plot")]
-    pub(crate) fn as_written(&self) -> String {
-        let text = self.document.source.as_ref().map(|source| &source.text);
-        let is_current = |text: &&String| {
-            Document::parse(text, None).is_ok_and(|written| written.root == self.document.root)
-        };
-        text.filter(is_current).map_or_else(
-            || self.to_toml(),
-            |text| text.replace(|c: char| c.is_control() && !c.is_whitespace(), ""),
-        )
+    pub(crate) fn known_toml(&self) -> String {
+        let mut root = self.document.root.clone();
+        root.remove("uncertainty");
+        write::to_toml(&root)
     }
 
     /// Every dotted key that holds a number, with that number, as the model was given.

@@ -2,7 +2,7 @@
 
 mod advice;
 mod check;
-mod keys;
+pub(super) mod keys;
 mod laws;
 mod load;
 mod overrides;
@@ -14,4 +14,5 @@ mod serial;
 mod start;
 mod syntax;
 pub(super) mod tree;
+mod uncertainty;
 mod write;

@@ -3,6 +3,7 @@
 use super::keys::{LAWS, PROCESSES, Variant, same_name, variant_named};
 use super::syntax::toml_value;
 use super::tree::{Document, Node, Table, plain_key};
+use super::uncertainty::forget;
 use crate::error::{InputError, Result};
 
 /// Keys that stand in for each other: setting the first removes the rest.
@@ -27,7 +28,7 @@ impl Document {
                 .help("write key=value, such as repair.mean=4")
         })?;
         let text = text.trim();
-        let is_label = matches!(plain_key(key).as_str(), "name" | "time_unit");
+        let is_label = matches!(plain_key(key).as_str(), "name" | "time_unit" | "currency");
         let value = match toml_value(text) {
             _ if text.eq_ignore_ascii_case("none") => None,
             Some(Node::Text(quoted)) => Some(Node::Text(quoted)),
@@ -40,12 +41,26 @@ impl Document {
 
     pub(crate) fn set(&mut self, path: &str, value: Option<Node>) -> Result<()> {
         let path = plain_key(path);
-        let place = if path.split('.').count() <= MAX_DEPTH { self.root.parent_of(&path) } else { None };
-        let (table, key) = place.ok_or_else(|| InputError::new("is not a key of a model").for_key(&path))?;
+        self.put(&path, value)?;
+        forget(&mut self.root, &path);
+        Ok(())
+    }
+
+    fn put(&mut self, path: &str, value: Option<Node>) -> Result<()> {
+        let place = match path.strip_prefix("uncertainty.intervals.") {
+            // The rest is one key, dots and all.
+            Some(key) => self
+                .root
+                .parent_of("uncertainty.intervals.")
+                .map(|(table, _)| (table, key.trim_matches(['"', '\'']))),
+            None if path.split('.').count() <= MAX_DEPTH => self.root.parent_of(path),
+            None => None,
+        };
+        let (table, key) = place.ok_or_else(|| InputError::new("is not a key of a model").for_key(path))?;
         let Some(value) = value else {
             if table.get(key).is_none() {
                 return Err(InputError::new("cannot be removed, as the model does not have it")
-                    .for_key(&path)
+                    .for_key(path)
                     .into());
             }
             table.remove(key);
@@ -83,6 +98,7 @@ fn drop_foreign_parameters(table: &mut Table, variants: &'static [Variant], name
 /// Every dotted key under `table` that holds a number, with that number.
 pub(super) fn numeric_keys(table: &Table) -> Vec<(String, f64)> {
     let of_entry = |key: &str, value: &Node| match value {
+        _ if key == "uncertainty" => Vec::new(),
         Node::Number(number) => vec![(key.to_owned(), *number)],
         Node::Table(inner) => {
             numeric_keys(inner).into_iter().map(|(rest, number)| (format!("{key}.{rest}"), number)).collect()

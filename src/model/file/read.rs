@@ -1,11 +1,14 @@
 //! A model from a checked tree.
 
+use std::sync::Arc;
+
 use super::check::check_model;
 use super::keys::{SYSTEMS, same_name};
 use super::laws;
 use super::section::Section;
 use super::start::start;
 use super::tree::Document;
+use super::uncertainty::uncertainty;
 use crate::error::Result;
 use crate::model::costs::Prices;
 use crate::model::definition::Model;
@@ -75,7 +78,19 @@ impl Document {
         if let Some(section) = root.section("start") {
             spec.start = start(&section, &spec)?;
         }
-        Ok(Model { name: label("name"), time_unit: label("time_unit"), spec, document: self })
+        let uncertainty = root
+            .section("uncertainty")
+            .map(|section| uncertainty(&section, &self.root))
+            .transpose()?
+            .map(Arc::new);
+        Ok(Model {
+            name: label("name"),
+            time_unit: label("time_unit"),
+            currency: label("currency"),
+            uncertainty,
+            spec,
+            document: self,
+        })
     }
 }
 

@@ -37,6 +37,17 @@ fn property(key: &Key) -> Value {
             json!({ "$ref": "#/definitions/law" })
         }
         Kind::Law(beside) => laws(beside, Some(key.name)),
+        Kind::Intervals => {
+            let interval =
+                json!({ "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 2 });
+            json!({ "type": "object", "additionalProperties": { "anyOf": [interval, { "type": "object" }] } })
+        }
+        Kind::Correlations => {
+            let items =
+                json!([{ "type": "string" }, { "type": "string" }, number(Range::Between(-1.0, 1.0))]);
+            json!({ "type": "array", "items": { "type": "array", "items": items, "minItems": 3, "maxItems": 3 } })
+        }
+        Kind::Tables(keys) => json!({ "type": "array", "items": table(keys.iter()) }),
         Kind::Wear => json!({ "$ref": "#/definitions/wear" }),
     };
     schema["description"] = key.meaning.into();

@@ -111,6 +111,24 @@ impl Table {
         }
     }
 
+    /// What a dotted key holds.
+    pub(crate) fn at(&self, path: &str) -> Option<&Node> {
+        match path.split_once('.') {
+            None => self.get(path),
+            Some((first, rest)) => {
+                if let Node::Table(table) = self.get(first)? {
+                    table.at(rest)
+                } else {
+                    None
+                }
+            }
+        }
+    }
+
+    pub(crate) fn get_mut(&mut self, key: &str) -> Option<&mut Node> {
+        self.0.iter_mut().find(|entry| entry.key == key).map(|entry| &mut entry.value)
+    }
+
     /// The table that holds a dotted key, made if it is missing, and the key's last part.
     /// `None` if a part on the way is a plain value.
     pub(crate) fn parent_of<'a>(&mut self, path: &'a str) -> Option<(&mut Table, &'a str)> {

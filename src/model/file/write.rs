@@ -18,7 +18,7 @@ pub(super) fn to_toml(root: &Table) -> String {
 }
 
 fn assignment(entry: &Entry) -> String {
-    let quote = if entry.key.starts_with('$') { "\"" } else { "" };
+    let quote = if entry.key.contains(['$', '.']) { "\"" } else { "" };
     format!("{quote}{}{quote} = {}", entry.key, inline(&entry.value))
 }
 

@@ -5,6 +5,7 @@ mod canvas;
 mod chart;
 mod check;
 mod cost_curve;
+mod cumulative;
 mod density;
 mod export;
 mod figure;

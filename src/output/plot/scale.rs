@@ -20,6 +20,7 @@ pub(super) struct Axis {
     bounds: (f64, f64),
     /// The range starts at zero if the data come within this share of it.
     reach_for_zero: f64,
+    is_weibull_paper: bool,
 }
 
 /// An axis with its range settled. A logarithmic one works in powers of ten.
@@ -28,6 +29,7 @@ pub(super) struct Scale {
     kind: Kind,
     low: f64,
     high: f64,
+    is_weibull_paper: bool,
 }
 
 impl Axis {
@@ -38,6 +40,7 @@ impl Axis {
             padding: 0.05,
             bounds: (f64::MIN, f64::MAX),
             reach_for_zero: 0.0,
+            is_weibull_paper: false,
         }
     }
 
@@ -54,6 +57,12 @@ impl Axis {
         Self { kind: Kind::Count, ..Self::linear(label) }
     }
 
+    /// For a cumulative hazard H, which is labelled as the share 1 - e^-H.
+    #[cfg(feature = "fit")]
+    pub(super) fn weibull_paper(label: &str) -> Self {
+        Self { is_weibull_paper: true, ..Self::logarithmic(label) }
+    }
+
     pub(super) fn logarithmic(label: &str) -> Self {
         Self { kind: Kind::Logarithmic, ..Self::linear(label) }
     }
@@ -65,6 +74,10 @@ impl Axis {
 
     pub(super) fn within(self, low: f64, high: f64) -> Self {
         Self { bounds: (low, high), ..self }
+    }
+
+    pub(super) fn narrowed(self, low: f64, high: f64) -> Self {
+        Self { bounds: (low.max(self.bounds.0), high.min(self.bounds.1)), ..self }
     }
 
     pub(super) fn fitted(&self, values: impl Iterator<Item = f64>) -> Scale {
@@ -91,8 +104,15 @@ impl Axis {
             high + padding,
         );
         match self.kind {
-            Kind::Logarithmic => Scale { kind: self.kind, low, high },
-            kind => Scale { kind, low: low.max(self.bounds.0), high: high.min(self.bounds.1) },
+            Kind::Logarithmic => {
+                Scale { kind: self.kind, low, high, is_weibull_paper: self.is_weibull_paper }
+            }
+            kind => Scale {
+                kind,
+                low: low.max(self.bounds.0),
+                high: high.min(self.bounds.1),
+                is_weibull_paper: false,
+            },
         }
     }
 }
@@ -106,6 +126,13 @@ impl Scale {
 
     /// At most about `most` ticks, each with its share and its label.
     pub(super) fn ticks(&self, most: f64) -> Vec<(f64, String)> {
+        if self.is_weibull_paper {
+            let shares = [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.25, 0.5, 0.9, 0.999].into_iter();
+            let ticks = shares.map(|share: f64| {
+                (self.share(-(-share).ln_1p()), format!("{}%", significant(100.0 * share, 3)))
+            });
+            return ticks.filter(|(share, _)| (0.0..=1.0).contains(share)).collect();
+        }
         if self.kind == Kind::Logarithmic && 3.0 * (self.high - self.low) <= most {
             let decades = self.low.floor() as i32..=self.high.ceil() as i32;
             let values = decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|step| step * 10_f64.powi(decade)));

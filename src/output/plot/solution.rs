@@ -11,7 +11,7 @@ use crate::error::{Error, InputError, Result};
 use crate::model::{Model, State};
 use crate::output::describe::with_unit;
 use crate::transient::horizon::default_horizon;
-use crate::transient::{Method, Solution, SolveOptions};
+use crate::transient::{Band, Bands, Method, Solution, SolveOptions};
 
 const SMOOTH_POINTS: usize = 601;
 
@@ -96,6 +96,7 @@ impl Model {
             .unwrap_or_else(|| default_horizon(spec));
         let times = match options.method {
             Method::Laplace => with_pulses(spec, horizon, 201),
+            _ if options.bands => with_pulses(spec, horizon, 201),
             _ if view.needs_cycles() => with_pulses(spec, horizon, SMOOTH_POINTS),
             _ => faithful(spec, horizon, SMOOTH_POINTS),
         };
@@ -137,8 +138,24 @@ impl Figure {
                 solutions,
                 Axis::probability("Availability A(t)"),
                 Solution::availability,
+                |bands| Some(&bands.availability),
             )],
         }
+    }
+
+    /// The same figure with each axis set by the first curve and its band. Later curves may leave the frame.
+    pub(in crate::output) fn scaled_to_first(mut self) -> Self {
+        for panel in &mut self.panels {
+            let own =
+                1 + panel.layers.iter().take_while(|layer| matches!(layer.mark, Mark::Band(..))).count();
+            let first = Panel { layers: panel.layers.iter().take(own).cloned().collect(), ..panel.clone() };
+            let (low, high) =
+                first.points().fold((f64::MAX, f64::MIN), |(low, high), (_, y)| (low.min(y), high.max(y)));
+            if high > low {
+                panel.y = panel.y.clone().narrowed(low - 0.3 * (high - low), high + 0.3 * (high - low));
+            }
+        }
+        self
     }
 
     /// The expected failures and costs of several solutions.
@@ -147,21 +164,43 @@ impl Figure {
     }
 }
 
-fn side_by_side(solutions: &[(&str, &Solution)], y: Axis, values: fn(&Solution) -> &[f64]) -> Panel {
-    let x = solutions.first().map_or(Axis::linear("Time t"), |(_, first)| time_axis(first.model()));
+type BandOf = fn(&Bands) -> Option<&Band>;
+
+fn with_band(panel: Panel, solution: &Solution, of: BandOf) -> Panel {
+    let Some(band) = solution.bands().and_then(of) else { return panel };
+    panel.with(
+        "90% band",
+        pale(BLUE),
+        Mark::Band(over_time(solution, &band.low), over_time(solution, &band.high)),
+    )
+}
+
+fn side_by_side(
+    solutions: &[(&str, &Solution)],
+    y: Axis,
+    values: fn(&Solution) -> &[f64],
+    band: BandOf,
+) -> Panel {
+    let Some((_, first)) = solutions.first() else { return Panel::new(Axis::linear("Time t"), y) };
     let add = |panel: Panel, (index, &(label, solution)): (usize, &(&str, &Solution))| {
         panel.with(label, series(index, solutions.len()), Mark::Line(over_time(solution, values(solution))))
     };
-    solutions.iter().enumerate().fold(Panel::new(x, y), add)
+    solutions.iter().enumerate().fold(with_band(Panel::new(time_axis(first.model()), y), first, band), add)
 }
 
 fn totals(solutions: &[(&str, &Solution)]) -> Vec<Panel> {
-    let failures = side_by_side(solutions, Axis::positive("Expected failures"), Solution::expected_failures);
+    let failures =
+        side_by_side(solutions, Axis::positive("Expected failures"), Solution::expected_failures, |bands| {
+            Some(&bands.expected_failures)
+        });
     let has_costs = solutions.iter().all(|(_, solution)| solution.cost().is_some());
     let cost = has_costs.then(|| {
-        side_by_side(solutions, Axis::linear("Expected cost less reward"), |solution| {
-            solution.cost().unwrap_or_default()
-        })
+        side_by_side(
+            solutions,
+            Axis::linear("Expected cost less reward"),
+            |solution| solution.cost().unwrap_or_default(),
+            |bands| bands.cost.as_ref(),
+        )
     });
     [failures].into_iter().chain(cost).collect()
 }
@@ -172,6 +211,7 @@ fn is_visibly_truncated(solution: &Solution) -> bool {
 
 fn availability(solution: &Solution) -> Panel {
     let mut panel = Panel::new(time_axis(solution.model()), Axis::probability("Availability"));
+    panel = with_band(panel, solution, |bands| Some(&bands.availability));
     if let Some(errors) = solution.standard_error() {
         let edge = |sign: f64| {
             curve(

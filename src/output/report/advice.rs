@@ -1,12 +1,17 @@
-//! The recommendation, in plain words.
+//! The recommendation, in plain words: what to do, how sure that is, and what it saves.
 
 use super::findings::Findings;
-use crate::model::{Model, Policy, System};
-use crate::numerics::digits::significant;
-use crate::output::describe::{ordinal, per_time, span, when};
-use crate::output::results::policy::{cost_in_words, neighbours_in_words};
-use crate::policy::{Optimum, PolicyOutcome, PolicyTable};
+use super::plain::{Plain, figure, percent};
+use super::policies::Policies;
+use crate::model::{Policy, System};
+use crate::output::describe::{ordinal, when_with};
+use crate::output::results::policy::range_in_words;
+use crate::policy::long_run_rates::LongRunRates;
+use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 use crate::transient::Cause;
+
+/// With a chance of this or more either way, the data do not settle whether replacing pays.
+const UNSETTLED: f64 = 0.05;
 
 #[derive(Debug, Clone, serde::Serialize)]
 pub(super) struct Advice {
@@ -15,40 +20,31 @@ pub(super) struct Advice {
     pub(super) reasons: Vec<String>,
 }
 
-/// With enough digits to tell 99.99% from 100%.
-pub(super) fn percent(share: f64) -> String {
-    let decimals = (-(1.0 - share).max(1e-9).log10()).floor().max(1.0) as usize;
-    if share >= 1.0 - 1e-9 { "100%".into() } else { format!("{:.decimals$}%", 100.0 * share) }
+/// The findings, with the way to speak of their amounts.
+struct Adviser<'a> {
+    findings: &'a Findings,
+    plain: Plain<'a>,
 }
 
 impl Advice {
     pub(super) fn of(findings: &Findings) -> Self {
-        let model = &findings.model;
-        let subject = if model.spec.system == System::Single { "the unit" } else { "both units" };
-        let mut advice = match &findings.table {
-            Some(table) => {
-                let (headline, mut reasons) = match table.optimum() {
-                    Some(best) => {
-                        let policy = when(rounded(best.policy()), model);
-                        (format!("Replace {subject} {policy}."), for_replacing(findings, best))
-                    }
-                    None => (without_optimum(table).into(), Vec::new()),
-                };
-                let matters = |cause: &Cause| table.optimum().is_none() || matches!(cause, Cause::FreeRepairs | Cause::SearchLimit { .. } | Cause::IntervalLimit { .. });
-                let notes = table.causes().iter().zip(table.notes()).filter(|(cause, _)| matters(cause));
-                reasons.extend(notes.map(|(_, note)| format!("Note: {note}.")));
-                Self { headline, reasons }
-            }
-            None => Self { headline: "No replacement can be recommended yet, because the model has no costs.".into(),
+        let adviser = Adviser { findings, plain: Plain::of(&findings.model) };
+        let mut advice = match &findings.policies {
+            Some(policies) => adviser.with_costs(policies),
+            None => Self {
+                headline: "No replacement can be recommended yet, because the model has no costs.".into(),
                 reasons: vec![
                     "Add a [costs] table to the model file, with the price of a replacement and what a failure, a repair or downtime costs, and make this report again.".into(),
-                    trend(model),
+                    adviser.trend(),
                 ],
             },
         };
-        advice.reasons.push(outlook(findings));
+        advice.reasons.push(adviser.outlook());
         if !findings.check.passed() {
-            advice.reasons.push("The numerical checks at the end of this page did not pass. Read them before relying on the curves.".into());
+            advice.reasons.push(
+                "The numerical checks in the appendix did not pass. Read them before relying on the curves."
+                    .into(),
+            );
         }
         advice
     }
@@ -79,165 +75,293 @@ fn without_optimum(table: &PolicyTable) -> &'static str {
     }
 }
 
-fn rounded(policy: Policy) -> Policy {
-    Policy {
-        working_age: policy.working_age.map(three_digits),
-        interval: policy.interval.map(three_digits),
-        ..policy
+impl Adviser<'_> {
+    fn when(&self, policy: Policy) -> String {
+        when_with(policy, &self.findings.model, |time| self.plain.setting(time))
     }
-}
 
-/// As many as a person would act on.
-fn three_digits(value: f64) -> f64 {
-    let exponent = 2_i32.saturating_sub(value.abs().log10().floor() as i32);
-    match exponent {
-        _ if !value.is_normal() => value,
-        0.. => (value * 10_f64.powi(exponent)).round() / 10_f64.powi(exponent),
-        _ => (value / 10_f64.powi(-exponent)).round() * 10_f64.powi(-exponent),
-    }
-}
-
-/// Where a unit in service stands against the working age `best_age`.
-fn for_working_age(findings: &Findings, best: &Optimum, best_age: f64) -> Option<String> {
-    let (model, advised) = (&findings.model, findings.forecast.model());
-    let (worked, failed) = (advised.spec.start.working_age, model.spec.start.at_work().cycle - 1);
-    let assumed =
-        if worked == model.spec.start.working_age { "" } else { " (an estimate: set start.working_age)" };
-    let history = format!("This unit has worked for {}{assumed}", span(three_digits(worked), model));
-    let standing = match best_age - worked {
-        ..=0.0 => format!("{history}, so replace it now."),
-        left => format!(
-            "{history}, so replace it after another {} of work, unless failure {} comes first.",
-            span(three_digits(left), model),
-            best.failures.max(failed + 1)
-        ),
-    };
-    (worked > 0.0).then_some(standing)
-}
-
-/// What it costs to miss the `length` that is best for `key`.
-fn leeway(findings: &Findings, best: &Optimum, key: &str, length: f64) -> Option<String> {
-    let (model, advised) = (&findings.model, findings.forecast.model());
-    let extra = |share: f64| {
-        let rate = advised
-            .with_values([(key, share * length)])
-            .ok()?
-            .spec
-            .own_cost_rate(Default::default())
-            .ok()??;
-        Some(significant((rate - best.cost_rate).max(0.0), 2))
-    };
-    extra(0.9).zip(extra(1.1)).map(|(early, late)| {
-        format!(
-            "Replacing 10% sooner would cost {early} more {}, and 10% later {late} more.",
-            per_time(model)
-        )
-    })
-}
-
-fn for_replacing(findings: &Findings, best: &Optimum) -> Vec<String> {
-    let model = &findings.model;
-    let mut reasons = Vec::from_iter(
-        match (best.interval, best.working_age) {
-            (Some(interval), _) => [None, leeway(findings, best, "policy.interval", interval)],
-            (_, Some(age)) => {
-                [for_working_age(findings, best, age), leeway(findings, best, "policy.working_age", age)]
-            }
-            _ => [None, None],
-        }
-        .into_iter()
-        .flatten(),
-    );
-    let counts_alone = !best.policy().is_planned();
-    let failed = model.spec.start.at_work().cycle - 1;
-    if failed > 0 && counts_alone {
-        let history = if failed == 1 {
-            "This unit has failed once".into()
-        } else {
-            format!("This unit has failed {failed} times")
-        };
-        reasons.push(match best.failures.saturating_sub(failed) {
-            0 | 1 => format!("{history}, so replace it at its next failure at the latest."),
-            2 => format!("{history}, so repair it once more and replace it at the failure after that."),
-            left => format!(
-                "{history}, so repair it {} more times and replace it at the {} failure from now.",
-                left - 1,
-                ordinal(left)
-            ),
+    fn with_costs(&self, policies: &Policies) -> Advice {
+        let (table, model) = (&policies.table, &self.findings.model);
+        let subject = if model.spec.system == System::Single { "the unit" } else { "both units" };
+        let is_faulty = table.optimum().is_none()
+            && table.causes().iter().any(|cause| matches!(cause, Cause::EndsDown | Cause::FreeRepairs));
+        let unsettled = table.uncertainty().filter(|doubt| {
+            !is_faulty
+                && if table.optimum().is_some() {
+                    doubt.never_pays >= UNSETTLED
+                } else {
+                    doubt.never_pays <= 1.0 - UNSETTLED
+                }
         });
-    }
-    reasons.push(format!(
-        "In the long run that means {}, with the system up {} of the time.",
-        cost_in_words(best.cost_rate, model),
-        percent(best.availability)
-    ));
-    reasons.extend(counts_alone.then(|| neighbours_in_words(best, model).join(" ")));
-    if let Some(own) = findings.own_cost_rate {
-        let (policy, extra) = (when(model.spec.policy, model), significant(own - best.cost_rate, 3));
-        reasons.push(format!(
-            "The model's present policy, to replace {policy}, costs {extra} more {}.",
-            per_time(model)
-        ));
-    }
-    if let Some(row) = findings
-        .table
-        .as_ref()
-        .and_then(|table| table.discounted_optimum())
-        .filter(|row| rounded(row.policy()) != rounded(best.policy()))
-    {
-        reasons.push(format!(
-            "With future costs discounted, it is best to replace {} instead.",
-            when(rounded(row.policy()), model)
-        ));
-    }
-    let alternatives = findings
-        .influences
-        .iter()
-        .flat_map(|influence| influence.effects)
-        .filter_map(|effect| effect.best_failures);
-    match (alternatives.clone().min(), alternatives.max()) {
-        (Some(low), Some(high)) if counts_alone => reasons.push(if low == high && low == best.failures {
-            "The advice stands if any one number of the model is off by 10%.".into()
-        } else {
-            format!("If any one number of the model is off by 10%, the best choice lies between failure {} and {}.", low.min(best.failures), high.max(best.failures))
-        }),
-        _ => {}
-    }
-    reasons.retain(|reason| !reason.is_empty());
-    reasons
-}
-
-fn trend(model: &Model) -> String {
-    let cycle = model.spec.start.at_work().cycle;
-    match [cycle, cycle + 5].map(|cycle| model.spec.working.mean(cycle).ok().filter(|mean| mean.is_finite()))
-    {
-        [Some(now), Some(later)] if now != later => {
-            let [now, later] = [now, later].map(|mean| span(three_digits(mean), model));
-            format!(
-                "A working period lasts {now} on average in cycle {cycle}, and {later} five repairs later."
-            )
-        }
-        _ => "Repairs do not change how long the unit works.".into(),
-    }
-}
-
-fn outlook(findings: &Findings) -> String {
-    let (forecast, model) = (&findings.forecast, &findings.model);
-    let at_end = |values: &[f64]| values.last().copied().unwrap_or(0.0);
-    let (horizon, failures) =
-        (span(findings.horizon(), model), significant(at_end(forecast.expected_failures()), 3));
-    let span = if model.time_unit().is_some() {
-        format!("Over the next {horizon}")
-    } else {
-        format!("Up to time {horizon}")
-    };
-    if forecast.model().spec.is_never_down() {
-        return format!(
-            "{span}, expect {failures} failures. The model gives repairs no duration, so it cannot show downtime."
+        let (headline, mut reasons) = match (unsettled, table.optimum()) {
+            (Some(doubt), best) => {
+                let estimate = best.map_or("never to replace".into(), |best| {
+                    format!("to replace {}", self.when(best.policy()))
+                });
+                let chance = format!(
+                    "The chance that never replacing is best is {:.0}%. The best single estimate is {estimate}.",
+                    100.0 * doubt.never_pays
+                );
+                (
+                    "The data cannot tell whether replacing pays: never replacing may be best.".into(),
+                    vec![chance],
+                )
+            }
+            (None, Some(best)) => match self.standing(best) {
+                Some((true, standing)) => (
+                    format!(
+                        "Replace this unit {}.",
+                        if best.working_age.is_some() { "now" } else { "at its next failure" }
+                    ),
+                    vec![standing],
+                ),
+                standing => (
+                    format!("Replace {subject} {}.", self.when(best.policy())),
+                    Vec::from_iter(standing.map(|(_, standing)| standing)),
+                ),
+            },
+            (None, None) => (without_optimum(table).into(), Vec::new()),
+        };
+        reasons.extend(
+            table
+                .uncertainty()
+                .filter(|_| !is_faulty)
+                .map(|doubt| self.doubt(doubt, table.optimum()))
+                .unwrap_or_else(|| self.without_doubt(table.optimum())),
         );
+        if let Some(rates) = policies
+            .advised
+            .or(policies.run_to_failure.filter(|_| table.outcome() == PolicyOutcome::NeverPays && !is_faulty))
+        {
+            reasons.extend(self.savings(policies, &rates));
+            reasons.push(self.yearly(&rates));
+        }
+        let discounted = table
+            .discounted_optimum()
+            .map(|row| self.when(row.policy()))
+            .filter(|row| table.optimum().is_some_and(|best| self.when(best.policy()) != *row));
+        reasons.extend(
+            discounted.map(|policy| {
+                format!("With future costs discounted, it is best to replace {policy} instead.")
+            }),
+        );
+        let matters = |cause: &Cause| {
+            is_faulty
+                || matches!(
+                    cause,
+                    Cause::FreeRepairs
+                        | Cause::SearchLimit { .. }
+                        | Cause::IntervalLimit { .. }
+                        | Cause::Extrapolates
+                        | Cause::DrawsMissing
+                )
+        };
+        reasons.extend(
+            table
+                .causes()
+                .iter()
+                .zip(table.notes())
+                .filter(|(cause, _)| matters(cause))
+                .map(|(_, note)| format!("Note: {note}.")),
+        );
+        Advice { headline, reasons }
     }
-    format!(
-        "{span}, expect {failures} failures and the system up {} of the time.",
-        percent(at_end(forecast.mean_availability()))
-    )
+
+    /// Whether a unit in service is overdue, and where it stands.
+    fn standing(&self, best: &Optimum) -> Option<(bool, String)> {
+        let (model, advised) = (&self.findings.model, self.findings.forecast.model());
+        let (worked, failed) = (advised.spec.start.working_age, model.spec.start.at_work().cycle - 1);
+        let policy = format!("A unit is best replaced {}.", self.when(best.policy()));
+        if let Some(age) = best.working_age.filter(|_| best.interval.is_none()) {
+            let assumed = if worked == model.spec.start.working_age { "" } else { ", by an estimate" };
+            let history = format!("This one has worked for {}{assumed}", self.plain.setting(worked));
+            return (worked > 0.0).then(|| match age - worked {
+                ..=0.0 => (true, format!("{policy} {history}, so it is overdue.")),
+                left => (
+                    false,
+                    format!(
+                        "{history}, so it has {} of work left, unless failure {} comes first.",
+                        self.plain.setting(left),
+                        best.failures.max(failed + 1)
+                    ),
+                ),
+            });
+        }
+        let history = if failed == 1 {
+            "This one has failed once".into()
+        } else {
+            format!("This one has failed {failed} times")
+        };
+        (failed > 0 && best.interval.is_none()).then(|| match best.failures.saturating_sub(failed) {
+            0 => (true, format!("{policy} {history}, so it is overdue.")),
+            1 => (true, format!("{policy} {history}.")),
+            2 => (
+                false,
+                format!("{history}, so repair it once more and replace it at the failure after that."),
+            ),
+            left => (
+                false,
+                format!(
+                    "{history}, so repair it {} more times and replace it at the {} failure from now.",
+                    left - 1,
+                    ordinal(left)
+                ),
+            ),
+        })
+    }
+
+    fn doubt(&self, doubt: &PolicyUncertainty, best: Option<&Optimum>) -> Vec<String> {
+        let (robust, range) =
+            (doubt.robust, range_in_words(doubt, &self.findings.model, |time| self.plain.time(time)));
+        let regret =
+            format!("on average {} more than if the truth were known", self.plain.cost(robust.regret, 2));
+        let hedge = match best.is_some_and(|best| self.when(best.policy()) == self.when(robust.policy())) {
+            true => format!("Over all that may be true, the advice costs {regret}."),
+            false if robust.policy() == Policy::default() => {
+                format!("Over all that may be true, it is safest to keep repairing, which costs {regret}.")
+            }
+            false => format!(
+                "Over all that may be true, it is safest to replace {}, which costs {regret}.",
+                self.when(robust.policy())
+            ),
+        };
+        vec![range, hedge]
+    }
+
+    /// How much it matters to miss the optimum, where the model does not say how well it is known.
+    fn without_doubt(&self, best: Option<&Optimum>) -> Vec<String> {
+        let Some(best) = best else { return Vec::new() };
+        let under = |policy: Policy| {
+            Some(self.findings.model.spec.long_run_rates(policy).ok()??.cost - best.cost_rate)
+        };
+        let (step, extras) = match (best.interval, best.working_age, best.policy()) {
+            (Some(length), _, policy) => {
+                ("10%", [0.9, 1.1].map(|share| under(Policy { interval: Some(share * length), ..policy })))
+            }
+            (_, Some(age), policy) => {
+                ("10%", [0.9, 1.1].map(|share| under(Policy { working_age: Some(share * age), ..policy })))
+            }
+            _ => ("one failure", [best.extra_if_early, best.extra_if_late]),
+        };
+        let leeway = extras.into_iter().flatten().reduce(f64::max).map(|extra| {
+            match extra <= 1e-4 * best.cost_rate.abs() {
+                true => format!("Replacing {step} sooner or later would cost practically the same."),
+                false => format!(
+                    "Replacing {step} sooner or later would cost up to {} more.",
+                    self.plain.cost(extra, 2)
+                ),
+            }
+        });
+        let others = self
+            .findings
+            .influences
+            .iter()
+            .flat_map(|influence| influence.effects)
+            .filter_map(|effect| effect.best_failures);
+        let (low, high) = others
+            .fold((best.failures, best.failures), |(low, high), other| (low.min(other), high.max(other)));
+        let nudged = match () {
+            _ if best.policy().is_planned() || self.findings.influences.is_empty() => String::new(),
+            _ if low == high => " The advice stands if any one of them is off by 10%.".into(),
+            _ => format!(
+                " If any one is off by 10%, the best failure is between the {} and the {}.",
+                ordinal(low),
+                ordinal(high)
+            ),
+        };
+        leeway
+            .into_iter()
+            .chain([format!("The model's numbers are taken as exact, as it gives no uncertainty.{nudged}")])
+            .collect()
+    }
+
+    fn savings(&self, policies: &Policies, advised: &LongRunRates) -> Vec<String> {
+        let saving = |other: &LongRunRates| self.plain.cost((other.cost - advised.cost).max(0.0), 2);
+        let is_other = |other: &LongRunRates| other.policy != advised.policy;
+        let bare = policies.run_to_failure.filter(is_other);
+        let present = policies
+            .present
+            .filter(|present| bare.is_none_or(|bare| bare.policy != present.policy))
+            .map(|present| match is_other(&present) {
+                true => format!(
+                    "It saves {} against the present policy, which is to replace {}.",
+                    saving(&present),
+                    self.when(present.policy)
+                ),
+                false => "This is the present policy.".into(),
+            });
+        let bare = bare.map(|bare| match () {
+            _ if bare.cost.is_infinite() => {
+                "Run to failure and never replaced, a unit costs ever more, without bound.".into()
+            }
+            _ if bare.unavailability > 0.999 => format!(
+                "Run to failure and never replaced, a unit ends up always down, which costs {} more.",
+                saving(&bare)
+            ),
+            _ => format!("It saves {} against running to failure.", saving(&bare)),
+        });
+        present.into_iter().chain(bare).collect()
+    }
+
+    fn yearly(&self, rates: &LongRunRates) -> String {
+        let plain = &self.plain;
+        let money = format!(
+            "{} of {}",
+            if rates.cost < 0.0 { "a net gain" } else { "a cost" },
+            plain.money(rates.cost.abs(), 3)
+        );
+        let down = match self.findings.forecast.model().spec.is_never_down() {
+            true => String::new(),
+            false => format!(", {} {} down", plain.downtime(rates.unavailability), plain.downtime_unit()),
+        };
+        format!(
+            "In the long run, expect {} failures{down} and {money} {}.",
+            plain.per_period(rates.failures, 2),
+            plain.each_period()
+        )
+    }
+
+    fn trend(&self) -> String {
+        let spec = &self.findings.model.spec;
+        let cycle = spec.start.at_work().cycle;
+        match [cycle, cycle + 5].map(|cycle| spec.working.mean(cycle).ok().filter(|mean| mean.is_finite())) {
+            [Some(now), Some(later)] if now != later => {
+                let [now, later] = [now, later].map(|mean| self.plain.time(mean));
+                format!(
+                    "A working period lasts {now} on average in cycle {cycle}, and {later} five repairs later."
+                )
+            }
+            _ => "Repairs do not change how long the unit works.".into(),
+        }
+    }
+
+    fn outlook(&self) -> String {
+        let forecast = &self.findings.forecast;
+        let at_end = |values: &[f64]| values.last().copied().unwrap_or(0.0);
+        let range = forecast.bands().map(|bands| {
+            let [low, high] = [&bands.expected_failures.low, &bands.expected_failures.high]
+                .map(|edge| figure(at_end(edge), 2));
+            format!(" ({low} to {high})")
+        });
+        let failures = format!(
+            "Over the next {}, expect {} failures{}",
+            self.plain.time(self.findings.horizon()),
+            figure(at_end(forecast.expected_failures()), 2),
+            range.unwrap_or_default()
+        );
+        let beyond = if forecast.causes().contains(&Cause::Extrapolates) {
+            " That extrapolates beyond the failures that the data cover."
+        } else {
+            ""
+        };
+        match forecast.model().spec.is_never_down() {
+            true => format!(
+                "{failures}. The model gives repairs no duration, so it cannot show downtime.{beyond}"
+            ),
+            false => format!(
+                "{failures} and the system up {} of the time.{beyond}",
+                percent(at_end(forecast.mean_availability()))
+            ),
+        }
+    }
 }

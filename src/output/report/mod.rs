@@ -1,8 +1,12 @@
 //! One self-contained HTML page for a colleague.
 
 mod advice;
+mod appendix;
 mod findings;
+mod html;
 mod page;
+mod plain;
+mod policies;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -15,7 +19,7 @@ use super::sheet::{Sheet, Style};
 use crate::error::Result;
 use crate::files::write_whole;
 use crate::model::Model;
-use crate::policy::{Optimum, PolicyOutcome};
+use crate::policy::{Optimum, PolicyOutcome, PolicyUncertainty};
 use advice::Advice;
 use findings::Findings;
 
@@ -30,6 +34,8 @@ pub struct Report {
     advice: Advice,
     outcome: Option<PolicyOutcome>,
     optimum: Option<Optimum>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    uncertainty: Option<PolicyUncertainty>,
     #[serde(skip)]
     html: String,
 }
@@ -58,9 +64,18 @@ impl Model {
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let findings = Findings::of(self, options.until)?;
         let advice = Advice::of(&findings);
-        let outcome = findings.table.as_ref().map(|table| table.outcome());
-        let optimum = findings.table.as_ref().and_then(|table| table.optimum()).copied();
-        Ok(Report { model: self.clone(), html: page::html(&findings, &advice)?, advice, outcome, optimum })
+        let table = findings.policies.as_ref().map(|policies| &policies.table);
+        let (outcome, optimum) =
+            (table.map(|table| table.outcome()), table.and_then(|table| table.optimum()).copied());
+        let uncertainty = table.and_then(|table| table.uncertainty()).cloned();
+        Ok(Report {
+            model: self.clone(),
+            html: page::html(&findings, &advice)?,
+            advice,
+            outcome,
+            optimum,
+            uncertainty,
+        })
     }
 }
 

@@ -1,61 +1,18 @@
-//! The report's HTML. All text passes through `escaped`.
+//! The report's page. Its first printed sheet stands alone.
 
 use super::advice::Advice;
+use super::appendix::appendix;
 use super::findings::Findings;
+use super::html::{element, escaped, figure, framed_table, section};
+use super::plain::Plain;
+use super::policies::{Best, Policies};
 use crate::error::Result;
-use crate::numerics::digits::significant;
-use crate::output::describe::{arrangement, durations, per_time, short, span};
+use crate::model::Model;
+use crate::output::describe::{arrangement, when_with};
 use crate::output::plot::{Figure, View};
-use crate::output::render::Forms;
-use crate::output::results::methods_checked;
-use crate::output::results::policy::rows_near_optimum;
-use crate::output::sheet::{Sheet, Style};
-use crate::policy::PolicyTable;
-use crate::policy::sensitivity::{Effect, Measure};
+use crate::policy::long_run_rates::LongRunRates;
 
 const STYLE: &str = include_str!("style.css");
-const COST_ROWS_EACH_SIDE: usize = 6;
-const MOST_INFLUENCES: usize = 10;
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-fn element(tag: &str, text: &str) -> String {
-    format!("<{tag}>{}</{tag}>\n", escaped(text))
-}
-
-fn section(title: &str, body: &str) -> String {
-    format!("<section>\n{}{body}</section>\n", element("h2", title))
-}
-
-fn figure(figure: &Figure, caption: &str) -> Result<String> {
-    Ok(format!("<figure>\n{}{}</figure>\n", figure.to_svg()?, element("figcaption", caption)))
-}
-
-fn table(sheet: &Sheet<'_>, rows: impl IntoIterator<Item = usize>, marked: Option<usize>) -> String {
-    let cells = |tag: &str, text: &dyn Fn(&crate::output::sheet::Column<'_>) -> String| {
-        let class = |style| if matches!(style, Style::Text) { " class=\"text\"" } else { "" };
-        sheet
-            .titled()
-            .map(|column| format!("<{tag}{}>{}</{tag}>", class(column.style), escaped(&text(column))))
-            .collect::<String>()
-    };
-    let row = |row| {
-        format!(
-            "<tr{}>{}</tr>\n",
-            if Some(row) == marked { " class=\"best\"" } else { "" },
-            cells("td", &|column| column.shown(row))
-        )
-    };
-    framed_table(&cells("th", &|column| column.title.clone()), &rows.into_iter().map(row).collect::<String>())
-}
-
-fn framed_table(head: &str, rows: &str) -> String {
-    format!(
-        "<div class=\"table\"><table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n"
-    )
-}
 
 pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
     let title = escaped(findings.model.name().unwrap_or("Replacement report"));
@@ -65,11 +22,10 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
             "<section class=\"advice\">\n<h2>Recommendation</h2>\n<p class=\"headline\">{}</p>\n<ul>\n{reasons}</ul>\n</section>\n",
             escaped(&advice.headline)
         ),
+        findings.policies.as_ref().map(|policies| comparison(policies, &findings.model)).unwrap_or_default(),
+        evidence(&findings.model)?,
         section("What to expect", &curves(findings)?),
-        findings.table.as_ref().map(costs).transpose()?.unwrap_or_default(),
-        influences(findings),
-        section("The model", &model(findings)),
-        section("Numerical checks", &checks(findings)),
+        appendix(findings)?,
     ];
     Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -79,18 +35,88 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
     ))
 }
 
+fn comparison(policies: &Policies, model: &Model) -> String {
+    let plain = Plain::of(model);
+    let figures = |rates: &LongRunRates| {
+        let amount = |value: f64, text: String| {
+            format!("<td>{}</td>", if value.is_finite() { escaped(&text) } else { "without bound".into() })
+        };
+        format!(
+            "<td class=\"text\">{}</td>{}{}{}",
+            escaped(&when_with(rates.policy, model, |time| plain.setting(time))),
+            amount(rates.cost, plain.money(rates.cost, 3)),
+            amount(rates.failures, plain.per_period(rates.failures, 2)),
+            amount(0.0, plain.downtime(rates.unavailability)),
+        )
+    };
+    let row = |name: &str, best: &Best| {
+        let (is_advised, cells) = match best {
+            Best::Found(rates) if rates.unavailability > 0.999 => {
+                (false, "<td class=\"text\" colspan=\"4\">ends up always down</td>".into())
+            }
+            Best::Found(rates) => (
+                policies.advised.is_some_and(|advised| advised.policy == rates.policy)
+                    && name.starts_with("By"),
+                figures(rates),
+            ),
+            Best::DoesNotPay => (false, "<td class=\"text\" colspan=\"4\">does not pay</td>".into()),
+            Best::SavesLittle => (
+                false,
+                "<td class=\"text\" colspan=\"4\">would save under 1% against counting failures</td>".into(),
+            ),
+            Best::NotFound => (false, "<td class=\"text\" colspan=\"4\">no best one was found</td>".into()),
+        };
+        format!(
+            "<tr{}><td class=\"text\">{name}</td>{cells}</tr>\n",
+            if is_advised { " class=\"best\"" } else { "" }
+        )
+    };
+    let others = [("Present policy", policies.present), ("Run to failure", policies.run_to_failure)];
+    let others = others.into_iter().filter_map(|(name, rates)| Some(row(name, &Best::Found(rates?))));
+    let rows: String = policies.kinds.iter().map(|(name, best)| row(name, best)).chain(others).collect();
+    let (each, unit) = (escaped(&plain.each_period()), escaped(plain.downtime_unit()));
+    let head = format!(
+        "<th class=\"text\">Policy</th><th class=\"text\">Replace</th><th>Cost {each}</th><th>Failures {each}</th><th>Down {each}, {unit}</th>"
+    );
+    let has_gain = policies.advised.is_some_and(|advised| advised.cost < 0.0);
+    let remark = if has_gain { element("p", "A cost below zero is a net gain.") } else { String::new() };
+    section("The best of each kind, in the long run", &(framed_table(&head, &rows) + &remark))
+}
+
+/// The fit's verdict and picture, if the model came from a log.
+fn evidence(model: &Model) -> Result<String> {
+    let verdict = model.uncertainty.as_ref().and_then(|uncertainty| uncertainty.verdict.as_deref());
+    let caption = "Where the curve bends upwards, failures come ever faster.";
+    let picture = Figure::of_log(model).map(|plot| figure(&plot, caption)).transpose()?;
+    let body: String = verdict.map(|verdict| element("p", verdict)).into_iter().chain(picture).collect();
+    Ok(if body.is_empty() {
+        body
+    } else {
+        format!("<div class=\"evidence\">\n{}</div>\n", section("What the data show", &body))
+    })
+}
+
 fn curves(findings: &Findings) -> Result<String> {
     let forecast = &findings.forecast;
     let policy = arrangement(forecast.model());
     let own = findings.as_given.as_ref().map(|own| {
         (if own.model().spec.policy == Default::default() { "never replaced" } else { "present policy" }, own)
     });
+
+    let label = if findings.policies.as_ref().is_some_and(|policies| policies.advised.is_some()) {
+        "recommended policy"
+    } else {
+        "best estimate"
+    };
     let solutions: Vec<_> =
-        [(if own.is_some() { "recommended policy" } else { "" }, forecast)].into_iter().chain(own).collect();
+        [(if own.is_some() || forecast.bands().is_some() { label } else { "" }, forecast)]
+            .into_iter()
+            .chain(own)
+            .collect();
     let mut figures = String::new();
     if !forecast.model().spec.is_never_down() {
         figures += &figure(
-            &Figure::of_availabilities(&solutions).titled("Availability", &policy),
+            &Figure::of_availabilities(&solutions).scaled_to_first().titled("Availability", &policy),
             "The probability that the system is up at each time.",
         )?;
         figures += &figure(
@@ -100,102 +126,7 @@ fn curves(findings: &Findings) -> Result<String> {
     }
     Ok(figures
         + &figure(
-            &Figure::of_totals(&solutions).titled("Expected totals to date", &policy),
+            &Figure::of_totals(&solutions).scaled_to_first().titled("Expected totals to date", &policy),
             "Averages over all that may happen, added up from time 0.",
         )?)
-}
-
-fn costs(policies: &PolicyTable) -> Result<String> {
-    let caption = format!(
-        "The long-run cost less reward {}. Lower is better, and below zero is a net gain.",
-        per_time(policies.model())
-    );
-    let plot = Figure::of_policies(&[("", policies)]).titled(
-        "Long-run cost of each replacement policy",
-        if policies.is_by_interval() {
-            "T is the calendar time between planned replacements."
-        } else {
-            "N is the failure at which the system is replaced."
-        },
-    );
-    let best = policies.best_row();
-    let mut body = figure(&plot, &caption)?
-        + &table(&policies.sheet(), rows_near_optimum(policies, COST_ROWS_EACH_SIDE), best);
-    if policies.rows()[0].criterion.is_some() {
-        body += &element("p", "B(N) reaches 1 where waiting for one more failure stops paying.");
-    }
-    body.extend(policies.notes().iter().map(|note| element("p", &format!("Note: {note}."))));
-    Ok(section("The cost of each policy", &body))
-}
-
-fn influences(findings: &Findings) -> String {
-    let Some(strongest) = findings.influences.first() else { return String::new() };
-    let (watched, unit) = match findings.measure {
-        Measure::CostRate => {
-            (format!("the cost {} under the recommended policy", per_time(&findings.model)), 1.0)
-        }
-        Measure::MeanAvailability(time) => (
-            format!("the mean availability up to {}, in percentage points", span(time, &findings.model)),
-            100.0,
-        ),
-    };
-    let has_best =
-        matches!(findings.measure, Measure::CostRate) && !findings.forecast.model().spec.policy.is_planned();
-    let change = |effect: &Effect| {
-        format!("{}{}", if effect.change > 0.0 { "+" } else { "" }, significant(unit * effect.change, 3))
-    };
-    let best = |effect: &Effect| effect.best_failures.map_or("none".into(), |failures| failures.to_string());
-    let row = |influence: &crate::policy::sensitivity::Influence| {
-        let [lower, higher] = &influence.effects;
-        let best =
-            if has_best { format!("<td>{} / {}</td>", best(lower), best(higher)) } else { String::new() };
-        format!(
-            "<tr><td class=\"text\">{}</td><td>{}</td><td>{}</td><td>{}</td>{best}<td class=\"bar\"><span style=\"width:{:.0}%\"></span></td></tr>\n",
-            escaped(&influence.key),
-            short(influence.value),
-            change(lower),
-            change(higher),
-            100.0 * influence.size() / strongest.size(),
-        )
-    };
-    let head = format!(
-        "<th class=\"text\">parameter</th><th>value</th><th>10% less</th><th>10% more</th>{}<th class=\"text\">size of effect</th>",
-        if has_best { "<th>best N then</th>" } else { "" }
-    );
-    let rows: String = findings.influences.iter().take(MOST_INFLUENCES).map(row).collect();
-    let method = format!(
-        "The change in {watched} when one number is 10% less or more. For a wear ratio it is the wear that changes by 10%."
-    );
-    section("Which parameters matter most", &(element("p", &method) + &framed_table(&head, &rows)))
-}
-
-fn model(findings: &Findings) -> String {
-    let (model, durations) = (&findings.model, durations(&findings.model));
-    let about = format!("{} The means are those of the first cycle.", arrangement(model));
-    element("p", &about) + &table(&durations, 0..durations.rows, None) + &element("pre", &model.as_written())
-}
-
-fn checks(findings: &Findings) -> String {
-    let (check, methods) = (&findings.check, methods_checked(&findings.check));
-    let verdict = match (check.passed(), check.comparisons().is_empty()) {
-        (true, false) => {
-            "Passed. Independent methods agree, within their stated errors, on the probability of every state."
-        }
-        (true, true) => {
-            "The probabilities sum to 1, but only one method applies to this model, so there is no second opinion."
-        }
-        (false, _) => "Not passed.",
-    };
-    let remarks = check
-        .faults()
-        .iter()
-        .chain(findings.forecast.warnings())
-        .map(|remark| element("p", &format!("Note: {remark}.")));
-    let caveat =
-        "These checks cover the arithmetic. Whether the model fits the equipment is a question for its data.";
-    [element("p", verdict), table(&methods, 0..methods.rows, None)]
-        .into_iter()
-        .chain(remarks)
-        .chain([element("p", caveat)])
-        .collect()
 }

@@ -6,7 +6,7 @@ use std::slice::Iter;
 
 use serde::{Serialize, Serializer};
 
-use crate::fit::{DurationFit, Fit};
+use crate::fit::{DurationFit, Fit, FitProcess, ProcessFit, TrendTest};
 use crate::log::{Layout, Observed, Overview};
 use crate::numerics::digits::{grouped, significant};
 use crate::output::describe::{in_unit, with_unit, write_notes};
@@ -33,6 +33,9 @@ struct DurationRecord<'a> {
     law: &'static str,
     #[serde(flatten)]
     parameters: Object<Copied<Iter<'a, (&'static str, f64)>>>,
+    process: FitProcess,
+    restoration: Option<f64>,
+    intervals: Object<Vec<(&'static str, (f64, f64))>>,
     mean: f64,
     ratio: f64,
     ratio_interval: Option<(f64, f64)>,
@@ -48,6 +51,9 @@ impl Serialize for DurationFit {
         let record = DurationRecord {
             law: self.law().name(),
             parameters: Object(self.parameters().iter().copied()),
+            process: self.process(),
+            restoration: self.restoration(),
+            intervals: Object(self.intervals()),
             mean: self.mean(),
             ratio: self.ratio(),
             ratio_interval: self.ratio_interval(),
@@ -72,6 +78,8 @@ struct FitRecord<'a> {
     delay_probability: f64,
     repair: Option<&'a DurationFit>,
     verdict: &'a str,
+    processes: &'a [ProcessFit],
+    trend: Option<TrendTest>,
     reading: &'a Overview,
     observed: Observed,
     warnings: &'a [String],
@@ -97,6 +105,8 @@ impl Serialize for Fit {
             delay_probability: self.delay_probability(),
             repair: self.repair(),
             verdict: self.verdict(),
+            processes: self.processes(),
+            trend: self.trend(),
             reading: &self.overview,
             observed: self.observed(),
             warnings: self.warnings(),
@@ -105,6 +115,47 @@ impl Serialize for Fit {
         };
         record.serialize(serializer)
     }
+}
+
+fn write_processes(out: &mut dyn Write, fit: &Fit) -> io::Result<()> {
+    let interval = |(name, (low, high)): (&str, (f64, f64))| {
+        format!("{name} {} to {}", significant(low, 4), significant(high, 4))
+    };
+    let intervals: Vec<String> = fit.working().intervals().into_iter().map(interval).collect();
+    writeln!(out, "\n95% intervals of the working times: {}", intervals.join(", "))?;
+    let (all, Some(first)) = (fit.processes(), fit.processes().first()) else { return Ok(()) };
+    let remark = |row: usize| match (all[row].process == fit.working().process(), all[row].passes) {
+        (true, true) => "<- in the model",
+        (true, false) => "<- in the model, but fails its own log",
+        (false, passes) => {
+            if passes {
+                ""
+            } else {
+                "fails its own log"
+            }
+        }
+    };
+    writeln!(out)?;
+    Sheet::new(all.len())
+        .column("", "process", Style::Text, |row| all[row].process.name())
+        .column("", "law", Style::Text, |row| all[row].law.name())
+        .column("", "AIC", Style::Decimals(1), |row| all[row].aic)
+        .column(
+            "",
+            &format!("expects ({} came)", grouped(first.observed_failures)),
+            Style::Decimals(0),
+            |row| all[row].expected_failures,
+        )
+        .column("", " ", Style::Text, remark)
+        .write_text(out, true)?;
+    fit.trend().map_or(Ok(()), |trend| {
+        writeln!(
+            out,
+            "Trend test (Lewis-Robinson): {:.2}, p = {}",
+            trend.statistic,
+            significant(trend.p_value, 2)
+        )
+    })
 }
 
 /// What was understood of the log.
@@ -146,6 +197,7 @@ impl Forms for Fit {
     fn text(&self, out: &mut dyn Write, _: bool) -> io::Result<()> {
         write_overview(out, self)?;
         self.sheet().write_text(out, true)?;
+        write_processes(out, self)?;
         writeln!(out, "\n{}\n", self.verdict())?;
         for (key, fit) in self.fitted().into_iter().filter(|(_, fit)| fit.candidates().len() > 1) {
             let scores: Vec<String> =
@@ -174,5 +226,12 @@ impl Forms for Fit {
             .column("ratio_low", "95% from", Style::Digits(5), move |row| interval(row).map(|ends| ends.0))
             .column("ratio_high", "to", Style::Digits(5), move |row| interval(row).map(|ends| ends.1))
             .column("log_likelihood", "", Style::Text, move |row| at(row).log_likelihood())
+            .column(
+                "process",
+                if self.working().process() == FitProcess::Geometric { "" } else { "process" },
+                Style::Text,
+                move |row| at(row).process().name(),
+            )
+            .optional("restoration", "restoration", Style::Digits(4), move |row| at(row).restoration())
     }
 }

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use crate::model::Model;
 use crate::numerics::digits::{significant, supported_digits};
-use crate::output::describe::{per_time, when, with_unit, write_model, write_notes};
+use crate::output::describe::{ordinal, per_time, span, when, with_unit, write_model, write_notes};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::policy::{Optimum, PolicyOutcome, PolicyTable};
+use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 
 /// A summary lists this many rows on either side of the optimum.
 const NEIGHBOURS: usize = 20;
@@ -42,6 +42,33 @@ pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> V
         .into_iter()
         .filter_map(sentence)
         .collect()
+}
+
+/// The 90% range of whatever was searched.
+pub(in crate::output) fn range_in_words(
+    doubt: &PolicyUncertainty,
+    model: &Model,
+    length: impl Fn(f64) -> String,
+) -> String {
+    let (what, ends) = match (doubt.failures, doubt.working_age, doubt.interval) {
+        (Some(ends), ..) => {
+            ("failure to replace at", ends.map(|end| end.map(|count| format!("the {}", ordinal(count)))))
+        }
+        (_, Some(ends), _) => ("working age", ends.map(|end| end.map(&length))),
+        (.., ends) => ("interval", ends.unwrap_or_default().map(|end| end.map(&length))),
+    };
+    let range = match ends {
+        [None, _] => "none: never".into(),
+        [Some(low), None] => format!("{low} or any later one, or never"),
+        [Some(low), Some(high)] if low == high => low,
+        [Some(low), Some(high)] => format!("between {low} and {high}"),
+    };
+    let source = if model.uncertainty.as_ref().is_some_and(|it| it.verdict.is_some()) {
+        "the data"
+    } else {
+        "the model's intervals"
+    };
+    format!("As far as {source} can tell (90%), the best {what} is {range}.")
 }
 
 /// The rows around the optimum, or the first ones if there is none.
@@ -83,6 +110,26 @@ impl Forms for PolicyTable {
                 significant(best.availability, if error.is_some() { 4 } else { 6 })
             )?;
             neighbours_in_words(best, model).iter().try_for_each(|sentence| writeln!(out, "{sentence}"))?;
+        }
+        if let Some(doubt) = self.uncertainty() {
+            let robust = doubt.robust;
+            writeln!(
+                out,
+                "\n{}",
+                range_in_words(doubt, model, |length| span(
+                    significant(length, 3).parse().unwrap_or(length),
+                    model
+                ))
+            )?;
+            writeln!(out, "The probability that replacing never pays is {:.0}%.", 100.0 * doubt.never_pays)?;
+            let [cost, regret] =
+                [(robust.cost_rate, 4), (robust.regret, 2)].map(|(rate, digits)| significant(rate, digits));
+            writeln!(
+                out,
+                "Least expected cost: replace {}, at {cost} {}, with a regret of {regret}.",
+                when(robust.policy(), model),
+                per_time(model)
+            )?;
         }
         if let Some((row, cost)) = self.discounted_optimum().and_then(|row| Some((row, row.discounted_cost?)))
         {

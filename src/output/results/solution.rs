@@ -7,7 +7,7 @@ use crate::numerics::digits::grouped;
 use crate::output::describe::{span, with_unit, write_model};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::transient::{Cause, Solution};
+use crate::transient::{Band, Bands, Cause, Solution};
 
 impl Render for Solution {}
 
@@ -51,6 +51,30 @@ fn cycles_at(solution: &Solution, index: usize) -> Sheet<'_> {
     )
 }
 
+fn bands_sheet<'a>(solution: &'a Solution, bands: &'a Bands) -> Sheet<'a> {
+    let time = with_unit("time", solution.model().time_unit());
+    let add = |sheet: Sheet<'a>, (title, band): (&str, &'a Band)| {
+        // Enough to show the width of the band at its widest to two digits.
+        let width = band.low.iter().zip(&band.high).fold(0.0, |widest, (low, high)| (high - low).max(widest));
+        let style = Style::to_show(width, 2);
+        sheet.numbers("", &format!("{title} from"), style, &band.low[..]).numbers(
+            "",
+            "to",
+            style,
+            &band.high[..],
+        )
+    };
+    let all = [
+        ("availability", &bands.availability),
+        ("mean", &bands.mean_availability),
+        ("failures", &bands.expected_failures),
+    ];
+    all.into_iter().chain(bands.cost.iter().map(|band| ("cost", band))).fold(
+        Sheet::new(solution.times().len()).numbers("time", &time, Style::Digits(9), solution.times()),
+        add,
+    )
+}
+
 impl Forms for Solution {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         write_model(out, self.model())?;
@@ -69,6 +93,10 @@ impl Forms for Solution {
                 .for_each(|column| column.title.clone_from(&column.key));
         }
         sheet.write_text(out, is_whole)?;
+        if let Some(bands) = self.bands() {
+            writeln!(out, "\n90% bands, from the model's uncertainty:")?;
+            bands_sheet(self, bands).write_text(out, is_whole)?;
+        }
         let count = self.times().len();
         for index in (if is_whole { 0 } else { count - 1 }..count).filter(|_| is_by_cycle(self)) {
             writeln!(out, "\nBy cycle at t = {}:", span(self.times()[index], self.model()))?;
@@ -135,7 +163,7 @@ impl Forms for Solution {
         // its failures, so only a pair's summary shows them.
         let for_pair = |title| if self.model().system() == System::Single { "" } else { title };
         let [reliability, outages, rate] = OUTAGE_KEYS;
-        sheet
+        sheet = sheet
             .numbers(
                 reliability,
                 for_pair("reliability"),
@@ -148,6 +176,21 @@ impl Forms for Solution {
                 to_largest(self.expected_outages()),
                 self.expected_outages(),
             )
-            .numbers(rate, "", small, self.outage_rate())
+            .numbers(rate, "", small, self.outage_rate());
+        let Some(bands) = self.bands() else { return sheet };
+        let all = [
+            ("availability", Some(&bands.availability)),
+            ("mean_availability", Some(&bands.mean_availability)),
+            ("expected_failures", Some(&bands.expected_failures)),
+            ("cost", bands.cost.as_ref()),
+        ];
+        all.into_iter().filter_map(|(key, band)| Some((key, band?))).fold(sheet, |sheet, (key, band)| {
+            sheet.numbers(&format!("{key}_low"), "", probability, &band.low[..]).numbers(
+                &format!("{key}_high"),
+                "",
+                probability,
+                &band.high[..],
+            )
+        })
     }
 }

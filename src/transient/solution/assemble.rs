@@ -130,6 +130,7 @@ impl Solution {
             tolerance_met: error_estimate <= plan.tolerance,
             warnings: Vec::new(),
             causes: Vec::new(),
+            bands: None,
         };
         let is_as_good_as_asked =
             method == Method::Simulation && !plan.is_tolerance_asked && largest(&fields.truncated) == 0.0;

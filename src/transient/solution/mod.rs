@@ -5,7 +5,8 @@ mod assemble;
 use ndarray::{ArrayView2, ArrayView3, Axis, Ix2, Ix3};
 use serde::{Deserialize, Serialize};
 
-use super::cause::Cause;
+use super::bands::Bands;
+use super::cause::{Cause, Remark};
 use super::curves::ByStateArray;
 use super::method::Method;
 
@@ -58,6 +59,8 @@ struct Fields {
     causes: Vec<Cause>,
     #[serde(skip_serializing_if = "Option::is_none")]
     by_cycle: Option<ByStateArray<Ix3>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bands: Option<Bands>,
 }
 
 impl Consistent for Fields {
@@ -85,6 +88,7 @@ impl Consistent for Fields {
             && (self.states.states, self.states.values.ncols()) == (states, count)
             && self.by_cycle.as_ref().is_none_or(|all| all.values.dim() == (states.len(), self.cycles, count))
             && self.cycles > 0
+            && self.bands.as_ref().is_none_or(|bands| bands.have_length(count))
             && self.causes.len() == self.warnings.len()
     }
 }
@@ -229,6 +233,20 @@ impl Solution {
     /// What each of the warnings is about.
     pub fn causes(&self) -> &[Cause] {
         &self.0.causes
+    }
+
+    /// What the model's uncertainty leaves open, if [`SolveOptions::bands`](crate::SolveOptions::bands) asked for it.
+    pub fn bands(&self) -> Option<&Bands> {
+        self.0.bands.as_ref()
+    }
+
+    pub(super) fn set_bands(&mut self, bands: Bands) {
+        self.0.bands = Some(bands);
+    }
+
+    pub(super) fn warn(&mut self, (cause, text): Remark) {
+        self.0.causes.push(cause);
+        self.0.warnings.push(text);
     }
 
     /// The sum of all probabilities less 1, at each time.

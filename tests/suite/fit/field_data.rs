@@ -1,8 +1,8 @@
 //! Public failure logs, which are not part of the project, against fits computed with scipy.
 
-use wearline::{Fit, FitLaw, FitOptions};
+use wearline::{Fit, FitLaw, FitOptions, FitProcess, SolveOptions};
 
-use super::{assert_noted, defaults, parameter};
+use super::{assert_noted, assert_warned, defaults, parameter};
 use crate::support::{assert_close, project_file};
 
 fn fit_file(name: &str, options: &FitOptions) -> wearline::Result<Fit> {
@@ -81,4 +81,43 @@ fn field_data_of_items_give_the_expected_fits() {
         assert_close(parameter(fit.working(), "shape") / shape, 1.0, 1e-5);
         assert_close(parameter(fit.working(), "scale") / scale, 1.0, 1e-5);
     }
+}
+
+#[test]
+#[ignore = "needs the public logs in ../shared/field-data"]
+fn field_data_give_the_expected_fits_under_each_process() {
+    for (name, process, [shape, scale, log_likelihood], restoration) in [
+        ("halfbeak", FitProcess::Kijima1, [3.115743, 3.648872, 29.63573], Some(0.5910272)),
+        ("halfbeak", FitProcess::Minimal, [2.76031, 5.447256, 28.46482], Some(0.0)),
+        ("overhaul", FitProcess::Kijima1, [1.704816, 1295.543, -365.7355], Some(0.6952425)),
+        ("overhaul", FitProcess::Kijima2, [1.512753, 1505.369, -366.5135], Some(0.02000015)),
+        ("overhaul", FitProcess::Minimal, [1.473824, 1482.405, -366.5281], Some(0.0)),
+        ("overhaul", FitProcess::None, [0.9838287, 596.5973, -369.836], None),
+        ("valveseat", FitProcess::Minimal, [1.400618, 570.7745, -334.001], Some(0.0)),
+    ] {
+        let fit = fit_file(name, &defaults().law(FitLaw::Weibull).process(process)).unwrap();
+        assert_close(parameter(fit.working(), "shape") / shape, 1.0, 1e-4);
+        assert_close(parameter(fit.working(), "scale") / scale, 1.0, 1e-4);
+        assert_close(fit.working().log_likelihood(), log_likelihood, 1e-3);
+        assert_close(fit.working().restoration().unwrap_or(-1.0), restoration.unwrap_or(-1.0), 1e-4);
+    }
+}
+
+#[test]
+#[ignore = "needs the public logs in ../shared/field-data"]
+fn field_data_are_forecast_by_the_process_that_is_chosen() {
+    let auto = defaults().process(FitProcess::Auto);
+    let halfbeak = fit_file("halfbeak", &auto)
+        .unwrap()
+        .model()
+        .unwrap()
+        .solve(&SolveOptions::new().at([25.5181]))
+        .unwrap();
+    assert_close(halfbeak.expected_failures()[0], 71.0, 15.0);
+    assert_warned(&fit_file("halfbeak", &defaults()).unwrap(), &["fails its own log", "`process = auto`"]);
+    assert!(fit_file("overhaul", &defaults()).unwrap().verdict().starts_with("The data show wear"));
+    assert_eq!(
+        fit_file("overhaul", &auto.law(FitLaw::Weibull)).unwrap().working().process(),
+        FitProcess::Minimal
+    );
 }

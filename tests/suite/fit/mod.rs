@@ -1,14 +1,17 @@
 //! From a failure log to a model.
 
+mod calibration;
 mod cancellation;
 mod common_sense;
 mod confirmed;
 mod exports;
 mod field_data;
 mod fillers;
+mod fleets;
 mod layouts;
 mod life_data;
 mod model_file;
+mod processes;
 mod random_logs;
 mod refusals;
 mod spellings;

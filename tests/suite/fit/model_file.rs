@@ -99,7 +99,7 @@ fn names_stay_text() {
     let options = defaults().time_unit("\"\"\"\r[policy]");
     let fit = Fit::from_reader("tbf\n90\n64\n72\n38\n".as_bytes(), name, &options).unwrap();
     let model = table(&fit.model_toml());
-    assert_eq!(model.keys().collect::<Vec<_>>(), ["name", "time_unit", "working"]);
+    assert_eq!(model.keys().collect::<Vec<_>>(), ["name", "time_unit", "working", "uncertainty"]);
     assert!(model["name"].as_str().unwrap().ends_with(&name.replace('\n', " ")));
 }
 

@@ -72,7 +72,7 @@ fn hidden_rows_are_read_and_said_to_be() {
     assert_warned(&fit(saved("filtered-rows.xlsx")), &["rows hidden", "were read"]);
     assert_warned(&fit(saved("merged-cells.ods")), &["2 rows hidden"]);
     assert_noted(&fit(saved("merged-cells.xls")), &["hidden"]);
-    assert!(fit(saved("merged-cells.xlsx")).warnings().is_empty());
+    assert!(fit(saved("merged-cells.xlsx")).warnings().iter().all(|warning| !warning.contains("hidden")));
 }
 
 #[test]

@@ -126,7 +126,25 @@ fn the_report_advises_a_working_age_where_one_pays() {
     let costly_failures =
         "age-replacement.toml --set policy=none --set costs.per_failure=50 --set costs.planned_replacement=5";
     assert!(advice(costly_failures).contains("Replace the unit at a working age"));
-    assert!(advice("age-replacement.toml --set start.age=600").contains("so replace it now"));
+    assert!(advice("age-replacement.toml --set start.age=600").contains("Replace this unit now"));
+}
+
+#[test]
+fn a_report_says_when_the_data_cannot_support_a_decision() {
+    let desk = Desk::new();
+    std::fs::write(desk.file("gaps.csv"), "tbf (days)\n455\n720\n900\n260\n720\n210\n640\n380\n300\n520\n")
+        .unwrap();
+    desk.succeed("fit gaps.csv --process auto --model fitted.toml");
+    let advice = desk
+        .json("report fitted.toml --set costs.per_failure=100 --set costs.replacement=500 --out report.html");
+    assert!(advice["recommendation"].as_str().unwrap().starts_with("The data cannot tell"), "{advice}");
+    let page = desk.read("report.html");
+    let (first, appendix) = page.split_once("<h1>Appendix").unwrap();
+    assert!(
+        first.contains("The data do not show wear")
+            && !first.contains("B(N)")
+            && !appendix.contains("# [costs]")
+    );
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn assert_keys(object: &Value, lists: &[&str]) {
 fn flags() {
     let accuracy = "tolerance cycles paths seed";
     let commands: [(&str, &[&str]); 11] = [
-        ("solve", &["set until points at by-cycle method view", accuracy, OUTPUT]),
+        ("solve", &["set until points at by-cycle method view", accuracy, OUTPUT, "bands"]),
         ("density", &["set at cycle bins tolerance", OUTPUT]),
         ("check", &["set until points at", accuracy, OUTPUT]),
         ("limit", &["set s", OUTPUT]),
@@ -35,6 +35,7 @@ fn flags() {
                 "law model unit uptime downtime failed started restored time event",
                 "event-word date-order decimal numeric-dates sheet time-unit observed-until",
                 "entry count censored items sequence in-service site ignore",
+                "process",
                 OUTPUT,
             ],
         ),
@@ -157,12 +158,27 @@ fn json_keys_of_the_fit() {
         &[
             "units failures censored time_unit working delay delay_probability repair verdict notes noted_lines",
             "warnings observed reading",
+            "processes trend",
         ],
     );
     let common = "law scale mean ratio ratio_interval log_likelihood aic candidates observed censored";
+    let common = &format!("{common} process restoration intervals");
     assert_keys(&fit["working"], &[common, "shape"]);
     assert_keys(&fit["repair"], &[common, "sigma median"]);
+    assert_keys(&fit["processes"][0], &["process law aic expected_failures observed_failures passes"]);
+    assert_keys(&fit["trend"], &["statistic p_value"]);
     assert_keys(&fit["observed"], &["mtbf mttr availability"]);
     assert_keys(&fit["reading"], &["layout columns not_used span rows_used rows_left_out"]);
     assert_keys(&fit["noted_lines"][0], &["reason lines"]);
+}
+
+#[test]
+fn json_keys_of_the_doubt() {
+    let (desk, doubt) = (Desk::new(), "--set uncertainty.intervals.working.scale=[3000,5000]");
+    let bands = &desk.json(&format!("solve pump.toml --at 100 --bands {doubt}"))["bands"];
+    assert_keys(bands, &["level availability mean_availability expected_failures cost"]);
+    assert_keys(&bands["cost"], &["low high"]);
+    let uncertainty = &desk.json(&format!("policy pump.toml {doubt}"))["uncertainty"];
+    assert_keys(uncertainty, &["level failures never_pays robust"]);
+    assert_keys(&uncertainty["robust"], &["failures working_age interval cost_rate regret"]);
 }

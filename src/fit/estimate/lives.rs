@@ -1,0 +1,123 @@
+//! The working periods of each life in order, and the virtual ages that they leave.
+
+use crate::log::{Observation, Position};
+use crate::model::virtual_age::Kijima;
+
+/// A share q of ageing that repairs leave, and of which ageing.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Ageing {
+    pub(crate) kind: Kijima,
+    pub(crate) retained: f64,
+}
+
+impl Ageing {
+    /// The virtual age after so many periods of one `length`, each with its repair.
+    pub(crate) fn after(self, age: f64, length: f64, periods: u32) -> f64 {
+        let (q, count) = (self.retained, f64::from(periods));
+        match self.kind {
+            Kijima::Two if q < 1.0 && periods > 1 => {
+                q.powf(count) * age + q * length * (1.0 - q.powf(count)) / (1.0 - q)
+            }
+            Kijima::Two if periods == 1 => q * (age + length),
+            _ => age + q * length * count,
+        }
+    }
+}
+
+/// Working times, with those of a life together and in order.
+pub(crate) struct Lives<'a> {
+    pub(crate) periods: &'a [Observation],
+    /// By cycle from 1: the mean of the complete periods there, or in the next cycle that has any.
+    typical: Vec<f64>,
+}
+
+impl<'a> Lives<'a> {
+    pub(crate) fn new(periods: &'a [Observation]) -> Self {
+        const CYCLES_TOLD_APART: usize = 64;
+        let mut sums = vec![(0.0, 0.0); CYCLES_TOLD_APART];
+        for seen in periods.iter().filter(|seen| !seen.is_censored) {
+            // A few cycles are taken together, as one unit has only one period in each.
+            let place = (seen.cycle as usize - 1).min(CYCLES_TOLD_APART - 1);
+            for (sum, count) in &mut sums[place.saturating_sub(3)..=place] {
+                (*sum, *count) = (*sum + seen.duration, *count + 1.0);
+            }
+        }
+        let mut later = periods.last().map_or(0.0, |last| last.duration);
+        let mean = |&(sum, count): &(f64, f64)| {
+            later = if count > 0.0 { sum / count } else { later };
+            later
+        };
+        let mut typical: Vec<f64> = sums.iter().rev().map(mean).collect();
+        typical.reverse();
+        Self { periods, typical }
+    }
+
+    /// The periods that the log leaves out just before that of this index: how many, and a length to stand for each.
+    pub(crate) fn unknown_before(&self, index: usize) -> (u32, f64) {
+        let seen = self.periods[index];
+        let before =
+            index.checked_sub(1).map(|before| self.periods[before]).filter(|before| before.life == seen.life);
+        let first = before.map_or(1, |before| before.cycle + 1);
+        (seen.cycle.saturating_sub(first), self.typical[(first as usize - 1).min(self.typical.len() - 1)])
+    }
+
+    /// The virtual age at the start of each period.
+    pub(crate) fn ages(&self, ageing: Ageing) -> impl Iterator<Item = f64> {
+        let mut age = 0.0;
+        self.periods.iter().enumerate().map(move |(index, seen)| {
+            let is_new = index == 0 || self.periods[index - 1].life != seen.life;
+            let (count, length) = self.unknown_before(index);
+            let start = ageing.after(if is_new { 0.0 } else { age }, length, count);
+            age = ageing.after(start, seen.duration, 1);
+            start
+        })
+    }
+
+    /// A period that starts at the virtual age v is a life that was entered at v: its likelihood is f(v + x) / S(v).
+    pub(super) fn as_late_entries(&self, ageing: Ageing) -> Vec<Observation> {
+        let entered = |(seen, age): (&Observation, f64)| Observation {
+            cycle: 1,
+            duration: age + seen.duration,
+            entry: age + seen.entry,
+            ..*seen
+        };
+        self.periods.iter().zip(self.ages(ageing)).map(entered).collect()
+    }
+
+    /// The virtual age of the last life where the log leaves it, the time worked in its present cycle included.
+    pub(crate) fn age_at(&self, position: Position, ageing: Ageing) -> f64 {
+        match self.periods.last().zip(self.ages(ageing).last()) {
+            Some((last, age)) if last.cycle < position.cycle => {
+                ageing.after(age, last.duration, 1) + position.age.unwrap_or(0.0)
+            }
+            Some((last, age)) if last.cycle == position.cycle && last.is_censored => age + last.duration,
+            _ => position.age.unwrap_or(0.0),
+        }
+    }
+
+    /// The last cycle that was seen to end, and the longest working time of any life.
+    pub(crate) fn covered(&self) -> (u32, f64) {
+        let (mut worked, mut longest) = (0.0, 0.0);
+        for (index, seen) in self.periods.iter().enumerate() {
+            let (count, length) = self.unknown_before(index);
+            let is_new = index == 0 || self.periods[index - 1].life != seen.life;
+            worked = if is_new { 0.0 } else { worked } + f64::from(count) * length + seen.duration;
+            longest = f64::min(worked, 1e300).max(longest);
+        }
+        (
+            self.periods.iter().filter(|seen| !seen.is_censored).map(|seen| seen.cycle).max().unwrap_or(1),
+            longest,
+        )
+    }
+
+    /// The runs of periods that were watched without a break, as ranges of indices.
+    pub(crate) fn windows(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let runs = self.periods.chunk_by(|one, next| {
+            one.life == next.life && one.cycle + 1 == next.cycle && !one.is_censored && next.entry == 0.0
+        });
+        runs.scan(0, |start, run| {
+            *start += run.len();
+            Some(*start - run.len()..*start)
+        })
+    }
+}

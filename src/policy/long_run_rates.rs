@@ -1,0 +1,47 @@
+//! What a policy comes to in a unit of time, for a reader who compares several.
+
+use super::outlook::Outlook;
+use super::own_policy::life_under_policy;
+use super::route::Route;
+use super::steady_state::steady_state;
+use crate::error::Result;
+use crate::model::{Policy, Spec, System};
+use crate::transient::plan::Sampling;
+
+/// In the long run. Any may be infinite.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LongRunRates {
+    pub(crate) policy: Policy,
+    pub(crate) cost: f64,
+    pub(crate) failures: f64,
+    pub(crate) unavailability: f64,
+}
+
+impl Spec {
+    /// `None` without costs, and for a pair that is never replaced.
+    pub(crate) fn long_run_rates(&self, policy: Policy) -> Result<Option<LongRunRates>> {
+        let (Some(prices), spec) = (&self.prices, &Self { policy, ..self.clone() }) else { return Ok(None) };
+        Route::follow(spec, Sampling::default(), |route| {
+            if let Some(life) = life_under_policy(spec, None, route)? {
+                let [failures, unavailability] =
+                    [life.usage.failures, life.usage.down].map(|amount| amount / life.usage.elapsed());
+                return Ok(Some(LongRunRates {
+                    policy,
+                    cost: life.cost_rate(prices),
+                    failures,
+                    unavailability,
+                }));
+            } else if spec.system != System::Single {
+                return Ok(None);
+            }
+            let (cost, steady) =
+                (Outlook::of(spec)?.rate_never_replaced(prices), steady_state(spec, route, &mut Vec::new())?);
+            Ok(Some(LongRunRates {
+                policy,
+                cost,
+                failures: steady.outage_rate,
+                unavailability: steady.unavailability,
+            }))
+        })
+    }
+}
