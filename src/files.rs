@@ -30,7 +30,7 @@ pub(crate) fn read_stream(stream: impl Read, name: &Path, megabytes: u64, kind: 
     Ok(bytes)
 }
 
-fn check_size(size: u64, name: &Path, megabytes: u64, kind: &str) -> Result<()> {
+pub(crate) fn check_size(size: u64, name: &Path, megabytes: u64, kind: &str) -> Result<()> {
     if size > megabytes * MEGABYTE {
         let found = format!("{} is too large", one_line(&name.to_string_lossy()));
         return Err(Error::limit(

@@ -21,6 +21,7 @@
 //! | [`Model::check`] | Every method that applies, against the others |
 //! | [`Model::transform`], [`Model::limit`] | The Laplace transforms, and the long run |
 //! | [`Model::policy`], [`Model::sweep`] | The cost of each replacement policy, and the best |
+//! | [`Plant`] | The same for independent units in series, in parallel and k out of n |
 //! | `Fit::from_path` | A model from a failure log |
 //! | `Model::report` | One HTML page for a colleague |
 //!
@@ -42,6 +43,8 @@ mod log;
 mod model;
 mod numerics;
 mod output;
+mod parallel;
+mod plant;
 mod policy;
 mod printable;
 mod serial;
@@ -60,8 +63,12 @@ pub use ndarray;
 /// A complex number, for [`Model::transform`].
 pub use num_complex::Complex64;
 #[cfg(feature = "plot")]
-pub use output::{Figure, Report, ReportOptions, View};
+pub use output::{Figure, PlantReport, Report, ReportOptions, View};
 pub use output::{Format, Render};
+pub use plant::{
+    JointOptimum, ModelFile, Plant, PlantBuilder, PlantCheck, PlantComparison, PlantLimit, PlantPolicy,
+    PlantSolution, PlantSweep, PlantSweepRow, UnitCurves, UnitLimit, UnitPolicy,
+};
 pub use policy::{
     Axis, Limit, Optimum, PolicyOptions, PolicyOutcome, PolicyRow, PolicyTable, PolicyUncertainty,
     RobustPolicy, Sweep, SweepOptions, SweepRow,

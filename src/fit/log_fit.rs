@@ -40,10 +40,8 @@ pub struct Fit {
     pub(super) delay_probability: f64,
     pub(super) repair: Downtime,
     pub(super) explosion: Option<Explosion>,
-    /// Where the unit stands, if the log has only one.
-    pub(super) position: Option<Position>,
-    /// Its virtual age there.
-    pub(super) virtual_age: Option<f64>,
+    /// Where each unit stands at the end, with its virtual age and its working age.
+    pub(super) positions: Vec<(Position, [f64; 2])>,
     pub(crate) comparison: Comparison,
     /// The process that the caller vouches for.
     pub(super) named_process: Option<FitProcess>,
@@ -144,15 +142,13 @@ impl Fit {
             notes.remark(&explosion.note);
         }
         let noted_lines = notes.finish();
-        let (lives, position) =
-            (Lives::new(&history.working), history.position.filter(|_| history.units == 1));
+        let lives = Lives::new(&history.working);
+        let (ages, observed) = (lives.ages_at(&history.positions, working.best.ageing), history.observed());
         Ok(Self {
             name: name.into(),
-            observed: history.observed(),
+            observed,
             overview,
-            virtual_age: position
-                .zip(working.best.ageing)
-                .map(|(position, ageing)| lives.age_at(position, ageing)),
+            positions: history.positions.into_iter().zip(ages).collect(),
             covered: (!comparison.processes.is_empty()).then(|| lives.covered()),
             named_process: options.process.filter(|&process| process != FitProcess::Auto),
             comparison,
@@ -164,7 +160,6 @@ impl Fit {
             delay_probability,
             repair,
             explosion,
-            position,
             verdict,
             warnings: notes.warnings,
             notes: notes.remarks,

@@ -8,6 +8,7 @@ mod doubt_text;
 mod downtime;
 mod estimate;
 mod explosion;
+mod fleet_text;
 mod log_fit;
 mod model_text;
 mod options;

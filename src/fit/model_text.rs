@@ -11,7 +11,7 @@ use super::estimate::{Candidate, DurationFit};
 use super::log_fit::Fit;
 use super::options::FitProcess;
 use crate::error::Result;
-use crate::log::{counted, printable};
+use crate::log::{Position, counted, printable};
 use crate::model::Model;
 use crate::numerics::digits::significant;
 use crate::printable::one_line;
@@ -32,6 +32,37 @@ impl Fit {
     pub fn model(&self) -> Result<Model> {
         Model::from_toml(&self.model_toml())
     }
+}
+
+/// The lines of a unit's `[start]`, from its virtual age and its working age.
+pub(super) fn start_keys(
+    fit: &Fit,
+    position: &Position,
+    [virtual_age, working_age]: [f64; 2],
+) -> Vec<String> {
+    let line = |key: &str, value: f64| format!("{key} = {}", significant(value, 6));
+    let is_modelled =
+        |&(is_repair, _): &(bool, f64)| if is_repair { fit.repair() } else { fit.delay() }.is_some();
+    let (outage, is_aged) = (position.outage.filter(is_modelled), fit.working.restoration().is_some());
+    let mut keys = vec![format!("cycle = {}", position.cycle - u32::from(outage.is_some()))];
+    keys.extend(
+        outage.map(|(is_repair, _)| format!("state = \"{}\"", if is_repair { "repair" } else { "delayed" })),
+    );
+    keys.extend(is_aged.then(|| line("virtual_age", virtual_age)));
+    keys.extend(
+        outage
+            .map(|(_, spent)| spent)
+            .or((!is_aged).then(|| position.age.unwrap_or(0.0)))
+            .map(|age| line("age", age)),
+    );
+    let remark = match position.age {
+        None if outage.is_none() => "  # the log does not give the time worked since its last repair",
+        _ if position.is_supposed => "  # if it ran on to the log's last entry",
+        _ => "",
+    };
+    keys.last_mut().into_iter().for_each(|last| *last += remark);
+    keys.push(line("working_age", working_age));
+    keys
 }
 
 fn write(fit: &Fit) -> String {
@@ -82,17 +113,11 @@ fn write(fit: &Fit) -> String {
             "replacement = 20000",
         ],
     );
-    if let Some(position) = fit.position {
-        let age = match position.age {
-            _ if let Some(virtual_age) = fit.virtual_age => {
-                format!("virtual_age = {}", significant(virtual_age, 6))
-            }
-            Some(age) => format!("age = {}", significant(age, 6)),
-            None => "age = 0  # the time worked since its last repair, which the log does not give".into(),
-        };
+    if let ([(position, ages)], 1) = (&fit.positions[..], fit.units) {
+        let keys = start_keys(fit, position, *ages);
         text.template(
             "To forecast this very unit from where the log ends, and not a new one:",
-            &["[start]", &format!("cycle = {}", position.cycle), &age],
+            &Vec::from_iter(["[start]"].into_iter().chain(keys.iter().map(String::as_str))),
         );
     }
     text.line("");
@@ -118,7 +143,7 @@ fn written<'a>(fit: &'a DurationFit, objection: Option<&'a str>) -> (&'a Candida
     steady.map_or((&fit.best, None), |(steady, objection)| (steady, Some(objection)))
 }
 
-fn string(text: &str) -> String {
+pub(super) fn string(text: &str) -> String {
     toml::Value::from(text).to_string()
 }
 

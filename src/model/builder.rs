@@ -132,7 +132,7 @@ impl Wear {
 /// What things cost and earn. Whatever is not set is 0.
 #[derive(Debug, Clone, Default)]
 #[must_use]
-pub struct Costs(Table);
+pub struct Costs(pub(crate) Table);
 
 macro_rules! cost_setters {
     ($($(#[$doc:meta])+ $key:ident,)+) => {$(

@@ -18,7 +18,7 @@ pub struct Model {
     pub(crate) spec: Spec,
     pub(crate) uncertainty: Option<Arc<Uncertainty>>,
     /// The keys as the user gave them, for overriding and writing back.
-    pub(super) document: Document,
+    pub(crate) document: Document,
 }
 
 /// Models are equal when they have the same keys and values, in any order and from any source.

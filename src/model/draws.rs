@@ -1,7 +1,6 @@
 //! Models that may be the true one, drawn from a model's uncertainty by a design that never changes.
 
 use nalgebra::DVector;
-use rayon::prelude::*;
 
 use super::definition::Model;
 use super::duration::Working;
@@ -9,7 +8,7 @@ use super::file::tree::{Document, Node, Table};
 use super::state::State;
 use super::uncertainty::{Doubt, RIVALLED, Uncertainty};
 use super::virtual_age::Kijima;
-use crate::context::{Context, check_cancelled};
+use crate::context::check_cancelled;
 use crate::error::{Error, InputError, Result};
 use crate::numerics::normal_scores::Design;
 use crate::numerics::special::normal_tail;
@@ -22,6 +21,36 @@ pub(crate) struct Outcomes<T> {
     pub(crate) found: Vec<T>,
     /// A warning about the others.
     pub(crate) shortfall: Option<String>,
+}
+
+impl<T> Outcomes<T> {
+    /// From what `work` gave for each draw. It is done again for the first that gave nothing, to learn why.
+    pub(crate) fn of(outcomes: Vec<Option<T>>, work: impl Fn(usize) -> Result<T>) -> Result<Self> {
+        check_cancelled()?;
+        let (count, first_error) =
+            (outcomes.len(), outcomes.iter().position(Option::is_none).and_then(|draw| work(draw).err()));
+        let found = Vec::from_iter(outcomes.into_iter().flatten());
+        match first_error {
+            error if 2 * found.len() < count => Err(error
+                .unwrap_or_else(|| Error::input("there is no answer"))
+                .within("most draws from [uncertainty]")),
+            error => {
+                let cause =
+                    error.map(|error| error.to_string().lines().next().unwrap_or_default().to_owned());
+                let shortfall = cause.map(|cause| format!("{} of {count} draws from [uncertainty] gave no answer, so the doubt is understated: {cause}", count - found.len()));
+                Ok(Self { found, shortfall })
+            }
+        }
+    }
+}
+
+pub(crate) fn no_doubt() -> Error {
+    let help =
+        "add [uncertainty.intervals], with lines such as \"repair.mean\" = [6, 9], or fit the model to a log";
+    InputError::new("is missing, so there is no doubt to carry through")
+        .for_key("uncertainty")
+        .help(help)
+        .into()
 }
 
 impl Doubt {
@@ -50,17 +79,17 @@ fn set_all(root: &mut Table, values: &[(&str, f64)]) {
 
 impl Uncertainty {
     /// `known` is the model without its uncertainty.
-    fn tables(&self, known: &Table, count: usize) -> Vec<Table> {
-        let mut draws = vec![known.clone(); count];
+    fn tables(&self, known: &Table, count: usize, stream: u64) -> Vec<Table> {
+        let (mut draws, seed) = (vec![known.clone(); count], SEED + (stream << 32));
         draws
             .iter_mut()
-            .zip(self.doubt.values(count, SEED))
+            .zip(self.doubt.values(count, seed))
             .for_each(|(draw, values)| set_all(draw, &values));
-        let mut design = Design::new(count, SEED + 1);
+        let mut design = Design::new(count, seed + 1);
         for name in RIVALLED {
             // Each rival takes the draws whose place, between 0 and 1, lies within its weight.
             let (places, mut from) = (Vec::from_iter(design.column().into_iter().map(normal_tail)), 0.0);
-            for (seed, rival) in (SEED + 2..).zip(&self.rivals).filter(|(_, rival)| rival.name == name) {
+            for (seed, rival) in (seed + 2..).zip(&self.rivals).filter(|(_, rival)| rival.name == name) {
                 let own: Vec<usize> =
                     (0..count).filter(|&draw| (from..from + rival.weight).contains(&places[draw])).collect();
                 for (&draw, values) in own.iter().zip(rival.doubt.values(own.len(), seed)) {
@@ -84,54 +113,20 @@ impl Model {
         self.uncertainty.as_ref().is_some_and(|uncertainty| uncertainty.has_doubt())
     }
 
-    /// Does `work` for each of `count` draws, on all cores. Without `keeps_start`, each is a new unit.
-    pub(crate) fn over_draws<T: Send>(
-        &self,
-        count: usize,
-        keeps_start: bool,
-        work: impl Fn(&Self) -> Result<T> + Sync,
-    ) -> Result<Outcomes<T>> {
-        let Some(uncertainty) = self.uncertainty.as_ref().filter(|_| self.has_doubt()) else {
-            let help = "add [uncertainty.intervals], with lines such as \"repair.mean\" = [6, 9], or fit the model to a log";
-            return Err(InputError::new("is missing, so there is no doubt to carry through")
-                .for_key("uncertainty")
-                .help(help)
-                .into());
-        };
-        let (mut known, context) = (self.document.root.clone(), Context::current());
+    /// So many models that may be the true one. Each `stream` is independent of the others. Without `keeps_start`, each is a new unit.
+    pub(crate) fn draws(&self, count: usize, stream: u64, keeps_start: bool) -> Result<Vec<Document>> {
+        let uncertainty = self.uncertainty.as_ref().filter(|_| self.has_doubt()).ok_or_else(no_doubt)?;
+        let mut known = self.document.root.clone();
         known.remove("uncertainty");
-        let outcome = |mut table: Table| {
-            check_cancelled()?;
+        let with_start = |mut table: Table| {
             if keeps_start {
                 self.restate_start(&mut table)
             } else {
                 table.remove("start")
             }
-            work(&Document::without_source(table).into_model()?)
+            Document::without_source(table)
         };
-        let outcomes: Vec<Result<T>> = uncertainty
-            .tables(&known, count)
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|table| context.enter(|| outcome(table)))
-            .collect();
-        check_cancelled()?;
-        let (mut found, mut first_error) = (Vec::new(), None::<Error>);
-        for outcome in outcomes {
-            match outcome {
-                Ok(value) => found.push(value),
-                Err(error) => drop(first_error.get_or_insert(error)),
-            }
-        }
-        match first_error {
-            Some(error) if 2 * found.len() < count => Err(error.within("most draws from [uncertainty]")),
-            error => {
-                let cause =
-                    error.map(|error| error.to_string().lines().next().unwrap_or_default().to_owned());
-                let shortfall = cause.map(|cause| format!("{} of {count} draws from [uncertainty] gave no answer, so the doubt is understated: {cause}", count - found.len()));
-                Ok(Outcomes { found, shortfall })
-            }
-        }
+        Ok(uncertainty.tables(&known, count, stream).into_iter().map(with_start).collect())
     }
 
     /// A unit in service has one history, which leaves another virtual age under each process and restoration. Its

@@ -32,8 +32,19 @@ const EXAMPLES: &[Example] = examples! {
     "cold-standby-vacation": "The same pair in cold standby",
 };
 
+const PLANTS: &[Example] = examples! {
+    "station": "A plant: two out of three pumps, behind a feed motor",
+    "bridge": "A plant whose five units form a bridge",
+    "fleet": "A plant of six compressors, each at another age",
+};
+
 impl Example {
-    /// Every example.
+    /// The examples that are plants, for [`Self::plant`].
+    pub fn plants() -> &'static [Self] {
+        PLANTS
+    }
+
+    /// Every example of one unit or one pair.
     pub fn all() -> &'static [Self] {
         EXAMPLES
     }
@@ -41,8 +52,9 @@ impl Example {
     /// The example of this name.
     pub fn named(name: &str) -> Result<Self> {
         let wanted = name.trim_end_matches(".toml");
-        EXAMPLES.iter().copied().find(|example| example.name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
-            let names: Vec<_> = EXAMPLES.iter().map(|example| example.name).collect();
+        let all = || EXAMPLES.iter().chain(PLANTS);
+        all().copied().find(|example| example.name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
+            let names: Vec<_> = all().map(|example| example.name).collect();
             InputError::new(format!("there is no example {name:?}"))
                 .help(format!("the examples are {}", names.join(", ")))
                 .into()

@@ -53,7 +53,6 @@ pub(crate) struct Rival {
 pub(crate) struct Uncertainty {
     pub(super) doubt: Doubt,
     pub(super) rivals: Vec<Rival>,
-    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
     pub(crate) verdict: Option<String>,
     /// The last cycle, and the longest working time of one life, that the data cover.
     pub(crate) cycles: Option<f64>,

@@ -7,6 +7,7 @@ pub(crate) mod complex;
 pub(crate) mod digits;
 pub(crate) mod elimination;
 pub(crate) mod euler;
+pub(crate) mod legendre_series;
 pub(crate) mod matrix_exponential;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;

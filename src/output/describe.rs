@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
+use super::labelled::Labelled;
 use super::sheet::{Sheet, Style};
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
@@ -42,13 +43,13 @@ pub(super) fn with_unit(label: &str, unit: Option<&str>) -> String {
     unit.map_or_else(|| label.into(), |unit| format!("{label} ({unit})"))
 }
 
-pub(super) fn per_time(model: &Model) -> String {
+pub(super) fn per_time(model: &impl Labelled) -> String {
     let unit = model.time_unit().unwrap_or("unit of time");
     format!("per {}", unit.strip_suffix('s').filter(|singular| singular.len() > 2).unwrap_or(unit))
 }
 
 /// "493 hours", or "493" if the unit has no name.
-pub(super) fn span(time: f64, model: &Model) -> String {
+pub(super) fn span(time: f64, model: &impl Labelled) -> String {
     in_unit(time, model.time_unit())
 }
 
@@ -63,16 +64,16 @@ pub(super) fn in_unit(time: f64, unit: Option<&str>) -> String {
 
 /// "at the 8th failure", with any working age and interval.
 pub(super) fn when(policy: Policy, model: &Model) -> String {
-    when_with(policy, model, |time| span(time, model))
+    when_with(policy, model.spec.system, |time| span(time, model))
 }
 
 /// The same, with another way to write a time.
 pub(super) fn when_with(
     Policy { failures, working_age, interval }: Policy,
-    model: &Model,
+    system: System,
     span: impl Fn(f64) -> String,
 ) -> String {
-    let of_unit = if model.spec.system == System::Single { "" } else { " of unit 1" };
+    let of_unit = if system == System::Single { "" } else { " of unit 1" };
     let at_failure = failures.map(|failures| format!("at the {} failure{of_unit}", ordinal(failures)));
     let within_life = match (working_age.map(|age| format!("at a working age of {}", span(age))), at_failure)
     {
@@ -239,11 +240,13 @@ pub(super) fn arrangement(model: &Model) -> String {
     format!("{system}, {policy}{start}.")
 }
 
+pub(super) fn write_name(out: &mut dyn Write, model: &impl Labelled) -> io::Result<()> {
+    model.name().map_or(Ok(()), |name| writeln!(out, "{name}"))
+}
+
 /// The head of every summary.
 pub(super) fn write_model(out: &mut dyn Write, model: &Model) -> io::Result<()> {
-    if let Some(name) = model.name() {
-        writeln!(out, "{name}")?;
-    }
+    write_name(out, model)?;
     writeln!(out, "{}\n", arrangement(model))?;
     durations(model).write_text(out, true)?;
     writeln!(out)

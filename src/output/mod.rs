@@ -2,6 +2,7 @@
 
 mod describe;
 mod json;
+mod labelled;
 #[cfg(feature = "plot")]
 mod plot;
 mod render;
@@ -13,6 +14,6 @@ mod sheet;
 #[cfg(feature = "plot")]
 pub use plot::{Figure, View};
 #[cfg(feature = "plot")]
-pub use report::{Report, ReportOptions};
+pub use report::{PlantReport, Report, ReportOptions};
 
 pub use render::{Format, Render};

@@ -5,6 +5,7 @@ mod age_table;
 mod by_age;
 mod by_count;
 mod by_interval;
+pub(crate) mod choices;
 pub(crate) mod curve;
 mod doubts;
 mod first_outage;
@@ -25,7 +26,7 @@ mod search;
 #[cfg(feature = "plot")]
 pub(crate) mod sensitivity;
 mod steady_state;
-mod sweep;
+pub(crate) mod sweep;
 mod table;
 mod uncertainty;
 

@@ -23,11 +23,11 @@ use crate::transient::plan::{Sampling, check_count};
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct PolicyOptions {
-    max_failures: Option<usize>,
-    age: bool,
-    interval: bool,
-    published: bool,
-    pub(super) sampling: Sampling,
+    pub(crate) max_failures: Option<usize>,
+    pub(crate) age: bool,
+    pub(crate) interval: bool,
+    pub(crate) published: bool,
+    pub(crate) sampling: Sampling,
 }
 
 impl PolicyOptions {

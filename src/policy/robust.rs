@@ -10,9 +10,11 @@ use super::table::Optimum;
 use super::uncertainty::{PolicyUncertainty, RobustPolicy};
 use crate::error::Result;
 use crate::model::costs::Prices;
+use crate::model::draws::Outcomes;
 use crate::model::duration::Working;
 use crate::model::{Model, Policy, Spec, System};
 use crate::numerics::normal_scores::{LEVEL, central_range};
+use crate::parallel::in_parallel;
 use crate::transient::plan::Sampling;
 
 const DRAWS: usize = 120;
@@ -163,7 +165,9 @@ pub(super) fn under_doubt(
     range: Option<usize>,
 ) -> Result<(PolicyUncertainty, Option<String>)> {
     let candidates = Candidates::new(&model.spec, choice, advised, range);
-    let outcomes = model.over_draws(DRAWS, false, |draw| candidates.cost(draw))?;
+    let documents = model.draws(DRAWS, 0, false)?;
+    let cost = |draw: usize| candidates.cost(&documents[draw].clone().into_model()?);
+    let outcomes = Outcomes::of(in_parallel(0..DRAWS, |draw| Ok(cost(draw).ok()))?, cost)?;
     let draws = &outcomes.found;
     let mean =
         |of: &dyn Fn(&Costed) -> f64| draws.iter().map(|draw| of(draw) / draws.len() as f64).sum::<f64>();

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 use std::mem::discriminant;
 use std::str::FromStr;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::optimise::PolicyOptions;
 use super::table::{Optimum, PolicyOutcome};
-use crate::context::{Context, check_cancelled, option};
+use crate::context::option;
 use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::Model;
 use crate::numerics::digits::{grouped, significant};
+use crate::parallel::in_parallel;
 use crate::serial::{Consistent, Object, checked, table};
 use crate::transient::SolveOptions;
 use crate::transient::cause::{Cause, Remark};
@@ -98,9 +98,9 @@ impl FromStr for Axis {
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct SweepOptions {
-    axes: Vec<Axis>,
-    until: Option<f64>,
-    policy: PolicyOptions,
+    pub(crate) axes: Vec<Axis>,
+    pub(crate) until: Option<f64>,
+    pub(crate) policy: PolicyOptions,
     solve: SolveOptions,
 }
 
@@ -131,7 +131,7 @@ impl SweepOptions {
         Self { solve, ..self }
     }
 
-    fn row_count(&self) -> Result<usize> {
+    pub(crate) fn row_count(&self) -> Result<usize> {
         let mut keys = BTreeSet::new();
         if let Some(axis) =
             self.axes.iter().find(|axis| axis.values.is_empty() || !keys.insert(axis.key.to_lowercase()))
@@ -147,12 +147,25 @@ impl SweepOptions {
         }
     }
 
-    fn values_of_row(&self, mut row: usize) -> Vec<f64> {
+    /// What to solve each row for, if anything.
+    pub(crate) fn solve_options(&self) -> Option<SolveOptions> {
+        self.until.map(|time| self.solve.clone().until(time).points(1).bands(false).without_reliability())
+    }
+
+    /// Does `work` with the keys and values of a row. An error names them.
+    pub(crate) fn in_row<T>(&self, row: usize, work: impl FnOnce(&[(&str, f64)]) -> Result<T>) -> Result<T> {
+        let values = self.values_of_row(row);
+        let place =
+            || Vec::from_iter(values.iter().map(|(key, value)| format!("{key} = {value}"))).join(", ");
+        work(&values).map_err(|error| error.within(&place()))
+    }
+
+    pub(crate) fn values_of_row(&self, mut row: usize) -> Vec<(&str, f64)> {
         let mut values = vec![0.0; self.axes.len()];
         for (value, axis) in values.iter_mut().zip(&self.axes).rev() {
             (*value, row) = (axis.values[row % axis.values.len()], row / axis.values.len());
         }
-        values
+        self.axes.iter().map(Axis::key).zip(values).collect()
     }
 }
 
@@ -259,42 +272,31 @@ impl Model {
         row_done: impl Fn(usize) + Sync,
     ) -> Result<Sweep> {
         let count = options.row_count()?;
-        let model_of =
-            |values: &[f64]| self.with_values(options.axes.iter().map(Axis::key).zip(values.iter().copied()));
         // A wrong value at the far end of an axis should not wait for all the rows before it.
-        let first = model_of(&options.values_of_row(0))?;
-        model_of(&options.values_of_row(count - 1))?;
+        let first = self.with_values(options.values_of_row(0))?;
+        self.with_values(options.values_of_row(count - 1))?;
         if first.spec.prices.is_none() && options.until.is_none() {
-            return Err(InputError::new("the sweep has nothing to compute")
-                .help(format!("add [costs] for the optimum, or {} for the availability", option("until")))
-                .into());
+            return Err(nothing_to_compute());
         }
-        let context = Context::current();
         let row = |index| {
-            check_cancelled()?;
-            let values = options.values_of_row(index);
-            let row = model_of(&values).and_then(|model| sweep_row(&model, options, values.clone()));
-            row_done(count);
-            row.map_err(|error| {
-                let place: Vec<_> = options
-                    .axes
-                    .iter()
-                    .zip(values)
-                    .map(|(axis, value)| format!("{} = {value}", axis.key))
-                    .collect();
-                error.within(&place.join(", "))
-            })
+            options.in_row(index, |values| sweep_row(self, options, values)).inspect(|_| row_done(count))
         };
         let (rows, remarks): (Vec<SweepRow>, Vec<Vec<Remark>>) =
-            (0..count).into_par_iter().map(|index| context.enter(|| row(index))).collect::<Result<_>>()?;
+            in_parallel(0..count, row)?.into_iter().unzip();
         let (causes, warnings) = one_of_each_kind(remarks).unzip();
         let grid = Grid { axes: options.axes.clone(), rows };
         Ok(Sweep(Fields { model: self.clone(), until: options.until, warnings, causes, grid }))
     }
 }
 
+pub(crate) fn nothing_to_compute() -> Error {
+    InputError::new("the sweep has nothing to compute")
+        .help(format!("add [costs] for the optimum, or {} for the availability", option("until")))
+        .into()
+}
+
 /// The first remark of each kind, with the number of rows that have one.
-fn one_of_each_kind(by_row: Vec<Vec<Remark>>) -> impl Iterator<Item = Remark> {
+pub(crate) fn one_of_each_kind(by_row: Vec<Vec<Remark>>) -> impl Iterator<Item = Remark> {
     let (count, mut kinds) = (by_row.len(), Vec::<(Remark, usize)>::new());
     for remark in by_row.into_iter().flatten() {
         match kinds.iter_mut().find(|(first, _)| discriminant(&first.0) == discriminant(&remark.0)) {
@@ -307,18 +309,20 @@ fn one_of_each_kind(by_row: Vec<Vec<Remark>>) -> impl Iterator<Item = Remark> {
     })
 }
 
-fn sweep_row(model: &Model, options: &SweepOptions, values: Vec<f64>) -> Result<(SweepRow, Vec<Remark>)> {
+fn sweep_row(
+    model: &Model,
+    options: &SweepOptions,
+    values: &[(&str, f64)],
+) -> Result<(SweepRow, Vec<Remark>)> {
+    let model = &model.with_values(values.iter().copied())?;
     let search = model.spec.prices.map(|_| model.optimum(&options.policy)).transpose()?;
     let (optimum, outcome, mut remarks) =
         search.map_or((None, None, Vec::new()), |(best, outcome, notes)| (best, Some(outcome), notes));
     // These are advice on how to ask, not doubts about a row.
     remarks.retain(|(cause, _)| !matches!(cause, Cause::AgeMayPay | Cause::NoBestAge | Cause::FigureMissing));
-    let solution = options
-        .until
-        .map(|time| model.solve(&options.solve.clone().until(time).points(1).without_reliability()))
-        .transpose()?;
+    let solution = options.solve_options().map(|options| model.solve(&options)).transpose()?;
     let row = SweepRow {
-        values,
+        values: values.iter().map(|&(_, value)| value).collect(),
         outcome,
         optimum,
         cost_rate: model.spec.own_cost_rate(options.policy.sampling)?,

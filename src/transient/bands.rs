@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cause::{Cause, Remark};
 use crate::model::Model;
+use crate::model::draws::Outcomes;
 use crate::numerics::digits::significant;
 use crate::numerics::normal_scores::{LEVEL, central_range};
 
@@ -34,29 +35,46 @@ pub struct Band {
     pub high: Vec<f64>,
 }
 
-/// The curves of one draw, in the order of the bands.
-pub(super) type Curves = [Vec<f64>; 4];
+pub(crate) const DRAWS: usize = 200;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Draw {
+    /// In the order of the bands.
+    pub(crate) curves: [Vec<f64>; 4],
+    /// Whether more than [`Self::MOST_LOST`] of the probability was not followed.
+    pub(crate) is_cut: bool,
+}
+
+impl Draw {
+    pub(crate) const MOST_LOST: f64 = 0.01;
+}
 
 impl Bands {
-    pub(super) fn of(draws: &[Curves]) -> Self {
+    /// With the warnings that they need.
+    pub(crate) fn of(Outcomes { found: draws, shortfall }: Outcomes<Draw>) -> (Self, Vec<Remark>) {
         let [availability, mean_availability, expected_failures, cost] = [0, 1, 2, 3].map(|curve| {
             let at = |time: usize| {
-                central_range(&mut Vec::from_iter(draws.iter().map(|draw| draw[curve][time]))).into()
+                central_range(&mut Vec::from_iter(draws.iter().map(|draw| draw.curves[curve][time]))).into()
             };
             let (low, high) =
-                (0..draws[0][curve].len()).map(at).collect::<Vec<(f64, f64)>>().into_iter().unzip();
+                (0..draws[0].curves[curve].len()).map(at).collect::<Vec<(f64, f64)>>().into_iter().unzip();
             Band { low, high }
         });
-        Self {
-            level: LEVEL,
-            availability,
-            mean_availability,
-            expected_failures,
-            cost: Some(cost).filter(|band| !band.low.is_empty()),
-        }
+        let cut = draws.iter().filter(|draw| draw.is_cut).count();
+        let runaways = (cut > 0).then(|| format!("in {cut} of {DRAWS} draws from [uncertainty] the failures go beyond all that were followed, so the bands are too narrow"));
+        (
+            Self {
+                level: LEVEL,
+                availability,
+                mean_availability,
+                expected_failures,
+                cost: Some(cost).filter(|band| !band.low.is_empty()),
+            },
+            shortfall.into_iter().chain(runaways).map(|text| (Cause::DrawsMissing, text)).collect(),
+        )
     }
 
-    pub(super) fn have_length(&self, count: usize) -> bool {
+    pub(crate) fn have_length(&self, count: usize) -> bool {
         let mut all = [&self.availability, &self.mean_availability, &self.expected_failures]
             .into_iter()
             .chain(&self.cost);
@@ -66,7 +84,7 @@ impl Bands {
 
 impl Model {
     /// The warning for a forecast with so many `failures`, if a unit then gets further than any in the data did.
-    pub(super) fn extrapolation(&self, failures: f64) -> Option<Remark> {
+    pub(crate) fn extrapolation(&self, failures: f64) -> Option<Remark> {
         let (uncertainty, policy) = (self.uncertainty.as_ref()?, self.spec.policy);
         let (covered, begun) = (uncertainty.cycles?, self.spec.start.at_work().cycle as f64 - 1.0);
         let reached =

@@ -81,6 +81,8 @@ pub enum Cause {
     Extrapolates,
     /// Some draws from the model's uncertainty gave no answer.
     DrawsMissing,
+    /// A unit of a plant keeps the policy that it has.
+    PolicyKept,
     /// No working age or interval above 0 is best.
     NoBestAge,
 }

@@ -1,6 +1,6 @@
 //! From a request to the state probabilities over time, by any of four methods.
 
-mod bands;
+pub(crate) mod bands;
 pub(crate) mod cause;
 pub(crate) mod characteristics;
 mod check;
@@ -15,7 +15,7 @@ pub(crate) mod markov;
 mod method;
 pub(crate) mod periods;
 pub(crate) mod plan;
-mod reliability;
+pub(crate) mod reliability;
 pub(crate) mod request;
 pub(crate) mod simulation;
 mod solution;

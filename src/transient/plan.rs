@@ -54,7 +54,7 @@ pub(crate) fn check_count(
 }
 
 /// Refuses a run that would need more memory than the stated limit.
-pub(super) fn check_memory(bytes: f64, help: &str) -> Result<()> {
+pub(crate) fn check_memory(bytes: f64, help: &str) -> Result<()> {
     if bytes > MAX_BYTES {
         return Err(Error::limit(
             Quantity::Memory,

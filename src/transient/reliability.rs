@@ -33,6 +33,19 @@ pub(super) fn add(trajectory: &mut Trajectory, method: Method, spec: &Spec, plan
     Ok(())
 }
 
+/// R at the plan's times with its largest error, and nothing else.
+pub(crate) fn alone(method: Method, spec: &Spec, plan: &Plan) -> Result<(Vec<f64>, f64)> {
+    if method == Method::Simulation {
+        let Trajectory { reliability, sampled, .. } = method.run(spec, plan)?;
+        return Ok((
+            reliability.unwrap_or_default(),
+            sampled.map_or(0.0, |sampled| sampled.reliability_error),
+        ));
+    }
+    let found = Search { method, plan, shortfall: None }.at(spec, &plan.times)?;
+    Ok((found.iter().map(|at| at.value).collect(), found.iter().fold(0.0, |worst, at| at.error.max(worst))))
+}
+
 impl Search<'_> {
     /// At `times` in any order.
     fn at(&mut self, spec: &Spec, times: &[f64]) -> Result<Vec<Reliability>> {

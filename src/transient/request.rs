@@ -1,8 +1,9 @@
 //! What a user asks of the transient solution.
 
+use super::bands::DRAWS;
 use super::horizon::default_horizon;
 use super::method::Method;
-use super::plan::{Plan, Sampling, check_count};
+use super::plan::{Plan, Sampling, check_count, check_memory};
 use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::{MAX_CYCLES, Spec};
@@ -21,7 +22,7 @@ pub struct SolveOptions {
     at: Option<Vec<f64>>,
     tolerance: Option<f64>,
     cycles: Option<usize>,
-    by_cycle: bool,
+    pub(crate) by_cycle: bool,
     pub(crate) bands: bool,
     pub(crate) method: Method,
     /// Whether R(t) is wanted. It takes a solution of its own, which a sweep can do without.
@@ -90,12 +91,16 @@ impl SolveOptions {
     }
 
     /// For one of those draws, whose own error is nothing beside their scatter.
-    pub(super) fn for_a_draw(&self, times: &[f64]) -> Self {
+    pub(crate) fn for_a_draw(&self, times: &[f64]) -> Result<Self> {
         const TOLERANCE: f64 = 1e-5;
         const PATHS: usize = 2_000;
+        check_memory(
+            (DRAWS * size_of::<[f64; 4]>()) as f64 * times.len() as f64,
+            "ask for fewer points, or for no bands",
+        )?;
         let options =
             self.clone().at(times.iter().copied()).tolerance(self.tolerance.unwrap_or(0.0).max(TOLERANCE));
-        options.method(Method::Auto).by_cycle(false).bands(false).without_reliability().most_paths(PATHS)
+        Ok(options.method(Method::Auto).by_cycle(false).bands(false).without_reliability().most_paths(PATHS))
     }
 
     /// The method (default [`Method::Auto`]).
@@ -124,20 +129,23 @@ impl SolveOptions {
 
     /// The times as the user ordered them.
     pub(crate) fn times(&self, spec: &Spec) -> Result<Vec<f64>> {
+        self.times_or_up_to(|| default_horizon(spec))
+    }
+
+    pub(crate) fn times_or_up_to(&self, default_horizon: impl FnOnce() -> f64) -> Result<Vec<f64>> {
         let count = self.at.as_ref().map_or(self.points, Vec::len);
         check_count(count, 1..=MAX_POINTS, Quantity::Points, "points")?;
         if let Some(times) = &self.at {
             return times.iter().map(|&time| checked_time("at", time)).collect();
         }
-        let horizon =
-            self.until.map_or_else(|| Ok(default_horizon(spec)), |time| checked_time("until", time))?;
+        let horizon = self.until.map_or_else(|| Ok(default_horizon()), |time| checked_time("until", time))?;
         let time = |index: usize| {
             if index + 1 == count { horizon } else { horizon * index as f64 / (count - 1) as f64 }
         };
         Ok((0..count).map(time).collect())
     }
 
-    pub(super) fn plan(&self, spec: &Spec, times: &[f64]) -> Result<Plan> {
+    pub(crate) fn plan(&self, spec: &Spec, times: &[f64]) -> Result<Plan> {
         let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         check_tolerance(tolerance)?;
         if let Some(cycles) = self.cycles {

@@ -1,17 +1,19 @@
 //! The choice among the methods.
 
-use super::bands::Bands;
+use super::bands::{Bands, DRAWS, Draw};
 use super::cause::{Cause, Remark};
 use super::method::Method;
-use super::plan::{Plan, check_memory};
+use super::plan::Plan;
 use super::reliability;
 use super::request::SolveOptions;
 use super::solution::Solution;
 use super::trajectory::Trajectory;
 use crate::context::setting;
 use crate::error::{Error, Quantity, Result};
+use crate::model::draws::Outcomes;
 use crate::model::duration::Working;
 use crate::model::{Model, Spec};
+use crate::parallel::in_parallel;
 
 /// From the quickest and most exact to the least.
 const PREFERENCE: [Method; 4] =
@@ -33,31 +35,24 @@ impl Model {
     }
 
     fn add_bands(&self, solution: &mut Solution, options: &SolveOptions) -> Result<()> {
-        const DRAWS: usize = 200;
-        check_memory(
-            (DRAWS * size_of::<[f64; 4]>()) as f64 * solution.times().len() as f64,
-            "ask for fewer points, or for no bands",
-        )?;
-        let options = options.for_a_draw(solution.times());
-        let draws = self.over_draws(DRAWS, true, |model| {
-            let solution = model.solve_as_asked(&options)?;
+        let (options, documents) = (options.for_a_draw(solution.times())?, self.draws(DRAWS, 0, true)?);
+        let work = |draw: usize| {
+            let solution = documents[draw].clone().into_model()?.solve_as_asked(&options)?;
             let curves = [
                 solution.availability(),
                 solution.mean_availability(),
                 solution.expected_failures(),
                 solution.cost().unwrap_or_default(),
             ];
-            Ok((curves.map(Vec::from), solution.truncated().iter().any(|&share| share > 0.01)))
-        })?;
-        let (curves, are_cut): (Vec<_>, Vec<bool>) = draws.found.into_iter().unzip();
-        let cut = are_cut.into_iter().filter(|&is_cut| is_cut).count();
-        let runaways = (cut > 0).then(|| format!("in {cut} of {DRAWS} draws from [uncertainty] the failures go beyond all that were followed, so the bands are too narrow"));
-        draws
-            .shortfall
-            .into_iter()
-            .chain(runaways)
-            .for_each(|text| solution.warn((Cause::DrawsMissing, text)));
-        solution.set_bands(Bands::of(&curves));
+            Ok(Draw {
+                curves: curves.map(Vec::from),
+                is_cut: solution.truncated().iter().any(|&share| share > Draw::MOST_LOST),
+            })
+        };
+        let (bands, remarks) =
+            Bands::of(Outcomes::of(in_parallel(0..DRAWS, |draw| Ok(work(draw).ok()))?, work)?);
+        remarks.into_iter().for_each(|remark| solution.warn(remark));
+        solution.set_bands(bands);
         Ok(())
     }
 
@@ -65,10 +60,7 @@ impl Model {
     pub(super) fn solve_as_asked(&self, options: &SolveOptions) -> Result<Solution> {
         let (spec, times) = (&self.spec, options.times(&self.spec)?);
         let plan = options.plan(spec, &times)?;
-        let (method, trajectory, remark) = match options.method {
-            Method::Auto => by_first_that_can(spec, &plan, Method::Auto)?,
-            method => (method, run(method, spec, &plan)?, None),
-        };
+        let (method, trajectory, remark) = by_method(options.method, spec, &plan)?;
         Solution::assemble(self, method, &plan, times, trajectory, remark)
     }
 
@@ -92,6 +84,18 @@ impl Model {
 /// Whether another method might not refuse. They all share the limit on memory.
 fn is_this_method_alone(error: &Error) -> bool {
     error.is_refusal() && !matches!(error, Error::Limit { quantity: Quantity::Memory, .. })
+}
+
+/// By `method`, or under `Auto` by the first that can.
+pub(crate) fn by_method(
+    method: Method,
+    spec: &Spec,
+    plan: &Plan,
+) -> Result<(Method, Trajectory, Option<Remark>)> {
+    match method {
+        Method::Auto => by_first_that_can(spec, plan, Method::Auto),
+        method => Ok((method, run(method, spec, plan)?, None)),
+    }
 }
 
 fn run(method: Method, spec: &Spec, plan: &Plan) -> Result<Trajectory> {

@@ -5,11 +5,12 @@ use std::collections::{BTreeSet, VecDeque};
 use crate::imports::{Graph, graph, sources};
 use crate::support::project_file;
 
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 16] = [
     "printable",
     "destination",
     "error",
     "context",
+    "parallel",
     "files",
     "serial",
     "numerics",
@@ -18,6 +19,7 @@ const LAYERS: [&str; 14] = [
     "laplace",
     "transient",
     "policy",
+    "plant",
     "fit",
     "output",
 ];

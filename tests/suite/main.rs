@@ -15,6 +15,7 @@ mod markov;
 mod model_file;
 mod outages;
 mod papers;
+mod plant;
 mod policy;
 #[cfg(feature = "cli")]
 mod program;

@@ -115,7 +115,7 @@ Examples:
 
 #[derive(Debug, Args)]
 pub struct Input {
-    /// The model file, TOML or JSON; - for standard input
+    /// The file of a model or a plant, TOML or JSON; - for standard input
     pub model: PathBuf,
     /// Override a key, as in repair.mean=4, or remove one, as in policy=none; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
@@ -190,7 +190,7 @@ pub struct Solve {
     pub method: Method,
     #[command(flatten)]
     pub output: Output,
-    /// What to plot: availability (the default), states, cycles, normalization, overview (those four) or totals
+    /// What to plot: availability (the default), states, cycles, normalization, overview (those four) or totals; of a plant also diagram or units
     #[arg(long, requires = "plot")]
     pub view: Option<View>,
 }
@@ -312,6 +312,9 @@ pub struct Fit {
     /// Write the fitted model to this TOML file
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
+    /// Write a plant with each unit as it stands at the log's end. It refers to the --model file if that is beside it
+    #[arg(long, value_name = "FILE")]
+    pub fleet: Option<PathBuf>,
     #[command(flatten)]
     pub columns: Columns,
     #[command(flatten)]

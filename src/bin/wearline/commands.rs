@@ -1,12 +1,14 @@
 //! Each command: arguments in, one library call, output out.
 
 use std::io;
+use std::path::Path;
 
 use clap::CommandFactory;
-use wearline::{Example, Fit, Model, Render, ReportOptions, SweepOptions};
+use wearline::{Example, Fit, Model, ModelFile, Render, ReportOptions, SweepOptions};
 
 use crate::arguments::{self, Arguments, Command, is_standard_stream};
 use crate::deliver::STANDARD_INPUT;
+use crate::destination::{Destination, folder_of};
 use crate::failure::{Failure, allow_closed_pipe};
 use crate::overwrite::{back_up, backup_path, check_distinct};
 use crate::progress;
@@ -14,38 +16,30 @@ use crate::terminal::{Tone, print, say};
 
 const CHECK_POINTS: usize = 41;
 
+/// A model and a plant have methods of the same names, whose results do too.
+macro_rules! on_either {
+    ($file:expr => |$model:ident| $body:block) => {
+        match $file {
+            ModelFile::Model($model) => $body,
+            ModelFile::Plant($model) => $body,
+        }
+    };
+    ($arguments:ident, |$model:ident| $body:block) => {
+        on_either!($arguments.input.load($arguments.output.files())? => |$model| $body)
+    };
+}
+
 pub fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Solve(arguments) => solve(&arguments),
         Command::Density(arguments) => {
             let delivery = arguments.output.checked(&arguments.input.model)?;
-            let density = arguments.input.load()?.density(&arguments.options())?;
+            let density = arguments.input.load_model()?.density(&arguments.options())?;
             delivery.send(&density, density.warnings(), || Ok(density.plot()))
         }
-        Command::Check(arguments) => {
-            let delivery = arguments.output.checked(&arguments.input.model)?;
-            let check = arguments
-                .input
-                .load()?
-                .check(&arguments.times.added_to(arguments.accuracy.options().points(CHECK_POINTS)))?;
-            delivery
-                .pass_on(check.faults())
-                .send(&check, check.reference().warnings(), || Ok(check.plot()))?;
-            if check.passed() { Ok(()) } else { Err(Failure::Check) }
-        }
-        Command::Limit(arguments) => {
-            let delivery = arguments.output.checked(&arguments.input.model)?;
-            let limit = arguments.input.load()?.limit(&arguments.s)?;
-            delivery.pass_on(limit.notes()).send(&limit, &[], || Ok(limit.plot()))
-        }
-        Command::Policy(arguments) => {
-            let delivery = arguments.output.checked(&arguments.input.model)?;
-            let table = arguments
-                .input
-                .load()?
-                .policy(&arguments.search.options(&arguments.sampling).published(arguments.published))?;
-            delivery.pass_on(table.notes()).send(&table, &[], || Ok(table.plot()))
-        }
+        Command::Check(arguments) => check(&arguments),
+        Command::Limit(arguments) => limit(&arguments),
+        Command::Policy(arguments) => policy(&arguments),
         Command::Sweep(arguments) => sweep(arguments),
         Command::Fit(arguments) => fit(&arguments),
         Command::Report(arguments) => report(&arguments),
@@ -56,6 +50,7 @@ pub fn run(command: Command) -> Result<(), Failure> {
         Command::Example { name: None } => print(|out| {
             Example::all()
                 .iter()
+                .chain(Example::plants())
                 .try_for_each(|example| writeln!(out, "{:<23}{}", example.name(), example.summary()))
         }),
         Command::Schema => print(|out| out.write_all(Model::json_schema().as_bytes())),
@@ -70,15 +65,67 @@ pub fn run(command: Command) -> Result<(), Failure> {
 
 fn solve(arguments: &arguments::Solve) -> Result<(), Failure> {
     let delivery = arguments.output.checked(&arguments.input.model)?;
-    let model = arguments.input.load()?;
+
     let options = arguments
         .times
         .added_to(arguments.accuracy.options())
         .method(arguments.method)
         .by_cycle(arguments.by_cycle)
         .bands(arguments.bands);
-    let solution = model.solve(&options)?;
-    delivery.send(&solution, solution.warnings(), || model.plot(&options, arguments.view.unwrap_or_default()))
+    let view = arguments.view.unwrap_or_default();
+    on_either!(arguments, |model| {
+        let solution = model.solve(&options)?;
+        delivery.send(&solution, solution.warnings(), || model.plot(&options, view))
+    })
+}
+
+fn check(arguments: &arguments::Check) -> Result<(), Failure> {
+    let delivery = arguments.output.checked(&arguments.input.model)?;
+    let options = arguments.times.added_to(arguments.accuracy.options().points(CHECK_POINTS));
+    let passed =
+        match arguments.input.load(arguments.output.files())? {
+            ModelFile::Model(model) => {
+                let check = model.check(&options)?;
+                delivery
+                    .pass_on(check.faults())
+                    .send(&check, check.reference().warnings(), || Ok(check.plot()))?;
+                check.passed()
+            }
+            ModelFile::Plant(plant) => {
+                let check = plant.check(&options)?;
+                delivery
+                    .pass_on(check.faults())
+                    .send(&check, check.solution().warnings(), || Ok(check.plot()))?;
+                check.passed()
+            }
+        };
+    if passed { Ok(()) } else { Err(Failure::Check) }
+}
+
+fn limit(arguments: &arguments::Limit) -> Result<(), Failure> {
+    let delivery = arguments.output.checked(&arguments.input.model)?;
+    match arguments.input.load(arguments.output.files())? {
+        ModelFile::Model(model) => {
+            let limit = model.limit(&arguments.s)?;
+            delivery.pass_on(limit.notes()).send(&limit, &[], || Ok(limit.plot()))
+        }
+        ModelFile::Plant(_) if !arguments.s.is_empty() => {
+            Err(Failure::Usage("--s does not apply: a plant has no transform"))
+        }
+        ModelFile::Plant(plant) => {
+            let limit = plant.limit()?;
+            delivery.pass_on(limit.notes()).send(&limit, &[], || Ok(limit.plot()))
+        }
+    }
+}
+
+fn policy(arguments: &arguments::Policy) -> Result<(), Failure> {
+    let delivery = arguments.output.checked(&arguments.input.model)?;
+    let options = arguments.search.options(&arguments.sampling).published(arguments.published);
+    on_either!(arguments, |model| {
+        let table = model.policy(&options)?;
+        delivery.pass_on(table.notes()).send(&table, &[], || Ok(table.plot()))
+    })
 }
 
 fn sweep(arguments: arguments::Sweep) -> Result<(), Failure> {
@@ -89,15 +136,37 @@ fn sweep(arguments: arguments::Sweep) -> Result<(), Failure> {
     let options = arguments.until.into_iter().fold(options, SweepOptions::until);
     let options = arguments.vary.into_iter().fold(options, SweepOptions::vary);
 
-    let sweep = arguments.input.load()?.sweep_with_progress(&options, progress::row_done)?;
+    on_either!(arguments, |model| {
+        let sweep = model.sweep_with_progress(&options, progress::row_done)?;
+        delivery.send(&sweep, sweep.warnings(), || Ok(sweep.plot()))
+    })
+}
 
-    delivery.send(&sweep, sweep.warnings(), || Ok(sweep.plot()))
+/// The name by which a fleet's file can refer to the model's, if the two are ordinary files in one folder.
+fn beside(fleet: &Path, model: Option<&Path>) -> Option<String> {
+    let folder = |path: &Path| match Destination::of(path) {
+        Ok(Destination::File { .. }) if !is_standard_stream(path) => folder_of(path).canonicalize().ok(),
+        _ => None,
+    };
+    (folder(fleet)? == folder(model?)?).then_some(model?.file_name()?.to_str()?.into())
+}
+
+fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
+    let written =
+        Destination::of(path).and_then(|destination| destination.write(|out| out.write_all(text.as_bytes())));
+    allow_closed_pipe(written.map_err(|error| Failure::Output(path.into(), error)))
 }
 
 fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
     let (log, output) = (&arguments.log, &arguments.output);
-    let backup = arguments.model.as_deref().and_then(backup_path);
-    check_distinct(log, [&arguments.model, &backup, &output.out, &output.plot].into_iter().flatten())?;
+    let [backup, fleet_backup] =
+        [&arguments.model, &arguments.fleet].map(|path| path.as_deref().and_then(backup_path));
+    check_distinct(
+        log,
+        [&arguments.model, &backup, &arguments.fleet, &fleet_backup, &output.out, &output.plot]
+            .into_iter()
+            .flatten(),
+    )?;
     let delivery = output.checked(log)?;
     let fit = if is_standard_stream(log) {
         Fit::from_reader(io::stdin(), STANDARD_INPUT, &arguments.options())
@@ -106,16 +175,28 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
         Fit::from_path(log, &arguments.options())
     }?;
     progress::clear();
-    match &arguments.model {
-        Some(path) if is_standard_stream(path) => {
-            fit.warnings().iter().for_each(|warning| say(Tone::Warning, warning));
-            return print(|out| out.write_all(fit.model_toml().as_bytes()));
+    // The fleet is made first, so that nothing is written if it cannot be.
+    let fleet = arguments
+        .fleet
+        .as_deref()
+        .map(|path| fit.fleet_toml(beside(path, arguments.model.as_deref()).as_deref()))
+        .transpose()?;
+    let mut printed = None;
+    for (path, backup, text) in
+        [(&arguments.model, &backup, Some(fit.model_toml())), (&arguments.fleet, &fleet_backup, fleet)]
+    {
+        match path.as_deref().zip(text) {
+            Some((path, text)) if is_standard_stream(path) => printed = Some(text),
+            Some((path, text)) => {
+                backup.iter().try_for_each(|backup| back_up(path, backup))?;
+                write_text(path, &text)?;
+            }
+            None => {}
         }
-        Some(path) => {
-            backup.iter().try_for_each(|backup| back_up(path, backup))?;
-            allow_closed_pipe(fit.save_model(path))?;
-        }
-        None => {}
+    }
+    if let Some(text) = printed {
+        fit.warnings().iter().for_each(|warning| say(Tone::Warning, warning));
+        return print(|out| out.write_all(text.as_bytes()));
     }
     delivery.pass_on(fit.notes()).send(&fit, fit.warnings(), || Ok(fit.plot()))
 }
@@ -123,11 +204,13 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
 fn report(arguments: &arguments::Report) -> Result<(), Failure> {
     check_distinct(&arguments.input.model, [&arguments.out])?;
     let options = arguments.until.into_iter().fold(ReportOptions::new(), ReportOptions::until);
-    let report = arguments.input.load()?.report(&options)?;
+    on_either!(arguments.input.load([&arguments.out])? => |model| {
+    let report = model.report(&options)?;
     progress::clear();
     if is_standard_stream(&arguments.out) {
         return print(|out| out.write_all(report.html().as_bytes()));
     }
     allow_closed_pipe(report.save_html(&arguments.out))?;
     print(|out| report.write_to(out, arguments.format.unwrap_or_default()))
+    })
 }

@@ -1,9 +1,9 @@
 //! Where a command's input comes from and where its result goes.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use wearline::{Figure, Format, Model, Render};
+use wearline::{Figure, Format, Model, ModelFile, Render};
 
 use crate::arguments::{Input, Output, is_standard_stream};
 use crate::failure::{Failure, allow_closed_pipe};
@@ -14,7 +14,8 @@ use crate::terminal::{Tone, print, say};
 pub const STANDARD_INPUT: &str = "standard input";
 
 impl Input {
-    pub fn load(&self) -> wearline::Result<Model> {
+    /// For a command that takes only one unit or one pair.
+    pub fn load_model(&self) -> wearline::Result<Model> {
         let model = if is_standard_stream(&self.model) {
             Model::from_reader(io::stdin(), STANDARD_INPUT)
         } else {
@@ -22,6 +23,27 @@ impl Input {
         };
         progress::start();
         model?.with_overrides(&self.set)
+    }
+
+    /// None of the `outputs` may be a file that a unit is read from.
+    pub fn load<'a>(
+        &self,
+        outputs: impl IntoIterator<Item = &'a PathBuf> + Clone,
+    ) -> Result<ModelFile, Failure> {
+        let file = if is_standard_stream(&self.model) {
+            ModelFile::from_reader(io::stdin(), STANDARD_INPUT)
+        } else {
+            ModelFile::from_path(&self.model)
+        };
+        progress::start();
+        Ok(match file? {
+            ModelFile::Model(model) => ModelFile::Model(model.with_overrides(&self.set)?),
+            ModelFile::Plant(plant) => {
+                let plant = plant.with_overrides(&self.set)?;
+                plant.files().iter().try_for_each(|file| check_distinct(file, outputs.clone()))?;
+                ModelFile::Plant(plant)
+            }
+        })
     }
 }
 
@@ -33,8 +55,12 @@ pub struct Delivery<'a> {
 }
 
 impl Output {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+        self.out.iter().chain(&self.plot)
+    }
+
     pub fn checked(&self, input: &Path) -> Result<Delivery<'_>, Failure> {
-        check_distinct(input, self.out.iter().chain(&self.plot))?;
+        check_distinct(input, self.files())?;
         self.plot.iter().try_for_each(Figure::check_path)?;
         let out = self.out.as_deref().filter(|path| !is_standard_stream(path));
         let format = self.format.map_or_else(|| out.map_or(Ok(Format::Summary), Format::of_path), Ok)?;

@@ -16,6 +16,8 @@ pub enum Failure {
     Output(PathBuf, io::Error),
     #[error("the check failed")]
     Check,
+    #[error("{0}")]
+    Usage(&'static str),
 }
 
 /// A file's name as a message shows it.

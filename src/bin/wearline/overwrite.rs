@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use wearline::Model;
+use wearline::ModelFile;
 
 use crate::arguments::is_standard_stream;
 use crate::destination::{Destination, duplicate, file_id, folder_of};
@@ -67,12 +67,18 @@ pub fn check_distinct<'a>(
     Ok(())
 }
 
-/// Where to copy `model` before a new fit replaces it, if it has costs. A fit writes none, so they were typed in.
+/// Where to copy `model` before a new fit replaces it, if it has costs or groups. A fit writes none, so they were typed in.
 pub fn backup_path(model: &Path) -> Option<PathBuf> {
     let is_replaced =
         !is_standard_stream(model) && matches!(Destination::of(model), Ok(Destination::File { .. }));
-    let has_costs = || Model::from_path(model).is_ok_and(|model| model.to_toml().contains("\n[costs]\n"));
-    (is_replaced && has_costs()).then(|| model.with_added_extension("bak"))
+    let is_edited = || match ModelFile::from_path(model) {
+        Ok(ModelFile::Model(model)) => model.to_toml().contains("\n[costs]\n"),
+        Ok(ModelFile::Plant(plant)) => {
+            ["\n[costs]\n", ".costs]\n", "\n[groups."].iter().any(|table| plant.to_toml().contains(table))
+        }
+        Err(_) => false,
+    };
+    (is_replaced && is_edited()).then(|| model.with_added_extension("bak"))
 }
 
 pub fn back_up(model: &Path, backup: &Path) -> Result<(), Failure> {

@@ -68,7 +68,7 @@ impl Candidate {
                 }));
             }
         } else {
-            let ageing = is_aged.then_some(Ageing { kind: Kijima::One, retained: 1.0 });
+            let ageing = is_aged.then_some(Ageing::MINIMAL);
             let sample = ageing.map_or_else(
                 || Sample::new(lives.periods),
                 |ageing| Sample::new(&lives.as_late_entries(ageing)),

@@ -11,6 +11,9 @@ pub(crate) struct Ageing {
 }
 
 impl Ageing {
+    /// Under which the virtual age is the time worked.
+    pub(crate) const MINIMAL: Self = Self { kind: Kijima::One, retained: 1.0 };
+
     /// The virtual age after so many periods of one `length`, each with its repair.
     pub(crate) fn after(self, age: f64, length: f64, periods: u32) -> f64 {
         let (q, count) = (self.retained, f64::from(periods));
@@ -84,29 +87,38 @@ impl<'a> Lives<'a> {
         self.periods.iter().zip(self.ages(ageing)).map(entered).collect()
     }
 
-    /// The virtual age of the last life where the log leaves it, the time worked in its present cycle included.
-    pub(crate) fn age_at(&self, position: Position, ageing: Ageing) -> f64 {
-        match self.periods.last().zip(self.ages(ageing).last()) {
-            Some((last, age)) if last.cycle < position.cycle => {
-                ageing.after(age, last.duration, 1) + position.age.unwrap_or(0.0)
-            }
-            Some((last, age)) if last.cycle == position.cycle && last.is_censored => age + last.duration,
-            _ => position.age.unwrap_or(0.0),
-        }
+    /// The virtual age and the working age of each unit where the log leaves it, the time worked in its present cycle included.
+    pub(crate) fn ages_at(&self, positions: &[Position], ageing: Option<Ageing>) -> Vec<[f64; 2]> {
+        let kinds = [ageing.unwrap_or(Ageing::MINIMAL), Ageing::MINIMAL];
+        let at_starts = kinds.map(|ageing| Vec::from_iter(self.ages(ageing)));
+        let of_unit = |position: &Position| {
+            let before = |seen: &Observation| (seen.life, seen.cycle) < (position.life, position.cycle);
+            let last = self
+                .periods
+                .partition_point(before)
+                .checked_sub(1)
+                .filter(|&last| self.periods[last].life == position.life);
+            let next = last.map_or(1, |last| self.periods[last].cycle + 1);
+            let typical = self.typical[(next as usize - 1).min(self.typical.len() - 1)];
+            std::array::from_fn(|kind| {
+                let known = last.map_or(0.0, |last| {
+                    kinds[kind].after(at_starts[kind][last], self.periods[last].duration, 1)
+                });
+                kinds[kind].after(known, typical, position.cycle.saturating_sub(next))
+                    + position.age.unwrap_or(0.0)
+            })
+        };
+        positions.iter().map(of_unit).collect()
     }
 
     /// The last cycle that was seen to end, and the longest working time of any life.
     pub(crate) fn covered(&self) -> (u32, f64) {
-        let (mut worked, mut longest) = (0.0, 0.0);
-        for (index, seen) in self.periods.iter().enumerate() {
-            let (count, length) = self.unknown_before(index);
-            let is_new = index == 0 || self.periods[index - 1].life != seen.life;
-            worked = if is_new { 0.0 } else { worked } + f64::from(count) * length + seen.duration;
-            longest = f64::min(worked, 1e300).max(longest);
-        }
         (
             self.periods.iter().filter(|seen| !seen.is_censored).map(|seen| seen.cycle).max().unwrap_or(1),
-            longest,
+            self.periods
+                .iter()
+                .zip(self.ages(Ageing::MINIMAL))
+                .fold(0.0, |longest, (seen, age)| (age + seen.duration).min(1e300).max(longest)),
         )
     }
 

@@ -41,7 +41,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
         let (unit, rest) = unit.split_at(unit.iter().rposition(has_value).map_or(0, |last| last + 1));
         rest.iter().for_each(|period| log.skip(period.index, notes));
         history.units += unit.first().map_or(0, |period| log.count_of(period.index) as usize);
-        let mut next_cycle = 1;
+        let (mut next_cycle, mut standing) = (1, (1, None));
         history.lives += 1;
         for (place, period) in unit.iter().enumerate() {
             check_cancelled()?;
@@ -74,9 +74,9 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
             }
             next_cycle = cycle + 1;
             if is_censored {
-                history.position = Some(Position { cycle, age: uptime });
+                standing = (cycle, uptime);
                 if log.kinds[period.index] == EventKind::Renewed {
-                    (next_cycle, history.lives) = (1, history.lives + 1);
+                    (next_cycle, history.lives, standing) = (1, history.lives + 1, (1, Some(0.0)));
                 } else if place + 1 < unit.len() {
                     history.early_ends += 1;
                     notes.doubt(
@@ -86,7 +86,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
                 }
                 continue;
             }
-            history.position = Some(Position { cycle: next_cycle, age: None });
+            standing = (next_cycle, None);
             history.failures += count as usize;
             let downtime = downtime_of(period.index);
             if let Some(delay) = downtime.delay {
@@ -100,6 +100,13 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
                 None => {}
             }
         }
+        let (cycle, age) = standing;
+        let in_service = unit.first().filter(|_| !log.are_items || age.is_some());
+        history.positions.extend(in_service.map(|first| Position {
+            cycle,
+            age,
+            ..log.position_of(first.index, history.lives)
+        }));
     }
 
     Ok(history)

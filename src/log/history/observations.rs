@@ -39,11 +39,21 @@ pub struct Observed {
 }
 
 /// Where a unit stands at the end of the log.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Position {
+    pub(crate) name: String,
+    pub(crate) site: String,
+    pub(crate) count: u32,
+    /// The number of its present life.
+    pub(crate) life: u32,
+    /// The cycle in which it works, or next will.
     pub(crate) cycle: u32,
-    /// The time worked in that cycle, if the log says.
+    /// The time worked in that cycle, if the log says or implies it.
     pub(crate) age: Option<f64>,
+    /// Whether that supposes that it ran on to the log's last entry.
+    pub(crate) is_supposed: bool,
+    /// Of an outage that is still open: whether its repair has begun, and the time since it or the outage did.
+    pub(crate) outage: Option<(bool, f64)>,
 }
 
 /// All that a fit needs of a log. Every duration is positive and finite.
@@ -59,8 +69,8 @@ pub(crate) struct History {
     /// The repairs that began at once.
     pub(crate) zero_delays: usize,
     pub(crate) repairs: Vec<Observation>,
-    /// That of the last unit read.
-    pub(crate) position: Option<Position>,
+    /// Of each unit, but for items that have failed.
+    pub(crate) positions: Vec<Position>,
     /// How many lives have begun. Each unit has one, and one more for each replacement.
     pub(super) lives: u32,
     /// The first and the last time on the log's clock, in ticks.
@@ -79,8 +89,10 @@ impl History {
             observation.duration = (observation.duration / ticks_per_unit).clamp(f64::MIN_POSITIVE, f64::MAX);
             observation.entry /= ticks_per_unit;
         }
-        if let Some(Position { age: Some(age), .. }) = &mut self.position {
-            *age /= ticks_per_unit;
+        for Position { age, outage, .. } in &mut self.positions {
+            age.iter_mut()
+                .chain(outage.iter_mut().map(|(_, spent)| spent))
+                .for_each(|time| *time /= ticks_per_unit);
         }
     }
 

@@ -1,5 +1,6 @@
 //! A log whose columns are known, read column by column for the three layouts.
 
+use super::observations::Position;
 use super::units::{number_units, split_by_site};
 
 use crate::context::check_cancelled;
@@ -92,6 +93,23 @@ impl<'a> Log<'a> {
         }
 
         Ok(log)
+    }
+
+    /// Of the unit in this row, with nothing known yet of where it stands.
+    pub(super) fn position_of(&self, index: usize, life: u32) -> Position {
+        let cell =
+            |role: Role| self.columns.get(role).map(|column| self.rows[index].cell(column.index).to_owned());
+        let name = cell(Role::Unit).unwrap_or_else(|| {
+            if self.are_items { format!("line {}", self.rows[index].line) } else { "unit".into() }
+        });
+        Position {
+            name,
+            site: cell(Role::Site).unwrap_or_default(),
+            count: self.count_of(index),
+            life,
+            cycle: 1,
+            ..Position::default()
+        }
     }
 
     pub(super) fn has_events(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Following all the units of a log through time, and saying what its clock leaves unknown.
 
-use super::observations::{History, Observation};
+use super::observations::{History, Observation, Position};
 use super::parsed::Log;
 use super::record::Record;
 use super::walk::{State, Walk};
@@ -47,6 +47,7 @@ pub(super) fn follow(
         cycle: 1,
     };
     let (mut unknown_starts, mut unknown_ends, mut failed_units, mut unseen_survivors) = (0, 0, 0, 0);
+    let first_rows: HashMap<u32, usize> = log.units.iter().copied().zip(0..log.units.len()).rev().collect();
     for unit in records.chunk_by(|one, other| one.unit == other.unit) {
         let (first, last) = (unit[0], unit[unit.len() - 1]);
         walk.history.lives += 1;
@@ -86,6 +87,10 @@ pub(super) fn follow(
             };
             walk.history.unlogged_running.extend((running.duration > 0.0).then_some(running));
         }
+        if !is_over {
+            let (row, end) = (first_rows[&first.unit], until.unwrap_or(latest.0));
+            walk.history.positions.push(standing(log.position_of(row, walk.history.lives), &walk, unit, end));
+        }
         walk.end_life(last.line);
         walk.history.units += walk.count as usize;
         failed_units += usize::from(has_failed);
@@ -97,6 +102,31 @@ pub(super) fn follow(
     note_unknowns(&history, unknown_starts, unknown_ends, failed_units, notes);
     note_whole_days(&records, log, notes);
     Ok(history)
+}
+
+/// Where the walk through the records of a `unit` leaves it, at the log's `end`.
+fn standing(position: Position, walk: &Walk<'_>, unit: &[Record], end: f64) -> Position {
+    let (position, last) = (
+        Position { cycle: walk.cycle, ..position },
+        unit.iter().rfind(|record| record.kind != EventKind::End),
+    );
+    match (
+        walk.state,
+        last.filter(|last| last.kind == EventKind::Failed && last.is_timed && walk.has_repairs),
+    ) {
+        (State::Up { since, age }, _) => {
+            Position { age: Some(age + (end - since).max(0.0)), is_supposed: end > since, ..position }
+        }
+        (State::Unobserved { age, .. }, _) => Position { age: Some(age), ..position },
+        (State::Unknown, Some(failure)) => {
+            let since = failure.started.unwrap_or(failure.time);
+            Position {
+                outage: Some((failure.started.is_some() || !walk.has_delays, (end - since).max(0.0))),
+                ..position
+            }
+        }
+        _ => position,
+    }
 }
 
 /// When the observation of each unit began, where the log says so apart from its start.

@@ -1,6 +1,6 @@
 //! One unit's way through its records, from its outages to the durations between and within them.
 
-use super::observations::{History, Observation, Position};
+use super::observations::{History, Observation};
 use super::record::Record;
 use crate::log::notes::Notes;
 use crate::log::options::EventKind;
@@ -137,13 +137,10 @@ impl Walk<'_> {
     }
 
     pub(super) fn end_life(&mut self, line: u32) {
-        let mut age = None;
-        if let State::Unobserved { age: worked, since } = self.state {
-            age = Some(worked);
-            if worked > 0.0 {
-                self.add_working(worked, true, since, line);
-            }
+        if let State::Unobserved { age, since } = self.state
+            && age > 0.0
+        {
+            self.add_working(age, true, since, line);
         }
-        self.history.position = Some(Position { cycle: self.cycle, age });
     }
 }

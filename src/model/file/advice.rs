@@ -62,7 +62,7 @@ pub(super) fn key_advice(typed: &str, known: &[&str], table: &Table) -> String {
 }
 
 /// For the name of a law, a process or the like.
-pub(super) fn name_advice(typed: &str, choices: &[&str]) -> String {
+pub(crate) fn name_advice(typed: &str, choices: &[&str]) -> String {
     advice(meant(typed, choices, &[]), choices)
 }
 

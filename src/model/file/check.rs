@@ -6,20 +6,37 @@ use super::keys::{
 };
 use super::rules::{check_rules, only_table_for};
 use super::section::Section;
-use super::tree::Node;
+use super::tree::{Node, Table};
 use crate::error::{InputError, Result};
 use crate::numerics::digits::{exact, grouped};
 
-pub(super) fn check_model(root: &Section<'_>) -> Result<()> {
+pub(crate) fn check_version(root: &Section<'_>) -> Result<()> {
     if root.number("format_version").is_some_and(|version| version > FORMAT_VERSION as f64) {
         let problem = format!("this release reads model files up to format {FORMAT_VERSION}");
         return Err(root.error("format_version", problem).help("upgrade wearline").into());
+    }
+    Ok(())
+}
+
+pub(crate) fn is_plant(root: &Table) -> bool {
+    matches!(root.get("system"), Some(Node::Text(system)) if same_name(system, "plant"))
+}
+
+pub(super) fn check_model(root: &Section<'_>) -> Result<()> {
+    check_version(root)?;
+    if is_plant(root.table) {
+        return Err(root.error("system", "this is a plant, but one unit or one pair is needed here").into());
+    } else if root.has("units") && !root.has("system") {
+        return Err(root
+            .error("units", "only a plant has units")
+            .help("write system = \"plant\" at the top of the file")
+            .into());
     }
     check_keys(root, MODEL.iter(), None)?;
     check_rules(root)
 }
 
-fn check_keys(
+pub(crate) fn check_keys(
     section: &Section<'_>,
     known: impl Iterator<Item = &'static Key> + Clone,
     tag: Option<&str>,
@@ -43,7 +60,7 @@ fn check_keys(
     Ok(())
 }
 
-fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result<()> {
+pub(crate) fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result<()> {
     let wrong = |wanted: &str| {
         section.error(key.name, format!("found {}, but it must be {wanted}", value.describe()))
     };
@@ -71,13 +88,14 @@ fn check_value(section: &Section<'_>, key: &'static Key, value: &Node) -> Result
         (Kind::Wear, Node::Table(table)) => {
             check_variant(&section.child(key.name, table), "process", PROCESSES, &[])
         }
-        (Kind::Intervals, Node::Table(_)) | (Kind::Correlations, Node::List(_)) => Ok(()),
+        (Kind::Intervals | Kind::Named, Node::Table(_))
+        | (Kind::Correlations | Kind::Names, Node::List(_)) => Ok(()),
         (Kind::Tables(keys), Node::List(items)) => items.iter().try_for_each(|item| match item {
             Node::Table(table) => check_keys(&section.child(key.name, table), keys.iter(), None),
             _ => Err(wrong("a list of tables").into()),
         }),
-        (Kind::Correlations | Kind::Tables(_), _) => Err(wrong("a list").into()),
-        (Kind::Table(_) | Kind::Intervals, _) => Err(wrong("a table").into()),
+        (Kind::Correlations | Kind::Names | Kind::Tables(_), _) => Err(wrong("a list").into()),
+        (Kind::Table(_) | Kind::Intervals | Kind::Named, _) => Err(wrong("a table").into()),
         (Kind::Law(_), _) => Err(wrong("a table, such as { law = \"exponential\", mean = 5 }").into()),
         (Kind::Wear, _) => Err(wrong("a table, such as { process = \"geometric\", ratio = 1.1 }").into()),
     }

@@ -2,7 +2,7 @@
 
 /// The values that a number may take.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Range {
+pub(crate) enum Range {
     Any,
     Positive,
     NotNegative,
@@ -13,7 +13,7 @@ pub(super) enum Range {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Text,
     Choice(&'static [&'static str]),
     Number(Range),
@@ -22,7 +22,10 @@ pub(super) enum Kind {
     /// A law, with these keys beside its own.
     Law(&'static [Key]),
     Wear,
-    /// Dotted keys of the model, each with its interval. These three are checked where they are read.
+    /// Tables under names of the user's own. This and the next four are checked where they are read.
+    Named,
+    Names,
+    /// Dotted keys of the model, each with its interval.
     Intervals,
     /// Two dotted keys and a number, any number of times.
     Correlations,
@@ -30,36 +33,36 @@ pub(super) enum Kind {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Key {
-    pub(super) name: &'static str,
-    pub(super) kind: Kind,
-    pub(super) meaning: &'static str,
+pub(crate) struct Key {
+    pub(crate) name: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) meaning: &'static str,
 }
 
 /// A law or a wear process, and the keys that it takes.
 #[derive(Debug)]
-pub(super) struct Variant {
-    pub(super) name: &'static str,
-    pub(super) keys: &'static [Key],
+pub(crate) struct Variant {
+    pub(crate) name: &'static str,
+    pub(crate) keys: &'static [Key],
     /// The sets of keys that define it.
-    pub(super) forms: &'static [&'static [&'static str]],
+    pub(crate) forms: &'static [&'static [&'static str]],
 }
 
-const fn key(name: &'static str, kind: Kind, meaning: &'static str) -> Key {
+pub(crate) const fn key(name: &'static str, kind: Kind, meaning: &'static str) -> Key {
     Key { name, kind, meaning }
 }
 
-const fn number(name: &'static str, range: Range, meaning: &'static str) -> Key {
+pub(crate) const fn number(name: &'static str, range: Range, meaning: &'static str) -> Key {
     key(name, Kind::Number(range), meaning)
 }
 
-const fn price(name: &'static str, meaning: &'static str) -> Key {
+pub(crate) const fn price(name: &'static str, meaning: &'static str) -> Key {
     number(name, Range::Between(0.0, 1e100), meaning)
 }
 
 /// The newest version of the file format.
-pub(super) const FORMAT_VERSION: usize = 1;
-pub(super) const SYSTEMS: &[&str] = &["single", "cold-standby", "parallel"];
+pub(crate) const FORMAT_VERSION: usize = 1;
+pub(crate) const SYSTEMS: &[&str] = &["single", "cold-standby", "parallel"];
 const START_STATES: &[&str] = &["working", "delayed", "repair", "replacement"];
 pub(crate) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
 pub(crate) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
@@ -74,7 +77,7 @@ const RATIO: Key = number("ratio", Range::Positive, "Above 1 the durations shrin
 const RESTORATION: Key =
     number("restoration", Range::Probability, "The share of the ageing that a repair undoes");
 
-pub(super) const LAWS: &[Variant] = &[
+pub(crate) const LAWS: &[Variant] = &[
     Variant {
         name: "exponential",
         keys: &[number("rate", Range::Positive, "Events per unit of time: 1 / mean"), MEAN],
@@ -180,7 +183,7 @@ pub(super) const LAWS: &[Variant] = &[
     },
 ];
 
-pub(super) const PROCESSES: &[Variant] = &[
+pub(crate) const PROCESSES: &[Variant] = &[
     Variant { name: "geometric", keys: &[RATIO], forms: &[&["ratio"]] },
     Variant {
         name: "extended-geometric",
@@ -272,7 +275,7 @@ const UNCERTAINTY: &[Key] = &[
     key("log", Kind::Table(LOG), "The fit against its log, for the report"),
 ];
 
-pub(super) const MODEL: &[Key] = &[
+pub(crate) const MODEL: &[Key] = &[
     key("name", Kind::Text, "A label for tables and plots"),
     key("time_unit", Kind::Text, "The name of the unit of time, for labels"),
     key("currency", Kind::Text, "The name of the unit of money, for labels"),
@@ -304,12 +307,12 @@ pub(super) const MODEL: &[Key] = &[
 ];
 
 /// Names of laws and the like match in any letter case, and whatever joins their words.
-pub(in crate::model) fn same_name(typed: &str, name: &str) -> bool {
+pub(crate) fn same_name(typed: &str, name: &str) -> bool {
     let letters =
         |text| str::chars(text).filter(|c| !matches!(c, '-' | '_' | ' ')).map(|c| c.to_ascii_lowercase());
     letters(typed).eq(letters(name))
 }
 
-pub(super) fn variant_named(variants: &'static [Variant], typed: &str) -> Option<&'static Variant> {
+pub(crate) fn variant_named(variants: &'static [Variant], typed: &str) -> Option<&'static Variant> {
     variants.iter().find(|variant| same_name(typed, variant.name))
 }

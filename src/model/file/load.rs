@@ -11,8 +11,18 @@ use crate::error::{Error, InputError, Result};
 use crate::files;
 use crate::model::definition::Model;
 
-const MAX_MEGABYTES: u64 = 1;
-const KIND: &str = "a model file";
+pub(crate) const MAX_MEGABYTES: u64 = 1;
+pub(crate) const KIND: &str = "a model file";
+
+pub(crate) fn check_not_a_log(path: &Path) -> Result<()> {
+    if path.extension().is_some_and(|kind| {
+        ["csv", "tsv", "xlsx", "xls", "ods"].iter().any(|log| kind.eq_ignore_ascii_case(log))
+    }) {
+        let error = InputError::new("this is a table, not a model file").in_file(path.display().to_string());
+        return Err(error.help("use `fit` to make a model from a failure log").into());
+    }
+    Ok(())
+}
 
 /// Reads the text of a model file, TOML or JSON.
 impl FromStr for Model {
@@ -33,13 +43,7 @@ impl Model {
     /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16, of at most 1 MB.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        if path.extension().is_some_and(|kind| {
-            ["csv", "tsv", "xlsx", "xls", "ods"].iter().any(|log| kind.eq_ignore_ascii_case(log))
-        }) {
-            let error =
-                InputError::new("this is a table, not a model file").in_file(path.display().to_string());
-            return Err(error.help("use `fit` to make a model from a failure log").into());
-        }
+        check_not_a_log(path)?;
         Self::from_bytes(&files::read_file(path, MAX_MEGABYTES, KIND)?, path)
     }
 
@@ -84,7 +88,6 @@ impl Model {
 
     /// A copy under another policy. Where that needs the working age of a unit in service and the
     /// model does not give it, the expected one stands in.
-    #[cfg(feature = "plot")]
     pub(crate) fn with_policy(&self, policy: crate::model::spec::Policy) -> Result<Self> {
         let (failures, working_age, interval) = (policy.failures, policy.working_age, policy.interval);
         let mut document = self.document.clone();

@@ -1,18 +1,18 @@
 //! The model file: text, to a tree of keys, to a checked [`Model`](super::Model), and back.
 
-mod advice;
-mod check;
-pub(super) mod keys;
+pub(crate) mod advice;
+pub(crate) mod check;
+pub(crate) mod keys;
 mod laws;
-mod load;
-mod overrides;
+pub(crate) mod load;
+pub(crate) mod overrides;
 mod read;
 mod rules;
 mod schema;
-mod section;
+pub(crate) mod section;
 mod serial;
 mod start;
 mod syntax;
-pub(super) mod tree;
+pub(crate) mod tree;
 mod uncertainty;
-mod write;
+pub(crate) mod write;

@@ -20,22 +20,26 @@ const STAND_INS: &[(&str, &[&str])] = &[
 
 const MAX_DEPTH: usize = 4;
 
+/// Reads `key=value`. The value is TOML, a bare word, or `none` to remove the key.
+pub(crate) fn key_and_value(assignment: &str) -> Result<(&str, Option<Node>)> {
+    let (key, text) = assignment.split_once('=').ok_or_else(|| {
+        InputError::new(format!("cannot set {assignment:?}")).help("write key=value, such as repair.mean=4")
+    })?;
+    let text = text.trim();
+    let is_label = matches!(plain_key(key).as_str(), "name" | "time_unit" | "currency");
+    let value = match toml_value(text) {
+        _ if text.eq_ignore_ascii_case("none") => None,
+        Some(Node::Text(quoted)) => Some(Node::Text(quoted)),
+        _ if is_label => Some(text.into()),
+        Some(value) => Some(value),
+        None => Some(text.parse().map_or(text.into(), Node::Number)),
+    };
+    Ok((key, value))
+}
+
 impl Document {
-    /// Applies `key=value`. The value is TOML, a bare word, or `none` to remove the key.
     pub(crate) fn assign(&mut self, assignment: &str) -> Result<()> {
-        let (key, text) = assignment.split_once('=').ok_or_else(|| {
-            InputError::new(format!("cannot set {assignment:?}"))
-                .help("write key=value, such as repair.mean=4")
-        })?;
-        let text = text.trim();
-        let is_label = matches!(plain_key(key).as_str(), "name" | "time_unit" | "currency");
-        let value = match toml_value(text) {
-            _ if text.eq_ignore_ascii_case("none") => None,
-            Some(Node::Text(quoted)) => Some(Node::Text(quoted)),
-            _ if is_label => Some(text.into()),
-            Some(value) => Some(value),
-            None => Some(text.parse().map_or(text.into(), Node::Number)),
-        };
+        let (key, value) = key_and_value(assignment)?;
         self.set(key, value)
     }
 

@@ -51,11 +51,7 @@ impl Document {
             working_age: number("policy", "working_age"),
             interval: number("policy", "interval"),
         };
-        let label = |key| {
-            root.text(key)
-                .map(|text| text.replace(char::is_control, " ").trim().to_owned())
-                .filter(|text| !text.is_empty())
-        };
+        let label = |key| root.label(key);
         let replacement = plain("replacement")?.unwrap_or_else(Distribution::instant);
         let mut spec = Spec {
             system,

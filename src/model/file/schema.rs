@@ -37,6 +37,8 @@ fn property(key: &Key) -> Value {
             json!({ "$ref": "#/definitions/law" })
         }
         Kind::Law(beside) => laws(beside, Some(key.name)),
+        Kind::Named => json!({ "type": "object", "additionalProperties": { "type": "object" } }),
+        Kind::Names => json!({ "type": "array", "items": { "type": "string" } }),
         Kind::Intervals => {
             let interval =
                 json!({ "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 2 });

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::de::{DeTable, DeValue};
 
-use super::tree::{Document, Entry, Node, Source, Table, plain_key};
+use super::tree::{Document, Entry, Node, Source, Table};
 use crate::error::{Error, InputError, Result};
 
 impl Document {
@@ -34,10 +34,8 @@ fn toml_tree(source: &Source) -> Result<Table> {
 }
 
 fn from_toml_table(table: &DeTable<'_>, line_at: &dyn Fn(usize) -> Option<usize>) -> Table {
-    let entries = table.iter().map(|(key, value)| Entry {
-        key: plain_key(key.get_ref()),
-        value: from_toml(value.get_ref(), line_at),
-        line: line_at(key.span().start),
+    let entries = table.iter().map(|(key, value)| {
+        Entry::new(key.get_ref(), from_toml(value.get_ref(), line_at), line_at(key.span().start))
     });
     Table(entries.collect())
 }
@@ -203,7 +201,7 @@ impl<'de> Visitor<'de> for NodeVisitor {
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> std::result::Result<Node, A::Error> {
         let mut table = Table::default();
         while let Some((key, value)) = entries.next_entry::<String, Node>()? {
-            table.0.push(Entry { key: plain_key(&key), value, line: None });
+            table.0.push(Entry::new(&key, value, None));
         }
         Ok(table.into())
     }

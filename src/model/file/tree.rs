@@ -18,6 +18,8 @@ pub(crate) enum Node {
 #[derive(Debug, Clone)]
 pub(crate) struct Entry {
     pub(crate) key: String,
+    /// The key as it was typed, if that differs. Only a name of the user's own is shown so.
+    pub(crate) typed: Option<String>,
     pub(crate) value: Node,
     /// `None` for a value that was set in code or on the command line.
     pub(crate) line: Option<usize>,
@@ -43,6 +45,17 @@ pub(crate) struct Document {
 /// Keys are the same in any letter case, and with hyphens for underscores.
 pub(crate) fn plain_key(key: &str) -> String {
     key.trim().to_lowercase().replace(['-', ' '], "_")
+}
+
+impl Entry {
+    pub(crate) fn new(typed: &str, value: Node, line: Option<usize>) -> Self {
+        let key = plain_key(typed);
+        Self { typed: (key != typed).then(|| typed.trim().into()), key, value, line }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.typed.as_deref().unwrap_or(&self.key)
+    }
 }
 
 impl Node {
@@ -104,8 +117,8 @@ impl Table {
     }
 
     pub(crate) fn insert(&mut self, key: &str, value: Node) {
-        let new = Entry { key: key.into(), value, line: None };
-        match self.0.iter_mut().find(|entry| entry.key == key) {
+        let new = Entry::new(key, value, None);
+        match self.0.iter_mut().find(|entry| entry.key == new.key) {
             Some(entry) => *entry = new,
             None => self.0.push(new),
         }
@@ -140,6 +153,17 @@ impl Table {
             Node::Table(table) => table.parent_of(rest),
             _ => None,
         }
+    }
+
+    /// The same keys, as if they had been set in code.
+    pub(crate) fn without_lines(mut self) -> Self {
+        for entry in &mut self.0 {
+            entry.line = None;
+            if let Node::Table(inner) = &mut entry.value {
+                *inner = std::mem::take(inner).without_lines();
+            }
+        }
+        self
     }
 
     /// This table with a dotted key set.

@@ -3,23 +3,34 @@
 use super::tree::{Entry, Node, Table};
 use crate::numerics::digits::exact;
 
-pub(super) fn to_toml(root: &Table) -> String {
+pub(crate) fn to_toml(root: &Table) -> String {
+    under_header(root, "").trim_start().into()
+}
+
+/// The keys of a table that goes by the dotted name `prefix`, with its last dot.
+pub(crate) fn under_header(root: &Table, prefix: &str) -> String {
     let line = |entry: &Entry| assignment(entry) + "\n";
     let (mut top, mut tables) = (String::new(), String::new());
     for entry in &root.0 {
         match &entry.value {
             Node::Table(table) => {
-                tables += &format!("\n[{}]\n{}", entry.key, table.0.iter().map(line).collect::<String>())
+                tables +=
+                    &format!("\n[{prefix}{}]\n{}", entry.key, table.0.iter().map(line).collect::<String>())
             }
             _ => top += &line(entry),
         }
     }
-    (top + &tables).trim_start().into()
+    top + &tables
 }
 
 fn assignment(entry: &Entry) -> String {
-    let quote = if entry.key.contains(['$', '.']) { "\"" } else { "" };
-    format!("{quote}{}{quote} = {}", entry.key, inline(&entry.value))
+    format!("{} = {}", quoted_if_need_be(&entry.key), inline(&entry.value))
+}
+
+pub(crate) fn quoted_if_need_be(key: &str) -> String {
+    let is_bare = !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+    // A JSON string is a TOML key, but for the one control character that JSON leaves as it is.
+    if is_bare { key.into() } else { serde_json::Value::from(key).to_string().replace('\u{7f}', "\\u007f") }
 }
 
 fn inline(node: &Node) -> String {

@@ -2,6 +2,7 @@
 
 use super::palette::Colour;
 use super::scale::Axis;
+use super::sketch::Sketch;
 
 pub(super) type Point = (f64, f64);
 
@@ -41,6 +42,8 @@ pub(super) struct Panel {
     pub(super) y: Axis,
     pub(super) layers: Vec<Layer>,
     pub(super) heat: Option<Heat>,
+    /// It takes the place of everything else, and of all other panels.
+    pub(super) sketch: Option<Sketch>,
 }
 
 impl Mark {
@@ -56,7 +59,11 @@ impl Mark {
 
 impl Panel {
     pub(super) fn new(x: Axis, y: Axis) -> Self {
-        Self { title: String::new(), x, y, layers: Vec::new(), heat: None }
+        Self { title: String::new(), x, y, layers: Vec::new(), heat: None, sketch: None }
+    }
+
+    pub(super) fn of_sketch(sketch: Sketch) -> Self {
+        Self { sketch: Some(sketch), ..Self::new(Axis::linear(""), Axis::linear("")) }
     }
 
     pub(super) fn titled(self, title: &str) -> Self {

@@ -1,7 +1,7 @@
 //! What a figure shows: its titles and its panels.
 
 use super::chart::Panel;
-use crate::model::Model;
+use crate::output::labelled::Labelled;
 
 /// A plot, ready to be written as PNG or SVG. It needs no system font.
 #[derive(Debug, Clone)]
@@ -15,7 +15,7 @@ pub struct Figure {
 
 impl Figure {
     /// Titled by what it shows, with the model's name and `detail` below that.
-    pub(super) fn new(title: &str, model: &Model, detail: &str, panels: Vec<Panel>) -> Self {
+    pub(super) fn new(title: &str, model: &impl Labelled, detail: &str, panels: Vec<Panel>) -> Self {
         // A long name must leave room for the detail.
         let name = model.name().map(|name| {
             name.char_indices().nth(64).map_or(name.into(), |(end, _)| format!("{}…", &name[..end]))

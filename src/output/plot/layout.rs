@@ -6,6 +6,7 @@ use super::figure::Figure;
 use super::marks::{Frame, HEAT_LEVELS, draw_heat, draw_mark, draw_swatch};
 use super::palette::{GRID, INK, MUTED, ramp};
 use super::scale::Axis;
+use super::sketch::Sketch;
 use crate::error::Result;
 
 const WIDTH: usize = 900;
@@ -22,7 +23,14 @@ const LABEL: Type = Type { size: 15.5, is_bold: false, colour: INK };
 const SMALL: Type = Type { size: 14.5, is_bold: false, colour: INK };
 const TICK: Type = Type { size: 14.0, is_bold: false, colour: MUTED };
 
+fn sketch_of(figure: &Figure) -> Option<&Sketch> {
+    figure.panels.first()?.sketch.as_ref()
+}
+
 fn row_height(figure: &Figure) -> usize {
+    if let Some(sketch) = sketch_of(figure) {
+        return (sketch.zoom(WIDTH as f64 - 2.0 * MARGIN) * sketch.height + 1.5 * MARGIN) as usize;
+    }
     match figure.panels.len() {
         1 => 450,
         2 => 390,
@@ -39,6 +47,9 @@ pub(super) fn draw(figure: &Figure, canvas: &dyn Canvas) -> Result<()> {
     let room = WIDTH as f64 - 2.0 * MARGIN;
     canvas.text(&TITLE.fitted(&figure.title, room), (MARGIN, 26.0), Align::Left, TITLE)?;
     canvas.text(&SUBTITLE.fitted(&figure.subtitle, room), (MARGIN, 50.0), Align::Left, SUBTITLE)?;
+    if let Some(sketch) = sketch_of(figure) {
+        return sketch.draw(canvas, (MARGIN, HEADER as f64 + 0.5 * MARGIN), room);
+    }
     let height = row_height(figure) as f64;
     for (row, panels) in figure.panels.chunks(2).enumerate() {
         let (top, width) = (HEADER as f64 + row as f64 * height, (room + MARGIN) / panels.len() as f64);

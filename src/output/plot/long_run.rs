@@ -1,4 +1,4 @@
-//! Figures of the long run: the limit, the cost of each policy, and sweeps.
+//! Figures of the long run: the limit, and the cost of each policy.
 
 use super::chart::{Mark, Panel, Point, curve};
 use super::cost_curve::cost_against;
@@ -7,10 +7,7 @@ use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
 use crate::numerics::digits::significant;
 use crate::output::describe::{per_time, short, span, with_unit};
-use crate::policy::{Limit, PolicyOutcome, PolicyRow, PolicyTable, Sweep, SweepRow};
-
-const MOST_LINES: usize = 16;
-const MOST_LABELS: usize = 6;
+use crate::policy::{Limit, PolicyOutcome, PolicyRow, PolicyTable};
 
 impl Limit {
     /// A*(s) and s A*(s) as s falls, each with its limit.
@@ -131,106 +128,4 @@ impl Figure {
             panels: vec![panel],
         }
     }
-}
-
-impl Sweep {
-    /// The optimum and the availability against the key with the most values, with a line for each
-    /// value of the other keys.
-    pub fn plot(&self) -> Figure {
-        let axes = self.axes();
-        let along = (0..axes.len()).max_by_key(|&index| axes[index].values().len()).unwrap_or(0);
-        let families = families(self, along);
-        let values = axes[along].values();
-        let (low, high) =
-            values.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
-        let mut sorted = values.to_vec();
-        sorted.sort_by(f64::total_cmp);
-        let is_spread_by_ratio = low > 0.0 && high >= 100.0 * low && sorted[sorted.len() / 2] < 0.2 * high;
-        let x = if is_spread_by_ratio {
-            Axis::logarithmic(axes[along].key())
-        } else {
-            Axis::linear(axes[along].key())
-        };
-
-        let panel = |title: &str, y: Axis, value: fn(&SweepRow) -> Option<f64>| {
-            let add = |panel: Panel, (index, (label, rows)): (usize, &(String, Vec<&SweepRow>))| {
-                let line = curve(values, rows.iter().map(|row| value(row).unwrap_or(f64::NAN)));
-                panel.with_marked_line(label, series(index, families.len()), line)
-            };
-            let has_values = self.rows().iter().any(|row| value(row).is_some());
-            let alike = |pair: &[(String, Vec<&SweepRow>)]| {
-                pair[0].1.iter().zip(&pair[1].1).all(|(a, b)| value(a) == value(b))
-            };
-            let title = &if families.len() > 1 && families.windows(2).all(alike) {
-                format!("{title} (lines coincide)")
-            } else {
-                title.into()
-            };
-            has_values.then(|| families.iter().enumerate().fold(Panel::new(x.clone(), y).titled(title), add))
-        };
-        let (model, until) = (self.model(), span(self.until().unwrap_or(0.0), self.model()));
-        let cost = || Axis::linear(&format!("Cost {}", per_time(model)));
-        let panels = [
-            panel("Least cost rate", cost(), |row| Some(row.optimum?.cost_rate)),
-            panel("Best failure to replace at", Axis::count("Failure N"), |row| {
-                Some(row.optimum?.policy().failures? as f64)
-            }),
-            panel("Best interval", Axis::positive(&with_unit("Interval T", model.time_unit())), |row| {
-                row.optimum?.interval
-            }),
-            panel(
-                "Best working age",
-                Axis::positive(&with_unit("Working age T", model.time_unit())),
-                |row| row.optimum?.working_age,
-            ),
-            panel("Cost rate of the model's own policy", cost(), |row| row.cost_rate)
-                .filter(|_| axes.iter().any(|axis| axis.key().starts_with("policy"))),
-            panel(&format!("Availability at t = {until}"), Axis::probability("A(t)"), |row| row.availability),
-        ];
-        let mut panels: Vec<Panel> = panels.into_iter().flatten().collect();
-        if panels.is_empty() {
-            let nothing = Mark::Line(curve(values, std::iter::repeat(f64::NAN)));
-            panels.push(
-                Panel::new(x, cost())
-                    .titled("No optimum was found anywhere in the sweep")
-                    .with("", INK, nothing),
-            );
-        }
-        let has_gaps = model.spec.prices.is_some() && self.rows().iter().any(|row| row.optimum.is_none());
-        let keys: Vec<&str> = axes.iter().map(|axis| axis.key()).collect();
-        Figure::new(
-            &format!("Sweep over {}", keys.join(" and ")),
-            model,
-            if has_gaps { "where a point is missing, no optimum was found" } else { "" },
-            panels,
-        )
-    }
-}
-
-/// The rows of each line that is drawn, with its label. Of many lines, an even selection is drawn and
-/// fewer still are labelled.
-fn families(sweep: &Sweep, along: usize) -> Vec<(String, Vec<&SweepRow>)> {
-    let axes = sweep.axes();
-    let (length, stride) = (
-        axes[along].values().len(),
-        axes[along + 1..].iter().map(|axis| axis.values().len()).product::<usize>(),
-    );
-    let count = sweep.rows().len() / length;
-    let drawn = count.min(MOST_LINES);
-    let family = |line: usize| {
-        let family = line * (count - 1) / (drawn - 1).max(1);
-        let first = family / stride * stride * length + family % stride;
-        let rows: Vec<&SweepRow> = (0..length).map(|step| &sweep.rows()[first + step * stride]).collect();
-        let others = axes.iter().zip(&rows[0].values).enumerate().filter(|&(index, _)| index != along);
-        let names = others.map(|(_, (axis, &value))| {
-            if line == 0 || axes.len() > 2 {
-                format!("{} = {}", axis.key(), short(value))
-            } else {
-                short(value)
-            }
-        });
-        let is_labelled = line.is_multiple_of(drawn.div_ceil(MOST_LABELS)) || line + 1 == drawn;
-        (if is_labelled { names.collect::<Vec<_>>().join(", ") } else { String::new() }, rows)
-    };
-    (0..drawn).map(family).collect()
 }

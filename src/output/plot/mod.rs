@@ -1,6 +1,7 @@
 //! Figures: each result describes one, and one renderer draws it as SVG or PNG.
 
 mod backend;
+mod block_diagram;
 mod canvas;
 mod chart;
 mod check;
@@ -15,8 +16,11 @@ mod layout;
 mod long_run;
 mod marks;
 mod palette;
+mod plant;
 mod scale;
+mod sketch;
 mod solution;
+mod sweep;
 pub(super) mod times;
 
 pub use figure::Figure;

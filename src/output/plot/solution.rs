@@ -10,10 +10,11 @@ use super::times::{faithful, with_pulses};
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, State};
 use crate::output::describe::with_unit;
+use crate::output::labelled::Labelled;
 use crate::transient::horizon::default_horizon;
 use crate::transient::{Band, Bands, Method, Solution, SolveOptions};
 
-const SMOOTH_POINTS: usize = 601;
+pub(super) const SMOOTH_POINTS: usize = 601;
 
 const MOST_HEAT_ROWS: usize = 120;
 const MOST_HEAT_COLUMNS: usize = 320;
@@ -37,6 +38,10 @@ pub enum View {
     Overview,
     /// The expected failures so far, and the expected cost if there are costs.
     Totals,
+    /// Of a plant: its block diagram.
+    Diagram,
+    /// Of a plant: its units, ranked by the downtime that they cause.
+    Units,
 }
 
 impl View {
@@ -56,6 +61,8 @@ impl FromStr for View {
             Self::Normalization,
             Self::Overview,
             Self::Totals,
+            Self::Diagram,
+            Self::Units,
         ];
         let name_of = |view: &Self| format!("{view:?}").to_lowercase();
         all.into_iter().find(|view| name_of(view).eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
@@ -66,7 +73,7 @@ impl FromStr for View {
     }
 }
 
-pub(super) fn time_axis(model: &Model) -> Axis {
+pub(super) fn time_axis(model: &impl Labelled) -> Axis {
     Axis::linear(&with_unit("Time t", model.time_unit())).tight()
 }
 
@@ -112,6 +119,9 @@ impl Solution {
             View::States => ("State probabilities", vec![states(self)]),
             View::Cycles => ("Which cycle the system is in", vec![cycles(self)?]),
             View::Normalization => ("Normalization error", vec![normalization(self)]),
+            View::Diagram | View::Units => {
+                return Err(Error::not_applicable("this view", "it is for a plant"));
+            }
             View::Totals => ("Expected totals to date", totals(&[("", self)])),
             View::Overview => {
                 let panels = [

@@ -3,7 +3,7 @@
 use crate::model::Spec;
 use crate::transient::periods::{JUST_BEFORE, in_order};
 
-const MOST_POINTS: usize = 30_001;
+pub(super) const MOST_POINTS: usize = 30_001;
 /// With more planned replacements than this, the pulses are closer than a plot can show.
 const MOST_PULSES: usize = 400;
 

@@ -1,23 +1,39 @@
 //! The recommendation, in plain words: what to do, how sure that is, and what it saves.
 
+use std::io::{self, Write};
+
 use super::findings::Findings;
 use super::plain::{Plain, figure, percent};
 use super::policies::Policies;
 use crate::model::{Policy, System};
 use crate::output::describe::{ordinal, when_with};
-use crate::output::results::policy::range_in_words;
+use crate::output::results::policy::{range_in_words, source_of_doubt};
+use crate::output::sheet::{Sheet, Style};
 use crate::policy::long_run_rates::LongRunRates;
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 use crate::transient::Cause;
 
 /// With a chance of this or more either way, the data do not settle whether replacing pays.
-const UNSETTLED: f64 = 0.05;
+pub(super) const UNSETTLED: f64 = 0.05;
 
 #[derive(Debug, Clone, serde::Serialize)]
 pub(super) struct Advice {
     #[serde(rename = "recommendation")]
     pub(super) headline: String,
     pub(super) reasons: Vec<String>,
+}
+
+impl Advice {
+    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{}", self.headline)?;
+        self.reasons.iter().try_for_each(|reason| writeln!(out, "- {reason}"))
+    }
+
+    pub(super) fn sheet(&self) -> Sheet<'_> {
+        let sentence =
+            |row: usize| row.checked_sub(1).map_or(&self.headline, |index| &self.reasons[index]).as_str();
+        Sheet::new(1 + self.reasons.len()).column("recommendation", "", Style::Text, sentence)
+    }
 }
 
 /// The findings, with the way to speak of their amounts.
@@ -28,7 +44,7 @@ struct Adviser<'a> {
 
 impl Advice {
     pub(super) fn of(findings: &Findings) -> Self {
-        let adviser = Adviser { findings, plain: Plain::of(&findings.model) };
+        let adviser = Adviser { findings, plain: Plain::of(&findings.model, &findings.model.spec) };
         let mut advice = match &findings.policies {
             Some(policies) => adviser.with_costs(policies),
             None => Self {
@@ -77,7 +93,7 @@ fn without_optimum(table: &PolicyTable) -> &'static str {
 
 impl Adviser<'_> {
     fn when(&self, policy: Policy) -> String {
-        when_with(policy, &self.findings.model, |time| self.plain.setting(time))
+        when_with(policy, self.findings.model.spec.system, |time| self.plain.setting(time))
     }
 
     fn with_costs(&self, policies: &Policies) -> Advice {
@@ -211,8 +227,10 @@ impl Adviser<'_> {
     }
 
     fn doubt(&self, doubt: &PolicyUncertainty, best: Option<&Optimum>) -> Vec<String> {
-        let (robust, range) =
-            (doubt.robust, range_in_words(doubt, &self.findings.model, |time| self.plain.time(time)));
+        let (robust, range) = (
+            doubt.robust,
+            range_in_words(doubt, source_of_doubt(&self.findings.model), |time| self.plain.time(time)),
+        );
         let regret =
             format!("on average {} more than if the truth were known", self.plain.cost(robust.regret, 2));
         let hedge = match best.is_some_and(|best| self.when(best.policy()) == self.when(robust.policy())) {

@@ -1,7 +1,7 @@
 //! The report's appendix: what an engineer needs to check the advice.
 
 use super::findings::Findings;
-use super::html::{element, escaped, figure, framed_table, section, table};
+use super::html::{appendix_of, element, escaped, figure, framed_table, section, table};
 use crate::error::Result;
 use crate::numerics::digits::significant;
 use crate::output::describe::{arrangement, durations, per_time, short, span};
@@ -22,7 +22,7 @@ pub(super) fn appendix(findings: &Findings) -> Result<String> {
         section("The model", &model(findings)),
         section("Numerical checks", &checks(findings)),
     ];
-    Ok(format!("<div class=\"appendix\">\n<h1>Appendix</h1>\n{}</div>\n", sections.concat()))
+    Ok(appendix_of(&sections))
 }
 
 fn costs(policies: &PolicyTable) -> Result<String> {

@@ -4,8 +4,10 @@ mod advice;
 mod appendix;
 mod findings;
 mod html;
+mod options;
 mod page;
 mod plain;
+mod plant;
 mod policies;
 
 use std::io::{self, Write};
@@ -14,14 +16,16 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::describe::write_model;
-use super::render::{Forms, Render, extension, unknown_extension};
-use super::sheet::{Sheet, Style};
+use super::render::{Forms, Render};
+use super::sheet::Sheet;
 use crate::error::Result;
-use crate::files::write_whole;
+
 use crate::model::Model;
 use crate::policy::{Optimum, PolicyOutcome, PolicyUncertainty};
 use advice::Advice;
 use findings::Findings;
+pub use options::ReportOptions;
+pub use plant::PlantReport;
 
 /// A recommendation with its curves, costs, sensitivities and checks, from [`Model::report`].
 ///
@@ -38,25 +42,6 @@ pub struct Report {
     uncertainty: Option<PolicyUncertainty>,
     #[serde(skip)]
     html: String,
-}
-
-/// The horizon of [`Model::report`].
-#[derive(Debug, Clone, Default)]
-#[must_use]
-pub struct ReportOptions {
-    until: Option<f64>,
-}
-
-impl ReportOptions {
-    /// Curves over about three lives.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The end of the curves.
-    pub fn until(self, horizon: f64) -> Self {
-        Self { until: Some(horizon) }
-    }
 }
 
 impl Model {
@@ -92,13 +77,7 @@ impl Report {
 
     /// Writes the page to an `.html` file, whole or not at all.
     pub fn save_html(&self, path: impl AsRef<Path>) -> Result<()> {
-        if !matches!(extension(path.as_ref()).as_str(), "html" | "htm" | "") {
-            return Err(unknown_extension(
-                path.as_ref(),
-                "end a report's name in .html; a browser can print it as PDF",
-            ));
-        }
-        write_whole(path.as_ref(), |out| out.write_all(self.html.as_bytes()))
+        html::save(&self.html, path.as_ref())
     }
 }
 
@@ -107,14 +86,10 @@ impl Render for Report {}
 impl Forms for Report {
     fn text(&self, out: &mut dyn Write, _: bool) -> io::Result<()> {
         write_model(out, &self.model)?;
-        writeln!(out, "{}", self.advice.headline)?;
-        self.advice.reasons.iter().try_for_each(|reason| writeln!(out, "- {reason}"))
+        self.advice.write(out)
     }
 
     fn sheet(&self) -> Sheet<'_> {
-        let sentence = |row: usize| {
-            row.checked_sub(1).map_or(&self.advice.headline, |index| &self.advice.reasons[index]).as_str()
-        };
-        Sheet::new(1 + self.advice.reasons.len()).column("recommendation", "", Style::Text, sentence)
+        self.advice.sheet()
     }
 }

@@ -3,7 +3,7 @@
 use super::advice::Advice;
 use super::appendix::appendix;
 use super::findings::Findings;
-use super::html::{element, escaped, figure, framed_table, section};
+use super::html::{element, escaped, figure, framed_table, page, section};
 use super::plain::Plain;
 use super::policies::{Best, Policies};
 use crate::error::Result;
@@ -12,38 +12,25 @@ use crate::output::describe::{arrangement, when_with};
 use crate::output::plot::{Figure, View};
 use crate::policy::long_run_rates::LongRunRates;
 
-const STYLE: &str = include_str!("style.css");
-
 pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
-    let title = escaped(findings.model.name().unwrap_or("Replacement report"));
-    let reasons: String = advice.reasons.iter().map(|reason| element("li", reason)).collect();
     let body = [
-        format!(
-            "<section class=\"advice\">\n<h2>Recommendation</h2>\n<p class=\"headline\">{}</p>\n<ul>\n{reasons}</ul>\n</section>\n",
-            escaped(&advice.headline)
-        ),
         findings.policies.as_ref().map(|policies| comparison(policies, &findings.model)).unwrap_or_default(),
         evidence(&findings.model)?,
         section("What to expect", &curves(findings)?),
         appendix(findings)?,
     ];
-    Ok(format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}<footer>Made with wearline {}.</footer>\n</body>\n</html>\n",
-        body.concat(),
-        env!("CARGO_PKG_VERSION"),
-    ))
+    Ok(page(findings.model.name(), &advice.headline, &advice.reasons, &body.concat()))
 }
 
 fn comparison(policies: &Policies, model: &Model) -> String {
-    let plain = Plain::of(model);
+    let plain = Plain::of(model, &model.spec);
     let figures = |rates: &LongRunRates| {
         let amount = |value: f64, text: String| {
             format!("<td>{}</td>", if value.is_finite() { escaped(&text) } else { "without bound".into() })
         };
         format!(
             "<td class=\"text\">{}</td>{}{}{}",
-            escaped(&when_with(rates.policy, model, |time| plain.setting(time))),
+            escaped(&when_with(rates.policy, model.spec.system, |time| plain.setting(time))),
             amount(rates.cost, plain.money(rates.cost, 3)),
             amount(rates.failures, plain.per_period(rates.failures, 2)),
             amount(0.0, plain.downtime(rates.unavailability)),

@@ -1,13 +1,14 @@
 //! Money and time as people write them: 34,700 EUR a year, and 9 years.
 
-use crate::model::Model;
+use crate::model::Spec;
 use crate::numerics::digits::{grouped, significant};
 use crate::output::describe::in_unit;
+use crate::output::labelled::Labelled;
 
 const HOURS_A_YEAR: f64 = 8766.0;
 
 /// The hours in the model's unit of time, if it is one of the usual ones.
-fn hours_in_unit(model: &Model) -> Option<f64> {
+fn hours_in_unit(model: &dyn Labelled) -> Option<f64> {
     Some(match model.time_unit()?.to_lowercase().as_str() {
         "s" | "second" | "seconds" => 1.0 / 3600.0,
         "min" | "minute" | "minutes" => 1.0 / 60.0,
@@ -40,18 +41,27 @@ pub(super) fn percent(share: f64) -> String {
 
 /// Speaks of one model's amounts.
 pub(super) struct Plain<'a> {
-    model: &'a Model,
+    model: &'a dyn Labelled,
     hours: Option<f64>,
     /// The time that rates are given for: a year, or a round time of about ten cycles.
-    period: f64,
+    pub(super) period: f64,
 }
 
 impl<'a> Plain<'a> {
-    pub(super) fn of(model: &'a Model) -> Self {
-        let (hours, cycle) =
-            (hours_in_unit(model), model.spec.cycle_length(1).filter(|length| length.is_normal()));
+    /// `spec` is that of a typical unit.
+    pub(super) fn of(model: &'a dyn Labelled, spec: &Spec) -> Self {
+        let (hours, cycle) = (hours_in_unit(model), spec.cycle_length(1).filter(|length| length.is_normal()));
         let round = 10_f64.powf(cycle.unwrap_or(1.0).log10().round().clamp(-200.0, 200.0) + 1.0);
         Self { model, hours, period: hours.map_or(round, |hours| HOURS_A_YEAR / hours) }
+    }
+
+    /// "Year".
+    pub(super) fn period_name(&self) -> String {
+        if self.hours.is_some() {
+            "Year".into()
+        } else {
+            format!("Period of {}", self.in_own_unit(self.period))
+        }
     }
 
     /// "a year".

@@ -5,6 +5,7 @@ mod density;
 #[cfg(feature = "fit")]
 mod fit;
 mod limit;
+pub(super) mod plant;
 pub(super) mod policy;
 mod solution;
 mod sweep;

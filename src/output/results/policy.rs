@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use crate::model::Model;
 use crate::numerics::digits::{significant, supported_digits};
 use crate::output::describe::{ordinal, per_time, span, when, with_unit, write_model, write_notes};
+use crate::output::labelled::Labelled;
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
@@ -15,7 +16,7 @@ const NEIGHBOURS: usize = 20;
 impl Render for PolicyTable {}
 
 /// "a cost of 12 per hour", or "a net gain of 12 per hour".
-pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &Model) -> String {
+pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &impl Labelled) -> String {
     format!(
         "a {} of {} {}",
         if cost_rate < 0.0 { "net gain" } else { "cost" },
@@ -44,10 +45,18 @@ pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> V
         .collect()
 }
 
+pub(in crate::output) fn source_of_doubt(model: &Model) -> &'static str {
+    if model.uncertainty.as_ref().is_some_and(|it| it.verdict.is_some()) {
+        "the data"
+    } else {
+        "the model's intervals"
+    }
+}
+
 /// The 90% range of whatever was searched.
 pub(in crate::output) fn range_in_words(
     doubt: &PolicyUncertainty,
-    model: &Model,
+    source: &str,
     length: impl Fn(f64) -> String,
 ) -> String {
     let (what, ends) = match (doubt.failures, doubt.working_age, doubt.interval) {
@@ -63,11 +72,7 @@ pub(in crate::output) fn range_in_words(
         [Some(low), Some(high)] if low == high => low,
         [Some(low), Some(high)] => format!("between {low} and {high}"),
     };
-    let source = if model.uncertainty.as_ref().is_some_and(|it| it.verdict.is_some()) {
-        "the data"
-    } else {
-        "the model's intervals"
-    };
+
     format!("As far as {source} can tell (90%), the best {what} is {range}.")
 }
 
@@ -116,7 +121,7 @@ impl Forms for PolicyTable {
             writeln!(
                 out,
                 "\n{}",
-                range_in_words(doubt, model, |length| span(
+                range_in_words(doubt, source_of_doubt(model), |length| span(
                     significant(length, 3).parse().unwrap_or(length),
                     model
                 ))

@@ -51,8 +51,26 @@ fn cycles_at(solution: &Solution, index: usize) -> Sheet<'_> {
     )
 }
 
-fn bands_sheet<'a>(solution: &'a Solution, bands: &'a Bands) -> Sheet<'a> {
-    let time = with_unit("time", solution.model().time_unit());
+/// The columns of any bands, for CSV.
+pub(super) fn with_bands<'a>(sheet: Sheet<'a>, bands: Option<&'a Bands>) -> Sheet<'a> {
+    let Some(bands) = bands else { return sheet };
+    let all = [
+        ("availability", &bands.availability),
+        ("mean_availability", &bands.mean_availability),
+        ("expected_failures", &bands.expected_failures),
+    ];
+    all.into_iter().chain(bands.cost.iter().map(|band| ("cost", band))).fold(sheet, |sheet, (key, band)| {
+        sheet.numbers(&format!("{key}_low"), "", Style::Text, &band.low[..]).numbers(
+            &format!("{key}_high"),
+            "",
+            Style::Text,
+            &band.high[..],
+        )
+    })
+}
+
+pub(super) fn bands_sheet<'a>(times: &'a [f64], unit: Option<&str>, bands: &'a Bands) -> Sheet<'a> {
+    let time = with_unit("time", unit);
     let add = |sheet: Sheet<'a>, (title, band): (&str, &'a Band)| {
         // Enough to show the width of the band at its widest to two digits.
         let width = band.low.iter().zip(&band.high).fold(0.0, |widest, (low, high)| (high - low).max(widest));
@@ -69,10 +87,9 @@ fn bands_sheet<'a>(solution: &'a Solution, bands: &'a Bands) -> Sheet<'a> {
         ("mean", &bands.mean_availability),
         ("failures", &bands.expected_failures),
     ];
-    all.into_iter().chain(bands.cost.iter().map(|band| ("cost", band))).fold(
-        Sheet::new(solution.times().len()).numbers("time", &time, Style::Digits(9), solution.times()),
-        add,
-    )
+    all.into_iter()
+        .chain(bands.cost.iter().map(|band| ("cost", band)))
+        .fold(Sheet::new(times.len()).numbers("time", &time, Style::Digits(9), times), add)
 }
 
 impl Forms for Solution {
@@ -95,7 +112,7 @@ impl Forms for Solution {
         sheet.write_text(out, is_whole)?;
         if let Some(bands) = self.bands() {
             writeln!(out, "\n90% bands, from the model's uncertainty:")?;
-            bands_sheet(self, bands).write_text(out, is_whole)?;
+            bands_sheet(self.times(), self.model().time_unit(), bands).write_text(out, is_whole)?;
         }
         let count = self.times().len();
         for index in (if is_whole { 0 } else { count - 1 }..count).filter(|_| is_by_cycle(self)) {
@@ -177,20 +194,6 @@ impl Forms for Solution {
                 self.expected_outages(),
             )
             .numbers(rate, "", small, self.outage_rate());
-        let Some(bands) = self.bands() else { return sheet };
-        let all = [
-            ("availability", Some(&bands.availability)),
-            ("mean_availability", Some(&bands.mean_availability)),
-            ("expected_failures", Some(&bands.expected_failures)),
-            ("cost", bands.cost.as_ref()),
-        ];
-        all.into_iter().filter_map(|(key, band)| Some((key, band?))).fold(sheet, |sheet, (key, band)| {
-            sheet.numbers(&format!("{key}_low"), "", probability, &band.low[..]).numbers(
-                &format!("{key}_high"),
-                "",
-                probability,
-                &band.high[..],
-            )
-        })
+        with_bands(sheet, self.bands())
     }
 }

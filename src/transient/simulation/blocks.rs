@@ -25,7 +25,7 @@ const LONG_RUN: (u64, u64) = (6, 1_000);
 const FEWEST_PATHS: u64 = 100;
 
 /// Sums over histories.
-pub(super) trait Total: Send {
+pub(crate) trait Total: Send {
     /// How many of these to keep at a time. Unless merging is exact, it must not depend on the machine.
     fn accumulators(&self) -> usize {
         64

@@ -18,9 +18,12 @@ mod ratio;
 mod rng;
 mod single;
 mod tally;
+mod together;
 mod usage;
 
+pub(crate) use blocks::Total;
 pub(crate) use long_run::{discounted_uptime, lives, stationary, time_to_outage};
+pub(crate) use together::{Switch, together};
 
 use super::explosion;
 use super::plan::Plan;
@@ -29,7 +32,6 @@ use crate::context::option;
 use crate::error::Result;
 use crate::model::{Policy, Spec, Start, System};
 use crate::numerics::digits::grouped;
-use blocks::Total;
 use margin::margin;
 use pair::Pair;
 use rare_outages::RareOutages;

@@ -64,6 +64,8 @@ pub(super) struct Tally<'a> {
     pub(super) highest_cycle: usize,
     /// Whether a history went into infinitely many failures.
     pub(super) saw_endless: bool,
+    /// If it is kept: each time at which the last history stopped or went on, and whether it was then up.
+    pub(super) switches: Option<Vec<(f64, bool)>>,
 }
 
 /// One history as it is being recorded.
@@ -96,6 +98,7 @@ impl<'a> Tally<'a> {
             by_cycle: Vec::new(),
             highest_cycle: 1,
             saw_endless: false,
+            switches: None,
         }
     }
 
@@ -236,6 +239,7 @@ impl History<'_, '_> {
     /// Counts an outage that begins now. `is_continuous` tells whether this moment varies continuously between histories.
     pub(super) fn count_outage(&mut self, is_continuous: bool) {
         self.count(Event::Outage);
+        self.switch(false);
         if is_continuous && self.is_in_window() {
             self.count(Event::OutageInWindow);
         }
@@ -246,7 +250,7 @@ impl History<'_, '_> {
     pub(super) fn unobserved_time(&self) -> f64 {
         let plan = self.tally.plan;
         let (next, window) = (plan.times[self.point] * (1.0 - 2.0 * TIE), window(&plan.times, self.point));
-        match plan.by_cycle || plan.cycles.is_some() {
+        match plan.by_cycle || plan.cycles.is_some() || self.tally.switches.is_some() {
             true => 0.0,
             false if self.time < next - window => next - window * (1.0 + TIE) - self.time,
             false => next - self.time,
@@ -367,5 +371,16 @@ impl History<'_, '_> {
             }
         }
         (self.channel, self.is_repairing, self.cycle) = (channel, is_repairing, cycle);
+        if self.tally.switches.is_some() {
+            self.switch(self.is_up());
+        }
+    }
+
+    fn switch(&mut self, is_up: bool) {
+        self.tally
+            .switches
+            .iter_mut()
+            .filter(|all| all.last().is_none_or(|last| last.1 != is_up))
+            .for_each(|all| all.push((self.time, is_up)));
     }
 }

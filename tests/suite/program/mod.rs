@@ -7,6 +7,7 @@ mod hints;
 mod limits;
 mod manual;
 mod outputs;
+mod plants;
 mod promises;
 mod unsafe_text;
 
@@ -38,7 +39,7 @@ impl From<Output> for Ran {
 impl Desk {
     fn new() -> Self {
         let desk = Self(TempDir::new().unwrap());
-        for example in Example::all() {
+        for example in Example::all().iter().chain(Example::plants()) {
             std::fs::write(desk.file(&format!("{}.toml", example.name())), example.text()).unwrap();
         }
         std::fs::create_dir_all(desk.file("examples/logs")).unwrap();

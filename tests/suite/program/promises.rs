@@ -36,6 +36,7 @@ fn flags() {
                 "event-word date-order decimal numeric-dates sheet time-unit observed-until",
                 "entry count censored items sequence in-service site ignore",
                 "process",
+                "fleet",
                 OUTPUT,
             ],
         ),
@@ -181,4 +182,53 @@ fn json_keys_of_the_doubt() {
     let uncertainty = &desk.json(&format!("policy pump.toml {doubt}"))["uncertainty"];
     assert_keys(uncertainty, &["level failures never_pays robust"]);
     assert_keys(&uncertainty["robust"], &["failures working_age interval cost_rate regret"]);
+}
+
+#[test]
+fn json_keys_of_a_plant() {
+    let (desk, plant) = (Desk::new(), "name time_unit model");
+    let solved = desk.json("solve station.toml --at 100 --set groups.pumps.needs=3");
+    let curves = "availability unavailability mean_availability expected_outages expected_failures expected_replacements cost error_estimate";
+    let verdict = "errors expected_outages_error reliability_error tolerance tolerance_met warnings causes";
+    assert_keys(&solved, &[plant, curves, verdict, "time reliability outage_rate units_working units"]);
+    assert_keys(&solved["units"]["pump"], &[curves, "count method downtime_share outage_share"]);
+    let limit = desk.json("limit station.toml");
+    assert_keys(
+        &limit,
+        &[
+            plant,
+            "availability unavailability outage_rate mean_up_time mean_down_time units_working cost_rate notes causes units",
+        ],
+    );
+    assert_keys(
+        &limit["units"]["pump"],
+        &["count availability unavailability outage_rate downtime_share outage_share"],
+    );
+    let policy = desk.json("policy station.toml");
+    assert_keys(&policy, &[plant, "outcome optimum notes causes curves"]);
+    assert_keys(&policy["optimum"], &["cost_rate availability unavailability proven units"]);
+    assert_keys(
+        &policy["optimum"]["units"]["pump"],
+        &["failures working_age interval cost_rate availability"],
+    );
+    let check = desk.json("check station.toml --at 100 --paths 100");
+    assert_keys(&check, &["passed faults paths time comparisons solution"]);
+    assert_keys(&check["comparisons"], &["availability mean_availability expected_outages"]);
+    assert_keys(&check["comparisons"]["availability"], &["solved simulated allowed"]);
+    let sweep = desk.json("sweep station.toml --vary costs.per_outage=1");
+    assert_keys(&sweep, &[plant, "until warnings causes axes rows"]);
+    assert_keys(
+        &sweep["rows"][0],
+        &["values outcome optimum cost_rate availability mean_availability error_estimate"],
+    );
+    let report = desk.json("report fleet.toml --out report.html");
+    assert_keys(&report, &[plant, "recommendation reasons optimum ranking periods"]);
+    assert_keys(
+        &report["ranking"][0],
+        &["unit failures_so_far overdue expected_replacements expected_failures"],
+    );
+    assert_keys(
+        &report["periods"][0],
+        &["until expected_failures expected_replacements expected_outages availability cost"],
+    );
 }

@@ -1,0 +1,180 @@
+//! The calculations behind a plant's report.
+
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::model::Start;
+use crate::output::report::plain::Plain;
+use crate::plant::{Plant, PlantCheck, PlantLimit, PlantPolicy, PlantSolution, UnitCurves};
+use crate::policy::PolicyOptions;
+use crate::transient::SolveOptions;
+use crate::transient::periods::in_order;
+
+/// A report shows three digits.
+const TOLERANCE: f64 = 1e-5;
+const PATHS: usize = 10_000;
+/// The forecast lists this many years: at least, and at most.
+const PERIODS: (f64, f64) = (5.0, 10.0);
+/// Bands take 200 solutions of each unit, so they are drawn for no more than this many.
+const MOST_UNITS_WITH_BANDS: usize = 12;
+/// The check simulates about this many failures in all.
+const SIMULATED_FAILURES: f64 = 1e6;
+
+/// One of the coming years, or of the round periods that stand in for them.
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct Period {
+    pub(super) until: f64,
+    pub(super) expected_failures: f64,
+    pub(super) expected_replacements: f64,
+    pub(super) expected_outages: f64,
+    pub(super) availability: f64,
+    pub(super) cost: Option<f64>,
+}
+
+/// A unit in service. The amounts are those of one copy in the first period.
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct Standing {
+    #[serde(skip)]
+    pub(super) place: usize,
+    pub(super) unit: String,
+    pub(super) failures_so_far: usize,
+    /// Whether it is already past the failure or the age at which it is best replaced.
+    pub(super) overdue: bool,
+    pub(super) expected_replacements: f64,
+    pub(super) expected_failures: f64,
+}
+
+pub(super) struct Findings {
+    pub(super) plant: Plant,
+    pub(super) policy: Option<PlantPolicy>,
+    /// Why there is none, though the units have costs.
+    pub(super) refusal: Option<String>,
+    /// The long runs under the units' own policies and under the advised ones.
+    pub(super) present: Option<PlantLimit>,
+    pub(super) advised: Option<PlantLimit>,
+    /// Under the advised policies.
+    pub(super) forecast: PlantSolution,
+    pub(super) periods: Vec<Period>,
+    /// The first to replace comes first. It is empty if all the units are new.
+    pub(super) ranking: Vec<Standing>,
+    pub(super) check: Option<PlantCheck>,
+}
+
+/// An extra that cannot be had need not stop the report.
+fn if_possible<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.is_refusal() => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+impl Findings {
+    pub(super) fn of(plant: &Plant, until: Option<f64>) -> Result<Self> {
+        let units = &plant.0.units;
+        let (policy, refusal) = match units
+            .iter()
+            .any(|unit| unit.spec.prices.is_some())
+            .then(|| plant.policy(&PolicyOptions::new()))
+        {
+            Some(Err(error @ (Error::NotApplicable { .. } | Error::OutOfReach { .. }))) => {
+                (None, Some(error.to_string()))
+            }
+            policy => (policy.transpose()?, None),
+        };
+        let advised = match &policy {
+            Some(policy) => plant.with_policies(&Vec::from_iter(
+                policy.optimum().units.iter().map(|(_, unit)| unit.policy()),
+            ))?,
+            None => plant.clone(),
+        };
+        let period = Plain::of(plant, &units[0].spec).period;
+        let shown = advised.default_horizon();
+        // Years that are far longer than a life would only repeat each other.
+        let horizon = until.unwrap_or_else(|| {
+            (period * (shown / period).ceil().clamp(PERIODS.0, PERIODS.1)).min(30.0 * shown)
+        });
+        let count = (horizon / period * (1.0 + 1e-9)).floor().min(3.0 * PERIODS.1) as u32;
+        let ends = if count == 0 {
+            vec![horizon]
+        } else {
+            Vec::from_iter((1..=count).map(|count| (f64::from(count) * period).min(horizon)))
+        };
+        let options =
+            SolveOptions::new().at([horizon]).tolerance(TOLERANCE).without_reliability().most_paths(PATHS);
+        options.times(&units[0].spec)?;
+        let (times, places) = in_order(&[&[0.0][..], &ends, &advised.times_to_draw(horizon)].concat());
+        let options = options.at(times);
+        let with_bands = (units.len() <= MOST_UNITS_WITH_BANDS)
+            .then(|| advised.solve(&options.clone().bands(true)).ok())
+            .flatten();
+        let forecast = with_bands.map_or_else(|| advised.solve(&options), Ok)?;
+        let failures = forecast.expected_failures()[forecast.times().len() - 1]
+            + units.iter().map(|unit| unit.count as f64).sum::<f64>();
+        let brief =
+            options.until(horizon).points(21).most_paths(((SIMULATED_FAILURES / failures) as usize).max(100));
+        Ok(Self {
+            plant: plant.clone(),
+            policy,
+            refusal,
+            present: if_possible(plant.limit())?,
+            advised: if_possible(advised.limit())?,
+            periods: places[..=ends.len()]
+                .windows(2)
+                .map(|pair| period_between(&forecast, pair[0], pair[1]))
+                .collect(),
+            ranking: ranking(&forecast, places[1]),
+            check: if_possible(advised.check(&brief))?,
+            forecast,
+        })
+    }
+
+    pub(super) fn plain(&self) -> Plain<'_> {
+        Plain::of(&self.plant, &self.plant.0.units[0].spec)
+    }
+}
+
+/// What falls on time 0 belongs to the first period.
+fn period_between(forecast: &PlantSolution, start: usize, end: usize) -> Period {
+    let (times, gain) =
+        (forecast.times(), |totals: &[f64]| totals[end] - if start == 0 { 0.0 } else { totals[start] });
+    let uptime = |index: usize| times[index] * forecast.mean_availability()[index];
+    Period {
+        until: times[end],
+        expected_failures: gain(forecast.expected_failures()),
+        expected_replacements: gain(forecast.expected_replacements()),
+        expected_outages: gain(forecast.expected_outages()),
+        availability: if end > start {
+            ((uptime(end) - uptime(start)) / (times[end] - times[start])).min(1.0)
+        } else {
+            forecast.availability()[end]
+        },
+        cost: forecast.cost().map(gain),
+    }
+}
+
+/// Overdue units come first, and then those likeliest to be replaced, or else to fail, in the period that ends at this index.
+fn ranking(forecast: &PlantSolution, end: usize) -> Vec<Standing> {
+    let units = &forecast.plant().0.units;
+    if units.iter().all(|unit| unit.spec.start == Start::NEW) {
+        return Vec::new();
+    }
+    let standing = |(place, (name, curves)): (usize, &(String, UnitCurves))| {
+        let (spec, failures_so_far) = (&units[place].spec, units[place].spec.start.at_work().cycle - 1);
+        Standing {
+            place,
+            unit: name.clone(),
+            failures_so_far,
+            overdue: spec.working_time_left() == 0.0
+                || spec.policy.failures.is_some_and(|last| failures_so_far >= last),
+            expected_replacements: curves.expected_replacements[end],
+            expected_failures: curves.expected_failures[end],
+        }
+    };
+    let mut all = Vec::from_iter(forecast.units().iter().enumerate().map(standing));
+    // To the digits that are shown, so that rounding does not order the units that are never replaced.
+    let key = |own: &Standing| {
+        (own.overdue, (1e3 * own.expected_replacements).round() as u64, (1e6 * own.expected_failures) as u64)
+    };
+    all.sort_by_key(|own| std::cmp::Reverse(key(own)));
+    all
+}

@@ -1,0 +1,112 @@
+//! A plant's solution with what its units' uncertainty leaves open.
+
+use std::collections::HashSet;
+
+use super::definition::Plant;
+use super::solution::PlantSolution;
+use crate::error::{Error, Result};
+use crate::model::Spec;
+use crate::model::draws::{Outcomes, no_doubt};
+use crate::parallel::in_parallel;
+use crate::transient::SolveOptions;
+use crate::transient::bands::{Bands, DRAWS, Draw};
+use crate::transient::cause::{Cause, Remark};
+use crate::transient::plan::check_memory;
+
+/// For each unit that is in doubt, its spec in each draw that makes sense.
+struct Draws(Vec<Option<Vec<Result<Spec>>>>);
+
+impl Draws {
+    /// Units that are built on one model share its doubt, as they share its numbers. All others are independent.
+    fn of(plant: &Plant) -> Result<Self> {
+        let units = &plant.0.units;
+        check_memory(
+            (units.iter().filter(|unit| unit.may_have_doubt).count() * DRAWS * size_of::<Spec>()) as f64,
+            "ask for no bands",
+        )?;
+        let of_unit = |index: usize| {
+            let Some(model) = units[index]
+                .may_have_doubt
+                .then(|| plant.model_of(index))
+                .transpose()?
+                .filter(|model| model.has_doubt())
+            else {
+                return Ok(None);
+            };
+            let stream = units[index]
+                .base
+                .and_then(|base| units.iter().position(|unit| unit.base == Some(base)))
+                .unwrap_or(index);
+            Ok(Some(
+                model
+                    .draws(DRAWS, stream as u64, true)?
+                    .into_iter()
+                    .map(|document| Ok(document.into_model()?.spec))
+                    .collect(),
+            ))
+        };
+        let all = in_parallel(0..units.len(), of_unit)?;
+        if all.iter().all(Option::is_none) { Err(no_doubt()) } else { Ok(Self(all)) }
+    }
+
+    fn solve(&self, plant: &Plant, draw: usize, options: &SolveOptions) -> Result<Draw> {
+        let mut specs = plant.specs();
+        for (spec, drawn) in
+            specs.iter_mut().zip(&self.0).filter_map(|(spec, drawn)| Some((spec, drawn.as_ref()?)))
+        {
+            *spec = drawn[draw].as_ref().map_err(|error| Error::input(error.to_string()))?;
+        }
+        let solution = plant.solve_with(&specs, options)?.0;
+        let is_cut = solution.causes.iter().any(|cause| matches!(cause, Cause::ToleranceMissed { error_estimate, .. } if *error_estimate > Draw::MOST_LOST));
+        Ok(Draw {
+            curves: [
+                solution.availability,
+                solution.mean_availability,
+                solution.expected_failures,
+                solution.cost.unwrap_or_default(),
+            ],
+            is_cut,
+        })
+    }
+}
+
+impl Plant {
+    /// A(t) and all that follows from it, for the plant and for each unit. Each distinct unit is solved once, on all cores.
+    ///
+    /// The tolerance is that of the plant, so its units may be solved more closely. The method is that of the units.
+    pub fn solve(&self, options: &SolveOptions) -> Result<PlantSolution> {
+        let mut solution = self.solve_with(&self.specs(), options)?;
+        let mut remarks = Vec::from_iter(self.extrapolation(&solution));
+        if options.bands {
+            let (options, draws) = (options.for_a_draw(solution.times())?, Draws::of(self)?);
+            let work = |draw: usize| draws.solve(self, draw, &options);
+            let (bands, shortfalls) =
+                Bands::of(Outcomes::of(in_parallel(0..DRAWS, |draw| Ok(work(draw).ok()))?, work)?);
+            solution.0.bands = Some(bands);
+            remarks.extend(shortfalls);
+        }
+        for (cause, text) in remarks {
+            solution.0.causes.push(cause);
+            solution.0.warnings.push(text);
+        }
+        Ok(solution)
+    }
+
+    /// Of each model, only the unit that gets furthest is looked at.
+    fn extrapolation(&self, solution: &PlantSolution) -> Option<Remark> {
+        let failures =
+            |index: usize| solution.0.units[index].1.expected_failures.iter().copied().fold(0.0, f64::max);
+        let reached = |&index: &usize| failures(index) + self.0.units[index].spec.start.cycle as f64;
+        let mut doubted =
+            Vec::from_iter((0..self.0.units.len()).filter(|&index| self.0.units[index].may_have_doubt));
+        doubted.sort_by(|one, other| reached(other).total_cmp(&reached(one)));
+        let mut seen = HashSet::new();
+        doubted
+            .into_iter()
+            .filter(|&index| self.0.units[index].base.is_none_or(|base| seen.insert(base)))
+            .find_map(|index| {
+                let (cause, text) = self.model_of(index).ok()?.extrapolation(failures(index))?;
+                Some((cause, format!("for {}, {text}", self.0.units[index].name)))
+            })
+    }
+}

@@ -1,0 +1,158 @@
+//! Units that differ only in their age. Their curves are smooth in it, so a few are solved and the rest interpolated.
+//!
+//! The nodes are Chebyshev's in the cube root of the age, which tames a hazard like a^0.8 at age 0. The last two
+//! coefficients are the error, and where that stays too large every unit is solved by itself.
+
+use std::f64::consts::PI;
+
+use super::curve::{Curve, Point};
+use crate::error::Result;
+use crate::model::duration::Working;
+use crate::model::{Spec, Start};
+use crate::parallel::in_parallel;
+use crate::transient::Method;
+use crate::transient::plan::Plan;
+
+/// Each has the nodes of the one before.
+const DEGREES: [usize; 4] = [6, 12, 24, 48];
+/// Interpolation at up to 49 such nodes magnifies their errors by less than this.
+const LEBESGUE_CONSTANT: f64 = 3.5;
+
+/// The age that sets a unit apart from its like, if they may be interpolated between.
+pub(super) fn age_of(spec: &Spec) -> Option<f64> {
+    match spec.working {
+        // A working age would put a jump at another time in each.
+        _ if !spec.start.is_up() || spec.policy.working_age.is_some() => None,
+        Working::Timed(_) => Some(spec.start.age),
+        Working::Aged(_) => Some(spec.start.virtual_age),
+        Working::Shocks(_) => None,
+    }
+}
+
+pub(super) fn at_age(spec: &Spec, age: f64) -> Spec {
+    let start = Start { working_age: 0.0, ..spec.start };
+    let start = if matches!(spec.working, Working::Aged(_)) {
+        Start { virtual_age: age, ..start }
+    } else {
+        Start { age, ..start }
+    };
+    Spec { start, ..spec.clone() }
+}
+
+/// Node `index` of `degree`, from 0 to 1.
+fn node(index: usize, degree: usize) -> f64 {
+    0.5 - 0.5 * (PI * index as f64 / degree as f64).cos()
+}
+
+/// (-1)^j, halved at both ends.
+fn signs(degree: usize) -> impl Iterator<Item = f64> {
+    (0..=degree).map(
+        move |index| if index % 2 == 0 { 1.0 } else { -1.0 } * if index % degree == 0 { 0.5 } else { 1.0 },
+    )
+}
+
+/// By the barycentric formula.
+fn weights_at(place: f64, degree: usize) -> Vec<f64> {
+    let gaps = (0..=degree)
+        .map(|index| place - node(index, degree))
+        .map(|gap| if gap.abs() < 1e-200 { 1e-200 } else { gap });
+    let terms = Vec::from_iter(signs(degree).zip(gaps).map(|(sign, gap)| sign / gap));
+    let sum: f64 = terms.iter().sum();
+    terms.into_iter().map(|term| term / sum).collect()
+}
+
+fn combined(curves: &[Curve], weights: &[f64], time: usize) -> [f64; 10] {
+    curves.iter().zip(weights).fold([0.0; 10], |sums, (curve, weight)| {
+        let values = <[f64; 10]>::from(curve.points[time]);
+        std::array::from_fn(|channel| sums[channel] + weight * values[channel])
+    })
+}
+
+/// The errors of the probabilities and of the outage rate at each time, if the curves at these nodes are enough.
+fn errors(curves: &[Curve], plan: &Plan, count_tolerance: f64) -> Option<Vec<(f64, f64)>> {
+    let degree = curves.len() - 1;
+    let last = Vec::from_iter(signs(degree).map(|sign| sign / degree as f64));
+    let before = Vec::from_iter(
+        last.iter().enumerate().map(|(index, weight)| 2.0 * weight * (1.0 - 2.0 * node(index, degree))),
+    );
+    let at = |(index, &time): (usize, &f64)| {
+        let [last, before] = [&last, &before].map(|weights| combined(curves, weights, index));
+        let tail = Point::from(std::array::from_fn(|channel| last[channel].abs() + before[channel].abs()));
+        let largest = |of: fn(&Point) -> f64| {
+            curves.iter().fold(0.0, |largest, curve| of(&curve.points[index]).max(largest))
+        };
+        let (own, of_nodes) =
+            (tail.down.max(tail.downtime / time.max(f64::MIN_POSITIVE)), largest(|point| point.error));
+        let are_counts_good = tail.failures.max(tail.outages)
+            <= count_tolerance.max(of_nodes) * largest(|point| point.failures).max(1.0);
+        (are_counts_good && own <= plan.tolerance.max(of_nodes)).then(|| {
+            (
+                own + LEBESGUE_CONSTANT * of_nodes,
+                tail.outage_rate + LEBESGUE_CONSTANT * largest(|point| point.rate_error),
+            )
+        })
+    };
+    plan.times.iter().enumerate().map(at).collect()
+}
+
+/// `None` if it would not pay, or not be accurate. Counts are held to `count_tolerance`, relative to their size.
+fn interpolated(specs: &[&Spec], plan: &Plan, count_tolerance: f64) -> Result<Option<Vec<Curve>>> {
+    let roots = Vec::from_iter(specs.iter().filter_map(|spec| age_of(spec)).map(f64::cbrt));
+    let (least, most) =
+        roots.iter().fold((f64::MAX, 0.0_f64), |(least, most), &root| (least.min(root), most.max(root)));
+    let plan = &Plan { tolerance: (plan.tolerance / (1.0 + LEBESGUE_CONSTANT)).max(1e-12), ..plan.clone() };
+    let mut curves: Vec<Curve> = Vec::new();
+    for degree in DEGREES.into_iter().take_while(|degree| 3 * degree <= 2 * roots.len() && most > least) {
+        let wanted = Vec::from_iter((0..=degree).filter(|index| curves.is_empty() || index % 2 == 1));
+        let solve = |place: usize| {
+            let age = (least + (most - least) * node(wanted[place], degree)).powi(3);
+            Ok(Curve::of(&at_age(specs[0], age), Method::Characteristics, plan).ok())
+        };
+        let Some(new) = in_parallel(0..wanted.len(), solve)?.into_iter().collect::<Option<Vec<Curve>>>()
+        else {
+            break;
+        };
+        wanted.into_iter().zip(new).for_each(|(index, curve)| curves.insert(index, curve));
+        let Some(errors) = errors(&curves, plan, count_tolerance) else { continue };
+        let worst = curves
+            .iter()
+            .max_by(|one, other| one.worst_error().total_cmp(&other.worst_error()))
+            .unwrap_or(&curves[0]);
+        let truncated = curves.iter().fold(0.0, |most, curve| curve.truncated.max(most));
+        let member = |member: usize| {
+            let weights = weights_at((roots[member] - least) / (most - least), degree);
+            let point = |(time, &(error, rate_error))| Point {
+                error: f64::min(error, 1.0),
+                rate_error,
+                ..combined(&curves, &weights, time).into()
+            };
+            Ok(Curve {
+                points: errors.iter().enumerate().map(point).collect(),
+                method: worst.method,
+                truncated,
+                remark: None,
+                shortfall: worst.shortfall.clone(),
+            })
+        };
+        return in_parallel(0..specs.len(), member).map(Some);
+    }
+    Ok(None)
+}
+
+/// The curves of units that differ only in their age. An error names the unit that it is about.
+pub(super) fn solve(
+    specs: &[&Spec],
+    method: Method,
+    plan: &Plan,
+    count_tolerance: f64,
+    name_of: impl Fn(usize) -> String + Sync,
+) -> Result<Vec<Curve>> {
+    if matches!(method, Method::Auto | Method::Characteristics)
+        && let Some(curves) = interpolated(specs, plan, count_tolerance)?
+    {
+        return Ok(curves);
+    }
+    in_parallel(0..specs.len(), |member| {
+        Curve::of(specs[member], method, plan).map_err(|error| error.within(&name_of(member)))
+    })
+}

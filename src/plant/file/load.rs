@@ -1,0 +1,103 @@
+//! Reading a plant, or a file that may hold either a plant or a model.
+
+use std::io::Read;
+use std::path::Path;
+use std::str::FromStr;
+
+use super::read::read;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::model::file::check::is_plant;
+use crate::model::file::load::{KIND, MAX_MEGABYTES, check_not_a_log};
+use crate::model::file::tree::Document;
+use crate::model::{Example, Model};
+use crate::plant::definition::{Origin, Plant};
+
+const PLANT_MEGABYTES: u64 = 20;
+const EITHER_KIND: &str = "a plant, and 1 MB for a model file";
+
+/// What a file holds, for a program that takes either.
+#[derive(Debug, Clone)]
+#[expect(clippy::large_enum_variant, reason = "there is only ever one at a time")]
+pub enum ModelFile {
+    /// One unit or one pair.
+    Model(Model),
+    /// A plant.
+    Plant(Plant),
+}
+
+/// A file's text as a tree, with the folder that its units' files are in.
+fn parse(bytes: &[u8], name: Option<&Path>, folder: &Path) -> Result<(Document, Origin)> {
+    let text = files::decode(bytes);
+    // Only a plant may be this long, and anything else need not be parsed to be refused.
+    let check_size =
+        || files::check_size(bytes.len() as u64, name.unwrap_or(Path::new("the model")), MAX_MEGABYTES, KIND);
+    if !text.to_lowercase().contains("plant") {
+        check_size()?;
+    }
+    let document = Document::parse(&text, name.map(|name| name.display().to_string()))?;
+    if !is_plant(&document.root) {
+        check_size()?;
+    }
+    Ok((document, Origin { folder: Some(folder.into()), files: Vec::new() }))
+}
+
+fn parse_file(path: &Path) -> Result<(Document, Origin)> {
+    check_not_a_log(path)?;
+    parse(
+        &files::read_file(path, PLANT_MEGABYTES, EITHER_KIND)?,
+        Some(path),
+        path.parent().unwrap_or(Path::new("")),
+    )
+}
+
+fn parse_stream(reader: impl Read, name: Option<&Path>) -> Result<(Document, Origin)> {
+    parse(
+        &files::read_stream(reader, name.unwrap_or(Path::new("the model")), PLANT_MEGABYTES, EITHER_KIND)?,
+        name,
+        Path::new(""),
+    )
+}
+
+impl ModelFile {
+    /// As [`Model::from_path`] or [`Plant::from_path`], by the file's `system`.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
+        Self::of(parse_file(path.as_ref())?)
+    }
+
+    /// The same from a stream, which errors call `name`. Units' files are looked for in the current folder.
+    pub fn from_reader(reader: impl Read, name: &str) -> Result<Self> {
+        Self::of(parse_stream(reader, Some(Path::new(name)))?)
+    }
+
+    fn of((document, origin): (Document, Origin)) -> Result<Self> {
+        if is_plant(&document.root) {
+            read(document, origin).map(Self::Plant)
+        } else {
+            document.into_model().map(Self::Model)
+        }
+    }
+}
+
+/// Reads the text of a plant's file, TOML or JSON. Its units' files are looked for in the current folder.
+impl FromStr for Plant {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        parse_stream(text.as_bytes(), None).and_then(|(document, origin)| read(document, origin))
+    }
+}
+
+impl Plant {
+    /// Reads a plant's file of at most 20 MB, and the files that its units name, which start from its folder.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
+        parse_file(path.as_ref()).and_then(|(document, origin)| read(document, origin))
+    }
+}
+
+impl Example {
+    /// The plant that the file describes, for one of [`Self::plants`].
+    pub fn plant(&self) -> Result<Plant> {
+        self.text().parse()
+    }
+}

@@ -1,0 +1,173 @@
+//! The plant's downtime and outages over time, by panels that are split until their errors are small.
+
+use std::array::from_fn;
+
+use super::curve::Curve;
+use super::edges::{Panel, first_panels};
+use super::piece::{Amounts, Piece, Samples};
+use super::structure::Structure;
+use crate::error::Result;
+use crate::model::Spec;
+use crate::numerics::quadrature::{NODES, nodes_between};
+use crate::parallel::in_parallel;
+use crate::transient::periods::in_order;
+
+/// Each round solves the units again. Eleven narrow a jump down to its instant.
+const MOST_ROUNDS: usize = 16;
+/// In one round: of the panels, and of the panels times the units.
+const MOST_PANELS: (usize, usize) = (20_000, 400_000);
+/// These many are allowed however large the plant.
+const FEWEST_PANELS: usize = 64;
+/// The share of the tolerance that quadrature may take.
+const SHARE: f64 = 0.15;
+/// A panel may have the error of one that is wider by this share of the time, so that a narrow one need not be exact.
+const LEEWAY: f64 = 1.0 / 200.0;
+/// A small downtime is refined to this many tolerances of itself, as a unit's unavailability is.
+const RELATIVE_TOLERANCES: f64 = 1e3;
+
+pub(super) struct Integrand<'a> {
+    pub(super) structure: &'a Structure,
+    /// For each unit, the place of its curve among those that are read.
+    pub(super) places: &'a [usize],
+    pub(super) starts_up: Vec<bool>,
+    /// Those that are solved, which tell where the panels must be narrow.
+    pub(super) specs: Vec<&'a Spec>,
+    pub(super) tolerance: f64,
+}
+
+/// Up to each of the times asked for.
+pub(super) struct Integrals {
+    pub(super) amounts: Vec<Amounts>,
+    pub(super) errors: Vec<Amounts>,
+    /// For each unit, its shares of the plant's downtime and outages up to the last time.
+    pub(super) shares: Vec<Amounts>,
+    /// The units at those times.
+    pub(super) curves: Vec<Curve>,
+}
+
+fn within(times: &[f64], panel: Panel) -> &[f64] {
+    let first = if panel.end == 0.0 { 0 } else { times.partition_point(|&time| time <= panel.start) };
+    &times[first..times.partition_point(|&time| time <= panel.end)]
+}
+
+/// Each amount as a share of its sum, or 0 if there is none.
+pub(super) fn shares_of(mut blame: Vec<Amounts>) -> Vec<Amounts> {
+    for kind in 0..2 {
+        // Outages that come infinitely fast leave no share to any others.
+        if blame.iter().any(|own| own[kind].is_infinite()) {
+            blame.iter_mut().for_each(|own| own[kind] = f64::from(own[kind].is_infinite()));
+        }
+        let total = blame.iter().map(|own| own[kind]).sum::<f64>().max(f64::MIN_POSITIVE);
+        blame.iter_mut().for_each(|own| own[kind] /= total);
+    }
+    blame
+}
+
+impl Integrand<'_> {
+    /// `asked` rises. `read` solves the units at rising times.
+    pub(super) fn integrate(
+        &self,
+        asked: &[f64],
+        read: impl Fn(Vec<f64>) -> Result<Vec<Curve>>,
+    ) -> Result<Integrals> {
+        let (horizon, most) = (
+            asked[asked.len() - 1],
+            (MOST_PANELS.1 / self.places.len().max(self.structure.size() / 100))
+                .clamp(FEWEST_PANELS, MOST_PANELS.0),
+        );
+        let earliest = asked.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0);
+        let mut pending = first_panels(self.specs.iter().copied(), earliest, horizon, most);
+        let (mut done, mut first_round, mut blame) = (Vec::new(), None, vec![[0.0; 2]; self.places.len()]);
+        for round in 1..=MOST_ROUNDS {
+            let (pieces, curves) = self.round(&pending, asked, &read)?;
+            let total = pieces
+                .iter()
+                .fold([0.0; 2], |sums, piece| from_fn(|kind| sums[kind] + piece.whole[kind].abs()));
+            let (total, _) = first_round.get_or_insert((total, curves));
+            let mut pieces =
+                Vec::from_iter(pieces.into_iter().map(|piece| (self.excess(&piece, *total, horizon), piece)));
+            // If not all can be split, the worst are.
+            pieces.sort_by(|one, other| other.0.total_cmp(&one.0));
+            pending.clear();
+            for (excess, mut piece) in pieces {
+                if excess > 1.0 && round < MOST_ROUNDS && pending.len() < most && done.len() < 4 * most {
+                    pending.extend(piece.panel.split(excess));
+                } else {
+                    blame
+                        .iter_mut()
+                        .zip(std::mem::take(&mut piece.blame))
+                        .for_each(|(sums, own)| *sums = from_fn(|kind| sums[kind] + own[kind]));
+                    done.push(piece);
+                }
+            }
+            if pending.is_empty() {
+                break;
+            }
+        }
+        done.sort_by(|one, other| one.panel.end.total_cmp(&other.panel.end));
+        let (mut amounts, mut errors, mut before, mut error) = (Vec::new(), Vec::new(), [0.0; 2], [0.0; 2]);
+        for piece in &done {
+            let with_errors = |share: f64| -> Amounts {
+                from_fn(|kind| error[kind] + piece.errors[kind] + share * piece.inherited[kind])
+            };
+            for (part, time) in piece.parts.iter().zip(within(asked, piece.panel)) {
+                amounts.push(from_fn(|kind| f64::max(before[kind] + part[kind], 0.0) + 0.0));
+                errors.push(with_errors(
+                    (time - piece.panel.start) / piece.panel.width().max(f64::MIN_POSITIVE),
+                ));
+            }
+            (before, error) = (from_fn(|kind| before[kind] + piece.whole[kind]), with_errors(1.0));
+        }
+        Ok(Integrals {
+            amounts,
+            errors,
+            shares: shares_of(blame),
+            curves: first_round.map(|(_, curves)| curves).unwrap_or_default(),
+        })
+    }
+
+    /// With the curves at the times asked for within these panels.
+    fn round(
+        &self,
+        panels: &[Panel],
+        asked: &[f64],
+        read: impl Fn(Vec<f64>) -> Result<Vec<Curve>>,
+    ) -> Result<(Vec<Piece>, Vec<Curve>)> {
+        let mut wanted = Vec::from_iter(panels.iter().flat_map(|&panel| within(asked, panel)).copied());
+        let count = wanted.len();
+        for panel in panels {
+            wanted.extend([panel.start, panel.end]);
+            wanted.extend(nodes_between(panel.start, panel.end).into_iter().take(if panel.is_instant() {
+                0
+            } else {
+                NODES
+            }));
+        }
+        let (times, places) = in_order(&wanted);
+        let mut curves = read(times.clone())?;
+        let samples =
+            Samples { times: &times, curves: &curves, places: self.places, starts_up: &self.starts_up };
+        let pieces = in_parallel(0..panels.len(), |index| {
+            Ok(samples.piece(panels[index], within(asked, panels[index]), &mut self.structure.evaluation()))
+        })?;
+        curves.iter_mut().for_each(|curve| {
+            curve.points = places[..count].iter().map(|&place| curve.points[place]).collect()
+        });
+        Ok((pieces, curves))
+    }
+
+    /// A piece's error as a multiple of what it may be. Nothing is gained by going far below what it inherits.
+    fn excess(&self, piece: &Piece, total: Amounts, horizon: f64) -> f64 {
+        let (width, start) = (piece.panel.width(), piece.panel.start);
+        let [downtime, outages] = from_fn(|kind| {
+            piece.whole[kind].abs() + total[kind] * (width / horizon.max(f64::MIN_POSITIVE) + LEEWAY)
+        });
+        let allowed = [(SHARE * (width + LEEWAY * start)).min(RELATIVE_TOLERANCES * downtime), outages];
+        (0..2)
+            .map(|kind| {
+                piece.errors[kind]
+                    / (self.tolerance * allowed[kind] + 0.2 * piece.inherited[kind]).max(1e-300)
+            })
+            .fold(0.0, f64::max)
+    }
+}

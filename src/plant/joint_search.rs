@@ -1,0 +1,191 @@
+//! The cheapest combination of one policy for each unit.
+//!
+//! Changing one unit at a time finds a local optimum. Branch and bound then proves it or betters it, if few enough
+//! combinations are left. Its bound gives every unit that is still open both its least cost and its least downtime.
+
+use super::definition::{Plant, PlantPrices, product};
+use super::limit::chance_of;
+use super::structure::Evaluation;
+use crate::context::check_cancelled;
+use crate::error::{Error, Result};
+use crate::policy::choices::Rates;
+
+/// In steps of an evaluation: some seconds for the descent, and some tenths for the proof.
+const MOST_WORK: (f64, f64) = (4e9, 6e7);
+/// A proof is tried for at most this many units that have a choice left.
+const MOST_OPEN_UNITS: usize = 200;
+/// A saving below this share of the cost is rounding.
+const TIE: f64 = 1e-13;
+
+pub(super) struct Search<'a> {
+    plant: &'a Plant,
+    prices: PlantPrices,
+    evaluation: Evaluation<'a>,
+    work: f64,
+}
+
+/// With the plant's availability.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Cost {
+    pub(super) rate: f64,
+    pub(super) availability: f64,
+    pub(super) unavailability: f64,
+}
+
+fn least<'r>(choices: &'r [Rates], of: fn(&Rates) -> f64) -> &'r Rates {
+    choices.iter().fold(
+        &choices[0],
+        |best, other| if of(other) < of(best) - TIE * of(best).abs() { other } else { best },
+    )
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(plant: &'a Plant) -> Self {
+        Self {
+            plant,
+            prices: plant.0.prices.unwrap_or_default(),
+            evaluation: plant.0.structure.evaluation(),
+            work: 0.0,
+        }
+    }
+
+    fn cost_at(&mut self, chosen: &[Rates], prices: PlantPrices) -> Cost {
+        self.work += self.plant.0.structure.size() as f64;
+        let chance = self.evaluation.chance(|unit| chance_of(&chosen[unit]));
+        let outages = (prices.per_outage > 0.0).then(|| {
+            self.evaluation
+                .importances()
+                .iter()
+                .zip(chosen)
+                .map(|(&importance, own)| product(importance, own.outages))
+                .sum()
+        });
+        let of_units: f64 =
+            self.plant.0.units.iter().zip(chosen).map(|(unit, own)| unit.count as f64 * own.cost).sum();
+        Cost {
+            rate: of_units + prices.of(chance.up, chance.down, outages.unwrap_or(0.0)),
+            availability: chance.up,
+            unavailability: chance.down,
+        }
+    }
+
+    pub(super) fn cost(&mut self, chosen: &[Rates]) -> Cost {
+        self.cost_at(chosen, self.prices)
+    }
+
+    /// What an hour down of one copy of each unit costs the plant.
+    pub(super) fn downtime_prices(&mut self, chosen: &[Rates]) -> Vec<f64> {
+        self.cost(chosen);
+        let price = self.prices.downtime_per_time + self.prices.reward_per_time;
+        self.evaluation
+            .importances()
+            .iter()
+            .zip(&self.plant.0.units)
+            .map(|(importance, unit)| price * importance / unit.count as f64)
+            .collect()
+    }
+
+    fn bound(&mut self, chosen: &[Rates]) -> f64 {
+        self.cost_at(chosen, PlantPrices { per_outage: 0.0, ..self.prices }).rate
+    }
+
+    /// Those of a unit's choices that could be part of something cheaper, cheapest first. `slack` is the most that can be saved.
+    fn pruned(&self, choices: &[Rates], count: usize, slack: f64) -> Vec<Rates> {
+        let cheapest = *least(choices, |own| own.cost);
+        let mut left = Vec::from_iter(choices.iter().copied().filter(|own| {
+            own.policy != cheapest.policy && count as f64 * (own.cost - cheapest.cost) < slack
+        }));
+        left.sort_by(|one, other| one.cost.total_cmp(&other.cost));
+        left.insert(0, cheapest);
+        // Unless outages have a price, a dearer choice must be down for less.
+        let mut lowest = f64::INFINITY;
+        left.retain(|own| {
+            self.prices.per_outage > 0.0
+                || own.down < (1.0 - TIE) * lowest && {
+                    lowest = own.down;
+                    true
+                }
+        });
+        left
+    }
+
+    fn descend(&mut self, choices: &[Vec<Rates>], mut chosen: Vec<Rates>) -> Result<(f64, Vec<Rates>)> {
+        let (mut best, mut has_changed) = (self.cost(&chosen).rate, true);
+        while std::mem::take(&mut has_changed) && self.work < 4.0 * MOST_WORK.0 {
+            for (unit, own) in choices.iter().enumerate().filter(|(_, own)| own.len() > 1) {
+                check_cancelled()?;
+                for &other in own {
+                    let kept = std::mem::replace(&mut chosen[unit], other);
+                    match self.cost(&chosen).rate {
+                        rate if rate < best - TIE * best.abs() => (best, has_changed) = (rate, true),
+                        _ => chosen[unit] = kept,
+                    }
+                }
+            }
+        }
+        Ok((best, chosen))
+    }
+
+    /// Tries the choices of the `open` units, which `partial` has at their bounds. False if the work ran out.
+    fn branch(
+        &mut self,
+        open: &[usize],
+        choices: &[Vec<Rates>],
+        partial: &mut [Rates],
+        best: &mut (f64, Vec<Rates>),
+    ) -> bool {
+        let Some((&unit, rest)) = open.split_first() else {
+            let rate = self.cost(partial).rate;
+            if rate < best.0 - TIE * best.0.abs() {
+                *best = (rate, partial.into());
+            }
+            return true;
+        };
+        let bound = partial[unit];
+        let is_done = choices[unit].iter().all(|&own| {
+            partial[unit] = own;
+            self.work < MOST_WORK.1
+                && (self.bound(partial) >= best.0 - TIE * best.0.abs()
+                    || self.branch(rest, choices, partial, best))
+        });
+        partial[unit] = bound;
+        is_done
+    }
+
+    /// The best choice for each unit, and whether no other combination can be cheaper.
+    pub(super) fn best(&mut self, all: &[&[Rates]]) -> Result<(Vec<Rates>, bool)> {
+        let ideal =
+            |own: &[Rates]| Rates { cost: least(own, |own| own.cost).cost, ..*least(own, |own| own.down) };
+        let apart = Vec::from_iter(all.iter().map(|own| *least(own, |own| own.cost)));
+        let slack = self.cost(&apart).rate - self.bound(&Vec::from_iter(all.iter().map(|own| ideal(own))));
+        let choices = Vec::from_iter(
+            all.iter().zip(&self.plant.0.units).map(|(own, unit)| self.pruned(own, unit.count, slack)),
+        );
+        let open = Vec::from_iter((0..choices.len()).filter(|&unit| choices[unit].len() > 1));
+        if open.iter().map(|&unit| choices[unit].len() as f64).sum::<f64>()
+            * self.plant.0.structure.size() as f64
+            > MOST_WORK.0
+        {
+            return Err(Error::out_of_reach(
+                "the joint policy",
+                "there are too many units to choose for; give like units a `count`",
+            ));
+        }
+        let safest = choices.iter().map(|own| *least(own, |own| own.down)).collect();
+        let (from_cheapest, from_safest) = (self.descend(&choices, apart)?, self.descend(&choices, safest)?);
+        let mut best = if from_safest.0 < from_cheapest.0 - TIE * from_cheapest.0.abs() {
+            from_safest
+        } else {
+            from_cheapest
+        };
+        self.work = 0.0;
+        let is_proven = open.len() <= MOST_OPEN_UNITS
+            && self.branch(
+                &open,
+                &choices,
+                &mut Vec::from_iter(choices.iter().map(|own| ideal(own))),
+                &mut best,
+            );
+        Ok((best.1, is_proven))
+    }
+}

@@ -1,0 +1,320 @@
+//! The best policy for every unit of a plant, chosen together.
+
+use serde::{Deserialize, Serialize};
+
+use super::definition::{Plant, Unit};
+use super::joint_search::Search;
+use crate::context::option;
+use crate::error::{Error, InputError, Quantity, Result};
+use crate::model::{MAX_CYCLES, Policy, Spec, Start, System};
+use crate::numerics::digits::significant;
+use crate::policy::choices::{Choices, Rates};
+use crate::policy::{PolicyOptions, PolicyOutcome, PolicyUncertainty};
+use crate::serial::{Consistent, by_name, checked};
+use crate::transient::cause::{Cause, Remark};
+use crate::transient::plan::check_count;
+
+/// The cost against the failure count is given for this many units, and the doubt is carried through for this many kinds.
+const MOST_CURVES: usize = 6;
+const MOST_DOUBTED_KINDS: usize = 8;
+
+/// The best policies of a plant's units, from [`Plant::policy`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct PlantPolicy(#[serde(deserialize_with = "checked")] Fields);
+
+/// Their names are the keys of the JSON.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Fields {
+    #[serde(flatten, with = "super::heading")]
+    plant: Plant,
+    outcome: PolicyOutcome,
+    optimum: JointOptimum,
+    notes: Vec<String>,
+    causes: Vec<Cause>,
+    #[serde(with = "by_name")]
+    curves: Vec<(String, Vec<(usize, f64)>)>,
+}
+
+impl Consistent for Fields {
+    fn restore(&mut self) -> bool {
+        self.optimum.units.len() == self.plant.0.units.len()
+    }
+}
+
+/// One policy for each unit, with the least cost rate together.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct JointOptimum {
+    /// The long-run cost less reward of the plant and its units, per unit of time.
+    pub cost_rate: f64,
+    /// The plant's long-run availability.
+    pub availability: f64,
+    /// The same, as the share of time down.
+    pub unavailability: f64,
+    /// Whether no other combination of the policies that were tried is cheaper. If not, no change of one unit alone is.
+    pub proven: bool,
+    /// Each unit with its name, in the order of the plant.
+    #[serde(with = "by_name")]
+    pub units: Vec<(String, UnitPolicy)>,
+}
+
+/// When to replace a unit, and each of its copies. With nothing set, that is never.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UnitPolicy {
+    /// At this failure.
+    pub failures: Option<usize>,
+    /// Or at this working age.
+    pub working_age: Option<f64>,
+    /// And at each multiple of this time.
+    pub interval: Option<f64>,
+    /// The own cost rate of one copy.
+    pub cost_rate: f64,
+    /// Its long-run availability.
+    pub availability: f64,
+    /// What its `[uncertainty]` leaves open, with its downtime at what that costs the plant.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<PolicyUncertainty>,
+}
+
+impl UnitPolicy {
+    pub(crate) fn policy(&self) -> Policy {
+        Policy { failures: self.failures, working_age: self.working_age, interval: self.interval }
+    }
+}
+
+/// A unit keeps its policy where there is nothing to weigh it by.
+fn choices_of(spec: &Spec, options: &PolicyOptions) -> Result<(Choices, Vec<Remark>)> {
+    let reason = match (spec.prices, spec.policy.interval) {
+        (None, _) => "there are no [costs], so the policy is kept as it is",
+        (_, Some(_)) => "the policy has an interval, and is kept as it is",
+        (Some(prices), None) => {
+            let mut choices = spec.choices(options)?;
+            let discount = prices.discount_rate.map(|_| {
+                (Cause::FigureMissing, "the discount rate plays no part in a plant's policy".into())
+            });
+            let remarks = choices.remark.take().into_iter().chain(discount).collect();
+            return Ok((choices, remarks));
+        }
+    };
+    let (rates, mut remarks) = spec.rates(options.sampling)?;
+    remarks.push((Cause::PolicyKept, reason.into()));
+    Ok((Choices { all: vec![rates], open_at: None, remark: None }, remarks))
+}
+
+impl Plant {
+    /// Chooses every unit's failure count together, as a spare can be kept longer than a lone unit.
+    ///
+    /// A unit keeps its `policy.working_age` unless [`PolicyOptions::age`] searches that too. One with no costs, or with an interval, keeps its whole policy.
+    pub fn policy(&self, options: &PolicyOptions) -> Result<PlantPolicy> {
+        self.policy_with(options, true)
+    }
+
+    fn check_policy(&self, options: &PolicyOptions) -> Result<()> {
+        options.max_failures.map_or(Ok(()), |count| {
+            check_count(count, 1..=if options.age { 512 } else { MAX_CYCLES }, Quantity::Cycles, "failures")
+        })?;
+        if self.0.units.iter().all(|unit| unit.spec.prices.is_none()) {
+            let help = "give the units a [costs] table, with at least the price of a `replacement`";
+            return Err(InputError::new("no unit has any, so there is nothing to minimise")
+                .for_key("costs")
+                .help(help)
+                .into());
+        }
+        let by_sweep = "sweep over the units' policy.interval, which gives the cost rate of each";
+        match self.several(|unit| self.0.units[unit].spec.policy.interval.is_some()) {
+            _ if options.published => {
+                Err(Error::not_applicable(option("published"), "the papers have no plants"))
+            }
+            _ if options.interval => Err(Error::not_applicable(
+                "the search for an interval",
+                format!("this is a plant; {by_sweep}"),
+            )),
+            Some(names) if self.0.prices.is_some() => Err(Error::not_applicable(
+                "the joint policy",
+                format!("{names} share a calendar; {by_sweep}"),
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Only a table has the curves and the doubt.
+    pub(super) fn policy_with(&self, options: &PolicyOptions, is_table: bool) -> Result<PlantPolicy> {
+        self.check_policy(options)?;
+        let (units, (kinds, places)) = (&self.0.units, self.for_each_kind(|spec| choices_of(spec, options))?);
+        let (choices, mut search) =
+            (Vec::from_iter(places.iter().map(|&place| &kinds[place].0.all[..])), Search::new(self));
+        let (mut chosen, proven) = search.best(&choices)?;
+        let cost = search.cost(&chosen);
+        if !cost.rate.is_finite() {
+            return Err(Error::not_applicable(
+                "the joint policy",
+                "a unit whose policy is kept fails ever faster, or costs ever more; give it a policy",
+            ));
+        } else if self.0.prices.is_some() {
+            self.check_out_of_step(
+                |unit| Spec { policy: chosen[unit].policy, ..units[unit].spec.clone() },
+                |_| false,
+            )?;
+        }
+        let mut remarks = Vec::from_iter(
+            places.iter().zip(&chosen).map(|(&place, own)| remarks_on(own, &kinds[place], options)),
+        );
+        let doubts = if is_table {
+            self.doubts(&search.downtime_prices(&chosen), options, &mut remarks)?
+        } else {
+            vec![None; units.len()]
+        };
+        let mut notes = self.by_unit(|unit| &remarks[unit]);
+        if self.several(|unit| units[unit].spec.policy.interval.is_some()).is_some() {
+            notes.push((
+                Cause::FigureMissing,
+                "the availability here leaves out that units share a calendar; `limit` gives it".into(),
+            ));
+        }
+        let outcome = match () {
+            _ if notes.iter().any(|(cause, _)| matches!(cause, Cause::SearchLimit { .. })) => {
+                PolicyOutcome::SearchLimit
+            }
+            _ if chosen.iter().all(|own| own.policy == Policy::default()) => PolicyOutcome::NeverPays,
+            _ => PolicyOutcome::Optimum,
+        };
+        let mut curves = Vec::new();
+        for unit in (0..units.len()).filter(|&unit| is_table && choices[unit].len() > 1).take(MOST_CURVES) {
+            let (best, shown) =
+                (chosen[unit], chosen[unit].policy.failures.map_or(30, |best| (2 * best).max(best + 8)));
+            let near = choices[unit]
+                .iter()
+                .filter(|own| own.policy.working_age == best.policy.working_age)
+                .filter_map(|&own| {
+                    chosen[unit] = own;
+                    own.policy
+                        .failures
+                        .filter(|&count| count <= shown)
+                        .map(|count| (count, search.cost(&chosen).rate))
+                });
+            curves.push((units[unit].name.clone(), near.collect()));
+            chosen[unit] = best;
+        }
+        let unit = |((unit, own), uncertainty): ((&Unit, Rates), _)| {
+            let Policy { failures, working_age, interval } = own.policy;
+            (
+                unit.name.clone(),
+                UnitPolicy {
+                    failures,
+                    working_age,
+                    interval,
+                    cost_rate: own.cost,
+                    availability: own.up,
+                    uncertainty,
+                },
+            )
+        };
+        let units = units.iter().zip(chosen).zip(doubts).map(unit).collect();
+        let (causes, notes) = notes.into_iter().unzip();
+        let optimum = JointOptimum {
+            cost_rate: cost.rate,
+            availability: cost.availability,
+            unavailability: cost.unavailability,
+            proven,
+            units,
+        };
+        Ok(PlantPolicy(Fields { plant: self.clone(), outcome, optimum, notes, causes, curves }))
+    }
+
+    /// For each unit, from its own search with its downtime at this price on top of its own.
+    fn doubts(
+        &self,
+        prices: &[f64],
+        options: &PolicyOptions,
+        remarks: &mut [Vec<Remark>],
+    ) -> Result<Vec<Option<PolicyUncertainty>>> {
+        let (mut known, mut doubts) =
+            (Vec::<(String, Option<PolicyUncertainty>, Vec<Remark>)>::new(), vec![None; prices.len()]);
+        for (index, unit) in self
+            .0
+            .units
+            .iter()
+            .enumerate()
+            .filter(|(_, unit)| unit.may_have_doubt && unit.spec.policy.interval.is_none())
+        {
+            let Some(own) = unit.spec.prices else { continue };
+            let new = Spec { start: Start::NEW, ..unit.spec.clone() };
+            let likeness = format!("{:?} {} {new:?}", unit.base.ok_or(index), significant(prices[index], 2));
+            if known.len() < MOST_DOUBTED_KINDS && known.iter().all(|(other, ..)| *other != likeness) {
+                let dearer = (prices[index] > 0.0)
+                    .then_some(("costs.downtime_per_time", own.downtime_per_time + prices[index]));
+                let table = self
+                    .model_of(index)?
+                    .with_values(dearer)?
+                    .policy(&options.clone().age(options.age && unit.spec.system == System::Single))?;
+                let said = table.causes().iter().copied().zip(table.notes().iter().cloned());
+                known.push((
+                    likeness.clone(),
+                    table.uncertainty().cloned(),
+                    said.filter(|(cause, _)| matches!(cause, Cause::Extrapolates | Cause::DrawsMissing))
+                        .collect(),
+                ));
+            }
+            match known.iter().find(|(other, ..)| *other == likeness) {
+                Some((_, doubt, said)) => {
+                    doubts[index].clone_from(doubt);
+                    remarks[index].extend_from_slice(said);
+                }
+                None => remarks[index].push((Cause::FigureMissing, format!("the doubt was not carried through, as that is done for only {MOST_DOUBTED_KINDS} kinds of unit"))),
+            }
+        }
+        Ok(doubts)
+    }
+}
+
+fn remarks_on(
+    chosen: &Rates,
+    (choices, remarks): &(Choices, Vec<Remark>),
+    options: &PolicyOptions,
+) -> Vec<Remark> {
+    let last = choices.open_at.or(options.max_failures.filter(|&count| count > 1 && choices.all.len() > 1));
+    let at_end = last.filter(|&last| chosen.policy.failures == Some(last)).map(|failures| {
+        (
+            Cause::SearchLimit { failures },
+            format!("the search ended at failure {failures}, and a later one may be better"),
+        )
+    });
+    let ends_down = (chosen.up == 0.0).then(|| {
+        (Cause::EndsDown, "never replacing is cheapest only because it then ends up always down".into())
+    });
+    remarks.iter().cloned().chain(at_end).chain(ends_down).collect()
+}
+
+impl PlantPolicy {
+    /// The plant that was costed.
+    pub fn plant(&self) -> &Plant {
+        &self.0.plant
+    }
+
+    /// `NeverPays` if that holds for every unit, and `SearchLimit` if it does for any.
+    pub fn outcome(&self) -> PolicyOutcome {
+        self.0.outcome
+    }
+
+    /// The best policies.
+    pub fn optimum(&self) -> &JointOptimum {
+        &self.0.optimum
+    }
+
+    /// What a user should know about this result.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    /// What each of the notes is about.
+    pub fn causes(&self) -> &[Cause] {
+        &self.0.causes
+    }
+
+    /// For the first few units, the plant's cost rate at each failure count with the others at their best.
+    #[cfg(feature = "plot")]
+    pub(crate) fn curves(&self) -> &[(String, Vec<(usize, f64)>)] {
+        &self.0.curves
+    }
+}

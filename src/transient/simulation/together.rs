@@ -1,0 +1,66 @@
+//! The histories of several independent systems, side by side.
+
+use super::blocks::{self, Total};
+use super::pair::Pair;
+use super::rng::Rng;
+use super::single::Single;
+use super::tally::Tally;
+use crate::error::Result;
+use crate::model::{Spec, System};
+use crate::transient::explosion::endless_from;
+use crate::transient::plan::{Plan, Sampling};
+
+/// Of a run whose paths were not asked for: a few seconds of work.
+const DEFAULT_DRAWS: u64 = 10_000_000;
+
+/// One system stops, or goes on. An outage of no length is one of each, at one time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Switch {
+    pub(crate) time: f64,
+    /// The index of its kind.
+    pub(crate) kind: usize,
+    pub(crate) is_up: bool,
+}
+
+/// Plays out so many copies of each kind of system, and hands over all the switches of each history in order of time.
+/// It returns the number of histories too.
+pub(crate) fn together<'a, T: Total>(
+    kinds: &[(&'a Spec, usize)],
+    horizon: f64,
+    sampling: Sampling,
+    empty: impl Fn() -> T + Sync,
+    visit: impl Fn(&mut T, &[Switch]) + Sync,
+) -> Result<(T, usize)> {
+    let plan = Plan::totals(vec![horizon], 1.0);
+    let player = |&(spec, _): &(&'a Spec, usize)| {
+        let runs_free = [spec.policy.failures.is_none(), spec.system == System::Parallel];
+        let endless = runs_free.map(|free| endless_from(spec).filter(|_| free).unwrap_or(usize::MAX));
+        Ok((
+            (spec.system == System::Single).then(|| Single::new(spec)).transpose()?,
+            Pair::new(spec),
+            endless,
+        ))
+    };
+    let players = kinds.iter().map(player).collect::<Result<Vec<_>>>()?;
+    let history = |rng: &mut Rng, total: &mut T| {
+        let mut switches = Vec::new();
+        for (kind, (&(spec, copies), (unit, pair, endless))) in kinds.iter().zip(&players).enumerate() {
+            let mut tally = Tally::new(&plan, spec.system, *endless);
+            for _ in 0..copies {
+                tally.switches = Some(vec![(0.0, spec.start.is_up())]);
+                let history = &mut tally.begin(spec.start.is_up());
+                match unit {
+                    Some(unit) => unit.follow(rng, history)?,
+                    None => pair.follow(rng, history, ())?,
+                }
+                let own = tally.switches.iter().flatten().skip(1);
+                switches.extend(own.map(|&(time, is_up)| Switch { time, kind, is_up }));
+            }
+        }
+        switches.sort_by(|one, other| one.time.total_cmp(&other.time));
+        visit(total, &switches);
+        Ok(())
+    };
+    let sampling = blocks::affordable(sampling, DEFAULT_DRAWS, empty(), history)?;
+    Ok((blocks::run(sampling, empty, history)?, sampling.paths))
+}

@@ -1,0 +1,202 @@
+//! A plant over time.
+
+use wearline::{Cause, Method, Plant, SolveOptions};
+
+use super::{assert_relative, confirmed, exponential, out_of};
+use crate::support::{assert_close, distance, example, integral, model};
+
+fn at(times: &[f64]) -> SolveOptions {
+    SolveOptions::new().at(times.iter().copied())
+}
+
+#[test]
+fn confirmed_values_hold() {
+    let solution = confirmed("two-of-three").solve(&at(&[1.0, 5.0])).unwrap();
+    assert_relative(solution.availability(), &[0.98941158032, 0.97689312938], 1e-8);
+    assert_relative(solution.units_working(), &[2.8180557501, 2.7283873013], 1e-8);
+
+    let bridge = confirmed("bridge").solve(&at(&[500.0, 1000.0, 4800.0])).unwrap();
+    assert_relative(bridge.availability(), &[0.99551099388, 0.98872853403, 0.99009012277], 1e-8);
+    assert_relative(bridge.mean_availability(), &[0.99871798369, 0.9950436354, 0.9910255033], 1e-8);
+    assert_relative(bridge.expected_outages(), &[0.025642259071, 0.17716967012, 1.4566867943], 1e-7);
+
+    // These are themselves good to 2e-8.
+    let station = confirmed("station").solve(&at(&[3000.0, 6020.0, 15000.0, 29000.0])).unwrap();
+    assert_relative(
+        station.availability(),
+        &[0.99795639969, 0.39115933429, 0.99753733376, 0.99539238764],
+        1e-7,
+    );
+    assert_relative(
+        station.mean_availability(),
+        &[0.9991600672, 0.99557019029, 0.99394726821, 0.99353661396],
+        1e-7,
+    );
+    assert_relative(
+        station.expected_outages(),
+        &[0.084915385658, 1.1543011783, 2.9719034681, 6.1099032336],
+        1e-7,
+    );
+    assert!(bridge.tolerance_met() && station.tolerance_met() && bridge.reliability().is_none());
+}
+
+#[test]
+fn four_in_parallel_keep_the_digits_of_1e_16() {
+    let (plant, down) =
+        (out_of(1, 4, &exponential(9999.0, 1.0)), |time: f64| -1e-4 * (-time / 0.9999).exp_m1());
+    let solution = plant.solve(&at(&[1.0, 500.0])).unwrap();
+    assert_relative(solution.unavailability(), &[down(1.0).powi(4), 1e-16], 1e-5);
+    assert_relative(&solution.outage_rate()[1..], &[4e-16], 1e-5);
+    let rates = Vec::from_iter(
+        (0..=20_000)
+            .map(|step| down(f64::from(step) / 40.0))
+            .map(|down| 4.0 * down.powi(3) * (1.0 - down) / 9999.0),
+    );
+    assert_relative(&solution.expected_outages()[1..], &[integral(&rates, 500.0)], 1e-5);
+    assert_relative(&[plant.limit().unwrap().unavailability()], &[1e-16], 1e-12);
+}
+
+#[test]
+fn a_series_has_the_product_of_its_units_reliabilities_and_the_sum_of_its_costs() {
+    let unit = exponential(10.0, 1.0).with_overrides(["costs.per_failure=3"]).unwrap();
+    let plant = Plant::builder()
+        .copies("a", &unit, 2)
+        .unit("b", &exponential(5.0, 2.0))
+        .cost_per_outage(7.0)
+        .build()
+        .unwrap();
+    let solution = plant.with_overrides(["costs.downtime_per_time=2"]).unwrap().solve(&at(&[4.0])).unwrap();
+    assert_close(solution.reliability().unwrap()[0], (-1.6_f64).exp(), 1e-12);
+    // With exponential lives in series, the plant stops at the rate 0.4 for as long as it is up.
+    let (uptime, [(_, a), (_, b)]) = (4.0 * solution.mean_availability()[0], solution.units()) else {
+        panic!()
+    };
+    assert_close(solution.expected_outages()[0], 0.4 * uptime, 1e-8);
+    assert_relative(&[a.outage_share, b.outage_share], &[0.5, 0.5], 1e-7);
+    assert_close(
+        solution.cost().unwrap()[0],
+        6.0 * a.expected_failures[0] + 7.0 * 0.4 * uptime + 2.0 * (4.0 - uptime),
+        1e-7,
+    );
+}
+
+#[test]
+fn units_that_stop_at_one_instant_make_one_outage() {
+    // The second has a delay of fixed length too, and the third no repair time at all.
+    for (more, down) in [
+        ("repair = { law = 'deterministic', value = 1 }", 3.0),
+        (
+            "delay = { law = 'deterministic', value = 0.25 }\nrepair = { law = 'deterministic', value = 0.75 }",
+            3.0,
+        ),
+        ("", 0.0),
+    ] {
+        let unit = model(&["working = { law = 'deterministic', value = 10 }", more]);
+        for needs in [1, 2, 3] {
+            let solution = out_of(needs, 3, &unit).solve(&at(&[9.0, 10.0, 35.0])).unwrap();
+            assert!(
+                distance(solution.expected_outages(), &[0.0, 1.0, 3.0]) < 1e-8 && solution.tolerance_met(),
+                "{more}: {:?}",
+                solution.expected_outages()
+            );
+            assert_close(solution.mean_availability()[2], 1.0 - down / 35.0, 1e-8);
+        }
+    }
+}
+
+#[test]
+fn an_instant_that_is_not_foreseen_is_found() {
+    // It reaches its age a fixed repair later than its working age alone would say.
+    let unit = model(&[
+        "working = { law = 'exponential', mean = 1e9 }\nrepair = { law = 'deterministic', value = 2.7 }",
+        "planned_replacement = { law = 'deterministic', value = 0.5 }\npolicy.working_age = 10",
+        "start = { state = 'repair', working_age = 1 }",
+    ]);
+    let solution = out_of(1, 2, &unit).solve(&at(&[15.0])).unwrap();
+    assert_close(solution.expected_outages()[0], 1.0, 1e-7);
+    assert_close(solution.mean_availability()[0], 1.0 - 3.2 / 15.0, 1e-7);
+}
+
+#[test]
+fn overdue_units_make_one_outage_at_time_0() {
+    let unit = example("age-replacement", &["start.age=600", "replacement.value=5"]);
+    assert_close(out_of(2, 3, &unit).solve(&at(&[0.0])).unwrap().expected_outages()[0], 1.0, 1e-12);
+}
+
+#[test]
+fn a_fleet_of_many_ages_equals_its_units_solved_alone() {
+    let options = SolveOptions::new().until(9000.0).points(7);
+    for (key, wear) in
+        [("start.age", "working.wear.ratio=1.06"), ("start.virtual_age", "working.wear={process='minimal'}")]
+    {
+        let unit = |index: u32| {
+            example("pump", &["equipment=none", wear, &format!("{key}={}", 97 * index), "start.cycle=3"])
+        };
+        let plant = (0..60)
+            .fold(Plant::builder(), |plant, index| plant.unit(&format!("u{index}"), &unit(index)))
+            .build()
+            .unwrap();
+        let fleet = plant.solve(&options).unwrap();
+        assert!(fleet.tolerance_met(), "{:?}", fleet.warnings());
+        for index in [0, 1, 7, 31, 59] {
+            let (alone, own) = (
+                unit(index).solve(&options.clone().tolerance(1e-11)).unwrap(),
+                &fleet.units()[index as usize].1,
+            );
+            assert!(
+                distance(&own.availability, alone.availability())
+                    <= own.error_estimate + alone.error_estimate(),
+                "{key} {index}"
+            );
+            assert!(distance(&own.expected_failures, alone.expected_failures()) < 1e-7, "{key} {index}");
+        }
+    }
+}
+
+#[test]
+fn a_simulated_unit_is_named_and_its_error_is_covered() {
+    let pair = example("parallel-vacation", &["working={law='weibull',shape=2,scale=3}", "policy=none"]);
+    let plant = Plant::builder().unit("Pair", &pair).unit("other", &exponential(9.0, 1.0)).build().unwrap();
+    let solve = |seed| plant.solve(&at(&[2.0, 6.0]).paths(4000).seed(seed)).unwrap();
+    let (one, other) = (solve(1), solve(2));
+    assert!(
+        one.causes() == [Cause::Simulated] && one.warnings()[0].starts_with("Pair is simulated"),
+        "{:?}",
+        one.warnings()
+    );
+    assert_eq!(
+        [one.units()[0].1.method, one.units()[1].1.method],
+        [Method::Simulation, Method::Characteristics]
+    );
+    let difference = distance(one.availability(), other.availability());
+    assert!(difference > 0.0 && difference < one.error_estimate() && one.error_estimate() < 0.1);
+}
+
+#[test]
+fn units_of_one_model_share_its_doubt_and_others_do_not() {
+    let unit = "working = { law = 'exponential', mean = 100 }, repair = { law = 'exponential', mean = 10 }, uncertainty.intervals = { 'repair.mean' = [5, 20] }";
+    let low = |units: &str| {
+        let plant: Plant = format!("system = 'plant'\n{units}").parse().unwrap();
+        plant.solve(&at(&[400.0]).bands(true)).unwrap().bands().unwrap().availability.low[0]
+    };
+    let alone = low(&format!("units.a = {{ {unit} }}"));
+    assert_close(
+        low(&format!("models.m = {{ {unit} }}\nunits.a.model = 'm'\nunits.b.model = 'm'")),
+        alone * alone,
+        1e-4,
+    );
+    assert!(low(&format!("units.a = {{ {unit} }}\nunits.b = {{ {unit} }}")) > alone * alone + 0.02);
+}
+
+#[test]
+fn a_check_passes_and_could_tell_a_wrong_structure() {
+    let (plant, options) =
+        (confirmed("station"), SolveOptions::new().until(15_000.0).points(6).paths(20_000));
+    let check = plant.check(&options).unwrap();
+    assert!(check.passed(), "{:?}", check.faults());
+    let (wrong, (_, outages)) = (
+        plant.with_overrides(["groups.pumps.needs=3"]).unwrap().solve(&options).unwrap(),
+        &check.comparisons()[2],
+    );
+    assert!((wrong.expected_outages()[5] - outages.simulated[5]).abs() > 10.0 * outages.allowed[5]);
+}
