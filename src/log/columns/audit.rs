@@ -1,11 +1,9 @@
 //! Answering for every column that the layout does not need. One that could change what the rows mean is
 //! read too, or asked about, or warned of.
 
-use std::collections::HashMap;
-
 use super::column::Column;
 use super::search::Search;
-use crate::context::{option, setting};
+use crate::context::setting;
 use crate::error::{InputError, Result};
 use crate::log::notes::{Notes, listed, quoted};
 use crate::log::options::EventKind;
@@ -13,13 +11,15 @@ use crate::log::readings::Readings;
 use crate::log::role::Role;
 use crate::log::values::{Content, NumericDate};
 use crate::log::vocabulary::{
-    Word, matches, names_cancellation, names_description, names_place, names_status, names_work_type,
+    Word, matches, names_cancellation, names_description, names_plan, names_status, names_work_type,
     suggested_role,
 };
 
 impl Search<'_> {
     pub(super) fn audit(&mut self, notes: &mut Notes) -> Result<()> {
         self.check_dates(notes)?;
+        self.check_zones()?;
+        self.check_equal_ends()?;
         for column in self.columns.unused.clone().iter().filter(|column| column.filled > 0) {
             match self.role_as_filter(column) {
                 Some(role) => self.columns.take(column.index, role),
@@ -91,6 +91,7 @@ impl Search<'_> {
         let is_settled = self.columns.has(Role::Breakdown) || tells_why || self.columns.has(Role::Censored);
         match () {
             _ if names_cancellation(&column.words) => Some(Role::Excluded),
+            _ if names_plan(&column.words) && column.filled < self.sample.len() => Some(Role::Excluded),
             _ if !is_a_label => None,
             _ if names_work_type(&column.words) && column.varies && !is_settled => Some(Role::WorkType),
             _ if !is_named && !names_work_type(&column.words) => {
@@ -104,101 +105,5 @@ impl Search<'_> {
             _ => (known > 0 || names_status(&column.words) || column.is_coded || self.has_given_word(column))
                 .then_some(Role::WorkType),
         }
-    }
-
-    fn ask_about(&self, column: &Column) -> Result<()> {
-        let (name, with) = (quoted(&column.name), |option| [setting(option, &column.handle)]);
-        let has_status = self.columns.has(Role::Event) || self.columns.has(Role::Censored);
-        let holds_lives = self.columns.has_durations() || self.columns.is_clock_presumed;
-        let (problem, readings) = if column.is_tally() && holds_lives {
-            let readings = Readings::new().or("the number of like items in each row", with("count"));
-            (
-                format!(
-                    "{name} seems to count failures or suspensions, but a row can stand only for items that all ended alike"
-                ),
-                readings,
-            )
-        } else if column.is_flag && column.varies && holds_lives && !has_status {
-            let readings = Readings::new()
-                .or("1 or yes as a failure", with("event"))
-                .or("1 or yes as censored", with("censored"));
-            (format!("{name} may say which working times ended in a failure"), readings)
-        } else {
-            return Ok(());
-        };
-        Err(readings
-            .or("a column with no bearing on the fit", with("ignore"))
-            .refuse(InputError::new(problem)))
-    }
-
-    fn warning_of(&self, column: &Column) -> Option<String> {
-        let (name, ignore) = (quoted(&column.name), setting("ignore", &column.handle));
-        let is_a_label = column.content == Content::Text && column.repeats && column.varies;
-        let role = column.suggested_role().map(|(_, role)| role);
-        let has_outages =
-            [Role::Restored, Role::Downtime, Role::Repair].into_iter().any(|role| self.columns.has(role))
-                || self.columns.has(Role::Time) && self.columns.has(Role::Event);
-        let doubt = match role {
-            _ if is_a_label && column.cells_with(Word::rules_out_failure) > 0 => {
-                format!(
-                    "some of its words say that a row is no failure; {} reads it",
-                    setting("event", &column.handle)
-                )
-            }
-            Some(Role::Event)
-                if is_a_label
-                    && !names_description(&column.words)
-                    && self.columns.statuses().next().is_none() =>
-            {
-                format!("it may tell failures from other rows; {} reads it", setting("event", &column.handle))
-            }
-            Some(Role::Entry | Role::Censored) => "it may say when observation began or ended".into(),
-            _ if !has_outages
-                && matches!(
-                    suggested_role(&column.words, None),
-                    Some((_, Role::Restored | Role::Downtime | Role::Duration))
-                )
-                && !column.is_coded
-                && !is_a_label =>
-            {
-                "it may say how long the outages were, and they were taken to last no time".into()
-            }
-            _ if column.is_tally() => "it seems to count failures, and each row was taken as one".into(),
-            _ if !self.columns.has(Role::Unit)
-                && is_a_label
-                && role.is_none()
-                && !matches(
-                    "cause|mode|reason|code|shift|priority|severity|crew|remark*|comment*",
-                    &column.words,
-                ) =>
-            {
-                format!(
-                    "it may name units, which the fit does not tell apart; {} reads it",
-                    setting("unit", &column.handle)
-                )
-            }
-            _ if names_place(&column.words)
-                && !self.columns.has(Role::Site)
-                && self.splits_a_unit(column) =>
-            {
-                format!(
-                    "one unit stands at several of its places; {} takes those as different units",
-                    option("site")
-                )
-            }
-            _ => return None,
-        };
-        Some(format!("The column {name} was not used, but {doubt}. If it has no bearing, give {ignore}."))
-    }
-
-    fn splits_a_unit(&self, column: &Column) -> bool {
-        let Some(unit) = self.columns.get(Role::Unit) else { return false };
-        let mut places = HashMap::new();
-        let mut placed = self
-            .sample
-            .iter()
-            .map(|row| (row.cell(unit.index), row.cell(column.index)))
-            .filter(|(_, place)| !place.is_empty());
-        placed.any(|(unit, place)| *places.entry(unit).or_insert(place) != place)
     }
 }

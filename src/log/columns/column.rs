@@ -138,7 +138,7 @@ impl Column {
     }
 
     /// With its rank: lower is surer.
-    pub(super) fn suggested_role(&self) -> Option<(usize, Role)> {
+    pub(crate) fn suggested_role(&self) -> Option<(usize, Role)> {
         // A column called "failed" says when, unless it says whether.
         let has_few_values = self.is_coded && !self.is_tally()
             || self.content == Content::Text && self.repeats && self.labels.len() <= 4;

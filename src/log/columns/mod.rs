@@ -1,12 +1,15 @@
 //! Which column of a log holds what.
 //!
-//! [`search`] and [`layout`] find the columns that a reading needs. [`audit`] then answers for every other one.
+//! [`search`] and [`layout`] find the columns that a reading needs. [`audit`] then answers for every other one,
+//! with [`questions`] or [`doubts`].
 
 mod assignment;
 mod audit;
 mod column;
 mod dates;
+mod doubts;
 mod layout;
+mod questions;
 mod search;
 mod time_units;
 

@@ -21,17 +21,41 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
         if !matches!(role, Role::Breakdown | Role::Excluded) {
             words.explain(options);
         }
+        // An item that was taken out for another reason than a failure had lived until then.
+        let is_life = has_a_life_in_each_row(log, options) && !words.is_explained;
+        let censoring = |word: Word| {
+            is_life
+                && (word == Word::Sure(EventKind::Ignore)
+                    || *role == Role::Breakdown && matches!(word, Word::No | Word::Blank))
+        };
         if role.is_filter() {
-            words.apply(|word| as_filter(word, &words), &mut kinds, notes)?;
+            words.apply(
+                |word| if censoring(word) { Some(EventKind::End) } else { as_filter(word, &words) },
+                &mut kinds,
+                notes,
+            )?;
             continue;
         }
         let events = Events::new(log, words, &kinds, notes);
         events.check_polarity()?;
-        events.words.apply(|word| events.kind(word), &mut kinds, notes)?;
+        events.words.apply(
+            |word| if censoring(word) { Some(EventKind::End) } else { events.kind(word) },
+            &mut kinds,
+            notes,
+        )?;
         events.mend(&mut kinds, notes);
         has_stops |= events.count(Word::Stop) > 0;
     }
     Ok((kinds, has_stops))
+}
+
+fn has_a_life_in_each_row(log: &Log, options: &ReadOptions) -> bool {
+    let columns = &log.columns;
+    let holds_lives = columns.has_durations() || columns.is_clock_presumed || columns.has(Role::InService);
+    holds_lives
+        && options
+            .items
+            .unwrap_or_else(|| columns.get(Role::Unit).map_or(columns.has_durations(), |unit| unit.is_unique))
 }
 
 /// `Failed` leaves a row as it is.
@@ -62,6 +86,8 @@ struct Events<'a> {
     units: usize,
     /// Whether hardly any "start" comes just after a failure, as that of a repair would.
     are_starts_of_windows: bool,
+    /// Whether "running" is said of survivors, as it does not take turns with the failures of one unit.
+    is_running_of_items: bool,
 }
 
 impl<'a> Events<'a> {
@@ -94,7 +120,14 @@ impl<'a> Events<'a> {
         }
         let are_starts_of_windows =
             5 * after_failures < words.count(Word::Start) && words.count(Word::End) > 0;
-        Self { log, words, is_inverted, units, are_starts_of_windows }
+        let is_running_of_items =
+            columns.is_clock_presumed && !columns.has(Role::Unit) && words.count(Word::Running) > 0 && {
+                let is_running = Vec::from_iter(
+                    log.in_order(kinds).into_iter().map(|index| words.of_row(index) == Word::Running),
+                );
+                5 * is_running.windows(2).filter(|pair| pair[0] == pair[1]).count() > is_running.len()
+            };
+        Self { log, words, is_inverted, units, are_starts_of_windows, is_running_of_items }
     }
 
     fn count(&self, word: Word) -> usize {
@@ -156,7 +189,7 @@ impl<'a> Events<'a> {
             Word::Start => Start,
             Word::Stop if recurs(Word::Stop) && !has(Word::Sure(Failed)) => Failed,
             Word::End if ends_outages() => Restored,
-            Word::Running if recurs(Word::Running) => Restored,
+            Word::Running if recurs(Word::Running) && !self.is_running_of_items => Restored,
             Word::Stop | Word::End | Word::Running | Word::NoFailure => End,
         })
     }

@@ -1,7 +1,7 @@
 //! The layout with a row for each event: pairing failures with the starts and ends of their repairs.
 
 use super::parsed::Log;
-use super::record::{Record, sort};
+use super::record::{Record, sort, starts_and_ends};
 use crate::context::{check_cancelled, option};
 use crate::error::{InputError, Result};
 
@@ -10,7 +10,8 @@ use crate::log::options::EventKind;
 
 pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
     let downtime_of = log.downtimes(notes)?;
-    let mut events = Vec::with_capacity(log.rows.len());
+    let (mut events, _) = starts_and_ends(log, notes)?;
+    events.reserve(log.rows.len());
     for (index, &kind) in log.kinds.iter().enumerate().filter(|(_, kind)| **kind != EventKind::Ignore) {
         check_cancelled()?;
         let Some(time) = log.main[index].ticks() else {

@@ -3,29 +3,19 @@
 use std::collections::HashSet;
 
 use super::parsed::Log;
-use super::record::{Record, sort};
-use crate::context::{check_cancelled, option};
+use super::record::{Record, sort, starts_and_ends};
+use crate::context::{check_cancelled, option, setting};
 use crate::error::Result;
-use crate::log::notes::Notes;
+use crate::log::columns::Column;
+use crate::log::notes::{Notes, quoted};
 use crate::log::options::EventKind;
 use crate::log::role::Role;
 use crate::log::time_scale::Reading;
 use crate::log::values::DAY;
 
 pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
-    let mut records = Vec::with_capacity(log.rows.len());
-    let mut has_mark = vec![false; log.rows.len()];
-    for (role, kind) in [(Role::InService, EventKind::Start), (Role::ObservedUntil, EventKind::End)] {
-        for (index, time) in log.optional(role, notes)?.into_iter().enumerate() {
-            // Rows that are left out still tell of their unit, but not of an item.
-            let time = time.filter(|_| !log.are_items || log.kinds[index] != EventKind::Ignore);
-            records.extend(time.map(|time| Record::new(log, index, time, kind)));
-            has_mark[index] |= time.is_some();
-        }
-    }
-    // These columns repeat a unit's dates in each of its rows.
-    sort(&mut records);
-    records.dedup_by_key(|record| (record.unit, record.time, record.kind));
+    let (mut records, has_mark) = starts_and_ends(log, notes)?;
+    records.reserve(log.rows.len());
 
     let (starts, restorations) = (log.optional(Role::Started, notes)?, log.optional(Role::Restored, notes)?);
     let downtime_of = log.downtimes(notes)?;
@@ -90,6 +80,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
         }
         records.push(record);
     }
+    warn_of_stated_downtime(log, &restorations, notes);
     if let Some(row) = first_reversed.filter(|_| 2 * reversed > log.rows.len()) {
         let help = format!(
             "name the columns with {}, {} and {}, or durations with {} and {}",
@@ -116,4 +107,25 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
         }
     }
     Ok(records)
+}
+
+/// A column of downtimes gives way to the two times, but should agree with them.
+fn warn_of_stated_downtime(log: &Log, restorations: &[Option<f64>], notes: &mut Notes) {
+    let is_downtime = |column: &&Column| {
+        column.unit.is_some() && matches!(column.suggested_role(), Some((_, Role::Downtime)))
+    };
+    let Some(column) = log.columns.unused.iter().find(is_downtime).filter(|_| log.clock.is_calendar) else {
+        return;
+    };
+    let ratio = |(index, restored): (usize, &Option<f64>)| {
+        Some(
+            ((*restored)? - log.main[index].ticks()?)
+                / log.clock.duration(log.rows[index], column).ticks()?,
+        )
+    };
+    let ratios = Vec::from_iter(restorations.iter().enumerate().take(1000).filter_map(ratio));
+    if 2 * ratios.iter().filter(|ratio| !(0.67..1.5).contains(*ratio)).count() > ratios.len() {
+        let (name, instead) = (quoted(&column.name), setting("downtime", &column.handle));
+        notes.warn(format!("The outages were taken from their times, but the column {name} gives other lengths in most rows. {instead} reads it in their place."));
+    }
 }

@@ -160,6 +160,23 @@ impl<'a> Log<'a> {
             check_cancelled()?;
             readings.push(read(row));
         }
+        let is_marked = |row: &&Row| {
+            row.cell(column.index)
+                .strip_suffix(['+', '*'])
+                .is_some_and(|rest| Value::parse(rest.trim()).is_reading())
+        };
+        if let Some((row, _)) = self
+            .rows
+            .iter()
+            .zip(&readings)
+            .find(|(row, reading)| **reading == Reading::Unreadable && is_marked(row))
+        {
+            let problem = format!("{} seems to mark a censored time", quoted(row.cell(column.index)));
+            return Err(row
+                .error(problem)
+                .help("write the time alone, and add a `censored` column with 1 in such rows")
+                .into());
+        }
         let readable = readings.iter().filter(|reading| reading.ticks().is_some()).count();
         let mut unreadable =
             self.rows.iter().zip(&readings).filter(|(_, reading)| **reading == Reading::Unreadable);

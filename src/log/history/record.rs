@@ -1,7 +1,10 @@
 //! What the layouts with a clock have in common.
 
 use super::parsed::Log;
+use crate::error::Result;
+use crate::log::notes::Notes;
 use crate::log::options::EventKind;
+use crate::log::role::Role;
 
 /// Something that happened to a unit. A failure carries the times of its repair, where they are known.
 #[derive(Debug, Clone, Copy)]
@@ -39,4 +42,21 @@ pub(super) fn sort(records: &mut [Record]) {
             .then(one.time.total_cmp(&other.time))
             .then(tie_break(one).cmp(&tie_break(other)))
     });
+}
+
+/// The starts and the ends of observation that have columns of their own, and for each row whether it has one.
+pub(super) fn starts_and_ends(log: &Log, notes: &mut Notes) -> Result<(Vec<Record>, Vec<bool>)> {
+    let (mut records, mut has_mark) = (Vec::new(), vec![false; log.rows.len()]);
+    for (role, kind) in [(Role::InService, EventKind::Start), (Role::ObservedUntil, EventKind::End)] {
+        for (index, time) in log.optional(role, notes)?.into_iter().enumerate() {
+            // Rows that are left out still tell of their unit, but not of an item.
+            let time = time.filter(|_| !log.are_items || log.kinds[index] != EventKind::Ignore);
+            records.extend(time.map(|time| Record::new(log, index, time, kind)));
+            has_mark[index] |= time.is_some();
+        }
+    }
+    // These columns repeat a unit's dates in each of its rows.
+    sort(&mut records);
+    records.dedup_by_key(|record| (record.unit, record.time, record.kind));
+    Ok((records, has_mark))
 }

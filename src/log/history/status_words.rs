@@ -159,7 +159,11 @@ impl<'a> StatusWords<'a> {
         };
         let columns = &self.log.columns;
         let (others, meaning) = match () {
-            _ if self.role.is_filter() => (EventKind::Ignore, "other work"),
+            _ if self.role.is_filter()
+                && !(self.column.is_coded && (columns.has_durations() || columns.is_clock_presumed)) =>
+            {
+                (EventKind::Ignore, "other work")
+            }
             _ if columns.has_durations()
                 || columns.is_clock_presumed
                 || self.column.is_coded && columns.has(Role::InService) =>

@@ -13,12 +13,17 @@ use crate::log::values::is_blank;
 /// Numbers the units in the order of their names, so that the order of the rows cannot change a sum.
 /// Rows without a unit are dropped.
 pub(super) fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Result<Vec<u32>> {
-    let is_named = |row: &Row<'_>| !is_blank(row.cell(column.index));
+    let is_ditto = |row: &Row<'_>| {
+        ["\"", "''", "\u{201d}", "\u{3003}", "ditto", "do."]
+            .iter()
+            .any(|mark| mark.eq_ignore_ascii_case(row.cell(column.index)))
+    };
+    let is_named = |row: &Row<'_>| !is_blank(row.cell(column.index)) && !is_ditto(row);
     let mut numbers: HashMap<&str, u32> =
         rows.iter().filter(|row| is_named(row)).map(|row| (row.cell(column.index), 0)).collect();
     // Merged cells, and reports grouped by unit, name each unit once, at the top of its rows.
     let named = rows.iter().filter(|row| is_named(row)).count();
-    let is_grouped = named == numbers.len() && 4 * named <= 3 * rows.len();
+    let is_grouped = named == numbers.len() && 4 * named <= 3 * rows.len() && !rows.iter().any(is_ditto);
     if is_grouped {
         notes.warn(format!(
             "Rows with an empty {} were given to the unit named above them.",
@@ -41,7 +46,7 @@ pub(super) fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Not
     }
     let mut units = Vec::with_capacity(rows.len());
     retain_rows(rows, |row| {
-        let above = units.last().copied().filter(|_| is_grouped);
+        let above = units.last().copied().filter(|_| is_grouped || is_ditto(row));
         let unit = numbers.get(row.cell(column.index)).copied().or(above);
         if unit.is_none() {
             leave_out(*row, "Skipped: no unit is named", notes);

@@ -30,6 +30,7 @@ const RULES: &[(Role, Holds, &str)] = {
             Lengths,
             "=entry|trunc*|tl|eintritt* ?left|late|delayed|age|time|at|in|hours|hrs|h|days|months|years|cycles|km|miles",
         ),
+        (Role::Entry, Lengths, "=enter|time0|t0"),
         (Role::Entry, Lengths, "age entry|start|initial|begin*|first|in"),
         (
             Role::Unit,
@@ -71,6 +72,8 @@ const RULES: &[(Role, Holds, &str)] = {
         (Role::Uptime, Lengths, "age at failure"),
         (Role::ObservedUntil, Instants, "observ*|study|monitor* end|until|to"),
         (Role::ObservedUntil, Dates, "censor*|retire*|decommission*|scrapped"),
+        (Role::ObservedUntil, Dates, "last seen|observed"),
+        (Role::ObservedUntil, Instants, "=suspension time|age|hours"),
         (Role::InService, Instants, "observ*|study|monitor*|run|operation start*|from|begin"),
         (Role::InService, Instants, "install*|commission*|inbetriebnahme"),
         (Role::InService, Instants, "=in service ?date|time|since|from"),
@@ -84,7 +87,7 @@ const RULES: &[(Role, Holds, &str)] = {
         (
             Role::Restored,
             Instants,
-            "restored|restoration|resolved|repaired|fixed|recovered|resumed|restart*|returned|cleared|rts|behoben|repariert|wiederhergestellt|reparaturende|retabli*|remise",
+            "restored|restoration|resolved|repaired|fixed|recovered|resumed|restart*|returned|cleared|rts|behoben|repariert|wiederhergestellt|reparaturende|storende|storungsende|retabli*|remise",
         ),
         (Role::Restored, Instants, "back service|up|online|running|operation|production"),
         (Role::Restored, Instants, "return|in service"),
@@ -95,6 +98,7 @@ const RULES: &[(Role, Holds, &str)] = {
         ),
         (Role::Restored, Instants, "act|actual finish*|end|comp*"),
         (Role::Restored, Instants, "=up at|since"),
+        (Role::Restored, Instants, "stor end|ende"),
         (
             Role::Failed,
             Instants,
@@ -109,7 +113,7 @@ const RULES: &[(Role, Holds, &str)] = {
         (
             Role::Failed,
             Instants,
-            "failed|failure|failures|fail|fault|breakdown|broke|trip|tripped|malfunction|ausfall*|ausgefallen|storung*|panne|defaillance|fallo|falla|falha|averia|guasto",
+            "failed|failure|failures|fail|fault|breakdown|broke|trip|tripped|malfunction|ausfall*|ausgefallen|storbeginn|storung*|panne|defaillance|fallo|falla|falha|averia|guasto",
         ),
         (Role::Failed, Dates, "down|outage|stopped|offline|occurred|occurrence|incident|detected"),
         (Role::Failed, Dates, "reported|report|opened|open|raised|notif*"),
@@ -118,7 +122,7 @@ const RULES: &[(Role, Holds, &str)] = {
         (Role::Restored, Dates, "repair|to|until|bis"),
         (Role::Started, Instants, "start|started|begin|beginn|began|debut|inicio"),
         (Role::Started, Dates, "from|von"),
-        (Role::Failed, Dates, "created|logged|entered"),
+        (Role::Failed, Dates, "created|logged|entered|angelegt"),
         (Role::Uptime, Lengths, "mtbf|mttf"),
         (Role::Repair, Lengths, "mttr"),
         (Role::Time, Dates, "time|date|timestamp|ts|when|day|datum|zeit*|fecha|data"),
@@ -139,7 +143,11 @@ const RULES: &[(Role, Holds, &str)] = {
             Labels,
             "=event|events|ereignis|evenement|evento ?type|kind|name|code|class|flag|indicator|observed",
         ),
-        (Role::Event, Labels, "status|state|type|kind|action|activity|category|outcome|zustand|typ|delta"),
+        (
+            Role::Event,
+            Labels,
+            "status|state|type|kind|action|activity|category|outcome|result|zustand|typ|delta",
+        ),
         (Role::Unit, Labels, "=id|name"),
     ]
 };

@@ -42,7 +42,10 @@ const WORDS: &[(Word, &str)] = {
         (Word::No, "=false|no|n|nein|non|falsch"),
         // Only right-censoring can be fitted, so these must be asked about.
         (Word::Unknown, "left|interval censor*"),
-        (Word::Cancelled, "can|cancel*|canx|void|voided|deleted|duplicate|rejected|dlfl|dlt|ncmp|storniert"),
+        (
+            Word::Cancelled,
+            "can|canc|cancel*|canx|void|voided|deleted|duplicate|rejected|dlfl|dlt|ncmp|storniert",
+        ),
         (Word::Cancelled, "false alarm"),
         (Sure(Failed), "un|non|not planned|scheduled"),
         (
@@ -58,10 +61,11 @@ const WORDS: &[(Word, &str)] = {
         ),
         (
             Sure(Ignore),
-            "preventive|preventative|predictive|proactive|planned|scheduled|routine|inspect*|calibrat*|lubricat*|cleaning|wartung|inspektion|changeover",
+            "preventive|preventative|predictive|proactive|planned|scheduled|routine|inspect*|calibrat*|lubricat*|cleaning|wartung|inspektion|changeover|lunch",
         ),
         (Word::Routine, "warning|info|note|comment|modification|project|improvement"),
         (Sure(Ignore), "condition based|monitoring"),
+        (Sure(Ignore), "pm daily|weekly|monthly|quarterly|annual|yearly|service"),
         (Sure(Started), "repair*|work|maint*|fix|service|reparatur* start*|begin*|began|begun|progress"),
         (Sure(Started), "=in|under repair|maintenance"),
         (Sure(Started), "repairing|reparaturbeginn|arrived"),
@@ -87,7 +91,7 @@ const WORDS: &[(Word, &str)] = {
         (Word::Installed, "=new ?unit"),
         (Sure(Ignore), "=pm|pdm|ppm|cbm|insp|cal"),
         (Word::Routine, "=service|check|test"),
-        (Sure(End), "=s|c|eoo|eot|removed|alive"),
+        (Sure(End), "=s|c|right|eoo|eot|removed|alive"),
         (Word::Replacement, "replace*|austausch"),
         (Word::Repair, "repair|repairs|fix|reparatur|reparation|reparacion"),
         (Word::Report, "report|reported|open|opened|raised"),
@@ -95,7 +99,7 @@ const WORDS: &[(Word, &str)] = {
         (Word::Start, "=start|started|startup|begin|beginn|entry|debut|inicio|on ?up"),
         (Word::Stop, "=stop|stopped|stoppage|shutdown|off"),
         (Word::End, "=end|ended|ende|fin|finish|last|exit"),
-        (Word::Running, "=running|run|operating|operational|working|ok|active|normal ?still"),
+        (Word::Running, "=running|run|operating|operational|working|ok|pass|passed|active|normal ?still"),
         (Word::Running, "=in service|operation ?still"),
         (
             Word::Progress,
@@ -109,6 +113,7 @@ pub(crate) fn meaning(text: &str) -> Word {
         Some(0.0) => Word::No,
         Some(1.0) => Word::Yes,
         Some(_) => Word::Unknown,
+        None if ["*", "+", "\u{2713}", "\u{2714}"].contains(&text) => Word::Yes,
         None if is_blank(text) => Word::Blank,
         None => {
             let words = words(text);

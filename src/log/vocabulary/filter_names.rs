@@ -9,9 +9,8 @@ fn matches_any(patterns: &[&str], words: &[String]) -> bool {
 
 /// The role of a column of yes and no.
 pub(crate) fn role_of_flag(words: &[String]) -> Option<Role> {
-    const BREAKDOWN: &str = "=breakdown|ausfall|unplanned|unscheduled|forced|corrective ?is|flag|indicator|ind|outage|stop|y|n|yn|maintenance";
-    const PLANNED: &str =
-        "=planned|scheduled|preventive|preventative|pm ?is|flag|indicator|outage|stop|y|n|yn|maintenance";
+    const BREAKDOWN: &str = "=breakdown|ausfall|storung|unplanned|unscheduled|forced|corrective ?is|flag|indicator|ind|outage|stop|y|n|yn|maintenance";
+    const PLANNED: &str = "=planned|geplant|scheduled|preventive|preventative|pm ?is|flag|indicator|outage|stop|y|n|yn|maintenance";
     match () {
         _ if matches(BREAKDOWN, words) => Some(Role::Breakdown),
         _ if matches(PLANNED, words) || names_cancellation(words) => Some(Role::Excluded),
@@ -25,6 +24,19 @@ pub(crate) fn role_of_flag(words: &[String]) -> Option<Role> {
 /// Such a column may hold a flag, a date or a reason.
 pub(crate) fn names_cancellation(words: &[String]) -> bool {
     matches("cancel*|deleted|deletion|void|voided|duplicate|storniert|geloscht", words)
+}
+
+/// The number of a preventive plan, which only planned work has.
+pub(crate) fn names_plan(words: &[String]) -> bool {
+    matches("=pm|preventive no|num|number|id", words)
+}
+
+/// What a table of lives may hold beside its times, and that says nothing of how they are to be read.
+pub(crate) fn names_covariate(words: &[String]) -> bool {
+    matches(
+        "cost*|price|temp*|load|stress|volt*|current|pressure|speed|rpm|humidity|size|weight|power|rating|lot|batch|model|year|sex|group|row|index|rank|sample|specimen|item|serial|shift",
+        words,
+    )
 }
 
 pub(crate) fn names_work_type(words: &[String]) -> bool {
@@ -57,6 +69,7 @@ pub(crate) fn names_tally(words: &[String]) -> bool {
         &[
             "=failures|failed|suspensions|suspended|censored|survivors|events|breakdowns ?number|no|num|n|of|count",
             "=failure|event|fault count",
+            "=n event|censor",
         ],
         words,
     )

@@ -16,6 +16,7 @@ mod random_logs;
 mod refusals;
 mod spellings;
 mod statistics;
+mod unread_columns;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod workbook_limits;
 mod workbooks;
