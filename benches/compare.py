@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 import peers
 from peers import Curve, Solver
+
+import wearline as wl
 
 PROJECT = Path(__file__).resolve().parent.parent
 POINTS = 201
@@ -33,21 +36,26 @@ class Run:
 class Case:
     """A model, with a reference for what the two sides give: A(t), or with `counts` the failures by the end."""
 
-    def __init__(self, name: str, stopwatch: str, until: float | None = None, counts: bool = False) -> None:
+    def __init__(self, name: str, until: float | None = None, counts: bool = False, folder: str = "") -> None:
         self.name = name
-        self.stopwatch = stopwatch
         self.counts = counts
-        self.model = PROJECT / ("tests" if until is None else "benches") / "cases" / f"{name}.toml"
-        confirmed = json.loads(self.model.with_suffix(".json").read_text()) if until is None else {"until": until}
+        self.path = PROJECT / (folder or ("tests/cases" if until is None else "benches/cases")) / f"{name}.toml"
+        self.model = wl.load(self.path)
+        confirmed = json.loads(self.path.with_suffix(".json").read_text()) if until is None else {"until": until}
         self.times = np.linspace(0.0, float(confirmed["until"]), POINTS)
-        self.reference = self.wearline(1e-12, seconds=0).values
+        self.reference = self.solver(1e-12)(self.times)
         if until is None and np.abs(self.reference[::10] - confirmed["availability"]).max() > 1e-10:
             sys.exit(f"{name}: the reference curve is off the independently confirmed values")
 
-    def wearline(self, tolerance: float, seconds: float = SECONDS_PER_TURN) -> Run:
-        words = [self.stopwatch, self.model, self.times[-1], tolerance, seconds]
-        result = json.loads(subprocess.check_output([str(word) for word in words]))
-        return Run(result["seconds"], np.array([result["failures"]] if self.counts else result["availability"]))
+    def solver(self, tolerance: float) -> Solver:
+        def solve(times: Curve) -> Curve:
+            solution = self.model.solve(float(times[-1]), points=len(times), tolerance=tolerance)
+            return solution.expected_failures[-1:] if self.counts else solution.availability
+
+        return solve
+
+    def wearline(self, tolerance: float) -> Run:
+        return self.peer(self.solver(tolerance))
 
     def peer(self, solver: Solver) -> Run:
         solver(self.times[:3])
@@ -68,6 +76,13 @@ def build_stopwatch() -> str:
     command = ["cargo", "bench", "--no-run", "--bench", "stopwatch", "--message-format=json"]
     messages = [json.loads(line) for line in subprocess.check_output(command, cwd=PROJECT).splitlines()]
     return str(next(m["executable"] for m in messages if m.get("target", {}).get("name") == "stopwatch"))
+
+
+def binding_overhead(case: Case) -> float:
+    """The time of a call from Python over that of the same call in Rust."""
+    words = [build_stopwatch(), str(case.path), str(case.times[-1]), str(TOLERANCE), str(SECONDS_PER_TURN)]
+    turns = [(case.wearline(TOLERANCE).seconds, json.loads(subprocess.check_output(words))) for _ in range(TURNS)]
+    return float(statistics.median(statistics.median(python) / statistics.median(rust) for python, rust in turns))
 
 
 def race(case: Case, peer: str, solver: Solver, turns: int = TURNS, allowed: float = 1e-4) -> bool:
@@ -111,12 +126,15 @@ def work_precision(cases: list[Case], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", type=Path, default=PROJECT / "docs/work-precision.png")
+    parser.add_argument("--quick", action="store_true", help="leave out Storm, which takes a minute")
     arguments = parser.parse_args()
-    stopwatch = build_stopwatch()
+    # A reference at 1e-12 may fall a little short of that.
+    warnings.simplefilter("ignore", wl.WearlineWarning)
     names = ["delayed-repair", "general-repair", "perfect-repair", "stiff-chain"]
-    delayed, general, perfect, stiff = (Case(name, stopwatch) for name in names)
-    plain, by_age = (Case(name, stopwatch, until=5000.0) for name in ["weibull-lognormal", "age-replacement"])
-    kijima = Case("kijima-1-instant", stopwatch, until=5000.0, counts=True)
+    delayed, general, perfect, stiff = (Case(name) for name in names)
+    plain, by_age = (Case(name, until=5000.0) for name in ["weibull-lognormal", "age-replacement"])
+    kijima = Case("kijima-1-instant", until=5000.0, counts=True)
+    bridge = Case("bridge", until=4800.0, folder="examples")
 
     print("| Case | Peer | Peer, ms | Its error | wearline, ms | Its error | Times faster |")
     print("|---|---|--:|--:|--:|--:|--:|")
@@ -129,8 +147,10 @@ def main() -> None:
         race(by_age, "RePyability", peers.repyability((1000, 2.5), (1.5, 0.1), age=493.047)),
         # Four standard errors of its count.
         race(kijima, "RePyability, 10,000 paths", peers.repyability_kijima(), turns=2, allowed=0.16),
-        race(stiff, "Storm", peers.storm(), turns=1),
+        race(bridge, "RePyability", peers.repyability_bridge()),
+        *([] if arguments.quick else [race(stiff, "Storm", peers.storm(), turns=1)]),
     ]
+    print(f"\nFrom Python, {delayed.name} takes {binding_overhead(delayed):.2f} times as long as in Rust.")
     work_precision([delayed, general], arguments.plot)
     if not all(sound):
         sys.exit("an error above is too large for its time to mean anything")

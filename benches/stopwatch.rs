@@ -1,4 +1,4 @@
-//! Times one solve in process for `compare.py`: `stopwatch MODEL UNTIL TOLERANCE SECONDS` prints JSON.
+//! Times one solve in Rust for `compare.py`: `stopwatch MODEL UNTIL TOLERANCE SECONDS` prints a list of laps.
 
 use std::time::Instant;
 
@@ -12,16 +12,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let (model, options) =
         (Model::from_path(path)?, SolveOptions::new().until(until.parse()?).tolerance(tolerance.parse()?));
-    let (solution, seconds) = (model.solve(&options)?, seconds.parse::<f64>()?);
+    let seconds: f64 = seconds.parse()?;
     let (started, mut times) = (Instant::now(), Vec::new());
     while times.is_empty() || started.elapsed().as_secs_f64() < seconds {
         let lap = Instant::now();
         std::hint::black_box(model.solve(&options)?);
         times.push(lap.elapsed().as_secs_f64());
     }
-    println!(
-        "{}",
-        serde_json::json!({ "seconds": times, "availability": solution.availability(), "failures": solution.expected_failures().last() })
-    );
+    println!("{times:?}");
     Ok(())
 }

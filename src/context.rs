@@ -9,6 +9,18 @@ use crate::error::{Error, Result};
 /// Spells an option, given as in `date_order`, with the value to give it if there is one.
 type OptionNames = fn(&str, Option<&str>) -> String;
 
+/// Gets jobs, and gives back what [`run_job`](crate::run_job) makes of each, in order.
+type RunJobs = dyn Fn(Vec<Vec<u8>>) -> Option<Vec<Vec<u8>>> + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Executor(pub(crate) Arc<RunJobs>);
+
+impl std::fmt::Debug for Executor {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Executor")
+    }
+}
+
 thread_local! {
     static CURRENT: RefCell<Option<Context>> = const { RefCell::new(None) };
 }
@@ -28,6 +40,7 @@ thread_local! {
 pub struct Context {
     is_cancelled: Arc<AtomicBool>,
     option_names: Option<OptionNames>,
+    pub(crate) executor: Option<Executor>,
     #[cfg(feature = "fit")]
     command: Option<Arc<str>>,
 }
@@ -50,6 +63,18 @@ impl Context {
     #[must_use]
     pub fn command(self, line: &str) -> Self {
         Self { command: Some(line.into()), ..self }
+    }
+
+    /// Has sweeps, bands and plants done elsewhere, with results that are identical to those of a local run.
+    ///
+    /// `run_all` gets up to 64 jobs at a time. It must pass each to [`run_job`](crate::run_job), on any machine that has this release,
+    /// and give back the answers in order. `None` cancels the call.
+    #[must_use]
+    pub fn executor(
+        self,
+        run_all: impl Fn(Vec<Vec<u8>>) -> Option<Vec<Vec<u8>>> + Send + Sync + 'static,
+    ) -> Self {
+        Self { executor: Some(Executor(Arc::new(run_all))), ..self }
     }
 
     /// Makes the calls in [`Self::run`], now and later, stop soon with [`Error::Cancelled`].

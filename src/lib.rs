@@ -37,6 +37,7 @@ mod error;
 mod files;
 #[cfg(feature = "fit")]
 mod fit;
+mod jobs;
 mod laplace;
 #[cfg(feature = "fit")]
 mod log;
@@ -54,6 +55,7 @@ pub use context::Context;
 pub use error::{Error, InputError, Quantity, Result};
 #[cfg(feature = "fit")]
 pub use fit::{DurationFit, Fit, FitLaw, FitOptions, FitProcess, ProcessFit, TrendTest};
+pub use jobs::run_job;
 pub use laplace::Transform;
 #[cfg(feature = "fit")]
 pub use log::{DateOrder, DecimalMark, EventKind, LogColumn, Observed};

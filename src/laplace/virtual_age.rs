@@ -256,6 +256,9 @@ fn add_products<'a>(
 
 /// E[X_n] for n = 1 to `count`, from new.
 pub(crate) fn mean_working_times(aged: &VirtualAge, count: usize) -> Result<Vec<f64>> {
+    if aged.is_rough {
+        return Ok(aged.rough_means().take(count).collect());
+    }
     let work = Work::default();
     let origin = Points::new(vec![0.0.into()], &work);
     let mut chain = AgeChain::new(aged, 0.0, &origin, 1.0);
@@ -264,6 +267,13 @@ pub(crate) fn mean_working_times(aged: &VirtualAge, count: usize) -> Result<Vec<
 
 /// The limit of E[X_n] under type II, where the virtual age settles.
 pub(crate) fn settled_working_time(aged: &VirtualAge) -> Result<f64> {
+    if aged.is_rough {
+        // After so many repairs, a share e^-6 of the first ageing is left.
+        return Ok(aged
+            .rough_means()
+            .nth((6.0 / (1.0 - aged.retained)).clamp(30.0, 2000.0) as usize)
+            .unwrap_or(0.0));
+    }
     let work = Work::default();
     let origin = Points::new(vec![0.0.into()], &work);
     let (mut chain, mut repairs) = (AgeChain::new(aged, 0.0, &origin, 1.0), 16);

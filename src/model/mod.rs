@@ -1,5 +1,6 @@
 //! What a user describes: laws, wear, the system and its costs, parsed once into types that are valid.
 
+mod age_moments;
 mod builder;
 pub(crate) mod costs;
 mod definition;

@@ -22,15 +22,24 @@ pub(crate) enum Kijima {
     Two,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(crate) struct VirtualAge {
     /// Of a new unit: continuous, and not exponential.
     pub(crate) law: Distribution,
     pub(crate) kind: Kijima,
     /// q = 1 - restoration, above 0.
     pub(crate) retained: f64,
+    /// Whether its long run is wanted to only three digits, as in a draw from an uncertainty. No file sets this.
+    pub(crate) is_rough: bool,
     /// Rising cycles, each with its typical working time.
     typical: Arc<OnceLock<Vec<(f64, f64)>>>,
+}
+
+/// Without what is cached, so that equal ones look alike.
+impl std::fmt::Debug for VirtualAge {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (&self.law, self.kind, self.retained).fmt(f)
+    }
 }
 
 impl PartialEq for VirtualAge {
@@ -42,7 +51,7 @@ impl PartialEq for VirtualAge {
 impl VirtualAge {
     pub(crate) fn new(law: Distribution, kind: Kijima, restoration: f64) -> Self {
         let kind = if restoration == 0.0 { Kijima::One } else { kind };
-        Self { law, kind, retained: 1.0 - restoration, typical: Arc::default() }
+        Self { law, kind, retained: 1.0 - restoration, is_rough: false, typical: Arc::default() }
     }
 
     pub(crate) fn is_minimal(&self) -> bool {

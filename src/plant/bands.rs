@@ -1,13 +1,16 @@
 //! A plant's solution with what its units' uncertainty leaves open.
 
 use std::collections::HashSet;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
 
 use super::definition::Plant;
 use super::solution::PlantSolution;
 use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::draws::{Outcomes, no_doubt};
-use crate::parallel::in_parallel;
+use crate::parallel::{Job, in_parallel, spread};
 use crate::transient::SolveOptions;
 use crate::transient::bands::{Bands, DRAWS, Draw};
 use crate::transient::cause::{Cause, Remark};
@@ -70,6 +73,20 @@ impl Draws {
     }
 }
 
+/// A plant, and what to solve each draw for.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct PlantDraws(Plant, SolveOptions);
+
+impl Job for PlantDraws {
+    const NAME: &str = "draws of a plant";
+    type Part = Option<Draw>;
+
+    fn run(&self, parts: Range<usize>) -> Result<Vec<Option<Draw>>> {
+        let draws = Draws::of(&self.0)?;
+        in_parallel(parts, |draw| Ok(draws.solve(&self.0, draw, &self.1).ok()))
+    }
+}
+
 impl Plant {
     /// A(t) and all that follows from it, for the plant and for each unit. Each distinct unit is solved once, on all cores.
     ///
@@ -78,10 +95,10 @@ impl Plant {
         let mut solution = self.solve_with(&self.specs(), options)?;
         let mut remarks = Vec::from_iter(self.extrapolation(&solution));
         if options.bands {
-            let (options, draws) = (options.for_a_draw(solution.times())?, Draws::of(self)?);
-            let work = |draw: usize| draws.solve(self, draw, &options);
+            let job = PlantDraws(self.clone(), options.for_a_draw(solution.times())?);
+            let again = |draw: usize| Draws::of(self)?.solve(self, draw, &job.1);
             let (bands, shortfalls) =
-                Bands::of(Outcomes::of(in_parallel(0..DRAWS, |draw| Ok(work(draw).ok()))?, work)?);
+                Bands::of(Outcomes::of(spread(|| job.clone(), DRAWS, |draws| job.run(draws))?, again)?);
             solution.0.bands = Some(bands);
             remarks.extend(shortfalls);
         }

@@ -70,7 +70,7 @@ impl Point {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct Curve {
+pub(crate) struct Curve {
     /// One for each time of the plan.
     pub(super) points: Vec<Point>,
     pub(super) method: Method,

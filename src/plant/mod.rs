@@ -24,6 +24,7 @@ mod sources;
 mod structure;
 mod sweep;
 
+pub(crate) use bands::PlantDraws;
 pub use builder::PlantBuilder;
 pub use check::{PlantCheck, PlantComparison};
 pub use definition::Plant;
@@ -32,5 +33,7 @@ pub use file::ModelFile;
 pub use limit::{PlantLimit, UnitLimit};
 pub use policy::{JointOptimum, PlantPolicy, UnitPolicy};
 pub use solution::{PlantSolution, UnitCurves};
+pub(crate) use sources::UnitFamilies;
 pub(crate) use structure::{Group, Member};
+pub(crate) use sweep::PlantRows;
 pub use sweep::{PlantSweep, PlantSweepRow};

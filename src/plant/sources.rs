@@ -1,13 +1,16 @@
 //! The distinct units of a plant, each of which is solved once.
 
 use std::collections::HashMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
 
 use super::curve::{Curve, Point};
 use super::definition::Plant;
 use super::families::{self, age_of, at_age};
 use crate::error::Result;
 use crate::model::Spec;
-use crate::parallel::in_parallel;
+use crate::parallel::{Job, in_parallel, spread};
 use crate::transient::Method;
 use crate::transient::plan::{Plan, check_memory};
 
@@ -72,9 +75,34 @@ impl<'a> Sources<'a> {
             (self.distinct.len() * size_of::<Point>()) as f64 * plan.times.len() as f64,
             "ask for fewer points, or for fewer units that differ",
         )?;
-        let curves = in_parallel(0..self.families.len() - 1, |family| {
-            self.solve_family(family, method, plan, count_tolerance)
-        })?;
+        let (count, local) = (self.families.len() - 1, |families| {
+            in_parallel(families, |family| self.solve_family(family, method, plan, count_tolerance))
+        });
+        // Another process can rebuild only the plant's own units.
+        let are_own = self.places.len() == self.plant.0.units.len()
+            && self.distinct.iter().all(|&(unit, spec)| std::ptr::eq(spec, &self.plant.0.units[unit].spec));
+        let job = || UnitFamilies { plant: self.plant.clone(), method, plan: plan.clone(), count_tolerance };
+        let curves = if are_own { spread(job, count, local) } else { local(0..count) }?;
         Ok(curves.into_iter().flatten().collect())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct UnitFamilies {
+    plant: Plant,
+    method: Method,
+    plan: Plan,
+    count_tolerance: f64,
+}
+
+impl Job for UnitFamilies {
+    const NAME: &str = "units";
+    type Part = Vec<Curve>;
+
+    fn run(&self, families: Range<usize>) -> Result<Vec<Vec<Curve>>> {
+        let sources = Sources::new(&self.plant, self.plant.specs().into_iter().enumerate());
+        in_parallel(families, |family| {
+            sources.solve_family(family, self.method, &self.plan, self.count_tolerance)
+        })
     }
 }

@@ -1,13 +1,14 @@
 //! A plant's optimum, and its availability at a time, over a grid of parameter values.
 
 use std::mem::discriminant;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::definition::Plant;
 use super::policy::JointOptimum;
 use crate::error::{Error, Result};
-use crate::parallel::in_parallel;
+use crate::parallel::{Job, in_parallel, spread};
 use crate::policy::sweep::{nothing_to_compute, one_of_each_kind};
 use crate::policy::{Axis, PolicyOutcome, SweepOptions};
 use crate::serial::{Consistent, by_name, checked};
@@ -75,6 +76,31 @@ fn unless_inapplicable<T>(result: Result<T>, remarks: &mut Vec<Remark>) -> Resul
     }
 }
 
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PlantRows(Plant, SweepOptions);
+
+impl PlantRows {
+    fn run_with_progress(
+        &self,
+        rows: Range<usize>,
+        row_done: impl Fn() + Sync,
+    ) -> Result<Vec<(PlantSweepRow, Vec<Remark>)>> {
+        let Self(plant, options) = self;
+        in_parallel(rows, |index| {
+            options.in_row(index, |values| sweep_row(plant, options, values)).inspect(|_| row_done())
+        })
+    }
+}
+
+impl Job for PlantRows {
+    const NAME: &str = "rows of a plant";
+    type Part = (PlantSweepRow, Vec<Remark>);
+
+    fn run(&self, rows: Range<usize>) -> Result<Vec<Self::Part>> {
+        self.run_with_progress(rows, || {})
+    }
+}
+
 fn sweep_row(
     plant: &Plant,
     options: &SweepOptions,
@@ -128,11 +154,9 @@ impl Plant {
         if !first.has_costs() && options.until.is_none() {
             return Err(nothing_to_compute());
         }
-        let row = |index| {
-            options.in_row(index, |values| sweep_row(self, options, values)).inspect(|_| row_done(count))
-        };
+        let job = || PlantRows(self.clone(), options.clone());
         let (rows, remarks): (Vec<PlantSweepRow>, Vec<Vec<Remark>>) =
-            in_parallel(0..count, row)?.into_iter().unzip();
+            spread(job, count, |rows| job().run_with_progress(rows, || row_done(count)))?.into_iter().unzip();
         let (causes, warnings) = one_of_each_kind(remarks).unzip();
         Ok(PlantSweep(Fields {
             plant: self.clone(),

@@ -1,5 +1,7 @@
 //! From a model's costs to the table of policies and the best of them.
 
+use serde::{Deserialize, Serialize};
+
 use super::by_age::by_age;
 use super::by_count::{Costed, DISCOUNTED_TIE, in_range, searched, tabulated};
 use super::curve::Over;
@@ -20,7 +22,7 @@ use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::{Sampling, check_count};
 
 /// The range and the extras of [`Model::policy`].
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[must_use]
 pub struct PolicyOptions {
     pub(crate) max_failures: Option<usize>,

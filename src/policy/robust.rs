@@ -94,7 +94,7 @@ impl Candidates {
                 (rates, last)
             }
             (Choice::Failures, None) => {
-                // Under a virtual age the mean of each cycle takes a step of the transforms, so they stop once the cost has clearly turned.
+                // Under a virtual age the mean of each cycle takes a quadrature, so they stop once the cost has clearly turned.
                 let mut tried = if matches!(spec.working, Working::Aged(_)) { count.min(32) } else { count };
                 let rates = loop {
                     let rates = Vec::from_iter(
@@ -130,10 +130,11 @@ impl Candidates {
     }
 
     fn cost(&self, model: &Model) -> Result<Costed> {
-        let (spec, prices) = (
-            &Spec { policy: self.policy(None), ..model.spec.clone() },
-            &model.spec.prices.unwrap_or_default(),
-        );
+        let mut spec = Spec { policy: self.policy(None), ..model.spec.clone() };
+        if let Working::Aged(aged) = &mut spec.working {
+            aged.is_rough = true;
+        }
+        let (spec, prices) = (&spec, &model.spec.prices.unwrap_or_default());
         Route::follow(spec, Sampling::default().at_most(PATHS), |route| {
             let (mut rates, never) = self.rates(spec, prices, route)?;
             let place = least(&rates, 0.0);

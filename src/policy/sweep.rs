@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::mem::discriminant;
+use std::ops::Range;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -14,7 +15,7 @@ use crate::error::Quantity;
 use crate::error::{Error, InputError, Result};
 use crate::model::Model;
 use crate::numerics::digits::{grouped, significant};
-use crate::parallel::in_parallel;
+use crate::parallel::{Job, in_parallel, spread};
 use crate::serial::{Consistent, Object, checked, table};
 use crate::transient::SolveOptions;
 use crate::transient::cause::{Cause, Remark};
@@ -95,7 +96,7 @@ impl FromStr for Axis {
 }
 
 /// The grid of [`Model::sweep`], and what is computed on it.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[must_use]
 pub struct SweepOptions {
     pub(crate) axes: Vec<Axis>,
@@ -278,11 +279,9 @@ impl Model {
         if first.spec.prices.is_none() && options.until.is_none() {
             return Err(nothing_to_compute());
         }
-        let row = |index| {
-            options.in_row(index, |values| sweep_row(self, options, values)).inspect(|_| row_done(count))
-        };
+        let job = || Rows(self.clone(), options.clone());
         let (rows, remarks): (Vec<SweepRow>, Vec<Vec<Remark>>) =
-            in_parallel(0..count, row)?.into_iter().unzip();
+            spread(job, count, |rows| job().run_with_progress(rows, || row_done(count)))?.into_iter().unzip();
         let (causes, warnings) = one_of_each_kind(remarks).unzip();
         let grid = Grid { axes: options.axes.clone(), rows };
         Ok(Sweep(Fields { model: self.clone(), until: options.until, warnings, causes, grid }))
@@ -307,6 +306,31 @@ pub(crate) fn one_of_each_kind(by_row: Vec<Vec<Remark>>) -> impl Iterator<Item =
     kinds.into_iter().map(move |((cause, first), rows)| {
         (cause, format!("in {rows} of {count} rows; in the first, {first}"))
     })
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Rows(Model, SweepOptions);
+
+impl Rows {
+    fn run_with_progress(
+        &self,
+        rows: Range<usize>,
+        row_done: impl Fn() + Sync,
+    ) -> Result<Vec<(SweepRow, Vec<Remark>)>> {
+        let Self(model, options) = self;
+        in_parallel(rows, |index| {
+            options.in_row(index, |values| sweep_row(model, options, values)).inspect(|_| row_done())
+        })
+    }
+}
+
+impl Job for Rows {
+    const NAME: &str = "rows";
+    type Part = (SweepRow, Vec<Remark>);
+
+    fn run(&self, rows: Range<usize>) -> Result<Vec<Self::Part>> {
+        self.run_with_progress(rows, || {})
+    }
 }
 
 fn sweep_row(

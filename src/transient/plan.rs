@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Error, Quantity, Result};
 use crate::numerics::digits::{grouped, significant};
 
@@ -9,7 +11,7 @@ const MAX_PATHS: usize = 1_000_000_000;
 const MAX_BYTES: f64 = 4e9;
 
 /// How many histories a simulation follows, and from which seed.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sampling {
     pub(crate) paths: usize,
     pub(crate) seed: u64,
@@ -67,7 +69,7 @@ pub(crate) fn check_memory(bytes: f64, help: &str) -> Result<()> {
 }
 
 /// A checked request.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// At least one; finite, not negative, and strictly rising.
     pub(crate) times: Vec<f64>,

@@ -1,5 +1,7 @@
 //! What a user asks of the transient solution.
 
+use serde::{Deserialize, Serialize};
+
 use super::bands::DRAWS;
 use super::horizon::default_horizon;
 use super::method::Method;
@@ -14,7 +16,7 @@ pub(crate) const MAX_POINTS: usize = 1_000_000;
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-8;
 
 /// The times, the accuracy and the method of [`Model::solve`](crate::Model::solve) and [`Model::check`](crate::Model::check).
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[must_use]
 pub struct SolveOptions {
     until: Option<f64>,
@@ -98,9 +100,10 @@ impl SolveOptions {
             (DRAWS * size_of::<[f64; 4]>()) as f64 * times.len() as f64,
             "ask for fewer points, or for no bands",
         )?;
+        let method = if self.method == Method::Simulation { self.method } else { Method::Auto };
         let options =
             self.clone().at(times.iter().copied()).tolerance(self.tolerance.unwrap_or(0.0).max(TOLERANCE));
-        Ok(options.method(Method::Auto).by_cycle(false).bands(false).without_reliability().most_paths(PATHS))
+        Ok(options.method(method).by_cycle(false).bands(false).without_reliability().most_paths(PATHS))
     }
 
     /// The method (default [`Method::Auto`]).

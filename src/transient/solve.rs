@@ -1,5 +1,9 @@
 //! The choice among the methods.
 
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
 use super::bands::{Bands, DRAWS, Draw};
 use super::cause::{Cause, Remark};
 use super::method::Method;
@@ -13,7 +17,7 @@ use crate::error::{Error, Quantity, Result};
 use crate::model::draws::Outcomes;
 use crate::model::duration::Working;
 use crate::model::{Model, Spec};
-use crate::parallel::in_parallel;
+use crate::parallel::{Job, in_parallel, spread};
 
 /// From the quickest and most exact to the least.
 const PREFERENCE: [Method; 4] =
@@ -35,22 +39,11 @@ impl Model {
     }
 
     fn add_bands(&self, solution: &mut Solution, options: &SolveOptions) -> Result<()> {
-        let (options, documents) = (options.for_a_draw(solution.times())?, self.draws(DRAWS, 0, true)?);
-        let work = |draw: usize| {
-            let solution = documents[draw].clone().into_model()?.solve_as_asked(&options)?;
-            let curves = [
-                solution.availability(),
-                solution.mean_availability(),
-                solution.expected_failures(),
-                solution.cost().unwrap_or_default(),
-            ];
-            Ok(Draw {
-                curves: curves.map(Vec::from),
-                is_cut: solution.truncated().iter().any(|&share| share > Draw::MOST_LOST),
-            })
-        };
+        let job = Draws(self.clone(), options.for_a_draw(solution.times())?);
         let (bands, remarks) =
-            Bands::of(Outcomes::of(in_parallel(0..DRAWS, |draw| Ok(work(draw).ok()))?, work)?);
+            Bands::of(Outcomes::of(spread(|| job.clone(), DRAWS, |draws| job.run(draws))?, |draw| {
+                job.worker()?(draw)
+            })?);
         remarks.into_iter().for_each(|remark| solution.warn(remark));
         solution.set_bands(bands);
         Ok(())
@@ -78,6 +71,39 @@ impl Model {
             *text += &format!(". {} solves this request", setting("method", other.name()));
         }
         refusal
+    }
+}
+
+/// A model, and what to solve each draw from its uncertainty for.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Draws(Model, SolveOptions);
+
+impl Draws {
+    fn worker(&self) -> Result<impl Fn(usize) -> Result<Draw> + Sync> {
+        let documents = self.0.draws(DRAWS, 0, true)?;
+        Ok(move |draw: usize| {
+            let solution = documents[draw].clone().into_model()?.solve_as_asked(&self.1)?;
+            let curves = [
+                solution.availability(),
+                solution.mean_availability(),
+                solution.expected_failures(),
+                solution.cost().unwrap_or_default(),
+            ];
+            Ok(Draw {
+                curves: curves.map(Vec::from),
+                is_cut: solution.truncated().iter().any(|&share| share > Draw::MOST_LOST),
+            })
+        })
+    }
+}
+
+impl Job for Draws {
+    const NAME: &str = "draws";
+    type Part = Option<Draw>;
+
+    fn run(&self, draws: Range<usize>) -> Result<Vec<Option<Draw>>> {
+        let work = self.worker()?;
+        in_parallel(draws, |draw| Ok(work(draw).ok()))
     }
 }
 

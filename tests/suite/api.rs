@@ -341,3 +341,103 @@ fn the_builder_says_what_a_file_says_of_maintenance() {
         policy.interval = 30\nstart.virtual_age = 3";
     assert_eq!(built.build().unwrap(), file.parse().unwrap());
 }
+
+pinned! {
+    Model::currency => fn(&Model) -> Option<&str>;
+    SolveOptions::bands => fn(SolveOptions, bool) -> SolveOptions;
+    Solution::bands => fn(&Solution) -> Option<&Bands>;
+    |it| (it.level, it.availability, it.mean_availability, it.expected_failures, it.cost) => fn(Bands) -> (f64, Band, Band, Band, Option<Band>);
+    |it| [it.low, it.high] => fn(Band) -> [Vec<f64>; 2];
+    PolicyTable::uncertainty => fn(&PolicyTable) -> Option<&PolicyUncertainty>;
+    |it| (it.level, it.failures, it.never_pays, it.robust) => fn(PolicyUncertainty) -> (f64, Option<[Option<usize>; 2]>, f64, RobustPolicy);
+    |it| [it.working_age, it.interval] => fn(PolicyUncertainty) -> [Option<[Option<f64>; 2]>; 2];
+    |it| (it.failures, [it.working_age, it.interval], [it.cost_rate, it.regret]) => fn(RobustPolicy) -> (Option<usize>, [Option<f64>; 2], [f64; 2]);
+    [Cause::Extrapolates, Cause::DrawsMissing, Cause::PolicyKept] => [Cause; 3];
+    Context::executor => fn(Context, fn(Vec<Vec<u8>>) -> Option<Vec<Vec<u8>>>) -> Context;
+    run_job => fn(&[u8]) -> Result<Vec<u8>>;
+
+    ModelFile::from_path => fn(PathBuf) -> Result<ModelFile>;
+    ModelFile::from_reader => fn(Empty, &str) -> Result<ModelFile>;
+    ModelFile::from_keys => fn(serde_json::Value) -> Result<ModelFile>;
+    |it| match it { ModelFile::Model(model) => Ok(model), ModelFile::Plant(plant) => Err(plant) } => fn(ModelFile) -> std::result::Result<Model, Plant>;
+    Example::plants => fn() -> &'static [Example];
+    Example::plant => fn(&Example) -> Result<Plant>;
+    Plant::from_path => fn(PathBuf) -> Result<Plant>;
+    str::parse => fn(&str) -> Result<Plant>;
+    Plant::to_toml => fn(&Plant) -> String;
+    Plant::with_overrides => fn(&Plant, Vec<String>) -> Result<Plant>;
+    Plant::with_values => fn(&Plant, Vec<(&'static str, f64)>) -> Result<Plant>;
+    [Plant::name, Plant::time_unit, Plant::currency] => [fn(&Plant) -> Option<&str>; 3];
+    |it| it.units().collect() => fn(&Plant) -> Vec<(&str, usize)>;
+    Plant::unit => fn(&Plant, &str) -> Option<Model>;
+    Plant::files => fn(&Plant) -> &[PathBuf];
+    Plant::builder => fn() -> PlantBuilder;
+    PlantBuilder::name => fn(PlantBuilder, &str) -> PlantBuilder;
+    PlantBuilder::unit => fn(PlantBuilder, &str, &Model) -> PlantBuilder;
+    PlantBuilder::copies => fn(PlantBuilder, &str, &Model, usize) -> PlantBuilder;
+    PlantBuilder::series => fn(PlantBuilder, &str, Vec<&'static str>) -> PlantBuilder;
+    PlantBuilder::at_least => fn(PlantBuilder, &str, usize, Vec<&'static str>) -> PlantBuilder;
+    PlantBuilder::costs => fn(PlantBuilder, Costs) -> PlantBuilder;
+    PlantBuilder::cost_per_outage => fn(PlantBuilder, f64) -> PlantBuilder;
+    PlantBuilder::build => fn(PlantBuilder) -> Result<Plant>;
+
+    Plant::solve => fn(&Plant, &SolveOptions) -> Result<PlantSolution>;
+    PlantSolution::plant => fn(&PlantSolution) -> &Plant;
+    [PlantSolution::times, PlantSolution::availability, PlantSolution::unavailability, PlantSolution::mean_availability] => [fn(&PlantSolution) -> &[f64]; 4];
+    [PlantSolution::outage_rate, PlantSolution::expected_outages, PlantSolution::units_working] => [fn(&PlantSolution) -> &[f64]; 3];
+    [PlantSolution::expected_failures, PlantSolution::expected_replacements] => [fn(&PlantSolution) -> &[f64]; 2];
+    [PlantSolution::reliability, PlantSolution::cost] => [fn(&PlantSolution) -> Option<&[f64]>; 2];
+    |it| (it.error_estimate(), it.tolerance_met(), it.warnings(), it.causes(), it.bands()) => fn(&PlantSolution) -> (f64, bool, &[String], &[Cause], Option<&Bands>);
+    PlantSolution::units => fn(&PlantSolution) -> &[(String, UnitCurves)];
+    |it| (it.count, it.method, [it.downtime_share, it.outage_share, it.error_estimate], it.cost) => fn(UnitCurves) -> (usize, Method, [f64; 3], Option<Vec<f64>>);
+    |it| [it.availability, it.unavailability, it.mean_availability, it.expected_outages, it.expected_failures, it.expected_replacements] => fn(UnitCurves) -> [Vec<f64>; 6];
+
+    Plant::limit => fn(&Plant) -> Result<PlantLimit>;
+    [PlantLimit::availability, PlantLimit::unavailability, PlantLimit::units_working] => [fn(&PlantLimit) -> f64; 3];
+    [PlantLimit::outage_rate, PlantLimit::mean_up_time, PlantLimit::mean_down_time, PlantLimit::cost_rate] => [fn(&PlantLimit) -> Option<f64>; 4];
+    |it| (it.plant(), it.notes(), it.causes(), it.units()) => fn(&PlantLimit) -> (&Plant, &[String], &[Cause], &[(String, UnitLimit)]);
+    |it| (it.count, it.outage_rate, [it.availability, it.unavailability, it.downtime_share, it.outage_share]) => fn(UnitLimit) -> (usize, Option<f64>, [f64; 4]);
+
+    Plant::policy => fn(&Plant, &PolicyOptions) -> Result<PlantPolicy>;
+    |it| (it.plant(), it.outcome(), it.optimum(), it.notes(), it.causes()) => fn(&PlantPolicy) -> (&Plant, PolicyOutcome, &JointOptimum, &[String], &[Cause]);
+    |it| ([it.cost_rate, it.availability, it.unavailability], it.proven, it.units) => fn(JointOptimum) -> ([f64; 3], bool, Vec<(String, UnitPolicy)>);
+    |it| (it.failures, [it.working_age, it.interval], [it.cost_rate, it.availability], it.uncertainty) => fn(UnitPolicy) -> (Option<usize>, [Option<f64>; 2], [f64; 2], Option<PolicyUncertainty>);
+
+    Plant::sweep => fn(&Plant, &SweepOptions) -> Result<PlantSweep>;
+    Plant::sweep_with_progress => fn(&Plant, &SweepOptions, fn(usize)) -> Result<PlantSweep>;
+    |it| (it.plant(), it.axes(), it.until(), it.rows(), it.warnings(), it.causes()) => fn(&PlantSweep) -> (&Plant, &[Axis], Option<f64>, &[PlantSweepRow], &[String], &[Cause]);
+    |it| (it.values, it.outcome, it.optimum) => fn(PlantSweepRow) -> (Vec<(String, f64)>, Option<PolicyOutcome>, Option<JointOptimum>);
+    |it| [it.cost_rate, it.availability, it.mean_availability, it.error_estimate] => fn(PlantSweepRow) -> [Option<f64>; 4];
+
+    Plant::check => fn(&Plant, &SolveOptions) -> Result<PlantCheck>;
+    |it| (it.passed(), it.faults(), it.paths(), it.comparisons(), it.solution()) => fn(&PlantCheck) -> (bool, &[String], usize, &[(String, PlantComparison)], &PlantSolution);
+    |it| [it.solved, it.simulated, it.allowed] => fn(PlantComparison) -> [Vec<f64>; 3];
+}
+
+#[cfg(feature = "plot")]
+pinned! {
+    [View::Diagram, View::Units] => [View; 2];
+    Plant::diagram => fn(&Plant) -> Figure;
+    Plant::plot => fn(&Plant, &SolveOptions, View) -> Result<Figure>;
+    PlantSolution::plot => fn(&PlantSolution, View) -> Result<Figure>;
+    PlantLimit::plot => fn(&PlantLimit) -> Figure;
+    PlantPolicy::plot => fn(&PlantPolicy) -> Figure;
+    PlantSweep::plot => fn(&PlantSweep) -> Figure;
+    PlantCheck::plot => fn(&PlantCheck) -> Figure;
+    Plant::report => fn(&Plant, &ReportOptions) -> Result<PlantReport>;
+    [PlantReport::recommendation, PlantReport::html] => [fn(&PlantReport) -> &str; 2];
+    PlantReport::save_html => fn(&PlantReport, PathBuf) -> Result<()>;
+}
+
+#[cfg(feature = "fit")]
+pinned! {
+    FitOptions::process => fn(FitOptions, FitProcess) -> FitOptions;
+    [FitProcess::None, FitProcess::Geometric, FitProcess::Minimal, FitProcess::Kijima1, FitProcess::Kijima2, FitProcess::Auto] => [FitProcess; 6];
+    Fit::processes => fn(&Fit) -> &[ProcessFit];
+    |it| (it.process, it.law, [it.aic, it.expected_failures], it.observed_failures, it.passes) => fn(ProcessFit) -> (FitProcess, FitLaw, [f64; 2], usize, bool);
+    Fit::trend => fn(&Fit) -> Option<TrendTest>;
+    |it| [it.statistic, it.p_value] => fn(TrendTest) -> [f64; 2];
+    |it| (it.process(), it.restoration(), it.intervals()) => fn(&DurationFit) -> (FitProcess, Option<f64>, Vec<(&'static str, (f64, f64))>);
+    Fit::fleet_toml => fn(&Fit, Option<&str>) -> Result<String>;
+    Fit::fleet => fn(&Fit) -> Result<Plant>;
+}

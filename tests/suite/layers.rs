@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use crate::imports::{Graph, graph, sources};
 use crate::support::project_file;
 
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "printable",
     "destination",
     "error",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 16] = [
     "transient",
     "policy",
     "plant",
+    "jobs",
     "fit",
     "output",
 ];

@@ -8,6 +8,7 @@ mod extremes;
 #[cfg(feature = "fit")]
 mod fit;
 mod imports;
+mod jobs;
 mod laplace;
 mod layers;
 mod maintenance;

@@ -174,7 +174,7 @@ fn files_of_format_1_open_whole_and_mean_what_they_did() {
     let folder = project_file("tests/fixtures/format-1");
     let expected = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
     let rows: Vec<Vec<&str>> = expected.lines().skip(1).map(|line| line.split(',').collect()).collect();
-    assert_eq!(rows.len() + 1, std::fs::read_dir(&folder).unwrap().count());
+    assert_eq!(rows.len() + 1, std::fs::read_dir(&folder).unwrap().filter(|entry| entry.as_ref().unwrap().path().is_file()).count());
     for row in rows {
         let model = Model::from_path(folder.join(row[0])).unwrap();
         let limit = model.limit(&[]).unwrap();
@@ -189,6 +189,33 @@ fn files_of_format_1_open_whole_and_mean_what_they_did() {
     }
 }
 
+/// Plants, and models with a virtual age, an interval or an uncertainty.
+#[test]
+fn files_with_the_later_keys_of_format_1_open_whole_and_mean_what_they_did() {
+    let folder = project_file("tests/fixtures/format-1/later-keys");
+    let expected = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
+    for row in expected.lines().skip(1).map(|line| Vec::from_iter(line.split(','))) {
+        let options = SolveOptions::new().at([row[1].parse().unwrap()]).bands(!row[4].is_empty());
+        macro_rules! figures {
+            ($model:expr) => {{
+                let solution = $model.solve(&options).unwrap();
+                let low = solution.bands().map(|bands| bands.expected_failures.low[0]);
+                (solution.mean_availability()[0], solution.expected_failures()[0], low, serde_json::json!($model))
+            }};
+        }
+        let (mean, failures, low, keys) = match wearline::ModelFile::from_path(folder.join(row[0])).unwrap() {
+            wearline::ModelFile::Model(model) => figures!(model),
+            wearline::ModelFile::Plant(plant) => figures!(plant),
+        };
+        assert_close(mean, row[2].parse().unwrap(), 2e-8);
+        assert_close(failures / row[3].parse::<f64>().unwrap(), 1.0, 1e-7);
+        low.into_iter().for_each(|low| assert_close(low / row[4].parse::<f64>().unwrap(), 1.0, 0.05));
+        let written: toml::Table = std::fs::read_to_string(folder.join(row[0])).unwrap().parse().unwrap();
+        assert!(written.keys().all(|key| keys.get(key).is_some()), "{}", row[0]);
+    }
+    assert_eq!(expected.lines().count(), std::fs::read_dir(&folder).unwrap().count());
+}
+
 #[test]
 fn every_example_file_is_built_in_and_solves() {
     let files = std::fs::read_dir(project_file("examples")).unwrap();
@@ -196,8 +223,7 @@ fn every_example_file_is_built_in_and_solves() {
         files
             .filter(|file| file.as_ref().unwrap().path().extension().is_some_and(|kind| kind == "toml"))
             .count(),
-        Example::all().len()
-    );
+        Example::all().len() + Example::plants().len());
     for example in Example::all() {
         let solution = example.model().unwrap().solve(&SolveOptions::new().points(11).paths(1000)).unwrap();
         assert!(solution.tolerance_met() || solution.standard_error().is_some(), "{}", example.name());

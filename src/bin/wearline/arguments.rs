@@ -7,8 +7,8 @@ use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 use wearline::{Axis, FitLaw, FitProcess, Format, Method, View};
 
-use crate::log_arguments::{Columns, Reading};
-use crate::printable::one_line;
+use super::log_arguments::{Columns, Reading};
+use super::printable::one_line;
 
 /// How likely is equipment that wears with every repair to be working at time t, and when should it be replaced?
 #[derive(Debug, Parser)]
@@ -33,14 +33,14 @@ pub struct Arguments {
 impl Arguments {
     /// clap quotes arguments raw amid its own colour codes, where no filter could tell the two apart.
     /// So the message that is shown comes from parsing again, with the arguments' controls escaped.
-    pub fn parse_or_exit() -> Self {
+    pub fn parse_or_exit(line: &[OsString]) -> Self {
         let escaped = |argument: OsString| {
             let text = argument.to_string_lossy().into_owned();
             let shown = one_line(&text);
             if shown == text { argument } else { shown.into() }
         };
-        Self::try_parse().unwrap_or_else(|error| {
-            let shown = Self::try_parse_from(std::env::args_os().map(escaped)).err();
+        Self::try_parse_from(line).unwrap_or_else(|error| {
+            let shown = Self::try_parse_from(line.iter().cloned().map(escaped)).err();
             shown.unwrap_or_else(|| clap::Error::new(error.kind())).exit()
         })
     }

@@ -6,13 +6,13 @@ use std::path::Path;
 use clap::CommandFactory;
 use wearline::{Example, Fit, Model, ModelFile, Render, ReportOptions, SweepOptions};
 
-use crate::arguments::{self, Arguments, Command, is_standard_stream};
-use crate::deliver::STANDARD_INPUT;
-use crate::destination::{Destination, folder_of};
-use crate::failure::{Failure, allow_closed_pipe};
-use crate::overwrite::{back_up, backup_path, check_distinct};
-use crate::progress;
-use crate::terminal::{Tone, print, say};
+use super::arguments::{self, Arguments, Command, is_standard_stream};
+use super::deliver::STANDARD_INPUT;
+use super::destination::{Destination, folder_of};
+use super::failure::{Failure, allow_closed_pipe};
+use super::overwrite::{back_up, backup_path, check_distinct};
+use super::progress;
+use super::terminal::{Tone, print, say};
 
 const CHECK_POINTS: usize = 41;
 

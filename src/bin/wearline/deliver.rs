@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use wearline::{Figure, Format, Model, ModelFile, Render};
 
-use crate::arguments::{Input, Output, is_standard_stream};
-use crate::failure::{Failure, allow_closed_pipe};
-use crate::overwrite::check_distinct;
-use crate::progress;
-use crate::terminal::{Tone, print, say};
+use super::arguments::{Input, Output, is_standard_stream};
+use super::failure::{Failure, allow_closed_pipe};
+use super::overwrite::check_distinct;
+use super::progress;
+use super::terminal::{Tone, print, say};
 
 pub const STANDARD_INPUT: &str = "standard input";
 

@@ -2,9 +2,8 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use crate::printable::one_line;
+use super::printable::one_line;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -33,8 +32,8 @@ impl Failure {
         }
     }
 
-    pub fn exit_code(&self) -> ExitCode {
-        ExitCode::from(if self.write_error().is_some() || matches!(self, Self::Check) { 1 } else { 2 })
+    pub fn exit_code(&self) -> u8 {
+        if self.write_error().is_some() || matches!(self, Self::Check) { 1 } else { 2 }
     }
 }
 

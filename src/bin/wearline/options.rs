@@ -1,8 +1,10 @@
 //! The library's options from the flags. A flag that is not given leaves the library's default.
 
+use std::ffi::OsString;
+
 use wearline::{DensityOptions, FitOptions, PolicyOptions, SolveOptions};
 
-use crate::arguments::{Accuracy, Density, Fit, Sampling, Search, Times};
+use super::arguments::{Accuracy, Density, Fit, Sampling, Search, Times};
 
 /// One of the library's options as it is typed here, with its value quoted for a shell where need be.
 pub fn as_flag(name: &str, value: Option<&str>) -> String {
@@ -16,9 +18,9 @@ fn for_shell(text: &str) -> String {
 }
 
 /// This command, as it would be typed again with more flags after it.
-pub fn command_line() -> String {
+pub fn command_line(line: &[OsString]) -> String {
     let mut arguments: Vec<String> =
-        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into()).collect();
+        line.iter().skip(1).map(|argument| argument.to_string_lossy().into()).collect();
     // No flag can follow `--`, which is there for a file whose name starts with a dash.
     if let Some(place) = arguments.iter().position(|argument| argument == "--") {
         arguments.remove(place);

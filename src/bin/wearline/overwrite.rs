@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use wearline::ModelFile;
 
-use crate::arguments::is_standard_stream;
-use crate::destination::{Destination, duplicate, file_id, folder_of};
-use crate::failure::{Failure, shown};
-use crate::terminal::{Tone, say};
+use super::arguments::is_standard_stream;
+use super::destination::{Destination, duplicate, file_id, folder_of};
+use super::failure::{Failure, shown};
+use super::terminal::{Tone, say};
 
 /// Equal for all names of one file.
 #[derive(PartialEq)]

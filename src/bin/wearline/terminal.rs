@@ -2,9 +2,9 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 
-use crate::failure::{Failure, allow_closed_pipe};
-use crate::printable::Printable;
-use crate::progress;
+use super::failure::{Failure, allow_closed_pipe};
+use super::printable::Printable;
+use super::progress;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Tone {

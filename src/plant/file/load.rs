@@ -1,15 +1,17 @@
 //! Reading a plant, or a file that may hold either a plant or a model.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer};
 
 use super::read::read;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::file::check::is_plant;
 use crate::model::file::load::{KIND, MAX_MEGABYTES, check_not_a_log};
-use crate::model::file::tree::Document;
+use crate::model::file::tree::{Document, Node};
 use crate::model::{Example, Model};
 use crate::plant::definition::{Origin, Plant};
 
@@ -68,6 +70,17 @@ impl ModelFile {
     /// The same from a stream, which errors call `name`. Units' files are looked for in the current folder.
     pub fn from_reader(reader: impl Read, name: &str) -> Result<Self> {
         Self::of(parse_stream(reader, Some(Path::new(name)))?)
+    }
+
+    /// The same from keys in any form that serde reads. Unlike `Deserialize`, it keeps the key of an error.
+    pub fn from_keys<'de>(keys: impl Deserializer<'de>) -> Result<Self> {
+        match Node::deserialize(keys).map_err(|error| Error::input(error.to_string()))? {
+            Node::Table(root) => Self::of((
+                Document::without_source(root),
+                Origin { folder: Some(PathBuf::new()), files: Vec::new() },
+            )),
+            other => Err(Error::input(format!("found {}, but a model is a table", other.describe()))),
+        }
     }
 
     fn of((document, origin): (Document, Origin)) -> Result<Self> {

@@ -1,6 +1,6 @@
 //! Whether the doubt that a fit hands on holds the truth as often as it says, on fleets of 6 units with 12 failures each.
 
-use wearline::{FitProcess, Model, PolicyOptions, SolveOptions};
+use wearline::{FitProcess, Method, Model, PolicyOptions, SolveOptions};
 
 use super::fleets::{PROCESSES, log, periods, truth};
 use super::{defaults, fit_with};
@@ -19,13 +19,14 @@ fn fitted(process: FitProcess, seed: u64) -> Model {
 
 /// The share of fleets whose band holds the true expected failures.
 fn band_coverage(process: FitProcess, fleets: u64) -> f64 {
-    let options = SolveOptions::new().at([TIME]).tolerance(1e-3);
-    let solve = |model: Model, bands| {
-        model.with_overrides(["policy.failures=12"]).unwrap().solve(&options.clone().bands(bands)).unwrap()
+    let solve = |model: Model, options: SolveOptions| {
+        model.with_overrides(["policy.failures=12"]).unwrap().solve(&options.at([TIME])).unwrap()
     };
-    let truth = solve(truth(process), false).expected_failures()[0];
+    let truth = solve(truth(process), SolveOptions::new()).expected_failures()[0];
+    // Simulation is the quickest for a virtual age, and its error is a twentieth of the band's width.
+    let options = |seed| SolveOptions::new().bands(true).method(Method::Simulation).paths(600).seed(seed);
     let holds = |&seed: &u64| {
-        let band = solve(fitted(process, seed), true).bands().unwrap().expected_failures.clone();
+        let band = solve(fitted(process, seed), options(seed)).bands().unwrap().expected_failures.clone();
         (band.low[0]..=band.high[0]).contains(&truth)
     };
     (0..fleets).filter(holds).count() as f64 / fleets as f64

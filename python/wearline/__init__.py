@@ -1,0 +1,30 @@
+"""Availability over time, and the best time to replace, for equipment that wears with every repair.
+
+>>> import wearline as wl
+>>> model = wl.example("delayed-repair")
+>>> round(float(model.solve(at=100).availability[0]), 8)
+0.08675489
+>>> model.policy().optimum.failures
+8
+
+Attributes of results have the names of the program's JSON keys, and keyword arguments those of its flags.
+"""
+
+from ._errors import InputError, WearlineWarning
+from ._fitting import Fit, fit
+from ._laws import (
+    arithmetic_geometric, delta_shock, deterministic, exponential, extended_geometric, gamma, geometric, gompertz, kijima_1, kijima_2,
+    law, lognormal, minimal, normal, partial_product, piecewise_hazard, uniform, weibull,
+)
+from ._models import Model, Plant, example, examples, load
+from ._native import VERSION
+from ._records import Record, Rows
+from ._results import Check, Density, Limit, Policy, Report, Solution, Sweep
+
+__version__ = VERSION
+
+__all__ = [
+    "Check", "Density", "Fit", "InputError", "Limit", "Model", "Plant", "Policy", "Record", "Report", "Rows", "Solution", "Sweep", "WearlineWarning",
+    "arithmetic_geometric", "delta_shock", "deterministic", "example", "examples", "exponential", "extended_geometric", "fit", "gamma", "geometric",
+    "gompertz", "kijima_1", "kijima_2", "law", "load", "lognormal", "minimal", "normal", "partial_product", "piecewise_hazard", "uniform", "weibull",
+]

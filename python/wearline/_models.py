@@ -1,0 +1,262 @@
+"""Models and plants."""
+
+import html
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar, Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._errors import InputError
+from ._keys import Keys, as_toml, plain
+from ._native import Subject
+from ._results import Check, Density, Limit, Policy, Report, Solution, Sweep
+
+
+class Executor(Protocol):
+    """A `concurrent.futures` executor, or anything else with its `submit`, such as a Dask client."""
+
+    def submit(self, fn: Callable[[bytes], bytes], job: bytes, /) -> Any: ...
+
+
+def _run_job(job: bytes) -> bytes:
+    """What a worker runs. Being a plain function, it pickles by its name."""
+    return _native.run_job(job)
+
+
+def _runner(executor: Executor | None) -> Callable[[list[bytes]], list[bytes]] | None:
+    if executor is None:
+        return None
+
+    def run_all(jobs: list[bytes]) -> list[bytes]:
+        futures = [executor.submit(_run_job, job) for job in jobs]
+        try:
+            return [future.result() for future in futures]
+        except BaseException:
+            for future in futures:
+                future.cancel()
+            raise
+
+    return run_all
+
+
+def _numbers(values: ArrayLike | None, key: str) -> list[float] | None:
+    if values is None:
+        return None
+    array = np.atleast_1d(np.asarray(values))
+    # Dates and lengths of time would pass as their nanoseconds.
+    if array.ndim != 1 or array.dtype.kind not in "iuf":
+        raise InputError(f"{key}: must be a plain number or a list of them, in the model's own units", key)
+    return list(array.astype(float).tolist())
+
+
+def _times(until: float | None, points: int | None, at: ArrayLike | None) -> Keys:
+    if at is not None and (until is not None or points is not None):
+        raise InputError("at: gives the times, so leave out `until` and `points`", "at")
+    return {"until": until, "points": points, "at": _numbers(at, "at")}
+
+
+class _Equipment:
+    """What a model and a plant share. Neither changes once it is made."""
+
+    _is_plant: ClassVar[bool]
+    _subject: Subject
+
+    @classmethod
+    def _of(cls, subject: Subject) -> Self:
+        if subject.is_plant() != cls._is_plant:
+            found, kind = ("a plant", "Plant") if subject.is_plant() else ("one unit or one pair", "Model")
+            raise InputError(f"system: this is {found}; use wearline.{kind} or wearline.load", "system")
+        made = object.__new__(cls)
+        made._subject = subject
+        return made
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> Self:
+        """Reads a TOML or JSON file."""
+        return cls._of(Subject.from_path(path))
+
+    @classmethod
+    def from_toml(cls, text: str) -> Self:
+        """Reads the text of such a file."""
+        return cls._of(Subject.from_text(text))
+
+    @classmethod
+    def from_dict(cls, keys: Mapping[str, Any]) -> Self:
+        """Takes the keys of such a file. A law can also be a frozen scipy distribution."""
+        return cls._of(Subject.from_json(json.dumps(plain(keys, ""))))
+
+    def to_toml(self) -> str:
+        """The text of a file that reads back equal."""
+        return self._subject.to_toml()
+
+    def to_dict(self) -> Keys:
+        """Its keys, as `from_dict` takes them."""
+        keys: Keys = json.loads(self._subject.to_json())
+        return keys
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **tables: Any) -> Self:
+        """A copy with keys changed, as by the program's `--set`. None removes a key.
+
+        Give dotted keys in a dictionary, and whole tables by name: `replace({"repair.mean": 4}, policy=None)`.
+        """
+        given = {**(changes or {}), **tables}.items()
+        texts = [f"{key}={'none' if value is None else as_toml(plain(value, key))}" for key, value in given]
+        return self._of(self._subject.with_overrides(texts))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Equipment) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(json.dumps(self.to_dict(), sort_keys=True))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_dict, (self.to_dict(),)
+
+    def __repr__(self) -> str:
+        keys = self.to_dict()
+        return "\n".join(f"{key} = {'{...}' if key == 'uncertainty' else as_toml(keys[key])}" for key in keys)
+
+    def _repr_html_(self) -> str:
+        return self._subject.diagram() or f'<pre style="white-space:pre-wrap">{html.escape(repr(self))}</pre>'
+
+    def solve(
+        self, until: float | None = None, *, points: int | None = None, at: ArrayLike | None = None, tolerance: float | None = None,
+        bands: bool = False, by_cycle: bool = False, cycles: int | None = None, method: str | None = None, paths: int | None = None,
+        seed: int | None = None, executor: Executor | None = None,
+    ) -> Solution:
+        """A(t) and all that follows from it: at `points` (201) even times from 0 to `until`, or `at` those given.
+
+        `tolerance` (1e-8) bounds the error of every probability. `bands` adds 90% bands from the uncertainty, and
+        `by_cycle` each state's probability in each cycle. `paths` and `seed` are for what must be simulated.
+        An `executor` takes the draws of the bands and the units of a plant, in chunks.
+        """
+        keywords = _times(until, points, at)
+        keywords.update(tolerance=tolerance, bands=bands, by_cycle=by_cycle, cycles=cycles, method=method, paths=paths, seed=seed)
+        return Solution._with_warnings(self._subject.run("solve", keywords, _runner(executor)))
+
+    def check(
+        self, until: float | None = None, *, points: int | None = None, at: ArrayLike | None = None, tolerance: float | None = None,
+        cycles: int | None = None, paths: int | None = None, seed: int | None = None,
+    ) -> Check:
+        """Holds every method that applies against the others, or a plant against a simulation, at 41 points."""
+        keywords = _times(until, 41 if points is None and at is None else points, at)
+        keywords.update(tolerance=tolerance, cycles=cycles, paths=paths, seed=seed)
+        return Check._with_warnings(self._subject.run("check", keywords, None))
+
+    def policy(
+        self, *, max_failures: int | None = None, age: bool = False, interval: bool = False, published: bool = False,
+        paths: int | None = None, seed: int | None = None,
+    ) -> Policy:
+        """The best failure to replace at; with `age`, the best working age too; with `interval`, the best interval.
+
+        For a plant, every unit's policy is chosen together.
+        """
+        keywords: Keys = dict(max_failures=max_failures, age=age, interval=interval, published=published, paths=paths, seed=seed)
+        return Policy._with_warnings(self._subject.run("policy", keywords, None))
+
+    def sweep(
+        self, vary: Mapping[str, ArrayLike], *, until: float | None = None, max_failures: int | None = None, age: bool = False,
+        interval: bool = False, tolerance: float | None = None, cycles: int | None = None, paths: int | None = None,
+        seed: int | None = None, executor: Executor | None = None,
+    ) -> Sweep:
+        """The best policy for each combination of values of some dotted keys, and with `until` the availability then.
+
+        It uses all cores, or hands the rows to an `executor` in chunks.
+        """
+        keywords: Keys = dict(vary=[(key, _numbers(values, key)) for key, values in vary.items()], until=until)
+        keywords.update(max_failures=max_failures, age=age, interval=interval, tolerance=tolerance, cycles=cycles, paths=paths, seed=seed)
+        return Sweep._with_warnings(self._subject.run("sweep", keywords, _runner(executor)))
+
+    def report(self, until: float | None = None) -> Report:
+        """What to do, how sure that is and what it saves, with one page for a colleague."""
+        return Report._with_warnings(self._subject.run("report", {"until": until}, None))
+
+
+class Model(_Equipment):
+    """One unit, or a pair, that wears with every repair. The arguments are the tables and keys of a model file.
+
+    >>> Model(working=weibull(shape=1.8, scale=4000, wear=geometric(1.06)), repair=exponential(mean=8))  # doctest: +SKIP
+    """
+
+    _is_plant = False
+
+    def __init__(
+        self, working: Any, *, repair: Any = None, delay: Any = None, equipment: Mapping[str, Any] | None = None, replacement: Any = None,
+        planned_replacement: Any = None, vacation: Any = None, policy: Mapping[str, Any] | None = None, start: Mapping[str, Any] | None = None,
+        costs: Mapping[str, Any] | None = None, uncertainty: Mapping[str, Any] | None = None, system: str | None = None, name: str | None = None,
+        time_unit: str | None = None, currency: str | None = None,
+    ) -> None:
+        keys: Keys = dict(name=name, time_unit=time_unit, currency=currency, system=system, working=working, delay=delay, repair=repair)
+        keys.update(equipment=equipment, replacement=replacement, planned_replacement=planned_replacement, vacation=vacation)
+        keys.update(policy=policy, start=start, costs=costs, uncertainty=uncertainty)
+        self._subject = self.from_dict(keys)._subject
+
+    def density(self, at: float, *, cycle: int | None = None, bins: int | None = None, tolerance: float | None = None) -> Density:
+        """The densities of the elapsed repair and waiting times at one time, in `bins` (60) even bins."""
+        keywords: Keys = dict(at=at, cycle=cycle, bins=bins, tolerance=tolerance)
+        return Density._with_warnings(self._subject.run("density", keywords, None))
+
+    def limit(self, s: ArrayLike | None = None) -> Limit:
+        """The long-run availability and outages, with the transform A*(s) at each `s`."""
+        return Limit._with_warnings(self._subject.run("limit", {"s": _numbers(s, "s")}, None))
+
+
+class Plant(_Equipment):
+    """Independent units in groups that need all, one or k of their members. With no groups they are in series.
+
+    A unit is a `Model`, a pair of one and its number of copies, or the keys of a plant's file. A group is the list of
+    its members if it needs them all, and otherwise `{"of": [...], "needs": k}`. A notebook shows the block diagram.
+
+    >>> Plant({"motor": motor, "pump": (pump, 3)},
+    ...       {"pumps": {"of": ["pump"], "needs": 2}, "station": ["motor", "pumps"]})  # doctest: +SKIP
+    """
+
+    _is_plant = True
+
+    def __init__(
+        self, units: Mapping[str, Model | tuple[Model, int] | Mapping[str, Any]], groups: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None, *,
+        costs: Mapping[str, Any] | None = None, name: str | None = None, time_unit: str | None = None, currency: str | None = None,
+    ) -> None:
+        keys: Keys = dict(system="plant", name=name, time_unit=time_unit, currency=currency, costs=costs)
+        keys["units"] = {key: {**unit[0].to_dict(), "count": unit[1]} if isinstance(unit, tuple) else unit for key, unit in units.items()}
+        if groups:
+            keys["groups"] = {key: group if isinstance(group, Mapping) else {"of": group} for key, group in groups.items()}
+        self._subject = self.from_dict(keys)._subject
+
+    def unit(self, name: str) -> Model:
+        """The model of one unit."""
+        subject = self._subject.unit(name)
+        if subject is None:
+            raise InputError(f"the plant has no unit {name!r}")
+        return Model._of(subject)
+
+    def diagram(self) -> str:
+        """The block diagram, as SVG."""
+        return self._subject.diagram() or ""
+
+    def limit(self) -> Limit:
+        """The long-run availability, outages and cost, and each unit's share in them."""
+        return Limit._with_warnings(self._subject.run("limit", {}, None))
+
+
+def _either(subject: Subject) -> Model | Plant:
+    return Plant._of(subject) if subject.is_plant() else Model._of(subject)
+
+
+def load(path: str | os.PathLike[str]) -> Model | Plant:
+    """Reads a file that holds either a model or a plant."""
+    return _either(Subject.from_path(path))
+
+
+def example(name: str) -> Model | Plant:
+    """One of the built-in `examples()`."""
+    return _either(Subject.example(name))
+
+
+def examples() -> dict[str, str]:
+    """The name of each built-in example, and what it shows."""
+    return {name: summary for name, summary in _native.examples()}
