@@ -15,9 +15,8 @@ import baselines
 import matplotlib.pyplot as plt
 import numpy as np
 import peers
-from peers import Curve, Solver
-
 import wearline as wl
+from peers import Curve, Solver
 
 PROJECT = Path(__file__).resolve().parent.parent
 POINTS = 201

@@ -53,7 +53,10 @@ def repyability_bridge() -> Solver:
     """The bridge example."""
     laws = {"a": (1000, 2, 60), "b": (800, 2.5, 40), "c": (1200, 3, 80), "d": (900, 2, 50), "e": (600, 2.2, 30)}
     units = {
-        name: {"reliability": Weibull.from_params([scale, shape]), "repairability": LogNormal.from_params([np.log(median), 0.5])}
+        name: {
+            "reliability": Weibull.from_params([scale, shape]),
+            "repairability": LogNormal.from_params([np.log(median), 0.5]),
+        }
         for name, (scale, shape, median) in laws.items()
     }
     edges = [("in", "a"), ("in", "b"), ("a", "c"), ("b", "d"), ("a", "e"), ("b", "e"), ("e", "c"), ("e", "d")]

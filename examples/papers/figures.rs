@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use wearline::{DensityOptions, Figure, Fit, FitOptions, Result, SolveOptions, View};
+use wearline::{DensityOptions, Figure, Fit, FitOptions, Plant, Result, SolveOptions, View};
 
 use crate::{REWARD_PER_UNIT, costs, model, three_cost_curves, two_sweeps, with_published};
 
@@ -18,6 +18,7 @@ fn until(horizon: f64) -> SolveOptions {
 
 fn manual(project: &Path) -> Result<Named> {
     let paper = model("delayed-repair", &[])?;
+    let station = Plant::from_path(project.join("examples/station.toml"))?;
     let fit = Fit::from_path(project.join("examples/logs/pump-outages.csv"), &FitOptions::default())?;
     Ok(vec![
         ("availability.png", paper.solve(&until(200.0))?.plot(View::Availability)?),
@@ -26,6 +27,8 @@ fn manual(project: &Path) -> Result<Named> {
         ("limit.png", paper.limit(&[])?.plot()),
         ("check.png", paper.check(&until(200.0).points(101))?.plot()),
         ("fit.png", fit.plot()),
+        ("station-diagram.png", station.plot(&until(87_660.0), View::Diagram)?),
+        ("station-units.png", station.plot(&until(87_660.0), View::Units)?),
     ])
 }
 

@@ -1,9 +1,8 @@
 """A sweep, bands and a plant on a Dask cluster. It starts one on this machine; `Client(address)` joins any other."""
 
 import numpy as np
-from dask.distributed import Client
-
 import wearline as wl
+from dask.distributed import Client
 
 
 def main() -> None:

@@ -7,9 +7,8 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from dask.distributed import Client
-
 import wearline as wl
+from dask.distributed import Client
 
 # It would take hours, so it ends only if it is stopped.
 ENDLESS = "wl.example('pump').sweep({'repair.median': range(1, 900000)}, until=87600)"

@@ -5,7 +5,6 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-
 import wearline as wl
 
 TIMES = ["failed", "started", "restored"]
@@ -22,7 +21,7 @@ def frame(path):
 
 
 def figures(fit):
-    return ([fit.units, fit.failures, fit.working.mean, fit.working.ratio, fit.repair.mean, fit.delay.mean])
+    return [fit.units, fit.failures, fit.working.mean, fit.working.ratio, fit.repair.mean, fit.delay.mean]
 
 
 def test_timestamps_of_any_kind(frame, path):
@@ -43,7 +42,9 @@ def test_timestamps_of_any_kind(frame, path):
 
 
 def test_lengths_of_time(frame, path):
-    lengths = frame.assign(delay=frame.started - frame.failed, ttr=frame.restored - frame.started).drop(columns=TIMES[1:])
+    lengths = frame.assign(delay=frame.started - frame.failed, ttr=frame.restored - frame.started).drop(
+        columns=TIMES[1:]
+    )
     assert figures(wl.fit(lengths)) == pytest.approx(figures(wl.fit(path)))
 
 
@@ -52,7 +53,10 @@ def test_missing_values_are_blanks(frame, tmp_path):
     frame.loc[44, "restored"], frame.loc[7, "started"], frame.loc[3, "pump"] = pd.NaT, pd.NaT, None
     frame.to_csv(tmp_path / "gaps.csv", index=False)
     assert figures(wl.fit(frame.convert_dtypes())) == pytest.approx(figures(wl.fit(tmp_path / "gaps.csv")))
-    lives = {"hours": pd.array([410, 620, pd.NA, 800, 955, 1000], "Int64"), "failed": [True, True, True, False, True, False]}
+    lives = {
+        "hours": pd.array([410, 620, pd.NA, 800, 955, 1000], "Int64"),
+        "failed": [True, True, True, False, True, False],
+    }
     assert wl.fit(pd.DataFrame(lives), items=True).observed.mtbf == pytest.approx(3785 / 3)
 
 

@@ -14,7 +14,9 @@ def test_the_notebook_goes_from_a_log_to_a_decision(project, tmp_path):
     notebook = nbformat.read(folder / "log-to-decision.ipynb", as_version=4)
     nbclient.execute(notebook, cwd=folder)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert any("Replace the unit at the 7th failure" in output.get("data", {}).get("text/html", "") for output in outputs)
+    assert any(
+        "Replace the unit at the 7th failure" in output.get("data", {}).get("text/html", "") for output in outputs
+    )
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])

@@ -5,9 +5,8 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy import stats
-
 import wearline as wl
+from scipy import stats
 
 
 def test_the_docstring_holds():
@@ -15,11 +14,26 @@ def test_the_docstring_holds():
 
 
 def test_every_law_and_process_gives_the_keys_of_a_file():
-    laws = [wl.weibull(shape=2, mean=3, location=1), wl.gamma(mean=2, sd=1), wl.lognormal(sigma=1, mu=0), wl.normal(5, 1)]
-    laws += [wl.gompertz(shape=0.1, scale=2), wl.uniform(1, 2), wl.deterministic(2), wl.piecewise_hazard(np.arange(2), (1, 2))]
+    laws = [
+        wl.weibull(shape=2, mean=3, location=1),
+        wl.gamma(mean=2, sd=1),
+        wl.lognormal(sigma=1, mu=0),
+        wl.normal(5, 1),
+    ]
+    laws += [
+        wl.gompertz(shape=0.1, scale=2),
+        wl.uniform(1, 2),
+        wl.deterministic(2),
+        wl.piecewise_hazard(np.arange(2), (1, 2)),
+    ]
     for law in [*laws, wl.delta_shock(stats.expon(), 0.5)]:
         assert wl.Model.from_toml(wl.Model(law).to_toml()).to_dict()["working"]["law"] == law["law"]
-    processes = [wl.geometric(1.1), wl.extended_geometric(1.1, 0.5), wl.arithmetic_geometric(1.1, 0), wl.partial_product(1.1)]
+    processes = [
+        wl.geometric(1.1),
+        wl.extended_geometric(1.1, 0.5),
+        wl.arithmetic_geometric(1.1, 0),
+        wl.partial_product(1.1),
+    ]
     for wear in [*processes, wl.minimal(), wl.kijima_1(0.5), wl.kijima_2(0.5)]:
         assert wl.Model(wl.law(stats.weibull_min(2), wear=wear)).to_dict()["working"]["wear"] == wear
 
@@ -27,9 +41,19 @@ def test_every_law_and_process_gives_the_keys_of_a_file():
 @pytest.mark.parametrize(
     "frozen",
     [
-        stats.expon(scale=3), stats.expon(1, 2), stats.weibull_min(1.7, 0.5, 3), stats.weibull_min(scale=2, c=0.8), stats.rayleigh(scale=2),
-        stats.gamma(2.5, scale=1.5), stats.erlang(3), stats.chi2(5), stats.lognorm(0.8, scale=6), stats.gompertz(0.2, scale=3),
-        stats.uniform(1, 4), stats.norm(3, 0.4), stats.truncnorm(-1.5, np.inf, 3, 2),
+        stats.expon(scale=3),
+        stats.expon(1, 2),
+        stats.weibull_min(1.7, 0.5, 3),
+        stats.weibull_min(scale=2, c=0.8),
+        stats.rayleigh(scale=2),
+        stats.gamma(2.5, scale=1.5),
+        stats.erlang(3),
+        stats.chi2(5),
+        stats.lognorm(0.8, scale=6),
+        stats.gompertz(0.2, scale=3),
+        stats.uniform(1, 4),
+        stats.norm(3, 0.4),
+        stats.truncnorm(-1.5, np.inf, 3, 2),
     ],
 )
 def test_a_scipy_distribution_keeps_its_survival_function(frozen):
@@ -39,7 +63,13 @@ def test_a_scipy_distribution_keeps_its_survival_function(frozen):
 
 @pytest.mark.parametrize(
     ("frozen", "phrase"),
-    [(stats.pareto(2), "pareto"), (stats.gamma(2, loc=1), "loc=1"), (stats.norm(1, 1), "cut at 0"), (stats.gamma, "not a frozen"), (stats.poisson(2), "poisson")],
+    [
+        (stats.pareto(2), "pareto"),
+        (stats.gamma(2, loc=1), "loc=1"),
+        (stats.norm(1, 1), "cut at 0"),
+        (stats.gamma, "not a frozen"),
+        (stats.poisson(2), "poisson"),
+    ],
 )
 def test_any_other_is_refused_by_name(frozen, phrase):
     with pytest.raises(wl.InputError, match=phrase) as refusal:
@@ -62,7 +92,14 @@ def test_an_error_keeps_its_key_and_its_line():
 
 @pytest.mark.parametrize(
     ("arguments", "key"),
-    [({"points": -1}, "points"), ({"until": "soon"}, "until"), ({"method": "guess"}, "method"), ({"at": [1], "until": 2}, "at"), ({"at": np.array([1], "m8[h]")}, "at"), ({"at": np.nan}, "at")],
+    [
+        ({"points": -1}, "points"),
+        ({"until": "soon"}, "until"),
+        ({"method": "guess"}, "method"),
+        ({"at": [1], "until": 2}, "at"),
+        ({"at": np.array([1], "m8[h]")}, "at"),
+        ({"at": np.nan}, "at"),
+    ],
 )
 def test_a_bad_argument_is_named(arguments, key):
     with pytest.raises(wl.InputError) as refusal:
@@ -74,7 +111,12 @@ def test_replace_changes_keys_and_leaves_the_original():
     pump = wl.example("pump")
     changed = pump.replace({"repair.mean": np.float32(4), "name": 'a "b" é'}, policy=None, delay=stats.gamma(2))
     keys = changed.to_dict()
-    assert (keys["repair"]["mean"], keys["name"], keys["delay"]["law"], "policy" in keys) == (4, 'a "b" é', "gamma", False)
+    assert (keys["repair"]["mean"], keys["name"], keys["delay"]["law"], "policy" in keys) == (
+        4,
+        'a "b" é',
+        "gamma",
+        False,
+    )
     assert pump == wl.example("pump") != changed
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 import wearline as wl
 
 
@@ -23,9 +22,13 @@ def test_every_example_gives_the_programs_json(name, program, project):
 def test_the_other_commands_give_the_programs_json(program, project, tmp_path):
     model, path = wl.example("delayed-repair"), project / "examples/delayed-repair.toml"
     assert model.density(20, bins=5).to_dict() == program("density", path, "--at", 20, "--bins", 5)
-    assert model.check(20, paths=500, seed=3).to_dict() == program("check", path, "--until", 20, "--paths", 500, "--seed", 3)
+    assert model.check(20, paths=500, seed=3).to_dict() == program(
+        "check", path, "--until", 20, "--paths", 500, "--seed", 3
+    )
     sweep = model.sweep({"repair.rate": [0.2, 0.4]}, until=9, max_failures=30)
-    assert sweep.to_dict() == program("sweep", path, "--vary", "repair.rate=0.2,0.4", "--until", 9, "--max-failures", 30)
+    assert sweep.to_dict() == program(
+        "sweep", path, "--vary", "repair.rate=0.2,0.4", "--until", 9, "--max-failures", 30
+    )
     report = model.report(50)
     assert report.to_dict() == program("report", path, "--until", 50, "--out", tmp_path / "printed.html")
     report.save(tmp_path / "saved.html")
@@ -44,7 +47,9 @@ def test_exponential_times_have_their_closed_form():
 
 def test_a_plant_is_put_together_from_models():
     pump = wl.Model(wl.exponential(mean=10), repair=wl.exponential(mean=1))
-    plant = wl.Plant({"motor": pump, "P-1": (pump, 3)}, {"pumps": {"of": ["P-1"], "needs": 2}, "all": ["motor", "pumps"]})
+    plant = wl.Plant(
+        {"motor": pump, "P-1": (pump, 3)}, {"pumps": {"of": ["P-1"], "needs": 2}, "all": ["motor", "pumps"]}
+    )
     assert plant.limit().availability == pytest.approx(10 / 11 * 1300 / 1331, rel=1e-12)
     assert plant.solve(at=5).units["P-1"].count == 3
     assert plant.unit("P-1") == pump

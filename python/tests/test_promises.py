@@ -3,7 +3,6 @@
 import inspect
 
 import pytest
-
 import wearline as wl
 
 NAMES = """Check Density Fit InputError Limit Model Plant Policy Record Report Rows Solution Sweep WearlineWarning arithmetic_geometric

@@ -7,7 +7,6 @@ import sys
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-
 import wearline as wl
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
@@ -64,7 +63,9 @@ def test_models_and_errors_pickle():
 
 def test_a_name_stays_text_in_a_notebook():
     model = PUMP.replace(name="<script>")
-    assert all("<script>" not in shown._repr_html_() for shown in (model, model.limit(), STATION.replace(name="<script>")))
+    assert all(
+        "<script>" not in shown._repr_html_() for shown in (model, model.limit(), STATION.replace(name="<script>"))
+    )
 
 
 def test_numpy_is_the_only_dependency():

@@ -57,11 +57,33 @@ class Fit(Result):
 
 
 def fit(
-    log: Any, *, process: str = "auto", law: str | None = None,
-    unit: str | None = None, site: str | None = None, uptime: str | None = None, downtime: str | None = None, failed: str | None = None, started: str | None = None, restored: str | None = None, time: str | None = None, event: str | None = None, censored: str | None = None, entry: str | None = None, count: str | None = None, in_service: str | None = None,
-    ignore: str | Iterable[str] = (), items: bool = False, sequence: bool = False, event_word: Mapping[Any, str] | None = None,
-    observed_until: str | float | datetime.date | None = None, time_unit: str | None = None, date_order: str | None = None,
-    decimal: str | None = None, numeric_dates: bool | None = None, sheet: str | None = None,
+    log: Any,
+    *,
+    process: str = "auto",
+    law: str | None = None,
+    unit: str | None = None,
+    site: str | None = None,
+    uptime: str | None = None,
+    downtime: str | None = None,
+    failed: str | None = None,
+    started: str | None = None,
+    restored: str | None = None,
+    time: str | None = None,
+    event: str | None = None,
+    censored: str | None = None,
+    entry: str | None = None,
+    count: str | None = None,
+    in_service: str | None = None,
+    ignore: str | Iterable[str] = (),
+    items: bool = False,
+    sequence: bool = False,
+    event_word: Mapping[Any, str] | None = None,
+    observed_until: str | float | datetime.date | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    numeric_dates: bool | None = None,
+    sheet: str | None = None,
 ) -> Fit:
     """Estimates a model from a pandas DataFrame, a dictionary of columns, or a CSV, TSV, xlsx, xls or ods file.
 
@@ -76,7 +98,9 @@ def fit(
     keywords.update(downtime=downtime, failed=failed, started=started, restored=restored, time=time)
     keywords.update(event=event, censored=censored, entry=entry, count=count, in_service=in_service)
     keywords.update(items=items, sequence=sequence, time_unit=time_unit, date_order=date_order, decimal=decimal)
-    keywords.update(numeric_dates=numeric_dates, sheet=sheet, ignore=[ignore] if isinstance(ignore, str) else list(ignore))
+    keywords.update(
+        numeric_dates=numeric_dates, sheet=sheet, ignore=[ignore] if isinstance(ignore, str) else list(ignore)
+    )
     keywords["event_word"] = [(str(word), meaning) for word, meaning in (event_word or {}).items()]
     keywords["observed_until"] = None if observed_until is None else str(observed_until)
     is_path = isinstance(log, str | os.PathLike)

@@ -20,22 +20,47 @@ def exponential(*, rate: float | None = None, mean: float | None = None, wear: K
     return _given(law="exponential", rate=rate, mean=mean, wear=wear)
 
 
-def weibull(*, shape: float | None = None, scale: float | None = None, mean: float | None = None, sd: float | None = None, location: float | None = None, wear: Keys | None = None) -> Keys:
+def weibull(
+    *,
+    shape: float | None = None,
+    scale: float | None = None,
+    mean: float | None = None,
+    sd: float | None = None,
+    location: float | None = None,
+    wear: Keys | None = None,
+) -> Keys:
     """Give `shape` with `scale` or `mean`; or `mean` and `sd`. Nothing ends before `location`."""
     return _given(law="weibull", shape=shape, scale=scale, mean=mean, sd=sd, location=location, wear=wear)
 
 
-def gamma(*, shape: float | None = None, scale: float | None = None, mean: float | None = None, sd: float | None = None, wear: Keys | None = None) -> Keys:
+def gamma(
+    *,
+    shape: float | None = None,
+    scale: float | None = None,
+    mean: float | None = None,
+    sd: float | None = None,
+    wear: Keys | None = None,
+) -> Keys:
     """Give `shape` with `scale` or `mean`; or `mean` and `sd`."""
     return _given(law="gamma", shape=shape, scale=scale, mean=mean, sd=sd, wear=wear)
 
 
-def lognormal(*, sigma: float | None = None, median: float | None = None, mu: float | None = None, mean: float | None = None, sd: float | None = None, wear: Keys | None = None) -> Keys:
+def lognormal(
+    *,
+    sigma: float | None = None,
+    median: float | None = None,
+    mu: float | None = None,
+    mean: float | None = None,
+    sd: float | None = None,
+    wear: Keys | None = None,
+) -> Keys:
     """Give `sigma` with `median`, its logarithm `mu`, or `mean`; or `mean` and `sd`."""
     return _given(law="lognormal", sigma=sigma, median=median, mu=mu, mean=mean, sd=sd, wear=wear)
 
 
-def gompertz(*, shape: float | None = None, scale: float | None = None, mean: float | None = None, wear: Keys | None = None) -> Keys:
+def gompertz(
+    *, shape: float | None = None, scale: float | None = None, mean: float | None = None, wear: Keys | None = None
+) -> Keys:
     """The cumulative hazard is shape (exp(x / scale) - 1). Give `shape` with `scale` or `mean`."""
     return _given(law="gompertz", shape=shape, scale=scale, mean=mean, wear=wear)
 

@@ -124,9 +124,19 @@ class _Equipment:
         return self._subject.diagram() or f'<pre style="white-space:pre-wrap">{html.escape(repr(self))}</pre>'
 
     def solve(
-        self, until: float | None = None, *, points: int | None = None, at: ArrayLike | None = None, tolerance: float | None = None,
-        bands: bool = False, by_cycle: bool = False, cycles: int | None = None, method: str | None = None, paths: int | None = None,
-        seed: int | None = None, executor: Executor | None = None,
+        self,
+        until: float | None = None,
+        *,
+        points: int | None = None,
+        at: ArrayLike | None = None,
+        tolerance: float | None = None,
+        bands: bool = False,
+        by_cycle: bool = False,
+        cycles: int | None = None,
+        method: str | None = None,
+        paths: int | None = None,
+        seed: int | None = None,
+        executor: Executor | None = None,
     ) -> Solution:
         """A(t) and all that follows from it: at `points` (201) even times from 0 to `until`, or `at` those given.
 
@@ -135,12 +145,21 @@ class _Equipment:
         An `executor` takes the draws of the bands and the units of a plant, in chunks.
         """
         keywords = _times(until, points, at)
-        keywords.update(tolerance=tolerance, bands=bands, by_cycle=by_cycle, cycles=cycles, method=method, paths=paths, seed=seed)
+        keywords.update(
+            tolerance=tolerance, bands=bands, by_cycle=by_cycle, cycles=cycles, method=method, paths=paths, seed=seed
+        )
         return Solution._with_warnings(self._subject.run("solve", keywords, _runner(executor)))
 
     def check(
-        self, until: float | None = None, *, points: int | None = None, at: ArrayLike | None = None, tolerance: float | None = None,
-        cycles: int | None = None, paths: int | None = None, seed: int | None = None,
+        self,
+        until: float | None = None,
+        *,
+        points: int | None = None,
+        at: ArrayLike | None = None,
+        tolerance: float | None = None,
+        cycles: int | None = None,
+        paths: int | None = None,
+        seed: int | None = None,
     ) -> Check:
         """Holds every method that applies against the others, or a plant against a simulation, at 41 points."""
         keywords = _times(until, 41 if points is None and at is None else points, at)
@@ -148,27 +167,52 @@ class _Equipment:
         return Check._with_warnings(self._subject.run("check", keywords, None))
 
     def policy(
-        self, *, max_failures: int | None = None, age: bool = False, interval: bool = False, published: bool = False,
-        paths: int | None = None, seed: int | None = None,
+        self,
+        *,
+        max_failures: int | None = None,
+        age: bool = False,
+        interval: bool = False,
+        published: bool = False,
+        paths: int | None = None,
+        seed: int | None = None,
     ) -> Policy:
         """The best failure to replace at; with `age`, the best working age too; with `interval`, the best interval.
 
         For a plant, every unit's policy is chosen together.
         """
-        keywords: Keys = dict(max_failures=max_failures, age=age, interval=interval, published=published, paths=paths, seed=seed)
+        keywords: Keys = dict(
+            max_failures=max_failures, age=age, interval=interval, published=published, paths=paths, seed=seed
+        )
         return Policy._with_warnings(self._subject.run("policy", keywords, None))
 
     def sweep(
-        self, vary: Mapping[str, ArrayLike], *, until: float | None = None, max_failures: int | None = None, age: bool = False,
-        interval: bool = False, tolerance: float | None = None, cycles: int | None = None, paths: int | None = None,
-        seed: int | None = None, executor: Executor | None = None,
+        self,
+        vary: Mapping[str, ArrayLike],
+        *,
+        until: float | None = None,
+        max_failures: int | None = None,
+        age: bool = False,
+        interval: bool = False,
+        tolerance: float | None = None,
+        cycles: int | None = None,
+        paths: int | None = None,
+        seed: int | None = None,
+        executor: Executor | None = None,
     ) -> Sweep:
         """The best policy for each combination of values of some dotted keys, and with `until` the availability then.
 
         It uses all cores, or hands the rows to an `executor` in chunks.
         """
         keywords: Keys = dict(vary=[(key, _numbers(values, key)) for key, values in vary.items()], until=until)
-        keywords.update(max_failures=max_failures, age=age, interval=interval, tolerance=tolerance, cycles=cycles, paths=paths, seed=seed)
+        keywords.update(
+            max_failures=max_failures,
+            age=age,
+            interval=interval,
+            tolerance=tolerance,
+            cycles=cycles,
+            paths=paths,
+            seed=seed,
+        )
         return Sweep._with_warnings(self._subject.run("sweep", keywords, _runner(executor)))
 
     def report(self, until: float | None = None) -> Report:
@@ -185,17 +229,42 @@ class Model(_Equipment):
     _is_plant = False
 
     def __init__(
-        self, working: Any, *, repair: Any = None, delay: Any = None, equipment: Mapping[str, Any] | None = None, replacement: Any = None,
-        planned_replacement: Any = None, vacation: Any = None, policy: Mapping[str, Any] | None = None, start: Mapping[str, Any] | None = None,
-        costs: Mapping[str, Any] | None = None, uncertainty: Mapping[str, Any] | None = None, system: str | None = None, name: str | None = None,
-        time_unit: str | None = None, currency: str | None = None,
+        self,
+        working: Any,
+        *,
+        repair: Any = None,
+        delay: Any = None,
+        equipment: Mapping[str, Any] | None = None,
+        replacement: Any = None,
+        planned_replacement: Any = None,
+        vacation: Any = None,
+        policy: Mapping[str, Any] | None = None,
+        start: Mapping[str, Any] | None = None,
+        costs: Mapping[str, Any] | None = None,
+        uncertainty: Mapping[str, Any] | None = None,
+        system: str | None = None,
+        name: str | None = None,
+        time_unit: str | None = None,
+        currency: str | None = None,
     ) -> None:
-        keys: Keys = dict(name=name, time_unit=time_unit, currency=currency, system=system, working=working, delay=delay, repair=repair)
-        keys.update(equipment=equipment, replacement=replacement, planned_replacement=planned_replacement, vacation=vacation)
+        keys: Keys = dict(
+            name=name,
+            time_unit=time_unit,
+            currency=currency,
+            system=system,
+            working=working,
+            delay=delay,
+            repair=repair,
+        )
+        keys.update(
+            equipment=equipment, replacement=replacement, planned_replacement=planned_replacement, vacation=vacation
+        )
         keys.update(policy=policy, start=start, costs=costs, uncertainty=uncertainty)
         self._subject = self.from_dict(keys)._subject
 
-    def density(self, at: float, *, cycle: int | None = None, bins: int | None = None, tolerance: float | None = None) -> Density:
+    def density(
+        self, at: float, *, cycle: int | None = None, bins: int | None = None, tolerance: float | None = None
+    ) -> Density:
         """The densities of the elapsed repair and waiting times at one time, in `bins` (60) even bins."""
         keywords: Keys = dict(at=at, cycle=cycle, bins=bins, tolerance=tolerance)
         return Density._with_warnings(self._subject.run("density", keywords, None))
@@ -218,13 +287,24 @@ class Plant(_Equipment):
     _is_plant = True
 
     def __init__(
-        self, units: Mapping[str, Model | tuple[Model, int] | Mapping[str, Any]], groups: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None, *,
-        costs: Mapping[str, Any] | None = None, name: str | None = None, time_unit: str | None = None, currency: str | None = None,
+        self,
+        units: Mapping[str, Model | tuple[Model, int] | Mapping[str, Any]],
+        groups: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None,
+        *,
+        costs: Mapping[str, Any] | None = None,
+        name: str | None = None,
+        time_unit: str | None = None,
+        currency: str | None = None,
     ) -> None:
         keys: Keys = dict(system="plant", name=name, time_unit=time_unit, currency=currency, costs=costs)
-        keys["units"] = {key: {**unit[0].to_dict(), "count": unit[1]} if isinstance(unit, tuple) else unit for key, unit in units.items()}
+        keys["units"] = {
+            key: {**unit[0].to_dict(), "count": unit[1]} if isinstance(unit, tuple) else unit
+            for key, unit in units.items()
+        }
         if groups:
-            keys["groups"] = {key: group if isinstance(group, Mapping) else {"of": group} for key, group in groups.items()}
+            keys["groups"] = {
+                key: group if isinstance(group, Mapping) else {"of": group} for key, group in groups.items()
+            }
         self._subject = self.from_dict(keys)._subject
 
     def unit(self, name: str) -> Model:

@@ -32,7 +32,7 @@ pub(super) struct Cost {
     pub(super) unavailability: f64,
 }
 
-fn least<'r>(choices: &'r [Rates], of: fn(&Rates) -> f64) -> &'r Rates {
+fn least(choices: &[Rates], of: fn(&Rates) -> f64) -> &Rates {
     choices.iter().fold(
         &choices[0],
         |best, other| if of(other) < of(best) - TIE * of(best).abs() { other } else { best },

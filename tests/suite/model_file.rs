@@ -174,7 +174,10 @@ fn files_of_format_1_open_whole_and_mean_what_they_did() {
     let folder = project_file("tests/fixtures/format-1");
     let expected = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
     let rows: Vec<Vec<&str>> = expected.lines().skip(1).map(|line| line.split(',').collect()).collect();
-    assert_eq!(rows.len() + 1, std::fs::read_dir(&folder).unwrap().filter(|entry| entry.as_ref().unwrap().path().is_file()).count());
+    assert_eq!(
+        rows.len() + 1,
+        std::fs::read_dir(&folder).unwrap().filter(|entry| entry.as_ref().unwrap().path().is_file()).count()
+    );
     for row in rows {
         let model = Model::from_path(folder.join(row[0])).unwrap();
         let limit = model.limit(&[]).unwrap();
@@ -200,7 +203,12 @@ fn files_with_the_later_keys_of_format_1_open_whole_and_mean_what_they_did() {
             ($model:expr) => {{
                 let solution = $model.solve(&options).unwrap();
                 let low = solution.bands().map(|bands| bands.expected_failures.low[0]);
-                (solution.mean_availability()[0], solution.expected_failures()[0], low, serde_json::json!($model))
+                (
+                    solution.mean_availability()[0],
+                    solution.expected_failures()[0],
+                    low,
+                    serde_json::json!($model),
+                )
             }};
         }
         let (mean, failures, low, keys) = match wearline::ModelFile::from_path(folder.join(row[0])).unwrap() {
@@ -223,7 +231,8 @@ fn every_example_file_is_built_in_and_solves() {
         files
             .filter(|file| file.as_ref().unwrap().path().extension().is_some_and(|kind| kind == "toml"))
             .count(),
-        Example::all().len() + Example::plants().len());
+        Example::all().len() + Example::plants().len()
+    );
     for example in Example::all() {
         let solution = example.model().unwrap().solve(&SolveOptions::new().points(11).paths(1000)).unwrap();
         assert!(solution.tolerance_met() || solution.standard_error().is_some(), "{}", example.name());

@@ -7,8 +7,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::canvas::{Align, Canvas, FONTS_READY, Type};
-use super::chart::Point;
+use super::canvas::{Align, Canvas, FONTS_READY, Point, Type};
 use super::figure::Figure;
 use super::layout;
 use super::palette::{Colour, PAPER};

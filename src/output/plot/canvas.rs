@@ -4,9 +4,10 @@ use std::sync::LazyLock;
 
 use plotters::style::{FontDesc, FontFamily, FontStyle, register_font};
 
-use super::chart::Point;
 use super::palette::Colour;
 use crate::error::Result;
+
+pub(super) type Point = (f64, f64);
 
 /// Text is measured at this many times its size, as plotters rounds widths to whole pixels.
 const MEASURING_ZOOM: f64 = 10.0;

@@ -1,10 +1,9 @@
 //! What a panel shows, in the units of its data.
 
+use super::canvas::Point;
 use super::palette::Colour;
 use super::scale::Axis;
 use super::sketch::Sketch;
-
-pub(super) type Point = (f64, f64);
 
 #[derive(Debug, Clone)]
 pub(super) enum Mark {

@@ -1,6 +1,7 @@
 //! A fit against its data.
 
-use super::chart::{Mark, Panel, Point, curve};
+use super::canvas::Point;
+use super::chart::{Mark, Panel, curve};
 use super::cumulative::cumulative_axes;
 use super::figure::Figure;
 use super::palette::{BLUE, INK, VERMILION, pale, series};

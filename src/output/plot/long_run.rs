@@ -1,6 +1,7 @@
 //! Figures of the long run: the limit, and the cost of each policy.
 
-use super::chart::{Mark, Panel, Point, curve};
+use super::canvas::Point;
+use super::chart::{Mark, Panel, curve};
 use super::cost_curve::cost_against;
 use super::figure::Figure;
 use super::palette::{BLUE, GREEN, INK, VERMILION, series};

@@ -1,7 +1,7 @@
 //! Lines, dots, bands and heat maps, drawn within a panel's frame.
 
-use super::canvas::Canvas;
-use super::chart::{Heat, Layer, Mark, Point};
+use super::canvas::{Canvas, Point};
+use super::chart::{Heat, Layer, Mark};
 use super::palette::{Colour, PAPER, ramp};
 use super::scale::Scale;
 use crate::error::Result;

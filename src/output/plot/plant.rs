@@ -208,7 +208,7 @@ impl PlantPolicy {
             .fold(0.0, f64::max);
         let y = Axis::linear(&format!("Cost of the plant {}", per_time(self.plant())))
             .within(f64::MIN, best.cost_rate + (2.0 * latest).max(0.02 * best.cost_rate.abs()));
-        let add = |panel: Panel, (index, (name, rates)): (usize, &(String, Vec<(usize, f64)>))| {
+        let add = |panel: Panel, (index, (name, rates)): (usize, &(String, Vec<_>))| {
             let chosen = best
                 .units
                 .iter()

@@ -1,10 +1,8 @@
 //! A drawing with no axes: boxes, lines and words, in points from its top left.
 
-use super::canvas::{Align, Canvas, Type};
+use super::canvas::{Align, Canvas, Point, Type};
 use super::palette::{Colour, INK, MUTED};
 use crate::error::Result;
-
-type Point = (f64, f64);
 
 pub(super) const WORDS: Type = Type { size: 15.0, is_bold: false, colour: INK };
 pub(super) const FAINT: Type = Type { size: 13.5, is_bold: false, colour: MUTED };

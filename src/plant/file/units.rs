@@ -25,14 +25,13 @@ fn override_with(document: &mut Document, entries: &[Entry], prefix: &str) -> Re
                     document.set(&path, None)?;
                 }
             }
-            value => {
-                document.set(&path, Some(value.clone()))?;
-                let placed = document
-                    .root
-                    .parent_of(&path)
-                    .and_then(|(table, key)| table.0.iter_mut().find(|own| own.key == key));
-                placed.into_iter().for_each(|placed| placed.line = entry.line);
-            }
+            value => document.set(&path, Some(value.clone()))?,
+        }
+        // So that an error points to the unit's own line.
+        if document.root.at(&path).is_some()
+            && let Some((table, key)) = document.root.parent_of(&path)
+        {
+            table.0.iter_mut().filter(|own| own.key == key).for_each(|own| own.line = entry.line);
         }
     }
     Ok(())

@@ -179,13 +179,10 @@ fn units_of_one_model_share_its_doubt_and_others_do_not() {
         let plant: Plant = format!("system = 'plant'\n{units}").parse().unwrap();
         plant.solve(&at(&[400.0]).bands(true)).unwrap().bands().unwrap().availability.low[0]
     };
-    let alone = low(&format!("units.a = {{ {unit} }}"));
-    assert_close(
-        low(&format!("models.m = {{ {unit} }}\nunits.a.model = 'm'\nunits.b.model = 'm'")),
-        alone * alone,
-        1e-4,
-    );
-    assert!(low(&format!("units.a = {{ {unit} }}\nunits.b = {{ {unit} }}")) > alone * alone + 0.02);
+    let all_at_their_worst = low(&format!("units.a = {{ {unit} }}")).powi(6);
+    let six = |each: &str| String::from_iter((0..6).map(|place| format!("units.u{place} = {{ {each} }}\n")));
+    assert_close(low(&format!("models.m = {{ {unit} }}\n{}", six("model = 'm'"))), all_at_their_worst, 1e-4);
+    assert!(low(&six(unit)) > all_at_their_worst + 0.05);
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn bad_input_gets_its_line_and_its_cause() {
         ("units.b.file = 'broken.toml'", 3, "broken.toml, line 3: working.law"),
         ("units.b.model = 'm'", 3, "no [models] table"),
         ("units.b.file = 'pump.toml'\nunits.b.repair.sigma = -1", 4, "units.b.repair.sigma"),
-        ("units.b.file = 'pump.toml'\nunits.b.repiar.sigma = 1", 3, "did you mean `repair`"),
+        ("units.b.file = 'pump.toml'\nunits.b.repiar.sigma = 1", 4, "units.b.repiar: unknown key"),
         ("units.b = { file = 'pump.toml', count = 100000 }", 2, "the limit is 100,000"),
         ("units.b = { file = 'pump.toml', count = 1.5 }", 3, "units.b.count"),
         ("units.b = 3", 3, "must be a table"),

@@ -173,7 +173,8 @@ fn ranking(forecast: &PlantSolution, end: usize) -> Vec<Standing> {
     let mut all = Vec::from_iter(forecast.units().iter().enumerate().map(standing));
     // To the digits that are shown, so that rounding does not order the units that are never replaced.
     let key = |own: &Standing| {
-        (own.overdue, (1e3 * own.expected_replacements).round() as u64, (1e6 * own.expected_failures) as u64)
+        let overdue = own.overdue.then_some(own.failures_so_far);
+        (overdue, (1e3 * own.expected_replacements).round() as u64, (1e6 * own.expected_failures) as u64)
     };
     all.sort_by_key(|own| std::cmp::Reverse(key(own)));
     all
