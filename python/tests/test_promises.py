@@ -5,13 +5,13 @@ import inspect
 import pytest
 import wearline as wl
 
-NAMES = """Check Density Fit InputError Limit Model Plant Policy Record Report Rows Solution Sweep WearlineWarning arithmetic_geometric
-    delta_shock deterministic example examples exponential extended_geometric fit gamma geometric gompertz kijima_1 kijima_2 law load
-    lognormal minimal normal partial_product piecewise_hazard uniform weibull"""
+NAMES = """Check Density Fit InputError Limit Model Plant Policy Record Report Rows Solution Sweep WearlineWarning
+    arithmetic_geometric delta_shock deterministic example examples exponential extended_geometric fit gamma geometric
+    gompertz kijima_1 kijima_2 law load lognormal minimal normal partial_product piecewise_hazard uniform weibull"""
 SHARED = "from_file from_toml from_dict to_toml to_dict replace solve check limit policy sweep report"
 ARGUMENTS = {
-    wl.Model: """working repair delay equipment replacement planned_replacement vacation policy start costs uncertainty system name
-        time_unit currency""",
+    wl.Model: """working repair delay equipment replacement planned_replacement vacation policy start costs
+        uncertainty system name time_unit currency""",
     wl.Plant: "units groups costs name time_unit currency",
     wl.Model.solve: "self until points at tolerance bands by_cycle cycles method paths seed executor",
     wl.Model.check: "self until points at tolerance cycles paths seed",
@@ -20,8 +20,8 @@ ARGUMENTS = {
     wl.Model.policy: "self max_failures age interval published paths seed",
     wl.Model.sweep: "self vary until max_failures age interval tolerance cycles paths seed executor",
     wl.Model.report: "self until",
-    wl.fit: """log process law unit site uptime downtime failed started restored time event censored entry count in_service ignore
-        items sequence event_word observed_until time_unit date_order decimal numeric_dates sheet""",
+    wl.fit: """log process law unit site uptime downtime failed started restored time event censored entry count
+        in_service ignore items sequence event_word observed_until time_unit date_order decimal numeric_dates sheet""",
 }
 
 

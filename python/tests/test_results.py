@@ -49,6 +49,7 @@ def test_a_result_works_before_and_after_pickling(name):
 def test_a_frame_has_every_digit_and_rows_keep_their_names():
     solution, sweep = PUMP.solve(9000), RESULTS["sweep"]()
     assert np.array_equal(solution.to_pandas()["availability"], solution.availability)
+    assert solution.to_pandas().dtypes.eq(float).all() and sweep.to_pandas()["optimum_failures"].dtype == int
     assert [row.values["repair.mean"] for row in sweep] == [4, 4, 4, 8, 8, 8]
     assert list(sweep.rows.to_pandas()["optimum.failures"]) == list(sweep.to_pandas()["optimum_failures"])
     assert solution.bands is None and not hasattr(solution, "availabilty")

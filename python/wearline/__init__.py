@@ -10,6 +10,7 @@
 Attributes of results have the names of the program's JSON keys, and keyword arguments those of its flags.
 """
 
+from . import _native
 from ._errors import InputError, WearlineWarning
 from ._fitting import Fit, fit
 from ._laws import (
@@ -33,11 +34,10 @@ from ._laws import (
     weibull,
 )
 from ._models import Model, Plant, example, examples, load
-from ._native import VERSION
 from ._records import Record, Rows
 from ._results import Check, Density, Limit, Policy, Report, Solution, Sweep
 
-__version__ = VERSION
+__version__ = _native.VERSION
 
 __all__ = [
     "Check",

@@ -32,7 +32,7 @@ def column(name: str, cells: Any) -> Column:
     array = cells if hasattr(cells, "dtype") else np.asarray(cells)
     if array.ndim != 1:
         raise InputError(f"log: the column {name!r} must be a flat list", "log")
-    # Times with a zone go as text, so that the library sees their offsets. So do whole numbers, which may be long names.
+    # Times with a zone go as text, which keeps their offsets. So do whole numbers, which may be long names.
     if array.dtype.kind == "M" and getattr(array.dtype, "tz", None) is None:
         return name, "timestamps", np.asarray((np.asarray(array) - np.datetime64(0, "s")) / SECOND, dtype=float)
     if array.dtype.kind == "m":

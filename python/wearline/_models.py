@@ -223,7 +223,7 @@ class _Equipment:
 class Model(_Equipment):
     """One unit, or a pair, that wears with every repair. The arguments are the tables and keys of a model file.
 
-    >>> Model(working=weibull(shape=1.8, scale=4000, wear=geometric(1.06)), repair=exponential(mean=8))  # doctest: +SKIP
+    >>> Model(weibull(shape=1.8, scale=4000, wear=geometric(1.06)), repair=exponential(mean=8))  # doctest: +SKIP
     """
 
     _is_plant = False

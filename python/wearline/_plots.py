@@ -21,6 +21,7 @@ def _axes(ax: "Axes | None", x: str, y: str) -> "Axes":
     axes: Axes = ax if ax is not None else optional("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
     axes.set(xlabel=_text(x), ylabel=_text(y))
     axes.ticklabel_format(useOffset=False)
+    axes.locator_params("x", nbins=6)
     return axes
 
 
@@ -53,7 +54,7 @@ def density(result: Any, ax: "Axes | None") -> "Axes":
     ax = _axes(ax, _time("Repair time done", result.time_unit), "Density of being under repair")
     if result.cycles:
         even = result.even_bins[0]
-        ax.stairs(sum(cycle.repair for cycle in result.cycles)[:even], result.y_edges[: even + 1], fill=True)
+        ax.stairs(sum(cycle.repair[:even] for cycle in result.cycles), result.y_edges[: even + 1], fill=True)
     return ax
 
 
@@ -93,11 +94,12 @@ def policy(result: Any, ax: "Axes | None") -> "Axes":
         lines = {"": np.array([[row.failures, row.cost_rate] for row in result.rows]).T}
     label = _time(over.replace("_", " ").capitalize(), result.time_unit)
     ax = _axes(ax, "Failure to replace at" if over == "failures" else label, _cost(result))
+    ax.locator_params("x", integer=over == "failures")
     for name, (at, rate) in lines.items():
         ax.plot(at, rate, marker="." if over == "failures" else None, label=_text(name))
     if result.optimum and result.rows:
         ax.plot(result.optimum[over], result.optimum.cost_rate, "o", color="black", label="best")
-    if result.uncertainty and (ends := dict(result.uncertainty).get(over)) and ends[0]:
+    if result.uncertainty and (ends := dict(result.uncertainty).get(over)) and ends[0] and ends[0] != ends[1]:
         ax.axvspan(ends[0], ends[1] or lines[""][0].max(), alpha=0.15, linewidth=0, label="90% range of the best")
     rates = np.concatenate([[], *(rate for _, rate in lines.values())])
     if rates.size and (span := np.nanpercentile(rates, 85) - np.nanmin(rates)) > 0:

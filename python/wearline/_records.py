@@ -1,6 +1,7 @@
 """The parts of a result, whose attributes are its JSON keys."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
 
 # In these, null stands for never, which an array could not hold.
 RANGES = {"failures", "working_age", "interval"}
+# The ends of the names of columns that hold whole numbers.
+COUNTS = ("failures", "cycle", "count", "observed", "censored")
 
 
 def optional(module: str, purpose: str) -> Any:
@@ -87,3 +90,14 @@ def converted(key: str, value: Any) -> Any:
     except ValueError:
         return value
     return array if array.dtype.kind in "if" else value
+
+
+def typed_column(name: str, cells: list[str]) -> Any:
+    """A column of the program's CSV. pandas' own reader can lose the last digit, and takes a unit "007" for 7."""
+    if name != "unit":
+        if cells and set(cells) <= {"true", "false"}:
+            return np.array(cells) == "true"
+        for kind in (int, float) if name.endswith(COUNTS) and not name.startswith("expected") else (float,):
+            with suppress(ValueError, OverflowError):
+                return np.array([kind(cell or "nan") for cell in cells])
+    return [cell or None for cell in cells]

@@ -1,5 +1,6 @@
 """What the calls return."""
 
+import csv
 import html
 import io
 import json
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from . import _plots
 from ._errors import WearlineWarning
 from ._native import Outcome
-from ._records import Record, Rows, converted, optional
+from ._records import Record, Rows, converted, optional, typed_column
 
 if TYPE_CHECKING:
     import pandas
@@ -87,9 +88,9 @@ class Result:
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The main table, with the rows and columns of the program's CSV."""
-        table = io.StringIO(self._outcome.render("csv"))
-        options = {"float_precision": "round_trip", "dtype": {"unit": str}, "keep_default_na": False, "na_values": [""]}
-        frame: pandas.DataFrame = optional("pandas", "to_pandas").read_csv(table, **options)
+        names, *rows = csv.reader(io.StringIO(self._outcome.render("csv")))
+        columns = {name: typed_column(name, [row[index] for row in rows]) for index, name in enumerate(names)}
+        frame: pandas.DataFrame = optional("pandas", "to_pandas").DataFrame(columns)
         return frame
 
 

@@ -186,7 +186,10 @@ impl Search<'_> {
             && (has(Role::Restored) || is_stamps(Role::Started) || has(Role::Downtime))
         {
             &[(Role::Started, Role::Failed)]
-        } else if has(Role::Time) && has(Role::Restored) {
+        } else if bare_start && self.share_before(Role::Started, Role::Time) > 0.9 {
+            // No repair starts before its failure.
+            &[(Role::Started, Role::InService), (Role::Time, Role::Failed)]
+        } else if has(Role::Time) && (has(Role::Restored) || has(Role::Started)) {
             &[(Role::Time, Role::Failed)]
         } else if is_free(Role::Restored) && is_stamps(Role::Restored) && !has(Role::Started) {
             // The dates of repairs alone stand for the failures.

@@ -1,5 +1,7 @@
 //! Columns that allow another reading with another fit. The log is then refused, with the command for each.
 
+use std::collections::HashMap;
+
 use super::column::Column;
 use super::search::Search;
 use crate::context::setting;
@@ -29,14 +31,9 @@ impl Search<'_> {
     }
 
     pub(super) fn ask_about(&self, column: &Column) -> Result<()> {
-        let (name, main, with) =
-            (quoted(&column.name), self.columns.main(), |option| [setting(option, &column.handle)]);
+        let (name, with) = (quoted(&column.name), |option| [setting(option, &column.handle)]);
         let has_status = self.columns.has(Role::Event) || self.columns.has(Role::Censored);
         let (is_of_lives, has_only_main) = (self.holds_lives(), self.columns.timed().count() == 1);
-        let is_main_given =
-            [Role::Uptime, Role::Time, Role::Failed].into_iter().any(|role| self.is_given(role));
-        let unless_given = |option| (!is_main_given).then(|| setting(option, &main.handle));
-        let is_time_of_life = is_of_lives && has_only_main && self.is_unexplained(column) && !column.is_coded;
         let (problem, readings) = match column.suggested_role().map(|(_, role)| role) {
             _ if column.is_tally() && is_of_lives => {
                 let is_one_of_two = self.columns.has(Role::Count)
@@ -73,56 +70,83 @@ impl Search<'_> {
                 );
                 (problem, Readings::new().or("each of these as a unit", with("unit")))
             }
-            Some(Role::Time | Role::Uptime)
-                if is_time_of_life
-                    && !is_main_given
-                    && main.suggested_role().is_some_and(|(_, role)| role == Role::Time) =>
+            _ if column.is_flag
+                && column.varies
+                && !is_of_lives
+                && !has_status
+                && self.alternates(column) =>
             {
-                let readings = Readings::new().or(
-                    &format!("lives in {name}"),
-                    [setting("uptime", &column.handle), setting("ignore", &main.handle)],
-                );
-                (format!("both {} and {name} may hold the lives", quoted(&main.name)), readings)
-            }
-            // A second column that lies on one side of the first in every row is on the same clock.
-            _ if is_time_of_life
-                && column.range.1 > 0.2 * main.range.1
-                && self.share_earlier(column, main) == 1.0 =>
-            {
-                let readings = Readings::new().or(
-                    "ages when observation began",
-                    with("entry").into_iter().chain(unless_given("uptime")),
-                );
                 (
                     format!(
-                        "{name} is below {} in every row, so it may say when observation began",
-                        quoted(&main.name)
+                        "{name} changes from each row of a unit to its next, so it may say whether the unit is up"
                     ),
-                    readings,
+                    Readings::new().or("a row for each change of state", with("event")),
                 )
             }
-            _ if is_time_of_life
-                && !is_main_given
-                && main.range.1 > 0.2 * column.range.1
-                && self.share_earlier(main, column) == 1.0 =>
-            {
-                let readings = Readings::new().or(
-                    "lives, observed from the earlier age on",
-                    [setting("uptime", &column.handle), setting("entry", &main.handle)],
-                );
-                (
-                    format!(
-                        "{name} is above {} in every row, so it may hold the ages at the end",
-                        quoted(&main.name)
-                    ),
-                    readings,
-                )
+            _ if is_of_lives && has_only_main && self.is_unexplained(column) && !column.is_coded => {
+                match self.as_second_time(column) {
+                    Some(question) => question,
+                    None => return Ok(()),
+                }
             }
             _ => return Ok(()),
         };
         Err(readings
             .or("a column with no bearing on the fit", with("ignore"))
             .refuse(InputError::new(problem)))
+    }
+
+    /// The doubt that a second column of numbers raises beside the lives, with every reading that it allows.
+    fn as_second_time(&self, column: &Column) -> Option<(String, Readings)> {
+        let main = self.columns.main();
+        let (name, main_name) = (quoted(&column.name), quoted(&main.name));
+        let is_main_given =
+            [Role::Uptime, Role::Time, Role::Failed].into_iter().any(|role| self.is_given(role));
+        let role_of = |column: &Column| column.suggested_role().map(|(_, role)| role);
+        // A column that lies on one side of another in every row is on the same clock.
+        let is_below = |early: &Column, late: &Column| {
+            early.range.1 > 0.2 * late.range.1 && self.share_earlier(early, late) == 1.0
+        };
+        let (mut problem, mut readings) = (None, Readings::new());
+        if is_below(column, main) {
+            let lives = (!is_main_given).then(|| setting("uptime", &main.handle));
+            readings = readings.or(
+                "ages when observation began",
+                [setting("entry", &column.handle)].into_iter().chain(lives),
+            );
+            problem = Some(format!(
+                "{name} is below {main_name} in every row, so it may say when observation began"
+            ));
+        } else if !is_main_given && is_below(main, column) {
+            readings = readings.or(
+                "lives, observed from the earlier age on",
+                [setting("uptime", &column.handle), setting("entry", &main.handle)],
+            );
+            problem =
+                Some(format!("{name} is above {main_name} in every row, so it may hold the ages at the end"));
+        }
+        if !is_main_given
+            && matches!(role_of(column), Some(Role::Time | Role::Uptime))
+            && role_of(main) == Some(Role::Time)
+        {
+            readings = readings.or(
+                &format!("lives in {name}"),
+                [setting("uptime", &column.handle), setting("ignore", &main.handle)],
+            );
+            problem.get_or_insert(format!("both {main_name} and {name} may hold the lives"));
+        }
+        Some((problem?, readings))
+    }
+
+    /// Whether nearly every row differs in it from the same unit's row before.
+    fn alternates(&self, column: &Column) -> bool {
+        let (unit, mut latest) = (self.columns.get(Role::Unit), HashMap::new());
+        let changes = Vec::from_iter(self.sample.iter().filter_map(|row| {
+            let cell = row.cell(column.index);
+            latest.insert(unit.map(|unit| row.cell(unit.index)), cell).map(|before| before != cell)
+        }));
+        changes.len() >= 6
+            && 10 * changes.iter().filter(|&&has_changed| has_changed).count() >= 9 * changes.len()
     }
 
     /// Whether each of its names lies within one unit, and some unit has several of them again and again.

@@ -1,6 +1,8 @@
 //! Logs with a column, or a word, that a first reading would pass over. Each is read, asked about or warned of.
 
-use super::{assert_refused, assert_same, assert_warned, defaults, fit};
+use wearline::EventKind;
+
+use super::{assert_refused, assert_same, assert_warned, defaults, fit, fit_with};
 
 /// Each life, with whether it ended in a failure.
 const LIVES: [(u32, bool); 12] = [
@@ -88,7 +90,28 @@ fn a_second_column_on_the_same_clock_is_asked_about() {
         &defaults(),
         &["may hold the lives", "`uptime = mileage`"],
     );
+    assert_refused(
+        with("time,initial hours,event", |_, life| life / 2),
+        &defaults(),
+        &["`entry = initial hours` `uptime = time`", "`uptime = initial hours` `ignore = time`"],
+    );
+    assert_refused(
+        with("time,start,event", |_, life| life / 2),
+        &defaults(),
+        &["`entry = start` `uptime = time`"],
+    );
     assert_warned(&fit(with("hours,wt,failed", |index, _| 2 + index as u32 % 5)), &["`count = wt`"]);
+}
+
+#[test]
+fn a_flag_that_goes_down_and_up_in_turn_is_asked_about() {
+    let log = outages("ASSETNUM,CHANGEDATE,ISRUNNING,DOWNTIME", |index, day, unit| {
+        format!("{unit},{day} 08:00,0,0\n{unit},{day} 1{index}:00,1,{}", index + 2)
+    });
+    assert_refused(&log, &defaults(), &["whether the unit is up", "`event = ISRUNNING`"]);
+    let as_states =
+        defaults().event("ISRUNNING").event_word("0", EventKind::Failed).event_word("1", EventKind::Restored);
+    assert_eq!(fit_with(&log, &as_states).failures(), OUTAGES.len());
 }
 
 #[test]
