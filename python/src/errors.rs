@@ -1,5 +1,8 @@
 //! The library's errors as Python's, and its options by their keywords.
 
+use std::io;
+use std::path::PathBuf;
+
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
 use pyo3::{PyErr, import_exception};
 use wearline::Error;
@@ -10,15 +13,19 @@ pub fn input_error(key: &str, problem: impl std::fmt::Display) -> PyErr {
     InputError::new_err((format!("{key}: {problem}"), key.to_owned()))
 }
 
+/// Python picks the subclass, such as FileNotFoundError, by the number.
+pub fn os_error(error: &io::Error, path: PathBuf) -> PyErr {
+    match error.raw_os_error() {
+        Some(number) => PyOSError::new_err((number, error.kind().to_string(), path.into_os_string())),
+        None => io::Error::new(error.kind(), format!("{}: {error}", path.display())).into(),
+    }
+}
+
 pub fn to_python(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
         Error::Input(input) => InputError::new_err((message, input.key().map(String::from), input.line())),
-        // Python picks the subclass, such as FileNotFoundError, by the number.
-        Error::Read { path, source, .. } | Error::Write { path, source, .. } => match source.raw_os_error() {
-            Some(number) => PyOSError::new_err((number, source.kind().to_string(), path.into_os_string())),
-            None => PyOSError::new_err(message),
-        },
+        Error::Read { path, source, .. } | Error::Write { path, source, .. } => os_error(&source, path),
         Error::Cancelled => PyKeyboardInterrupt::new_err(message),
         _ => InputError::new_err((message,)),
     }

@@ -10,7 +10,7 @@ use wearline::{
     PlantSweep, PolicyTable, Render, Report, Solution, Sweep,
 };
 
-use crate::errors::{input_error, to_python};
+use crate::errors::{input_error, os_error, to_python};
 use crate::program::destination::Destination;
 
 const FORMATS: [Format; 4] = [Format::Summary, Format::Table, Format::Csv, Format::Json];
@@ -186,7 +186,9 @@ impl Outcome {
 
     /// Writes that text, whole or not at all.
     fn save_text(&self, path: PathBuf) -> PyResult<()> {
-        Ok(Destination::of(&path)?.write(|out| out.write_all(self.text().as_bytes()))?)
+        Destination::of(&path)
+            .and_then(|destination| destination.write(|out| out.write_all(self.text().as_bytes())))
+            .map_err(|error| os_error(&error, path))
     }
 
     fn fleet(&self) -> PyResult<String> {

@@ -129,3 +129,32 @@ def test_warnings_are_python_warnings_at_the_callers_line():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert wl.example("pump").solve().tolerance_met
+
+
+@pytest.mark.parametrize(
+    ("slip", "cure"),
+    [
+        (lambda pump: pump.policy(age=3000), "policy.working_age"),
+        (lambda pump: pump.solve(np.timedelta64(365, "ns")), "plain number"),
+        (lambda pump: pump.solve(9).plot("curve.png"), "savefig"),
+        (lambda pump: pump.replace({"costs.replacement": "400,000"}), "= 400000, or 400 if"),
+        (lambda pump: wl.Plant([pump, pump]), "dictionary"),
+        (lambda pump: wl.Plant({"a": pump}, costs={"per_failure": 1}), "units.NAME.costs"),
+        (lambda pump: wl.Model("pump.toml"), "wearline.load"),
+        (lambda pump: wl.example("delayed-repair").report(9).save("report.pdf"), "in .html"),
+    ],
+)
+def test_a_slip_is_answered_with_its_cure(slip, cure):
+    with pytest.raises(wl.InputError, match=cure):
+        slip(wl.example("pump"))
+
+
+def test_an_optimum_can_be_taken_as_the_policy():
+    pump = wl.example("pump")
+    best = pump.policy().optimum
+    assert pump.replace(policy=best) == pump.replace(policy={"failures": best.failures})
+
+
+def test_an_inverted_ratio_is_warned_of():
+    with pytest.warns(wl.WearlineWarning, match="gets better with each repair"):
+        wl.example("pump").replace({"working.wear.ratio": 0.87, "repair.wear": None}).policy()

@@ -8,15 +8,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._errors import InputError
+from ._records import Record
 from ._scipy import from_scipy, is_from_scipy
 
 Keys = dict[str, Any]
+POLICY = ("failures", "working_age", "interval")
 
 
 def plain(value: Any, key: str) -> Any:
     """`value` as JSON can hold it. A key that is None is left out. `key` is its dotted name, for an error."""
     if hasattr(value, "_subject"):
         return value.to_dict()
+    if isinstance(value, Record):
+        # An optimum can be taken as a policy.
+        return plain({name: value[name] for name in value if key != "policy" or name in POLICY}, key)
     if is_from_scipy(value):
         return plain(from_scipy(value, key), key)
     if isinstance(value, str | bool):

@@ -53,10 +53,23 @@ def _numbers(values: ArrayLike | None, key: str) -> list[float] | None:
     return list(array.astype(float).tolist())
 
 
+def _time(value: float | None, key: str) -> float | None:
+    numbers = _numbers(value, key)
+    return numbers[0] if numbers and len(numbers) == 1 else value
+
+
+def _searches(age: bool, interval: bool) -> Keys:
+    for key, value, setting in [("age", age, "working_age"), ("interval", interval, "interval")]:
+        if not isinstance(value, bool | np.bool_):
+            help = f"True searches for the best one; to set one, use replace({{'policy.{setting}': {value!r}}})"
+            raise InputError(f"{key}: {help}", key)
+    return {"age": age, "interval": interval}
+
+
 def _times(until: float | None, points: int | None, at: ArrayLike | None) -> Keys:
     if at is not None and (until is not None or points is not None):
         raise InputError("at: gives the times, so leave out `until` and `points`", "at")
-    return {"until": until, "points": points, "at": _numbers(at, "at")}
+    return {"until": _time(until, "until"), "points": points, "at": _numbers(at, "at")}
 
 
 class _Equipment:
@@ -101,7 +114,8 @@ class _Equipment:
     def replace(self, changes: Mapping[str, Any] | None = None, /, **tables: Any) -> Self:
         """A copy with keys changed, as by the program's `--set`. None removes a key.
 
-        Give dotted keys in a dictionary, and whole tables by name: `replace({"repair.mean": 4}, policy=None)`.
+        A dotted key changes one value, and a table takes the place of the whole old one:
+        `replace({"costs.replacement": 5e4}, policy={"failures": 8})`.
         """
         given = {**(changes or {}), **tables}.items()
         texts = [f"{key}={'none' if value is None else as_toml(plain(value, key))}" for key, value in given]
@@ -180,8 +194,8 @@ class _Equipment:
 
         For a plant, every unit's policy is chosen together.
         """
-        keywords: Keys = dict(
-            max_failures=max_failures, age=age, interval=interval, published=published, paths=paths, seed=seed
+        keywords = dict(
+            _searches(age, interval), max_failures=max_failures, published=published, paths=paths, seed=seed
         )
         return Policy._with_warnings(self._subject.run("policy", keywords, None))
 
@@ -203,21 +217,14 @@ class _Equipment:
 
         It uses all cores, or hands the rows to an `executor` in chunks.
         """
-        keywords: Keys = dict(vary=[(key, _numbers(values, key)) for key, values in vary.items()], until=until)
-        keywords.update(
-            max_failures=max_failures,
-            age=age,
-            interval=interval,
-            tolerance=tolerance,
-            cycles=cycles,
-            paths=paths,
-            seed=seed,
-        )
+        keywords = dict(_searches(age, interval), until=_time(until, "until"), max_failures=max_failures)
+        keywords.update(tolerance=tolerance, cycles=cycles, paths=paths, seed=seed)
+        keywords["vary"] = [(key, _numbers(values, key)) for key, values in vary.items()]
         return Sweep._with_warnings(self._subject.run("sweep", keywords, _runner(executor)))
 
     def report(self, until: float | None = None) -> Report:
         """What to do, how sure that is and what it saves, with one page for a colleague."""
-        return Report._with_warnings(self._subject.run("report", {"until": until}, None))
+        return Report._with_warnings(self._subject.run("report", {"until": _time(until, "until")}, None))
 
 
 class Model(_Equipment):
@@ -247,6 +254,8 @@ class Model(_Equipment):
         time_unit: str | None = None,
         currency: str | None = None,
     ) -> None:
+        if isinstance(working, str | os.PathLike):
+            raise InputError("working: must be a law; wearline.load reads a file", "working")
         keys: Keys = dict(
             name=name,
             time_unit=time_unit,
@@ -266,7 +275,7 @@ class Model(_Equipment):
         self, at: float, *, cycle: int | None = None, bins: int | None = None, tolerance: float | None = None
     ) -> Density:
         """The densities of the elapsed repair and waiting times at one time, in `bins` (60) even bins."""
-        keywords: Keys = dict(at=at, cycle=cycle, bins=bins, tolerance=tolerance)
+        keywords: Keys = dict(at=_time(at, "at"), cycle=cycle, bins=bins, tolerance=tolerance)
         return Density._with_warnings(self._subject.run("density", keywords, None))
 
     def limit(self, s: ArrayLike | None = None) -> Limit:
@@ -296,6 +305,8 @@ class Plant(_Equipment):
         time_unit: str | None = None,
         currency: str | None = None,
     ) -> None:
+        if not isinstance(units, Mapping):
+            raise InputError("units: must be a dictionary of names and models, such as {'pump': pump}", "units")
         keys: Keys = dict(system="plant", name=name, time_unit=time_unit, currency=currency, costs=costs)
         keys["units"] = {
             key: {**unit[0].to_dict(), "count": unit[1]} if isinstance(unit, tuple) else unit

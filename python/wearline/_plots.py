@@ -1,9 +1,11 @@
 """One matplotlib plot for each kind of result, drawn from its attributes."""
 
+import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._errors import InputError
 from ._records import optional
 
 if TYPE_CHECKING:
@@ -18,6 +20,8 @@ def _text(text: str) -> str:
 
 
 def _axes(ax: "Axes | None", x: str, y: str) -> "Axes":
+    if isinstance(ax, str | os.PathLike):
+        raise InputError("ax: must be matplotlib's axes; to write a file, use plot().figure.savefig(path)", "ax")
     axes: Axes = ax if ax is not None else optional("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
     axes.set(xlabel=_text(x), ylabel=_text(y))
     axes.ticklabel_format(useOffset=False)
@@ -39,14 +43,18 @@ def _with_legend(ax: "Axes") -> "Axes":
     return ax
 
 
-def solution(result: Any, ax: "Axes | None") -> "Axes":
+def solution(result: Any, ax: "Axes | None", label: str | None) -> "Axes":
     ax, order = _axes(ax, _time("Time", result.time_unit), "Availability"), np.argsort(result.time)
     time = result.time[order]
-    (line,) = ax.plot(time, result.availability[order], marker="o" if len(time) < 30 else None, label="A(t)")
-    ax.plot(time, result.mean_availability[order], "--", color=line.get_color(), label="mean over [0, t]")
+    (line,) = ax.plot(
+        time, result.availability[order], marker="o" if len(time) < 30 else None, label=_text(label or "A(t)")
+    )
+    # A curve with a name is one of several, and takes one line of the legend.
+    mean, band = (None, None) if label else ("mean over [0, t]", "90% band")
+    ax.plot(time, result.mean_availability[order], "--", color=line.get_color(), label=mean)
     if result.bands:
         low, high = (result.bands.availability[edge][order] for edge in ("low", "high"))
-        ax.fill_between(time, low, high, color=line.get_color(), alpha=0.2, linewidth=0, label="90% band")
+        ax.fill_between(time, low, high, color=line.get_color(), alpha=0.2, linewidth=0, label=band)
     return _with_legend(ax)
 
 

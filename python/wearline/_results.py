@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _plots
-from ._errors import WearlineWarning
+from ._errors import InputError, WearlineWarning
 from ._native import Outcome
 from ._records import Record, Rows, converted, optional, typed_column
 
@@ -25,7 +25,16 @@ if TYPE_CHECKING:
 Curve = NDArray[np.float64]
 
 # A note with one of these causes changes how its answer must be read, so it is a warning too.
-SERIOUS = {"extrapolates", "search-limit", "interval-limit", "ends-down", "free-repairs", "draws-missing", "simulated"}
+SERIOUS = {
+    "extrapolates",
+    "improves",
+    "search-limit",
+    "interval-limit",
+    "ends-down",
+    "free-repairs",
+    "draws-missing",
+    "simulated",
+}
 
 
 class Result:
@@ -136,9 +145,9 @@ class Solution(Result):
         curve = self._outcome.curve(key)
         return super()._read(key) if curve is None else curve
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws A(t), its mean and any band, at the solution's own times."""
-        return _plots.solution(self, ax)
+    def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+        """Draws A(t), its mean and any band, at the solution's own times. A `label` names it among others."""
+        return _plots.solution(self, ax, label)
 
 
 class Density(Result):
@@ -252,6 +261,8 @@ class Report(Result):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the page, whole or not at all."""
+        if os.path.splitext(path)[1].lower() not in (".html", ".htm", ""):
+            raise InputError(f"{path}: end a report's name in .html; a browser can print it as PDF")
         self._outcome.save_text(path)
 
     def _repr_html_(self) -> str:

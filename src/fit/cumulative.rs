@@ -23,6 +23,8 @@ struct Window {
     /// The working times at which its failures came.
     failures: Vec<f64>,
     ends_in_failure: bool,
+    /// The cycle of its last period.
+    last_cycle: u32,
 }
 
 pub(super) struct Windows<'a> {
@@ -31,6 +33,8 @@ pub(super) struct Windows<'a> {
     /// For each step, the working time that was watched within it.
     exposure: [f64; STEPS],
     longest: f64,
+    /// The failure at which lives were replaced, or no longer watched, where several end with it and none goes on.
+    last_failure: Option<u32>,
 }
 
 /// The mean cumulative function: the failures of one unit up to each of [`Windows::times`].
@@ -52,6 +56,19 @@ pub struct TrendTest {
     pub p_value: f64,
 }
 
+impl Window {
+    fn ends_with(&self, failure: u32) -> bool {
+        self.ends_in_failure && self.last_cycle == failure
+    }
+}
+
+/// Adds one that was watched for this `share` of the longest window.
+fn add_exposure(exposure: &mut [f64; STEPS], share: f64) {
+    for (step, units) in exposure.iter_mut().enumerate() {
+        *units += (share * STEPS as f64 - step as f64).clamp(0.0, 1.0);
+    }
+}
+
 impl<'a> Windows<'a> {
     pub(super) fn of(lives: &'a Lives<'a>) -> Self {
         let window = |range: std::ops::Range<usize>| {
@@ -60,17 +77,20 @@ impl<'a> Windows<'a> {
                 length += seen.duration - seen.entry;
                 failures.extend((!seen.is_censored).then_some(length));
             }
-            Window { first: range.start, length, ends_in_failure: failures.len() == periods.len(), failures }
+            let (ends_in_failure, last_cycle) =
+                (failures.len() == periods.len(), periods[periods.len() - 1].cycle);
+            Window { first: range.start, length, failures, ends_in_failure, last_cycle }
         };
         let windows: Vec<Window> = lives.windows().map(window).collect();
         let longest = windows.iter().fold(0.0, |longest, window| window.length.max(longest));
-        let within = |step: usize| {
-            windows
-                .iter()
-                .map(|window| (window.length / longest * STEPS as f64 - step as f64).clamp(0.0, 1.0))
-                .sum()
-        };
-        Self { lives, exposure: std::array::from_fn(within), windows, longest }
+        let mut exposure = [0.0; STEPS];
+        windows.iter().for_each(|window| add_exposure(&mut exposure, window.length / longest));
+        let last_failure = windows
+            .iter()
+            .map(|window| window.last_cycle)
+            .max()
+            .filter(|&last| windows.iter().filter(|window| window.ends_with(last)).count() > 1);
+        Self { lives, windows, exposure, longest, last_failure }
     }
 
     pub(super) fn times(&self) -> Vec<f64> {
@@ -107,24 +127,46 @@ impl<'a> Windows<'a> {
             fit.ageing.map_or_else(|| vec![0.0; periods.len()], |ageing| self.lives.ages(ageing).collect());
         let (mut rng, mut failures) = (Xoshiro256PlusPlus::seed_from_u64(1), [0.0; STEPS]);
         let repeats = SIMULATED_PERIODS.div_ceil(periods.len());
+        let mut watched = [0.0; STEPS];
         for window in self.windows.iter().cycle().take(repeats * self.windows.len()) {
             check_cancelled()?;
             let first = periods[window.first];
+            // A life that was ended by its count of failures had no limit of time.
+            let is_counted = self.last_failure.is_some_and(|last| window.ends_with(last));
+            let limit = if is_counted { self.longest } else { window.length };
+            let most = self.last_failure.map_or(usize::MAX, |last| (last + 1 - first.cycle) as usize);
             let (mut time, mut age, mut entry) = (0.0, ages[window.first], first.entry);
             let mut factor = ratio.powf(1.0 - f64::from(first.cycle));
-            for _ in 0..8 * window.failures.len() + 20 {
+            for _ in 0..most.min(8 * window.failures.len() + 20) {
                 let length = factor
                     * law.time_to_hazard((age + entry) / factor.max(f64::MIN_POSITIVE), rng.sample(Exp1));
                 time += length;
-                if time > window.length || time.is_nan() {
+                if time > limit || time.is_nan() {
                     break;
                 }
-                failures[self.step_of(time)] += 1.0 / repeats as f64;
+                failures[self.step_of(time)] += 1.0;
                 age = fit.ageing.map_or(0.0, |ageing| ageing.after(age, entry + length, 1));
                 (entry, factor) = (0.0, factor / ratio);
             }
+            add_exposure(&mut watched, time.min(limit) / self.longest);
         }
-        Ok(self.cumulative(failures))
+        Ok(self.cumulative(match self.last_failure {
+            Some(_) => self.at_the_rates_of(failures, watched),
+            None => failures.map(|count| count / repeats as f64),
+        }))
+    }
+
+    /// Where lives end at a count, the simulated ones have lengths of their own. Their failures per time `watched` are
+    /// then applied to the time that the log watched. A step that hardly any reach keeps the rate before it.
+    fn at_the_rates_of(&self, failures: [f64; STEPS], watched: [f64; STEPS]) -> [f64; STEPS] {
+        const FEWEST_LIVES: f64 = 3.0;
+        let mut rate = failures[0] / watched[0].max(FEWEST_LIVES);
+        std::array::from_fn(|step| {
+            if watched[step] >= FEWEST_LIVES {
+                rate = failures[step] / watched[step];
+            }
+            rate * self.exposure[step]
+        })
     }
 
     /// U = Σ (t - T / 2) / √(Σ T² / 12), over the failures at t in each window of length T. One that ends a window does not count.

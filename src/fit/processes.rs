@@ -119,15 +119,23 @@ impl Comparison {
         self.processes.iter().find(|fit| fit.passes).or(self.processes.first())
     }
 
-    /// Each law under each process that may be true, with its Akaike weight. A process that fails its own log may
-    /// be true only if its AIC is clearly the lowest: under strong wear, even the true one expects many more failures.
+    /// One that fails its own log, though its AIC is clearly the lowest. It may yet be true: under strong wear, even
+    /// the true process can expect many more failures than came.
+    pub(super) fn failing_leader(&self) -> Option<&ProcessFit> {
+        self.processes.first().filter(|first| self.best().is_some_and(|best| first.aic < best.aic - CLEARLY))
+    }
+
+    /// Each law under each process that may be true, with its Akaike weight. A failing leader gets half of all the weight.
     pub(super) fn weighted(&self, only: Option<FitProcess>) -> Vec<(f64, &Candidate)> {
-        let to_beat = self.best().map_or(0.0, |best| best.aic) - CLEARLY;
         let may_be_true = |fit: &&ProcessFit| match only {
             Some(process) => fit.process == process,
-            None => fit.passes || fit.aic < to_beat || self.processes.iter().all(|other| !other.passes),
+            None => fit.passes || self.processes.iter().all(|other| !other.passes),
         };
-        akaike_weights(self.processes.iter().filter(may_be_true).flat_map(|fit| &fit.candidates))
+        let weighted =
+            akaike_weights(self.processes.iter().filter(may_be_true).flat_map(|fit| &fit.candidates));
+        let Some(leader) = self.failing_leader().filter(|_| only.is_none()) else { return weighted };
+        let both = weighted.into_iter().chain(akaike_weights(leader.candidates.iter()));
+        both.map(|(weight, candidate)| (0.5 * weight, candidate)).collect()
     }
 }
 

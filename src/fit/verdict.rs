@@ -22,10 +22,16 @@ pub(super) fn judge(
     let trend = |comparison| {
         format!("each working period is about {change}% {comparison} than the one before ({figures})")
     };
-    Ok(if !working.is_trend_clear() {
-        by_virtual_age(comparison, history).unwrap_or_else(|| {
-            format!("The data do not show wear: any trend in the working times may be chance ({figures}).")
-        })
+    // A ratio that describes the log badly should not speak for it.
+    let is_outdone = comparison
+        .get(FitProcess::Geometric)
+        .zip(comparison.best())
+        .is_some_and(|(own, best)| own.passes != best.passes || best.aic < own.aic - CLEARLY);
+    let of_ageing = by_virtual_age(comparison, history).filter(|_| is_outdone || !working.is_trend_clear());
+    Ok(if let Some(verdict) = of_ageing {
+        verdict
+    } else if !working.is_trend_clear() {
+        format!("The data do not show wear: any trend in the working times may be chance ({figures}).")
     } else if working.ratio() < 1.0 {
         format!("The data show improvement, not wear: {}.", trend("longer"))
     } else if survives_running_on(working, history, notes)? {

@@ -87,6 +87,13 @@ impl Working {
         } else {
             format!(" {} chooses {}.", setting("process", "auto"), best.process)
         };
+        if let Some(leader) = comparison.failing_leader().filter(|_| is_auto) {
+            notes.warn(format!(
+                "The {} process has an AIC that is lower by {}, but fails its own log. The data may suit none of the processes, so the model's uncertainty gives it half the weight.",
+                leader.process,
+                significant(best.aic - leader.aic, 2)
+            ));
+        }
         if !own.passes {
             let (expected, observed) = (significant(own.expected_failures, 3), own.observed_failures);
             notes.warn(format!("The {process} process fails its own log: it expects {expected} failures in the time in which {observed} came.{auto}"));

@@ -37,7 +37,7 @@ macro_rules! named_choices {
             type Err = $crate::error::Error;
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
-                let found = Self::ALL.iter().find(|choice| choice.name().eq_ignore_ascii_case(text.trim()));
+                let found = Self::ALL.iter().find(|choice| choice.name().eq_ignore_ascii_case(&text.trim().replace('_', "-")));
                 found.copied().ok_or_else(|| {
                     let problem = format!("`{text}` is not {}", $kind);
                     let help = format!("use one of {}", [$($text),+].join(", "));

@@ -42,6 +42,8 @@ named_choices! {
         Start = "start",
         /// Something that is no failure, such as an inspection.
         Ignore = "ignore",
+        /// The unit failed, and a new one took its place.
+        Replaced = "replaced",
     }
 }
 

@@ -38,7 +38,7 @@ struct Counters<'a> {
 
 impl Counters<'_> {
     fn is_up(&self, group: usize) -> bool {
-        self.plant.0.groups[group].size - self.down[group] >= self.plant.0.groups[group].needs
+        self.down[group] + self.plant.0.groups[group].needs <= self.plant.0.groups[group].size
     }
 
     fn switch(&mut self, member: usize, is_up: bool) {
@@ -51,14 +51,16 @@ impl Counters<'_> {
         }
     }
 
-    /// Within one instant, all that stop do so before any goes on. It tells whether an outage began.
-    fn pass(&mut self, instant: &[Switch]) -> bool {
-        let top = self.down.len() - 1;
-        let was_up = self.is_up(top);
-        instant.iter().filter(|switch| !switch.is_up).for_each(|switch| self.switch(switch.kind, false));
-        let stops = was_up && !self.is_up(top);
-        instant.iter().filter(|switch| switch.is_up).for_each(|switch| self.switch(switch.kind, true));
-        stops
+    /// In each round of an instant, all that stop do so before any goes on. It gives the outages that began.
+    fn pass(&mut self, instant: &mut [Switch]) -> u32 {
+        let (top, mut outages) = (self.down.len() - 1, 0);
+        instant.sort_by_key(|switch| (switch.round, switch.is_up));
+        for switch in instant {
+            let was_up = self.is_up(top);
+            self.switch(switch.kind, switch.is_up);
+            outages += u32::from(was_up && !self.is_up(top));
+        }
+        outages
     }
 }
 
@@ -78,9 +80,11 @@ pub(super) fn simulate(plant: &Plant, plan: &Plan) -> Result<(Vec<Sums>, usize)>
     for (index, unit) in units.iter().enumerate().filter(|(_, unit)| !unit.spec.start.is_up()) {
         (0..unit.count).for_each(|_| at_start.switch(index, false));
     }
-    let add = |sums: &mut Vec<Sums>, switches: &[Switch]| {
-        let (mut counters, mut instants) =
-            (at_start.clone(), switches.chunk_by(|one, next| next.time * (1.0 - TIE) <= one.time).peekable());
+    let add = |sums: &mut Vec<Sums>, switches: &mut [Switch]| {
+        let (mut counters, mut instants) = (
+            at_start.clone(),
+            switches.chunk_by_mut(|one, next| next.time * (1.0 - TIE) <= one.time).peekable(),
+        );
         let (mut now, mut downtime, mut outages, mut is_down) =
             (0.0, 0.0, 0.0, f64::from(!counters.is_up(groups.len() - 1)));
         for (sums, &time) in sums.iter_mut().zip(&plan.times) {

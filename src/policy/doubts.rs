@@ -4,6 +4,7 @@ use super::curve::Over;
 use crate::context::option;
 use crate::model::costs::Prices;
 use crate::model::duration::Duration;
+use crate::model::wear::Trend;
 use crate::model::{Model, Policy, Spec, System};
 use crate::numerics::digits::significant;
 use crate::transient::cause::{Cause, Remark};
@@ -91,6 +92,11 @@ pub(super) fn doubts(
         );
         doubts.push((Cause::EndsDown, note));
     }
+    if !has_optimum && matches!(spec.working.trend(), Ok(Trend::Geometric(growth)) if growth > 0.0) {
+        let note = "the unit gets better with each repair, as its working times have a ratio below 1; \
+            times that shrink by a tenth have the ratio 1 / 0.9";
+        doubts.push((Cause::Improves, note.into()));
+    }
     let weighs_failures = searched != Some(Over::Interval) || spec.policy.failures.is_some();
     if weighs_failures && prices.replacement == 0.0 && prices.planned_replacement > 0.0 {
         let note =
@@ -124,7 +130,7 @@ pub(super) fn doubts(
 }
 
 /// The note for a `policy` that keeps a unit longer than any in the model's data was kept.
-pub(super) fn extrapolation(model: &Model, policy: Policy) -> Option<Remark> {
+pub(crate) fn extrapolation(model: &Model, policy: Policy) -> Option<Remark> {
     let uncertainty = model.uncertainty.as_ref()?;
     let by_count =
         uncertainty.cycles.filter(|&covered| policy.failures.is_none_or(|last| last as f64 > covered));

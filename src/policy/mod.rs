@@ -7,7 +7,7 @@ mod by_count;
 mod by_interval;
 pub(crate) mod choices;
 pub(crate) mod curve;
-mod doubts;
+pub(crate) mod doubts;
 mod first_outage;
 mod interval;
 mod interval_search;

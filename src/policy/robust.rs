@@ -174,12 +174,14 @@ pub(super) fn under_doubt(
         |of: &dyn Fn(&Costed) -> f64| draws.iter().map(|draw| of(draw) / draws.len() as f64).sum::<f64>();
     let expected: Vec<f64> =
         (0..=candidates.values.len()).map(|place| mean(&|draw| draw.rates[place])).collect();
-    let never = expected[expected.len() - 1];
+    // Where the cost falls for ever in every draw, the last count that was tried is no advice.
+    let is_never = draws.iter().all(|draw| draw.best.0.is_infinite());
+    let never = if is_never { mean(&|draw| draw.best.1) } else { expected[expected.len() - 1] };
     let place = Some(least(&expected, 0.0))
-        .filter(|&place| expected[place] < never - 1e-7 * expected[place].abs())
+        .filter(|&place| !is_never && expected[place] < never - 1e-7 * expected[place].abs())
         .unwrap_or(expected.len() - 1);
     let Policy { failures, working_age, interval } = candidates.policy(candidates.values.get(place).copied());
-    let cost_rate = expected[place].min(f64::MAX);
+    let cost_rate = expected[..candidates.values.len()].get(place).unwrap_or(&never).min(f64::MAX);
     let range = central_range(&mut Vec::from_iter(draws.iter().map(|draw| draw.best.0)))
         .map(|end| Some(end).filter(|end| end.is_finite()));
     let uncertainty = PolicyUncertainty {

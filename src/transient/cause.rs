@@ -69,6 +69,8 @@ pub enum Cause {
     },
     /// Never replaced, the system ends up down for ever, and only that makes it the cheapest.
     EndsDown,
+    /// The working times grow with each repair.
+    Improves,
     /// The model gives repairs neither a duration nor a price.
     FreeRepairs,
     /// The model prices a planned replacement, but not one after a failure.

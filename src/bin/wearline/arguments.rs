@@ -161,7 +161,7 @@ pub struct Accuracy {
 #[derive(Debug, Args)]
 pub struct Times {
     /// The last time [default: one that shows the curve]
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = time)]
     pub until: Option<f64>,
     /// The number of evenly spaced times from 0 to T [default: 201; 41 for check]
     #[arg(long)]
@@ -274,7 +274,7 @@ pub struct Sweep {
     #[arg(long, value_name = "KEY=VALUES", required = true)]
     pub vary: Vec<Axis>,
     /// Also give the availability at this time
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = time)]
     pub until: Option<f64>,
     #[command(flatten)]
     pub search: Search,
@@ -292,7 +292,7 @@ pub struct Report {
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
     /// The end of the curves [default: about three lives]
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = time)]
     pub until: Option<f64>,
     /// The form of the recommendation on standard output: summary (the default), csv or json
     #[arg(long)]
@@ -321,4 +321,8 @@ pub struct Fit {
     pub reading: Reading,
     #[command(flatten)]
     pub output: Output,
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    text.parse().map_err(|_| "give a plain number, in the model's own unit of time")
 }

@@ -59,7 +59,7 @@ pub struct Reading {
     /// The rows are not items, but working periods in order
     #[arg(long, conflicts_with = "items")]
     pub sequence: bool,
-    /// What a word means: failed, started, restored, renewed, start, end or ignore; * is every unknown word; may be repeated
+    /// What a word means: failed, started, restored, renewed, replaced, start, end or ignore; * is every unknown word; may be repeated
     #[arg(long, value_name = "WORD=KIND", allow_hyphen_values = true, value_parser = event_word)]
     pub event_word: Vec<(String, EventKind)>,
     /// The order in dates such as 03/04/2021: dmy, mdy or ymd

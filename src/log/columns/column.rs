@@ -106,7 +106,12 @@ impl Column {
             name: name.clone(),
             handle: if is_plain { name.clone() } else { (index + 1).to_string() },
             content,
-            unit: words.iter().rev().find_map(|word| TimeUnit::named(word)),
+            // In "time to F or S", the S is a suspension.
+            unit: words
+                .iter()
+                .rev()
+                .filter(|word| *word != "s" || !matches("f", &words))
+                .find_map(|word| TimeUnit::named(word)),
             words,
             date: None,
             date_name: None,

@@ -7,9 +7,10 @@ use super::search::Search;
 use crate::context::{option, setting};
 use crate::log::notes::quoted;
 use crate::log::role::Role;
+use crate::log::table::Row;
 use crate::log::values::Content;
 use crate::log::vocabulary::{
-    Word, matches, names_covariate, names_description, names_place, suggested_role,
+    Word, matches, meaning, names_covariate, names_description, names_place, suggested_role,
 };
 
 impl Search<'_> {
@@ -36,7 +37,7 @@ impl Search<'_> {
             && matches("time|zeit|uhrzeit", &column.words)
             && !role.is_some_and(Role::is_duration);
         let doubt = match role {
-            _ if is_a_label && column.cells_with(Word::rules_out_failure) > 0 => {
+            _ if is_a_label && self.rules_out_more_rows(column) => {
                 format!(
                     "some of its words say that a row is no failure; {} reads it",
                     setting("event", &column.handle)
@@ -117,6 +118,14 @@ impl Search<'_> {
             _ => return None,
         };
         Some(format!("The column {name} was not used, but {doubt}. If it has no bearing, give {ignore}."))
+    }
+
+    /// Whether its words say that some row is no failure, though those of the columns that are read do not.
+    fn rules_out_more_rows(&self, column: &Column) -> bool {
+        let rules_out = |row: &Row, column: &Column| meaning(row.cell(column.index)).rules_out_failure();
+        let is_kept = |row: &Row| !self.columns.statuses().any(|(_, status)| rules_out(row, status));
+        column.cells_with(Word::rules_out_failure) > 0
+            && self.sample.iter().any(|row| rules_out(row, column) && is_kept(row))
     }
 
     /// Whether some value of `unit` stands beside more than one of `column`.

@@ -168,11 +168,16 @@ impl Search<'_> {
                 .columns
                 .get(Role::Started)
                 .is_some_and(|start| !matches("repair*|work|maint*", &start.words));
+        let is_a_stop = is_free(Role::Restored)
+            && self.columns.get(Role::Restored).is_some_and(|end| matches("stop", &end.words));
         let recasts: &[_] = if has(Role::Failed) || self.is_given(Role::Time) {
             let precedes_failure = bare_start && self.share_before(Role::Started, Role::Failed) > 0.9;
             if precedes_failure { &[(Role::Started, Role::InService)] } else { &[] }
         } else if has(Role::InService) && is_free(Role::Restored) && !has(Role::Started) && !has(Role::Time) {
             &[(Role::Restored, Role::Failed)]
+        } else if bare_start && is_a_stop && self.share_before(Role::Restored, Role::Started) > 0.9 {
+            // It is the machine that stops and starts, and not the outage.
+            &[(Role::Restored, Role::Failed), (Role::Started, Role::Restored)]
         } else if bare_start && is_free(Role::Restored) && has_flags {
             // The survival analyst's layout: a row is a working period, flagged if it ended in failure.
             &[(Role::Started, Role::InService), (Role::Restored, Role::Failed)]

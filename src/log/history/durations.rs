@@ -88,6 +88,10 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
             }
             standing = (next_cycle, None);
             history.failures += count as usize;
+            if log.replaced.get(period.index) == Some(&true) {
+                (next_cycle, history.lives, standing) = (1, history.lives + 1, (1, Some(0.0)));
+                continue;
+            }
             let downtime = downtime_of(period.index);
             if let Some(delay) = downtime.delay {
                 history.add_delay(cycle, delay, false);

@@ -67,7 +67,7 @@ fn as_filter(word: Word, words: &StatusWords<'_>) -> Option<EventKind> {
         // A date or a reason of cancellation.
         (Role::Excluded, _) if words.count(Word::Blank) > 0 => Ignore,
         (Role::Breakdown, _) => return None,
-        (_, Word::Sure(kind @ (End | Ignore | Renewed))) => kind,
+        (_, Word::Sure(kind @ (End | Ignore | Renewed | EventKind::Replaced))) => kind,
         (_, Word::Cancelled | Word::NoFailure) => Ignore,
         (Role::Status | Role::Excluded, _) => Failed,
         (_, Word::Blank) if !words.any(|word| word != Word::Blank && !word.rules_out_failure()) => Failed,

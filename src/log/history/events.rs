@@ -24,6 +24,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
             event.started = downtime.delay.map(|delay| time + delay);
             event.restored = downtime.total.map(|total| time + total);
         }
+        events.extend(event.renewal(log, index));
         events.push(event);
     }
     sort(&mut events);

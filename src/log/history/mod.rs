@@ -24,6 +24,7 @@ use super::overview::{Layout, Overview};
 use super::role::Role;
 use super::table::{Format, Row};
 use crate::error::Result;
+use crate::log::options::EventKind;
 use parsed::Log;
 
 /// The log has `all_rows` below its header, of which `rows` are left.
@@ -37,6 +38,13 @@ pub(super) fn read(
 ) -> Result<(History, Overview)> {
     let mut log = Log::new(rows, columns, format, options, notes)?;
     (log.kinds, log.has_stops) = event_kinds::read(&log, options, notes)?;
+    if log.kinds.contains(&EventKind::Replaced) {
+        log.replaced = log.kinds.iter().map(|kind| *kind == EventKind::Replaced).collect();
+        log.kinds
+            .iter_mut()
+            .filter(|kind| **kind == EventKind::Replaced)
+            .for_each(|kind| *kind = EventKind::Failed);
+    }
     items::settle(&mut log, options, notes)?;
     sense::check_clock(&log)?;
     let (mut history, layout) = if log.columns.has_durations() {

@@ -43,12 +43,10 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
                     if started.is_none() && ["", "-"].contains(&row.cell(log.columns.main().index)) {
                         blank_lines.insert(row.line);
                     }
-                    records.push(Record {
-                        is_timed: false,
-                        started,
-                        restored,
-                        ..Record::new(log, index, time, kind)
-                    });
+                    let mut record =
+                        Record { is_timed: false, started, restored, ..Record::new(log, index, time, kind) };
+                    records.extend(record.renewal(log, index));
+                    records.push(record);
                 }
                 None if has_mark[index] && log.main[index] == Reading::Missing => {}
                 None => log.skip(index, notes),
@@ -78,6 +76,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
             reversed += 1;
             first_reversed.get_or_insert(row);
         }
+        records.extend(record.renewal(log, index));
         records.push(record);
     }
     warn_of_stated_downtime(log, &restorations, notes);

@@ -24,6 +24,8 @@ pub(super) struct Log<'a> {
     pub(super) main: Vec<Reading>,
     /// For each row, what happened. It is a failure where the log does not say.
     pub(super) kinds: Vec<EventKind>,
+    /// For each row, whether its failure ended the unit's life. Empty if none did.
+    pub(super) replaced: Vec<bool>,
     /// Whether observation ends because a unit is switched off, so that it does not age until its next start.
     pub(super) has_stops: bool,
     /// Whether each row is an item with one life.
@@ -77,6 +79,7 @@ impl<'a> Log<'a> {
             units,
             main: Vec::new(),
             kinds,
+            replaced: Vec::new(),
             has_stops: false,
             are_items: false,
             counts: Vec::new(),

@@ -31,6 +31,14 @@ impl Record {
             restored: None,
         }
     }
+
+    /// Where this failure, of the row of that `index`, ended its unit's life: the renewal, which takes the place of its repair.
+    pub(super) fn renewal(&mut self, log: &Log, index: usize) -> Option<Self> {
+        (log.replaced.get(index) == Some(&true)).then(|| {
+            self.started = None;
+            Self::new(log, index, self.restored.take().unwrap_or(self.time), EventKind::Renewed)
+        })
+    }
 }
 
 /// By unit and time. At one instant the kinds come in the order in which [`EventKind`] lists them.

@@ -65,6 +65,7 @@ pub(super) fn check(
     check_polarity(log, history, options)?;
     check_origin(log, history, options, notes)?;
     check_order(log, history, options, notes)?;
+    check_stray_date(log, history, notes);
     let (left_out, lost) = notes.left_out();
     if 2 * lost > rows && options.event_words.is_empty() {
         let problem = format!("{lost} of the {rows} rows cannot be used{}", notes.appendix());
@@ -145,6 +146,24 @@ fn check_origin(log: &Log, history: &History, options: &ReadOptions, notes: &mut
         notes.warn(format!("The first working periods are over ten times as long as the later ones. If {name} did not start at 0, that passes for wear."));
     }
     Ok(())
+}
+
+/// A mistyped year, or the 1970 that stands for no date, makes one period that dwarfs all the others.
+fn check_stray_date(log: &Log, history: &History, notes: &mut Notes) {
+    let Some((first, last)) = history.span.filter(|_| log.clock.is_calendar && history.failures >= 8) else {
+        return;
+    };
+    let lengths = || {
+        [&history.working, &history.delays, &history.repairs].into_iter().flatten().map(|seen| seen.duration)
+    };
+    let longest = lengths().fold(0.0, f64::max);
+    if longest > 0.75 * (last - first) && lengths().filter(|&length| length > 0.1 * longest).count() == 1 {
+        notes.warn(format!(
+            "One period takes most of the log's span, from {} to {}, and weighs heavily in the fit. Check those two dates.",
+            log.clock.show(first),
+            log.clock.show(last)
+        ));
+    }
 }
 
 /// Lives that were sorted by size, or the readings of a meter, would pass for strong wear or its opposite.

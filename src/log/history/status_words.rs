@@ -114,10 +114,12 @@ impl<'a> StatusWords<'a> {
             self.counts.keys().map(|&word| (word, kind(word))).collect();
         let unknown: usize =
             self.counts.iter().filter(|(word, _)| kind_of[word].is_none()).map(|(_, count)| count).sum();
-        let has_failure = kind_of.values().any(|&kind| kind == Some(EventKind::Failed));
+        let has_failure =
+            kind_of.values().any(|kind| matches!(kind, Some(EventKind::Failed | EventKind::Replaced)));
         if unknown > 0 && (!has_failure || 5 * unknown > self.counts.values().sum() && !self.is_explained) {
             return Err(self.question(|word| kind_of[&word].is_none(), has_failure));
         }
+        self.check_replacements(&kind_of)?;
         self.describe(|word| kind_of[&word], notes);
         let name = quoted(&self.column.name);
         let is_other = format!("Skipped: by {name} it is neither a failure nor part of one");
@@ -135,6 +137,33 @@ impl<'a> StatusWords<'a> {
             kinds[index] = kind.unwrap_or(EventKind::Ignore);
         }
         Ok(())
+    }
+
+    /// A replacement among other failures may be of the unit or of a part, and may or may not follow a failure.
+    fn check_replacements(&self, kind_of: &HashMap<Word, Option<EventKind>>) -> Result<()> {
+        let is_failure = |word: Word| kind_of.get(&word) == Some(&Some(EventKind::Failed));
+        let is_of_work = matches!(self.role, Role::Event | Role::WorkType);
+        if !(is_of_work
+            && is_failure(Word::Replacement)
+            && self.any(|word| word != Word::Replacement && is_failure(word)))
+        {
+            return Ok(());
+        }
+        let spellings = self.texts.iter().filter(|(_, (word, _))| *word == Word::Replacement);
+        let texts: BTreeSet<&str> = spellings.map(|(text, _)| *text).collect();
+        let all_as = |kind| {
+            texts.iter().map(move |text| setting("event_word", &format!("{}={kind}", printable(text))))
+        };
+        let problem = format!(
+            "by {}, some rows are replacements, which may or may not have made a unit new",
+            quoted(&self.column.name)
+        );
+        let row = self.log.rows.iter().find(|row| texts.contains(row.cell(self.column.index)));
+        Err(Readings::new()
+            .or("a new unit, where the row itself is no failure", all_as(EventKind::Renewed))
+            .or("a failure, after which a new unit was put in", all_as(EventKind::Replaced))
+            .or("a failure that was mended with a new part", all_as(EventKind::Failed))
+            .refuse(row.unwrap_or(&self.log.rows[0]).error(problem)))
     }
 
     fn question(&self, is_unknown: impl Fn(Word) -> bool, has_failure: bool) -> Error {

@@ -25,8 +25,11 @@ pub(super) fn follow(
     let times =
         records.iter().map(|record| (record.restored.or(record.started).unwrap_or(record.time), record.line));
     let latest = times.max_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or((0.0, 1));
-    let until =
-        options.observed_until.as_deref().map(|text| end_of_observation(text, latest, log)).transpose()?;
+    let until = options
+        .observed_until
+        .as_deref()
+        .map(|text| end_of_observation(text, &records, latest.0, log))
+        .transpose()?;
     let mut walk = Walk {
         has_delays: records.iter().any(|record| record.started.is_some()),
         has_repairs: records.iter().any(|record| record.restored.is_some()) || starts_end_outages(&records),
@@ -207,11 +210,15 @@ fn starts_end_outages(records: &[Record]) -> bool {
     count(EventKind::Start) > count(EventKind::Failed)
 }
 
-/// `latest` is the log's last time, and `line` is where it stands.
-fn end_of_observation(text: &str, (latest, line): (f64, u32), log: &Log) -> Result<f64> {
+/// `latest` is the log's last time. A repair may end after the observation, but nothing may begin after it.
+fn end_of_observation(text: &str, records: &[Record], latest: f64, log: &Log) -> Result<f64> {
+    let last = records.iter().max_by(|one, other| one.time.total_cmp(&other.time));
+    let (last, line) = last.map_or((latest, 1), |last| (last.time, last.line));
     let error = match log.clock.typed_instant(text) {
         _ if text.trim().eq_ignore_ascii_case("last") => return Ok(latest),
-        Some(time) if time >= latest => return Ok(time),
+        Some(time) if time >= last => return Ok(time),
+        // A date alone takes in the entries of its own day.
+        Some(time) if log.clock.is_calendar && !text.contains(':') && last < time + DAY => return Ok(last),
         Some(_) => {
             InputError::new(format!("{}: the log goes on after {}", option("observed_until"), quoted(text)))
                 .at_line(line as usize, "")
@@ -222,6 +229,6 @@ fn end_of_observation(text: &str, (latest, line): (f64, u32), log: &Log) -> Resu
             quoted(text)
         )),
     };
-    let form = if log.clock.is_calendar { "a date such as 2024-12-31" } else { "a number" };
-    Err(error.help(format!("give `last`, or {form} that is not before the log's last entry")).into())
+    let form = if log.clock.is_calendar { "a date" } else { "a number" };
+    Err(error.help(format!("give `last`, or {form} from {} on", log.clock.show(last))).into())
 }

@@ -70,6 +70,7 @@ const RULES: &[(Role, Holds, &str)] = {
             "=life|lives|survival|futime ?time|hours|hrs|h|days|months|years|cycles|km|miles",
         ),
         (Role::Uptime, Lengths, "age at failure"),
+        (Role::Uptime, Lengths, "=state end time ?hours|hrs|hr|h|days|cycles"),
         (Role::ObservedUntil, Instants, "observ*|study|monitor* end|until|to"),
         (Role::ObservedUntil, Dates, "censor*|retire*|decommission*|scrapped"),
         (Role::ObservedUntil, Dates, "last seen|observed"),
@@ -175,6 +176,12 @@ pub(crate) fn suggested_role(words: &[String], content: Option<Content>) -> Opti
         (Holds::Instants, Some(content)) => content != Content::Text,
         (Holds::Dates, Some(content)) => content == Content::Stamps,
     };
+    // The date of another row's failure says nothing that the rows do not.
+    if content == Some(Content::Stamps)
+        && matches("previous|prev|prior|last|next fail*|repair*|breakdown", words)
+    {
+        return None;
+    }
     let holds_codes = content == Some(Content::Numbers) && names_codes(words);
     let rank = RULES.iter().position(|&(role, holds, pattern)| {
         accepts(holds)

@@ -171,6 +171,16 @@ fn check_number(section: &Section<'_>, name: &str, range: Range, value: &Node) -
     Err(with_likely_help(error, name, range, value).into())
 }
 
+/// What a text reads as with commas between thousands, and with a decimal comma.
+fn as_numbers(text: &str) -> [Option<f64>; 2] {
+    let read = |mark: &str| text.replace(',', mark).parse::<f64>().ok().filter(|number| number.is_finite());
+    let whole = text.split('.').next().unwrap_or(text);
+    let is_grouped = whole.contains(',')
+        && !whole.starts_with('0')
+        && whole.split(',').skip(1).all(|group| group.len() == 3);
+    [read("").filter(|_| is_grouped), read(".")]
+}
+
 fn with_likely_help(error: InputError, name: &str, range: Range, value: &Node) -> InputError {
     match (range, value) {
         (Range::Probability, &Node::Number(percent)) if percent > 1.0 && percent <= 100.0 => {
@@ -179,11 +189,14 @@ fn with_likely_help(error: InputError, name: &str, range: Range, value: &Node) -
         (_, Node::Number(0.0)) if matches!(name, "mean" | "scale" | "median" | "max") => {
             error.help("for a duration that takes no time, leave its table out")
         }
-        (_, Node::Text(text)) => match text.trim().replace(',', ".").parse::<f64>() {
-            Ok(number) => {
-                error.help(format!("write it with a decimal point and without quotes: {name} = {number}"))
+        (_, Node::Text(text)) => match as_numbers(text.trim()) {
+            [Some(number), None] | [None, Some(number)] => {
+                error.help(format!("write it as a plain number: {name} = {number}"))
             }
-            Err(_) => error,
+            [Some(whole), Some(part)] => error.help(format!(
+                "write it as a plain number: {name} = {whole}, or {part} if the comma is a decimal mark"
+            )),
+            [None, None] => error,
         },
         _ => error,
     }

@@ -34,7 +34,8 @@ pub(super) fn cost_against(costs: &CostCurve, table: &PolicyTable) -> Panel {
     if let Some(level) = costs.run_to_failure {
         let (shown, remark) = if is_off_scale { (f64::NAN, ", above the scale") } else { (level, "") };
         let line = Mark::Dashes(curve(&costs.at, std::iter::repeat(shown)));
-        panel = panel.with(&format!("run to failure: {}{remark}", significant(level, 5)), VERMILION, line);
+        let without = if costs.over == Over::Interval { "no interval" } else { "no age limit" };
+        panel = panel.with(&format!("{without}: {}{remark}", significant(level, 5)), VERMILION, line);
     }
     if let Some((best, length)) = best.zip(chosen) {
         let label = format!(

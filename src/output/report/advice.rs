@@ -4,17 +4,21 @@ use std::io::{self, Write};
 
 use super::findings::Findings;
 use super::plain::{Plain, figure, percent};
-use super::policies::Policies;
+use super::policies::{Policies, without_rewards};
 use crate::model::{Policy, System};
 use crate::output::describe::{ordinal, when_with};
 use crate::output::results::policy::{range_in_words, source_of_doubt};
 use crate::output::sheet::{Sheet, Style};
+use crate::policy::doubts::extrapolation;
 use crate::policy::long_run_rates::LongRunRates;
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 use crate::transient::Cause;
 
 /// With a chance of this or more either way, the data do not settle whether replacing pays.
 pub(super) const UNSETTLED: f64 = 0.05;
+/// A difference below this share of the costs is not worth a figure.
+const TRIFLE: f64 = 1e-3;
+const BEYOND_THE_DATA: &str = " That extrapolates beyond the failures that the data cover.";
 
 #[derive(Debug, Clone, serde::Serialize)]
 pub(super) struct Advice {
@@ -96,6 +100,14 @@ impl Adviser<'_> {
         when_with(policy, self.findings.model.spec.system, |time| self.plain.setting(time))
     }
 
+    fn is_trifle(&self, difference: f64, cost_rate: f64) -> bool {
+        self.findings
+            .model
+            .spec
+            .prices
+            .is_some_and(|prices| difference <= TRIFLE * without_rewards(cost_rate, &prices))
+    }
+
     fn with_costs(&self, policies: &Policies) -> Advice {
         let (table, model) = (&policies.table, &self.findings.model);
         let subject = if model.spec.system == System::Single { "the unit" } else { "both units" };
@@ -168,6 +180,7 @@ impl Adviser<'_> {
                     Cause::FreeRepairs
                         | Cause::SearchLimit { .. }
                         | Cause::IntervalLimit { .. }
+                        | Cause::Improves
                         | Cause::Extrapolates
                         | Cause::DrawsMissing
                 )
@@ -231,16 +244,21 @@ impl Adviser<'_> {
             doubt.robust,
             range_in_words(doubt, source_of_doubt(&self.findings.model), |time| self.plain.time(time)),
         );
-        let regret =
-            format!("on average {} more than if the truth were known", self.plain.cost(robust.regret, 2));
+        let regret = match self.is_trifle(robust.regret, robust.cost_rate) {
+            true => "practically no more than if the truth were known".into(),
+            false => {
+                format!("on average {} more than if the truth were known", self.plain.cost(robust.regret, 2))
+            }
+        };
         let hedge = match best.is_some_and(|best| self.when(best.policy()) == self.when(robust.policy())) {
-            true => format!("Over all that may be true, the advice costs {regret}."),
+            true => format!("Allowing for that doubt, the advice costs {regret}."),
             false if robust.policy() == Policy::default() => {
-                format!("Over all that may be true, it is safest to keep repairing, which costs {regret}.")
+                format!("Allowing for that doubt, it is safest to keep repairing, which costs {regret}.")
             }
             false => format!(
-                "Over all that may be true, it is safest to replace {}, which costs {regret}.",
-                self.when(robust.policy())
+                "Allowing for that doubt, it is safest to replace {}, which costs {regret}.{}",
+                self.when(robust.policy()),
+                extrapolation(&self.findings.model, robust.policy()).map_or("", |_| BEYOND_THE_DATA)
             ),
         };
         vec![range, hedge]
@@ -297,10 +315,22 @@ impl Adviser<'_> {
         let saving = |other: &LongRunRates| self.plain.cost((other.cost - advised.cost).max(0.0), 2);
         let is_other = |other: &LongRunRates| other.policy != advised.policy;
         let bare = policies.run_to_failure.filter(is_other);
+
+        let beyond = if self.findings.model.spec.wears()
+            && extrapolation(&self.findings.model, Policy::default()).is_some()
+        {
+            ", though that is far beyond the data"
+        } else {
+            ""
+        };
         let present = policies
             .present
             .filter(|present| bare.is_none_or(|bare| bare.policy != present.policy))
             .map(|present| match is_other(&present) {
+                true if self.is_trifle(present.cost - advised.cost, advised.cost) => format!(
+                    "The present policy costs practically the same. It is to replace {}.",
+                    self.when(present.policy)
+                ),
                 true => format!(
                     "It saves {} against the present policy, which is to replace {}.",
                     saving(&present),
@@ -313,9 +343,12 @@ impl Adviser<'_> {
                 "Run to failure and never replaced, a unit costs ever more, without bound.".into()
             }
             _ if bare.unavailability > 0.999 => format!(
-                "Run to failure and never replaced, a unit ends up always down, which costs {} more.",
+                "Run to failure and never replaced, a unit ends up always down, which costs {} more{beyond}.",
                 saving(&bare)
             ),
+            _ if bare.policy == Policy::default() => {
+                format!("It saves {} against running to failure{beyond}.", saving(&bare))
+            }
             _ => format!("It saves {} against running to failure.", saving(&bare)),
         });
         present.into_iter().chain(bare).collect()
@@ -367,11 +400,7 @@ impl Adviser<'_> {
             figure(at_end(forecast.expected_failures()), 2),
             range.unwrap_or_default()
         );
-        let beyond = if forecast.causes().contains(&Cause::Extrapolates) {
-            " That extrapolates beyond the failures that the data cover."
-        } else {
-            ""
-        };
+        let beyond = if forecast.causes().contains(&Cause::Extrapolates) { BEYOND_THE_DATA } else { "" };
         match forecast.model().spec.is_never_down() {
             true => format!(
                 "{failures}. The model gives repairs no duration, so it cannot show downtime.{beyond}"

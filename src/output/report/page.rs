@@ -36,22 +36,19 @@ fn comparison(policies: &Policies, model: &Model) -> String {
             amount(0.0, plain.downtime(rates.unavailability)),
         )
     };
+    let in_words = |words: &str| (false, format!("<td class=\"text\" colspan=\"4\">{words}</td>"));
     let row = |name: &str, best: &Best| {
         let (is_advised, cells) = match best {
-            Best::Found(rates) if rates.unavailability > 0.999 => {
-                (false, "<td class=\"text\" colspan=\"4\">ends up always down</td>".into())
-            }
+            Best::Found(rates) if rates.unavailability > 0.999 => in_words("ends up always down"),
             Best::Found(rates) => (
                 policies.advised.is_some_and(|advised| advised.policy == rates.policy)
                     && name.starts_with("By"),
                 figures(rates),
             ),
-            Best::DoesNotPay => (false, "<td class=\"text\" colspan=\"4\">does not pay</td>".into()),
-            Best::SavesLittle => (
-                false,
-                "<td class=\"text\" colspan=\"4\">would save under 1% against counting failures</td>".into(),
-            ),
-            Best::NotFound => (false, "<td class=\"text\" colspan=\"4\">no best one was found</td>".into()),
+            Best::DoesNotPay => in_words("does not pay"),
+            Best::AddsNothing => in_words("would save nothing against counting failures"),
+            Best::SavesLittle => in_words("would save under 1% against counting failures"),
+            Best::NotFound => in_words("no best one was found"),
         };
         format!(
             "<tr{}><td class=\"text\">{name}</td>{cells}</tr>\n",
@@ -66,7 +63,16 @@ fn comparison(policies: &Policies, model: &Model) -> String {
         "<th class=\"text\">Policy</th><th class=\"text\">Replace</th><th>Cost {each}</th><th>Failures {each}</th><th>Down {each}, {unit}</th>"
     );
     let has_gain = policies.advised.is_some_and(|advised| advised.cost < 0.0);
-    let remark = if has_gain { element("p", "A cost below zero is a net gain.") } else { String::new() };
+    let is_cheaper = |best: &Best| matches!((best, policies.advised), (Best::Found(rates), Some(advised)) if rates.cost < advised.cost);
+    let remarks = [
+        (has_gain, "A cost below zero is a net gain."),
+        (
+            policies.kinds.iter().any(|(_, best)| is_cheaper(best)),
+            "The cheapest row is not always advised: a kind of policy that is in use is kept, and a working age must save 2% to be worth its meter.",
+        ),
+    ];
+    let remark: String =
+        remarks.iter().filter(|(applies, _)| *applies).map(|(_, text)| element("p", text)).collect();
     section("The best of each kind, in the long run", &(framed_table(&head, &rows) + &remark))
 }
 

@@ -5,7 +5,7 @@ use crate::model::costs::Prices;
 use crate::model::duration::Working;
 use crate::model::{Model, Policy, System};
 use crate::policy::long_run_rates::LongRunRates;
-use crate::policy::{Optimum, PolicyOptions, PolicyTable};
+use crate::policy::{Optimum, PolicyOptions, PolicyOutcome, PolicyTable};
 
 /// A working age makes the advice harder to follow, so it must save this share of the costs.
 const WORTHWHILE_SAVING: f64 = 0.02;
@@ -14,6 +14,8 @@ const WORTHWHILE_SAVING: f64 = 0.02;
 pub(super) enum Best {
     Found(LongRunRates),
     DoesNotPay,
+    /// An age is searched together with the failure count, and the count alone was best.
+    AddsNothing,
     /// It was not searched, as it could save only a trifle beside counting failures.
     SavesLittle,
     NotFound,
@@ -31,6 +33,11 @@ pub(super) struct Policies {
     pub(super) run_to_failure: Option<LongRunRates>,
 }
 
+/// A saving is weighed against the costs alone, as a reward would swamp it.
+pub(super) fn without_rewards(cost_rate: f64, prices: &Prices) -> f64 {
+    cost_rate + prices.reward_per_time + prices.unit_reward_per_time
+}
+
 impl Policies {
     pub(super) fn of(model: &Model, prices: &Prices) -> Result<Self> {
         let (spec, options) = (&model.spec, PolicyOptions::new());
@@ -38,10 +45,8 @@ impl Policies {
         let bare = Policy { failures: spec.is_never_repaired(None).then_some(1), ..Policy::default() };
         let plain = model.with_policy(bare)?;
         let by_count = plain.policy_as_estimated(&options);
-        // The saving is weighed against the costs alone, as a reward would swamp it.
-        let worthwhile = |without: &Optimum| {
-            WORTHWHILE_SAVING * (without.cost_rate + prices.reward_per_time + prices.unit_reward_per_time)
-        };
+
+        let worthwhile = |without: &Optimum| WORTHWHILE_SAVING * without_rewards(without.cost_rate, prices);
         // Where wear goes by the cycle, planning saves no more than the last failure of a life. A long life makes that negligible.
         let saves_little = |without: &Optimum| {
             let life: f64 = (1..=without.failures).filter_map(|cycle| spec.working.mean(cycle).ok()).sum();
@@ -65,9 +70,8 @@ impl Policies {
             Some(Ok(table)) if let Some(best) = table.optimum().filter(|best| is_of_kind(best)) => {
                 rates(best.policy()).map_or(Best::NotFound, Best::Found)
             }
-            Some(Ok(table)) if table.outcome() != crate::policy::PolicyOutcome::SearchLimit => {
-                Best::DoesNotPay
-            }
+            Some(Ok(table)) if table.optimum().is_some() => Best::AddsNothing,
+            Some(Ok(table)) if table.outcome() != PolicyOutcome::SearchLimit => Best::DoesNotPay,
             Some(_) => Best::NotFound,
         };
         let mut kinds = vec![

@@ -67,7 +67,9 @@ pub(in crate::output) fn range_in_words(
         (.., ends) => ("interval", ends.unwrap_or_default().map(|end| end.map(&length))),
     };
     let range = match ends {
-        [None, _] => "none: never".into(),
+        [None, _] => {
+            return format!("As far as {source} can tell (90%), it is best never to replace in this way.");
+        }
         [Some(low), None] => format!("{low} or any later one, or never"),
         [Some(low), Some(high)] if low == high => low,
         [Some(low), Some(high)] => format!("between {low} and {high}"),

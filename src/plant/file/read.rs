@@ -67,6 +67,13 @@ pub(in crate::plant) fn read(mut document: Document, mut origin: Origin) -> Resu
             .help("a plant's file has system = \"plant\" at its top")
             .into());
     }
+    if let Some(costs) = root.section("costs")
+        && let Some(entry) =
+            costs.table.0.iter().find(|entry| ["per_failure", "replacement"].contains(&entry.key.as_str()))
+    {
+        let help = "give it under units.NAME.costs, or for a fitted fleet under models.fitted.costs";
+        return Err(costs.error_at(entry, "this is a cost of a unit, not of the plant").help(help).into());
+    }
     check_keys(&root, PLANT.iter(), None)?;
     take_in(&mut document, &mut origin)?;
 

@@ -85,7 +85,7 @@ fn rare_outages_have_two_digits_in_the_long_run() {
     assert_agree(got.outages, errors.outage_rate, want.1);
 
     let exact = markov::lives(&spec(WEAR), 6, None).unwrap();
-    for (got, want) in lives(&spec(WEAR), 6, None, SAMPLING).unwrap().iter().zip(exact).skip(3) {
+    for (got, want) in lives(&spec(WEAR), 6, None, Sampling::default()).unwrap().iter().zip(exact).skip(3) {
         let errors = got.standard_errors.unwrap();
         assert_agree(rates(got.usage).0, errors.availability, rates(want.usage).0);
         assert_agree(rates(got.usage).1, errors.outage_rate, rates(want.usage).1);

@@ -8,6 +8,7 @@ use super::tally::Tally;
 use crate::error::Result;
 use crate::model::{Spec, System};
 use crate::transient::explosion::endless_from;
+use crate::transient::periods::TIE;
 use crate::transient::plan::{Plan, Sampling};
 
 /// Of a run whose paths were not asked for: a few seconds of work.
@@ -20,6 +21,9 @@ pub(crate) struct Switch {
     /// The index of its kind.
     pub(crate) kind: usize,
     pub(crate) is_up: bool,
+    /// How often this system has already gone on and stopped again within this instant, as working times that have
+    /// shrunk to nothing make it do.
+    pub(crate) round: u32,
 }
 
 /// Plays out so many copies of each kind of system, and hands over all the switches of each history in order of time.
@@ -29,7 +33,7 @@ pub(crate) fn together<'a, T: Total>(
     horizon: f64,
     sampling: Sampling,
     empty: impl Fn() -> T + Sync,
-    visit: impl Fn(&mut T, &[Switch]) + Sync,
+    visit: impl Fn(&mut T, &mut [Switch]) + Sync,
 ) -> Result<(T, usize)> {
     let plan = Plan::totals(vec![horizon], 1.0);
     let player = |&(spec, _): &(&'a Spec, usize)| {
@@ -53,12 +57,16 @@ pub(crate) fn together<'a, T: Total>(
                     Some(unit) => unit.follow(rng, history)?,
                     None => pair.follow(rng, history, ())?,
                 }
-                let own = tally.switches.iter().flatten().skip(1);
-                switches.extend(own.map(|&(time, is_up)| Switch { time, kind, is_up }));
+                let (mut round, own) = (0, tally.switches.as_deref().unwrap_or_default());
+                for (index, &(time, is_up)) in own.iter().enumerate().skip(1) {
+                    let is_at_once = index > 1 && time * (1.0 - TIE) <= own[index - 1].0;
+                    round = if is_at_once { round + u32::from(!is_up) } else { 0 };
+                    switches.push(Switch { time, kind, is_up, round });
+                }
             }
         }
         switches.sort_by(|one, other| one.time.total_cmp(&other.time));
-        visit(total, &switches);
+        visit(total, &mut switches);
         Ok(())
     };
     let sampling = blocks::affordable(sampling, DEFAULT_DRAWS, empty(), history)?;

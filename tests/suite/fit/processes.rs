@@ -113,3 +113,25 @@ fn a_process_that_cannot_be_fitted_is_refused_with_the_cause() {
     let without_age = defaults().law(FitLaw::Exponential).process(FitProcess::Minimal);
     assert_refused(log(&periods(FitProcess::Minimal, 2, 8, 1)), &without_age, &["has no age"]);
 }
+
+#[test]
+fn strong_wear_passes_its_own_log_where_units_are_replaced_at_a_count() {
+    let mut lives = periods(FitProcess::None, 40, 10, 5);
+    for life in &mut lives {
+        life.iter_mut().zip(0..).for_each(|(length, repairs)| *length /= 1.3_f64.powi(repairs));
+    }
+    let fit = fit_with(log(&lives), &weibull(FitProcess::Auto));
+    assert_eq!(fit.working().process(), FitProcess::Geometric);
+    assert_close(fit.processes()[0].expected_failures, 400.0, 60.0);
+    assert!(fit.warnings().is_empty(), "{:?}", fit.warnings());
+}
+
+#[test]
+fn the_verdict_speaks_of_ageing_where_that_fits_clearly_better_than_a_ratio() {
+    let fit = fit(log(&periods(FitProcess::Minimal, 40, 12, 2)));
+    assert!(
+        fit.working().ratio() > 1.05 && fit.verdict().contains("faster as a unit ages"),
+        "{}",
+        fit.verdict()
+    );
+}

@@ -3,6 +3,7 @@
 use wearline::EventKind;
 
 use super::{assert_refused, assert_same, assert_warned, defaults, fit, fit_with};
+use crate::support::assert_close;
 
 /// Each life, with whether it ended in a failure.
 const LIVES: [(u32, bool); 12] = [
@@ -186,4 +187,95 @@ fn columns_beside_outages_that_could_change_them_are_warned_of() {
         &defaults(),
         &["different time zones"],
     );
+}
+
+#[test]
+fn a_table_of_states_f_and_s_is_read_without_a_unit_of_time() {
+    let state = |has_failed: bool| if has_failed { "F" } else { "S" };
+    for log in [
+        lives("Number in State,State F or S,State End Time", |_, life, has_failed| {
+            format!("1,{},{life}", state(has_failed))
+        }),
+        lives("Time to F or S,State F or S", |_, life, has_failed| format!("{life},{}", state(has_failed))),
+    ] {
+        let read = fit(log);
+        assert_same(&read, &fit(plain_lives()));
+        assert!(!read.model_toml().contains("time_unit = \"second"));
+    }
+}
+
+#[test]
+fn outages_are_found_beside_the_previous_failure_and_between_a_stop_and_a_start() {
+    let outage = |index: usize, day: &str| format!("{day} 08:00,{day} 1{index}:00");
+    let with = |header| outages(header, |index, day, unit| format!("{unit},{}", outage(index, day)));
+    let plain = fit(with("Machine,Failure date,Restored"));
+    assert_same(&fit(with("Machine,Stop time,Start time")), &plain);
+    let with_previous = outages("Machine,Last failure,Failure date,Restored", |index, day, unit| {
+        let previous =
+            if index % 4 == 0 { "2020-12-24".into() } else { format!("2021-{}", OUTAGES[index - 1].0) };
+        format!("{unit},{previous} 08:00,{}", outage(index, day))
+    });
+    assert_same(&fit(with_previous), &plain);
+}
+
+#[test]
+fn a_date_far_from_all_others_is_warned_of() {
+    let log = outages("Machine,Failure date", |_, day, unit| format!("{unit},{day} 08:00"));
+    assert!(fit(&log).warnings().iter().all(|warning| !warning.contains("Check those two dates")));
+    for stray in ["1970-01-01", "2012-05-15"] {
+        assert_warned(&fit(log.replace("2021-05-15", stray)), &["most of the log's span", stray]);
+    }
+}
+
+#[test]
+fn a_replacement_among_repairs_is_asked_about_and_each_answer_is_read() {
+    let work = |index: usize| if index == 1 { "Replacement" } else { "Repair" };
+    let with_hours = |hours: fn(usize) -> u32| {
+        lives("unit,uptime,action", |index, _, _| format!("U{},{},{}", index / 6, hours(index), work(index)))
+    };
+    let gaps = with_hours(|index| LIVES[index].0);
+    let times = with_hours(|index| LIVES[index / 6 * 6..=index].iter().map(|life| life.0).sum())
+        .replace("uptime", "failed at");
+    for log in [gaps, times] {
+        assert_refused(
+            &log,
+            &defaults(),
+            &["Replacement=renewed", "Replacement=replaced", "Replacement=failed"],
+        );
+        let read_as = |kind| fit_with(&log, &defaults().event_word("Replacement", kind));
+        // A new unit after the second failure is as good as another name from there on.
+        let renamed = |has_failed: bool| {
+            let name = |index| if (2..6).contains(&index) { 2 } else { index / 6 };
+            fit(lives("unit,uptime,failed", |index, life, _| {
+                format!("U{},{life},{}", name(index), has_failed || index != 1)
+            }))
+        };
+        for (kind, want) in [(EventKind::Replaced, renamed(true)), (EventKind::Renewed, renamed(false))] {
+            assert_close(read_as(kind).working().log_likelihood(), want.working().log_likelihood(), 1e-8);
+        }
+        assert_same(&read_as(EventKind::Failed), &fit(log.replace("Replacement", "Repair")));
+    }
+}
+
+#[test]
+fn observation_may_end_on_the_last_day_or_during_the_last_repair() {
+    let log =
+        outages("Machine,Failure date,Restored", |_, day, unit| format!("{unit},{day} 08:00,{day} 18:00"));
+    let until = |time: &str| defaults().observed_until(time);
+    assert_same(&fit_with(&log, &until("2021-09-21")), &fit_with(&log, &until("2021-09-21 08:00")));
+    assert_refused(&log, &until("2021-09-20"), &["goes on after", "from 2021-09-21 on"]);
+}
+
+#[test]
+fn a_description_is_warned_of_only_where_it_rules_out_a_row_that_was_kept() {
+    let with = |first: &'static str| {
+        let log = outages("Machine,Failure date,Work type,Description", |index, day, unit| {
+            format!(
+                "{unit},{day} 08:00,Corrective,{}\n{unit},{day} 12:00,Preventive,Inspection",
+                if index == 0 { first } else { "Leak" }
+            )
+        });
+        fit(log).warnings().iter().any(|warning| warning.contains("`Description`"))
+    };
+    assert!(with("False alarm") && !with("Leak"));
 }

@@ -197,3 +197,16 @@ fn a_check_passes_and_could_tell_a_wrong_structure() {
     );
     assert!((wrong.expected_outages()[5] - outages.simulated[5]).abs() > 10.0 * outages.allowed[5]);
 }
+
+#[test]
+fn units_whose_working_times_shrink_to_nothing_pass_their_check() {
+    // After some 250 failures a working time is lost in the rounding of the clock.
+    let unit: wearline::Model = "working = { law = 'weibull', shape = 2, scale = 5000, wear = { process = 'geometric', ratio = 1.14 } }
+        repair = { law = 'exponential', mean = 40 }".parse().unwrap();
+    for (needs, count) in [(1, 1), (1, 2), (3, 3)] {
+        let check = out_of(needs, count, &unit)
+            .check(&SolveOptions::new().until(60_000.0).points(4).paths(400))
+            .unwrap();
+        assert!(check.passed(), "{needs} of {count}: {:?}", check.faults());
+    }
+}

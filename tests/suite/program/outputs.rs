@@ -130,6 +130,23 @@ fn the_report_advises_a_working_age_where_one_pays() {
 }
 
 #[test]
+fn a_report_compares_policies_without_making_much_of_a_trifle() {
+    let desk = Desk::new();
+    let advice = |arguments: &str| desk.succeed(&format!("report {arguments} --out report.html"));
+    // The best age is 493 hours.
+    assert!(advice("age-replacement.toml").contains("The present policy costs practically the same"));
+    assert!(
+        advice("age-replacement.toml --set policy.working_age=900")
+            .contains("a year against the present policy")
+    );
+    desk.succeed("fit examples/logs/pump-outages.csv --model fitted.toml");
+    advice(
+        "fitted.toml --set costs.per_failure=3000 --set costs.downtime_per_time=400 --set costs.replacement=45000",
+    );
+    assert!(desk.read("report.html").contains("would save nothing against counting failures"));
+}
+
+#[test]
 fn a_report_says_when_the_data_cannot_support_a_decision() {
     let desk = Desk::new();
     std::fs::write(desk.file("gaps.csv"), "tbf (days)\n455\n720\n900\n260\n720\n210\n640\n380\n300\n520\n")

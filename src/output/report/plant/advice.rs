@@ -2,6 +2,7 @@
 
 use super::findings::Findings;
 use crate::model::Policy;
+use crate::numerics::digits::grouped;
 use crate::output::describe::when_with;
 use crate::output::report::advice::{Advice, UNSETTLED};
 use crate::output::report::plain::{figure, percent};
@@ -59,7 +60,12 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
     let overdue = listed(findings.ranking.iter().filter(|own| own.overdue).map(|own| own.unit.as_str()));
     match findings.ranking.first().filter(|first| first.expected_replacements > 0.005) {
         Some(_) if !overdue.is_empty() => {
-            advice.reasons.push(format!("Overdue, and first to replace: {overdue}."))
+            let when = if best.units.iter().any(|(_, unit)| unit.policy().working_age.is_some()) {
+                "first"
+            } else {
+                "at the next failure"
+            };
+            advice.reasons.push(format!("Overdue, so to be replaced {when}: {overdue}."))
         }
         first => advice.reasons.extend(first.map(|first| {
             format!("No unit is overdue. The first to come up is likely to be {}.", first.unit)
@@ -115,6 +121,12 @@ pub(super) fn advice(findings: &Findings) -> Advice {
             reasons: vec!["Give the units a [costs] table, with the price of a replacement and what a failure or a repair costs, and make this report again.".into()],
         },
     };
+    if let [all] = findings.plant.0.groups.as_slice()
+        && all.size > 1
+        && all.needs == all.size
+    {
+        advice.reasons.push(format!("The units are in series: the plant counts as up only while all {} are. Groups can say otherwise.", grouped(all.size)));
+    }
     if let Some((long_run, outages)) = findings
         .advised
         .as_ref()

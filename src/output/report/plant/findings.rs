@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::model::Start;
+use crate::model::duration::Working;
+use crate::model::{Spec, Start};
 use crate::output::report::plain::Plain;
 use crate::plant::{Plant, PlantCheck, PlantLimit, PlantPolicy, PlantSolution, UnitCurves};
 use crate::policy::PolicyOptions;
@@ -17,6 +18,8 @@ const PATHS: usize = 10_000;
 const PERIODS: (f64, f64) = (5.0, 10.0);
 /// Bands take 200 solutions of each unit, so they are drawn for no more than this many.
 const MOST_UNITS_WITH_BANDS: usize = 12;
+/// One with a virtual age takes as long as so many others.
+const WEIGHT_OF_AGEING: usize = 6;
 /// The check simulates about this many failures in all.
 const SIMULATED_FAILURES: f64 = 1e6;
 
@@ -104,7 +107,10 @@ impl Findings {
         options.times(&units[0].spec)?;
         let (times, places) = in_order(&[&[0.0][..], &ends, &advised.times_to_draw(horizon)].concat());
         let options = options.at(times);
-        let with_bands = (units.len() <= MOST_UNITS_WITH_BANDS)
+        let weight =
+            |spec: &Spec| if matches!(spec.working, Working::Aged(_)) { WEIGHT_OF_AGEING } else { 1 };
+        let with_bands = (units.iter().map(|unit| weight(&unit.spec)).sum::<usize>()
+            <= MOST_UNITS_WITH_BANDS)
             .then(|| advised.solve(&options.clone().bands(true)).ok())
             .flatten();
         let forecast = with_bands.map_or_else(|| advised.solve(&options), Ok)?;
