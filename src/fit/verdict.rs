@@ -27,15 +27,17 @@ pub(super) fn judge(
         .get(FitProcess::Geometric)
         .zip(comparison.best())
         .is_some_and(|(own, best)| own.passes != best.passes || best.aic < own.aic - CLEARLY);
-    let of_ageing = by_virtual_age(comparison, history).filter(|_| is_outdone || !working.is_trend_clear());
-    Ok(if let Some(verdict) = of_ageing {
-        verdict
-    } else if !working.is_trend_clear() {
-        format!("The data do not show wear: any trend in the working times may be chance ({figures}).")
+    let of_ageing = by_virtual_age(comparison, history);
+    Ok(if !working.is_trend_clear() {
+        of_ageing.unwrap_or_else(|| {
+            format!("The data do not show wear: any trend in the working times may be chance ({figures}).")
+        })
     } else if working.ratio() < 1.0 {
         format!("The data show improvement, not wear: {}.", trend("longer"))
     } else if survives_running_on(working, history, notes)? {
-        format!("The data show wear: {}.", trend("shorter"))
+        of_ageing
+            .filter(|_| is_outdone)
+            .unwrap_or_else(|| format!("The data show wear: {}.", trend("shorter")))
     } else {
         format!(
             "The data show wear only if each unit's record ends with its last failure: then {}, but not if the \

@@ -34,6 +34,10 @@ impl Work {
         Self { spent: Cell::new(0.0), most }
     }
 
+    pub(crate) fn at_most(self, most: f64) -> Self {
+        Self { most: self.most.min(most), ..self }
+    }
+
     pub(crate) fn spent(&self) -> f64 {
         self.spent.get()
     }

@@ -41,7 +41,8 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         let detail = resolutions.at(time);
         let needed = time * (5.0 / detail.period).max(0.2 / detail.width);
         let mut terms = (needed as usize).clamp(FIRST_TERMS, MOST_TERMS);
-        let work = Work::default();
+        // Twice its share, as the check of the ages comes on top.
+        let work = Work::default().at_most(2.0 * MOST_WORK / count);
         loop {
             check_cancelled()?;
             let mut inverted = invert(spec, plan, time, terms, 1.0, &work)?;

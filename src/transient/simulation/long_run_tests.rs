@@ -84,8 +84,10 @@ fn rare_outages_have_two_digits_in_the_long_run() {
     assert_agree(got.down, errors.availability, want.0);
     assert_agree(got.outages, errors.outage_rate, want.1);
 
-    let exact = markov::lives(&spec(WEAR), 6, None).unwrap();
-    for (got, want) in lives(&spec(WEAR), 6, None, Sampling::default()).unwrap().iter().zip(exact).skip(3) {
+    // Under strong wear unit 2 often wears out within a life, and outages are then no longer rare.
+    let worn = spec(", wear = { process = 'geometric', ratio = 1.02 }");
+    let exact = markov::lives(&worn, 6, None).unwrap();
+    for (got, want) in lives(&worn, 6, None, SAMPLING).unwrap().iter().zip(exact).skip(3) {
         let errors = got.standard_errors.unwrap();
         assert_agree(rates(got.usage).0, errors.availability, rates(want.usage).0);
         assert_agree(rates(got.usage).1, errors.outage_rate, rates(want.usage).1);

@@ -59,7 +59,8 @@ fn bad_input_gets_its_line_and_its_cause() {
         ("units.b = { file = 'pump.toml', count = 1.5 }", 3, "units.b.count"),
         ("units.b = 3", 3, "must be a table"),
         ("units.A.file = 'pump.toml'", 3, "twice"),
-        ("costs.replacement = 3", 3, "unknown key"),
+        ("costs.replacement = 3", 3, "a cost of a unit"),
+        ("costs.discount = 3", 3, "unknown key"),
         (&deep, 3, "more than 32 deep"),
     ] {
         let Err(Error::Input(error)) = read(&format!("units.a.{UNIT}\n{text}")) else {
