@@ -10,6 +10,7 @@ const KEPT_POINTS: usize = 2000;
 /// As much of the data as a plot can show.
 #[derive(Debug, Clone)]
 pub(super) struct Evidence {
+    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
     pub(super) observations: Vec<Observation>,
     /// The logarithm of a duration as in cycle 1, and the Kaplan-Meier survival just before and after it.
     pub(super) steps: Vec<(f64, [f64; 2])>,

@@ -1,6 +1,7 @@
 //! Estimating one duration's law and wear from its observations.
 
 mod candidate;
+#[cfg(feature = "plot")]
 mod curves;
 mod diagnostics;
 mod duration_fit;

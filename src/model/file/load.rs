@@ -88,6 +88,7 @@ impl Model {
 
     /// A copy under another policy. Where that needs the working age of a unit in service and the
     /// model does not give it, the expected one stands in.
+    #[cfg(feature = "plot")]
     pub(crate) fn with_policy(&self, policy: crate::model::spec::Policy) -> Result<Self> {
         let (failures, working_age, interval) = (policy.failures, policy.working_age, policy.interval);
         let mut document = self.document.clone();
