@@ -228,6 +228,7 @@ pinned! {
     [DecimalMark::Point, DecimalMark::Comma] => [DecimalMark; 2];
     [EventKind::Failed, EventKind::Started, EventKind::Restored, EventKind::Renewed] => [EventKind; 4];
     [EventKind::Start, EventKind::End, EventKind::Ignore] => [EventKind; 3];
+    EventKind::Replaced => EventKind;
 }
 
 #[cfg(all(feature = "fit", feature = "plot"))]
@@ -353,6 +354,7 @@ pinned! {
     |it| [it.working_age, it.interval] => fn(PolicyUncertainty) -> [Option<[Option<f64>; 2]>; 2];
     |it| (it.failures, [it.working_age, it.interval], [it.cost_rate, it.regret]) => fn(RobustPolicy) -> (Option<usize>, [Option<f64>; 2], [f64; 2]);
     [Cause::Extrapolates, Cause::DrawsMissing, Cause::PolicyKept] => [Cause; 3];
+    Cause::Improves => Cause;
     Context::executor => fn(Context, fn(Vec<Vec<u8>>) -> Option<Vec<Vec<u8>>>) -> Context;
     run_job => fn(&[u8]) -> Result<Vec<u8>>;
 
