@@ -4,9 +4,9 @@
 //! to the caller's executor. So no call waits for another, and rayon's global pool, which a fork would leave without
 //! its threads, is never started.
 
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -16,6 +16,8 @@ use wearline::Context;
 use crate::errors::{as_keyword, to_python};
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(30);
+/// Many calls are over by then, and waking a thread would add a fifth to their time.
+const WITHOUT_SLEEP: Duration = Duration::from_millis(1);
 
 /// With the process that made them. It is locked only under the interpreter lock, so never during a fork.
 static IDLE_POOLS: Mutex<(u32, Vec<ThreadPool>)> = Mutex::new((0, Vec::new()));
@@ -47,6 +49,16 @@ impl Drop for Finisher {
     }
 }
 
+fn next_event(events: &Receiver<Event>, started: Instant) -> Result<Event, RecvTimeoutError> {
+    while started.elapsed() < WITHOUT_SLEEP {
+        match events.try_recv() {
+            Ok(event) => return Ok(event),
+            Err(_) => std::thread::yield_now(),
+        }
+    }
+    events.recv_timeout(BETWEEN_SIGNAL_CHECKS)
+}
+
 /// `run_all` takes a list of jobs to the list of their answers.
 pub fn call<T: Send>(
     py: Python<'_>,
@@ -62,7 +74,7 @@ pub fn call<T: Send>(
             answers.recv().ok()
         });
     }
-    let (mut outcome, mut interruption) = (Err(wearline::Error::Cancelled), None);
+    let (mut outcome, mut interruption, started) = (Err(wearline::Error::Cancelled), None, Instant::now());
     pool.in_place_scope(|scope| {
         scope.spawn(|_| {
             let _finisher = finisher;
@@ -70,7 +82,7 @@ pub fn call<T: Send>(
         });
         loop {
             let events = &mut events;
-            let handled = match (py.detach(move || events.recv_timeout(BETWEEN_SIGNAL_CHECKS)), run_all) {
+            let handled = match (py.detach(move || next_event(events, started)), run_all) {
                 (Ok(Event::Done), _) => break,
                 _ if interruption.is_some() => continue,
                 (Ok(Event::Jobs(jobs, reply)), Some(run_all)) => run_all

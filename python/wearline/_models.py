@@ -54,7 +54,7 @@ def _numbers(values: ArrayLike | None, key: str) -> list[float] | None:
 
 
 def _time(value: float | None, key: str) -> float | None:
-    numbers = _numbers(value, key)
+    numbers = None if isinstance(value, float) else _numbers(value, key)
     return numbers[0] if numbers and len(numbers) == 1 else value
 
 
