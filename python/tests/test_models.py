@@ -56,6 +56,7 @@ def test_every_law_and_process_gives_the_keys_of_a_file():
         stats.truncnorm(-1.5, np.inf, 3, 2),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the model gives repairs no duration")
 def test_a_scipy_distribution_keeps_its_survival_function(frozen):
     solution = wl.Model(frozen).solve(6, points=13, tolerance=1e-4)
     assert np.abs(solution.reliability - frozen.sf(solution.time)).max() < 1e-9

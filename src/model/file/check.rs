@@ -69,7 +69,10 @@ pub(crate) fn check_value(section: &Section<'_>, key: &'static Key, value: &Node
         (Kind::Text, _) => Err(wrong("text in quotes").into()),
         (Kind::Choice(names), Node::Text(text)) if names.iter().any(|name| same_name(text, name)) => Ok(()),
         (Kind::Choice(names), Node::Text(text)) => {
-            Err(wrong("a known name").help(name_advice(text, names)).into())
+            // A plant has a reader of its own, which a misspelt name does not reach.
+            let names =
+                Vec::from_iter(names.iter().copied().chain((key.name == "system").then_some("plant")));
+            Err(wrong("a known name").help(name_advice(text, &names)).into())
         }
         (Kind::Choice(names), _) => Err(wrong(&format!("one of {}", names.join(", "))).into()),
         (Kind::Number(range), _) => check_number(section, key.name, range, value),

@@ -154,3 +154,10 @@ fn results_read_back_from_their_json() {
         plant.sweep(&SweepOptions::new().vary(Axis::new("costs.per_outage", [0.0, 9.0]))).unwrap(),
     );
 }
+
+#[test]
+fn a_misspelt_system_is_told_of_plants() {
+    let error =
+        wearline::ModelFile::from_reader("system = 'plnat'".as_bytes(), "file").map(drop).unwrap_err();
+    assert!(error.to_string().contains("parallel, plant"), "{error}");
+}
