@@ -22,13 +22,12 @@ pub(super) fn follow(
     let all = records.len();
     merge_overlaps(&mut records, notes);
     let entries = entries(log, notes)?;
-    let times =
-        records.iter().map(|record| (record.restored.or(record.started).unwrap_or(record.time), record.line));
-    let latest = times.max_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or((0.0, 1));
+    let times = records.iter().map(|record| record.restored.or(record.started).unwrap_or(record.time));
+    let latest = times.max_by(f64::total_cmp).unwrap_or(0.0);
     let until = options
         .observed_until
         .as_deref()
-        .map(|text| end_of_observation(text, &records, latest.0, log))
+        .map(|text| end_of_observation(text, &records, latest, log))
         .transpose()?;
     let mut walk = Walk {
         has_delays: records.iter().any(|record| record.started.is_some()),
@@ -42,7 +41,7 @@ pub(super) fn follow(
                 .iter()
                 .map(|record| record.time)
                 .reduce(f64::min)
-                .map(|first| (first, until.unwrap_or(latest.0))),
+                .map(|first| (first, until.unwrap_or(latest))),
             ..History::default()
         },
         notes,
@@ -86,12 +85,12 @@ pub(super) fn follow(
             unknown_ends += 1;
             let running = Observation {
                 life: walk.history.lives,
-                ..Observation::new(walk.cycle, age + (latest.0 - since), true)
+                ..Observation::new(walk.cycle, age + (latest - since), true)
             };
             walk.history.unlogged_running.extend((running.duration > 0.0).then_some(running));
         }
         if !is_over {
-            let (row, end) = (first_rows[&first.unit], until.unwrap_or(latest.0));
+            let (row, end) = (first_rows[&first.unit], until.unwrap_or(latest));
             walk.history.positions.push(standing(log.position_of(row, walk.history.lives), &walk, unit, end));
         }
         walk.end_life(last.line);

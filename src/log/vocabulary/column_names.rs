@@ -199,9 +199,11 @@ pub(crate) fn known_names<'a>(cells: impl Iterator<Item = &'a str>, options: &Re
             options.columns.iter().find(|(_, name)| name.trim().to_lowercase() == cell.to_lowercase());
         // Under a wrong separator a whole row of data is one cell, and the rules take long to try.
         let is_data = 2 * cell.bytes().filter(u8::is_ascii_digit).count() > cell.len();
-        given
-            .map(|(role, _)| *role)
-            .or_else(|| Some((!is_data).then(|| suggested_role(&words(cell), None))??.1))
+        match given {
+            Some((role, _)) => Some(*role),
+            None if is_data => None,
+            None => suggested_role(&words(cell), None).map(|(_, role)| role),
+        }
     };
     cells.take(SEARCHED_COLUMNS).filter_map(role).collect::<std::collections::BTreeSet<_>>().len()
 }

@@ -15,7 +15,7 @@ use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 use crate::transient::Cause;
 
 /// With a chance of this or more either way, the data do not settle whether replacing pays.
-pub(super) const UNSETTLED: f64 = 0.05;
+const UNSETTLED: f64 = 0.05;
 /// A difference below this share of the costs is not worth a figure.
 const TRIFLE: f64 = 1e-3;
 const BEYOND_THE_DATA: &str = " That extrapolates beyond the failures that the data cover.";
@@ -70,6 +70,16 @@ impl Advice {
     }
 }
 
+/// Whether the doubt leaves open if replacing pays, where the best estimate is that it does or does not.
+pub(super) fn is_unsettled(doubt: &PolicyUncertainty, is_replaced: bool) -> bool {
+    if is_replaced { doubt.never_pays >= UNSETTLED } else { doubt.never_pays <= 1.0 - UNSETTLED }
+}
+
+/// The sentence that follows a forecast with these causes, if any.
+pub(super) fn if_beyond_the_data(causes: &[Cause]) -> &'static str {
+    if causes.contains(&Cause::Extrapolates) { BEYOND_THE_DATA } else { "" }
+}
+
 fn without_optimum(table: &PolicyTable) -> &'static str {
     let has = |cause| table.causes().contains(&cause);
     match table.outcome() {
@@ -113,14 +123,8 @@ impl Adviser<'_> {
         let subject = if model.spec.system == System::Single { "the unit" } else { "both units" };
         let is_faulty = table.optimum().is_none()
             && table.causes().iter().any(|cause| matches!(cause, Cause::EndsDown | Cause::FreeRepairs));
-        let unsettled = table.uncertainty().filter(|doubt| {
-            !is_faulty
-                && if table.optimum().is_some() {
-                    doubt.never_pays >= UNSETTLED
-                } else {
-                    doubt.never_pays <= 1.0 - UNSETTLED
-                }
-        });
+        let unsettled =
+            table.uncertainty().filter(|doubt| !is_faulty && is_unsettled(doubt, table.optimum().is_some()));
         let (headline, mut reasons) = match (unsettled, table.optimum()) {
             (Some(doubt), best) => {
                 let estimate = best.map_or("never to replace".into(), |best| {
@@ -400,7 +404,7 @@ impl Adviser<'_> {
             figure(at_end(forecast.expected_failures()), 2),
             range.unwrap_or_default()
         );
-        let beyond = if forecast.causes().contains(&Cause::Extrapolates) { BEYOND_THE_DATA } else { "" };
+        let beyond = if_beyond_the_data(forecast.causes());
         match forecast.model().spec.is_never_down() {
             true => format!(
                 "{failures}. The model gives repairs no duration, so it cannot show downtime.{beyond}"

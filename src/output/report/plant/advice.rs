@@ -4,10 +4,10 @@ use super::findings::Findings;
 use crate::model::Policy;
 use crate::numerics::digits::grouped;
 use crate::output::describe::when_with;
-use crate::output::report::advice::{Advice, UNSETTLED};
+use crate::output::report::advice::{Advice, if_beyond_the_data, is_unsettled};
 use crate::output::report::plain::{figure, percent};
 use crate::plant::{PlantPolicy, listed};
-use crate::policy::PolicyUncertainty;
+
 use crate::transient::Cause;
 
 /// The headline names each policy if there are no more than this many.
@@ -42,9 +42,6 @@ fn policies_in_words(findings: &Findings, policy: &PlantPolicy) -> String {
 
 fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
     let (plain, best, plan) = (findings.plain(), policy.optimum(), policies_in_words(findings, policy));
-    let is_unsettled = |doubt: &PolicyUncertainty, is_replaced: bool| {
-        if is_replaced { doubt.never_pays >= UNSETTLED } else { doubt.never_pays <= 1.0 - UNSETTLED }
-    };
     let unsettled = best.units.iter().filter(|(_, unit)| {
         unit.uncertainty.as_ref().is_some_and(|doubt| is_unsettled(doubt, unit.policy() != Policy::default()))
     });
@@ -156,11 +153,7 @@ pub(super) fn advice(findings: &Findings) -> Advice {
             figure(bands.expected_failures.high[last], 2)
         )
     });
-    let beyond = if forecast.causes().contains(&Cause::Extrapolates) {
-        " That extrapolates beyond the failures that the data cover."
-    } else {
-        ""
-    };
+    let beyond = if_beyond_the_data(forecast.causes());
     let (span, failures, up) = (
         plain.time(forecast.times()[last]),
         figure(forecast.expected_failures()[last], 2),
