@@ -1,9 +1,10 @@
 //! The worker's side of [`Context::executor`](crate::Context::executor).
 
 use crate::error::{Error, Result};
+use crate::model::Model;
 use crate::parallel::{Header, Job};
-use crate::plant::{PlantDraws, PlantRows, UnitFamilies};
-use crate::policy::sweep::Rows;
+use crate::plant::{Plant, PlantDraws, UnitFamilies};
+use crate::policy::rows::Rows;
 use crate::transient::solve::Draws;
 
 /// Does one of the jobs that a [`Context::executor`](crate::Context::executor) was given, on all cores.
@@ -22,9 +23,9 @@ use crate::transient::solve::Draws;
 pub fn run_job(mut job: &[u8]) -> Result<Vec<u8>> {
     let header = Header::read(&mut job)?;
     match header.name.as_str() {
-        Rows::NAME => header.answer::<Rows>(job),
+        Rows::<Model>::NAME => header.answer::<Rows<Model>>(job),
         Draws::NAME => header.answer::<Draws>(job),
-        PlantRows::NAME => header.answer::<PlantRows>(job),
+        Rows::<Plant>::NAME => header.answer::<Rows<Plant>>(job),
         PlantDraws::NAME => header.answer::<PlantDraws>(job),
         UnitFamilies::NAME => header.answer::<UnitFamilies>(job),
         _ => Err(Error::input("this is no job")),

@@ -35,5 +35,5 @@ pub use policy::{JointOptimum, PlantPolicy, UnitPolicy};
 pub use solution::{PlantSolution, UnitCurves};
 pub(crate) use sources::UnitFamilies;
 pub(crate) use structure::{Group, Member};
-pub(crate) use sweep::PlantRows;
+
 pub use sweep::{PlantSweep, PlantSweepRow};

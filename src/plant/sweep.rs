@@ -1,15 +1,11 @@
 //! A plant's optimum, and its availability at a time, over a grid of parameter values.
 
-use std::mem::discriminant;
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use super::definition::Plant;
 use super::policy::JointOptimum;
 use crate::error::{Error, Result};
-use crate::parallel::{Job, in_parallel, spread};
-use crate::policy::sweep::{nothing_to_compute, one_of_each_kind};
+use crate::policy::rows::{Rows, Swept, add_new_kinds};
 use crate::policy::{Axis, PolicyOutcome, SweepOptions};
 use crate::serial::{Consistent, by_name, checked};
 use crate::transient::cause::{Cause, Remark};
@@ -76,64 +72,41 @@ fn unless_inapplicable<T>(result: Result<T>, remarks: &mut Vec<Remark>) -> Resul
     }
 }
 
-#[derive(Serialize, Deserialize)]
-pub(crate) struct PlantRows(Plant, SweepOptions);
+impl Swept for Plant {
+    const JOB: &str = "rows of a plant";
+    type Row = PlantSweepRow;
 
-impl PlantRows {
-    fn run_with_progress(
-        &self,
-        rows: Range<usize>,
-        row_done: impl Fn() + Sync,
-    ) -> Result<Vec<(PlantSweepRow, Vec<Remark>)>> {
-        let Self(plant, options) = self;
-        in_parallel(rows, |index| {
-            options.in_row(index, |values| sweep_row(plant, options, values)).inspect(|_| row_done())
-        })
+    fn at(&self, values: &[(&str, f64)]) -> Result<Self> {
+        self.with_values(values.iter().copied())
     }
-}
 
-impl Job for PlantRows {
-    const NAME: &str = "rows of a plant";
-    type Part = (PlantSweepRow, Vec<Remark>);
-
-    fn run(&self, rows: Range<usize>) -> Result<Vec<Self::Part>> {
-        self.run_with_progress(rows, || {})
+    fn is_priced(&self) -> bool {
+        self.has_costs()
     }
-}
 
-fn sweep_row(
-    plant: &Plant,
-    options: &SweepOptions,
-    values: &[(&str, f64)],
-) -> Result<(PlantSweepRow, Vec<Remark>)> {
-    let (plant, mut remarks) = (plant.with_values(values.iter().copied())?, Vec::new());
-    let can_choose = plant.0.units.iter().any(|unit| unit.spec.prices.is_some());
-    let policy = if can_choose {
-        unless_inapplicable(plant.policy_with(&options.policy, false), &mut remarks)?
-    } else {
-        None
-    };
-    let limit = if plant.has_costs() { unless_inapplicable(plant.limit(), &mut remarks)? } else { None };
-    let solution = options.solve_options().map(|options| plant.solve(&options)).transpose()?;
-    let said = policy
-        .iter()
-        .map(|it| (it.causes(), it.notes()))
-        .chain(solution.iter().map(|it| (it.causes(), it.warnings())));
-    for (&cause, text) in said.flat_map(|(causes, texts)| causes.iter().zip(texts)) {
-        if remarks.iter().all(|(known, _)| discriminant(known) != discriminant(&cause)) {
-            remarks.push((cause, text.clone()));
-        }
+    fn row(&self, values: &[(&str, f64)], options: &SweepOptions) -> Result<(PlantSweepRow, Vec<Remark>)> {
+        let mut remarks = Vec::new();
+        let can_choose = self.0.units.iter().any(|unit| unit.spec.prices.is_some());
+        let policy = if can_choose {
+            unless_inapplicable(self.policy_with(&options.policy, false), &mut remarks)?
+        } else {
+            None
+        };
+        let limit = if self.has_costs() { unless_inapplicable(self.limit(), &mut remarks)? } else { None };
+        let solution = options.solve_options().map(|options| self.solve(&options)).transpose()?;
+        policy.iter().for_each(|it| add_new_kinds(&mut remarks, it.causes(), it.notes()));
+        solution.iter().for_each(|it| add_new_kinds(&mut remarks, it.causes(), it.warnings()));
+        let row = PlantSweepRow {
+            values: values.iter().map(|&(key, value)| (key.into(), value)).collect(),
+            outcome: policy.as_ref().map(|policy| policy.outcome()),
+            optimum: policy.map(|policy| policy.optimum().clone()),
+            cost_rate: limit.and_then(|limit| limit.cost_rate()),
+            availability: solution.as_ref().map(|solution| solution.availability()[0]),
+            mean_availability: solution.as_ref().map(|solution| solution.mean_availability()[0]),
+            error_estimate: solution.as_ref().map(|solution| solution.error_estimate()),
+        };
+        Ok((row, remarks))
     }
-    let row = PlantSweepRow {
-        values: values.iter().map(|&(key, value)| (key.into(), value)).collect(),
-        outcome: policy.as_ref().map(|policy| policy.outcome()),
-        optimum: policy.map(|policy| policy.optimum().clone()),
-        cost_rate: limit.and_then(|limit| limit.cost_rate()),
-        availability: solution.as_ref().map(|solution| solution.availability()[0]),
-        mean_availability: solution.as_ref().map(|solution| solution.mean_availability()[0]),
-        error_estimate: solution.as_ref().map(|solution| solution.error_estimate()),
-    };
-    Ok((row, remarks))
 }
 
 impl Plant {
@@ -148,16 +121,8 @@ impl Plant {
         options: &SweepOptions,
         row_done: impl Fn(usize) + Sync,
     ) -> Result<PlantSweep> {
-        let count = options.row_count()?;
-        let first = self.with_values(options.values_of_row(0))?;
-        self.with_values(options.values_of_row(count - 1))?;
-        if !first.has_costs() && options.until.is_none() {
-            return Err(nothing_to_compute());
-        }
-        let job = || PlantRows(self.clone(), options.clone());
-        let (rows, remarks): (Vec<PlantSweepRow>, Vec<Vec<Remark>>) =
-            spread(job, count, |rows| job().run_with_progress(rows, || row_done(count)))?.into_iter().unzip();
-        let (causes, warnings) = one_of_each_kind(remarks).unzip();
+        let (rows, remarks) = Rows::of(self, options, row_done)?;
+        let (causes, warnings) = remarks.into_iter().unzip();
         Ok(PlantSweep(Fields {
             plant: self.clone(),
             until: options.until,

@@ -22,16 +22,19 @@ mod own_policy;
 mod published;
 mod robust;
 mod route;
+pub(crate) mod rows;
 mod search;
 #[cfg(feature = "plot")]
 pub(crate) mod sensitivity;
 mod steady_state;
-pub(crate) mod sweep;
+mod sweep;
+mod sweep_options;
 mod table;
 mod uncertainty;
 
 pub use limit::Limit;
 pub use optimise::PolicyOptions;
-pub use sweep::{Axis, Sweep, SweepOptions, SweepRow};
+pub use sweep::{Sweep, SweepRow};
+pub use sweep_options::{Axis, SweepOptions};
 pub use table::{Optimum, PolicyOutcome, PolicyRow, PolicyTable};
 pub use uncertainty::{PolicyUncertainty, RobustPolicy};

@@ -1,6 +1,7 @@
 //! One self-contained HTML page for a colleague.
 
 mod advice;
+mod adviser;
 mod appendix;
 mod findings;
 mod html;
@@ -48,7 +49,7 @@ impl Model {
     /// Finds the best policy, forecasts under it, and checks the forecast by every method that applies.
     pub fn report(&self, options: &ReportOptions) -> Result<Report> {
         let findings = Findings::of(self, options.until)?;
-        let advice = Advice::of(&findings);
+        let advice = adviser::advise(&findings);
         let table = findings.policies.as_ref().map(|policies| &policies.table);
         let (outcome, optimum) =
             (table.map(|table| table.outcome()), table.and_then(|table| table.optimum()).copied());
