@@ -15,6 +15,7 @@ use crate::transient::SolveOptions;
 use crate::transient::bands::{Bands, DRAWS, Draw};
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::check_memory;
+use crate::transient::request::SolveInJob;
 
 /// For each unit that is in doubt, its spec in each draw that makes sense.
 struct Draws(Vec<Option<Vec<Result<Spec>>>>);
@@ -75,7 +76,7 @@ impl Draws {
 
 /// A plant, and what to solve each draw for.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct PlantDraws(Plant, SolveOptions);
+pub(crate) struct PlantDraws(Plant, #[serde(with = "SolveInJob")] SolveOptions);
 
 impl Job for PlantDraws {
     const NAME: &str = "draws of a plant";

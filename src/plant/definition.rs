@@ -129,6 +129,11 @@ impl Plant {
             .zip(&self.0.units)
             .all(|(importance, unit)| importance + 0.5 > unit.count as f64)
     }
+
+    /// Among many units with spares, the number that are down varies little. So the plant goes from up to down much faster than a unit wears.
+    pub(super) fn turns_sharply(&self) -> bool {
+        self.0.units.iter().map(|unit| unit.count).sum::<usize>() >= 100 && !self.is_series()
+    }
 }
 
 /// A short list of names for a message: "a, b and 7 more".

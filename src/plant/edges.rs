@@ -8,9 +8,9 @@ use crate::transient::periods::{JUST_BEFORE, TIE};
 
 /// Of one unit.
 const MOST_INSTANTS: usize = 4000;
-/// No panel is wider than this share of the horizon, nor than this share of the time since the last instant.
-const WIDEST: (f64, f64) = (0.125, 0.6);
-/// The same second share, while a panel is narrower than an outage, and where there are very many.
+/// No panel is wider than this share of the time since the last instant.
+const GROWTH: f64 = 0.6;
+/// The same, while a panel is narrower than an outage, and where there are very many.
 const FAST_GROWTH: f64 = 3.0;
 
 /// A span of time that includes its end.
@@ -102,8 +102,8 @@ fn instants_of(spec: &Spec, horizon: f64) -> Vec<f64> {
 /// `earliest` is the first time after 0 that is asked for. With all its instants there would be at most `most` panels, or else there are none.
 pub(super) fn first_panels<'a>(
     specs: impl Iterator<Item = &'a Spec> + Clone,
-    earliest: f64,
-    horizon: f64,
+    [earliest, horizon]: [f64; 2],
+    widest: f64,
     most: usize,
 ) -> Vec<Panel> {
     let brief = specs
@@ -115,11 +115,11 @@ pub(super) fn first_panels<'a>(
         let first = if start == 0.0 { brief.min(4.0 * earliest) } else { brief };
         let next = |&time: &f64| {
             let width = if time - start < brief { FAST_GROWTH } else { growth } * (time - start);
-            Some(time + width.min(WIDEST.0 * horizon))
+            Some(time + width.min(widest))
         };
         // No sliver is left at the end.
         let inner = std::iter::successors(Some(start + first), next)
-            .take_while(|&time| time + (0.25 * (time - start)).min(0.02 * horizon) < end);
+            .take_while(|&time| time + (0.25 * (time - start)).min(0.16 * widest) < end);
         between(&Vec::from_iter([start].into_iter().chain(inner).chain([end])), true)
     };
     let with = |instants: &[f64], growth: f64| {
@@ -142,6 +142,6 @@ pub(super) fn first_panels<'a>(
     );
     instants.sort_by(f64::total_cmp);
     instants.dedup_by(|later, earlier| *later <= *earlier * (1.0 + TIE));
-    let mut tried = [WIDEST.1, FAST_GROWTH].into_iter().map(|growth| with(&instants, growth));
-    tried.find(|panels| panels.len() <= most).unwrap_or_else(|| with(&[], WIDEST.1))
+    let mut tried = [GROWTH, FAST_GROWTH].into_iter().map(|growth| with(&instants, growth));
+    tried.find(|panels| panels.len() <= most).unwrap_or_else(|| with(&[], GROWTH))
 }

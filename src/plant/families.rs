@@ -85,7 +85,7 @@ fn errors(curves: &[Curve], plan: &Plan, count_tolerance: f64) -> Option<Vec<(f6
             (tail.down.max(tail.downtime / time.max(f64::MIN_POSITIVE)), largest(|point| point.error));
         let are_counts_good = tail.failures.max(tail.outages)
             <= count_tolerance.max(of_nodes) * largest(|point| point.failures).max(1.0);
-        (are_counts_good && own <= plan.tolerance.max(of_nodes)).then(|| {
+        (are_counts_good && own <= plan.tolerance_at(time).max(of_nodes)).then(|| {
             (
                 own + LEBESGUE_CONSTANT * of_nodes,
                 tail.outage_rate + LEBESGUE_CONSTANT * largest(|point| point.rate_error),

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::curve::Curve;
 use super::edges::{Panel, first_panels};
+use super::magnification::Magnification;
 use super::piece::{Amounts, Piece, Samples};
 use super::structure::Structure;
 use crate::error::Result;
@@ -18,6 +19,9 @@ const MOST_ROUNDS: usize = 16;
 const MOST_PANELS: (usize, usize) = (20_000, 400_000);
 /// These many are allowed however large the plant.
 const FEWEST_PANELS: usize = 64;
+/// No first panel is wider than the horizon over one of these.
+const PLAIN_PANELS: usize = 8;
+const SHARP_PANELS: usize = 32;
 /// The share of the tolerance that quadrature may take.
 const SHARE: f64 = 0.15;
 /// A panel may have the error of one that is wider by this share of the time, so that a narrow one need not be exact.
@@ -32,6 +36,8 @@ pub(super) struct Integrand<'a> {
     pub(super) starts_up: Vec<bool>,
     /// Those that are solved, which tell where the panels must be narrow.
     pub(super) specs: Vec<&'a Spec>,
+    /// Whether the first panels are to be narrower, as every further round solves the units again.
+    pub(super) turns_sharply: bool,
     pub(super) tolerance: f64,
 }
 
@@ -39,6 +45,9 @@ pub(super) struct Integrand<'a> {
 pub(super) struct Integrals {
     pub(super) amounts: Vec<Amounts>,
     pub(super) errors: Vec<Amounts>,
+    /// The largest error of the mean availability that does not come from the units.
+    pub(super) error_of_quadrature: f64,
+    pub(super) magnification: Magnification,
     /// For each unit, its shares of the plant's downtime and outages up to the last time.
     pub(super) shares: Vec<Amounts>,
     /// The units at those times.
@@ -76,7 +85,9 @@ impl Integrand<'_> {
                 .clamp(FEWEST_PANELS, MOST_PANELS.0),
         );
         let earliest = asked.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0);
-        let mut pending = first_panels(self.specs.iter().copied(), earliest, horizon, most);
+        let widest = horizon
+            / if self.turns_sharply && most >= 4 * SHARP_PANELS { SHARP_PANELS } else { PLAIN_PANELS } as f64;
+        let mut pending = first_panels(self.specs.iter().copied(), [earliest, horizon], widest, most);
         let (mut done, mut first_round, mut blame) = (Vec::new(), None, vec![[0.0; 2]; self.places.len()]);
         for round in 1..=MOST_ROUNDS {
             let (pieces, curves) = self.round(&pending, asked, &read)?;
@@ -106,11 +117,14 @@ impl Integrand<'_> {
         }
         done.sort_by(|one, other| one.panel.end.total_cmp(&other.panel.end));
         let (mut amounts, mut errors, mut before, mut error) = (Vec::new(), Vec::new(), [0.0; 2], [0.0; 2]);
+        let (mut own_error, mut error_of_quadrature) = (0.0, 0.0_f64);
         for piece in &done {
+            own_error += piece.errors[0];
             let with_errors = |share: f64| -> Amounts {
                 from_fn(|kind| error[kind] + piece.errors[kind] + share * piece.inherited[kind])
             };
             for (part, time) in piece.parts.iter().zip(within(asked, piece.panel)) {
+                error_of_quadrature = error_of_quadrature.max(own_error / time.max(f64::MIN_POSITIVE));
                 amounts.push(from_fn(|kind| f64::max(before[kind] + part[kind], 0.0) + 0.0));
                 errors.push(with_errors(
                     (time - piece.panel.start) / piece.panel.width().max(f64::MIN_POSITIVE),
@@ -121,6 +135,10 @@ impl Integrand<'_> {
         Ok(Integrals {
             amounts,
             errors,
+            error_of_quadrature,
+            magnification: Magnification(
+                done.iter().map(|piece| (piece.panel.end, piece.magnification)).collect(),
+            ),
             shares: shares_of(blame),
             curves: first_round.map(|(_, curves)| curves).unwrap_or_default(),
         })

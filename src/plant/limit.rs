@@ -287,6 +287,7 @@ impl Plant {
             Ok(solved.into_iter().chain(steady.iter().map(constant)).collect())
         };
         let integrand = Integrand {
+            turns_sharply: false,
             structure: &self.0.structure,
             places: &places,
             starts_up: vec![false; units.len()],

@@ -15,6 +15,7 @@ pub(crate) mod heading;
 mod integrals;
 mod joint_search;
 mod limit;
+mod magnification;
 mod piece;
 mod policy;
 mod simulation;

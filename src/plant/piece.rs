@@ -28,6 +28,8 @@ pub(super) struct Piece {
     pub(super) errors: Amounts,
     /// What the units' own errors may add.
     pub(super) inherited: Amounts,
+    /// The largest sum of the units' importances.
+    pub(super) magnification: f64,
     /// For each unit: ∫ B_i U_i and ∫ B_i w_i.
     pub(super) blame: Vec<Amounts>,
 }
@@ -67,6 +69,7 @@ impl Samples<'_> {
         };
         let plant = evaluation.chance(|unit| before[unit].chance());
         let mut importances = evaluation.importances().to_vec();
+        let magnification = importances.iter().sum();
         let mut up_to = |time: f64| {
             let stops = Vec::from_iter(
                 self.at(time)
@@ -97,7 +100,7 @@ impl Samples<'_> {
             .zip(&stops)
             .map(|(importance, stops)| [0.0, whole[1] * (importance * stops / total)])
             .collect();
-        Piece { panel, whole, parts, errors: [0.0; 2], inherited: [0.0; 2], blame }
+        Piece { panel, whole, parts, errors: [0.0; 2], inherited: [0.0; 2], magnification, blame }
     }
 
     fn span(&self, panel: Panel, asked: &[f64], evaluation: &mut Evaluation<'_>) -> Piece {
@@ -165,6 +168,7 @@ impl Samples<'_> {
             parts: asked.iter().map(|&time| up_to(time, &self.at(time))).collect(),
             errors: from_fn(|kind| errors[kind] + width * series[kind].integral_error() + unseen[kind]),
             inherited: [inherited[0], inherited[1] + from_errors],
+            magnification: nodes.iter().map(|node| node.1.iter().sum()).fold(0.0, f64::max),
             blame,
         }
     }

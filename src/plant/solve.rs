@@ -3,6 +3,7 @@
 use super::curve::{Curve, Point};
 use super::definition::{Plant, Unit, listed, product};
 use super::integrals::{Integrals, Integrand};
+use super::magnification::Magnification;
 use super::solution::{Fields, PlantSolution, UnitCurves};
 use super::sources::Sources;
 use super::structure::Chance;
@@ -15,9 +16,6 @@ use crate::transient::cause::{Cause, Remark};
 use crate::transient::horizon::default_horizon;
 use crate::transient::plan::{Plan, check_memory};
 use crate::transient::{Method, SolveOptions, reliability};
-
-/// The share of the tolerance that the units' errors are meant to take.
-const SHARE_OF_UNITS: f64 = 0.7;
 
 /// The plant at one time.
 struct Moment {
@@ -62,38 +60,14 @@ impl Plant {
             "ask for fewer points",
         )?;
         let sources = Sources::new(self, specs.iter().copied().enumerate());
-        let solve = |magnification: f64| {
-            let tolerance = (plan.tolerance * (SHARE_OF_UNITS / magnification).min(1.0)).max(1e-12);
-            Solved::new(
-                self,
-                &sources,
-                options.method,
-                Plan { tolerance, reliability: false, ..plan.clone() },
-                plan.tolerance,
-            )
-        };
-        let guess = self.magnification_in_first_cycle(specs);
-        let mut solved = solve(guess)?;
-        let [error, magnification] = [|moment: &Moment| moment.error, |moment: &Moment| moment.magnification]
-            .map(|of| solved.moments.iter().map(of).fold(0.0, f64::max));
-        let could_do_better = solved.plan.tolerance > 1e-12
-            && solved.integrals.curves.iter().all(|curve| {
-                curve.method != Method::Simulation && curve.worst_error() <= solved.plan.tolerance
-            });
-        if error > 0.8 * plan.tolerance && magnification > guess && could_do_better {
-            solved = solve(magnification)?;
+        let solve = |units: Plan| Solved::new(self, &sources, options.method, units, plan.tolerance);
+        let guess =
+            Magnification::guessed(&self.0.structure, sources.specs(), &sources.places, plan.horizon());
+        let mut solved = solve(guess.plan_of_units(&plan))?;
+        if let Some(closer) = solved.closer_plan(&plan) {
+            solved = solve(closer)?;
         }
         solved.assemble(times, &plan)
-    }
-
-    fn magnification_in_first_cycle(&self, specs: &[&Spec]) -> f64 {
-        let mut evaluation = self.0.structure.evaluation();
-        evaluation.chance(|unit| {
-            let (spec, cycle) = (specs[unit], specs[unit].start.at_work().cycle);
-            let up = spec.working.mean(cycle).ok().zip(spec.cycle_length(cycle)).map(|(up, all)| up / all);
-            up.filter(|up| up.is_finite()).map_or(Chance::UP, |up| Chance::new(up, 1.0 - up))
-        });
-        evaluation.importances().iter().sum()
     }
 }
 
@@ -107,8 +81,14 @@ impl<'a> Solved<'a> {
     ) -> Result<Self> {
         let (structure, places) = (&plant.0.structure, &sources.places[..]);
         let starts_up = places.iter().map(|&place| sources.distinct[place].1.start.is_up()).collect();
-        let integrand =
-            Integrand { structure, places, starts_up, specs: sources.specs().collect(), tolerance };
+        let integrand = Integrand {
+            structure,
+            places,
+            starts_up,
+            specs: sources.specs().collect(),
+            turns_sharply: plant.turns_sharply(),
+            tolerance,
+        };
         let mut integrals = integrand.integrate(&plan.times, |times| {
             sources.solve(method, &Plan { times, ..plan.clone() }, tolerance)
         })?;
@@ -143,6 +123,30 @@ impl<'a> Solved<'a> {
         };
         let moments = in_parallel(0..plan.times.len().div_ceil(size), part)?.into_iter().flatten().collect();
         Ok(Self { plant, sources, plan, integrals, moments })
+    }
+
+    /// Of A(t) and of its mean, at one of the plan's times.
+    fn error_at(&self, time: usize) -> f64 {
+        let of_mean = self.integrals.errors[time][0] / self.plan.times[time].max(f64::MIN_POSITIVE);
+        self.moments[time].error.max(of_mean).min(1.0)
+    }
+
+    /// The largest error of a unit's curve, as a multiple of its tolerance then.
+    fn excess_of(&self, curve: &Curve) -> f64 {
+        let at = |(point, &time): (&Point, &f64)| point.error / self.plan.tolerance_at(time);
+        curve.points.iter().zip(&self.plan.times).map(at).fold(0.0, f64::max)
+    }
+
+    /// A plan for the units that may meet the tolerance, if this one missed it because their errors were magnified more than was guessed.
+    fn closer_plan(&self, asked: &Plan) -> Option<Plan> {
+        let is_missed = (0..self.moments.len()).any(|time| self.error_at(time) > asked.tolerance);
+        let can_improve = |curve: &Curve| curve.method != Method::Simulation && self.excess_of(curve) <= 1.0;
+        let mut found = self.integrals.magnification.clone();
+        self.plan.times.iter().zip(&self.moments).for_each(|(&time, at)| found.raise(time, at.magnification));
+        let closer = found.plan_of_units(asked);
+        let is_closer =
+            found.0.iter().any(|&(time, _)| closer.tolerance_at(time) < 0.99 * self.plan.tolerance_at(time));
+        (is_missed && is_closer && self.integrals.curves.iter().all(can_improve)).then_some(closer)
     }
 
     fn curve_of(&self, unit: usize) -> &Curve {
@@ -221,9 +225,7 @@ impl<'a> Solved<'a> {
         };
         let reliability =
             (asked.reliability && self.plant.is_series()).then(|| self.reliability()).transpose()?;
-        let all_errors = column(&|time| {
-            self.moments[time].error.max(errors[time][0] / asked.times[time].max(f64::MIN_POSITIVE)).min(1.0)
-        });
+        let all_errors = column(&|time| self.error_at(time));
         let error_estimate = all_errors.iter().copied().fold(0.0, f64::max);
         let (causes, warnings) = self.remarks(asked, error_estimate).into_iter().unzip();
         Ok(PlantSolution(Fields {
@@ -273,19 +275,19 @@ impl<'a> Solved<'a> {
             && !asked.is_tolerance_asked
             && curves.iter().all(|curve| curve.truncated <= asked.tolerance);
         let worst = (0..curves.len())
-            .max_by(|&one, &other| curves[one].worst_error().total_cmp(&curves[other].worst_error()));
+            .max_by(|&one, &other| self.excess_of(&curves[one]).total_cmp(&self.excess_of(&curves[other])));
         if let Some(worst) = worst.filter(|_| error_estimate > asked.tolerance && !is_as_good_as_asked) {
             let (curve, name) = (&curves[worst], self.sources.name_of(worst));
             let reason = match &curve.shortfall {
-                Some(reason) if curve.worst_error() > self.plan.tolerance => format!("for {name}, {reason}"),
+                Some(reason) if self.excess_of(curve) > 1.0 => format!("for {name}, {reason}"),
                 _ if curve.truncated > self.plan.tolerance => format!(
                     "for {name}, a probability of {} lies beyond the cycles that were followed",
                     significant(curve.truncated, 2)
                 ),
-                _ if self.moments.iter().any(|moment| moment.error > 0.5 * error_estimate) => {
-                    "the errors of so many units add up to that".into()
+                _ if self.integrals.error_of_quadrature > 0.5 * error_estimate => {
+                    "the mean over time has more jumps and pulses than could be followed".into()
                 }
-                _ => "the mean over time has more jumps and pulses than could be followed".into(),
+                _ => "the errors of so many units add up to that".into(),
             };
             let text = format!(
                 "the tolerance {:e} was not reached, and the error may be {error_estimate:.1e}: {reason}",

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +13,7 @@ use crate::error::Result;
 use crate::model::Spec;
 use crate::parallel::{Job, in_parallel, spread};
 use crate::transient::Method;
+use crate::transient::characteristics::shared_pauses::SharedPauses;
 use crate::transient::plan::{Plan, check_memory};
 
 pub(super) struct Sources<'a> {
@@ -22,6 +24,7 @@ pub(super) struct Sources<'a> {
     pub(super) places: Vec<usize>,
     /// Where each family begins, and the last one ends.
     families: Vec<usize>,
+    pauses: Arc<SharedPauses>,
 }
 
 impl<'a> Sources<'a> {
@@ -37,7 +40,13 @@ impl<'a> Sources<'a> {
         };
         let mut all = Vec::from_iter(specs.into_iter().enumerate().map(key));
         all.sort_by_key(|&(key, ..)| key);
-        let mut sources = Self { plant, distinct: Vec::new(), places: vec![0; all.len()], families: vec![0] };
+        let mut sources = Self {
+            plant,
+            distinct: Vec::new(),
+            places: vec![0; all.len()],
+            families: vec![0],
+            pauses: Arc::default(),
+        };
         for family in all.chunk_by(|one, other| one.0.0 == other.0.0) {
             for alike in family.chunk_by(|one, other| one.0 == other.0) {
                 alike.iter().for_each(|&(_, place, ..)| sources.places[place] = sources.distinct.len());
@@ -66,7 +75,8 @@ impl<'a> Sources<'a> {
         let first = self.families[family];
         let specs =
             Vec::from_iter(self.distinct[first..self.families[family + 1]].iter().map(|&(_, spec)| spec));
-        families::solve(&specs, method, plan, count_tolerance, |member| self.name_of(first + member))
+        let plan = Plan { shared_pauses: Some(self.pauses.clone()), ..plan.clone() };
+        families::solve(&specs, method, &plan, count_tolerance, |member| self.name_of(first + member))
     }
 
     /// A curve for each of the distinct units.

@@ -1,7 +1,5 @@
 //! From a model's costs to the table of policies and the best of them.
 
-use serde::{Deserialize, Serialize};
-
 use super::by_age::by_age;
 use super::by_count::{Costed, DISCOUNTED_TIE, in_range, searched, tabulated};
 use super::curve::Over;
@@ -22,7 +20,7 @@ use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::{Sampling, check_count};
 
 /// The range and the extras of [`Model::policy`].
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct PolicyOptions {
     pub(crate) max_failures: Option<usize>,

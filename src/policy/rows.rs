@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::sweep_options::SweepOptions;
+use super::sweep_options::{SweepInJob, SweepOptions};
 use crate::context::option;
 use crate::error::{InputError, Result};
 use crate::parallel::{Job, in_parallel, spread};
@@ -26,7 +26,7 @@ pub(crate) trait Swept: Clone + Sync + Serialize + DeserializeOwned {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Rows<T>(T, SweepOptions);
+pub(crate) struct Rows<T>(T, #[serde(with = "SweepInJob")] SweepOptions);
 
 impl<T: Swept> Rows<T> {
     /// With the first remark of each kind. `row_done` gets the number of rows in all.

@@ -9,7 +9,8 @@ use super::optimise::PolicyOptions;
 use crate::error::{Error, InputError, Quantity, Result};
 use crate::numerics::digits::{grouped, significant};
 use crate::transient::SolveOptions;
-use crate::transient::request::MAX_POINTS;
+use crate::transient::plan::Sampling;
+use crate::transient::request::{MAX_POINTS, SolveInJob};
 
 /// A numeric key of the model, and the values that a sweep gives it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -86,13 +87,35 @@ impl FromStr for Axis {
 }
 
 /// The grid of [`Model::sweep`](crate::Model::sweep), and what is computed on it.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct SweepOptions {
     pub(crate) axes: Vec<Axis>,
     pub(crate) until: Option<f64>,
     pub(crate) policy: PolicyOptions,
     solve: SolveOptions,
+}
+
+/// How a job carries them, as [`SolveInJob`] does its own.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "SweepOptions")]
+pub(super) struct SweepInJob {
+    axes: Vec<Axis>,
+    until: Option<f64>,
+    #[serde(with = "PolicyInJob")]
+    policy: PolicyOptions,
+    #[serde(with = "SolveInJob")]
+    solve: SolveOptions,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "PolicyOptions")]
+struct PolicyInJob {
+    max_failures: Option<usize>,
+    age: bool,
+    interval: bool,
+    published: bool,
+    sampling: Sampling,
 }
 
 impl SweepOptions {

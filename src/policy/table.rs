@@ -74,7 +74,7 @@ pub enum PolicyOutcome {
 
 impl PolicyOutcome {
     /// The name in JSON and CSV.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Optimum => "optimum",
             Self::NeverPays => "never-pays",

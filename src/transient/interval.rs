@@ -4,7 +4,7 @@
 //! interval each give the whole curve.
 
 use super::periods::{JUST_BEFORE, Periods, in_order};
-use super::plan::Plan;
+use super::plan::{Leeway, Plan};
 use super::trajectory::{Snapshot, Trajectory};
 use crate::error::{Error, Quantity, Result};
 use crate::model::Spec;
@@ -47,7 +47,9 @@ pub(super) fn solve(
     let over = |spec: Spec, located: &[(f64, f64)], needs_end: bool| {
         let since = located.iter().map(|&(_, since)| since.min(last_instant));
         let (times, places) = in_order(&Vec::from_iter(since.chain(needs_end.then_some(last_instant))));
-        solve(&spec, &Plan { times, ..plan.clone() }).map(|trajectory| (trajectory, places))
+        // A time within an interval stands for many times of the plan.
+        solve(&spec, &Plan { times, leeway: Leeway::NONE, ..plan.clone() })
+            .map(|trajectory| (trajectory, places))
     };
     let (first, early_places) = over(spec.in_first_interval(), &early, true)?;
     let (later, late_places) = over(spec.in_later_interval(), &late, most_ended > 1.0)?;

@@ -1,9 +1,11 @@
 //! A checked request, as the methods get it, and the limits that they share.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::characteristics::shared_pauses::SharedPauses;
 use crate::error::{Error, Quantity, Result};
 use crate::numerics::digits::{grouped, significant};
 
@@ -68,12 +70,32 @@ pub(crate) fn check_memory(bytes: f64, help: &str) -> Result<()> {
     Ok(())
 }
 
+/// Where less than the tolerance will do, as multiples of it. A method need not use it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Leeway {
+    /// Pairs of a time and the factor until then, in order of time.
+    pub(crate) factors: Vec<(f64, f64)>,
+    /// For the significant digits of small figures, at any time.
+    pub(crate) of_digits: f64,
+}
+
+impl Leeway {
+    pub(crate) const NONE: Self = Self { factors: Vec::new(), of_digits: 1.0 };
+
+    #[inline]
+    pub(crate) fn at(&self, time: f64) -> f64 {
+        let place = self.factors.partition_point(|&(until, _)| until < time);
+        self.factors.get(place).map_or(1.0, |&(_, factor)| factor)
+    }
+}
+
 /// A checked request.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// At least one; finite, not negative, and strictly rising.
     pub(crate) times: Vec<f64>,
     pub(crate) tolerance: f64,
+    pub(crate) leeway: Leeway,
     /// The default is for the exact methods. No simulation is held to it.
     pub(crate) is_tolerance_asked: bool,
     /// Probability that would start a cycle beyond this one is truncated. Never below the starting cycle.
@@ -81,6 +103,9 @@ pub(crate) struct Plan {
     pub(crate) by_cycle: bool,
     pub(crate) reliability: bool,
     pub(crate) sampling: Sampling,
+    /// Among the units of a plant. It changes no result.
+    #[serde(skip)]
+    pub(crate) shared_pauses: Option<Arc<SharedPauses>>,
 }
 
 impl Plan {
@@ -89,12 +114,18 @@ impl Plan {
         Self {
             times,
             tolerance,
+            leeway: Leeway::NONE,
             is_tolerance_asked: true,
             cycles: None,
             by_cycle: false,
             reliability: false,
             sampling: Sampling::default(),
+            shared_pauses: None,
         }
+    }
+
+    pub(crate) fn tolerance_at(&self, time: f64) -> f64 {
+        self.tolerance * self.leeway.at(time)
     }
 
     pub(crate) fn horizon(&self) -> f64 {

@@ -16,7 +16,7 @@ pub(crate) const MAX_POINTS: usize = 1_000_000;
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-8;
 
 /// The times, the accuracy and the method of [`Model::solve`](crate::Model::solve) and [`Model::check`](crate::Model::check).
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 #[must_use]
 pub struct SolveOptions {
     until: Option<f64>,
@@ -28,6 +28,22 @@ pub struct SolveOptions {
     pub(crate) bands: bool,
     pub(crate) method: Method,
     /// Whether R(t) is wanted. It takes a solution of its own, which a sweep can do without.
+    reliability: bool,
+    sampling: Sampling,
+}
+
+/// How a job carries them. Options have no serde form of their own, which would promise their fields.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "SolveOptions")]
+pub(crate) struct SolveInJob {
+    until: Option<f64>,
+    points: usize,
+    at: Option<Vec<f64>>,
+    tolerance: Option<f64>,
+    cycles: Option<usize>,
+    by_cycle: bool,
+    bands: bool,
+    method: Method,
     reliability: bool,
     sampling: Sampling,
 }
@@ -167,13 +183,12 @@ impl SolveOptions {
         times.dedup();
         let sampling = self.sampling.checked()?;
         let plan = Plan {
-            times,
-            tolerance,
             is_tolerance_asked: self.tolerance.is_some(),
             cycles: self.cycles,
             by_cycle: self.by_cycle,
             reliability: self.reliability,
             sampling,
+            ..Plan::totals(times, tolerance)
         };
         if plan.by_cycle {
             plan.check_by_cycle_size(

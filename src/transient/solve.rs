@@ -9,7 +9,7 @@ use super::cause::{Cause, Remark};
 use super::method::Method;
 use super::plan::Plan;
 use super::reliability;
-use super::request::SolveOptions;
+use super::request::{SolveInJob, SolveOptions};
 use super::solution::Solution;
 use super::trajectory::Trajectory;
 use crate::context::setting;
@@ -76,7 +76,7 @@ impl Model {
 
 /// A model, and what to solve each draw from its uncertainty for.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Draws(Model, SolveOptions);
+pub(crate) struct Draws(Model, #[serde(with = "SolveInJob")] SolveOptions);
 
 impl Draws {
     fn worker(&self) -> Result<impl Fn(usize) -> Result<Draw> + Sync> {

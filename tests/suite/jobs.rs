@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use wearline::{Axis, Context, Error, Example, Format, Render, SolveOptions, SweepOptions, run_job};
+use wearline::{Axis, Context, Error, Example, Format, Plant, Render, SolveOptions, SweepOptions, run_job};
 
 use crate::support::example;
 
@@ -42,6 +42,12 @@ fn sweeps_bands_and_plants_are_identical_to_a_local_run() {
     assert_identical(|| pump.sweep(&rows("repair.mean").until(50.0)));
     assert_identical(|| pump.solve(&times.clone().bands(true)));
     assert_identical(|| fleet.solve(&times));
+    // Here the units share the maps of their equipment, which each worker must build for itself.
+    let pumps = (0..6).fold(Plant::builder(), |plant, index| {
+        plant
+            .unit(&format!("p{index}"), &example("pump", &[&format!("working.scale={}", 3000 + 100 * index)]))
+    });
+    assert_identical(|| pumps.clone().build()?.solve(&times.clone().until(20_000.0)));
     assert_identical(|| station.sweep(&rows("costs.per_outage")));
     assert_identical(|| station.solve(&times.clone().bands(true)));
 }

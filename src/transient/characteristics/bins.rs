@@ -81,7 +81,7 @@ fn on_grid(problem: &Problem<'_>, grid: &Grid, bins: &Bins<'_>) -> Result<Vec<Bi
     let waiting_bin = |range| Convolution::new(Kernel::Running(grid.law(&equipment.replacement), range));
     let waiting_bins: Vec<Convolution> =
         ranges(bins.equipment_edges, 0.0, grid).into_iter().map(waiting_bin).collect();
-    let equipment = GridEquipment::new(equipment, spec, grid);
+    let equipment = GridEquipment::new(equipment, spec, grid, None);
     let binned_repair = |law: Mixture, done: f64| {
         BinnedRepair::new(grid.mixture(law), &ranges(bins.repair_edges, done, grid), &equipment)
     };

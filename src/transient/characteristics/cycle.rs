@@ -15,6 +15,7 @@ use crate::model::shape::Shape;
 use crate::model::wear::Process;
 use crate::model::{Spec, State, System, obstacle};
 use crate::numerics::cells::Toeplitz;
+use crate::transient::plan::Plan;
 
 /// A composite stage that has run this often is measured once and then applied as one product.
 const RUNS_BEFORE_MEASURING: usize = 2;
@@ -84,9 +85,18 @@ impl Shared {
 }
 
 impl<'a> Cycles<'a> {
-    pub(super) fn new(spec: &'a Spec, grid: &'a Grid, by_cycle: bool) -> Self {
-        let equipment = spec.equipment.as_ref().map(|equipment| GridEquipment::new(equipment, spec, grid));
-        Self { spec, grid, by_cycle, equipment, slots: Default::default(), repair_inflows: None }
+    pub(super) fn new(spec: &'a Spec, grid: &'a Grid, plan: &Plan) -> Self {
+        let shared = plan.shared_pauses.as_deref();
+        let equipment =
+            spec.equipment.as_ref().map(|equipment| GridEquipment::new(equipment, spec, grid, shared));
+        Self {
+            spec,
+            grid,
+            by_cycle: plan.by_cycle,
+            equipment,
+            slots: Default::default(),
+            repair_inflows: None,
+        }
     }
 
     /// Takes `inflow` through `cycle`, of whose working period `age` has passed, to the start of the next.

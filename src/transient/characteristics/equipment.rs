@@ -3,16 +3,18 @@
 //! Along a characteristic, p_2(t, y) = Σ_m Ḡ(y) Poisson(m; αy) w_m(t - y), where w_m is the flow into
 //! repair delayed by m equipment replacements, and p_3(t, y, z) = α p_2(t - z, y) V̄(z).
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::convolution::{Convolution, Interruptions, Sampled};
 use super::exponentials::{Exponentials, decay};
 use super::flow::Flow;
 use super::grid::{Grid, too_many};
 use super::kernel::{ALWAYS, Kernel};
-use super::pauses::{Pauses, Uses};
+use super::pauses::{Output, Pauses, Uses};
 use super::renewal_equation::{Iteration, RenewalEquation};
+use super::shared_pauses::SharedPauses;
 use super::stage::{MixtureCache, Sojourn, Stage};
 use super::tally::{Channel, Tally};
 use crate::error::Result;
@@ -32,12 +34,19 @@ pub(super) struct GridEquipment {
     replacement: Sojourn,
     /// If the replacement time is exponential.
     replacement_rate: Option<f64>,
-    pauses: Rc<Pauses>,
+    pauses: Arc<Pauses>,
+    /// Whether the work of setting those up has been counted.
+    is_set_up: Cell<bool>,
     uses: Uses,
 }
 
 impl GridEquipment {
-    pub(super) fn new(equipment: &Equipment, spec: &Spec, grid: &Grid) -> Self {
+    pub(super) fn new(
+        equipment: &Equipment,
+        spec: &Spec,
+        grid: &Grid,
+        shared: Option<&SharedPauses>,
+    ) -> Self {
         let replacement = grid.law(&equipment.replacement);
         let failure_rate = (equipment.failure_rate * grid.step).clamp(1e-290, 1e290);
         // The pieces of a working age run each repair many times, and a stage that does not wear is measured.
@@ -51,7 +60,11 @@ impl GridEquipment {
         Self {
             uses: Uses { laws: if spec.repair.wears() { 10.0 } else { 1.0 }, runs },
             failure_rate,
-            pauses: Rc::new(Pauses::new(failure_rate, replacement.clone())),
+            pauses: match shared {
+                Some(shared) => shared.of(failure_rate, &replacement, grid.cells),
+                None => Arc::new(Pauses::new(failure_rate, replacement.clone(), grid.cells, false)),
+            },
+            is_set_up: Cell::new(false),
             replacement_rate: exponential_rate(&replacement),
             replacement: Sojourn::new(replacement),
         }
@@ -70,14 +83,16 @@ impl GridEquipment {
                 Rc::new(AllExponential::new(rate, replacement_rate, self.clone(), grid))
             }
             (Some(_), _) => Rc::new(Memoryless::new(&repair[0].1, self.clone())),
-            (None, _) if self.pauses.is_quicker(&repair, self.uses, grid) => Rc::new(AsOne {
-                repair,
-                equipment: self.clone(),
-                end: OnceCell::new(),
-                running: OnceCell::new(),
-                for_atoms: OnceCell::new(),
-            }),
-            (None, _) => Rc::new(Series::new(repair, self.clone(), earlier)),
+            (None, _) => match self.pauses.set_up_if_quicker(&repair, self.uses, grid) {
+                Some(set_up) => {
+                    if !self.is_set_up.replace(true) {
+                        grid.spend(set_up as usize);
+                    }
+                    let (end, running, for_atoms) = Default::default();
+                    Rc::new(AsOne { repair, equipment: self.clone(), end, running, for_atoms })
+                }
+                None => Rc::new(Series::new(repair, self.clone(), earlier)),
+            },
         }
     }
 }
@@ -205,9 +220,8 @@ impl Stage for AsOne {
             return Ok(outflow);
         }
         if let Some(tally) = tally {
-            let running = self
-                .running
-                .get_or_init(|| equipment.pauses.map(&self.repair, |law| Kernel::Running(law, ALWAYS), grid));
+            let running =
+                self.running.get_or_init(|| equipment.pauses.map(&self.repair, Output::Running, grid));
             let repairing = grid.apply(running, &density);
             tally.add_smooth(Channel::REPAIR, &repairing, 1.0);
             tally.add_smooth(
@@ -216,8 +230,7 @@ impl Stage for AsOne {
                 equipment.failure_rate,
             );
         }
-        let end =
-            self.end.get_or_init(|| equipment.pauses.map(&self.repair, |law| Kernel::End(law, ALWAYS), grid));
+        let end = self.end.get_or_init(|| equipment.pauses.map(&self.repair, Output::End, grid));
         outflow.density.add(&grid.apply(end, &density), 1.0);
         Ok(outflow)
     }

@@ -67,6 +67,15 @@ impl Grid {
         }
     }
 
+    /// The same cells, for work that is counted apart.
+    pub(super) fn aside(&self) -> Self {
+        Self {
+            step: self.step,
+            laws: self.laws.clone(),
+            ..Self::new(1.0, self.cells as f64, self.negligible)
+        }
+    }
+
     /// A law measured in cells. One too short or too long to tell from 0 or for ever becomes that.
     pub(super) fn law(&self, law: &Distribution) -> Distribution {
         let scale = law.scale() / self.step;

@@ -24,6 +24,7 @@ mod reading;
 mod refine;
 mod renewal_equation;
 mod sampler;
+pub(crate) mod shared_pauses;
 mod side_by_side;
 mod stage;
 mod tally;
@@ -117,11 +118,9 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
 
 /// Pieces can be far larger than their sum. Where that has cost the tolerance, the whole solution may do better.
 fn mended(mut refined: Refined, problem: &Problem<'_>) -> Result<Refined> {
-    let doubted = refined
-        .snapshots
-        .iter_mut()
-        .zip(&problem.plan.times)
-        .filter(|(at, _)| at.error > problem.grid_tolerance().max(ROUNDING));
+    let doubted = refined.snapshots.iter_mut().zip(&problem.plan.times).filter(|(at, time)| {
+        at.error > (problem.grid_tolerance() * problem.plan.leeway.at(**time)).max(ROUNDING)
+    });
     let (doubted, times): (Vec<&mut Snapshot>, Vec<f64>) = doubted.unzip();
     match whole::solve(problem, &times) {
         Ok(whole) => doubted
@@ -137,11 +136,12 @@ fn mended(mut refined: Refined, problem: &Problem<'_>) -> Result<Refined> {
 
 /// Why the error may exceed the tolerance.
 fn shortfall(problem: &Problem<'_>, snapshots: &[Snapshot], truncated: f64) -> Option<String> {
+    let excess = |(at, time): (&Snapshot, &f64)| at.error / problem.plan.leeway.at(*time);
     let (worst, time) =
-        snapshots.iter().zip(&problem.plan.times).max_by(|a, b| a.0.error.total_cmp(&b.0.error))?;
+        snapshots.iter().zip(&problem.plan.times).max_by(|&a, &b| excess(a).total_cmp(&excess(b)))?;
     if problem.truncation.explodes && truncated > worst.error {
         Some(Spec::EXPLOSION.into())
-    } else if worst.error <= problem.grid_tolerance() || worst.error < ROUNDING {
+    } else if excess((worst, time)) <= problem.grid_tolerance() || worst.error < ROUNDING {
         None
     } else if problem.clock_error() > 0.5 * worst.error {
         Some(

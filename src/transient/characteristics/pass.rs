@@ -71,7 +71,7 @@ impl<'a> Pass<'a> {
             plan,
             truncation,
             grid,
-            cycles: Cycles::new(spec, grid, plan.by_cycle),
+            cycles: Cycles::new(spec, grid, plan),
             tally: Tally::new(grid, times),
             in_cycles: Vec::new(),
             highest_cycle: spec.start.cycle,

@@ -152,7 +152,7 @@ impl Refinement<'_> {
     #[inline]
     fn accept(&mut self, index: usize, mut reading: Reading, grid: &Grid) {
         let (Problem { spec, plan, .. }, target) = (self.goal.problem, self.goal.targets[index]);
-        let (tolerance, time) = (plan.tolerance, target.calendar);
+        let (tolerance, time) = (plan.leeway.of_digits * plan.tolerance, target.calendar);
         let (coarse, fine) = (&self.snapshots[index], &reading.snapshot);
         let lost = (fine.states.iter().sum::<f64>() + fine.truncated - target.total).abs();
         let (detail, is_exact) = (self.goal.resolutions.at(time), reading.is_exact || target.time == 0.0);
@@ -178,7 +178,9 @@ impl Refinement<'_> {
                     <= tolerance * (failures + target.outages_beside).max(1.0)
                 && rate_error <= RATE_TOLERANCES * tolerance * fine.outage_rate.max(mean_rate)
         };
-        if error > self.goal.tolerance || !(is_exact || grid.cells > CELLS_FOR_EXTRA_DIGITS || has_digits()) {
+        if error > plan.leeway.at(time) * self.goal.tolerance
+            || !(is_exact || grid.cells > CELLS_FOR_EXTRA_DIGITS || has_digits())
+        {
             self.pending.push(index);
         }
         reading.snapshot.error = error.clamp(1e-15, 1.0);

@@ -210,3 +210,61 @@ fn units_whose_working_times_shrink_to_nothing_pass_their_check() {
         assert!(check.passed(), "{needs} of {count}: {:?}", check.faults());
     }
 }
+
+/// The mean of A over [0, `until`], by Simpson's rule on the plant's A(t) from its unit's.
+fn mean_by_quadrature(unit: &wearline::Model, until: f64, of_unit: impl Fn(f64) -> f64) -> f64 {
+    let fine = unit.solve(&SolveOptions::new().until(until).points(8001).tolerance(1e-12)).unwrap();
+    integral(&Vec::from_iter(fine.unavailability().iter().map(|&down| of_unit(down))), until) / until
+}
+
+#[test]
+fn a_long_series_meets_the_tolerance_while_it_is_still_up() {
+    // It magnifies the units' errors a thousand times at first, and hardly at all once they have begun to fail.
+    let pump = example("pump", &[]);
+    let solution = out_of(1000, 1000, &pump).solve(&SolveOptions::new().until(87_600.0)).unwrap();
+    assert!(solution.tolerance_met(), "{:?}", solution.warnings());
+    let mean = mean_by_quadrature(&pump, 438.0, |down| (1000.0 * (-down).ln_1p()).exp());
+    assert_close(solution.mean_availability()[1], mean, 1e-8);
+}
+
+#[test]
+fn wear_that_uses_up_the_spares_is_followed_to_the_tolerance() {
+    // A new unit is down a hundredth of the time, which foretells nothing of the plant's fall at a tenth.
+    let unit = model(&[
+        "working = { law = 'weibull', shape = 2, scale = 100, wear = { process = 'geometric', ratio = 1.1 } }",
+        "repair = { law = 'gamma', shape = 2, mean = 1 }",
+    ]);
+    let solution = out_of(900, 1000, &unit).solve(&SolveOptions::new().until(900.0).points(10)).unwrap();
+    assert!(solution.tolerance_met() && solution.availability()[9] < 0.5, "{:?}", solution.warnings());
+    let enough = |down: f64| {
+        let next = |term: &mut f64, count: u32| {
+            Some(std::mem::replace(
+                term,
+                *term * f64::from(1000 - count) / f64::from(count + 1) * down / (1.0 - down),
+            ))
+        };
+        (0..=100).scan((1.0 - down).powi(1000), next).sum()
+    };
+    assert_close(solution.mean_availability()[9], mean_by_quadrature(&unit, 900.0, enough), 1e-8);
+}
+
+#[test]
+fn units_with_the_same_equipment_equal_those_solved_alone() {
+    let changes = [
+        "working.scale=3000",
+        "repair.median=9",
+        "repair.sigma=0.5",
+        "equipment.failure_rate=0.02",
+        "equipment.replacement.mean=30",
+        "policy.failures=5",
+    ];
+    let (units, options) = (changes.map(|change| example("pump", &[change])), at(&[900.0, 20_000.0]));
+    let plant = (0..)
+        .zip(&units)
+        .fold(Plant::builder(), |plant, (index, unit)| plant.unit(&format!("u{index}"), unit));
+    for (unit, (name, own)) in units.iter().zip(plant.build().unwrap().solve(&options).unwrap().units()) {
+        let alone = unit.solve(&options.clone().method(Method::Laplace)).unwrap();
+        let allowed = own.error_estimate + alone.error_estimate();
+        assert!(allowed < 1e-7 && distance(&own.availability, alone.availability()) <= allowed, "{name}");
+    }
+}
