@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wearline::{Example, ModelFile};
+use wearline::{Example, ModelFile, SolveOptions, View};
 
 use crate::calls::call;
 use crate::errors::{input_error, to_python};
@@ -74,7 +74,8 @@ impl Subject {
     /// As SVG.
     fn diagram(&self) -> PyResult<Option<String>> {
         let ModelFile::Plant(plant) = &self.0 else { return Ok(None) };
-        plant.diagram().to_svg().map(Some).map_err(to_python)
+        let diagram = plant.plot(&SolveOptions::new(), View::Diagram);
+        diagram.and_then(|figure| figure.to_svg()).map(Some).map_err(to_python)
     }
 
     fn run(

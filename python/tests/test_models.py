@@ -150,6 +150,12 @@ def test_a_slip_is_answered_with_its_cure(slip, cure):
         slip(wl.example("pump"))
 
 
+def test_a_key_is_no_attribute_and_the_error_says_how_to_read_it():
+    with pytest.raises(AttributeError, match=r"to_dict\(\)\['working'\] reads it"):
+        _ = wl.example("pump").working
+    assert not hasattr(wl.example("station"), "density")
+
+
 def test_an_optimum_can_be_taken_as_the_policy():
     pump = wl.example("pump")
     best = pump.policy().optimum

@@ -4,7 +4,7 @@ import html
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -120,6 +120,13 @@ class _Equipment:
         given = {**(changes or {}), **tables}.items()
         texts = [f"{key}={'none' if value is None else as_toml(plain(value, key))}" for key, value in given]
         return self._of(self._subject.with_overrides(texts))
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, key: str) -> Any:
+            is_key = not key.startswith("_") and key in self.to_dict()
+            help = f"; to_dict()[{key!r}] reads it, and replace() changes it" if is_key else ""
+            raise AttributeError(f"a {type(self).__name__} has no attribute {key!r}{help}")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Equipment) and self.to_dict() == other.to_dict()

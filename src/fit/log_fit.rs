@@ -92,6 +92,13 @@ impl Fit {
     }
 
     fn from_bytes(bytes: Vec<u8>, name: &str, options: &FitOptions) -> Result<Self> {
+        if is_model_file(&bytes) {
+            let help = "fit reads a log of failures, such as a CSV file or a workbook; solve, policy and report read a model";
+            return Err(InputError::new("this is a model file, not a failure log")
+                .help(help)
+                .in_file(name)
+                .into());
+        }
         Self::of_log(name, options, |notes| log::read(bytes, &options.reading, notes))
     }
 
@@ -258,4 +265,13 @@ fn refusal(obstacle: Obstacle, mut notes: Notes) -> Error {
         Obstacle::NoMaximum => format!("look for mistyped times, or try another {}", option("law")),
     };
     InputError::new(obstacle.describe("working times") + &notes.appendix()).help(help).into()
+}
+
+/// Read as a log, it would be refused for some column that means nothing to its author.
+fn is_model_file(bytes: &[u8]) -> bool {
+    // A longer file is not parsed twice.
+    const MOST_BYTES: usize = 1_000_000;
+    bytes.len() <= MOST_BYTES
+        && toml::from_slice::<toml::Table>(bytes)
+            .is_ok_and(|keys| keys.contains_key("working") || keys.contains_key("units"))
 }

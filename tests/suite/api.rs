@@ -191,6 +191,7 @@ pinned! {
     Fit::from_columns => fn(&[wearline::LogColumn], &str, &FitOptions) -> Result<Fit>;
     Fit::warnings => fn(&Fit) -> &[String];
     Fit::observed => fn(&Fit) -> wearline::Observed;
+    |it| (it.mtbf, it.mttr, it.availability) => fn(wearline::Observed) -> (f64, Option<f64>, Option<f64>);
     [wearline::LogColumn::numbers, wearline::LogColumn::timestamps, wearline::LogColumn::durations] => [fn(String, Vec<f64>) -> wearline::LogColumn; 3];
     wearline::LogColumn::text => fn(String, Vec<String>) -> wearline::LogColumn;
     [FitOptions::censored, FitOptions::entry, FitOptions::count] => [fn(FitOptions, String) -> FitOptions; 3];
@@ -253,7 +254,7 @@ pinned! {
     [Limit::outage_rate, Limit::mean_up_time, Limit::mean_down_time, Limit::mean_time_to_outage] => [fn(&Limit) -> Option<f64>; 4];
     [Limit::outage_rate_standard_error, Limit::mean_time_to_outage_standard_error] => [fn(&Limit) -> Option<f64>; 2];
     PolicyTable::outcome => fn(&PolicyTable) -> PolicyOutcome;
-    PolicyOutcome::name => fn(PolicyOutcome) -> &'static str;
+
     [PolicyOutcome::Optimum, PolicyOutcome::NeverPays, PolicyOutcome::SearchLimit] => [PolicyOutcome; 3];
     |it| it.outcome => fn(SweepRow) -> Option<PolicyOutcome>;
     Solution::causes => fn(&Solution) -> &[Cause];
@@ -277,6 +278,7 @@ pinned! {
 
 const fn round_trips<T: serde::Serialize + serde::de::DeserializeOwned>() {}
 const _: () = round_trips::<(Model, Solution, Check, Density, Limit, PolicyTable, Sweep, Cause)>();
+const _: () = round_trips::<(Plant, PlantSolution, PlantCheck, PlantLimit, PlantPolicy, PlantSweep)>();
 
 const fn crosses_threads<T: Send + Sync>() {}
 const _: () =
@@ -419,7 +421,7 @@ pinned! {
 #[cfg(feature = "plot")]
 pinned! {
     [View::Diagram, View::Units] => [View; 2];
-    Plant::diagram => fn(&Plant) -> Figure;
+
     Plant::plot => fn(&Plant, &SolveOptions, View) -> Result<Figure>;
     PlantSolution::plot => fn(&PlantSolution, View) -> Result<Figure>;
     PlantLimit::plot => fn(&PlantLimit) -> Figure;

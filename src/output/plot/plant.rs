@@ -76,7 +76,7 @@ fn ranking(plant: &Plant, shares: &[[f64; 2]], detail: &str) -> Figure {
 
 impl Plant {
     /// The block diagram, drawn from the groups. Large ones are shortened.
-    pub fn diagram(&self) -> Figure {
+    fn diagram(&self) -> Figure {
         let (sketch, has_shared) = block_diagram(self);
         Figure::new(
             "Block diagram",
@@ -97,6 +97,7 @@ impl Plant {
     }
 
     /// Solves up to the last time of `options`, at as many times as a faithful curve needs, and draws that.
+    /// [`View::Diagram`] needs no solution.
     pub fn plot(&self, options: &SolveOptions, view: View) -> Result<Figure> {
         let horizon = options.times_or_up_to(|| self.default_horizon())?.into_iter().fold(0.0, f64::max);
         let horizon = if horizon > 0.0 { horizon } else { self.default_horizon() };

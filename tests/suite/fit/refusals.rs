@@ -18,6 +18,13 @@ fn data_that_cannot_carry_a_fit_are_refused_with_the_reason() {
 #[test]
 fn files_that_hold_no_log_are_refused() {
     assert_refused("", &defaults(), &["no rows"]);
+    for name in ["pump", "station"] {
+        assert_refused(
+            wearline::Example::named(name).unwrap().text(),
+            &defaults(),
+            &["a model file, not a failure log"],
+        );
+    }
     assert_refused("unit,failed\n", &defaults(), &["no rows"]);
     assert_refused("colour,weight\nred,4\n", &defaults(), &["`colour`, `weight`", "`uptime`"]);
     assert_refused(
