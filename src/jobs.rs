@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::parallel::{Header, Job};
-use crate::plant::{Plant, PlantDraws, UnitFamilies};
+use crate::plant::{Plant, PlantDraws, UnitFamilies, UnitTables};
 use crate::policy::rows::Rows;
 use crate::transient::solve::Draws;
 
@@ -28,6 +28,7 @@ pub fn run_job(mut job: &[u8]) -> Result<Vec<u8>> {
         Rows::<Plant>::NAME => header.answer::<Rows<Plant>>(job),
         PlantDraws::NAME => header.answer::<PlantDraws>(job),
         UnitFamilies::NAME => header.answer::<UnitFamilies>(job),
+        UnitTables::NAME => header.answer::<UnitTables>(job),
         _ => Err(Error::input("this is no job")),
     }
 }

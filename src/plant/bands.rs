@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::definition::Plant;
 use super::solution::PlantSolution;
+use super::sources::Tables;
 use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::draws::{Outcomes, no_doubt};
@@ -17,12 +18,16 @@ use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::check_memory;
 use crate::transient::request::SolveInJob;
 
-/// For each unit that is in doubt, its spec in each draw that makes sense.
-struct Draws(Vec<Option<Vec<Result<Spec>>>>);
+struct Draws {
+    /// For each unit that is in doubt, its spec in each draw that makes sense.
+    specs: Vec<Option<Vec<Result<Spec>>>>,
+    /// The others are solved only once.
+    known: Tables,
+}
 
 impl Draws {
     /// Units that are built on one model share its doubt, as they share its numbers. All others are independent.
-    fn of(plant: &Plant) -> Result<Self> {
+    fn of(plant: &Plant, options: &SolveOptions) -> Result<Self> {
         let units = &plant.0.units;
         check_memory(
             (units.iter().filter(|unit| unit.may_have_doubt).count() * DRAWS * size_of::<Spec>()) as f64,
@@ -49,18 +54,22 @@ impl Draws {
                     .collect(),
             ))
         };
-        let all = in_parallel(0..units.len(), of_unit)?;
-        if all.iter().all(Option::is_none) { Err(no_doubt()) } else { Ok(Self(all)) }
+        let specs = in_parallel(0..units.len(), of_unit)?;
+        if specs.iter().all(Option::is_none) {
+            return Err(no_doubt());
+        }
+        let known = plant.tables_of((0..units.len()).filter(|&unit| specs[unit].is_none()), options)?;
+        Ok(Self { specs, known })
     }
 
     fn solve(&self, plant: &Plant, draw: usize, options: &SolveOptions) -> Result<Draw> {
         let mut specs = plant.specs();
         for (spec, drawn) in
-            specs.iter_mut().zip(&self.0).filter_map(|(spec, drawn)| Some((spec, drawn.as_ref()?)))
+            specs.iter_mut().zip(&self.specs).filter_map(|(spec, drawn)| Some((spec, drawn.as_ref()?)))
         {
             *spec = drawn[draw].as_ref().map_err(|error| Error::input(error.to_string()))?;
         }
-        let solution = plant.solve_with(&specs, options)?.0;
+        let solution = plant.solve_with(&specs, options, &self.known)?.0;
         let is_cut = solution.causes.iter().any(|cause| matches!(cause, Cause::ToleranceMissed { error_estimate, .. } if *error_estimate > Draw::MOST_LOST));
         Ok(Draw {
             curves: [
@@ -83,7 +92,7 @@ impl Job for PlantDraws {
     type Part = Option<Draw>;
 
     fn run(&self, parts: Range<usize>) -> Result<Vec<Option<Draw>>> {
-        let draws = Draws::of(&self.0)?;
+        let draws = Draws::of(&self.0, &self.1)?;
         in_parallel(parts, |draw| Ok(draws.solve(&self.0, draw, &self.1).ok()))
     }
 }
@@ -93,11 +102,11 @@ impl Plant {
     ///
     /// The tolerance is that of the plant, so its units may be solved more closely. The method is that of the units.
     pub fn solve(&self, options: &SolveOptions) -> Result<PlantSolution> {
-        let mut solution = self.solve_with(&self.specs(), options)?;
+        let mut solution = self.solve_with(&self.specs(), options, &Tables::new())?;
         let mut remarks = Vec::from_iter(self.extrapolation(&solution));
         if options.bands {
             let job = PlantDraws(self.clone(), options.for_a_draw(solution.times())?);
-            let again = |draw: usize| Draws::of(self)?.solve(self, draw, &job.1);
+            let again = |draw: usize| Draws::of(self, &job.1)?.solve(self, draw, &job.1);
             let (bands, shortfalls) =
                 Bands::of(Outcomes::of(spread(|| job.clone(), DRAWS, |draws| job.run(draws))?, again)?);
             solution.0.bands = Some(bands);

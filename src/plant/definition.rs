@@ -30,7 +30,7 @@ pub(crate) struct Parts {
     pub(crate) units: Vec<Unit>,
     pub(crate) groups: Vec<Group>,
     pub(super) structure: Structure,
-    pub(super) prices: Option<PlantPrices>,
+    pub(crate) prices: Option<PlantPrices>,
     /// The keys as the user gave them, with each unit's file taken in as one of the `models`.
     pub(super) document: Document,
     pub(super) origin: Origin,
@@ -51,14 +51,14 @@ pub(crate) struct Unit {
     /// Its place among the `models`, if it is built on one.
     pub(super) base: Option<usize>,
     /// Whether it has an `[uncertainty]`, or its base has.
-    pub(super) may_have_doubt: bool,
+    pub(crate) may_have_doubt: bool,
 }
 
 /// The plant's own `[costs]`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct PlantPrices {
+pub(crate) struct PlantPrices {
     pub(super) downtime_per_time: f64,
-    pub(super) reward_per_time: f64,
+    pub(crate) reward_per_time: f64,
     pub(super) per_outage: f64,
 }
 

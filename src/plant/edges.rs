@@ -99,6 +99,20 @@ fn instants_of(spec: &Spec, horizon: f64) -> Vec<f64> {
     .concat()
 }
 
+/// Those of all these units, in order.
+pub(super) fn instants<'a>(specs: impl Iterator<Item = &'a Spec>, horizon: f64) -> Vec<f64> {
+    let mut instants = Vec::from_iter(
+        specs
+            .flat_map(|spec| instants_of(spec, horizon))
+            .take(20 * MOST_INSTANTS)
+            .map(|time| time.min(horizon))
+            .filter(|&time| time > 0.0),
+    );
+    instants.sort_by(f64::total_cmp);
+    instants.dedup_by(|later, earlier| *later <= *earlier * (1.0 + TIE));
+    instants
+}
+
 /// `earliest` is the first time after 0 that is asked for. With all its instants there would be at most `most` panels, or else there are none.
 pub(super) fn first_panels<'a>(
     specs: impl Iterator<Item = &'a Spec> + Clone,
@@ -133,15 +147,7 @@ pub(super) fn first_panels<'a>(
         panels.extend(graded(start, horizon, growth));
         panels
     };
-    let mut instants = Vec::from_iter(
-        specs
-            .flat_map(|spec| instants_of(spec, horizon))
-            .take(20 * MOST_INSTANTS)
-            .map(|time| time.min(horizon))
-            .filter(|&time| time > 0.0),
-    );
-    instants.sort_by(f64::total_cmp);
-    instants.dedup_by(|later, earlier| *later <= *earlier * (1.0 + TIE));
+    let instants = instants(specs, horizon);
     let mut tried = [GROWTH, FAST_GROWTH].into_iter().map(|growth| with(&instants, growth));
     tried.find(|panels| panels.len() <= most).unwrap_or_else(|| with(&[], GROWTH))
 }

@@ -2,11 +2,13 @@
 
 use std::array::from_fn;
 
+use super::blame::{Amounts, shares_of};
 use super::curve::Curve;
 use super::edges::{Panel, first_panels};
 use super::magnification::Magnification;
-use super::piece::{Amounts, Piece, Samples};
+use super::piece::{Piece, Samples};
 use super::structure::Structure;
+use super::table::Reading;
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::quadrature::{NODES, nodes_between};
@@ -15,8 +17,8 @@ use crate::transient::periods::in_order;
 
 /// Each round solves the units again. Eleven narrow a jump down to its instant.
 const MOST_ROUNDS: usize = 16;
-/// In one round: of the panels, and of the panels times the units.
-const MOST_PANELS: (usize, usize) = (20_000, 400_000);
+/// In one round: of the panels, of those times the units that are solved on them, and times all units.
+const MOST_PANELS: (usize, usize, usize) = (20_000, 400_000, 3_000_000);
 /// These many are allowed however large the plant.
 const FEWEST_PANELS: usize = 64;
 /// No first panel is wider than the horizon over one of these.
@@ -34,6 +36,8 @@ pub(super) struct Integrand<'a> {
     /// For each unit, the place of its curve among those that are read.
     pub(super) places: &'a [usize],
     pub(super) starts_up: Vec<bool>,
+    /// How many of the units are read from tables.
+    pub(super) tabled: usize,
     /// Those that are solved, which tell where the panels must be narrow.
     pub(super) specs: Vec<&'a Spec>,
     /// Whether the first panels are to be narrower, as every further round solves the units again.
@@ -59,31 +63,18 @@ fn within(times: &[f64], panel: Panel) -> &[f64] {
     &times[first..times.partition_point(|&time| time <= panel.end)]
 }
 
-/// Each amount as a share of its sum, or 0 if there is none.
-pub(super) fn shares_of(mut blame: Vec<Amounts>) -> Vec<Amounts> {
-    for kind in 0..2 {
-        // Outages that come infinitely fast leave no share to any others.
-        if blame.iter().any(|own| own[kind].is_infinite()) {
-            blame.iter_mut().for_each(|own| own[kind] = f64::from(own[kind].is_infinite()));
-        }
-        let total = blame.iter().map(|own| own[kind]).sum::<f64>().max(f64::MIN_POSITIVE);
-        blame.iter_mut().for_each(|own| own[kind] /= total);
-    }
-    blame
-}
-
 impl Integrand<'_> {
     /// `asked` rises. `read` solves the units at rising times.
-    pub(super) fn integrate(
+    pub(super) fn integrate<'t>(
         &self,
         asked: &[f64],
-        read: impl Fn(Vec<f64>) -> Result<Vec<Curve>>,
+        read: impl Fn(Vec<f64>) -> Result<Vec<Reading<'t>>>,
     ) -> Result<Integrals> {
-        let (horizon, most) = (
-            asked[asked.len() - 1],
-            (MOST_PANELS.1 / self.places.len().max(self.structure.size() / 100))
-                .clamp(FEWEST_PANELS, MOST_PANELS.0),
-        );
+        let (horizon, units) = (asked[asked.len() - 1], self.places.len());
+        let most = (MOST_PANELS.1 / (units - self.tabled).max(self.structure.size() / 100).max(1))
+            .min(MOST_PANELS.2 / units)
+            .clamp(FEWEST_PANELS, MOST_PANELS.0);
+        let most_in_all = (4 * most).min(most.max(2 * MOST_PANELS.2 / units));
         let earliest = asked.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0);
         let widest = horizon
             / if self.turns_sharply && most >= 4 * SHARP_PANELS { SHARP_PANELS } else { PLAIN_PANELS } as f64;
@@ -101,7 +92,7 @@ impl Integrand<'_> {
             pieces.sort_by(|one, other| other.0.total_cmp(&one.0));
             pending.clear();
             for (excess, mut piece) in pieces {
-                if excess > 1.0 && round < MOST_ROUNDS && pending.len() < most && done.len() < 4 * most {
+                if excess > 1.0 && round < MOST_ROUNDS && pending.len() < most && done.len() < most_in_all {
                     pending.extend(piece.panel.split(excess));
                 } else {
                     blame
@@ -144,12 +135,12 @@ impl Integrand<'_> {
         })
     }
 
-    /// With the curves at the times asked for within these panels.
-    fn round(
+    /// With the curves at the times asked for, if these panels hold them all.
+    fn round<'t>(
         &self,
         panels: &[Panel],
         asked: &[f64],
-        read: impl Fn(Vec<f64>) -> Result<Vec<Curve>>,
+        read: impl Fn(Vec<f64>) -> Result<Vec<Reading<'t>>>,
     ) -> Result<(Vec<Piece>, Vec<Curve>)> {
         let mut wanted = Vec::from_iter(panels.iter().flat_map(|&panel| within(asked, panel)).copied());
         let count = wanted.len();
@@ -162,16 +153,19 @@ impl Integrand<'_> {
             }));
         }
         let (times, places) = in_order(&wanted);
-        let mut curves = read(times.clone())?;
+        let readings = read(times.clone())?;
         let samples =
-            Samples { times: &times, curves: &curves, places: self.places, starts_up: &self.starts_up };
+            Samples { times: &times, readings: &readings, places: self.places, starts_up: &self.starts_up };
         let pieces = in_parallel(0..panels.len(), |index| {
             Ok(samples.piece(panels[index], within(asked, panels[index]), &mut self.structure.evaluation()))
         })?;
-        curves.iter_mut().for_each(|curve| {
-            curve.points = places[..count].iter().map(|&place| curve.points[place]).collect()
-        });
-        Ok((pieces, curves))
+        let at_asked = |reading| match reading {
+            Reading::Solved(curve) => {
+                Curve { points: places[..count].iter().map(|&place| curve.points[place]).collect(), ..curve }
+            }
+            Reading::Tabled(table) => table.asked.clone(),
+        };
+        Ok((pieces, readings.into_iter().map(at_asked).collect()))
     }
 
     /// A piece's error as a multiple of what it may be. Nothing is gained by going far below what it inherits.

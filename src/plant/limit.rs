@@ -5,12 +5,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::blame::{Amounts, share_out_downtime, shares_of};
 use super::curve::{Curve, Point};
 use super::definition::{Plant, Unit, listed, product};
-use super::integrals::{Integrand, shares_of};
-use super::piece::Amounts;
-use super::sources::Sources;
+use super::integrals::Integrand;
+use super::sources::{Request, Sources};
 use super::structure::Chance;
+use super::table::Reading;
 use crate::error::{Error, Result};
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
@@ -126,6 +127,12 @@ impl Plant {
         Ok((found, sources.places))
     }
 
+    /// How many units differ in more than where they stand at time 0.
+    #[cfg(feature = "plot")]
+    pub(crate) fn kinds(&self) -> Result<usize> {
+        Ok(self.for_each_kind(|_| Ok(()))?.0.len())
+    }
+
     /// Each remark once, with the units that it is about.
     pub(super) fn by_unit<'a>(&self, remarks_of: impl Fn(usize) -> &'a [Remark]) -> Vec<Remark> {
         let mut all: Vec<(&Remark, Vec<&str>)> = Vec::new();
@@ -178,19 +185,33 @@ impl Plant {
         };
         self.check_out_of_step(|unit| units[unit].spec.clone(), swings)?;
         let mut notes = self.by_unit(|unit| &kinds[places[unit]].1);
-        let (chance, outages, shares) =
-            match self.several(|unit| units[unit].spec.policy.interval.is_some()) {
-                Some(names) => self.over_calendar(&rates, &names, &mut notes)?,
-                None => {
-                    let mut evaluation = self.0.structure.evaluation();
-                    let chance = evaluation.chance(|unit| chance_of(&rates[unit]));
-                    let blame =
-                        Vec::from_iter(evaluation.importances().iter().zip(&rates).map(
-                            |(&importance, own)| [importance * own.down, product(importance, own.outages)],
-                        ));
-                    (chance, blame.iter().map(|own| own[1]).sum(), shares_of(blame))
-                }
-            };
+        let ends_down = listed(
+            (0..units.len()).filter(|&unit| rates[unit].up == 0.0).map(|unit| units[unit].name.as_str()),
+        );
+        if !ends_down.is_empty() {
+            notes.push((
+                Cause::EndsDown,
+                format!(
+                    "for {ends_down}, wear with no replacement ends in being down for ever; give a [policy]"
+                ),
+            ));
+        }
+        let (chance, outages, shares) = match self.several(|unit| units[unit].spec.policy.interval.is_some())
+        {
+            Some(names) => self.over_calendar(&rates, &names, &mut notes)?,
+            None => {
+                let mut evaluation = self.0.structure.evaluation();
+                let chance = evaluation.chance(|unit| chance_of(&rates[unit]));
+                let mut blame =
+                    Vec::from_iter(
+                        evaluation.importances().iter().zip(&rates).map(|(&importance, own)| {
+                            [importance * own.down, product(importance, own.outages)]
+                        }),
+                    );
+                share_out_downtime(&mut blame, chance.down, |unit| chance_of(&rates[unit]), &mut evaluation);
+                (chance, blame.iter().map(|own| own[1]).sum(), shares_of(blame))
+            }
+        };
         let sum = |of: fn(&Rates) -> f64| {
             units.iter().zip(&rates).map(|(unit, own)| unit.count as f64 * of(own)).sum::<f64>()
         };
@@ -283,14 +304,17 @@ impl Plant {
                     shortfall: None,
                 }
             };
-            let solved = sources.solve(Method::Auto, &Plan::totals(times.clone(), TOLERANCE), TOLERANCE)?;
-            Ok(solved.into_iter().chain(steady.iter().map(constant)).collect())
+            let plan = Plan::totals(times.clone(), TOLERANCE);
+            let solved =
+                sources.read(&Request { method: Method::Auto, plan, count_tolerance: TOLERANCE }, &[])?;
+            Ok(solved.into_iter().chain(steady.iter().map(constant).map(Reading::Solved)).collect())
         };
         let integrand = Integrand {
-            turns_sharply: false,
             structure: &self.0.structure,
             places: &places,
             starts_up: vec![false; units.len()],
+            tabled: 0,
+            turns_sharply: false,
             specs: sources.specs().collect(),
             tolerance: TOLERANCE,
         };

@@ -4,6 +4,7 @@
 //! `sources` solves each distinct unit, `integrals` takes the plant's means over time, and `solve` puts them together.
 
 mod bands;
+mod blame;
 mod builder;
 mod check;
 mod curve;
@@ -24,6 +25,7 @@ mod solve;
 mod sources;
 mod structure;
 mod sweep;
+mod table;
 
 pub(crate) use bands::PlantDraws;
 pub use builder::PlantBuilder;
@@ -34,7 +36,7 @@ pub use file::ModelFile;
 pub use limit::{PlantLimit, UnitLimit};
 pub use policy::{JointOptimum, PlantPolicy, UnitPolicy};
 pub use solution::{PlantSolution, UnitCurves};
-pub(crate) use sources::UnitFamilies;
+pub(crate) use sources::{UnitFamilies, UnitTables};
 pub(crate) use structure::{Group, Member};
 
 pub use sweep::{PlantSweep, PlantSweepRow};

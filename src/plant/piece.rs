@@ -10,14 +10,13 @@
 
 use std::array::from_fn;
 
-use super::curve::{Curve, Point};
+use super::blame::{Amounts, share_out_downtime};
+use super::curve::Point;
 use super::edges::Panel;
 use super::structure::{Chance, Evaluation};
+use super::table::Reading;
 use crate::numerics::legendre_series::LegendreSeries;
 use crate::numerics::quadrature::{GAUSS, NODES, nodes_between};
-
-/// Downtime and outages.
-pub(super) type Amounts = [f64; 2];
 
 pub(super) struct Piece {
     pub(super) panel: Panel,
@@ -30,14 +29,14 @@ pub(super) struct Piece {
     pub(super) inherited: Amounts,
     /// The largest sum of the units' importances.
     pub(super) magnification: f64,
-    /// For each unit: ∫ B_i U_i and ∫ B_i w_i.
+    /// For each unit: ∫ B_i U_i, with its part of any downtime beyond the sum of those, and ∫ B_i w_i.
     pub(super) blame: Vec<Amounts>,
 }
 
 /// All the units at some times.
 pub(super) struct Samples<'a> {
     pub(super) times: &'a [f64],
-    pub(super) curves: &'a [Curve],
+    pub(super) readings: &'a [Reading<'a>],
     /// For each unit, the place of its curve.
     pub(super) places: &'a [usize],
     /// For each unit, whether it is up before anything happens at time 0.
@@ -47,7 +46,11 @@ pub(super) struct Samples<'a> {
 impl Samples<'_> {
     fn at(&self, time: f64) -> Vec<Point> {
         let index = self.times.partition_point(|&earlier| earlier < time);
-        self.places.iter().map(|&place| self.curves[place].points[index]).collect()
+        let at = |&place: &usize| match &self.readings[place] {
+            Reading::Solved(curve) => curve.points[index],
+            Reading::Tabled(table) => table.at(time),
+        };
+        self.places.iter().map(at).collect()
     }
 
     pub(super) fn piece(&self, panel: Panel, asked: &[f64], evaluation: &mut Evaluation<'_>) -> Piece {
@@ -162,9 +165,11 @@ impl Samples<'_> {
             let known = [known(|point| point.downtime), known(|point| point.outages)];
             from_fn(|kind| known[kind] + width * series[kind].integral_to((time - panel.start) / width))
         };
+        let whole = up_to(panel.end, &last);
+        share_out_downtime(&mut blame, whole[0], |unit| units[unit].chance, evaluation);
         Piece {
             panel,
-            whole: up_to(panel.end, &last),
+            whole,
             parts: asked.iter().map(|&time| up_to(time, &self.at(time))).collect(),
             errors: from_fn(|kind| errors[kind] + width * series[kind].integral_error() + unseen[kind]),
             inherited: [inherited[0], inherited[1] + from_errors],

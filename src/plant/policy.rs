@@ -81,6 +81,11 @@ impl UnitPolicy {
     pub(crate) fn policy(&self) -> Policy {
         Policy { failures: self.failures, working_age: self.working_age, interval: self.interval }
     }
+
+    /// Its doubt, if that is only about what a failure count adds to a working age that was kept.
+    pub(crate) fn doubt_beside_age(&self) -> Option<&PolicyUncertainty> {
+        self.uncertainty.as_ref().filter(|doubt| self.working_age.is_some() && doubt.working_age.is_none())
+    }
 }
 
 /// A unit keeps its policy where there is nothing to weigh it by.
@@ -110,6 +115,11 @@ impl Plant {
         self.policy_with(options, true)
     }
 
+    /// The units that rule out a joint policy, as the plant's costs then depend on when they stop together.
+    pub(super) fn sharing_a_costed_calendar(&self) -> Option<String> {
+        self.0.prices.and(self.several(|unit| self.0.units[unit].spec.policy.interval.is_some()))
+    }
+
     fn check_policy(&self, options: &PolicyOptions) -> Result<()> {
         options.max_failures.map_or(Ok(()), |count| {
             check_count(count, 1..=if options.age { 512 } else { MAX_CYCLES }, Quantity::Cycles, "failures")
@@ -122,7 +132,7 @@ impl Plant {
                 .into());
         }
         let by_sweep = "sweep over the units' policy.interval, which gives the cost rate of each";
-        match self.several(|unit| self.0.units[unit].spec.policy.interval.is_some()) {
+        match self.sharing_a_costed_calendar() {
             _ if options.published => {
                 Err(Error::not_applicable(option("published"), "the papers have no plants"))
             }
@@ -130,7 +140,7 @@ impl Plant {
                 "the search for an interval",
                 format!("this is a plant; {by_sweep}"),
             )),
-            Some(names) if self.0.prices.is_some() => Err(Error::not_applicable(
+            Some(names) => Err(Error::not_applicable(
                 "the joint policy",
                 format!("{names} share a calendar; {by_sweep}"),
             )),
@@ -139,7 +149,7 @@ impl Plant {
     }
 
     /// Only a table has the curves and the doubt.
-    pub(super) fn policy_with(&self, options: &PolicyOptions, is_table: bool) -> Result<PlantPolicy> {
+    pub(crate) fn policy_with(&self, options: &PolicyOptions, is_table: bool) -> Result<PlantPolicy> {
         self.check_policy(options)?;
         let (units, (kinds, places)) = (&self.0.units, self.for_each_kind(|spec| choices_of(spec, options))?);
         let (choices, mut search) =
@@ -238,14 +248,14 @@ impl Plant {
             .enumerate()
             .filter(|(_, unit)| unit.may_have_doubt && unit.spec.policy.interval.is_none())
         {
-            let Some(own) = unit.spec.prices else { continue };
+            let model = self.model_of(index)?;
+            let Some(own) = unit.spec.prices.filter(|_| model.has_doubt()) else { continue };
             let new = Spec { start: Start::NEW, ..unit.spec.clone() };
             let likeness = format!("{:?} {} {new:?}", unit.base.ok_or(index), significant(prices[index], 2));
             if known.len() < MOST_DOUBTED_KINDS && known.iter().all(|(other, ..)| *other != likeness) {
                 let dearer = (prices[index] > 0.0)
                     .then_some(("costs.downtime_per_time", own.downtime_per_time + prices[index]));
-                let table = self
-                    .model_of(index)?
+                let table = model
                     .with_values(dearer)?
                     .policy(&options.clone().age(options.age && unit.spec.system == System::Single))?;
                 let said = table.causes().iter().copied().zip(table.notes().iter().cloned());

@@ -5,11 +5,11 @@ use super::definition::{Plant, Unit, listed, product};
 use super::integrals::{Integrals, Integrand};
 use super::magnification::Magnification;
 use super::solution::{Fields, PlantSolution, UnitCurves};
-use super::sources::Sources;
+use super::sources::{Request, Sources, Tables};
 use super::structure::Chance;
 use crate::context::option;
 use crate::error::{Error, Result};
-use crate::model::Spec;
+use crate::model::{Spec, Start};
 use crate::numerics::digits::significant;
 use crate::parallel::in_parallel;
 use crate::transient::cause::{Cause, Remark};
@@ -44,23 +44,70 @@ impl Plant {
         most.min(10.0 * least)
     }
 
-    /// The plant's curves and each unit's, as the model's numbers stand. `specs` has one for each unit.
-    pub(super) fn solve_with(&self, specs: &[&Spec], options: &SolveOptions) -> Result<PlantSolution> {
-        let times = options.times_or_up_to(|| self.default_horizon())?;
-        let latest = specs.iter().max_by_key(|spec| spec.start.cycle).unwrap_or(&specs[0]);
+    fn plan(&self, specs: &[&Spec], options: &SolveOptions, times: &[f64]) -> Result<Plan> {
         if options.by_cycle {
             return Err(Error::not_applicable(
                 option("by_cycle"),
                 "a plant has no cycles; solve one of its units",
             ));
         }
-        let plan = options.plan(latest, &times)?;
+        let latest = (0..specs.len()).max_by_key(|&unit| specs[unit].start.cycle).unwrap_or(0);
+        let plan = options.plan(specs[latest], times).map_err(|error| match error {
+            Error::Input(_)
+                if options.plan(&Spec { start: Start::NEW, ..specs[latest].clone() }, times).is_ok() =>
+            {
+                error.within(&format!("unit {}", self.0.units[latest].name))
+            }
+            error => error,
+        })?;
         check_memory(
             (specs.len() * 7 * size_of::<f64>()) as f64 * times.len() as f64,
             "ask for fewer points",
         )?;
+        Ok(plan)
+    }
+
+    /// The tables of some `units`, for many solutions with these `options` in which only the others change.
+    pub(super) fn tables_of(
+        &self,
+        units: impl Iterator<Item = usize>,
+        options: &SolveOptions,
+    ) -> Result<Tables> {
+        let specs = self.specs();
+        let plan = self.plan(&specs, options, &options.times_or_up_to(|| self.default_horizon())?)?;
+        let guess = Magnification::guessed(
+            &self.0.structure,
+            specs.iter().copied(),
+            &Vec::from_iter(0..specs.len()),
+            plan.horizon(),
+        );
+        let request = Request {
+            method: options.method,
+            plan: guess.plan_of_units(&plan),
+            count_tolerance: plan.tolerance,
+        };
+        Sources::new(self, units.map(|unit| (unit, specs[unit]))).tables_by_unit(&request)
+    }
+
+    /// The plant's curves and each unit's, as the model's numbers stand. `specs` has one for each unit, and `known` may.
+    pub(super) fn solve_with(
+        &self,
+        specs: &[&Spec],
+        options: &SolveOptions,
+        known: &Tables,
+    ) -> Result<PlantSolution> {
+        let times = options.times_or_up_to(|| self.default_horizon())?;
+        let plan = self.plan(specs, options, &times)?;
         let sources = Sources::new(self, specs.iter().copied().enumerate());
-        let solve = |units: Plan| Solved::new(self, &sources, options.method, units, plan.tolerance);
+        sources.check_method(options.method, &plan)?;
+        let solve = |units: Plan| {
+            Solved::new(
+                self,
+                &sources,
+                Request { method: options.method, plan: units, count_tolerance: plan.tolerance },
+                known,
+            )
+        };
         let guess =
             Magnification::guessed(&self.0.structure, sources.specs(), &sources.places, plan.horizon());
         let mut solved = solve(guess.plan_of_units(&plan))?;
@@ -72,26 +119,23 @@ impl Plant {
 }
 
 impl<'a> Solved<'a> {
-    fn new(
-        plant: &'a Plant,
-        sources: &'a Sources<'a>,
-        method: Method,
-        plan: Plan,
-        tolerance: f64,
-    ) -> Result<Self> {
+    fn new(plant: &'a Plant, sources: &'a Sources<'a>, request: Request, known: &Tables) -> Result<Self> {
         let (structure, places) = (&plant.0.structure, &sources.places[..]);
         let starts_up = places.iter().map(|&place| sources.distinct[place].1.start.is_up()).collect();
+        let tables = sources.tables_that_pay(&request, known)?;
         let integrand = Integrand {
             structure,
             places,
             starts_up,
+            tabled: places.iter().filter(|&&place| tables[place].is_some()).count(),
             specs: sources.specs().collect(),
             turns_sharply: plant.turns_sharply(),
-            tolerance,
+            tolerance: request.count_tolerance,
         };
-        let mut integrals = integrand.integrate(&plan.times, |times| {
-            sources.solve(method, &Plan { times, ..plan.clone() }, tolerance)
+        let mut integrals = integrand.integrate(&request.plan.times, |times| {
+            sources.read(&Request { plan: Plan { times, ..request.plan.clone() }, ..request }, &tables)
         })?;
+        let plan = request.plan;
         for (curve, spec) in integrals.curves.iter_mut().zip(sources.specs()).filter(|_| plan.times[0] == 0.0)
         {
             curve.points[0].outage_rate = spec.first_outage_rate();

@@ -61,11 +61,11 @@ impl Consistent for Fields {
     }
 }
 
-/// A figure that does not apply to this plant leaves the others standing.
-fn unless_inapplicable<T>(result: Result<T>, remarks: &mut Vec<Remark>) -> Result<Option<T>> {
+/// A figure that cannot be had for one row leaves the others standing.
+fn unless_refused<T>(result: Result<T>, remarks: &mut Vec<Remark>) -> Result<Option<T>> {
     match result {
-        Err(error @ Error::NotApplicable { .. }) => {
-            remarks.push((Cause::FigureMissing, error.to_string()));
+        Err(error @ (Error::NotApplicable { .. } | Error::OutOfReach { .. })) => {
+            add_new_kinds(remarks, &[Cause::FigureMissing], &[error.to_string()]);
             Ok(None)
         }
         result => result.map(Some),
@@ -87,12 +87,18 @@ impl Swept for Plant {
     fn row(&self, values: &[(&str, f64)], options: &SweepOptions) -> Result<(PlantSweepRow, Vec<Remark>)> {
         let mut remarks = Vec::new();
         let can_choose = self.0.units.iter().any(|unit| unit.spec.prices.is_some());
-        let policy = if can_choose {
-            unless_inapplicable(self.policy_with(&options.policy, false), &mut remarks)?
-        } else {
-            None
+        let policy = match self.sharing_a_costed_calendar() {
+            _ if !can_choose => None,
+            Some(names) if !options.policy.interval && !options.policy.published => {
+                remarks.push((
+                    Cause::PolicyKept,
+                    format!("{names} share a calendar, so the cost rate is given but no optimum"),
+                ));
+                None
+            }
+            _ => unless_refused(self.policy_with(&options.policy, false), &mut remarks)?,
         };
-        let limit = if self.has_costs() { unless_inapplicable(self.limit(), &mut remarks)? } else { None };
+        let limit = if self.has_costs() { unless_refused(self.limit(), &mut remarks)? } else { None };
         let solution = options.solve_options().map(|options| self.solve(&options)).transpose()?;
         policy.iter().for_each(|it| add_new_kinds(&mut remarks, it.causes(), it.notes()));
         solution.iter().for_each(|it| add_new_kinds(&mut remarks, it.causes(), it.warnings()));

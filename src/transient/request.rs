@@ -23,6 +23,7 @@ pub struct SolveOptions {
     points: usize,
     at: Option<Vec<f64>>,
     tolerance: Option<f64>,
+    default_tolerance: f64,
     cycles: Option<usize>,
     pub(crate) by_cycle: bool,
     pub(crate) bands: bool,
@@ -40,6 +41,7 @@ pub(crate) struct SolveInJob {
     points: usize,
     at: Option<Vec<f64>>,
     tolerance: Option<f64>,
+    default_tolerance: f64,
     cycles: Option<usize>,
     by_cycle: bool,
     bands: bool,
@@ -55,6 +57,7 @@ impl Default for SolveOptions {
             points: 201,
             at: None,
             tolerance: None,
+            default_tolerance: DEFAULT_TOLERANCE,
             cycles: None,
             by_cycle: false,
             bands: false,
@@ -138,6 +141,12 @@ impl SolveOptions {
         Self { sampling: Sampling { seed, ..self.sampling }, ..self }
     }
 
+    /// A tolerance that the user did not ask for, so that no simulation is held to it.
+    #[cfg(feature = "plot")]
+    pub(crate) fn by_default_to(self, default_tolerance: f64) -> Self {
+        Self { default_tolerance, ..self }
+    }
+
     pub(crate) fn most_paths(self, paths: usize) -> Self {
         Self { sampling: self.sampling.at_most(paths), ..self }
     }
@@ -165,7 +174,7 @@ impl SolveOptions {
     }
 
     pub(crate) fn plan(&self, spec: &Spec, times: &[f64]) -> Result<Plan> {
-        let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        let tolerance = self.tolerance.unwrap_or(self.default_tolerance);
         check_tolerance(tolerance)?;
         if let Some(cycles) = self.cycles {
             check_count(cycles, 1..=MAX_CYCLES, Quantity::Cycles, "cycles")?;

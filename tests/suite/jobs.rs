@@ -48,6 +48,9 @@ fn sweeps_bands_and_plants_are_identical_to_a_local_run() {
             .unit(&format!("p{index}"), &example("pump", &[&format!("working.scale={}", 3000 + 100 * index)]))
     });
     assert_identical(|| pumps.clone().build()?.solve(&times.clone().until(20_000.0)));
+    // Beside a unit with many instants, the others are sent as tables.
+    let stopping = example("overhaul", &["policy.interval=15", "time_unit=none"]);
+    assert_identical(|| pumps.clone().unit("often", &stopping).build()?.solve(&times));
     assert_identical(|| station.sweep(&rows("costs.per_outage")));
     assert_identical(|| station.solve(&times.clone().bands(true)));
 }

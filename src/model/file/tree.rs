@@ -156,11 +156,16 @@ impl Table {
     }
 
     /// The same keys, as if they had been set in code.
-    pub(crate) fn without_lines(mut self) -> Self {
+    pub(crate) fn without_lines(self) -> Self {
+        self.on_line(None)
+    }
+
+    /// With every key on this one line.
+    pub(crate) fn on_line(mut self, line: Option<usize>) -> Self {
         for entry in &mut self.0 {
-            entry.line = None;
+            entry.line = line;
             if let Node::Table(inner) = &mut entry.value {
-                *inner = std::mem::take(inner).without_lines();
+                *inner = std::mem::take(inner).on_line(line);
             }
         }
         self

@@ -231,7 +231,12 @@ impl PlantPolicy {
         Figure::new(
             "Long-run cost against each unit's policy",
             self.plant(),
-            "the other units are at their best",
+            &match curves.len() {
+                shown if shown < best.units.len() => {
+                    format!("{shown} of {} units; the others are at their best", best.units.len())
+                }
+                _ => "the other units are at their best".into(),
+            },
             vec![panel],
         )
     }

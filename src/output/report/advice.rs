@@ -8,6 +8,8 @@ use crate::transient::Cause;
 
 /// With a chance of this or more either way, the data do not settle whether replacing pays.
 const UNSETTLED: f64 = 0.05;
+/// A difference below this share of the costs is not worth a figure.
+pub(super) const TRIFLE: f64 = 1e-3;
 pub(super) const BEYOND_THE_DATA: &str = " That extrapolates beyond the failures that the data cover.";
 
 #[derive(Debug, Clone, serde::Serialize)]

@@ -1,6 +1,6 @@
 //! The advice on one model: what to do, how sure that is, and what it saves.
 
-use super::advice::{Advice, BEYOND_THE_DATA, if_beyond_the_data, is_unsettled};
+use super::advice::{Advice, BEYOND_THE_DATA, TRIFLE, if_beyond_the_data, is_unsettled};
 use super::findings::Findings;
 use super::plain::{Plain, figure, percent};
 use super::policies::{Policies, without_rewards};
@@ -11,9 +11,6 @@ use crate::policy::doubts::extrapolation;
 use crate::policy::long_run_rates::LongRunRates;
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 use crate::transient::Cause;
-
-/// A difference below this share of the costs is not worth a figure.
-const TRIFLE: f64 = 1e-3;
 
 /// The findings, with the way to speak of their amounts.
 struct Adviser<'a> {

@@ -8,7 +8,7 @@ use crate::policy::long_run_rates::LongRunRates;
 use crate::policy::{Optimum, PolicyOptions, PolicyOutcome, PolicyTable};
 
 /// A working age makes the advice harder to follow, so it must save this share of the costs.
-const WORTHWHILE_SAVING: f64 = 0.02;
+pub(super) const WORTHWHILE_SAVING: f64 = 0.02;
 
 /// What the search for one kind of policy came to.
 pub(super) enum Best {

@@ -8,8 +8,8 @@ use crate::error::{Error, InputError, Result};
 use crate::model::Policy;
 use crate::model::file::overrides::key_and_value;
 use crate::model::file::section::Section;
-use crate::model::file::tree::{Document, Node, Table, plain_key};
-use crate::plant::definition::Plant;
+use crate::model::file::tree::{Document, Entry, Node, Table, plain_key};
+use crate::plant::definition::{Plant, listed};
 
 fn table_at<'a>(root: &'a mut Table, kind: &str, place: usize) -> Option<&'a mut Table> {
     let Node::Table(all) = root.get_mut(kind)? else { return None };
@@ -47,7 +47,10 @@ fn set(document: &mut Document, path: &str, value: Option<Node>) -> Result<()> {
         return document.set(path, value);
     };
     let Some((place, key)) = locate(&document.root, kind, rest) else {
-        let help = format!("write {kind}.NAME.KEY, with a name that the plant has");
+        let all = Section::root(document).section(kind).map(|all| all.table);
+        let names = listed(all.iter().flat_map(|all| &all.0).map(Entry::name));
+        let has = if names.is_empty() { "none".into() } else { names };
+        let help = format!("write {kind}.NAME.KEY, with a name that the plant has: {has}");
         return Err(InputError::new("is not a key of this plant").for_key(path).help(help).into());
     };
     if kind == "units" && UNIT.iter().all(|own| own.name != key) {

@@ -12,8 +12,9 @@ use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::file::advice::name_advice;
 use crate::model::file::check::{check_keys, check_version, is_plant};
+use crate::model::file::keys::MODEL;
 use crate::model::file::section::Section;
-use crate::model::file::tree::{Document, Node, Table, plain_key};
+use crate::model::file::tree::{Document, Entry, Node, Table, plain_key};
 use crate::numerics::digits::grouped;
 use crate::plant::definition::{Origin, Parts, Plant, PlantPrices, Unit};
 
@@ -73,6 +74,16 @@ pub(in crate::plant) fn read(mut document: Document, mut origin: Origin) -> Resu
     {
         let help = "give it under units.NAME.costs, or for a fitted fleet under models.fitted.costs";
         return Err(costs.error_at(entry, "this is a cost of a unit, not of the plant").help(help).into());
+    }
+    let is_of_unit = |entry: &&Entry| {
+        MODEL.iter().any(|key| key.name == entry.key) && PLANT.iter().all(|key| key.name != entry.key)
+    };
+    if let Some(entry) = root.table.0.iter().find(is_of_unit) {
+        let help = format!(
+            "give it under units.NAME.{0}, or under models.NAME.{0} for all that are built on one model",
+            entry.key
+        );
+        return Err(root.error_at(entry, "this is a key of a unit, not of the plant").help(help).into());
     }
     check_keys(&root, PLANT.iter(), None)?;
     take_in(&mut document, &mut origin)?;

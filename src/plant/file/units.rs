@@ -1,6 +1,6 @@
 //! A unit's model: its own tables, over those of the model that it is built on.
 
-use super::keys::UNIT;
+use super::keys::{GROUP, UNIT};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::file::check::{check_value, is_plant};
@@ -43,7 +43,9 @@ pub(super) fn merged(section: &Section<'_>, base: Option<&Table>, document: &Doc
         section.table.0.iter().filter(|entry| UNIT.iter().all(|key| key.name != entry.key)).cloned(),
     );
     let Some(base) = base else { return Ok(Document { root: Table(own), source: document.source.clone() }) };
-    let mut merged = Document { root: base.clone(), source: document.source.clone() };
+    // An error about a key that the unit takes over points to the line that names its file or model.
+    let line = section.table.entry("model").and_then(|entry| entry.line);
+    let mut merged = Document { root: base.clone().on_line(line), source: document.source.clone() };
     override_with(&mut merged, &own, "").map_err(|error| adopted(section, error))?;
     Ok(merged)
 }
@@ -55,6 +57,10 @@ fn adopted(section: &Section<'_>, error: Error) -> Error {
 pub(super) fn model_in(section: &Section<'_>, base: Option<&Table>, document: &Document) -> Result<Model> {
     if is_plant(section.table) {
         return Err(section.error("system", NO_NESTING).into());
+    }
+    if let Some(key) = GROUP.iter().find(|key| section.has(key.name)) {
+        let help = "write [groups.NAME] with `of` and `needs`; a unit has a `count` of copies";
+        return Err(section.error(key.name, "belongs to a group, not to a unit").help(help).into());
     }
     merged(section, base, document)?.into_model().map_err(|error| adopted(section, error))
 }

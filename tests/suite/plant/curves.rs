@@ -268,3 +268,74 @@ fn units_with_the_same_equipment_equal_those_solved_alone() {
         assert!(allowed < 1e-7 && distance(&own.availability, alone.availability()) <= allowed, "{name}");
     }
 }
+
+#[test]
+fn units_that_reach_their_ages_at_different_times_agree_with_quadrature() {
+    let (ages, until) = ([3.0, 21.5, 24.0, 58.25, 90.0], 700.0);
+    let units = ages.map(|age| {
+        model(&[
+            "working = { law = 'weibull', shape = 3, scale = 180 }\nreplacement = { law = 'gamma', shape = 3, mean = 12 }",
+            "planned_replacement = { law = 'deterministic', value = 4 }\npolicy = { failures = 1, working_age = 100 }",
+            &format!("start.age = {age}"),
+        ])
+    });
+    let names = ["a", "b", "c", "d", "e"];
+    let plant = names.iter().zip(&units).fold(Plant::builder(), |plant, (name, unit)| plant.unit(name, unit));
+    let solution = plant.at_least("all", 4, names).build().unwrap().solve(&at(&[until])).unwrap();
+    assert!(solution.tolerance_met(), "{:?}", solution.warnings());
+
+    // The curve is smooth between the instants at which some unit stops or starts.
+    let stops = ages.iter().flat_map(|age| (0..7).map(move |life| 100.0 - age + 104.0 * f64::from(life)));
+    let mut edges = Vec::from_iter(
+        stops.flat_map(|stop| [stop, stop + 4.0]).filter(|&edge| edge < until).chain([0.0, until]),
+    );
+    edges.sort_by(f64::total_cmp);
+    let within = |pair: &[f64]| {
+        let (start, width) = (pair[0] + 2e-8, pair[1] - pair[0] - 4e-8);
+        (0..=200).map(move |step| start + width * f64::from(step) / 200.0)
+    };
+    let times = Vec::from_iter(edges.windows(2).flat_map(within));
+    let alone = units.each_ref().map(|unit| unit.solve(&at(&times).tolerance(1e-10)).unwrap());
+    let all_but_one = |time: usize| {
+        let (all, all_but_one) = alone
+            .iter()
+            .map(|own| own.availability()[time])
+            .fold((1.0, 0.0), |(all, but_one), up| (all * up, but_one * up + all * (1.0 - up)));
+        all + all_but_one
+    };
+    let curve = Vec::from_iter((0..times.len()).map(all_but_one));
+    let uptime: f64 = curve
+        .chunks(201)
+        .zip(edges.windows(2))
+        .map(|(values, pair)| integral(values, pair[1] - pair[0]))
+        .sum();
+    assert_close(solution.mean_availability()[0], uptime / until, 1e-8);
+}
+
+#[test]
+fn a_unit_with_no_doubt_scales_the_band_of_one_that_has() {
+    let doubted =
+        exponential(100.0, 10.0).with_overrides(["uncertainty.intervals.repair.mean=[5,20]"]).unwrap();
+    let (known, options) = (example("overhaul", &[]), at(&[300.0, 20_000.0]).bands(true));
+    let low = |plant: wearline::PlantBuilder| {
+        plant.build().unwrap().solve(&options).unwrap().bands().unwrap().availability.low.clone()
+    };
+    let (first, alone) =
+        (Plant::builder().unit("a", &doubted), known.solve(&options.clone().bands(false)).unwrap());
+    let product =
+        Vec::from_iter(low(first.clone()).iter().zip(alone.availability()).map(|(low, up)| low * up));
+    assert_relative(&low(first.unit("b", &known)), &product, 1e-4);
+}
+
+#[test]
+fn a_refusal_names_the_unit_that_it_is_about() {
+    let plant = Plant::builder()
+        .unit("new", &exponential(9.0, 1.0))
+        .unit("old", &example("pump", &["start.cycle=5"]))
+        .build()
+        .unwrap();
+    for options in [at(&[9.0]).cycles(2), at(&[9.0]).method(Method::Markov)] {
+        let error = plant.solve(&options).unwrap_err().to_string();
+        assert!(error.contains("unit old"), "{error}");
+    }
+}

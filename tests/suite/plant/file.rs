@@ -60,6 +60,9 @@ fn bad_input_gets_its_line_and_its_cause() {
         ("units.b = 3", 3, "must be a table"),
         ("units.A.file = 'pump.toml'", 3, "twice"),
         ("costs.replacement = 3", 3, "a cost of a unit"),
+        ("repair.mean = 3", 3, "units.NAME.repair"),
+        ("units.a.needs = 2", 3, "belongs to a group"),
+        ("units.b.system = 'parallel'\nunits.b.file = 'pump.toml'", 4, "cannot be used with"),
         ("costs.discount = 3", 3, "unknown key"),
         (&deep, 3, "more than 32 deep"),
     ] {
@@ -123,7 +126,7 @@ fn a_key_is_set_for_one_unit_or_for_all_that_share_a_file() {
             .with_overrides(["units.c.count=2"])
             .unwrap_err()
             .to_string()
-            .contains("not a key of this plant")
+            .contains("a name that the plant has: a.1 and b")
     );
 }
 

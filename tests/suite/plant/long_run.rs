@@ -170,3 +170,50 @@ fn a_sweep_gives_each_row_its_own_optimum() {
     );
     assert!(sweep.rows()[0].availability > sweep.rows()[1].availability);
 }
+
+/// It never fails, and stops for `outage` at every multiple of 100.
+fn stopped_by_calendar(outage: f64) -> wearline::Model {
+    model(&[
+        "working = { law = 'exponential', mean = 1e15 }\npolicy.interval = 100\ncosts.replacement = 1",
+        &format!("planned_replacement = {{ law = 'deterministic', value = {outage} }}"),
+    ])
+}
+
+#[test]
+fn downtime_that_no_single_repair_would_end_is_shared_out_too() {
+    let plant =
+        Plant::builder().copies("trains", &stopped_by_calendar(1.0), 3).unit("feed", &exponential(99.0, 1.0));
+    let plant = plant.at_least("group", 2, ["trains"]).series("all", ["group", "feed"]).build().unwrap();
+    // Each of the two stops the plant for a hundredth of the time.
+    assert_close(plant.limit().unwrap().units()[0].1.downtime_share, 0.5, 0.01);
+    assert_close(
+        plant.solve(&SolveOptions::new().at([20_050.0])).unwrap().units()[0].1.downtime_share,
+        0.5,
+        0.01,
+    );
+}
+
+#[test]
+fn units_that_end_up_down_are_named_and_blamed() {
+    let worn = example("pump", &["policy=none"]);
+    let limit =
+        Plant::builder().copies("a", &worn, 30).copies("b", &worn, 10).build().unwrap().limit().unwrap();
+    assert!(limit.causes().contains(&Cause::EndsDown), "{:?}", limit.notes());
+    assert_close(limit.units()[0].1.downtime_share, 0.75, 1e-12);
+}
+
+#[test]
+fn a_sweep_over_intervals_keeps_the_rows_that_have_a_common_period() {
+    let unit = stopped_by_calendar(1.0);
+    let plant =
+        Plant::builder().unit("a", &unit).unit("b", &unit).costs(Costs::new().downtime_per_time(100.0));
+    let axis = Axis::new("units.b.policy.interval", [200.0, 100.0 * std::f64::consts::PI]);
+    let sweep = plant.build().unwrap().sweep(&SweepOptions::new().vary(axis)).unwrap();
+    assert_close(sweep.rows()[0].cost_rate.unwrap(), 1.0 + 0.01 + 0.005, 1e-7);
+    assert!(sweep.rows()[1].cost_rate.is_none());
+    assert!(
+        sweep.warnings()[1].starts_with("in 1 of 2 rows") && !sweep.warnings()[0].contains("sweep over"),
+        "{:?}",
+        sweep.warnings()
+    );
+}

@@ -6,6 +6,8 @@ mod file;
 mod fleet;
 mod long_run;
 mod random_plants;
+#[cfg(feature = "plot")]
+mod reports;
 
 use wearline::{Model, Plant};
 

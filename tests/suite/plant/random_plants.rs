@@ -6,7 +6,7 @@ use wearline::{Model, Plant, SolveOptions};
 
 use super::{assert_relative, exponential};
 use crate::random_models::{Generator, Laws};
-use crate::support::distance;
+use crate::support::{distance, model};
 
 /// Members are indices into the units and then the groups. The last group is the plant.
 struct Layout {
@@ -141,5 +141,32 @@ fn random_plants_agree_with_simulation_and_keep_within_their_estimate() {
             .max(distance(rough.availability(), close.availability()));
         assert!(error <= rough.error_estimate() + close.error_estimate(), "{text}");
         assert_eq!(text.parse::<Plant>().unwrap(), plant);
+    }
+}
+
+#[test]
+fn a_unit_that_cannot_matter_changes_nothing_with_its_many_instants() {
+    // Its instants have the others read from tables, where without it they are solved at every node.
+    let idle = model(&[
+        "working = { law = 'exponential', mean = 5 }\nrepair = { law = 'exponential', mean = 1 }\npolicy.interval = 0.17",
+    ]);
+    let (sure, options) =
+        (exponential(1e200, 1.0), SolveOptions::new().until(24.0).points(5).tolerance(1e-6));
+    for seed in 0..16 {
+        let laws = [Laws::Markov, Laws::Smooth, Laws::Any][seed as usize % 3];
+        let unit: Model = Generator::new(seed, laws).one_unit().parse().unwrap();
+        let pair =
+            Plant::builder().copies("unit", &unit, 2).at_least("pair", 1 + seed as usize % 2, ["unit"]);
+        let beside =
+            pair.clone().unit("idle", &idle).unit("sure", &sure).at_least("either", 1, ["idle", "sure"]);
+        let [plain, tabled] = [pair, beside.series("all", ["pair", "either"])]
+            .map(|plant| plant.build().unwrap().solve(&options).unwrap());
+        let (allowed, text) = (plain.error_estimate() + tabled.error_estimate(), unit.to_toml());
+        assert!(tabled.tolerance_met() || !plain.tolerance_met(), "{:?} in\n{text}", tabled.warnings());
+        assert!(distance(plain.mean_availability(), tabled.mean_availability()) <= allowed, "{text}");
+        assert!(
+            distance(plain.expected_outages(), tabled.expected_outages()) <= 100.0 * allowed + 1e-9,
+            "{text}"
+        );
     }
 }

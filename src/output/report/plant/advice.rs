@@ -1,10 +1,12 @@
 //! The recommendation for a plant, in plain words.
 
-use super::findings::Findings;
+use super::ages::costs_alone;
+use super::findings::{Findings, Standing};
+use crate::context::option;
 use crate::model::Policy;
 use crate::numerics::digits::grouped;
 use crate::output::describe::when_with;
-use crate::output::report::advice::{Advice, if_beyond_the_data, is_unsettled};
+use crate::output::report::advice::{Advice, TRIFLE, if_beyond_the_data, is_unsettled};
 use crate::output::report::plain::{figure, percent};
 use crate::plant::{PlantPolicy, listed};
 
@@ -43,7 +45,11 @@ fn policies_in_words(findings: &Findings, policy: &PlantPolicy) -> String {
 fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
     let (plain, best, plan) = (findings.plain(), policy.optimum(), policies_in_words(findings, policy));
     let unsettled = best.units.iter().filter(|(_, unit)| {
-        unit.uncertainty.as_ref().is_some_and(|doubt| is_unsettled(doubt, unit.policy() != Policy::default()))
+        unit.doubt_beside_age().is_none()
+            && unit
+                .uncertainty
+                .as_ref()
+                .is_some_and(|doubt| is_unsettled(doubt, unit.policy() != Policy::default()))
     });
     let mut advice = match listed(unsettled.map(|(name, _)| name.as_str())) {
         names if names.is_empty() => Advice { headline: plan, reasons: Vec::new() },
@@ -68,6 +74,15 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
             format!("No unit is overdue. The first to come up is likely to be {}.", first.unit)
         })),
     }
+    let is_due = |own: &&Standing| {
+        !own.overdue
+            && own.failures_so_far > 0
+            && best.units[own.place].1.failures == Some(own.failures_so_far + 1)
+    };
+    let due = listed(findings.ranking.iter().filter(is_due).map(|own| own.unit.as_str()));
+    advice
+        .reasons
+        .extend((!due.is_empty()).then(|| format!("Due for replacement at the next failure: {due}.")));
     let doubts = policy.doubts_in_words(|time| plain.time(time));
     advice.reasons.extend(
         doubts
@@ -77,6 +92,9 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
             .chain(doubts),
     );
     advice.reasons.extend((!best.proven).then(|| "No change of one unit alone is cheaper, but there were too many combinations to rule them all out.".into()));
+    advice.reasons.extend(findings.leaves_out_ages.then(|| {
+        format!("Other working ages were not searched, and may pay: try `policy` with {}.", option("age"))
+    }));
     let is_present = best
         .units
         .iter()
@@ -89,6 +107,11 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
             _ if is_present => Some("These are the present policies.".into()),
             Some((_, true)) => {
                 Some("Under the present policies, a unit that is never replaced ends up always down.".into())
+            }
+            Some((Some(rate), _))
+                if rate - best.cost_rate <= TRIFLE * costs_alone(&findings.plant, best.cost_rate) =>
+            {
+                Some("The present policies cost practically the same.".into())
             }
             Some((Some(rate), _)) => Some(format!(
                 "It saves {} against the present policies.",

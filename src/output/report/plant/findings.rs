@@ -2,12 +2,14 @@
 
 use serde::Serialize;
 
+use super::ages::best_policies;
 use crate::error::{Error, Result};
+
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
 use crate::output::report::plain::Plain;
 use crate::plant::{Plant, PlantCheck, PlantLimit, PlantPolicy, PlantSolution, UnitCurves};
-use crate::policy::PolicyOptions;
+
 use crate::transient::SolveOptions;
 use crate::transient::periods::in_order;
 
@@ -18,7 +20,7 @@ const PATHS: usize = 10_000;
 const PERIODS: (f64, f64) = (5.0, 10.0);
 /// Bands take 200 solutions of each unit, so they are drawn for no more than this many.
 const MOST_UNITS_WITH_BANDS: usize = 12;
-/// One with a virtual age takes as long as so many others.
+/// One with a virtual age takes as long as so many others. One with a working age takes too long by itself.
 const WEIGHT_OF_AGEING: usize = 6;
 /// The check simulates about this many failures in all.
 const SIMULATED_FAILURES: f64 = 1e6;
@@ -50,6 +52,7 @@ pub(super) struct Standing {
 pub(super) struct Findings {
     pub(super) plant: Plant,
     pub(super) policy: Option<PlantPolicy>,
+    pub(super) leaves_out_ages: bool,
     /// Why there is none, though the units have costs.
     pub(super) refusal: Option<String>,
     /// The long runs under the units' own policies and under the advised ones.
@@ -74,16 +77,15 @@ fn if_possible<T>(result: Result<T>) -> Result<Option<T>> {
 impl Findings {
     pub(super) fn of(plant: &Plant, until: Option<f64>) -> Result<Self> {
         let units = &plant.0.units;
-        let (policy, refusal) = match units
-            .iter()
-            .any(|unit| unit.spec.prices.is_some())
-            .then(|| plant.policy(&PolicyOptions::new()))
-        {
-            Some(Err(error @ (Error::NotApplicable { .. } | Error::OutOfReach { .. }))) => {
-                (None, Some(error.to_string()))
-            }
-            policy => (policy.transpose()?, None),
-        };
+        let (best, refusal) =
+            match units.iter().any(|unit| unit.spec.prices.is_some()).then(|| best_policies(plant)) {
+                Some(Err(error @ (Error::NotApplicable { .. } | Error::OutOfReach { .. }))) => {
+                    (None, Some(error.to_string()))
+                }
+                best => (best.transpose()?, None),
+            };
+        let (leaves_out_ages, policy) =
+            (best.as_ref().is_some_and(|best| best.leaves_out_ages), best.map(|best| best.policy));
         let advised = match &policy {
             Some(policy) => plant.with_policies(&Vec::from_iter(
                 policy.optimum().units.iter().map(|(_, unit)| unit.policy()),
@@ -102,15 +104,22 @@ impl Findings {
         } else {
             Vec::from_iter((1..=count).map(|count| (f64::from(count) * period).min(horizon)))
         };
-        let options =
-            SolveOptions::new().at([horizon]).tolerance(TOLERANCE).without_reliability().most_paths(PATHS);
+        let options = SolveOptions::new()
+            .at([horizon])
+            .by_default_to(TOLERANCE)
+            .without_reliability()
+            .most_paths(PATHS);
         options.times(&units[0].spec)?;
         let (times, places) = in_order(&[&[0.0][..], &ends, &advised.times_to_draw(horizon)].concat());
         let options = options.at(times);
-        let weight =
-            |spec: &Spec| if matches!(spec.working, Working::Aged(_)) { WEIGHT_OF_AGEING } else { 1 };
-        let with_bands = (units.iter().map(|unit| weight(&unit.spec)).sum::<usize>()
-            <= MOST_UNITS_WITH_BANDS)
+        let weight = |spec: &Spec| match (spec.policy.working_age, &spec.working) {
+            (Some(_), _) => MOST_UNITS_WITH_BANDS + 1,
+            (_, Working::Aged(_)) => WEIGHT_OF_AGEING,
+            _ => 1,
+        };
+        let doubted = advised.0.units.iter().filter(|unit| unit.may_have_doubt);
+        let with_bands = (doubted.map(|unit| weight(&unit.spec)).sum::<usize>() <= MOST_UNITS_WITH_BANDS
+            && units.len() <= MOST_UNITS_WITH_BANDS)
             .then(|| advised.solve(&options.clone().bands(true)).ok())
             .flatten();
         let forecast = with_bands.map_or_else(|| advised.solve(&options), Ok)?;
@@ -121,6 +130,7 @@ impl Findings {
         Ok(Self {
             plant: plant.clone(),
             policy,
+            leaves_out_ages,
             refusal,
             present: if_possible(plant.limit())?,
             advised: if_possible(advised.limit())?,

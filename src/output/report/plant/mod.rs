@@ -1,6 +1,7 @@
 //! The report on a plant or a fleet.
 
 mod advice;
+mod ages;
 mod findings;
 mod page;
 

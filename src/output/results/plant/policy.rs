@@ -17,11 +17,12 @@ impl PlantPolicy {
     /// A sentence for each kind of unit that is in doubt.
     pub(in crate::output) fn doubts_in_words(&self, length: impl Fn(f64) -> String) -> Vec<String> {
         let mut kinds: Vec<(String, Vec<&str>)> = Vec::new();
-        for (name, doubt) in
-            self.optimum().units.iter().filter_map(|(name, unit)| Some((name, unit.uncertainty.as_ref()?)))
-        {
+        for (name, unit) in &self.optimum().units {
+            let Some(doubt) = &unit.uncertainty else { continue };
+            let never =
+                unit.doubt_beside_age().map_or("replacing never pays", |_| "the working age alone is best");
             let text = format!(
-                "{} The chance that replacing never pays is {:.0}%.",
+                "{} The chance that {never} is {:.0}%.",
                 range_in_words(
                     doubt,
                     self.plant().unit(name).as_ref().map_or("the model", source_of_doubt),

@@ -1,0 +1,172 @@
+//! A unit's curve as polynomials, which can be read at any time.
+//!
+//! Where units stop at different instants, the plant needs far more times than any one of them. Each is then solved
+//! on panels of its own, which are split until they fit.
+
+use std::array::from_fn;
+
+use serde::{Deserialize, Serialize};
+
+use super::curve::{Curve, Point};
+use super::edges::{Panel, first_panels};
+use crate::error::Result;
+use crate::model::Spec;
+use crate::numerics::chebyshev::{POINTS, Series, interpolation_weights, points};
+use crate::transient::periods::in_order;
+use crate::transient::plan::{Leeway, Plan};
+
+/// Interpolation at 17 Chebyshev points magnifies their errors by less than this.
+const LEBESGUE_CONSTANT: f64 = 2.8;
+/// Beside a kink, the terms beyond the last fall slowly, and sum to about this many times it.
+const TAIL_OF_TERMS: f64 = 4.0;
+/// After these, a panel is split as finely as can be. A jump must end up within an instant, however small it is:
+/// a polynomial through it would swing, and the plant would count each swing as an outage.
+const GENTLE_ROUNDS: usize = 2;
+/// Twelve more narrow a jump down that far.
+const MOST_ROUNDS: usize = 16;
+/// A panel may have the error of one that is wider by this share of the time, as it counts for little in a mean.
+const LEEWAY: f64 = 1e-3;
+/// A small unavailability is held to this many tolerances of itself.
+const RELATIVE_TOLERANCES: f64 = 1e3;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Span {
+    times: [f64; POINTS],
+    /// An instant has only those before and after it.
+    nodes: Vec<Point>,
+    error: f64,
+    rate_error: f64,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Table {
+    /// In order of time. Each includes its end.
+    spans: Vec<Span>,
+    /// Solved at the times asked for, and not interpolated.
+    pub(super) asked: Curve,
+}
+
+fn times_of(panel: Panel) -> Vec<f64> {
+    if panel.is_instant() {
+        vec![panel.start, panel.end]
+    } else {
+        points::<POINTS>(panel.start, panel.end).into()
+    }
+}
+
+impl Span {
+    /// With its error as a multiple of what it may be. `earliest` is the first time after 0 that is asked for.
+    fn through(panel: Panel, nodes: Vec<Point>, plan: &Plan, earliest: f64) -> (Self, f64) {
+        let times = points(panel.start, panel.end);
+        if panel.is_instant() {
+            return (Self { times, nodes, error: 0.0, rate_error: 0.0 }, 0.0);
+        }
+        let largest = |of: fn(&Point) -> f64| nodes.iter().map(of).fold(0.0, f64::max);
+        let tail = |of: fn(&Point) -> f64| {
+            TAIL_OF_TERMS * Series::through(panel.start, panel.end, &from_fn(|node| of(&nodes[node]))).tail()
+        };
+        let (down, rate) =
+            (tail(|at| at.down).max(tail(|at| at.downtime) / panel.end), tail(|at| at.outage_rate));
+        let (of_nodes, of_rates) = (largest(|at| at.error), largest(|at| at.rate_error));
+        let (of_digits, outages) = (plan.tolerance * plan.leeway.of_digits, largest(|at| at.outages));
+        let narrowness = 1.0 + LEEWAY * panel.start.max(earliest) / panel.width();
+        let allowed =
+            plan.tolerance_at(panel.end).min(RELATIVE_TOLERANCES * of_digits * largest(|at| at.down));
+        let usual_rate = (outages / panel.end).max(1e-7 / panel.end.max(earliest));
+        let excess = [
+            (down, (allowed * narrowness).max(of_nodes)),
+            (rate, (of_digits * usual_rate * narrowness).max(of_rates)),
+            // An outage that no node shows is still counted.
+            (tail(|at| at.outages), of_digits.max(of_nodes) * outages.max(1.0)),
+        ];
+        let (error, rate_error) =
+            ((down + LEBESGUE_CONSTANT * of_nodes).min(1.0), rate + LEBESGUE_CONSTANT * of_rates);
+        let excess = excess.into_iter().map(|(own, allowed)| own / allowed.max(1e-300)).fold(0.0, f64::max);
+        (Self { times, nodes, error, rate_error }, excess)
+    }
+
+    fn end(&self) -> f64 {
+        self.times[POINTS - 1]
+    }
+
+    fn at(&self, time: f64) -> Point {
+        if let [before, after] = self.nodes[..] {
+            return if time < self.times[POINTS / 2] { before } else { after };
+        }
+        let add = |sums: [f64; 10], (&node, weight): (&Point, f64)| {
+            let values = <[f64; 10]>::from(node);
+            from_fn(|channel| sums[channel] + weight * values[channel])
+        };
+        let sums = self.nodes.iter().zip(interpolation_weights(&self.times, time)).fold([0.0; 10], add);
+        Point { error: self.error, rate_error: self.rate_error, ..sums.into() }
+    }
+}
+
+impl Table {
+    /// One for each of the `specs`, which share their panels: about `most` at most. `solve` gives their curves.
+    pub(super) fn of(
+        specs: &[&Spec],
+        plan: &Plan,
+        most: usize,
+        solve: impl Fn(&Plan) -> Result<Vec<Curve>>,
+    ) -> Result<Vec<Self>> {
+        let (horizon, earliest) =
+            (plan.horizon(), plan.times.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0));
+        let tolerance = (plan.tolerance / (1.0 + LEBESGUE_CONSTANT)).max(1e-12);
+        let leeway =
+            Leeway { of_digits: plan.leeway.of_digits * plan.tolerance / tolerance, ..plan.leeway.clone() };
+        let plan = &Plan { tolerance, leeway, ..plan.clone() };
+        let mut pending = first_panels(specs.iter().copied(), [earliest, horizon], horizon / 8.0, most);
+        let (mut tables, mut count) = (Vec::<Self>::new(), pending.len());
+        for round in 1..=MOST_ROUNDS {
+            let asked = if round == 1 { &plan.times[..] } else { &[] };
+            let wanted = asked.iter().copied().chain(pending.iter().copied().flat_map(times_of));
+            let (times, places) = in_order(&Vec::from_iter(wanted));
+            let curves = solve(&Plan { times, ..plan.clone() })?;
+            let read = |curve: &Curve, places: &[usize]| {
+                Vec::from_iter(places.iter().map(|&place| curve.points[place]))
+            };
+            let (of_asked, mut of_nodes) = places.split_at(asked.len());
+            if round == 1 {
+                let table = |curve| Self {
+                    spans: Vec::new(),
+                    asked: Curve { points: read(curve, of_asked), ..curve.clone() },
+                };
+                tables.extend(curves.iter().map(table));
+            }
+            for panel in std::mem::take(&mut pending) {
+                let own;
+                (own, of_nodes) = of_nodes.split_at(times_of(panel).len());
+                let (spans, excesses): (Vec<Span>, Vec<f64>) =
+                    curves.iter().map(|curve| Span::through(panel, read(curve, own), plan, earliest)).unzip();
+                let excess = excesses.into_iter().fold(0.0, f64::max);
+                if excess > 1.0 && round < MOST_ROUNDS && count < most {
+                    let parts = panel.split(if round > GENTLE_ROUNDS { f64::INFINITY } else { excess });
+                    count += parts.len() - 1;
+                    pending.extend(parts);
+                } else {
+                    tables.iter_mut().zip(spans).for_each(|(table, span)| table.spans.push(span));
+                }
+            }
+            if pending.is_empty() {
+                break;
+            }
+        }
+        tables
+            .iter_mut()
+            .for_each(|table| table.spans.sort_by(|one, other| one.end().total_cmp(&other.end())));
+        Ok(tables)
+    }
+
+    /// `time` is within the horizon.
+    pub(super) fn at(&self, time: f64) -> Point {
+        self.spans[self.spans.partition_point(|span| span.end() < time).min(self.spans.len() - 1)].at(time)
+    }
+}
+
+/// One distinct unit, as a round of the integrals gets it.
+pub(super) enum Reading<'a> {
+    /// At the round's times.
+    Solved(Curve),
+    Tabled(&'a Table),
+}
