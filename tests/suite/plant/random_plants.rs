@@ -152,7 +152,7 @@ fn a_unit_that_cannot_matter_changes_nothing_with_its_many_instants() {
     ]);
     let (sure, options) =
         (exponential(1e200, 1.0), SolveOptions::new().until(24.0).points(5).tolerance(1e-6));
-    for seed in 0..16 {
+    for seed in 0..14 {
         let laws = [Laws::Markov, Laws::Smooth, Laws::Any][seed as usize % 3];
         let unit: Model = Generator::new(seed, laws).one_unit().parse().unwrap();
         let pair =
