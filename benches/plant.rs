@@ -7,14 +7,25 @@ use wearline::{Example, Model, Plant, SolveOptions};
 
 const UNITS: usize = 1000;
 
-/// The least time of so many repeats, and what the last gave.
-fn timed<T>(repeats: usize, work: impl Fn() -> T) -> (f64, T) {
-    let lap = |_| {
-        let started = Instant::now();
-        let result = work();
-        (started.elapsed().as_secs_f64(), result)
-    };
-    (0..repeats).map(lap).reduce(|(least, _), (time, result)| (least.min(time), result)).unwrap()
+fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let started = Instant::now();
+    let result = work();
+    (started.elapsed().as_secs_f64(), result)
+}
+
+/// The plants and the units `alone` take turns, as the machine's speed drifts. Each gets its least time.
+fn print_rows(plants: &[(String, Plant)], options: &SolveOptions, turns: usize, alone: impl Fn()) {
+    let (mut against, mut rows) = (f64::MAX, vec![(f64::MAX, 0.0); plants.len()]);
+    for _ in 0..turns {
+        against = against.min(seconds(&alone).0);
+        for ((_, plant), row) in plants.iter().zip(&mut rows) {
+            let (time, solution) = seconds(|| plant.solve(options).unwrap());
+            *row = (row.0.min(time), solution.error_estimate());
+        }
+    }
+    for ((name, _), (time, error)) in plants.iter().zip(rows) {
+        println!("| {name} | {time:.3} | {:.2} | {error:.0e} |", time / against);
+    }
 }
 
 /// Evenly spread over [0, 1), in no order.
@@ -28,41 +39,40 @@ fn plant_of(units: &[Model], needs: usize) -> Plant {
     plant.at_least("pumps", needs, names.iter().map(String::as_str)).build().unwrap()
 }
 
+/// In series, and with this many needed.
+fn both(name: &str, units: &[Model], needs: usize) -> [(String, Plant); 2] {
+    [needs, units.len()].map(|needs| (format!("{needs} of {} {name}", units.len()), plant_of(units, needs)))
+}
+
 fn main() {
     let (pump, options) =
         (Example::named("pump").unwrap().model().unwrap(), SolveOptions::new().until(87_600.0));
-    let row = |name: &str, plant: &Plant, repeats: usize, against: f64| {
-        let (time, solution) = timed(repeats, || plant.solve(&options).unwrap());
-        println!("| {name} | {time:.3} | {:.2} | {:.0e} |", time / against, solution.error_estimate());
-    };
+    let solve_apart = |units: &[Model]| units.par_iter().for_each(|unit| drop(unit.solve(&options).unwrap()));
     println!("| Plant | Seconds | Against its units alone | Error estimate |\n|---|--:|--:|--:|");
-    let one = timed(20, || pump.solve(&options)).0;
-    for needs in [9900, 10_000] {
-        let copies = Plant::builder()
-            .copies("pump", &pump, 10_000)
-            .at_least("pumps", needs, ["pump"])
-            .build()
-            .unwrap();
-        row(&format!("{needs} of 10,000 copies"), &copies, 20, one);
-    }
-    let each = |values: fn(usize) -> [(&'static str, f64); 2]| {
-        Vec::from_iter((0..UNITS).map(|unit| pump.with_values(values(unit)).unwrap()))
+    let copies = [9900, 10_000].map(|needs| {
+        let plant = Plant::builder().copies("pump", &pump, 10_000).at_least("pumps", needs, ["pump"]);
+        (format!("{needs} of 10000 copies"), plant.build().unwrap())
+    });
+    print_rows(&copies, &options, 20, || drop(pump.solve(&options).unwrap()));
+
+    let each = |count: usize, values: fn(usize) -> [(&'static str, f64); 2]| {
+        Vec::from_iter((0..count).map(|unit| pump.with_values(values(unit)).unwrap()))
     };
-    let different = each(|unit| {
+    let different = each(UNITS, |unit| {
         [("working.scale", 3000.0 + 2000.0 * scattered(unit)), ("repair.median", 4.0 + unit as f64 / 250.0)]
     });
-    let alone = timed(1, || different.par_iter().for_each(|unit| drop(unit.solve(&options)))).0;
-    let in_one_cycle = each(|unit| [("start.cycle", 3.0), ("start.age", 4000.0 * scattered(unit))]);
-    let in_all_cycles =
-        each(|unit| [("start.cycle", (1 + unit % 12) as f64), ("start.age", 4000.0 * scattered(unit))]);
-    for (name, units) in [
-        ("different pumps", &different),
-        ("of one model, in one cycle", &in_one_cycle),
-        ("of one model, in twelve cycles", &in_all_cycles),
-    ] {
-        for needs in [950, UNITS] {
-            let plant = plant_of(units, needs);
-            row(&format!("{needs} of 1,000 {name}"), &plant, 1, alone);
-        }
-    }
+    let in_one_cycle = each(UNITS, |unit| [("start.cycle", 3.0), ("start.age", 4000.0 * scattered(unit))]);
+    let in_all_cycles = each(UNITS, |unit| {
+        [("start.cycle", (1 + unit % 12) as f64), ("start.age", 4000.0 * scattered(unit))]
+    });
+    let plants = [
+        both("different pumps", &different, 950),
+        both("of one model, in one cycle", &in_one_cycle, 950),
+        both("of one model, in twelve cycles", &in_all_cycles, 950),
+    ];
+    print_rows(plants.as_flattened(), &options, 4, || solve_apart(&different));
+
+    let staggered =
+        each(20, |unit| [("policy.working_age", 20_000.0), ("start.age", 4000.0 * scattered(unit))]);
+    print_rows(&both("with a working age", &staggered, 19), &options, 2, || solve_apart(&staggered));
 }

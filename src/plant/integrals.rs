@@ -19,6 +19,8 @@ use crate::transient::periods::in_order;
 const MOST_ROUNDS: usize = 16;
 /// In one round: of the panels, of those times the units that are solved on them, and times all units.
 const MOST_PANELS: (usize, usize, usize) = (20_000, 400_000, 3_000_000);
+/// In the first round, if all the units have tables: of the panels, and of those times the units.
+const MOST_FIRST_PANELS: (usize, usize) = (60_000, 12_000_000);
 /// These many are allowed however large the plant.
 const FEWEST_PANELS: usize = 64;
 /// No first panel is wider than the horizon over one of these.
@@ -74,11 +76,18 @@ impl Integrand<'_> {
         let most = (MOST_PANELS.1 / (units - self.tabled).max(self.structure.size() / 100).max(1))
             .min(MOST_PANELS.2 / units)
             .clamp(FEWEST_PANELS, MOST_PANELS.0);
-        let most_in_all = (4 * most).min(most.max(2 * MOST_PANELS.2 / units));
+        // Tables are cheap to read, and an instant that is left out here must be hunted down at far greater cost.
+        let most_at_first = if self.tabled == units {
+            most.max((MOST_FIRST_PANELS.1 / units.max(self.structure.size() / 10)).min(MOST_FIRST_PANELS.0))
+        } else {
+            most
+        };
         let earliest = asked.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0);
         let widest = horizon
             / if self.turns_sharply && most >= 4 * SHARP_PANELS { SHARP_PANELS } else { PLAIN_PANELS } as f64;
-        let mut pending = first_panels(self.specs.iter().copied(), [earliest, horizon], widest, most);
+        let mut pending =
+            first_panels(self.specs.iter().copied(), [earliest, horizon], widest, most_at_first);
+        let most_in_all = pending.len() + (4 * most).min(most.max(MOST_PANELS.2 / units));
         let (mut done, mut first_round, mut blame) = (Vec::new(), None, vec![[0.0; 2]; self.places.len()]);
         for round in 1..=MOST_ROUNDS {
             let (pieces, curves) = self.round(&pending, asked, &read)?;

@@ -183,7 +183,8 @@ impl<'a> Solved<'a> {
 
     /// A plan for the units that may meet the tolerance, if this one missed it because their errors were magnified more than was guessed.
     fn closer_plan(&self, asked: &Plan) -> Option<Plan> {
-        let is_missed = (0..self.moments.len()).any(|time| self.error_at(time) > asked.tolerance);
+        let is_missed = (0..self.moments.len()).any(|time| self.error_at(time) > asked.tolerance)
+            && self.integrals.error_of_quadrature < asked.tolerance;
         let can_improve = |curve: &Curve| curve.method != Method::Simulation && self.excess_of(curve) <= 1.0;
         let mut found = self.integrals.magnification.clone();
         self.plan.times.iter().zip(&self.moments).for_each(|(&time, at)| found.raise(time, at.magnification));

@@ -12,6 +12,7 @@ use super::edges::{Panel, first_panels};
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::chebyshev::{POINTS, Series, interpolation_weights, points};
+use crate::transient::Method;
 use crate::transient::periods::in_order;
 use crate::transient::plan::{Leeway, Plan};
 
@@ -126,6 +127,8 @@ impl Table {
             let read = |curve: &Curve, places: &[usize]| {
                 Vec::from_iter(places.iter().map(|&place| curve.points[place]))
             };
+            // No narrower panel fits the scatter of a simulation any better.
+            let is_simulated = curves.iter().any(|curve| curve.method == Method::Simulation);
             let (of_asked, mut of_nodes) = places.split_at(asked.len());
             if round == 1 {
                 let table = |curve| Self {
@@ -140,7 +143,7 @@ impl Table {
                 let (spans, excesses): (Vec<Span>, Vec<f64>) =
                     curves.iter().map(|curve| Span::through(panel, read(curve, own), plan, earliest)).unzip();
                 let excess = excesses.into_iter().fold(0.0, f64::max);
-                if excess > 1.0 && round < MOST_ROUNDS && count < most {
+                if excess > 1.0 && round < MOST_ROUNDS && count < most && !is_simulated {
                     let parts = panel.split(if round > GENTLE_ROUNDS { f64::INFINITY } else { excess });
                     count += parts.len() - 1;
                     pending.extend(parts);

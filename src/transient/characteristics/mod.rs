@@ -48,6 +48,8 @@ use refine::{MOST_CELLS, ROUNDING, Refined, USABLE_ERROR};
 
 /// What rounding can add for each cycle that the flow goes through.
 const ROUNDING_PER_CYCLE: f64 = 1e-14;
+/// That of a background and two trains of pieces. The whole solution, at far greater cost, seldom gets below it.
+const ROUNDING_OF_PIECES: f64 = 3.0 * ROUNDING;
 
 /// Every reason why this method does not apply. It needs a life to be independent stages in a row, on one clock or two.
 pub(super) fn obstacles(spec: &Spec) -> Vec<String> {
@@ -119,7 +121,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
 /// Pieces can be far larger than their sum. Where that has cost the tolerance, the whole solution may do better.
 fn mended(mut refined: Refined, problem: &Problem<'_>) -> Result<Refined> {
     let doubted = refined.snapshots.iter_mut().zip(&problem.plan.times).filter(|(at, time)| {
-        at.error > (problem.grid_tolerance() * problem.plan.leeway.at(**time)).max(ROUNDING)
+        at.error > (problem.grid_tolerance() * problem.plan.leeway.at(**time)).max(ROUNDING_OF_PIECES)
     });
     let (doubted, times): (Vec<&mut Snapshot>, Vec<f64>) = doubted.unzip();
     match whole::solve(problem, &times) {

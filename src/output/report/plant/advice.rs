@@ -93,7 +93,10 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
     );
     advice.reasons.extend((!best.proven).then(|| "No change of one unit alone is cheaper, but there were too many combinations to rule them all out.".into()));
     advice.reasons.extend(findings.leaves_out_ages.then(|| {
-        format!("Other working ages were not searched, and may pay: try `policy` with {}.", option("age"))
+        format!(
+            "Other working ages were not searched, and may pay: try the policy command with {}.",
+            option("age")
+        )
     }));
     let is_present = best
         .units
