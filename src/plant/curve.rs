@@ -50,6 +50,14 @@ impl Point {
         Chance::new(self.up, self.down)
     }
 
+    /// Of every figure, the errors included.
+    pub(super) fn weighted_sum<'a>(terms: impl Iterator<Item = (&'a Self, f64)>) -> [f64; 10] {
+        terms.fold([0.0; 10], |sums, (&point, weight)| {
+            let values = <[f64; 10]>::from(point);
+            std::array::from_fn(|channel| sums[channel] + weight * values[channel])
+        })
+    }
+
     /// What is truncated counts as down.
     fn of(at: &Snapshot, spec: &Spec, time: f64) -> Self {
         let (up, down) = spec.system.up_and_down(&at.states);
@@ -96,6 +104,20 @@ impl Curve {
         }
         let truncated = trajectory.snapshots.iter().fold(0.0, |most, at| at.truncated.max(most));
         Ok(Self { points, method, truncated, remark, shortfall: trajectory.shortfall })
+    }
+
+    /// At some of its times, by their places.
+    pub(super) fn at(&self, places: &[usize]) -> Self {
+        Self {
+            points: self.points_at(places),
+            remark: self.remark.clone(),
+            shortfall: self.shortfall.clone(),
+            ..*self
+        }
+    }
+
+    pub(super) fn points_at(&self, places: &[usize]) -> Vec<Point> {
+        places.iter().map(|&place| self.points[place]).collect()
     }
 
     pub(super) fn worst_error(&self) -> f64 {

@@ -8,6 +8,9 @@ use crate::transient::periods::{JUST_BEFORE, TIE};
 
 /// Of one unit.
 const MOST_INSTANTS: usize = 4000;
+/// No first panel is wider than the horizon over one of these: the second for a plant that turns sharply.
+pub(super) const PLAIN_PANELS: usize = 8;
+pub(super) const SHARP_PANELS: usize = 32;
 /// No panel is wider than this share of the time since the last instant.
 const GROWTH: f64 = 0.6;
 /// The same, while a panel is narrower than an outage, and where there are very many.
@@ -113,13 +116,20 @@ pub(super) fn instants<'a>(specs: impl Iterator<Item = &'a Spec>, horizon: f64) 
     instants
 }
 
-/// `earliest` is the first time after 0 that is asked for. With all its instants there would be at most `most` panels, or else there are none.
+/// The first of the rising times that is after 0, or else 0.
+pub(super) fn earliest(asked: &[f64]) -> f64 {
+    asked.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0)
+}
+
+/// At least `fewest`, up to the last of the rising times `asked`. With all its instants there would be at most `most` panels, or else there are none.
 pub(super) fn first_panels<'a>(
     specs: impl Iterator<Item = &'a Spec> + Clone,
-    [earliest, horizon]: [f64; 2],
-    widest: f64,
+    asked: &[f64],
+    fewest: usize,
     most: usize,
 ) -> Vec<Panel> {
+    let (earliest, horizon) = (earliest(asked), asked[asked.len() - 1]);
+    let widest = horizon / fewest as f64;
     let brief = specs
         .clone()
         .map(Spec::briefest_outage)

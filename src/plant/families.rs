@@ -62,10 +62,7 @@ fn weights_at(place: f64, degree: usize) -> Vec<f64> {
 }
 
 fn combined(curves: &[Curve], weights: &[f64], time: usize) -> [f64; 10] {
-    curves.iter().zip(weights).fold([0.0; 10], |sums, (curve, weight)| {
-        let values = <[f64; 10]>::from(curve.points[time]);
-        std::array::from_fn(|channel| sums[channel] + weight * values[channel])
-    })
+    Point::weighted_sum(curves.iter().map(|curve| &curve.points[time]).zip(weights.iter().copied()))
 }
 
 /// The errors of the probabilities and of the outage rate at each time, if the curves at these nodes are enough.

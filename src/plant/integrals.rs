@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::blame::{Amounts, shares_of};
 use super::curve::Curve;
-use super::edges::{Panel, first_panels};
+use super::edges::{PLAIN_PANELS, Panel, SHARP_PANELS, first_panels};
 use super::magnification::Magnification;
 use super::piece::{Piece, Samples};
 use super::structure::Structure;
@@ -14,6 +14,7 @@ use crate::model::Spec;
 use crate::numerics::quadrature::{NODES, nodes_between};
 use crate::parallel::in_parallel;
 use crate::transient::periods::in_order;
+use crate::transient::plan::RELATIVE_TOLERANCES;
 
 /// Each round solves the units again. Eleven narrow a jump down to its instant.
 const MOST_ROUNDS: usize = 16;
@@ -23,15 +24,10 @@ const MOST_PANELS: (usize, usize, usize) = (20_000, 400_000, 3_000_000);
 const MOST_FIRST_PANELS: (usize, usize) = (60_000, 12_000_000);
 /// These many are allowed however large the plant.
 const FEWEST_PANELS: usize = 64;
-/// No first panel is wider than the horizon over one of these.
-const PLAIN_PANELS: usize = 8;
-const SHARP_PANELS: usize = 32;
 /// The share of the tolerance that quadrature may take.
 const SHARE: f64 = 0.15;
 /// A panel may have the error of one that is wider by this share of the time, so that a narrow one need not be exact.
-const LEEWAY: f64 = 1.0 / 200.0;
-/// A small downtime is refined to this many tolerances of itself, as a unit's unavailability is.
-const RELATIVE_TOLERANCES: f64 = 1e3;
+const WIDENING: f64 = 1.0 / 200.0;
 
 pub(super) struct Integrand<'a> {
     pub(super) structure: &'a Structure,
@@ -82,11 +78,8 @@ impl Integrand<'_> {
         } else {
             most
         };
-        let earliest = asked.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0);
-        let widest = horizon
-            / if self.turns_sharply && most >= 4 * SHARP_PANELS { SHARP_PANELS } else { PLAIN_PANELS } as f64;
-        let mut pending =
-            first_panels(self.specs.iter().copied(), [earliest, horizon], widest, most_at_first);
+        let fewest = if self.turns_sharply && most >= 4 * SHARP_PANELS { SHARP_PANELS } else { PLAIN_PANELS };
+        let mut pending = first_panels(self.specs.iter().copied(), asked, fewest, most_at_first);
         let most_in_all = pending.len() + (4 * most).min(most.max(MOST_PANELS.2 / units));
         let (mut done, mut first_round, mut blame) = (Vec::new(), None, vec![[0.0; 2]; self.places.len()]);
         for round in 1..=MOST_ROUNDS {
@@ -168,10 +161,8 @@ impl Integrand<'_> {
         let pieces = in_parallel(0..panels.len(), |index| {
             Ok(samples.piece(panels[index], within(asked, panels[index]), &mut self.structure.evaluation()))
         })?;
-        let at_asked = |reading| match reading {
-            Reading::Solved(curve) => {
-                Curve { points: places[..count].iter().map(|&place| curve.points[place]).collect(), ..curve }
-            }
+        let at_asked = |reading: Reading<'_>| match reading {
+            Reading::Solved(curve) => curve.at(&places[..count]),
             Reading::Tabled(table) => table.asked.clone(),
         };
         Ok((pieces, readings.into_iter().map(at_asked).collect()))
@@ -181,9 +172,9 @@ impl Integrand<'_> {
     fn excess(&self, piece: &Piece, total: Amounts, horizon: f64) -> f64 {
         let (width, start) = (piece.panel.width(), piece.panel.start);
         let [downtime, outages] = from_fn(|kind| {
-            piece.whole[kind].abs() + total[kind] * (width / horizon.max(f64::MIN_POSITIVE) + LEEWAY)
+            piece.whole[kind].abs() + total[kind] * (width / horizon.max(f64::MIN_POSITIVE) + WIDENING)
         });
-        let allowed = [(SHARE * (width + LEEWAY * start)).min(RELATIVE_TOLERANCES * downtime), outages];
+        let allowed = [(SHARE * (width + WIDENING * start)).min(RELATIVE_TOLERANCES * downtime), outages];
         (0..2)
             .map(|kind| {
                 piece.errors[kind]

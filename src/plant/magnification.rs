@@ -17,7 +17,7 @@ const OCTAVES: i32 = 16;
 const WEAR: [f64; 6] = [1.2, 1.44, 1.73, 2.07, 2.49, 3.0];
 
 /// Pairs of a time and the largest sum of importances since the one before, in order of time.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) struct Magnification(pub(super) Vec<(f64, f64)>);
 
 /// A rough unavailability of one unit at each of `times`, and last of all over its first cycle.

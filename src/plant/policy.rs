@@ -82,9 +82,10 @@ impl UnitPolicy {
         Policy { failures: self.failures, working_age: self.working_age, interval: self.interval }
     }
 
-    /// Its doubt, if that is only about what a failure count adds to a working age that was kept.
-    pub(crate) fn doubt_beside_age(&self) -> Option<&PolicyUncertainty> {
-        self.uncertainty.as_ref().filter(|doubt| self.working_age.is_some() && doubt.working_age.is_none())
+    /// Whether its doubt is only about what a failure count adds to a working age that was kept.
+    pub(crate) fn doubts_only_the_count(&self) -> bool {
+        self.working_age.is_some()
+            && self.uncertainty.as_ref().is_some_and(|doubt| doubt.working_age.is_none())
     }
 }
 

@@ -8,13 +8,13 @@ use std::array::from_fn;
 use serde::{Deserialize, Serialize};
 
 use super::curve::{Curve, Point};
-use super::edges::{Panel, first_panels};
+use super::edges::{PLAIN_PANELS, Panel, earliest, first_panels};
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::chebyshev::{POINTS, Series, interpolation_weights, points};
 use crate::transient::Method;
 use crate::transient::periods::in_order;
-use crate::transient::plan::{Leeway, Plan};
+use crate::transient::plan::{Leeway, Plan, RELATIVE_TOLERANCES};
 
 /// Interpolation at 17 Chebyshev points magnifies their errors by less than this.
 const LEBESGUE_CONSTANT: f64 = 2.8;
@@ -26,9 +26,7 @@ const GENTLE_ROUNDS: usize = 2;
 /// Twelve more narrow a jump down that far.
 const MOST_ROUNDS: usize = 16;
 /// A panel may have the error of one that is wider by this share of the time, as it counts for little in a mean.
-const LEEWAY: f64 = 1e-3;
-/// A small unavailability is held to this many tolerances of itself.
-const RELATIVE_TOLERANCES: f64 = 1e3;
+const WIDENING: f64 = 1e-3;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct Span {
@@ -56,9 +54,9 @@ fn times_of(panel: Panel) -> Vec<f64> {
 }
 
 impl Span {
-    /// With its error as a multiple of what it may be. `earliest` is the first time after 0 that is asked for.
-    fn through(panel: Panel, nodes: Vec<Point>, plan: &Plan, earliest: f64) -> (Self, f64) {
-        let times = points(panel.start, panel.end);
+    /// With its error as a multiple of what it may be.
+    fn through(panel: Panel, nodes: Vec<Point>, plan: &Plan) -> (Self, f64) {
+        let (times, earliest) = (points(panel.start, panel.end), earliest(&plan.times));
         if panel.is_instant() {
             return (Self { times, nodes, error: 0.0, rate_error: 0.0 }, 0.0);
         }
@@ -70,7 +68,7 @@ impl Span {
             (tail(|at| at.down).max(tail(|at| at.downtime) / panel.end), tail(|at| at.outage_rate));
         let (of_nodes, of_rates) = (largest(|at| at.error), largest(|at| at.rate_error));
         let (of_digits, outages) = (plan.tolerance * plan.leeway.of_digits, largest(|at| at.outages));
-        let narrowness = 1.0 + LEEWAY * panel.start.max(earliest) / panel.width();
+        let narrowness = 1.0 + WIDENING * panel.start.max(earliest) / panel.width();
         let allowed =
             plan.tolerance_at(panel.end).min(RELATIVE_TOLERANCES * of_digits * largest(|at| at.down));
         let usual_rate = (outages / panel.end).max(1e-7 / panel.end.max(earliest));
@@ -94,11 +92,7 @@ impl Span {
         if let [before, after] = self.nodes[..] {
             return if time < self.times[POINTS / 2] { before } else { after };
         }
-        let add = |sums: [f64; 10], (&node, weight): (&Point, f64)| {
-            let values = <[f64; 10]>::from(node);
-            from_fn(|channel| sums[channel] + weight * values[channel])
-        };
-        let sums = self.nodes.iter().zip(interpolation_weights(&self.times, time)).fold([0.0; 10], add);
+        let sums = Point::weighted_sum(self.nodes.iter().zip(interpolation_weights(&self.times, time)));
         Point { error: self.error, rate_error: self.rate_error, ..sums.into() }
     }
 }
@@ -111,37 +105,29 @@ impl Table {
         most: usize,
         solve: impl Fn(&Plan) -> Result<Vec<Curve>>,
     ) -> Result<Vec<Self>> {
-        let (horizon, earliest) =
-            (plan.horizon(), plan.times.iter().copied().find(|&time| time > 0.0).unwrap_or(0.0));
         let tolerance = (plan.tolerance / (1.0 + LEBESGUE_CONSTANT)).max(1e-12);
         let leeway =
             Leeway { of_digits: plan.leeway.of_digits * plan.tolerance / tolerance, ..plan.leeway.clone() };
         let plan = &Plan { tolerance, leeway, ..plan.clone() };
-        let mut pending = first_panels(specs.iter().copied(), [earliest, horizon], horizon / 8.0, most);
+        let mut pending = first_panels(specs.iter().copied(), &plan.times, PLAIN_PANELS, most);
         let (mut tables, mut count) = (Vec::<Self>::new(), pending.len());
         for round in 1..=MOST_ROUNDS {
             let asked = if round == 1 { &plan.times[..] } else { &[] };
             let wanted = asked.iter().copied().chain(pending.iter().copied().flat_map(times_of));
             let (times, places) = in_order(&Vec::from_iter(wanted));
             let curves = solve(&Plan { times, ..plan.clone() })?;
-            let read = |curve: &Curve, places: &[usize]| {
-                Vec::from_iter(places.iter().map(|&place| curve.points[place]))
-            };
             // No narrower panel fits the scatter of a simulation any better.
             let is_simulated = curves.iter().any(|curve| curve.method == Method::Simulation);
             let (of_asked, mut of_nodes) = places.split_at(asked.len());
             if round == 1 {
-                let table = |curve| Self {
-                    spans: Vec::new(),
-                    asked: Curve { points: read(curve, of_asked), ..curve.clone() },
-                };
-                tables.extend(curves.iter().map(table));
+                tables
+                    .extend(curves.iter().map(|curve| Self { spans: Vec::new(), asked: curve.at(of_asked) }));
             }
             for panel in std::mem::take(&mut pending) {
                 let own;
                 (own, of_nodes) = of_nodes.split_at(times_of(panel).len());
                 let (spans, excesses): (Vec<Span>, Vec<f64>) =
-                    curves.iter().map(|curve| Span::through(panel, read(curve, own), plan, earliest)).unzip();
+                    curves.iter().map(|curve| Span::through(panel, curve.points_at(own), plan)).unzip();
                 let excess = excesses.into_iter().fold(0.0, f64::max);
                 if excess > 1.0 && round < MOST_ROUNDS && count < most && !is_simulated {
                     let parts = panel.split(if round > GENTLE_ROUNDS { f64::INFINITY } else { excess });

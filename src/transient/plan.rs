@@ -11,6 +11,8 @@ use crate::numerics::digits::{grouped, significant};
 
 const MAX_PATHS: usize = 1_000_000_000;
 const MAX_BYTES: f64 = 4e9;
+/// A small unavailability or downtime is held to this many tolerances of itself: five digits by default.
+pub(crate) const RELATIVE_TOLERANCES: f64 = 1e3;
 
 /// How many histories a simulation follows, and from which seed.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

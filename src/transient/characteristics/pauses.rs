@@ -150,7 +150,6 @@ impl Pauses {
             powers.push(self.held(next));
         }
         sum.add_weighted(&powers[fewest.min(powers.len())..], &weights);
-
         sum.trimmed(FLOOR)
     }
 

@@ -11,6 +11,7 @@ use super::reading::Reading;
 use crate::error::{Error, Result};
 use crate::model::resolution_limits::ResolutionLimits;
 use crate::numerics::cells::roughness;
+use crate::transient::plan::RELATIVE_TOLERANCES;
 use crate::transient::trajectory::Snapshot;
 
 /// The first grid: fewer cells would resolve nothing, and cost as much to set up.
@@ -34,9 +35,7 @@ const STALLED: f64 = 0.7;
 const MOST_STALLS: usize = 2;
 /// If a finer grid is too much work, the last one stands as the answer provided that its error is below this.
 pub(super) const USABLE_ERROR: f64 = 0.1;
-/// A small unavailability is refined until its relative change is within this many tolerances: five digits by default.
-const RELATIVE_TOLERANCES: f64 = 1e3;
-/// But not below this share of the tolerance, which is rounding.
+/// A small unavailability is not refined below this share of the tolerance, which is rounding.
 const SMALLEST_REFINED: f64 = 1e-7;
 /// The outage rate is refined until its change is within this many tolerances of its mean. The change is
 /// the coarser grid's error, and the finer one's is 2^8 times less.

@@ -45,7 +45,7 @@ fn policies_in_words(findings: &Findings, policy: &PlantPolicy) -> String {
 fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
     let (plain, best, plan) = (findings.plain(), policy.optimum(), policies_in_words(findings, policy));
     let unsettled = best.units.iter().filter(|(_, unit)| {
-        unit.doubt_beside_age().is_none()
+        !unit.doubts_only_the_count()
             && unit
                 .uncertainty
                 .as_ref()

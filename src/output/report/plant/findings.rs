@@ -4,12 +4,10 @@ use serde::Serialize;
 
 use super::ages::best_policies;
 use crate::error::{Error, Result};
-
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
 use crate::output::report::plain::Plain;
 use crate::plant::{Plant, PlantCheck, PlantLimit, PlantPolicy, PlantSolution, UnitCurves};
-
 use crate::transient::SolveOptions;
 use crate::transient::periods::in_order;
 

@@ -19,8 +19,11 @@ impl PlantPolicy {
         let mut kinds: Vec<(String, Vec<&str>)> = Vec::new();
         for (name, unit) in &self.optimum().units {
             let Some(doubt) = &unit.uncertainty else { continue };
-            let never =
-                unit.doubt_beside_age().map_or("replacing never pays", |_| "the working age alone is best");
+            let never = if unit.doubts_only_the_count() {
+                "the working age alone is best"
+            } else {
+                "replacing never pays"
+            };
             let text = format!(
                 "{} The chance that {never} is {:.0}%.",
                 range_in_words(
