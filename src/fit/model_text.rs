@@ -49,12 +49,7 @@ pub(super) fn start_keys(
         outage.map(|(is_repair, _)| format!("state = \"{}\"", if is_repair { "repair" } else { "delayed" })),
     );
     keys.extend(is_aged.then(|| line("virtual_age", virtual_age)));
-    keys.extend(
-        outage
-            .map(|(_, spent)| spent)
-            .or((!is_aged).then(|| position.age.unwrap_or(0.0)))
-            .map(|age| line("age", age)),
-    );
+    keys.push(line("age", outage.map_or(position.age.unwrap_or(0.0), |(_, spent)| spent)));
     let remark = match position.age {
         None if outage.is_none() => "  # the log does not give the time worked since its last repair",
         _ if position.is_supposed => "  # if it ran on to the log's last entry",

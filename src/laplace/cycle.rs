@@ -211,7 +211,7 @@ impl<'a> CycleTransforms<'a> {
                     self.working.survival(&working.remaining(cycle, age)?, self.points)?
                 }
                 Working::Aged(aged) => {
-                    let new = || AgeChain::new(aged, self.life.virtual_age, self.points, self.coarseness);
+                    let new = || AgeChain::new(aged, self.life, self.points, self.coarseness);
                     self.ages.get_or_insert_with(new).stay(cycle - self.life.cycle)?.to_vec()
                 }
                 Working::Shocks(shocks) => shock_survival(shocks, cycle, self.points)?,

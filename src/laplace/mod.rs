@@ -85,7 +85,8 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
         equipment: _,
         replacement: _,
         planned_replacement: _,
-        start: Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_planned: _ },
+        start:
+            Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_age_assumed: _, is_planned: _ },
         ends_at_outage: _,
         prices: _,
     } = spec;

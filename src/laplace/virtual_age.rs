@@ -9,6 +9,7 @@ use pulp::Simd;
 
 use super::points::{Points, Work};
 use crate::error::{Error, Result};
+use crate::model::Start;
 use crate::model::virtual_age::{Kijima, VirtualAge};
 use crate::numerics::chebyshev::{interpolation_weights, points};
 use crate::numerics::quadrature::gauss_points;
@@ -36,7 +37,8 @@ pub(super) struct AgeChain<'a> {
     points: &'a Points<'a>,
     /// A factor on the width of every panel.
     coarseness: f64,
-    first_age: f64,
+    /// The unit when it first works.
+    start: Start,
     /// Made as the unit comes to them.
     panels: Vec<[f64; ORDER]>,
     rows: Vec<Option<Row>>,
@@ -49,13 +51,13 @@ pub(super) struct AgeChain<'a> {
 }
 
 impl<'a> AgeChain<'a> {
-    pub(super) fn new(aged: &'a VirtualAge, first_age: f64, points: &'a Points<'a>, coarseness: f64) -> Self {
+    pub(super) fn new(aged: &'a VirtualAge, start: Start, points: &'a Points<'a>, coarseness: f64) -> Self {
         let (panels, rows, stays) = Default::default();
         Self {
             aged,
             points,
             coarseness,
-            first_age,
+            start,
             panels,
             rows,
             weights: (0, Vec::new()),
@@ -86,7 +88,9 @@ impl<'a> AgeChain<'a> {
             points.spend(200.0 + 2.0 * row.onward.len() as f64);
         };
         if self.stays.is_empty() {
-            add(&self.row(self.first_age)?, &vec![Complex64::ONE; count]);
+            let Start { virtual_age, age, .. } = self.start;
+            let row = self.row(virtual_age, self.aged.carried_age(virtual_age, age))?;
+            add(&row, &vec![Complex64::ONE; count]);
         }
         let ((first, weights), mut dropped) =
             (std::mem::take(&mut self.weights), vec![Complex64::ZERO; count]);
@@ -102,7 +106,7 @@ impl<'a> AgeChain<'a> {
                 self.rows.resize_with(self.rows.len().max(point + 1), || None);
                 let row = match self.rows[point].take() {
                     Some(row) => row,
-                    None => self.row(age)?,
+                    None => self.row(age, age)?,
                 };
                 add(self.rows[point].insert(row), weights);
             } else {
@@ -188,25 +192,26 @@ impl<'a> AgeChain<'a> {
         (age + width * self.coarseness).min(next_kink)
     }
 
-    fn row(&mut self, age: f64) -> Result<Row> {
+    /// For a unit of virtual age `age`, which its repair takes for `carried`: see [`VirtualAge::carried_age`].
+    fn row(&mut self, age: f64, carried: f64) -> Result<Row> {
         let (aged, count) = (self.aged, self.points.values.len());
-        let first = self.panel_of(aged.after_repair(age, 0.0))?;
+        let first = self.panel_of(aged.after_repair(carried, 0.0))?;
         let mut row =
             Row { first: first * (ORDER - 1), onward: Vec::new(), stay: vec![Complex64::ZERO; count] };
         let rest = aged.law.remaining_after(age);
         let panels = rest.panels();
         let end = self.points.reach(panels.end())?;
-        let last = self.panel_of(aged.after_repair(age, end))?;
+        let last = self.panel_of(aged.after_repair(carried, end))?;
         // The quadrature is split where the next age passes from one panel to another.
         let crossings = self.panels[first..last]
             .iter()
-            .map(|panel| (panel[ORDER - 1] - aged.after_repair(age, 0.0)) / aged.retained);
+            .map(|panel| (panel[ORDER - 1] - aged.after_repair(carried, 0.0)) / aged.retained);
         let edges = panels.split_at(crossings.filter(|&x| x > 0.0)).up_to(end).edges();
         row.onward.resize(((last - first + 1) * (ORDER - 1) + 1) * count, Complex64::ZERO);
         let mut decays = vec![Complex64::ZERO; count];
         let points = self.points;
         for (start, end) in edges.windows(2).flat_map(|ends| points.pieces(ends[0], ends[1])) {
-            let panel = self.panel_of(aged.after_repair(age, 0.5 * (start + end)))?.clamp(first, last);
+            let panel = self.panel_of(aged.after_repair(carried, 0.5 * (start + end)))?.clamp(first, last);
             let nodes: Vec<_> =
                 gauss_points(start, end).map(|(x, weight)| (x, weight, weight * rest.density(x))).collect();
             // The rule cannot integrate an unbounded density, so each piece is given its true mass.
@@ -218,7 +223,7 @@ impl<'a> AgeChain<'a> {
             };
             for (x, weight, mass) in nodes {
                 self.points.decays(x, &mut decays);
-                let next_age = aged.after_repair(age, x).min(self.panels[panel][ORDER - 1]);
+                let next_age = aged.after_repair(carried, x).min(self.panels[panel][ORDER - 1]);
                 let shares = interpolation_weights(&self.panels[panel], next_age);
                 let mass = mass + weight * missing;
                 let sums = row.onward[(panel - first) * (ORDER - 1) * count..].chunks_mut(count);
@@ -261,7 +266,7 @@ pub(crate) fn mean_working_times(aged: &VirtualAge, count: usize) -> Result<Vec<
     }
     let work = Work::default();
     let origin = Points::new(vec![0.0.into()], &work);
-    let mut chain = AgeChain::new(aged, 0.0, &origin, 1.0);
+    let mut chain = AgeChain::new(aged, Start::NEW, &origin, 1.0);
     (0..count).map(|repairs| Ok(chain.stay(repairs)?[0].re.max(0.0))).collect()
 }
 
@@ -276,7 +281,7 @@ pub(crate) fn settled_working_time(aged: &VirtualAge) -> Result<f64> {
     }
     let work = Work::default();
     let origin = Points::new(vec![0.0.into()], &work);
-    let (mut chain, mut repairs) = (AgeChain::new(aged, 0.0, &origin, 1.0), 16);
+    let (mut chain, mut repairs) = (AgeChain::new(aged, Start::NEW, &origin, 1.0), 16);
     loop {
         let (earlier, later) = (chain.stay(repairs)?[0].re, chain.stay(2 * repairs)?[0].re);
         if (later - earlier).abs() <= 1e-11 * later {

@@ -253,7 +253,7 @@ impl ModelBuilder {
         self.with("policy.interval", interval)
     }
 
-    /// The virtual age of a unit in service, which takes the place of its age while it works.
+    /// The virtual age of a unit in service. For a working unit it includes the age of [`Self::start`].
     pub fn start_virtual_age(self, virtual_age: f64) -> Self {
         self.with("start.virtual_age", virtual_age)
     }

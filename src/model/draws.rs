@@ -164,6 +164,9 @@ impl Model {
                 / periods.max(1.0);
         let (length, age) = match own {
             Some(_) if periods == 0.0 => (0.0, start.virtual_age),
+            Some(own) if start.is_up() && table.get("age").is_some() => {
+                ((start.virtual_age - start.age) / left_by(own), start.age)
+            }
             // A virtual age does not tell how much of it is from this cycle. What typical periods do not explain is taken to be, up to one of them.
             Some(own) => {
                 let age = (start.virtual_age - typical * left_by(own))
@@ -183,15 +186,13 @@ impl Model {
             }
         };
         table.remove("virtual_age");
-        match drawn {
-            Some(drawn) => {
-                table.insert("virtual_age", (length * left_by(drawn) + age).into());
-                if start.is_up() {
-                    table.remove("age")
-                }
-            }
-            None if start.is_up() => table.insert("age", age.into()),
-            None => {}
+        if let Some(drawn) = drawn {
+            table.insert("virtual_age", (length.max(0.0) * left_by(drawn) + age).into());
+        }
+        if start.is_up() {
+            // A typical age may exceed the working age that the model gives, and would then be refused.
+            let worked = if table.get("working_age").is_some() { start.working_age } else { age };
+            table.insert("age", age.min(worked).into());
         }
     }
 }

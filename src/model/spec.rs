@@ -43,8 +43,10 @@ pub(crate) struct Start {
     pub(crate) age: f64,
     /// Time already worked in this life. Only a working-age policy needs it.
     pub(crate) working_age: f64,
-    /// The virtual age with which it works now, or will once it is repaired.
+    /// The virtual age with which it works now, `age` included, or will work once it is repaired.
     pub(crate) virtual_age: f64,
+    /// The model does not give `age`, though the next repair depends on it.
+    pub(crate) is_age_assumed: bool,
     /// The replacement that it starts in is a planned one. No file sets this.
     pub(crate) is_planned: bool,
 }
@@ -56,6 +58,7 @@ impl Start {
         age: 0.0,
         working_age: 0.0,
         virtual_age: 0.0,
+        is_age_assumed: false,
         is_planned: false,
     };
 

@@ -67,6 +67,21 @@ impl VirtualAge {
         }
     }
 
+    /// For a unit in service at `virtual_age`, of which it `worked` since its last repair: the age to give
+    /// [`Self::after_repair`] beside the rest of the period. A type I repair undoes a share of the whole period, so
+    /// v - a + q (a + X) = (v - (1 - q) a) + q X.
+    pub(crate) fn carried_age(&self, virtual_age: f64, worked: f64) -> f64 {
+        match self.kind {
+            Kijima::One => (virtual_age - (1.0 - self.retained) * worked).max(0.0),
+            Kijima::Two => virtual_age,
+        }
+    }
+
+    /// Whether the next repair depends on the time worked since the last one, and not on the virtual age alone.
+    pub(crate) fn remembers_last_repair(&self) -> bool {
+        self.kind == Kijima::One && !self.is_minimal()
+    }
+
     /// The age that no unit outlives, which is infinite for most laws.
     pub(crate) fn oldest(&self) -> f64 {
         if matches!(self.law.shape(), Shape::Uniform { .. }) {

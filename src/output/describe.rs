@@ -228,6 +228,11 @@ pub(super) fn arrangement(model: &Model) -> String {
     };
     let Start { state, cycle, age, virtual_age, .. } = model.spec.start;
     let start = match state {
+        State::Working if virtual_age > age && age > 0.0 => format!(
+            "; now {} into cycle {cycle}, at a virtual age of {}",
+            span(age, model),
+            span(virtual_age, model)
+        ),
         State::Working if virtual_age > 0.0 => {
             format!("; now in cycle {cycle}, at a virtual age of {}", span(virtual_age, model))
         }

@@ -17,6 +17,7 @@ use crate::transient::bands::{Bands, DRAWS, Draw};
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::check_memory;
 use crate::transient::request::SolveInJob;
+use crate::transient::solve::assumed_age;
 
 struct Draws {
     /// For each unit that is in doubt, its spec in each draw that makes sense.
@@ -103,7 +104,10 @@ impl Plant {
     /// The tolerance is that of the plant, so its units may be solved more closely. The method is that of the units.
     pub fn solve(&self, options: &SolveOptions) -> Result<PlantSolution> {
         let mut solution = self.solve_with(&self.specs(), options, &Tables::new())?;
-        let mut remarks = Vec::from_iter(self.extrapolation(&solution));
+        let assumed_age = self.0.units.iter().find_map(|unit| {
+            assumed_age(&unit.spec).map(|(cause, text)| (cause, format!("for {}, {text}", unit.name)))
+        });
+        let mut remarks = Vec::from_iter(assumed_age.into_iter().chain(self.extrapolation(&solution)));
         if options.bands {
             let job = PlantDraws(self.clone(), options.for_a_draw(solution.times())?);
             let again = |draw: usize| Draws::of(self, &job.1)?.solve(self, draw, &job.1);

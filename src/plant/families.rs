@@ -29,12 +29,16 @@ pub(super) fn age_of(spec: &Spec) -> Option<f64> {
     }
 }
 
+/// The like of `spec` at another `age`. Under Kijima's type I, the time since the last repair keeps its share of the
+/// virtual age, so only units with the same share are alike.
 pub(super) fn at_age(spec: &Spec, age: f64) -> Spec {
     let start = Start { working_age: 0.0, ..spec.start };
-    let start = if matches!(spec.working, Working::Aged(_)) {
-        Start { virtual_age: age, ..start }
-    } else {
-        Start { age, ..start }
+    let start = match &spec.working {
+        Working::Aged(aged) if aged.remembers_last_repair() && start.age > 0.0 => {
+            Start { virtual_age: age, age: age * (start.age / start.virtual_age), ..start }
+        }
+        Working::Aged(_) => Start { virtual_age: age, age: 0.0, ..start },
+        Working::Timed(_) | Working::Shocks(_) => Start { age, ..start },
     };
     Spec { start, ..spec.clone() }
 }

@@ -58,7 +58,7 @@ impl<'a> Sources<'a> {
             // A spec's debug form has all its numbers in full.
             let (age, count) = (age_of(spec), numbers.len());
             let likeness =
-                if age.is_some() { format!("{:?}", at_age(spec, 0.0)) } else { format!("{spec:?}") };
+                if age.is_some() { format!("{:?}", at_age(spec, 1.0)) } else { format!("{spec:?}") };
             ((*numbers.entry(likeness).or_insert(count), age.map(f64::to_bits)), place, unit, spec)
         };
         let mut all = Vec::from_iter(specs.into_iter().enumerate().map(key));

@@ -161,7 +161,9 @@ fn total_uptime(spec: &Spec, route: Route) -> Result<Option<f64>> {
     let of_one_unit = match &spec.working {
         Working::Shocks(_) => return Ok(None),
         // The virtual age creeps up to the oldest that the law allows.
-        Working::Aged(aged) => (aged.oldest() - start.virtual_age) / aged.retained,
+        Working::Aged(aged) => {
+            (aged.oldest() - aged.carried_age(start.virtual_age, start.age)) / aged.retained
+        }
         Working::Timed(working) => {
             let next = start.cycle + 1;
             let later = match working.wear {

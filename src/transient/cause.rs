@@ -87,6 +87,8 @@ pub enum Cause {
     PolicyKept,
     /// No working age or interval above 0 is best.
     NoBestAge,
+    /// The model does not give the time worked since the last repair, on which the next repair depends.
+    AgeAssumed,
 }
 
 /// A warning or a note.

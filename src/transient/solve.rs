@@ -31,7 +31,8 @@ impl Model {
         let mut solution =
             self.solve_as_asked(options).map_err(|refusal| self.with_alternative(refusal, options))?;
         let failures = solution.expected_failures().iter().copied().fold(0.0, f64::max);
-        self.extrapolation(failures).into_iter().for_each(|remark| solution.warn(remark));
+        let remarks = assumed_age(&self.spec).into_iter().chain(self.extrapolation(failures));
+        remarks.for_each(|remark| solution.warn(remark));
         if options.bands {
             self.add_bands(&mut solution, options)?;
         }
@@ -105,6 +106,13 @@ impl Job for Draws {
         let work = self.worker()?;
         in_parallel(draws, |draw| Ok(work(draw).ok()))
     }
+}
+
+/// The warning for a unit in service whose time since its last repair matters, and is not given.
+pub(crate) fn assumed_age(spec: &Spec) -> Option<Remark> {
+    let warning = "start.age is not given, so the unit is taken to have just been repaired. Under kijima-1 the next \
+        repair undoes a share of the time worked since the last one; give start.age, even if it is 0";
+    spec.start.is_age_assumed.then(|| (Cause::AgeAssumed, warning.into()))
 }
 
 /// Whether another method might not refuse. They all share the limit on memory.

@@ -152,7 +152,8 @@ impl Generator {
         let ending = self.ending() + &self.plan();
         let start = self.maybe(0.35, |this| { let (cycle, spent) = (this.rng.random_range(1..4), this.time(0.005, 0.04));
 let is_aged = working.contains("kijima") || working.contains("minimal");
-let virtual_age = this.maybe(f64::from(is_aged), |this| format!(", virtual_age = {:e}", this.time(0.1, 0.5)));
+let oldest = this.time(0.1, 0.5);
+let virtual_age = this.maybe(f64::from(is_aged), |_| format!(", virtual_age = {oldest:e}"));
 let worked = this.maybe(f64::from(ending.contains("working_age")), |this| format!(", working_age = {:e}", this.time(0.5, 12.0)));
             match this.rng.random_range(0..5) {
                 0 if !delay.is_empty() => {
@@ -162,7 +163,10 @@ let worked = this.maybe(f64::from(ending.contains("working_age")), |this| format
                 2 if ending.lines().any(|line| line.starts_with("replacement")) => {
                     format!("start = {{ state = 'replacement', age = {spent:e} }}\n")
                 }
-                _ if is_aged => format!("start = {{ cycle = {cycle}{virtual_age}{worked} }}\n"),
+                3 if is_aged => format!("start = {{ cycle = {cycle}{virtual_age}{worked} }}\n"),
+                _ if is_aged => {
+                    format!("start = {{ cycle = {cycle}, age = {:e}{virtual_age}{worked} }}\n", age.min(oldest))
+                }
 _ => format!("start = {{ cycle = {cycle}, age = {age:e}{worked} }}\n"),
             }
         });

@@ -218,11 +218,15 @@ const POLICY: &[Key] = &[
 const START: &[Key] = &[
     key("state", Kind::Choice(START_STATES), "What the unit is doing at time 0 (default: working)"),
     number("cycle", CYCLE, "The cycle at time 0: repairs finished so far, plus 1"),
-    number("age", Range::NotNegative, "Time already spent in that state"),
+    number(
+        "age",
+        Range::NotNegative,
+        "Time already spent in that state: for a working unit, since its last repair",
+    ),
     number(
         "virtual_age",
         Range::NotNegative,
-        "The virtual age at time 0, under kijima-1, kijima-2 or minimal",
+        "The virtual age at time 0, under kijima-1, kijima-2 or minimal. It includes a working unit's age",
     ),
     number("working_age", Range::NotNegative, "Time already worked in all cycles, for a working-age policy"),
 ];

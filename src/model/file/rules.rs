@@ -143,13 +143,6 @@ pub(super) const RULES: &[Rule] = &[
         problem: "needs a working time that wears by kijima-1, kijima-2 or minimal",
         help: "for the time worked in this cycle, use start.age",
     },
-    Rule {
-        when: &[HAS_VIRTUAL_AGE, Condition::Above("start.age", 0.0), Condition::Not(&IS_DOWN)],
-        keys: &["start.age"],
-        demand: Demand::Absent,
-        problem: "cannot be used for a working unit that has a virtual age",
-        help: "give start.virtual_age in its place, with the time worked in this cycle included",
-    },
     required(
         &[HAS_VIRTUAL_AGE, Condition::Above("start.cycle", 1.0)],
         &["start.virtual_age"],

@@ -21,16 +21,27 @@ pub(super) fn start(section: &Section<'_>, spec: &Spec) -> Result<Start> {
         ..Start::NEW
     };
     let has_aged = if start.cycle == 1 { start.virtual_age } else { 0.0 };
+    if start.is_up() && section.has("virtual_age") && start.age > start.virtual_age {
+        let problem = format!("found {}, but it includes age = {}", start.virtual_age, start.age);
+        let help = "the virtual age is the age that the last repair left, plus the time worked since";
+        return Err(section.error("virtual_age", problem).help(help).into());
+    }
     // Where the virtual age changes nothing, it is the time worked in this cycle.
     if let Working::Timed(_) = spec.working {
         let virtual_age = std::mem::take(&mut start.virtual_age);
-        start.age += if start.is_up() { virtual_age } else { 0.0 };
+        start.age = start.age.max(if start.is_up() { virtual_age } else { 0.0 });
     }
     if start.state == State::Replacement {
         start.cycle = spec.policy.failures.unwrap_or(1);
     }
-    check_state(section, &Spec { start, ..spec.clone() })?;
     start.working_age = working_age(section, start, has_aged)?;
+    if let (Working::Aged(aged), true) = (&spec.working, start.is_up()) {
+        // A unit that has never failed has worked for all of its virtual age, so either key gives the other.
+        start.age = section.number("age").unwrap_or(has_aged);
+        start.virtual_age = start.virtual_age.max(start.age);
+        start.is_age_assumed = aged.remembers_last_repair() && start.cycle > 1 && !section.has("age");
+    }
+    check_state(section, &Spec { start, ..spec.clone() })?;
     Ok(start)
 }
 
@@ -42,7 +53,6 @@ fn check_state(section: &Section<'_>, spec: &Spec) -> Result<()> {
         (State::Repair, _) => ("repair", &spec.repair.law),
         (State::Replacement, _) => ("replacement", &spec.replacement),
         (_, Working::Timed(working)) => ("working", &working.law),
-
         (_, Working::Aged(aged)) => ("working", &aged.law),
         (_, Working::Shocks(_)) => return Ok(()),
     };
@@ -52,7 +62,8 @@ fn check_state(section: &Section<'_>, spec: &Spec) -> Result<()> {
             .help(format!("give the model a [{table}] table with a law that does"))
     } else if matches!(&spec.working, Working::Aged(aged) if aged.law.hazards(spec.start.virtual_age).0 > OLDEST)
     {
-        section.error("virtual_age", "is beyond any age that this law can reach")
+        let key = if section.has("virtual_age") { "virtual_age" } else { "age" };
+        section.error(key, "is beyond any age that this law can reach")
     } else if spec.rest_of_start()?.is_empty() {
         section.error(
             "age",
@@ -76,7 +87,6 @@ fn working_age(section: &Section<'_>, start: Start, has_aged: f64) -> Result<f64
             .error("working_age", format!("found {total}, but it includes age = {}", start.age))
             .into()),
         Some(total) => Ok(total),
-
         None => Ok(in_this_state.max(has_aged)),
     }
 }

@@ -137,7 +137,10 @@ impl<'a> WorkingClock<'a> {
             (Working::Aged(aged), Some(earlier)) => {
                 return match aged.kind {
                     _ if aged.is_minimal() => self.minimal(aged, &earlier, count, tolerance),
-                    Kijima::One => next_failure(&earlier, &Period::Aged(aged, age), self.until, tolerance),
+                    Kijima::One => {
+                        let period = Period::Aged(aged, aged.carried_age(age, self.start.age));
+                        next_failure(&earlier, &period, self.until, tolerance)
+                    }
                     Kijima::Two => self.kijima_two(aged, known, tolerance),
                 };
             }

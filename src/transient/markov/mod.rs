@@ -43,7 +43,8 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
         planned_replacement,
         vacation,
         policy: Policy { failures, working_age, interval },
-        start: Start { state, cycle: _, age: _, working_age: _, virtual_age: _, is_planned },
+        start:
+            Start { state, cycle: _, age: _, working_age: _, virtual_age: _, is_age_assumed: _, is_planned },
         // The layouts have every system, and the moves have these.
         system: _,
         delay_probability: _,

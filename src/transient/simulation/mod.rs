@@ -56,7 +56,8 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
         planned_replacement: _,
         vacation: _,
         policy: Policy { failures: _, working_age: _, interval: _ },
-        start: Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_planned: _ },
+        start:
+            Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_age_assumed: _, is_planned: _ },
         prices: _,
         // Every history notes its first outage, so this is never needed.
         ends_at_outage: _,

@@ -3,6 +3,7 @@
 use super::rng::{Remainder, Rng, Sampler, Wear, WorkSampler, WornSampler};
 use super::tally::{Event, History, TIE};
 use crate::error::Result;
+use crate::model::duration::Working;
 use crate::model::{Spec, Start, State};
 
 /// The durations of one unit, ready to be drawn.
@@ -98,11 +99,14 @@ impl Path<'_, '_, '_> {
         let mut wear = Wear { virtual_age: start.virtual_age, scale: 0.0 };
         loop {
             let allowed = (oldest - worked).max(0.0);
-            let length = match start.age > 0.0 && cycle == start.cycle {
-                true => unit.remainder.draw(self.rng)?,
-                false => {
-                    unit.working.draw(self.rng, cycle, &mut wear, self.history.time_left().min(allowed))?
+            let length = if start.age > 0.0 && cycle == start.cycle {
+                let rest = unit.remainder.draw(self.rng)?;
+                if let Working::Aged(aged) = &spec.working {
+                    wear.virtual_age = aged.after_repair(start.virtual_age - start.age, start.age + rest);
                 }
+                rest
+            } else {
+                unit.working.draw(self.rng, cycle, &mut wear, self.history.time_left().min(allowed))?
             };
             // A failure at the very age does not come first.
             let is_planned = worked + length >= oldest * (1.0 - TIE);

@@ -56,7 +56,8 @@ fn type_one_has_the_confirmed_values() {
         ],
     );
     // The first two rows need 20 nodes on each panel of age. With 10, the failures are off by 1e-7.
-    let in_service = pump(&weibull(1.8, 4000.0, &kijima(1, 0.7)), &["start.virtual_age = 5000"]);
+    let in_service =
+        pump(&weibull(1.8, 4000.0, &kijima(1, 0.7)), &["start = { virtual_age = 5000, age = 0 }"]);
     assert_confirmed(
         &in_service,
         &[
@@ -65,6 +66,38 @@ fn type_one_has_the_confirmed_values() {
             [20000.0, 0.94289706035, 16.009116643],
         ],
     );
+}
+
+fn never_failed(start: &str) -> Model {
+    model(&[&weibull(3.0, 1000.0, &kijima(1, 0.9)), "repair = { law = 'exponential', mean = 10 }", start])
+}
+
+#[test]
+fn a_type_one_repair_also_restores_the_time_worked_before_the_start() {
+    let rows = [[1000.0, 0.9873794853, 1.446589819], [3000.0, 0.9828183742, 4.473704953]];
+    for start in ["start.virtual_age = 800", "start.age = 800", "start = { age = 800, virtual_age = 800 }"] {
+        assert_confirmed(&never_failed(start), &rows);
+    }
+    let simulated = SolveOptions::new().at([3000.0]).method(Method::Simulation).paths(20_000);
+    let simulated = never_failed("start.age = 800").solve(&simulated).unwrap();
+    assert_close(simulated.expected_failures()[0], 4.473704953, 0.04);
+    assert_confirmed(
+        &pump(&weibull(1.8, 4000.0, &kijima(1, 0.7)), &["start = { virtual_age = 5000, age = 1500 }"]),
+        &[
+            [500.0, 0.9803388074, 0.2688897582],
+            [4000.0, 0.9763479105, 2.313384271],
+            [20000.0, 0.9487425303, 14.71116735],
+        ],
+    );
+}
+
+#[test]
+fn an_age_that_matters_is_asked_for_and_must_fit_in_the_virtual_age() {
+    let causes = |start| solved(&never_failed(start), &[100.0]).causes().to_vec();
+    assert_eq!(causes("start = { cycle = 3, virtual_age = 800 }"), [Cause::AgeAssumed]);
+    assert_eq!(causes("start = { cycle = 3, virtual_age = 800, age = 0 }"), []);
+    let refusal = never_failed("start.virtual_age = 800").with_overrides(["start.age=900"]).unwrap_err();
+    assert!(refusal.to_string().contains("it includes age = 900"), "{refusal}");
 }
 
 #[test]

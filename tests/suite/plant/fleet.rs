@@ -47,6 +47,7 @@ fn a_virtual_age_follows_each_units_own_history() {
         (1.0 - unit.value("working.wear.restoration").unwrap()) * 331.0 + 55.0,
         1e-3,
     );
+    assert_eq!(unit.value("start.age"), Some(55.0));
 }
 
 #[test]
