@@ -108,6 +108,11 @@ pub(crate) struct Prices {
     pub(crate) replacement: f64,
     pub(crate) planned_replacement: f64,
     pub(crate) replacement_per_time: f64,
+    /// What an outage of this unit costs the plant that it is part of. No model file sets this.
+    pub(crate) per_outage: f64,
+    /// Whether the model states each price of a replacement, if only as 0. The first also stands for the second.
+    pub(crate) states_replacement: bool,
+    pub(crate) states_planned_replacement: bool,
     /// Continuous, per unit of time, and positive if given.
     pub(crate) discount_rate: Option<f64>,
 }
@@ -120,6 +125,7 @@ impl Prices {
             + self.downtime_per_time * usage.down
             + self.replacement_per_time * usage.replacing
             + self.per_failure * usage.failures
+            + self.per_outage * usage.outages
             + self.replacement * usage.replacements
             + self.planned_replacement * usage.planned_replacements
             - self.reward_per_time * usage.up

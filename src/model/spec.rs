@@ -18,7 +18,7 @@ pub(crate) struct Equipment {
 }
 
 /// When the system is replaced.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize)]
 pub(crate) struct Policy {
     pub(crate) failures: Option<usize>,
     pub(crate) working_age: Option<f64>,

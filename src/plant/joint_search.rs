@@ -3,12 +3,12 @@
 //! Changing one unit at a time finds a local optimum. Branch and bound then proves it or betters it, if few enough
 //! combinations are left. Its bound gives every unit that is still open both its least cost and its least downtime.
 
-use super::definition::{Plant, PlantPrices, product};
+use super::definition::{Plant, PlantPrices, Unit, product};
 use super::limit::chance_of;
-use super::structure::Evaluation;
+use super::structure::{Chance, Evaluation};
 use crate::context::check_cancelled;
 use crate::error::{Error, Result};
-use crate::policy::choices::Rates;
+use crate::policy::choices::{Rates, ShadowPrices};
 
 /// In steps of an evaluation: some seconds for the descent, and some tenths for the proof.
 const MOST_WORK: (f64, f64) = (4e9, 6e7);
@@ -73,16 +73,32 @@ impl<'a> Search<'a> {
         self.cost_at(chosen, self.prices)
     }
 
-    /// What an hour down of one copy of each unit costs the plant.
-    pub(super) fn downtime_prices(&mut self, chosen: &[Rates]) -> Vec<f64> {
-        self.cost(chosen);
-        let price = self.prices.downtime_per_time + self.prices.reward_per_time;
-        self.evaluation
-            .importances()
-            .iter()
-            .zip(&self.plant.0.units)
-            .map(|(importance, unit)| price * importance / unit.count as f64)
-            .collect()
+    /// What an hour down, and an outage, of one copy of each unit cost the plant at the margin.
+    ///
+    /// The plant's outages come at the rate W = Σ B_j w_j, so a unit that is down also changes what the outages of the
+    /// others cost. As B_i = ∂A/∂A_i, that change is the slope of B_i when every unit's downtime grows by its w_j.
+    pub(super) fn shadow_prices(&mut self, chosen: &[Rates]) -> Vec<ShadowPrices> {
+        let mut importances_after = |step: f64| {
+            self.evaluation.chance(|unit| {
+                let Rates { up, down, outages, .. } = chosen[unit];
+                let more = product(step, outages).min(up);
+                Chance::new(up - more, down + more)
+            });
+            self.evaluation.importances().to_vec()
+        };
+        let fastest = chosen.iter().map(|own| own.outages).fold(0.0, f64::max);
+        let step = if self.prices.per_outage > 0.0 && fastest.is_normal() { 1e-7 / fastest } else { 0.0 };
+        let (importances, moved) = (importances_after(0.0), importances_after(step));
+        let PlantPrices { downtime_per_time, reward_per_time, per_outage } = self.prices;
+        let prices = |(index, unit): (usize, &Unit)| {
+            let (importance, copies) = (importances[index], unit.count as f64);
+            let of_others = if step > 0.0 { per_outage * (moved[index] - importance) / step } else { 0.0 };
+            ShadowPrices {
+                downtime_per_time: ((downtime_per_time + reward_per_time) * importance + of_others) / copies,
+                per_outage: per_outage * importance / copies,
+            }
+        };
+        self.plant.0.units.iter().enumerate().map(prices).collect()
     }
 
     fn bound(&mut self, chosen: &[Rates]) -> f64 {
@@ -156,6 +172,7 @@ impl<'a> Search<'a> {
     pub(super) fn best(&mut self, all: &[&[Rates]]) -> Result<(Vec<Rates>, bool)> {
         let ideal =
             |own: &[Rates]| Rates { cost: least(own, |own| own.cost).cost, ..*least(own, |own| own.down) };
+        self.work = 0.0;
         let apart = Vec::from_iter(all.iter().map(|own| *least(own, |own| own.cost)));
         let slack = self.cost(&apart).rate - self.bound(&Vec::from_iter(all.iter().map(|own| ideal(own))));
         let choices = Vec::from_iter(

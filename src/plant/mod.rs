@@ -26,6 +26,7 @@ mod sources;
 mod structure;
 mod sweep;
 mod table;
+mod unit_searches;
 
 pub(crate) use bands::PlantDraws;
 pub use builder::PlantBuilder;

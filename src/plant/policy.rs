@@ -1,14 +1,17 @@
 //! The best policy for every unit of a plant, chosen together.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::definition::{Plant, Unit};
 use super::joint_search::Search;
+use super::unit_searches::Chosen;
 use crate::context::option;
 use crate::error::{Error, InputError, Quantity, Result};
 use crate::model::{MAX_CYCLES, Policy, Spec, Start, System};
 use crate::numerics::digits::significant;
-use crate::policy::choices::{Choices, Rates};
+use crate::policy::choices::{Rates, ShadowPrices};
 use crate::policy::{PolicyOptions, PolicyOutcome, PolicyUncertainty};
 use crate::serial::{Consistent, by_name, checked};
 use crate::transient::cause::{Cause, Remark};
@@ -51,7 +54,8 @@ pub struct JointOptimum {
     pub availability: f64,
     /// The same, as the share of time down.
     pub unavailability: f64,
-    /// Whether no other combination of the policies that were tried is cheaper. If not, no change of one unit alone is.
+    /// Whether no other combination of the policies that were tried is cheaper, and no unit's search ended too soon.
+    /// If not, no change of one unit alone to another policy that was tried is cheaper.
     pub proven: bool,
     /// Each unit with its name, in the order of the plant.
     #[serde(with = "by_name")]
@@ -89,29 +93,11 @@ impl UnitPolicy {
     }
 }
 
-/// A unit keeps its policy where there is nothing to weigh it by.
-fn choices_of(spec: &Spec, options: &PolicyOptions) -> Result<(Choices, Vec<Remark>)> {
-    let reason = match (spec.prices, spec.policy.interval) {
-        (None, _) => "there are no [costs], so the policy is kept as it is",
-        (_, Some(_)) => "the policy has an interval, and is kept as it is",
-        (Some(prices), None) => {
-            let mut choices = spec.choices(options)?;
-            let discount = prices.discount_rate.map(|_| {
-                (Cause::FigureMissing, "the discount rate plays no part in a plant's policy".into())
-            });
-            let remarks = choices.remark.take().into_iter().chain(discount).collect();
-            return Ok((choices, remarks));
-        }
-    };
-    let (rates, mut remarks) = spec.rates(options.sampling)?;
-    remarks.push((Cause::PolicyKept, reason.into()));
-    Ok((Choices { all: vec![rates], open_at: None, remark: None }, remarks))
-}
-
 impl Plant {
     /// Chooses every unit's failure count together, as a spare can be kept longer than a lone unit.
     ///
-    /// A unit keeps its `policy.working_age` unless [`PolicyOptions::age`] searches that too. One with no costs, or with an interval, keeps its whole policy.
+    /// A unit keeps its `policy.working_age` unless [`PolicyOptions::age`] searches that too. A unit with no costs, no price
+    /// for a replacement, or an interval keeps its whole policy.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PlantPolicy> {
         self.policy_with(options, true)
     }
@@ -152,12 +138,15 @@ impl Plant {
     /// Only a table has the curves and the doubt.
     pub(crate) fn policy_with(&self, options: &PolicyOptions, is_table: bool) -> Result<PlantPolicy> {
         self.check_policy(options)?;
-        let (units, (kinds, places)) = (&self.0.units, self.for_each_kind(|spec| choices_of(spec, options))?);
-        let (choices, mut search) =
-            (Vec::from_iter(places.iter().map(|&place| &kinds[place].0.all[..])), Search::new(self));
-        let (mut chosen, proven) = search.best(&choices)?;
-        let cost = search.cost(&chosen);
+        let (units, mut search) = (&self.0.units, Search::new(self));
+        let mut found = self.choose_policies(options, &mut search)?;
+        let (mut remarks, chosen) = (std::mem::take(&mut found.remarks), &found.rates);
+        let cost = search.cost(chosen);
         if !cost.rate.is_finite() {
+            let mut unpriced = self.by_unit(|unit| &remarks[unit]).into_iter();
+            if let Some((_, reason)) = unpriced.find(|(cause, _)| *cause == Cause::FreeReplacement) {
+                return Err(Error::not_applicable("the joint policy", reason));
+            }
             return Err(Error::not_applicable(
                 "the joint policy",
                 "a unit whose policy is kept fails ever faster, or costs ever more; give it a policy",
@@ -168,11 +157,8 @@ impl Plant {
                 |_| false,
             )?;
         }
-        let mut remarks = Vec::from_iter(
-            places.iter().zip(&chosen).map(|(&place, own)| remarks_on(own, &kinds[place], options)),
-        );
         let doubts = if is_table {
-            self.doubts(&search.downtime_prices(&chosen), options, &mut remarks)?
+            self.doubts(&found.shadow_prices, options, &mut remarks)?
         } else {
             vec![None; units.len()]
         };
@@ -183,31 +169,22 @@ impl Plant {
                 "the availability here leaves out that units share a calendar; `limit` gives it".into(),
             ));
         }
+        let is_unpriced = (0..units.len()).any(|unit| {
+            found.choices(unit).len() == 1
+                && remarks[unit].iter().any(|(cause, _)| *cause == Cause::FreeReplacement)
+        });
         let outcome = match () {
-            _ if notes.iter().any(|(cause, _)| matches!(cause, Cause::SearchLimit { .. })) => {
-                PolicyOutcome::SearchLimit
-            }
+            _ if is_unpriced => PolicyOutcome::CostMissing,
+            _ if found.is_limited => PolicyOutcome::SearchLimit,
             _ if chosen.iter().all(|own| own.policy == Policy::default()) => PolicyOutcome::NeverPays,
             _ => PolicyOutcome::Optimum,
         };
-        let mut curves = Vec::new();
-        for unit in (0..units.len()).filter(|&unit| is_table && choices[unit].len() > 1).take(MOST_CURVES) {
-            let (best, shown) =
-                (chosen[unit], chosen[unit].policy.failures.map_or(30, |best| (2 * best).max(best + 8)));
-            let near = choices[unit]
-                .iter()
-                .filter(|own| own.policy.working_age == best.policy.working_age)
-                .filter_map(|&own| {
-                    chosen[unit] = own;
-                    own.policy
-                        .failures
-                        .filter(|&count| count <= shown)
-                        .map(|count| (count, search.cost(&chosen).rate))
-                });
-            curves.push((units[unit].name.clone(), near.collect()));
-            chosen[unit] = best;
-        }
-        let unit = |((unit, own), uncertainty): ((&Unit, Rates), _)| {
+        let curves = (0..units.len())
+            .filter(|&unit| is_table && found.choices(unit).len() > 1)
+            .take(MOST_CURVES)
+            .map(|unit| (units[unit].name.clone(), cost_by_count(&found, unit, &mut search)))
+            .collect();
+        let unit = |((unit, own), uncertainty): ((&Unit, &Rates), _)| {
             let Policy { failures, working_age, interval } = own.policy;
             (
                 unit.name.clone(),
@@ -227,7 +204,7 @@ impl Plant {
             cost_rate: cost.rate,
             availability: cost.availability,
             unavailability: cost.unavailability,
-            proven,
+            proven: found.is_proven,
             units,
         };
         Ok(PlantPolicy(Fields { plant: self.clone(), outcome, optimum, notes, causes, curves }))
@@ -236,7 +213,7 @@ impl Plant {
     /// For each unit, from its own search with its downtime at this price on top of its own.
     fn doubts(
         &self,
-        prices: &[f64],
+        prices: &[ShadowPrices],
         options: &PolicyOptions,
         remarks: &mut [Vec<Remark>],
     ) -> Result<Vec<Option<PolicyUncertainty>>> {
@@ -252,10 +229,11 @@ impl Plant {
             let model = self.model_of(index)?;
             let Some(own) = unit.spec.prices.filter(|_| model.has_doubt()) else { continue };
             let new = Spec { start: Start::NEW, ..unit.spec.clone() };
-            let likeness = format!("{:?} {} {new:?}", unit.base.ok_or(index), significant(prices[index], 2));
+            let price = prices[index].downtime_per_time;
+            let likeness = format!("{:?} {} {new:?}", unit.base.ok_or(index), significant(price, 2));
             if known.len() < MOST_DOUBTED_KINDS && known.iter().all(|(other, ..)| *other != likeness) {
-                let dearer = (prices[index] > 0.0)
-                    .then_some(("costs.downtime_per_time", own.downtime_per_time + prices[index]));
+                let dearer =
+                    (price > 0.0).then_some(("costs.downtime_per_time", own.downtime_per_time + price));
                 let table = model
                     .with_values(dearer)?
                     .policy(&options.clone().age(options.age && unit.spec.system == System::Single))?;
@@ -279,22 +257,18 @@ impl Plant {
     }
 }
 
-fn remarks_on(
-    chosen: &Rates,
-    (choices, remarks): &(Choices, Vec<Remark>),
-    options: &PolicyOptions,
-) -> Vec<Remark> {
-    let last = choices.open_at.or(options.max_failures.filter(|&count| count > 1 && choices.all.len() > 1));
-    let at_end = last.filter(|&last| chosen.policy.failures == Some(last)).map(|failures| {
-        (
-            Cause::SearchLimit { failures },
-            format!("the search ended at failure {failures}, and a later one may be better"),
-        )
-    });
-    let ends_down = (chosen.up == 0.0).then(|| {
-        (Cause::EndsDown, "never replacing is cheapest only because it then ends up always down".into())
-    });
-    remarks.iter().cloned().chain(at_end).chain(ends_down).collect()
+/// The plant's cost rate at each failure count of one unit, at the best age that was tried with it.
+fn cost_by_count(chosen: &Chosen, unit: usize, search: &mut Search<'_>) -> Vec<(usize, f64)> {
+    let (mut rates, mut curve) = (chosen.rates.clone(), BTreeMap::new());
+    let shown = rates[unit].policy.failures.map_or(30, |best| (2 * best).max(best + 8));
+    for &choice in chosen.choices(unit) {
+        if let Some(count) = choice.policy.failures.filter(|&count| count <= shown) {
+            rates[unit] = choice;
+            let least = curve.entry(count).or_insert(f64::INFINITY);
+            *least = search.cost(&rates).rate.min(*least);
+        }
+    }
+    curve.into_iter().collect()
 }
 
 impl PlantPolicy {
@@ -303,7 +277,7 @@ impl PlantPolicy {
         &self.0.plant
     }
 
-    /// `NeverPays` if that holds for every unit, and `SearchLimit` if it does for any.
+    /// `NeverPays` if that holds for every unit, and `CostMissing` or `SearchLimit` if it holds for any.
     pub fn outcome(&self) -> PolicyOutcome {
         self.0.outcome
     }

@@ -7,7 +7,7 @@ use super::search::{Verdict, best_of, least, marginal_rate, search};
 use super::table::PolicyRow;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
-use crate::model::{Spec, System};
+use crate::model::{Policy, Spec, System};
 use crate::numerics::digits::significant;
 use crate::transient::Method;
 use crate::transient::cause::{Cause, Remark};
@@ -26,11 +26,20 @@ pub(super) struct Costed {
     /// Other rows, if discounting favours other ages.
     pub(super) discounted: Option<Vec<PolicyRow>>,
     pub(super) curve: Option<CostCurve>,
+    /// The life under each failure count and working age that was costed, for a plant to choose among.
+    pub(super) tried: Vec<(Policy, Life)>,
 }
 
 impl Costed {
     pub(super) fn new(rows: Vec<PolicyRow>, verdict: Verdict, notes: Vec<Remark>) -> Self {
-        Self { shown: rows.len(), rows, verdict, notes, discounted: None, curve: None }
+        Self { shown: rows.len(), rows, verdict, notes, discounted: None, curve: None, tried: Vec::new() }
+    }
+
+    /// From the `lives` for N = 1, 2, ..., of which the first `shown` may be chosen.
+    fn of_counts(spec: &Spec, prices: &Prices, lives: &[Life], shown: usize, verdict: Verdict) -> Self {
+        let policy = |count| Policy { failures: Some(count), ..Policy::default() };
+        let tried = (1..=shown).map(policy).zip(lives.iter().copied()).collect();
+        Self { shown, tried, ..Self::new(rows(spec, prices, lives, None), verdict, Vec::new()) }
     }
 }
 
@@ -42,13 +51,13 @@ pub(super) fn in_range(spec: &Spec, prices: &Prices, shown: usize, route: Route)
     let best = best_of(&lives[..shown], prices);
     let verdict =
         if best_of(&lives, prices) > shown { Verdict::BestSoFar(best, shown) } else { Verdict::Best(best) };
-    Ok(Costed { shown, ..Costed::new(rows(spec, prices, &lives, None), verdict, Vec::new()) })
+    Ok(Costed::of_counts(spec, prices, &lives, shown, verdict))
 }
 
 /// The open-ended search, with just the rows that it rests on.
 pub(super) fn searched(spec: &Spec, prices: &Prices, route: Route) -> Result<Costed> {
     let (verdict, lives) = search(spec, prices, route)?;
-    Ok(Costed::new(rows(spec, prices, &lives, None), verdict, Vec::new()))
+    Ok(Costed::of_counts(spec, prices, &lives, lives.len(), verdict))
 }
 
 /// The open-ended search, with rows that go well past the optimum and past the discounted one.
@@ -86,7 +95,7 @@ pub(super) fn tabulated(spec: &Spec, prices: &Prices, route: Route) -> Result<Co
         shown *= 2;
     }
     all.truncate(shown + 1);
-    Ok(Costed { shown, ..Costed::new(rows(spec, prices, &all, None), verdict, notes) })
+    Ok(Costed { notes, ..Costed::of_counts(spec, prices, &all, shown, verdict) })
 }
 
 /// The first N after which the cost rate rises.

@@ -57,6 +57,7 @@ fn curve(spec: &Spec, prices: &Prices, centre: f64, without: f64) -> CostCurve {
         at,
         cost_rate,
         run_to_failure: Some(without).filter(|rate| rate.is_finite()),
+        best_failures: None,
     }
 }
 
@@ -101,6 +102,7 @@ pub(super) fn searched(spec: &Spec, prices: &Prices, is_table: bool, route: Rout
     let best = best.map(|best| 1 + minima.partition_point(|other| other.length < best.length));
     let verdict = match (ending, best) {
         (Ending::Stopped(longest), _) => Verdict::IntervalsEnded(best, longest),
+        (Ending::Shortest, Some(best)) => Verdict::AtEdge(best),
         (_, Some(best)) => Verdict::Best(best),
         (_, None) => Verdict::NoIntervalPays(without),
     };

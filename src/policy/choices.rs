@@ -1,24 +1,40 @@
 //! The long run of one unit under each policy that it could have, for a plant to combine.
 
-use super::age_table::AgeTable;
-use super::lives::{lives, overflow};
-use super::optimise::PolicyOptions;
+use super::curve::Over;
+use super::lives::overflow;
+use super::optimise::{PolicyOptions, cost, range};
 use super::outlook::Outlook;
 use super::own_policy::life_under_policy;
 use super::route::Route;
+use super::search::Verdict;
 use super::steady_state::steady_state;
+use super::table::PolicyOutcome;
 use crate::error::Result;
-use crate::model::costs::Life;
+use crate::model::costs::{Life, Prices};
 use crate::model::{Policy, Spec, System};
-use crate::transient::cause::Remark;
+use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::Sampling;
 
-/// The failure counts that are tried first, and at most: with no working age, and with one.
-const FIRST_COUNT: usize = 32;
-const MOST_COUNTS: (usize, usize) = (2048, 128);
-/// Working ages are tried from 1/16 to 64 times the first mean working time, in steps of 2%.
-const AGE_STEPS: std::ops::RangeInclusive<i32> = -140..=210;
-const STEPS_TO_DOUBLE: f64 = 35.0;
+/// A plant may choose among at least this many failure counts, and up to twice the unit's best.
+const FEWEST_COUNTS: usize = 32;
+
+/// What a unit's being down costs its plant, on top of the unit's own costs.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct ShadowPrices {
+    pub(crate) downtime_per_time: f64,
+    pub(crate) per_outage: f64,
+}
+
+impl ShadowPrices {
+    pub(crate) fn added_to(self, own: Prices) -> Prices {
+        Prices {
+            downtime_per_time: own.downtime_per_time + self.downtime_per_time,
+            per_outage: self.per_outage,
+            discount_rate: None,
+            ..own
+        }
+    }
+}
 
 /// Each in a unit of time.
 #[derive(Debug, Clone, Copy)]
@@ -32,11 +48,16 @@ pub(crate) struct Rates {
     pub(crate) cost: f64,
 }
 
+/// What the search of one unit found at some shadow prices.
 pub(crate) struct Choices {
+    /// Never replacing comes first, if that has a cost. The costs are the unit's own, without the shadow prices.
     pub(crate) all: Vec<Rates>,
-    /// The last failure count that was tried, if a later one could still be better.
-    pub(crate) open_at: Option<usize>,
-    pub(crate) remark: Option<Remark>,
+    /// The policy that the unit alone would be advised.
+    pub(crate) advised: Option<Rates>,
+    /// Why a better policy may lie beyond those that were tried.
+    pub(crate) limits: Vec<Remark>,
+    /// On how exact the figures are.
+    pub(crate) remarks: Vec<Remark>,
 }
 
 impl Spec {
@@ -73,73 +94,56 @@ impl Spec {
         if (rates.up + rates.cost).is_nan() { Err(overflow()) } else { Ok((rates, notes)) }
     }
 
-    /// No count at all comes first, if that has a cost. Counts go on until both the cost and the downtime rise.
-    pub(crate) fn choices(&self, options: &PolicyOptions) -> Result<Choices> {
-        let is_by_age = options.age && self.system == System::Single;
-        let kept = Policy {
-            failures: None,
-            working_age: self.policy.working_age.filter(|_| !is_by_age),
-            interval: None,
+    /// What a plant's search varies for this unit beside the failure count.
+    pub(crate) fn searched_in_plant(&self, options: &PolicyOptions) -> Option<Over> {
+        (options.age && self.system == System::Single).then_some(Over::WorkingAge)
+    }
+
+    /// Makes the search of [`Model::policy`](crate::Model::policy), with the `shadow` prices added to the unit's own.
+    pub(crate) fn choices(&self, options: &PolicyOptions, shadow: ShadowPrices) -> Result<Choices> {
+        let options = &options.clone().age(self.searched_in_plant(options).is_some());
+        let priced = Self { prices: Some(shadow.added_to(self.prices.unwrap_or_default())), ..self.clone() };
+        let (costed, _) = cost(&priced, options, false)?;
+        let best = costed.verdict.best().map(|row| costed.rows[row - 1].policy());
+
+        let working_age = self.policy.working_age.filter(|_| !options.age);
+        let uncounted = Self { policy: Policy { working_age, ..Policy::default() }, ..self.clone() };
+        let is_open = range(self, options).is_none();
+        let mut never =
+            is_open.then(|| uncounted.rates(options.sampling).ok()).flatten().map(|(rates, _)| rates);
+        if let (Some(never), Verdict::FallsForever(limit)) = (&mut never, costed.verdict)
+            && never.cost.is_infinite()
+        {
+            // Only the search knows what a pair costs that is never replaced.
+            never.cost = limit - shadow.downtime_per_time * never.down - shadow.per_outage * never.outages;
+        }
+        let last = match costed.verdict {
+            Verdict::FallsForever(_) => FEWEST_COUNTS,
+            _ => best.and_then(|best| best.failures).map_or(usize::MAX, |best| FEWEST_COUNTS.max(2 * best)),
         };
-        let (spec, range) = (
-            &Self { policy: kept, ..self.clone() },
-            if self.is_never_repaired(options.max_failures) { Some(1) } else { options.max_failures },
-        );
-        let with_count = |lives: &[Life], policy: Policy| {
-            Vec::from_iter(
-                (1..)
-                    .zip(lives)
-                    .map(|(count, life)| spec.rates_of(life, Policy { failures: Some(count), ..policy })),
-            )
+        let tried = costed.tried.iter().filter(|(policy, _)| policy.failures <= Some(last));
+        let mut all =
+            Vec::from_iter(never.into_iter().chain(tried.map(|(policy, life)| self.rates_of(life, *policy))));
+        all.retain(|rates| (rates.cost + rates.up + rates.outages).is_finite());
+        if all.is_empty() {
+            return Err(overflow());
+        }
+        let outcome = costed.verdict.outcome();
+        let advised = best.or((outcome == PolicyOutcome::NeverPays).then_some(uncounted.policy));
+        let notes = Vec::from_iter(costed.verdict.note().into_iter().chain(costed.notes));
+        let of_kinds = |is_wanted: &dyn Fn(Cause) -> bool| {
+            Vec::from_iter(notes.iter().filter(|(cause, _)| is_wanted(*cause)).cloned())
         };
-        Route::follow(spec, options.sampling, |route| {
-            let most = route.most_searched(spec).min(if kept.working_age.is_some() {
-                MOST_COUNTS.1
-            } else {
-                MOST_COUNTS.0
-            });
-            let mut count = range.unwrap_or(FIRST_COUNT);
-            let (counted, is_open) = loop {
-                let found = match kept.working_age {
-                    Some(age) => AgeTable::new(spec, age, Some(count), None)?.lives(age, count),
-                    None => lives(spec, count, None, route)?.lives,
-                };
-                let counted = with_count(&found, kept);
-                let (earlier, last) = (counted[3 * (counted.len() - 1) / 4], counted[counted.len() - 1]);
-                let is_open = range.is_none()
-                    && counted.len() == count
-                    && spec.wears()
-                    && (last.cost < earlier.cost || last.down < earlier.down);
-                if !is_open || count >= most {
-                    break (counted, is_open);
-                }
-                count = most.min(4 * count);
-            };
-            let never =
-                range.is_none().then(|| spec.rates(options.sampling).ok()).flatten().map(|(rates, _)| rates);
-            let mut all = Vec::from_iter(never.into_iter().chain(counted));
-            if is_by_age {
-                let (mean, count) = (spec.working.mean(1)?, count.min(FIRST_COUNT));
-                let ages =
-                    Vec::from_iter(AGE_STEPS.map(|step| mean * (f64::from(step) / STEPS_TO_DOUBLE).exp2()));
-                let table = AgeTable::new(spec, ages[ages.len() - 1], Some(count), None)?;
-                for age in ages {
-                    // An age that is hardly ever reached is no age.
-                    let lives = table.lives(age, count);
-                    let aged =
-                        with_count(&lives, Policy { working_age: Some(age), ..kept }).into_iter().zip(&lives);
-                    all.extend(
-                        aged.filter(|(_, life)| life.usage.planned_replacements > 1e-6)
-                            .map(|(rates, _)| rates),
-                    );
-                }
-            }
-            all.retain(|rates| (rates.cost + rates.up + rates.outages).is_finite());
-            if all.is_empty() {
-                Err(overflow())
-            } else {
-                Ok(Choices { all, open_at: is_open.then_some(count), remark: route.note(spec) })
-            }
+        Ok(Choices {
+            advised: all.iter().copied().find(|rates| Some(rates.policy) == advised),
+            all,
+            limits: of_kinds(&|cause| {
+                outcome == PolicyOutcome::SearchLimit
+                    && matches!(cause, Cause::SearchLimit { .. } | Cause::NoBestAge)
+            }),
+            remarks: of_kinds(&|cause| {
+                matches!(cause, Cause::Simulated | Cause::ToleranceMissed { .. } | Cause::FreeReplacement)
+            }),
         })
     }
 }

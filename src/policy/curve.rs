@@ -15,8 +15,11 @@ pub(crate) struct CostCurve {
     /// Rising.
     pub(crate) at: Vec<f64>,
     pub(crate) cost_rate: Vec<f64>,
-    /// The cost rate with no age, or no interval; `None` if it grows without end.
+    /// The least cost rate with no age, or the cost rate with no interval; `None` if it grows without end.
     pub(crate) run_to_failure: Option<f64>,
+    /// With no age, the failure count that has that cost rate; `None` if never replacing has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) best_failures: Option<usize>,
 }
 
 impl CostCurve {

@@ -3,6 +3,7 @@
 use super::curve::Over;
 use crate::context::option;
 use crate::model::costs::Prices;
+use crate::model::distribution::Distribution;
 use crate::model::duration::Duration;
 use crate::model::wear::Trend;
 use crate::model::{Model, Policy, Spec, System};
@@ -28,11 +29,29 @@ impl Spec {
     /// By how much.
     pub(crate) fn saved_by_planning(&self, prices: &Prices) -> f64 {
         let longer = self.replacement.mean() - self.planned_replacement.mean();
-        let per_time = prices.replacement_per_time
-            + prices.downtime_per_time
-            + prices.reward_per_time
-            + prices.unit_reward_per_time;
-        prices.replacement + prices.per_failure + per_time * longer - prices.planned_replacement
+        prices.replacement + prices.per_failure + prices.per_time_replacing() * longer
+            - prices.planned_replacement
+    }
+
+    /// The note for a search that would weigh a replacement which is free only because the model leaves out its
+    /// price. `searched` is what the search varies beside the failure count, or in its place.
+    pub(crate) fn missing_price(&self, prices: &Prices, searched: Option<Over>) -> Option<Remark> {
+        let is_free = |is_stated: bool, law: &Distribution| {
+            !is_stated && law.mean() * prices.per_time_replacing() == 0.0
+        };
+        // For a part that is never repaired, the price of a failure can stand for that of the new part.
+        let weighs_failures = !(self.is_never_repaired(None) && prices.per_failure > 0.0)
+            && (searched != Some(Over::Interval) || self.policy.failures.is_some());
+        let (key, what) = if weighs_failures && is_free(prices.states_replacement, &self.replacement) {
+            ("costs.replacement", "a replacement after a failure")
+        } else if searched.is_some() && is_free(prices.states_planned_replacement, &self.planned_replacement)
+        {
+            ("costs.planned_replacement", "a planned replacement")
+        } else {
+            return None;
+        };
+        let note = format!("no policy is advised, because the model leaves out what {what} costs; add {key}");
+        Some((Cause::FreeReplacement, note))
     }
 
     /// Whether the system, never replaced, ends up always down.
@@ -45,6 +64,11 @@ impl Spec {
 }
 
 impl Prices {
+    /// What a unit of time under replacement costs, beside the same time at work.
+    fn per_time_replacing(&self) -> f64 {
+        self.replacement_per_time + self.downtime_per_time + self.reward_per_time + self.unit_reward_per_time
+    }
+
     pub(crate) fn is_downtime_free(&self) -> bool {
         self.reward_per_time + self.unit_reward_per_time + self.downtime_per_time == 0.0
     }

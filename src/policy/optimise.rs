@@ -105,7 +105,7 @@ impl Model {
 
     /// The same, as if the model's numbers were known.
     pub(crate) fn policy_as_estimated(&self, options: &PolicyOptions) -> Result<PolicyTable> {
-        let (Costed { mut rows, shown, verdict, notes, discounted, curve }, route) =
+        let (Costed { mut rows, shown, verdict, notes, discounted, curve, .. }, route) =
             cost(&self.spec, options, true)?;
         let optimum = verdict.best().map(|failures| Optimum::at(&rows, failures));
         rows.truncate(shown);
@@ -117,8 +117,9 @@ impl Model {
         let costs: Option<Vec<f64>> = discounted.iter().map(|row| row.discounted_cost).collect();
         let discounted_optimum = costs.map(|costs| 1 + least(&costs, tie));
         // Without a range, a least value in the last row is no optimum.
-        let discounted_optimum =
-            discounted_optimum.filter(|&best| range(&self.spec, options).is_some() || best < rows.len());
+        let discounted_optimum = discounted_optimum
+            .filter(|&best| range(&self.spec, options).is_some() || best < rows.len())
+            .filter(|_| verdict != Verdict::CostMissing);
         Ok(PolicyTable(Fields {
             model: self.clone(),
             method: route.shown(options.age || options.interval || self.spec.policy.is_planned()),
@@ -154,7 +155,7 @@ impl PolicyTable {
             _ if options.age => Choice::WorkingAge,
             _ => Choice::Failures,
         };
-        if model.has_doubt() {
+        if model.has_doubt() && self.0.outcome != PolicyOutcome::CostMissing {
             match under_doubt(model, choice, best.as_ref(), range(&model.spec, options)) {
                 Ok((uncertainty, shortfall)) => {
                     self.0.uncertainty = Some(uncertainty);
@@ -183,11 +184,11 @@ impl Spec {
 }
 
 /// The last failure to weigh, unless the search is open-ended.
-fn range(spec: &Spec, options: &PolicyOptions) -> Option<usize> {
+pub(super) fn range(spec: &Spec, options: &PolicyOptions) -> Option<usize> {
     if spec.is_never_repaired(options.max_failures) { Some(1) } else { options.max_failures }
 }
 
-fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
+pub(super) fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
     let prices = &spec.required_prices()?;
     let is_by_age = options.age || spec.policy.working_age.is_some();
     let most = match spec.policy.interval {
@@ -216,13 +217,15 @@ fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed,
         let searched = [(options.age, Over::WorkingAge), (options.interval, Over::Interval)]
             .into_iter()
             .find_map(|(is, over)| is.then_some(over));
-        costed.notes.extend(doubts(
-            spec,
-            prices,
-            is_never_repaired,
-            costed.verdict.best().is_some(),
-            searched,
-        ));
+        // Replacing that does not pay even when it is free does not pay at any price.
+        let is_advised = costed.verdict.best().is_some() && (searched.is_some() || !is_never_repaired);
+        match spec.missing_price(prices, searched).filter(|_| is_advised) {
+            Some(note) => (costed.verdict, costed.notes) = (Verdict::CostMissing, vec![note]),
+            None => {
+                let has_optimum = costed.verdict.best().is_some();
+                costed.notes.extend(doubts(spec, prices, is_never_repaired, has_optimum, searched));
+            }
+        }
         costed.notes.extend(route.note(spec));
         let is_finite = |row: &PolicyRow| {
             (row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite()

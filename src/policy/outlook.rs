@@ -62,7 +62,7 @@ impl<'a> Outlook<'a> {
         let (spec, Working::Aged(aged)) = (self.spec, &self.spec.working) else { return None };
         let (working, outages) = (aged.trend(), [spec.delay.trend().ok()?, spec.repair.trend().ok()?]);
         if working == Trend::Fading {
-            let outage = Usage { failures: 1.0, ..spec.outage_usage(LAST_CYCLE).ok()? };
+            let outage = Usage { failures: 1.0, outages: 1.0, ..spec.outage_usage(LAST_CYCLE).ok()? };
             return Some(rate_of(&outage, prices)).filter(|rate| rate.is_finite());
         }
         let grows = working > Trend::Constant(f64::INFINITY);

@@ -35,18 +35,23 @@ pub(super) enum Verdict {
     NoCountPays(f64),
     /// The best row so far, and the longest interval that could be tried.
     IntervalsEnded(Option<usize>, f64),
+    /// The cheapest row, whose age or interval lies at an end of the range that is searched. A note says which end.
+    AtEdge(usize),
+    /// Replacing would pay, but only because the model leaves out its price. A note names the key.
+    CostMissing,
 }
 
 impl Verdict {
     /// The best row, counted from 1. In a table of failure counts, that is N.
     pub(super) fn best(self) -> Option<usize> {
         match self {
-            Self::Best(failures) | Self::BestSoFar(failures, _) => Some(failures),
+            Self::Best(row) | Self::BestSoFar(row, _) | Self::AtEdge(row) => Some(row),
             Self::IntervalsEnded(best, _) => best,
             Self::FallsForever(_)
             | Self::StillFalling(_)
             | Self::NoIntervalPays(_)
-            | Self::NoCountPays(_) => None,
+            | Self::NoCountPays(_)
+            | Self::CostMissing => None,
         }
     }
 
@@ -56,7 +61,8 @@ impl Verdict {
             Self::FallsForever(_) | Self::NoIntervalPays(_) | Self::NoCountPays(_) => {
                 PolicyOutcome::NeverPays
             }
-            Self::BestSoFar(..) | Self::StillFalling(_) | Self::IntervalsEnded(..) => {
+            Self::CostMissing => PolicyOutcome::CostMissing,
+            Self::BestSoFar(..) | Self::StillFalling(_) | Self::IntervalsEnded(..) | Self::AtEdge(_) => {
                 PolicyOutcome::SearchLimit
             }
         }
@@ -64,7 +70,7 @@ impl Verdict {
 
     pub(super) fn note(self) -> Option<Remark> {
         Some(match self {
-            Self::Best(_) => return None,
+            Self::Best(_) | Self::AtEdge(_) | Self::CostMissing => return None,
             Self::NoIntervalPays(cost_rate) => (
                 Cause::NeverPays { cost_rate },
                 format!("no interval pays: without one, the cost rate is {}", significant(cost_rate, 6)),

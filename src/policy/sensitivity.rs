@@ -65,6 +65,7 @@ fn nudged(key: &str, value: f64, share: f64) -> f64 {
 
 /// The numbers that have any effect, the strongest first. One that cannot be changed so is left out.
 pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influence>> {
+    let model = &model.by_means_and_shapes()?;
     let base = measured(model, measure)?;
     let is_physical =
         |key: &str| !["policy.", "start.", "format_version"].iter().any(|choice| key.starts_with(choice));

@@ -70,6 +70,8 @@ pub enum PolicyOutcome {
     NeverPays,
     /// The search, or the range that was asked for, ended too soon to tell. Any optimum is the best up to there.
     SearchLimit,
+    /// The model leaves out the price of a replacement, so no policy is advised. A note names the key to add.
+    CostMissing,
 }
 
 impl PolicyOutcome {
@@ -79,6 +81,7 @@ impl PolicyOutcome {
             Self::Optimum => "optimum",
             Self::NeverPays => "never-pays",
             Self::SearchLimit => "search-limit",
+            Self::CostMissing => "cost-missing",
         }
     }
 }
@@ -173,7 +176,6 @@ impl PolicyTable {
         self.rows().first().is_some_and(|first| first.interval != self.0.model.spec.policy.interval)
     }
 
-    #[cfg(feature = "plot")]
     pub(crate) fn curve(&self) -> Option<&CostCurve> {
         self.0.curve.as_ref()
     }
@@ -198,7 +200,7 @@ impl PolicyTable {
         self.0.outcome
     }
 
-    /// The best policy; `None` if the cost rate was still falling at the end, for which see [`Self::outcome`].
+    /// The best policy; `None` if the cost rate was still falling at the end, or a price is missing: see [`Self::outcome`].
     pub fn optimum(&self) -> Option<&Optimum> {
         self.0.optimum.as_ref()
     }

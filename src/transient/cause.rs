@@ -73,7 +73,7 @@ pub enum Cause {
     Improves,
     /// The model gives repairs neither a duration nor a price.
     FreeRepairs,
-    /// The model prices a planned replacement, but not one after a failure.
+    /// The model gives a replacement no price, and no time that costs anything.
     FreeReplacement,
     /// The part is replaced at its first failure, and has no repairs to choose among.
     NeverRepaired,

@@ -208,7 +208,7 @@ impl SolveOptions {
     }
 }
 
-pub(super) fn checked_time(key: &str, time: f64) -> Result<f64> {
+pub(crate) fn checked_time(key: &str, time: f64) -> Result<f64> {
     if time == 0.0 || (1e-290..=1e290).contains(&time) {
         return Ok(time.abs());
     }

@@ -159,3 +159,42 @@ fn a_refusal_names_another_method_only_if_that_one_solves_the_request() {
         assert!(!text.contains("solves") && !text.contains("another method"), "{text}");
     }
 }
+
+#[test]
+fn no_policy_is_advised_on_a_price_that_was_left_out() {
+    let unit = |costs: &str| {
+        let costs = format!("costs = {{ per_failure = 1500, downtime_per_time = 300, {costs} }}");
+        wearing("process = 'geometric', ratio = 1.1", &[REPAIR, &costs])
+    };
+    let [by_count, by_age, by_interval] =
+        [PolicyOptions::new(), PolicyOptions::new().age(true), PolicyOptions::new().interval(true)];
+    for (options, key) in
+        [(&by_count, "costs.replacement"), (&by_age, "costs.replacement"), (&by_interval, "costs.planned_replacement")]
+    {
+        let table = unit("").policy(options).unwrap();
+        assert_eq!((table.outcome(), table.optimum()), (PolicyOutcome::CostMissing, None));
+        assert!(table.notes()[0].ends_with(key), "{:?}", table.notes());
+    }
+    // A price of 0 is stated, and a replacement that takes time costs downtime.
+    assert_eq!(unit("replacement = 0").policy(&by_count).unwrap().outcome(), PolicyOutcome::Optimum);
+    let slow = unit("").with_overrides(["replacement={law='deterministic',value=100}"]).unwrap();
+    assert_eq!(slow.policy(&by_count).unwrap().outcome(), PolicyOutcome::Optimum);
+    // A free planned replacement drives the search to the end of its range.
+    for options in [&by_age, &by_interval] {
+        let table = unit("replacement = 900, planned_replacement = 0").policy(options).unwrap();
+        assert_eq!(table.outcome(), PolicyOutcome::SearchLimit);
+    }
+}
+
+#[test]
+fn a_working_age_is_held_against_the_best_failure_count() {
+    let costs = "costs = { per_failure = 5000, replacement = 60000, planned_replacement = 20000 }";
+    let unit = wearing("process = 'geometric', ratio = 1.1", &[REPAIR, costs]);
+    let alone = *unit.policy(&PolicyOptions::new()).unwrap().optimum().unwrap();
+    let table = unit.policy(&PolicyOptions::new().age(true)).unwrap();
+    let curve = &serde_json::json!(table)["curve"];
+    assert_ne!(table.optimum().unwrap().failures, alone.failures);
+    assert_eq!(curve["best_failures"], alone.failures);
+    assert_close(curve["run_to_failure"].as_f64().unwrap(), alone.cost_rate, 1e-12);
+    assert!(table.render(Format::Summary).contains("The age saves"));
+}

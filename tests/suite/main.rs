@@ -23,6 +23,8 @@ mod program;
 mod properties;
 mod random_models;
 mod rare_outages;
+#[cfg(feature = "plot")]
+mod reports;
 mod schema;
 mod serial;
 mod simulation;

@@ -1,6 +1,8 @@
 //! The model file: text, to a tree of keys, to a checked [`Model`](super::Model), and back.
 
 pub(crate) mod advice;
+#[cfg(feature = "plot")]
+mod canonical;
 pub(crate) mod check;
 pub(crate) mod keys;
 mod laws;

@@ -109,6 +109,9 @@ fn prices(section: &Section<'_>) -> Prices {
         replacement: price("replacement"),
         planned_replacement: section.number("planned_replacement").unwrap_or(price("replacement")),
         replacement_per_time: price("replacement_per_time"),
+        per_outage: 0.0,
+        states_replacement: section.has("replacement"),
+        states_planned_replacement: section.has("replacement") || section.has("planned_replacement"),
         discount_rate: section.number("discount_rate").filter(|&rate| rate > 0.0),
     }
 }

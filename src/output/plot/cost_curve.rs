@@ -5,8 +5,13 @@ use super::palette::{BLUE, INK, VERMILION};
 use super::scale::Axis;
 use crate::numerics::digits::significant;
 use crate::output::describe::{ordinal, per_time, short, with_unit};
-use crate::policy::PolicyTable;
 use crate::policy::curve::{CostCurve, Over};
+use crate::policy::{PolicyOutcome, PolicyTable};
+
+/// A result at the end of a search's range is not called the best.
+pub(super) fn best_label(table: &PolicyTable) -> &'static str {
+    if table.outcome() == PolicyOutcome::Optimum { "best" } else { "cheapest so far" }
+}
 
 pub(super) fn cost_against(costs: &CostCurve, table: &PolicyTable) -> Panel {
     let (model, best) = (table.model(), table.optimum());
@@ -34,13 +39,17 @@ pub(super) fn cost_against(costs: &CostCurve, table: &PolicyTable) -> Panel {
     if let Some(level) = costs.run_to_failure {
         let (shown, remark) = if is_off_scale { (f64::NAN, ", above the scale") } else { (level, "") };
         let line = Mark::Dashes(curve(&costs.at, std::iter::repeat(shown)));
-        let without = if costs.over == Over::Interval { "no interval" } else { "no age limit" };
+        let without = match (costs.over, costs.best_failures) {
+            (Over::Interval, _) => "no interval".into(),
+            (Over::WorkingAge, Some(failures)) => format!("best with no age, N = {failures}"),
+            (Over::WorkingAge, None) => "never replaced".to_owned(),
+        };
         panel = panel.with(&format!("{without}: {}{remark}", significant(level, 5)), VERMILION, line);
     }
     if let Some((best, length)) = best.zip(chosen) {
         let label = format!(
             "{}: T = {}, C = {}",
-            if chosen == own { "the model's" } else { "best" },
+            if chosen == own { "the model's" } else { best_label(table) },
             short(length),
             significant(best.cost_rate, 5)
         );

@@ -2,7 +2,7 @@
 
 use super::canvas::Point;
 use super::chart::{Mark, Panel, curve};
-use super::cost_curve::cost_against;
+use super::cost_curve::{best_label, cost_against};
 use super::figure::Figure;
 use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
@@ -69,7 +69,12 @@ fn cost_panel(tables: &[(&str, &PolicyTable)]) -> (Panel, bool) {
     for (index, (_, table)) in tables.iter().enumerate() {
         if let Some(best) = table.optimum() {
             let age = best.working_age.map(|age| format!(", T = {}", short(age))).unwrap_or_default();
-            let label = format!("best: N = {}{age}, C = {}", best.failures, significant(best.cost_rate, 5));
+            let label = format!(
+                "{}: N = {}{age}, C = {}",
+                best_label(table),
+                best.failures,
+                significant(best.cost_rate, 5)
+            );
             let colour = if tables.len() == 1 { INK } else { series(index, tables.len()) };
             panel = panel.with(&label, colour, Mark::Rings(vec![(best.failures as f64, best.cost_rate)]));
         }
@@ -97,6 +102,8 @@ impl PolicyTable {
             if self.is_by_interval() { "no interval pays" } else { "no finite optimum" }
         } else if self.outcome() == PolicyOutcome::SearchLimit {
             "the search ended too soon to tell the best"
+        } else if self.outcome() == PolicyOutcome::CostMissing {
+            "the price of a replacement is missing"
         } else if self.curve().is_some_and(|curve| curve.run_to_failure.is_none()) {
             "run to failure, the cost rate grows without end"
         } else if is_cut && self.curve().is_none() {

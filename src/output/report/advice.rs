@@ -11,6 +11,7 @@ const UNSETTLED: f64 = 0.05;
 /// A difference below this share of the costs is not worth a figure.
 pub(super) const TRIFLE: f64 = 1e-3;
 pub(super) const BEYOND_THE_DATA: &str = " That extrapolates beyond the failures that the data cover.";
+pub(super) const SIMULATED: &str = "Figures in this report are simulated, as no exact method applies to them. Their last digit is uncertain.";
 
 #[derive(Debug, Clone, serde::Serialize)]
 pub(super) struct Advice {

@@ -1,9 +1,10 @@
 //! The advice on one model: what to do, how sure that is, and what it saves.
 
-use super::advice::{Advice, BEYOND_THE_DATA, TRIFLE, if_beyond_the_data, is_unsettled};
+use super::advice::{Advice, BEYOND_THE_DATA, SIMULATED, TRIFLE, if_beyond_the_data, is_unsettled};
+use super::comparison::{Comparison, LongRun};
 use super::findings::Findings;
 use super::plain::{Plain, figure, percent};
-use super::policies::{Policies, without_rewards};
+use super::policies::{Policies, falls_to_zero, without_rewards};
 use crate::model::{Policy, System};
 use crate::output::describe::{ordinal, when_with};
 use crate::output::results::policy::{range_in_words, source_of_doubt};
@@ -31,6 +32,13 @@ pub(super) fn advise(findings: &Findings) -> Advice {
             },
         };
     advice.reasons.push(adviser.outlook());
+    let is_simulated = findings.forecast.paths().is_some()
+        || findings
+            .policies
+            .as_ref()
+            .is_some_and(|policies| policies.table.causes().contains(&Cause::Simulated))
+        || findings.comparison.as_ref().is_some_and(Comparison::is_simulated);
+    advice.reasons.extend(is_simulated.then(|| SIMULATED.into()));
     if !findings.check.passed() {
         advice.reasons.push(
             "The numerical checks in the appendix did not pass. Read them before relying on the curves."
@@ -40,29 +48,25 @@ pub(super) fn advise(findings: &Findings) -> Advice {
     advice
 }
 
-fn without_optimum(table: &PolicyTable) -> &'static str {
+/// The headline where the model must be mended before anything can be recommended.
+fn fault_of(table: &PolicyTable) -> &'static str {
     let has = |cause| table.causes().contains(&cause);
-    match table.outcome() {
-        _ if has(Cause::EndsDown)
-            && table.model().spec.prices.is_some_and(|prices| prices.is_downtime_free()) =>
-        {
-            "No replacement can be recommended yet, because downtime has no price in the model."
-        }
-        _ if has(Cause::EndsDown) => {
-            "Check the costs: never replacing comes out cheapest only because the system then ends up down for ever."
-        }
-        _ if has(Cause::FreeRepairs) => {
-            "No replacement can be recommended yet, because repairs are free and instant in the model."
-        }
-        PolicyOutcome::NeverPays if table.is_by_interval() => {
-            "Stop replacing at fixed intervals: with these costs, no interval pays."
-        }
-        _ if table.is_by_interval() => {
-            "No interval can be recommended: none that could be searched is better than having none."
-        }
-        PolicyOutcome::NeverPays => "Keep repairing: with these costs, replacing does not pay.",
-        _ => "Keep repairing for now: replacing does not pay within as many failures as could be searched.",
+    if table.outcome() == PolicyOutcome::CostMissing {
+        "No replacement can be recommended yet, because a replacement has no price in the model."
+    } else if falls_to_zero(table) {
+        "No replacement can be recommended yet, because a planned replacement costs next to nothing in the model."
+    } else if has(Cause::EndsDown) && table.model().spec.prices.is_some_and(|it| it.is_downtime_free()) {
+        "No replacement can be recommended yet, because downtime has no price in the model."
+    } else if has(Cause::EndsDown) {
+        "Check the costs: never replacing comes out cheapest only because the system then ends up down for ever."
+    } else {
+        "No replacement can be recommended yet, because repairs are free and instant in the model."
     }
+}
+
+fn notes_of(table: &PolicyTable, matters: fn(&Cause) -> bool) -> Vec<String> {
+    let notes = table.causes().iter().zip(table.notes());
+    notes.filter(|(cause, _)| matters(cause)).map(|(_, note)| format!("Note: {note}.")).collect()
 }
 
 impl Adviser<'_> {
@@ -79,92 +83,107 @@ impl Adviser<'_> {
     }
 
     fn with_costs(&self, policies: &Policies) -> Advice {
-        let (table, model) = (&policies.table, &self.findings.model);
-        let subject = if model.spec.system == System::Single { "the unit" } else { "both units" };
-        let is_faulty = table.optimum().is_none()
-            && table.causes().iter().any(|cause| matches!(cause, Cause::EndsDown | Cause::FreeRepairs));
-        let unsettled =
-            table.uncertainty().filter(|doubt| !is_faulty && is_unsettled(doubt, table.optimum().is_some()));
-        let (headline, mut reasons) = match (unsettled, table.optimum()) {
-            (Some(doubt), best) => {
-                let estimate = best.map_or("never to replace".into(), |best| {
-                    format!("to replace {}", self.when(best.policy()))
-                });
-                let chance = format!(
-                    "The chance that never replacing is best is {:.0}%. The best single estimate is {estimate}.",
-                    100.0 * doubt.never_pays
-                );
-                (
-                    "The data cannot tell whether replacing pays: never replacing may be best.".into(),
-                    vec![chance],
-                )
-            }
-            (None, Some(best)) => match self.standing(best) {
-                Some((true, standing)) => (
-                    format!(
-                        "Replace this unit {}.",
-                        if best.working_age.is_some() { "now" } else { "at its next failure" }
-                    ),
-                    vec![standing],
-                ),
-                standing => (
-                    format!("Replace {subject} {}.", self.when(best.policy())),
-                    Vec::from_iter(standing.map(|(_, standing)| standing)),
-                ),
-            },
-            (None, None) => (without_optimum(table).into(), Vec::new()),
+        let table = &policies.table;
+        let Some(comparison) = &self.findings.comparison else {
+            return Advice { headline: fault_of(table).into(), reasons: notes_of(table, |_| true) };
         };
+        let policy = comparison.recommended.policy.unwrap_or_default();
+        // The search's doubt and its neighbours are those of the long run's best policy.
+        let is_long_run_best = comparison.long_run_best.is_none();
+        let doubt = table.uncertainty().filter(|_| is_long_run_best);
+        let mut advice = match doubt.filter(|doubt| is_unsettled(doubt, table.optimum().is_some())) {
+            Some(doubt) => self.unsettled(doubt, policy),
+            None => {
+                let Advice { mut headline, reasons } = self.instruction(policies, policy);
+                if policies.interval_note.is_some() && policy.interval.is_none() {
+                    headline = format!("Stop replacing at fixed intervals. {headline}");
+                }
+                Advice { headline: comparison.qualified(&headline, &self.plain), reasons }
+            }
+        };
+        let reasons = &mut advice.reasons;
+        reasons.extend(policies.interval_note.clone().filter(|_| policy.interval.is_none()));
+        if is_long_run_best {
+            let best = table.optimum();
+            reasons.extend(doubt.map_or_else(|| self.without_doubt(best), |doubt| self.doubt(doubt, best)));
+        }
         reasons.extend(
-            table
-                .uncertainty()
-                .filter(|_| !is_faulty)
-                .map(|doubt| self.doubt(doubt, table.optimum()))
-                .unwrap_or_else(|| self.without_doubt(table.optimum())),
+            (policy == self.findings.model.spec.policy).then(|| "This is the present policy.".into()),
         );
-        if let Some(rates) = policies
-            .advised
-            .or(policies.run_to_failure.filter(|_| table.outcome() == PolicyOutcome::NeverPays && !is_faulty))
-        {
-            reasons.extend(self.savings(policies, &rates));
-            reasons.push(self.yearly(&rates));
+        reasons.extend(comparison.savings(&self.plain));
+        if let LongRun::Steady(_) = comparison.recommended.long_run {
+            reasons.extend(policies.rates(policy).map(|rates| self.yearly(&rates)));
         }
         let discounted = table
             .discounted_optimum()
             .map(|row| self.when(row.policy()))
-            .filter(|row| table.optimum().is_some_and(|best| self.when(best.policy()) != *row));
+            .filter(|when| table.optimum().is_some() && is_long_run_best && self.when(policy) != *when);
         reasons.extend(
-            discounted.map(|policy| {
-                format!("With future costs discounted, it is best to replace {policy} instead.")
-            }),
+            discounted
+                .map(|when| format!("With future costs discounted, it is best to replace {when} instead.")),
         );
-        let matters = |cause: &Cause| {
-            is_faulty
-                || matches!(
-                    cause,
-                    Cause::FreeRepairs
-                        | Cause::SearchLimit { .. }
-                        | Cause::IntervalLimit { .. }
-                        | Cause::Improves
-                        | Cause::Extrapolates
-                        | Cause::DrawsMissing
-                )
+        reasons.extend(notes_of(table, |cause| {
+            matches!(
+                cause,
+                Cause::FreeRepairs
+                    | Cause::FreeReplacement
+                    | Cause::SearchLimit { .. }
+                    | Cause::IntervalLimit { .. }
+                    | Cause::Improves
+                    | Cause::Extrapolates
+                    | Cause::DrawsMissing
+            )
+        }));
+        advice
+    }
+
+    fn unsettled(&self, doubt: &PolicyUncertainty, policy: Policy) -> Advice {
+        let estimate = match policy == Policy::default() {
+            true => "never to replace".into(),
+            false => format!("to replace {}", self.when(policy)),
         };
-        reasons.extend(
-            table
-                .causes()
-                .iter()
-                .zip(table.notes())
-                .filter(|(cause, _)| matters(cause))
-                .map(|(_, note)| format!("Note: {note}.")),
+        let chance = format!(
+            "The chance that never replacing is best is {:.0}%. The best single estimate is {estimate}.",
+            100.0 * doubt.never_pays
         );
-        Advice { headline, reasons }
+        let headline = "The data cannot tell whether replacing pays: never replacing may be best.".into();
+        Advice { headline, reasons: vec![chance] }
+    }
+
+    /// What to do under this policy, and where a unit in service stands.
+    fn instruction(&self, policies: &Policies, policy: Policy) -> Advice {
+        let is_limited = policies.table.outcome() == PolicyOutcome::SearchLimit;
+        let subject =
+            if self.findings.model.spec.system == System::Single { "the unit" } else { "both units" };
+        let standing = self.standing(policy);
+        let headline = match &standing {
+            _ if policy == Policy::default() && is_limited => {
+                "Keep repairing for now: replacing does not pay within as many failures as could be searched."
+                    .into()
+            }
+            _ if policy == Policy::default() => {
+                "Keep repairing: with these costs, replacing does not pay.".into()
+            }
+            Some((true, _)) if self.findings.forecast.model().spec.working_time_left() == 0.0 => {
+                "Replace this unit now.".into()
+            }
+            Some((true, _)) => "Replace this unit at its next failure.".into(),
+            _ if is_limited => {
+                format!(
+                    "Replace {subject} {}: that is the cheapest that the search reached.",
+                    self.when(policy)
+                )
+            }
+            _ => format!("Replace {subject} {}.", self.when(policy)),
+        };
+        Advice { headline, reasons: Vec::from_iter(standing.map(|(_, standing)| standing)) }
     }
 
     /// Whether a unit in service is overdue, and where it stands.
-    fn standing(&self, best: &Optimum) -> Option<(bool, String)> {
+    fn standing(&self, best: Policy) -> Option<(bool, String)> {
         let (model, advised) = (&self.findings.model, self.findings.forecast.model());
         let (worked, failed) = (advised.spec.start.working_age, model.spec.start.at_work().cycle - 1);
-        let policy = format!("A unit is best replaced {}.", self.when(best.policy()));
+        let policy = format!("A unit is best replaced {}.", self.when(best));
         if let Some(age) = best.working_age.filter(|_| best.interval.is_none()) {
             let assumed = if worked == model.spec.start.working_age { "" } else { ", by an estimate" };
             let history = format!("This one has worked for {}{assumed}", self.plain.setting(worked));
@@ -173,9 +192,12 @@ impl Adviser<'_> {
                 left => (
                     false,
                     format!(
-                        "{history}, so it has {} of work left, unless failure {} comes first.",
+                        "{history}, so it has {} of work left{}.",
                         self.plain.setting(left),
-                        best.failures.max(failed + 1)
+                        best.failures.map_or(String::new(), |last| format!(
+                            ", unless failure {} comes first",
+                            last.max(failed + 1)
+                        ))
                     ),
                 ),
             });
@@ -185,7 +207,8 @@ impl Adviser<'_> {
         } else {
             format!("This one has failed {failed} times")
         };
-        (failed > 0 && best.interval.is_none()).then(|| match best.failures.saturating_sub(failed) {
+        let last = best.failures?;
+        (failed > 0 && best.interval.is_none()).then(|| match last.saturating_sub(failed) {
             0 => (true, format!("{policy} {history}, so it is overdue.")),
             1 => (true, format!("{policy} {history}.")),
             2 => (
@@ -273,49 +296,6 @@ impl Adviser<'_> {
             .into_iter()
             .chain([format!("The model's numbers are taken as exact, as it gives no uncertainty.{nudged}")])
             .collect()
-    }
-
-    fn savings(&self, policies: &Policies, advised: &LongRunRates) -> Vec<String> {
-        let saving = |other: &LongRunRates| self.plain.cost((other.cost - advised.cost).max(0.0), 2);
-        let is_other = |other: &LongRunRates| other.policy != advised.policy;
-        let bare = policies.run_to_failure.filter(is_other);
-
-        let beyond = if self.findings.model.spec.wears()
-            && extrapolation(&self.findings.model, Policy::default()).is_some()
-        {
-            ", though that is far beyond the data"
-        } else {
-            ""
-        };
-        let present = policies
-            .present
-            .filter(|present| bare.is_none_or(|bare| bare.policy != present.policy))
-            .map(|present| match is_other(&present) {
-                true if self.is_trifle(present.cost - advised.cost, advised.cost) => format!(
-                    "The present policy costs practically the same. It is to replace {}.",
-                    self.when(present.policy)
-                ),
-                true => format!(
-                    "It saves {} against the present policy, which is to replace {}.",
-                    saving(&present),
-                    self.when(present.policy)
-                ),
-                false => "This is the present policy.".into(),
-            });
-        let bare = bare.map(|bare| match () {
-            _ if bare.cost.is_infinite() => {
-                "Run to failure and never replaced, a unit costs ever more, without bound.".into()
-            }
-            _ if bare.unavailability > 0.999 => format!(
-                "Run to failure and never replaced, a unit ends up always down, which costs {} more{beyond}.",
-                saving(&bare)
-            ),
-            _ if bare.policy == Policy::default() => {
-                format!("It saves {} against running to failure{beyond}.", saving(&bare))
-            }
-            _ => format!("It saves {} against running to failure.", saving(&bare)),
-        });
-        present.into_iter().chain(bare).collect()
     }
 
     fn yearly(&self, rates: &LongRunRates) -> String {

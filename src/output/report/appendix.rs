@@ -84,7 +84,7 @@ fn influences(findings: &Findings) -> String {
     );
     let rows: String = findings.influences.iter().take(MOST_INFLUENCES).map(row).collect();
     let method = format!(
-        "The change in {watched} when one number is 10% less or more. For a wear ratio it is the wear that changes by 10%."
+        "The change in {watched} when one number is 10% less or more. A law is varied by its mean and its shape, however the model writes it. For a wear ratio it is the wear that changes by 10%."
     );
     section("Which parameters matter most", &(element("p", &method) + &framed_table(&head, &rows)))
 }

@@ -1,20 +1,19 @@
 //! The calculations behind a report.
 
+use super::comparison::Comparison;
 use super::policies::Policies;
+use super::prospects::{compare, solve_for_comparison, totals_of};
 use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Model, Policy};
 use crate::output::plot::times::with_pulses;
 use crate::policy::sensitivity::{Influence, Measure, influences};
-
 use crate::transient::horizon::default_horizon;
+use crate::transient::request::checked_time;
 use crate::transient::{Check, Solution, SolveOptions};
 
 const CURVE_POINTS: usize = 401;
 const CURVE_PATHS: usize = 10_000;
-/// For a curve that is only drawn.
-const DRAWN_TOLERANCE: f64 = 1e-4;
-const MOST_COMPARED_CYCLES: usize = 20_000;
 /// The check is there to catch a fault, and must not take much longer than what it checks. Inversion takes time
 /// for each cycle at each point, and simulation for each failure of each path.
 const CHECKED_POINTS: (usize, usize) = (3, 41);
@@ -29,11 +28,12 @@ pub(super) struct Findings {
     pub(super) model: Model,
     /// Only with costs.
     pub(super) policies: Option<Policies>,
+    /// Only where a policy is recommended.
+    pub(super) comparison: Option<Comparison>,
     /// Under the recommended policy, or the model's own if nothing is recommended.
     pub(super) forecast: Solution,
     /// Under the model's own policy, where that is another one.
     pub(super) as_given: Option<Solution>,
-
     pub(super) measure: Measure,
     pub(super) influences: Vec<Influence>,
     pub(super) check: Check,
@@ -42,36 +42,35 @@ pub(super) struct Findings {
 impl Findings {
     pub(super) fn of(model: &Model, until: Option<f64>) -> Result<Self> {
         let policies = model.spec.prices.map(|prices| Policies::of(model, &prices)).transpose()?;
-        let best = policies.as_ref().map(|policies| policies.table.optimum());
-        let advised = match best {
-            Some(Some(best)) => model.with_policy(best.policy())?,
-            Some(None) if model.spec.policy.interval.is_some() => {
-                model.with_policy(model.spec.in_first_interval().policy)?
-            }
-            Some(None) => model.with_policy(Policy::default())?,
-            None => model.clone(),
-        };
-        let horizon = until.unwrap_or_else(|| default_horizon(&advised.spec));
+        let best = policies.as_ref().and_then(Policies::best_in_long_run);
+        let under =
+            |policy: Option<Policy>| policy.map_or_else(|| Ok(model.clone()), |it| model.with_policy(it));
+        let horizon = checked_time("until", until.unwrap_or(default_horizon(&under(best)?.spec)))?;
+        let mut comparison = policies
+            .as_ref()
+            .zip(best)
+            .map(|(policies, best)| compare(model, policies, best, horizon))
+            .transpose()?;
+        let advised = under(comparison.as_ref().and_then(|comparison| comparison.recommended.policy))?;
+        let times = |model: &Model| with_pulses(&model.spec, horizon, CURVE_POINTS);
         let curve = |model: &Model, options: SolveOptions| {
-            model.solve(&options.at(with_pulses(&model.spec, horizon, CURVE_POINTS)).most_paths(CURVE_PATHS))
+            model.solve(&options.at(times(model)).most_paths(CURVE_PATHS))
         };
         let differs = advised.spec.policy != model.spec.policy;
-        // The comparison is an extra: a model that cannot be solved this far need not stop the report.
-        let is_quick = model.spec.cycle_reached_by(horizon) < MOST_COMPARED_CYCLES;
-        let as_given = (differs && is_quick)
-            .then(|| curve(model, SolveOptions::new().tolerance(DRAWN_TOLERANCE).without_reliability()).ok())
-            .flatten();
-        let measure =
-            if best.flatten().is_some() { Measure::CostRate } else { Measure::MeanAvailability(horizon) };
+        let as_given = if differs { solve_for_comparison(model, times(model))? } else { None };
+        let is_replaced = comparison.is_some() && advised.spec.policy != Policy::default();
+        let measure = if is_replaced { Measure::CostRate } else { Measure::MeanAvailability(horizon) };
         // The bands are an extra too.
         let with_bands =
             advised.has_doubt().then(|| curve(&advised, SolveOptions::new().bands(true)).ok()).flatten();
         let forecast = with_bands.map_or_else(|| curve(&advised, SolveOptions::new()), Ok)?;
+        if let Some(comparison) = &mut comparison {
+            comparison.recommended.totals = totals_of(&forecast);
+        }
         Ok(Self {
             model: model.clone(),
-
+            comparison,
             as_given,
-
             influences: influences(&advised, measure)?,
             measure,
             check: advised.check(&brief_check(&forecast, horizon))?,

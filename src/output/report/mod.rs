@@ -3,6 +3,7 @@
 mod advice;
 mod adviser;
 mod appendix;
+mod comparison;
 mod findings;
 mod html;
 mod options;
@@ -10,6 +11,7 @@ mod page;
 mod plain;
 mod plant;
 mod policies;
+mod prospects;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -24,6 +26,7 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::policy::{Optimum, PolicyOutcome, PolicyUncertainty};
 use advice::Advice;
+use comparison::Comparison;
 use findings::Findings;
 pub use options::ReportOptions;
 pub use plant::PlantReport;
@@ -41,6 +44,7 @@ pub struct Report {
     optimum: Option<Optimum>,
     #[serde(skip_serializing_if = "Option::is_none")]
     uncertainty: Option<PolicyUncertainty>,
+    comparison: Option<Comparison>,
     #[serde(skip)]
     html: String,
 }
@@ -61,6 +65,7 @@ impl Model {
             outcome,
             optimum,
             uncertainty,
+            comparison: findings.comparison,
         })
     }
 }

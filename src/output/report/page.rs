@@ -13,8 +13,10 @@ use crate::output::plot::{Figure, View};
 use crate::policy::long_run_rates::LongRunRates;
 
 pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
+    let plain = Plain::of(&findings.model, &findings.model.spec);
     let body = [
-        findings.policies.as_ref().map(|policies| comparison(policies, &findings.model)).unwrap_or_default(),
+        findings.comparison.as_ref().map(|comparison| comparison.html(&plain)).unwrap_or_default(),
+        findings.policies.as_ref().map(|policies| kinds(policies, findings)).unwrap_or_default(),
         evidence(&findings.model)?,
         section("What to expect", &curves(findings)?),
         appendix(findings)?,
@@ -22,8 +24,9 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
     Ok(page(findings.model.name(), &advice.headline, &advice.reasons, &body.concat()))
 }
 
-fn comparison(policies: &Policies, model: &Model) -> String {
-    let plain = Plain::of(model, &model.spec);
+fn kinds(policies: &Policies, findings: &Findings) -> String {
+    let (model, plain) = (&findings.model, Plain::of(&findings.model, &findings.model.spec));
+    let advised = findings.comparison.as_ref().and_then(|it| policies.rates(it.recommended.policy?));
     let figures = |rates: &LongRunRates| {
         let amount = |value: f64, text: String| {
             format!("<td>{}</td>", if value.is_finite() { escaped(&text) } else { "without bound".into() })
@@ -40,39 +43,35 @@ fn comparison(policies: &Policies, model: &Model) -> String {
     let row = |name: &str, best: &Best| {
         let (is_advised, cells) = match best {
             Best::Found(rates) if rates.unavailability > 0.999 => in_words("ends up always down"),
-            Best::Found(rates) => (
-                policies.advised.is_some_and(|advised| advised.policy == rates.policy)
-                    && name.starts_with("By"),
-                figures(rates),
-            ),
+            Best::Found(rates) => {
+                (advised.is_some_and(|advised| advised.policy == rates.policy), figures(rates))
+            }
             Best::DoesNotPay => in_words("does not pay"),
             Best::AddsNothing => in_words("would save nothing against counting failures"),
             Best::SavesLittle => in_words("would save under 1% against counting failures"),
             Best::NotFound => in_words("no best one was found"),
+            Best::CostMissing(note) => in_words(&escaped(note)),
         };
         format!(
             "<tr{}><td class=\"text\">{name}</td>{cells}</tr>\n",
             if is_advised { " class=\"best\"" } else { "" }
         )
     };
-    let others = [("Present policy", policies.present), ("Run to failure", policies.run_to_failure)];
-    let others = others.into_iter().filter_map(|(name, rates)| Some(row(name, &Best::Found(rates?))));
-    let rows: String = policies.kinds.iter().map(|(name, best)| row(name, best)).chain(others).collect();
+    let rows: String = policies.kinds.iter().map(|(name, best)| row(name, best)).collect();
     let (each, unit) = (escaped(&plain.each_period()), escaped(plain.downtime_unit()));
     let head = format!(
         "<th class=\"text\">Policy</th><th class=\"text\">Replace</th><th>Cost {each}</th><th>Failures {each}</th><th>Down {each}, {unit}</th>"
     );
-    let has_gain = policies.advised.is_some_and(|advised| advised.cost < 0.0);
-    let is_cheaper = |best: &Best| matches!((best, policies.advised), (Best::Found(rates), Some(advised)) if rates.cost < advised.cost);
-    let remarks = [
-        (has_gain, "A cost below zero is a net gain."),
-        (
-            policies.kinds.iter().any(|(_, best)| is_cheaper(best)),
+    let is_cheaper = |(_, best): &(&str, Best)| matches!((best, advised), (Best::Found(rates), Some(advised)) if rates.cost < advised.cost);
+    let is_long_run_best = findings.comparison.as_ref().is_some_and(|it| it.long_run_best.is_none());
+    let remark = if is_long_run_best && policies.kinds.iter().any(is_cheaper) {
+        element(
+            "p",
             "The cheapest row is not always advised: a kind of policy that is in use is kept, and a working age must save 2% to be worth its meter.",
-        ),
-    ];
-    let remark: String =
-        remarks.iter().filter(|(applies, _)| *applies).map(|(_, text)| element("p", text)).collect();
+        )
+    } else {
+        String::new()
+    };
     section("The best of each kind, in the long run", &(framed_table(&head, &rows) + &remark))
 }
 
@@ -96,11 +95,7 @@ fn curves(findings: &Findings) -> Result<String> {
         (if own.model().spec.policy == Default::default() { "never replaced" } else { "present policy" }, own)
     });
 
-    let label = if findings.policies.as_ref().is_some_and(|policies| policies.advised.is_some()) {
-        "recommended policy"
-    } else {
-        "best estimate"
-    };
+    let label = if findings.comparison.is_some() { "recommended policy" } else { "best estimate" };
     let solutions: Vec<_> =
         [(if own.is_some() || forecast.bands().is_some() { label } else { "" }, forecast)]
             .into_iter()

@@ -74,12 +74,15 @@ impl<'a> Plain<'a> {
         figure(rate * self.period, digits)
     }
 
-    /// "34,700 EUR".
+    /// A rate as the money in one period: "34,700 EUR".
     pub(super) fn money(&self, rate: f64, digits: usize) -> String {
-        self.model
-            .currency()
-            .iter()
-            .fold(self.per_period(rate, digits), |amount, currency| format!("{amount} {currency}"))
+        self.amount(rate * self.period, digits)
+    }
+
+    /// The same of a total, and not of a rate.
+    pub(super) fn amount(&self, total: f64, digits: usize) -> String {
+        let amount = figure(total, digits);
+        self.model.currency().map_or(amount.clone(), |currency| format!("{amount} {currency}"))
     }
 
     /// "34,700 EUR a year".
@@ -94,7 +97,12 @@ impl<'a> Plain<'a> {
 
     /// The time down in one period, in that unit.
     pub(super) fn downtime(&self, unavailability: f64) -> String {
-        self.per_period(unavailability * self.hours.unwrap_or(1.0), 2)
+        self.time_down(unavailability * self.period)
+    }
+
+    /// A total time down, in that unit.
+    pub(super) fn time_down(&self, total: f64) -> String {
+        figure(total * self.hours.unwrap_or(1.0), 2)
     }
 
     fn in_own_unit(&self, time: f64) -> String {

@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use crate::model::Model;
+use crate::model::{Model, Policy};
 use crate::numerics::digits::{significant, supported_digits};
 use crate::output::describe::{ordinal, per_time, span, when, with_unit, write_model, write_notes};
 use crate::output::labelled::Labelled;
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
+use crate::policy::curve::Over;
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 
 /// A summary lists this many rows on either side of the optimum.
@@ -43,6 +44,23 @@ pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> V
         .into_iter()
         .filter_map(sentence)
         .collect()
+}
+
+/// What the working age of the optimum gains over the best failure count alone.
+fn gain_of_age(table: &PolicyTable) -> Option<String> {
+    let (model, curve) = (table.model(), table.curve().filter(|curve| curve.over == Over::WorkingAge)?);
+    let (best, alone) = (table.optimum().filter(|best| best.working_age.is_some())?, curve.run_to_failure?);
+    let without = curve.best_failures.map_or("never to replace".into(), |failures| {
+        format!("to replace {}", when(Policy { failures: Some(failures), ..Policy::default() }, model))
+    });
+    let gain = alone - best.cost_rate;
+    Some(format!(
+        "Without a working age it is best {without}, at a cost rate of {}. The age {} {} {}.",
+        significant(alone, 6),
+        if gain < 0.0 { "adds" } else { "saves" },
+        significant(gain.abs(), 3),
+        per_time(model)
+    ))
 }
 
 pub(in crate::output) fn source_of_doubt(model: &Model) -> &'static str {
@@ -116,7 +134,8 @@ impl Forms for PolicyTable {
                 "Cost rate {rate}: {words}, at an availability of {}.",
                 significant(best.availability, if error.is_some() { 4 } else { 6 })
             )?;
-            neighbours_in_words(best, model).iter().try_for_each(|sentence| writeln!(out, "{sentence}"))?;
+            let mut sentences = gain_of_age(self).into_iter().chain(neighbours_in_words(best, model));
+            sentences.try_for_each(|sentence| writeln!(out, "{sentence}"))?;
         }
         if let Some(doubt) = self.uncertainty() {
             let robust = doubt.robust;

@@ -26,6 +26,7 @@ impl Forms for Sweep {
         let remarks = [
             (PolicyOutcome::NeverPays, "no finite optimum exists: replacing never pays"),
             (PolicyOutcome::SearchLimit, "the search ended too soon to tell the best policy"),
+            (PolicyOutcome::CostMissing, "no policy is advised, as the price of a replacement is missing"),
         ];
         for (outcome, remark) in remarks {
             if let count @ 1.. = self.rows().iter().filter(|row| row.outcome == Some(outcome)).count() {

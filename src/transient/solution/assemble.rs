@@ -104,6 +104,7 @@ impl Solution {
             outage_rate: not_negative(outage_rate),
             expected_outages: not_negative(expected_outages),
             expected_failures: not_negative(expected_failures),
+            expected_replacements: column(&|at| at.usage.replacements + at.usage.planned_replacements),
             cost,
             states: ByStateArray {
                 states,

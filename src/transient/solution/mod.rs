@@ -38,6 +38,10 @@ struct Fields {
     outage_rate: Vec<f64>,
     expected_outages: Vec<f64>,
     expected_failures: Vec<f64>,
+    /// Only a report reads this.
+    #[serde(skip)]
+    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
+    expected_replacements: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     cost: Option<Vec<f64>>,
     states: ByStateArray<Ix2>,
@@ -260,6 +264,12 @@ impl Solution {
 
     pub(super) fn errors(&self) -> &[f64] {
         &self.0.errors
+    }
+
+    /// The expected number of replacements begun in [0, t], planned or not.
+    #[cfg(feature = "plot")]
+    pub(crate) fn expected_replacements(&self) -> &[f64] {
+        &self.0.expected_replacements
     }
 
     pub(crate) fn paths(&self) -> Option<usize> {

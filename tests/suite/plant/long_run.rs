@@ -3,6 +3,7 @@
 use wearline::{Axis, Cause, Costs, Plant, PolicyOptions, SolveOptions, SweepOptions};
 
 use super::{assert_relative, confirmed, exponential, out_of};
+use crate::random_models::{Generator, Laws};
 use crate::support::{assert_close, example, model};
 
 #[test]
@@ -139,13 +140,65 @@ fn a_spare_is_kept_longer_than_a_lone_unit() {
 }
 
 #[test]
-fn a_working_age_is_found_to_within_a_step() {
+fn a_working_age_has_its_confirmed_value() {
     let plant = out_of(1, 1, &example("age-replacement", &[]));
     assert_close(
         plant.policy(&PolicyOptions::new().age(true)).unwrap().optimum().units[0].1.working_age.unwrap(),
         493.047,
-        10.0,
+        1e-3,
     );
+}
+
+#[test]
+fn neither_a_young_age_nor_a_late_failure_is_out_of_range() {
+    let cost_rate = |lines: &[&str]| {
+        let policy = out_of(1, 1, &model(lines)).policy(&PolicyOptions::new().age(true)).unwrap();
+        assert!(policy.optimum().proven);
+        policy.optimum().cost_rate
+    };
+    let young = cost_rate(&[
+        "working = { law = 'weibull', shape = 2, scale = 1000 }\nrepair = { law = 'exponential', mean = 0.01 }",
+        "costs = { per_failure = 100000, replacement = 50, planned_replacement = 50 }",
+    ]);
+    assert_close(young, 4.47176, 1e-5);
+    let late = cost_rate(&[
+        "working = { law = 'weibull', shape = 2, scale = 1000, wear = { process = 'geometric', ratio = 1.0002 } }",
+        "repair = { law = 'exponential', mean = 1 }",
+        "costs = { per_failure = 100, replacement = 3000, planned_replacement = 50 }",
+    ]);
+    assert_close(late, 0.1135385, 1e-7);
+}
+
+#[test]
+fn a_plant_of_one_unit_advises_what_that_unit_does() {
+    let mut with_optimum = 0;
+    for seed in 0..24 {
+        let text = Generator::new(seed, Laws::Smooth).one_unit();
+        let unit = model(&Vec::from_iter(text.lines().filter(|line| !line.contains("interval"))));
+        let options = PolicyOptions::new().age(seed % 3 == 0);
+        // Every other plant pays for downtime too, which to the unit alone is a higher price of its own.
+        let extra = if seed % 2 == 0 { 0.0 } else { 30.0 };
+        let plant = out_of(1, 1, &unit).with_values([("costs.downtime_per_time", extra)]).unwrap();
+        let alone = unit.with_values([("costs.downtime_per_time", 1.0 + extra)]).unwrap();
+        let Ok(alone) = alone.policy(&options) else { continue };
+        let together = plant.policy(&options).unwrap();
+        assert_eq!(together.outcome(), alone.outcome(), "{text}");
+        if let Some(best) = alone.optimum() {
+            let chosen = &together.optimum().units[0].1;
+            assert_eq!((chosen.failures, chosen.working_age), (Some(best.failures), best.working_age), "{text}");
+            assert_close(together.optimum().cost_rate, best.cost_rate, 1e-10);
+            with_optimum += 1;
+        }
+    }
+    assert!(with_optimum >= 10);
+}
+
+#[test]
+fn a_unit_with_no_price_for_a_replacement_keeps_its_policy() {
+    let unit = example("pump", &["costs.replacement=none", "replacement=none"]);
+    let policy = out_of(1, 2, &unit).policy(&PolicyOptions::new()).unwrap();
+    assert_eq!((policy.outcome(), policy.optimum().units[0].1.failures), (PolicyOutcome::CostMissing, Some(12)));
+    assert!(policy.notes()[0].ends_with("add costs.replacement"), "{:?}", policy.notes());
 }
 
 #[test]

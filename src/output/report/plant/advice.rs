@@ -1,29 +1,31 @@
 //! The recommendation for a plant, in plain words.
 
-use super::ages::costs_alone;
 use super::findings::{Findings, Standing};
+use super::prospects::wears_for_ever;
 use crate::context::option;
 use crate::model::Policy;
 use crate::numerics::digits::grouped;
 use crate::output::describe::when_with;
-use crate::output::report::advice::{Advice, TRIFLE, if_beyond_the_data, is_unsettled};
+use crate::output::report::advice::{Advice, SIMULATED, if_beyond_the_data, is_unsettled};
+use crate::output::report::comparison::Comparison;
 use crate::output::report::plain::{figure, percent};
 use crate::plant::{PlantPolicy, listed};
-
+use crate::policy::PolicyOutcome;
 use crate::transient::Cause;
 
 /// The headline names each policy if there are no more than this many.
 const MOST_IN_HEADLINE: usize = 3;
 
 /// "Replace feed at the 5th failure, and pump at the 6th failure."
-fn policies_in_words(findings: &Findings, policy: &PlantPolicy) -> String {
+fn policies_in_words(findings: &Findings) -> String {
     let (plain, mut kinds) = (findings.plain(), Vec::<(Policy, String, Vec<&str>)>::new());
-    for ((name, chosen), unit) in policy.optimum().units.iter().zip(&findings.plant.0.units) {
-        let when = when_with(chosen.policy(), unit.spec.system, |time| plain.setting(time));
+    for unit in &findings.forecast.plant().0.units {
+        let (name, chosen) = (&unit.name, unit.spec.policy);
+        let when = when_with(chosen, unit.spec.system, |time| plain.setting(time));
         match kinds.iter().position(|(_, known, _)| *known == when) {
             Some(kind) => kinds[kind].2.push(name),
             None if kinds.len() == MOST_IN_HEADLINE => return "Replace each unit as the table says.".into(),
-            None => kinds.push((chosen.policy(), when, vec![name])),
+            None => kinds.push((chosen, when, vec![name])),
         }
     }
     let part = |(policy, when, names): &(Policy, String, Vec<&str>)| {
@@ -42,17 +44,27 @@ fn policies_in_words(findings: &Findings, policy: &PlantPolicy) -> String {
     format!("{}{}.", text[..1].to_uppercase(), &text[1..])
 }
 
-fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
-    let (plain, best, plan) = (findings.plain(), policy.optimum(), policies_in_words(findings, policy));
+fn with_policy(findings: &Findings, policy: &PlantPolicy, comparison: &Comparison) -> Advice {
+    let (plain, best, plan) = (findings.plain(), policy.optimum(), policies_in_words(findings));
+    let advised = &findings.forecast.plant().0.units;
+    // The search's doubt is about the policies that are best in the long run.
+    let is_long_run_best = comparison.long_run_best.is_none();
     let unsettled = best.units.iter().filter(|(_, unit)| {
-        !unit.doubts_only_the_count()
+        is_long_run_best
+            && !unit.doubts_only_the_count()
             && unit
                 .uncertainty
                 .as_ref()
                 .is_some_and(|doubt| is_unsettled(doubt, unit.policy() != Policy::default()))
     });
     let mut advice = match listed(unsettled.map(|(name, _)| name.as_str())) {
-        names if names.is_empty() => Advice { headline: plan, reasons: Vec::new() },
+        _ if policy.outcome() == PolicyOutcome::CostMissing => Advice {
+            headline: "The advice is not complete, because a replacement has no price for some units.".into(),
+            reasons: vec![format!("Those units keep their present policies. {plan}")],
+        },
+        names if names.is_empty() => {
+            Advice { headline: comparison.qualified(&plan, &plain), reasons: Vec::new() }
+        }
         names => Advice {
             headline: format!(
                 "The data cannot tell whether replacing {names} pays: never replacing may be best."
@@ -63,7 +75,7 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
     let overdue = listed(findings.ranking.iter().filter(|own| own.overdue).map(|own| own.unit.as_str()));
     match findings.ranking.first().filter(|first| first.expected_replacements > 0.005) {
         Some(_) if !overdue.is_empty() => {
-            let when = if best.units.iter().any(|(_, unit)| unit.policy().working_age.is_some()) {
+            let when = if advised.iter().any(|unit| unit.spec.policy.working_age.is_some()) {
                 "first"
             } else {
                 "at the next failure"
@@ -77,7 +89,7 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
     let is_due = |own: &&Standing| {
         !own.overdue
             && own.failures_so_far > 0
-            && best.units[own.place].1.failures == Some(own.failures_so_far + 1)
+            && advised[own.place].spec.policy.failures == Some(own.failures_so_far + 1)
     };
     let due = listed(findings.ranking.iter().filter(is_due).map(|own| own.unit.as_str()));
     advice
@@ -89,40 +101,19 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
             .is_empty()
             .then(|| "The units' numbers are taken as exact, as they give no uncertainty.".into())
             .into_iter()
-            .chain(doubts),
+            .chain(doubts.into_iter().filter(|_| is_long_run_best)),
     );
-    advice.reasons.extend((!best.proven).then(|| "No change of one unit alone is cheaper, but there were too many combinations to rule them all out.".into()));
+    advice.reasons.extend((!best.proven && policy.outcome() != PolicyOutcome::SearchLimit).then(|| "No change of one unit alone is cheaper, but there were too many combinations to rule them all out.".into()));
     advice.reasons.extend(findings.leaves_out_ages.then(|| {
         format!(
             "Other working ages were not searched, and may pay: try the policy command with {}.",
             option("age")
         )
     }));
-    let is_present = best
-        .units
-        .iter()
-        .zip(&findings.plant.0.units)
-        .all(|((_, chosen), unit)| chosen.policy() == unit.spec.policy);
-    advice.reasons.extend(
-        match findings.present.as_ref().map(|present| {
-            (present.cost_rate(), present.units().iter().any(|(_, unit)| unit.availability == 0.0))
-        }) {
-            _ if is_present => Some("These are the present policies.".into()),
-            Some((_, true)) => {
-                Some("Under the present policies, a unit that is never replaced ends up always down.".into())
-            }
-            Some((Some(rate), _))
-                if rate - best.cost_rate <= TRIFLE * costs_alone(&findings.plant, best.cost_rate) =>
-            {
-                Some("The present policies cost practically the same.".into())
-            }
-            Some((Some(rate), _)) => Some(format!(
-                "It saves {} against the present policies.",
-                plain.cost((rate - best.cost_rate).max(0.0), 2)
-            )),
-            _ => None,
-        },
-    );
+    let is_present =
+        advised.iter().zip(&findings.plant.0.units).all(|(new, old)| new.spec.policy == old.spec.policy);
+    advice.reasons.extend(is_present.then(|| "These are the present policies.".into()));
+    advice.reasons.extend(comparison.savings(&plain));
     advice.reasons.extend(
         policy
             .causes()
@@ -136,8 +127,8 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy) -> Advice {
 
 pub(super) fn advice(findings: &Findings) -> Advice {
     let plain = findings.plain();
-    let mut advice = match (&findings.policy, &findings.refusal) {
-        (Some(policy), _) => with_policy(findings, policy),
+    let mut advice = match (findings.policy.as_ref().zip(findings.comparison.as_ref()), &findings.refusal) {
+        (Some((policy, comparison)), _) => with_policy(findings, policy, comparison),
         (None, Some(refusal)) => Advice { headline: "No change of policy can be recommended, so the forecast is for the present ones.".into(), reasons: vec![format!("Note: {refusal}.")] },
         (None, None) => Advice {
             headline: "No replacement can be recommended yet, because the units have no costs.".into(),
@@ -155,6 +146,8 @@ pub(super) fn advice(findings: &Findings) -> Advice {
         .as_ref()
         .and_then(|long_run| Some((long_run, long_run.outage_rate()?)))
         .filter(|(long_run, _)| long_run.availability() > 0.0)
+        // The limit of a unit that wears and is never replaced may be centuries away.
+        .filter(|_| !findings.forecast.plant().0.units.iter().any(|unit| wears_for_ever(&unit.spec)))
     {
         let money = long_run.cost_rate().map(|rate| {
             format!(
@@ -186,6 +179,12 @@ pub(super) fn advice(findings: &Findings) -> Advice {
         percent(forecast.mean_availability()[last]),
     );
     advice.reasons.push(format!("Over the next {span}, expect {failures} failures of units{} and the plant up {up} of the time.{beyond}", range.unwrap_or_default()));
+    let searched = findings.policy.iter().flat_map(PlantPolicy::causes);
+    if searched.chain(forecast.causes()).any(|cause| *cause == Cause::Simulated)
+        || findings.comparison.as_ref().is_some_and(Comparison::is_simulated)
+    {
+        advice.reasons.push(SIMULATED.into());
+    }
     if findings.check.as_ref().is_some_and(|check| !check.passed()) {
         advice.reasons.push(
             "The numerical check in the appendix did not pass. Read it before relying on the curves.".into(),

@@ -3,9 +3,11 @@
 use serde::Serialize;
 
 use super::ages::best_policies;
-use crate::error::{Error, Result};
+use super::prospects::{compare, if_possible, totals_of};
+use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
+use crate::output::report::comparison::Comparison;
 use crate::output::report::plain::Plain;
 use crate::plant::{Plant, PlantCheck, PlantLimit, PlantPolicy, PlantSolution, UnitCurves};
 use crate::transient::SolveOptions;
@@ -53,8 +55,9 @@ pub(super) struct Findings {
     pub(super) leaves_out_ages: bool,
     /// Why there is none, though the units have costs.
     pub(super) refusal: Option<String>,
-    /// The long runs under the units' own policies and under the advised ones.
-    pub(super) present: Option<PlantLimit>,
+    /// Only where policies are recommended.
+    pub(super) comparison: Option<Comparison>,
+    /// The long run under the advised policies.
     pub(super) advised: Option<PlantLimit>,
     /// Under the advised policies.
     pub(super) forecast: PlantSolution,
@@ -64,22 +67,12 @@ pub(super) struct Findings {
     pub(super) check: Option<PlantCheck>,
 }
 
-/// An extra that cannot be had need not stop the report.
-fn if_possible<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(error) if error.is_refusal() => Ok(None),
-        result => result.map(Some),
-    }
-}
-
 impl Findings {
     pub(super) fn of(plant: &Plant, until: Option<f64>) -> Result<Self> {
         let units = &plant.0.units;
         let (best, refusal) =
             match units.iter().any(|unit| unit.spec.prices.is_some()).then(|| best_policies(plant)) {
-                Some(Err(error @ (Error::NotApplicable { .. } | Error::OutOfReach { .. }))) => {
-                    (None, Some(error.to_string()))
-                }
+                Some(Err(error)) if error.is_refusal() => (None, Some(error.to_string())),
                 best => (best.transpose()?, None),
             };
         let (leaves_out_ages, policy) =
@@ -108,6 +101,12 @@ impl Findings {
             .without_reliability()
             .most_paths(PATHS);
         options.times(&units[0].spec)?;
+        let (advised, mut comparison) = match &policy {
+            Some(_) => {
+                compare(plant, advised, horizon, &options, PATHS).map(|(plant, it)| (plant, Some(it)))?
+            }
+            None => (advised, None),
+        };
         let (times, places) = in_order(&[&[0.0][..], &ends, &advised.times_to_draw(horizon)].concat());
         let options = options.at(times);
         let weight = |spec: &Spec| match (spec.policy.working_age, &spec.working) {
@@ -121,6 +120,9 @@ impl Findings {
             .then(|| advised.solve(&options.clone().bands(true)).ok())
             .flatten();
         let forecast = with_bands.map_or_else(|| advised.solve(&options), Ok)?;
+        if let Some(comparison) = &mut comparison {
+            comparison.recommended.totals = totals_of(&forecast, PATHS);
+        }
         let failures = forecast.expected_failures()[forecast.times().len() - 1]
             + units.iter().map(|unit| unit.count as f64).sum::<f64>();
         let brief =
@@ -130,7 +132,7 @@ impl Findings {
             policy,
             leaves_out_ages,
             refusal,
-            present: if_possible(plant.limit())?,
+            comparison,
             advised: if_possible(advised.limit())?,
             periods: places[..=ends.len()]
                 .windows(2)

@@ -4,6 +4,7 @@ mod advice;
 mod ages;
 mod findings;
 mod page;
+mod prospects;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -11,6 +12,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::advice::Advice;
+use super::comparison::Comparison;
 use super::html;
 use super::options::ReportOptions;
 use crate::error::Result;
@@ -30,6 +32,7 @@ pub struct PlantReport {
     #[serde(flatten)]
     advice: Advice,
     optimum: Option<JointOptimum>,
+    comparison: Option<Comparison>,
     ranking: Vec<Standing>,
     periods: Vec<Period>,
     #[serde(skip)]
@@ -43,11 +46,12 @@ impl Plant {
         let findings = Findings::of(self, options.until)?;
         let advice = advice::advice(&findings);
         let html = page::html(&findings, &advice)?;
-        let Findings { policy, ranking, periods, .. } = findings;
+        let Findings { policy, comparison, ranking, periods, .. } = findings;
         Ok(PlantReport {
             plant: self.clone(),
             advice,
             optimum: policy.map(|policy| policy.optimum().clone()),
+            comparison,
             ranking,
             periods,
             html,

@@ -56,8 +56,14 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
         section("Numerical checks", &checks.map(|text| element("p", &text)).collect::<String>()),
         section("The plant", &element("pre", &lines.join("\n"))),
     ];
-    let body =
-        [units(findings), periods(findings), section("What to expect", &curves), appendix_of(&appendix)];
+    let comparison = findings.comparison.as_ref().map(|it| it.html(&findings.plain())).unwrap_or_default();
+    let body = [
+        comparison,
+        units(findings),
+        periods(findings),
+        section("What to expect", &curves),
+        appendix_of(&appendix),
+    ];
     Ok(page(findings.plant.name(), &advice.headline, &advice.reasons, &body.concat()))
 }
 
@@ -115,13 +121,7 @@ fn units(findings: &Findings) -> String {
 
 fn periods(findings: &Findings) -> String {
     let (plain, periods, number) = (findings.plain(), &findings.periods, Style::Decimals(0));
-    let money = |amount: f64| {
-        findings
-            .plant
-            .currency()
-            .iter()
-            .fold(plain::figure(amount, 3), |amount, currency| format!("{amount} {currency}"))
-    };
+    let money = |amount: f64| plain.amount(amount, 3);
     let is_whole = periods[0].until >= plain.period * (1.0 - 1e-9);
     let heading = if is_whole { plain.period_name() } else { "Within".into() };
     let sheet = Sheet::new(periods.len())

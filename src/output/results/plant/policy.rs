@@ -10,6 +10,7 @@ use crate::output::results::policy::source_of_doubt;
 use crate::output::results::policy::{cost_in_words, range_in_words};
 use crate::output::sheet::{Sheet, Style};
 use crate::plant::{PlantPolicy, listed};
+use crate::policy::PolicyOutcome;
 
 impl Render for PlantPolicy {}
 
@@ -46,7 +47,12 @@ impl Forms for PlantPolicy {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         let (plant, best) = (self.plant(), self.optimum());
         write_plant(out, plant, is_whole)?;
-        writeln!(out, "The best policies together:")?;
+        let is_complete = matches!(self.outcome(), PolicyOutcome::Optimum | PolicyOutcome::NeverPays);
+        writeln!(
+            out,
+            "The {} together:",
+            if is_complete { "best policies" } else { "cheapest policies found" }
+        )?;
         write_first(&self.sheet(), out, is_whole)?;
         writeln!(
             out,
@@ -55,6 +61,7 @@ impl Forms for PlantPolicy {
             best.availability
         )?;
         match best.proven {
+            _ if !is_complete => writeln!(out, "That is not known to be the optimum, as the notes explain.")?,
             true => writeln!(
                 out,
                 "The optimum is proven: no other combination of the policies that were tried is cheaper."
