@@ -6,6 +6,8 @@ use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use super::draft::Draft;
+
 /// More links than any operating system follows. It ends a loop that is made while we look.
 const MAX_LINKS: usize = 64;
 
@@ -52,7 +54,7 @@ impl Destination {
         }
     }
 
-    /// An ordinary file is written whole or not at all, by renaming a finished draft over it.
+    /// An ordinary file is written whole or not at all, by putting a finished draft in its place.
     pub(crate) fn write(self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
         let fill_buffered = |file: &File| {
             let mut buffer = io::BufWriter::new(file);
@@ -67,15 +69,9 @@ impl Destination {
             }
             Self::Stream(path) => fill_buffered(&File::options().append(true).open(path)?),
             Self::File { target, permissions } => {
-                // Opened here so that it gets ordinary permissions, not a temporary file's private ones.
-                let draft = tempfile::Builder::new()
-                    .prefix(".wearline")
-                    .make_in(folder_of(&target), |name| File::create_new(name))?;
-                if let Some(permissions) = permissions {
-                    draft.as_file().set_permissions(permissions)?;
-                }
-                fill_buffered(draft.as_file())?;
-                draft.persist(&target).map(drop).map_err(|failure| failure.error)
+                let draft = Draft::in_folder(folder_of(&target), permissions)?;
+                fill_buffered(draft.file())?;
+                draft.finish(&target)
             }
         }
     }

@@ -33,6 +33,7 @@
 
 mod context;
 mod destination;
+mod draft;
 mod error;
 mod files;
 #[cfg(feature = "fit")]

@@ -62,14 +62,15 @@ pub fn fit_path(path: PathBuf, keywords: &Bound<'_, PyDict>) -> PyResult<Outcome
     call(keywords.py(), None, || Fit::from_path(path, &options).map(Outcome::from))
 }
 
-/// Each column is its name, its kind, and its cells: a list of texts or an array.
+/// Each column is its name, its kind, and its cells: a list of texts or a contiguous array.
 #[pyfunction]
 pub fn fit_columns(
     columns: Vec<(String, String, Bound<'_, PyAny>)>,
     keywords: &Bound<'_, PyDict>,
 ) -> PyResult<Outcome> {
     let column = |(name, kind, cells): (String, String, Bound<'_, PyAny>)| {
-        let numbers = || PyResult::Ok(cells.extract::<PyReadonlyArray1<'_, f64>>()?.as_array().to_vec());
+        // `to_vec` refuses an array with gaps. `as_array` would misread one whose stride is no multiple of 8 bytes.
+        let numbers = || PyResult::Ok(cells.extract::<PyReadonlyArray1<'_, f64>>()?.to_vec()?);
         Ok(match kind.as_str() {
             "numbers" => LogColumn::numbers(name, numbers()?),
             "timestamps" => LogColumn::timestamps(name, numbers()?),

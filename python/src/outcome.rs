@@ -184,7 +184,12 @@ impl Outcome {
         }
     }
 
-    /// Writes that text, whole or not at all.
+    /// Writes a fit's model file, and gives the name under which an earlier file was kept.
+    fn save_model(&self, path: PathBuf) -> PyResult<Option<PathBuf>> {
+        Fit::save_toml(path, &self.text()).map_err(to_python)
+    }
+
+    /// Writes a report's page, whole or not at all.
     fn save_text(&self, path: PathBuf) -> PyResult<()> {
         Destination::of(&path)
             .and_then(|destination| destination.write(|out| out.write_all(self.text().as_bytes())))

@@ -44,6 +44,31 @@ def test_a_dask_cluster_gives_identical_results(local):
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 100
 
 
+class Interrupted:
+    """An executor that gets Ctrl-C at its third job."""
+
+    def __init__(self, executor):
+        self.executor, self.futures = executor, []
+
+    def submit(self, function, job):
+        if len(self.futures) == 2:
+            raise KeyboardInterrupt
+        self.futures.append(self.executor.submit(function, job))
+        return self.futures[-1]
+
+
+def test_a_sweep_that_is_repeated_after_ctrl_c_shares_no_dask_task_with_the_cancelled_one():
+    pump, vary = wl.example("pump"), {"repair.median": [4, 5, 6, 7]}
+    with Client(n_workers=1, processes=False, host="127.0.0.1", dashboard_address=None) as client:
+        attempts = [Interrupted(client), Interrupted(client)]
+        for attempt in attempts:
+            with pytest.raises(KeyboardInterrupt):
+                pump.sweep(vary, executor=attempt)
+        futures = [future for attempt in attempts for future in attempt.futures]
+        assert len({future.key for future in futures}) == 4 and all(future.cancelled() for future in futures)
+        assert pump.sweep(vary, executor=client).to_dict() == pump.sweep(vary).to_dict()
+
+
 def test_the_dask_example_runs(project):
     ran = subprocess.run([sys.executable, project / "examples/python/cluster.py"], capture_output=True, text=True)
     assert "Identical to a local run: True" in ran.stdout, ran.stderr

@@ -75,3 +75,19 @@ def test_a_fit_gives_its_model_and_its_fleet_also_after_pickling(frame):
     costs = {"downtime_per_time": 400, "per_failure": 3000, "replacement": 45000}
     assert fit.model.replace(costs=costs).policy().uncertainty.failures[0] >= 5
     assert fit.fleet.replace({"models.fitted.costs": costs}).policy().optimum.units["P-101"].failures == 7
+
+
+def test_saving_keeps_every_edit_and_refuses_a_log(frame, path, tmp_path):
+    fit, model, log = wl.fit(frame), tmp_path / "pump.toml", tmp_path / "log.csv"
+    assert fit.save(model) is None and pickle.loads(pickle.dumps(fit)).save(model) is None
+    assert wl.load(model) == fit.model
+    edits = {"pump.toml.bak": model.read_text() + "# Ask about the seal.\n", "pump.toml.2.bak": "[costs\n"}
+    for name, text in edits.items():
+        model.write_text(text)
+        assert fit.save(model) == tmp_path / name
+    assert {kept.name: kept.read_text() for kept in tmp_path.glob("*.bak")} == edits
+
+    log.write_bytes(path.read_bytes())
+    with pytest.raises(wl.InputError, match="failure log"):
+        fit.save(log)
+    assert log.read_bytes() == path.read_bytes()

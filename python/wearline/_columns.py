@@ -1,15 +1,20 @@
 """A table in memory as the columns that the library reads. pandas itself is never imported."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import InputError
+from ._numbers import is_null
 
 Column = tuple[str, str, Any]
 SECOND = np.timedelta64(1, "s")
+# The kinds of numpy array that go to the library as floats.
+KINDS = {"f": "numbers", "m": "durations", "M": "timestamps"}
 
 
 def columns_of(table: Any) -> list[Column]:
@@ -29,22 +34,75 @@ def columns_of(table: Any) -> list[Column]:
 
 
 def column(name: str, cells: Any) -> Column:
+    # A list stays a list, because numpy would give its cells one type: beside a timedelta in hours, 5 would be 5 hours.
+    if isinstance(cells, Sequence) and not isinstance(cells, str | bytes):
+        return column_of_objects(name, cells)
     array = cells if hasattr(cells, "dtype") else np.asarray(cells)
-    if array.ndim != 1:
-        raise InputError(f"log: the column {name!r} must be a flat list", "log")
-    # Times with a zone go as text, which keeps their offsets. So do whole numbers, which may be long names.
-    if array.dtype.kind == "M" and getattr(array.dtype, "tz", None) is None:
-        return name, "timestamps", np.asarray((np.asarray(array) - np.datetime64(0, "s")) / SECOND, dtype=float)
+    if np.ndim(array) != 1:
+        raise refusal(name, "must be a flat list")
+    # pandas' own types, such as nullable numbers and times with a zone, are read cell by cell.
+    if not isinstance(array.dtype, np.dtype):
+        return column_of_objects(name, array)
+    data = np.asarray(array)
+    is_masked = np.ma.getmaskarray(array) if isinstance(array, np.ma.MaskedArray) else np.zeros(len(data), bool)
+    if data.dtype.kind not in KINDS:
+        return column_of_objects(name, (None if hide else cell for cell, hide in zip(data, is_masked, strict=True)))
+    # `where` makes a new array, so the library never sees the gaps between the rows of a structured array.
+    return name, KINDS[data.dtype.kind], np.where(is_masked, np.nan, as_floats(name, data))
+
+
+def column_of_objects(name: str, cells: Iterable[Any]) -> Column:
+    values = [plain_cell(name, cell) for cell in cells]
+    types = {type(value) for value in values if value is not None}
+    lengths = {found for found in types if issubclass(found, datetime.timedelta | np.timedelta64)}
+    # numpy's timedeltas and Python's True and False are instances of Real, so they are taken out first.
+    numbers = {found for found in types - lengths - {bool} if issubclass(found, Real)}
+    if lengths and numbers:
+        raise refusal(name, "has both timedeltas and plain numbers, whose unit is unknown; make them all one kind")
+    if types and types == lengths:
+        kind = "durations"
+    elif types == {np.datetime64}:
+        kind = "timestamps"
+    elif types == numbers and not all(issubclass(found, Integral) for found in types):
+        kind = "numbers"
+    else:
+        # Times with a zone go as text, which keeps their offsets. So do whole numbers, which may be long names.
+        return name, "text", ["" if value is None else str(value) for value in values]
+    return name, kind, np.array([as_float(name, value) for value in values], dtype=float)
+
+
+def plain_cell(name: str, cell: Any) -> Any:
+    """None for a blank: a NaN, a NaT, pandas' NA or a masked value."""
+    if isinstance(cell, np.ndarray) and cell.ndim == 0:
+        cell = cell[()]
+    if cell is None or cell is np.ma.masked or is_null(cell):
+        return None
+    if isinstance(cell, list | tuple | np.ndarray | np.void):
+        raise refusal(name, "must be a flat list")
+    if isinstance(cell, bytes):
+        return cell.decode(errors="backslashreplace")
+    return None if cell != cell else cell
+
+
+def as_float(name: str, cell: Any) -> float:
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, np.generic) and not isinstance(cell, float):
+        return float(as_floats(name, np.asarray(cell)))
+    return np.nan if cell is None else float(cell)
+
+
+def as_floats(name: str, array: NDArray[Any]) -> Any:
+    """Lengths of time become seconds, and timestamps seconds since 1970."""
+    if array.dtype.kind == "M":
+        return (array - np.datetime64(0, "s")) / SECOND
     if array.dtype.kind == "m":
-        return name, "durations", np.asarray(np.asarray(array) / SECOND, dtype=float)
-    if array.dtype == np.float64:
-        return name, "numbers", np.asarray(array)
-    values = [None if is_missing(cell) else cell for cell in cells]
-    if any(values) and all(cell is None or isinstance(cell, datetime.timedelta) for cell in values):
-        return name, "durations", np.array([np.nan if cell is None else cell.total_seconds() for cell in values])
-    return name, "text", ["" if cell is None else str(cell) for cell in values]
+        if np.datetime_data(array.dtype)[0] in ("Y", "M", "generic"):
+            raise refusal(name, f"is of {array.dtype}, whose unit has no fixed length; give it in days or in hours")
+        return array / SECOND
+    # By way of its digits, a float32 of 0.1 stays 0.1 and does not become 0.10000000149.
+    return (array.astype(str) if array.dtype.itemsize < 8 else array).astype(float)
 
 
-def is_missing(cell: Any) -> bool:
-    """None, NaN, NaT and pandas' NA."""
-    return cell is None or type(cell).__name__ == "NAType" or bool(cell != cell)
+def refusal(name: str, problem: str) -> InputError:
+    return InputError(f"log: the column {name!r} {problem}", "log")

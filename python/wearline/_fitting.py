@@ -4,6 +4,7 @@ import datetime
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _plots
@@ -46,9 +47,13 @@ class Fit(Result):
         """Each unit as it stands at the log's end. Their model's keys are under `models.fitted`."""
         return Plant.from_toml(self._outcome.fleet())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the commented model file, whole or not at all."""
-        self._outcome.save_text(path)
+    def save(self, path: str | os.PathLike[str]) -> Path | None:
+        """Writes the commented model file, whole or not at all, and never over a log.
+
+        A file of that name is first copied to a `.bak` file, unless it is a fit that nobody has edited. The result is
+        the name of that copy.
+        """
+        return self._outcome.save_model(path)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the log's cumulative failures beside the fit's, or for items with one life the fitted survival."""

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._errors import InputError
+from ._numbers import check_plain
 from ._records import Record
 from ._scipy import from_scipy, is_from_scipy
 
@@ -26,6 +27,7 @@ def plain(value: Any, key: str) -> Any:
         return plain(from_scipy(value, key), key)
     if isinstance(value, str | bool):
         return value
+    check_plain(value, key)
     if isinstance(value, numbers.Real):
         # The library refuses the text by its key, where JSON would refuse the number without one.
         return float(value) if math.isfinite(value) else str(value)
@@ -36,7 +38,8 @@ def plain(value: Any, key: str) -> Any:
         return {name: plain(inner, f"{key}.{name}".lstrip(".")) for name, inner in given}
     if hasattr(value, "tolist"):
         return plain(value.tolist(), key)
-    if isinstance(value, Iterable):
+    # Bytes would pass as a list of their codes.
+    if isinstance(value, Iterable) and not isinstance(value, bytes | bytearray):
         return [plain(item, key) for item in value]
     raise InputError(f"{key}: found a {type(value).__name__}, but it must be a number, a text, a list or a table", key)
 

@@ -3,59 +3,23 @@
 import html
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._errors import InputError
+from ._executors import Executor, run_all
 from ._keys import Keys, as_toml, plain
-from ._native import Subject
+from ._native import Outcome, Subject
+from ._numbers import check_plain, numbers_of, time_of
 from ._results import Check, Density, Limit, Policy, Report, Solution, Sweep
 
-
-class Executor(Protocol):
-    """A `concurrent.futures` executor, or anything else with its `submit`, such as a Dask client."""
-
-    def submit(self, fn: Callable[[bytes], bytes], job: bytes, /) -> Any: ...
-
-
-def _run_job(job: bytes) -> bytes:
-    """What a worker runs. Being a plain function, it pickles by its name."""
-    return _native.run_job(job)
-
-
-def _runner(executor: Executor | None) -> Callable[[list[bytes]], list[bytes]] | None:
-    if executor is None:
-        return None
-
-    def run_all(jobs: list[bytes]) -> list[bytes]:
-        futures = [executor.submit(_run_job, job) for job in jobs]
-        try:
-            return [future.result() for future in futures]
-        except BaseException:
-            for future in futures:
-                future.cancel()
-            raise
-
-    return run_all
-
-
-def _numbers(values: ArrayLike | None, key: str) -> list[float] | None:
-    if values is None:
-        return None
-    array = np.atleast_1d(np.asarray(values))
-    # Dates and lengths of time would pass as their nanoseconds.
-    if array.ndim != 1 or array.dtype.kind not in "iuf":
-        raise InputError(f"{key}: must be a plain number or a list of them, in the model's own units", key)
-    return list(array.astype(float).tolist())
-
-
-def _time(value: float | None, key: str) -> float | None:
-    numbers = None if isinstance(value, float) else _numbers(value, key)
-    return numbers[0] if numbers and len(numbers) == 1 else value
+# The keywords that take True or False, which any other keyword would read as 1 or 0.
+SWITCHES = ("age", "bands", "by_cycle", "interval", "published")
 
 
 def _searches(age: bool, interval: bool) -> Keys:
@@ -69,7 +33,7 @@ def _searches(age: bool, interval: bool) -> Keys:
 def _times(until: float | None, points: int | None, at: ArrayLike | None) -> Keys:
     if at is not None and (until is not None or points is not None):
         raise InputError("at: gives the times, so leave out `until` and `points`", "at")
-    return {"until": _time(until, "until"), "points": points, "at": _numbers(at, "at")}
+    return {"until": time_of(until, "until"), "points": points, "at": numbers_of(at, "at")}
 
 
 class _Equipment:
@@ -144,6 +108,12 @@ class _Equipment:
     def _repr_html_(self) -> str:
         return self._subject.diagram() or f'<pre style="white-space:pre-wrap">{html.escape(repr(self))}</pre>'
 
+    def _run(self, command: str, keywords: Keys, executor: Executor | None = None) -> Outcome:
+        for key, value in keywords.items():
+            if key not in SWITCHES:
+                check_plain(value, key)
+        return self._subject.run(command, keywords, None if executor is None else partial(run_all, executor))
+
     def solve(
         self,
         until: float | None = None,
@@ -169,7 +139,7 @@ class _Equipment:
         keywords.update(
             tolerance=tolerance, bands=bands, by_cycle=by_cycle, cycles=cycles, method=method, paths=paths, seed=seed
         )
-        return Solution._with_warnings(self._subject.run("solve", keywords, _runner(executor)))
+        return Solution._with_warnings(self._run("solve", keywords, executor))
 
     def check(
         self,
@@ -185,7 +155,7 @@ class _Equipment:
         """Holds every method that applies against the others, or a plant against a simulation, at 41 points."""
         keywords = _times(until, 41 if points is None and at is None else points, at)
         keywords.update(tolerance=tolerance, cycles=cycles, paths=paths, seed=seed)
-        return Check._with_warnings(self._subject.run("check", keywords, None))
+        return Check._with_warnings(self._run("check", keywords))
 
     def policy(
         self,
@@ -204,7 +174,7 @@ class _Equipment:
         keywords = dict(
             _searches(age, interval), max_failures=max_failures, published=published, paths=paths, seed=seed
         )
-        return Policy._with_warnings(self._subject.run("policy", keywords, None))
+        return Policy._with_warnings(self._run("policy", keywords))
 
     def sweep(
         self,
@@ -224,14 +194,14 @@ class _Equipment:
 
         It uses all cores, or hands the rows to an `executor` in chunks.
         """
-        keywords = dict(_searches(age, interval), until=_time(until, "until"), max_failures=max_failures)
+        keywords = dict(_searches(age, interval), until=time_of(until, "until"), max_failures=max_failures)
         keywords.update(tolerance=tolerance, cycles=cycles, paths=paths, seed=seed)
-        keywords["vary"] = [(key, _numbers(values, key)) for key, values in vary.items()]
-        return Sweep._with_warnings(self._subject.run("sweep", keywords, _runner(executor)))
+        keywords["vary"] = [(key, numbers_of(values, key)) for key, values in vary.items()]
+        return Sweep._with_warnings(self._run("sweep", keywords, executor))
 
     def report(self, until: float | None = None) -> Report:
         """What to do, how sure that is and what it saves, with one page for a colleague."""
-        return Report._with_warnings(self._subject.run("report", {"until": _time(until, "until")}, None))
+        return Report._with_warnings(self._run("report", {"until": time_of(until, "until")}))
 
 
 class Model(_Equipment):
@@ -282,12 +252,12 @@ class Model(_Equipment):
         self, at: float, *, cycle: int | None = None, bins: int | None = None, tolerance: float | None = None
     ) -> Density:
         """The densities of the elapsed repair and waiting times at one time, in `bins` (60) even bins."""
-        keywords: Keys = dict(at=_time(at, "at"), cycle=cycle, bins=bins, tolerance=tolerance)
-        return Density._with_warnings(self._subject.run("density", keywords, None))
+        keywords: Keys = dict(at=time_of(at, "at"), cycle=cycle, bins=bins, tolerance=tolerance)
+        return Density._with_warnings(self._run("density", keywords))
 
     def limit(self, s: ArrayLike | None = None) -> Limit:
         """The long-run availability and outages, with the transform A*(s) at each `s`."""
-        return Limit._with_warnings(self._subject.run("limit", {"s": _numbers(s, "s")}, None))
+        return Limit._with_warnings(self._run("limit", {"s": numbers_of(s, "s")}))
 
 
 class Plant(_Equipment):
@@ -338,7 +308,7 @@ class Plant(_Equipment):
 
     def limit(self) -> Limit:
         """The long-run availability, outages and cost, and each unit's share in them."""
-        return Limit._with_warnings(self._subject.run("limit", {}, None))
+        return Limit._with_warnings(self._run("limit", {}))
 
 
 def _either(subject: Subject) -> Model | Plant:

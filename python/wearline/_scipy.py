@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ._errors import InputError
+from ._numbers import check_plain
 
 TAKEN = "expon, weibull_min, rayleigh, gamma, erlang, chi2, lognorm, gompertz, uniform, norm and truncnorm"
 # So many standard deviations above 0, cutting a normal law there moves less than 1e-9 of it.
@@ -23,6 +24,7 @@ def from_scipy(frozen: Any, key: str) -> dict[str, Any]:
     name = frozen.dist.name
     names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+    check_plain(list(given.values()), key)
     *shapes, loc, scale = (given[name] for name in names)
     match name:
         case "weibull_min" | "rayleigh":

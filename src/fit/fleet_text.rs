@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use super::checksum::with_checksum;
 use super::log_fit::Fit;
-use super::model_text::{start_keys, string};
+use super::model_text::{model_text, start_keys, string};
 use crate::error::{Error, InputError, Result};
 use crate::log::{Position, printable};
 use crate::model::file::tree::plain_key;
@@ -72,12 +73,14 @@ impl Fit {
         };
         let file = Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy();
         let heading = format!("{HEADING}name = {}\n", string(&printable(&format!("The fleet of {file}"))));
-        let model: String = self.model_toml().lines().map(|line| nested(line) + "\n").collect();
+        let model: String = model_text(self).lines().map(|line| nested(line) + "\n").collect();
         let whole = format!("{heading}\n[{MODEL}]\n{model}{}", units("model = \"fitted\""));
         whole
             .parse::<Plant>()
             .map_err(|error| Error::input(format!("the fleet cannot be written: {error}")))?;
-        Ok(model_file.map_or(whole, |file| heading + &units(&format!("file = {}", string(file)))))
+        Ok(with_checksum(
+            model_file.map_or(whole, |file| heading + &units(&format!("file = {}", string(file)))),
+        ))
     }
 
     /// The plant that [`Self::fleet_toml`] describes.

@@ -2,7 +2,9 @@
 //!
 //! `estimate` fits one duration by maximum likelihood, `log_fit` does so for each duration of a log, and
 //! `processes` compares the kinds of wear for the working times. `model_text` and `doubt_text` write the result as a model file.
+//! `save` puts the model file on disk, and keeps a copy of an earlier file that was edited.
 
+mod checksum;
 mod cumulative;
 mod doubt_text;
 mod downtime;
@@ -10,9 +12,11 @@ mod estimate;
 mod explosion;
 mod fleet_text;
 mod log_fit;
+mod log_or_model;
 mod model_text;
 mod options;
 mod processes;
+mod save;
 mod verdict;
 mod working;
 

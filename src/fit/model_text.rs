@@ -5,6 +5,7 @@
 
 use std::path::Path;
 
+use super::checksum::with_checksum;
 use super::doubt_text::uncertainty;
 use super::downtime::Downtime;
 use super::estimate::{Candidate, DurationFit};
@@ -21,8 +22,9 @@ const LINE_WIDTH: usize = 100;
 impl Fit {
     /// A commented model file with the estimates. What the log lacks is there too, commented out.
     /// Where every duration would shrink, the delays and repairs are fitted without wear, and a note says so.
+    /// The last line is a comment with a checksum, for [`Self::save_toml`].
     pub fn model_toml(&self) -> String {
-        write(self)
+        with_checksum(model_text(self))
     }
 
     /// The model that [`model_toml`](Self::model_toml) describes.
@@ -60,7 +62,7 @@ pub(super) fn start_keys(
     keys
 }
 
-fn write(fit: &Fit) -> String {
+pub(super) fn model_text(fit: &Fit) -> String {
     let mut text = Text::default();
     let file = printable(&Path::new(&fit.name).file_name().unwrap_or_default().to_string_lossy());
     let (units, failures) = (counted(fit.units, "unit"), counted(fit.failures, "failure"));

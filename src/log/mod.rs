@@ -29,6 +29,7 @@ pub use options::{DateOrder, DecimalMark, EventKind};
 pub(crate) use overview::{Layout, Overview};
 pub(crate) use role::Role;
 pub use table::LogColumn;
+pub(crate) use table::is_workbook;
 
 use crate::error::{Error, Result};
 use table::{Header, Table};

@@ -101,11 +101,3 @@ pub trait Render: Forms {
         write_whole(path.as_ref(), |out| self.write_to(out, format))
     }
 }
-
-#[cfg(feature = "fit")]
-impl crate::fit::Fit {
-    /// Writes [`Self::model_toml`] to a file, whole or not at all.
-    pub fn save_model(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_whole(path.as_ref(), |out| out.write_all(self.model_toml().as_bytes()))
-    }
-}

@@ -445,3 +445,9 @@ pinned! {
     Fit::fleet_toml => fn(&Fit, Option<&str>) -> Result<String>;
     Fit::fleet => fn(&Fit) -> Result<Plant>;
 }
+
+#[cfg(feature = "fit")]
+pinned! {
+    Fit::save_toml => fn(PathBuf, &str) -> Result<Option<PathBuf>>;
+    Fit::backup_path => fn(PathBuf) -> Result<Option<PathBuf>>;
+}

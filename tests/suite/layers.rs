@@ -5,8 +5,9 @@ use std::collections::{BTreeSet, VecDeque};
 use crate::imports::{Graph, graph, sources};
 use crate::support::project_file;
 
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "printable",
+    "draft",
     "destination",
     "error",
     "context",

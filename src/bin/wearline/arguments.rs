@@ -309,7 +309,7 @@ pub struct Fit {
     /// geometric, none, minimal, kijima-1, kijima-2, or auto for the best that suits the log [default: geometric]
     #[arg(long)]
     pub process: Option<FitProcess>,
-    /// Write the fitted model to this TOML file
+    /// Write the fitted model to this TOML file. An earlier file that was edited is first copied to FILE.bak
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
     /// Write a plant with each unit as it stands at the log's end. It refers to the --model file if that is beside it

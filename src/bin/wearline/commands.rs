@@ -9,8 +9,8 @@ use wearline::{Example, Fit, Model, ModelFile, Render, ReportOptions, SweepOptio
 use super::arguments::{self, Arguments, Command, is_standard_stream};
 use super::deliver::STANDARD_INPUT;
 use super::destination::{Destination, folder_of};
-use super::failure::{Failure, allow_closed_pipe};
-use super::overwrite::{back_up, backup_path, check_distinct};
+use super::failure::{Failure, allow_closed_pipe, shown};
+use super::overwrite::check_distinct;
 use super::progress;
 use super::terminal::{Tone, print, say};
 
@@ -151,22 +151,29 @@ fn beside(fleet: &Path, model: Option<&Path>) -> Option<String> {
     (folder(fleet)? == folder(model?)?).then_some(model?.file_name()?.to_str()?.into())
 }
 
-fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
-    let written =
-        Destination::of(path).and_then(|destination| destination.write(|out| out.write_all(text.as_bytes())));
-    allow_closed_pipe(written.map_err(|error| Failure::Output(path.into(), error)))
+fn save_fitted(path: &Path, text: &str) -> Result<(), Failure> {
+    allow_closed_pipe(Fit::save_toml(path, text).map(|backup| {
+        if let Some(backup) = backup {
+            say(Tone::Note, format!("the earlier {} is kept as {}", shown(path), shown(&backup)));
+        }
+    }))
+}
+
+/// Refuses, before any work is done, a model or a fleet that would replace a log, and an output that would replace a backup.
+fn check_fit_outputs(arguments: &arguments::Fit) -> Result<(), Failure> {
+    let fitted = || arguments.model.iter().chain(&arguments.fleet);
+    let outputs = || fitted().chain(arguments.output.files());
+    check_distinct(&arguments.log, outputs())?;
+    let mut backups = Vec::new();
+    for path in fitted().filter(|path| !is_standard_stream(path)) {
+        backups.extend(Fit::backup_path(path)?);
+    }
+    check_distinct(&arguments.log, outputs().chain(&backups))
 }
 
 fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
     let (log, output) = (&arguments.log, &arguments.output);
-    let [backup, fleet_backup] =
-        [&arguments.model, &arguments.fleet].map(|path| path.as_deref().and_then(backup_path));
-    check_distinct(
-        log,
-        [&arguments.model, &backup, &arguments.fleet, &fleet_backup, &output.out, &output.plot]
-            .into_iter()
-            .flatten(),
-    )?;
+    check_fit_outputs(arguments)?;
     let delivery = output.checked(log)?;
     let fit = if is_standard_stream(log) {
         Fit::from_reader(io::stdin(), STANDARD_INPUT, &arguments.options())
@@ -182,15 +189,10 @@ fn fit(arguments: &arguments::Fit) -> Result<(), Failure> {
         .map(|path| fit.fleet_toml(beside(path, arguments.model.as_deref()).as_deref()))
         .transpose()?;
     let mut printed = None;
-    for (path, backup, text) in
-        [(&arguments.model, &backup, Some(fit.model_toml())), (&arguments.fleet, &fleet_backup, fleet)]
-    {
+    for (path, text) in [(&arguments.model, Some(fit.model_toml())), (&arguments.fleet, fleet)] {
         match path.as_deref().zip(text) {
             Some((path, text)) if is_standard_stream(path) => printed = Some(text),
-            Some((path, text)) => {
-                backup.iter().try_for_each(|backup| back_up(path, backup))?;
-                write_text(path, &text)?;
-            }
+            Some((path, text)) => save_fitted(path, &text)?,
             None => {}
         }
     }

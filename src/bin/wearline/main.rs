@@ -4,7 +4,10 @@ mod arguments;
 mod commands;
 mod deliver;
 #[path = "../../destination.rs"]
+#[allow(dead_code, reason = "the program only asks where a name leads; the Python binding writes there too")]
 pub mod destination;
+#[path = "../../draft.rs"]
+mod draft;
 mod failure;
 mod log_arguments;
 mod options;

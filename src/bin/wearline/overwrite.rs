@@ -1,15 +1,12 @@
-//! Keeps a command's outputs from destroying its input, each other, or a model that was edited by hand.
+//! Keeps a command's outputs from destroying its input or each other.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use wearline::ModelFile;
-
 use super::arguments::is_standard_stream;
 use super::destination::{Destination, duplicate, file_id, folder_of};
-use super::failure::{Failure, shown};
-use super::terminal::{Tone, say};
+use super::failure::Failure;
 
 /// Equal for all names of one file.
 #[derive(PartialEq)]
@@ -64,33 +61,5 @@ pub fn check_distinct<'a>(
         }
         earlier.push((identity, output));
     }
-    Ok(())
-}
-
-/// Where to copy `model` before a new fit replaces it, if it has costs or groups. A fit writes none, so they were typed in.
-pub fn backup_path(model: &Path) -> Option<PathBuf> {
-    let is_replaced =
-        !is_standard_stream(model) && matches!(Destination::of(model), Ok(Destination::File { .. }));
-    let is_edited = || match ModelFile::from_path(model) {
-        Ok(ModelFile::Model(model)) => model.to_toml().contains("\n[costs]\n"),
-        Ok(ModelFile::Plant(plant)) => {
-            ["\n[costs]\n", ".costs]\n", "\n[groups."].iter().any(|table| plant.to_toml().contains(table))
-        }
-        Err(_) => false,
-    };
-    (is_replaced && is_edited()).then(|| model.with_added_extension("bak"))
-}
-
-pub fn back_up(model: &Path, backup: &Path) -> Result<(), Failure> {
-    let copy = || {
-        let (mut original, mut destination) = (File::open(model)?, Destination::of(backup)?);
-        // The copy of a private model is private too.
-        if let Destination::File { permissions, .. } = &mut destination {
-            *permissions = Some(original.metadata()?.permissions());
-        }
-        destination.write(|out| io::copy(&mut original, out).map(drop))
-    };
-    copy().map_err(|error| Failure::Output(backup.into(), error))?;
-    say(Tone::Note, format!("the earlier model, with its costs, is kept as {}", shown(backup)));
     Ok(())
 }

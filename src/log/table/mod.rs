@@ -15,6 +15,7 @@ pub(super) use cells::{Format, Row, Table};
 pub(super) use header::Header;
 pub use in_memory::LogColumn;
 pub(super) use in_memory::of_columns;
+pub(crate) use workbook::is_workbook;
 
 use super::notes::Notes;
 use super::options::ReadOptions;
@@ -23,7 +24,7 @@ use crate::error::{InputError, Result};
 use crate::files::decode;
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
-    if workbook::is_workbook(bytes) {
+    if is_workbook(bytes) {
         return workbook::read(bytes, options, notes);
     }
 

@@ -14,6 +14,7 @@ mod model_file;
 mod processes;
 mod random_logs;
 mod refusals;
+mod saving;
 mod spellings;
 mod statistics;
 mod unread_columns;

@@ -1,5 +1,7 @@
 //! No output destroys what a file already holds.
 
+use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
 use super::Desk;
@@ -21,6 +23,10 @@ impl Desk {
 
     fn set_mode(&self, name: &str, mode: u32) {
         std::fs::set_permissions(self.file(name), PermissionsExt::from_mode(mode)).unwrap();
+    }
+
+    fn names(&self) -> BTreeSet<OsString> {
+        std::fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().file_name()).collect()
     }
 
     #[track_caller]
@@ -97,16 +103,50 @@ fn the_copy_of_an_edited_model_destroys_nothing() {
 
     desk.set_mode("pump.toml", 0o600);
     desk.link("pump.toml.bak", "pump.toml");
-    desk.refuse(&refit, 2, "already the input");
-    std::fs::remove_file(desk.file("pump.toml.bak")).unwrap();
-    std::fs::write(desk.file("pump.toml.bak"), "kept").unwrap();
-    desk.set_mode("pump.toml.bak", 0o444);
-    desk.refuse(&refit, 1, "pump.toml.bak: it is read-only");
-    assert_eq!((desk.read("pump.toml"), desk.read("pump.toml.bak")), (edited, "kept".into()));
+    std::fs::write(desk.file("pump.toml.2.bak"), "kept").unwrap();
+    assert!(desk.run(&refit).stderr.contains("the earlier pump.toml is kept as pump.toml.3.bak"));
+    assert_eq!((desk.read("pump.toml.3.bak"), desk.read("pump.toml.2.bak")), (edited, "kept".into()));
+    assert_eq!(desk.file("pump.toml.3.bak").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+}
 
-    desk.set_mode("pump.toml.bak", 0o644);
-    desk.succeed(&refit);
-    assert_eq!(desk.file("pump.toml.bak").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+#[test]
+fn a_new_fit_keeps_an_edited_fleet_and_no_untouched_file() {
+    let desk = Desk::new();
+    let refit = "fit examples/logs/pump-outages.csv --model mine.toml --fleet all.toml";
+    desk.succeed(refit);
+    let edited = desk.read("all.toml") + "[groups.pumps]\nof = [P-101]\n";
+    std::fs::write(desk.file("all.toml"), &edited).unwrap();
+    for _ in 0..2 {
+        desk.succeed(refit);
+    }
+    assert_eq!(desk.read("all.toml.bak"), edited);
+    assert!(!desk.file("mine.toml.bak").exists() && !desk.file("all.toml.2.bak").exists());
+}
+
+#[test]
+fn nothing_is_written_if_a_model_or_a_fleet_would_replace_a_log() {
+    let desk = Desk::new();
+    let log = "examples/logs/pump-outages.csv";
+    let (rows, names) = (desk.read(log), desk.names());
+    for outputs in [format!("--model {log} --fleet new.toml"), format!("--model pump.toml --fleet {log}")] {
+        desk.refuse(&format!("{FIT} {outputs}"), 2, "looks like a failure log");
+    }
+    assert_eq!((desk.read(log), desk.names()), (rows, names));
+}
+
+/// A limit on the size of files sends a signal in the middle of the writing. Like Ctrl-C, it lets no destructor run.
+#[test]
+fn a_signal_during_the_writing_leaves_no_draft_and_the_old_file_whole() {
+    let desk = Desk::new();
+    std::fs::write(desk.file("old.csv"), "kept").unwrap();
+    let names = desk.names();
+    for name in ["old.csv", "new.csv"] {
+        let ran = desk.shell(&format!(
+            "ulimit -c 0; ulimit -f 1; wearline solve delayed-repair.toml --out {name} || kill -l $?"
+        ));
+        assert_eq!(ran.stdout.trim(), "XFSZ", "{}", ran.stderr);
+    }
+    assert_eq!((desk.read("old.csv"), desk.names()), ("kept".into(), names));
 }
 
 #[test]
