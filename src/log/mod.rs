@@ -31,6 +31,7 @@ pub(crate) use role::Role;
 pub use table::LogColumn;
 pub(crate) use table::is_workbook;
 
+use crate::model::names::too_long;
 use crate::error::{Error, Result};
 use table::{Header, Table};
 
@@ -54,6 +55,9 @@ pub(crate) fn read_columns(
 
 fn read_table(table: &Table, options: &ReadOptions, notes: &mut Notes) -> Result<(History, Overview)> {
     let header = Header::find(table, options);
+    if let Some(problem) = header.names.iter().find_map(|name| too_long(name)) {
+        return Err(table.row(header.first_row - 1).error(problem).into());
+    }
     let rows = rows::data_rows(table, &header, notes)?;
     if rows.is_empty() {
         return Err(Error::input("the log has no rows of data"));

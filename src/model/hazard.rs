@@ -1,12 +1,28 @@
 //! A hazard function that is constant on each piece of a table.
 
+use std::hash::{DefaultHasher, Hasher};
+
 /// Pieces start at `times`, the first at 0. The last rate is positive and holds for ever.
-#[derive(Debug, PartialEq)]
 pub(crate) struct HazardTable {
     times: Vec<f64>,
     rates: Vec<f64>,
     /// The hazard accumulated up to each of `times`.
     totals: Vec<f64>,
+    /// A hash of the times and rates, of 128 bits. It tells tables apart at a cost that does not grow with their length.
+    fingerprint: [u64; 2],
+}
+
+/// A plant tells its units apart by their debug forms, so this must be short, and the same only for equal tables.
+impl std::fmt::Debug for HazardTable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "HazardTable({} pieces, {:x?})", self.times.len(), self.fingerprint)
+    }
+}
+
+impl PartialEq for HazardTable {
+    fn eq(&self, other: &Self) -> bool {
+        self.fingerprint == other.fingerprint
+    }
 }
 
 impl HazardTable {
@@ -20,8 +36,15 @@ impl HazardTable {
             mean += (-total).exp() * stay;
             total += rate * width;
         }
-        let times = times.iter().map(|time| time / mean).collect();
-        (Self { times, rates: rates.iter().map(|rate| rate * mean).collect(), totals }, mean)
+        let times = Vec::from_iter(times.iter().map(|time| time / mean));
+        let rates = Vec::from_iter(rates.iter().map(|rate| rate * mean));
+        let fingerprint = [0, 1].map(|half| {
+            let mut hasher = DefaultHasher::new();
+            hasher.write_u8(half);
+            times.iter().chain(&rates).for_each(|number| hasher.write_u64(number.to_bits()));
+            hasher.finish()
+        });
+        (Self { times, rates, totals, fingerprint }, mean)
     }
 
     pub(crate) fn times(&self) -> &[f64] {

@@ -13,6 +13,7 @@ pub(crate) mod hazard;
 pub(crate) mod heading;
 pub(crate) mod knots;
 mod mean_cycles;
+pub(crate) mod names;
 pub(crate) mod obstacle;
 pub(crate) mod resolution_limits;
 pub(crate) mod shape;

@@ -161,9 +161,14 @@ impl<'a> Sheet<'a> {
         };
         let widths: Vec<usize> = self.titled().map(width).collect();
         let mut line = |cell: &dyn Fn(&Column<'_>) -> String| {
-            let padded = |(column, &width): (&Column<'_>, &usize)| match column.style {
-                Style::Text => format!("  {:<width$}", cell(column)),
-                _ => format!("  {:>width$}", cell(column)),
+            // `format!` would panic at a width above 65,535.
+            let padded = |(column, &width): (&Column<'_>, &usize)| {
+                let text = cell(column);
+                let padding = " ".repeat(width.saturating_sub(text.chars().count()));
+                match column.style {
+                    Style::Text => format!("  {text}{padding}"),
+                    _ => format!("  {padding}{text}"),
+                }
             };
             writeln!(out, "{}", self.titled().zip(&widths).map(padded).collect::<String>().trim_end())
         };

@@ -14,7 +14,8 @@ use crate::numerics::digits::significant;
 use crate::parallel::in_parallel;
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::horizon::default_horizon;
-use crate::transient::plan::{Plan, check_memory};
+use crate::transient::plan::Plan;
+use crate::transient::solve::why_simulated;
 use crate::transient::{Method, SolveOptions, reliability};
 
 /// The plant at one time.
@@ -60,10 +61,6 @@ impl Plant {
             }
             error => error,
         })?;
-        check_memory(
-            (specs.len() * 7 * size_of::<f64>()) as f64 * times.len() as f64,
-            "ask for fewer points",
-        )?;
         Ok(plan)
     }
 
@@ -86,7 +83,9 @@ impl Plant {
             plan: guess.plan_of_units(&plan),
             count_tolerance: plan.tolerance,
         };
-        Sources::new(self, units.map(|unit| (unit, specs[unit]))).tables_by_unit(&request)
+        let sources = Sources::new(self, units.map(|unit| (unit, specs[unit])));
+        sources.check_size(plan.times.len())?;
+        sources.tables_by_unit(&request)
     }
 
     /// The plant's curves and each unit's, as the model's numbers stand. `specs` has one for each unit, and `known` may.
@@ -99,6 +98,7 @@ impl Plant {
         let times = options.times_or_up_to(|| self.default_horizon())?;
         let plan = self.plan(specs, options, &times)?;
         let sources = Sources::new(self, specs.iter().copied().enumerate());
+        sources.check_size(times.len())?;
         sources.check_method(options.method, &plan)?;
         let solve = |units: Plan| {
             Solved::new(
@@ -112,6 +112,8 @@ impl Plant {
             Magnification::guessed(&self.0.structure, sources.specs(), &sources.places, plan.horizon());
         let mut solved = solve(guess.plan_of_units(&plan))?;
         if let Some(closer) = solved.closer_plan(&plan) {
+            // There may be no room for both.
+            drop(solved);
             solved = solve(closer)?;
         }
         solved.assemble(times, &plan)
@@ -304,12 +306,10 @@ impl<'a> Solved<'a> {
         let simulated =
             Vec::from_iter((0..units.len()).filter(|&unit| self.curve_of(unit).method == Method::Simulation));
         let mut remarks = Vec::from_iter(simulated.first().map(|&first| {
-            let why = self
-                .curve_of(first)
-                .remark
-                .as_ref()
-                .and_then(|(_, text)| text.split_once(": "))
-                .map(|(_, why)| format!(": {why}"));
+            // A simulation that was asked for has no remark, and needs no reason.
+            let spec = self.sources.distinct[self.sources.places[first]].1;
+            let why = matches!(self.curve_of(first).remark, Some((Cause::Simulated, _)))
+                .then(|| format!(": {}", why_simulated(spec)));
             let (names, verb) = (
                 listed(simulated.iter().map(|&unit| units[unit].name.as_str())),
                 if simulated.len() == 1 { "is" } else { "are" },

@@ -25,6 +25,8 @@ const FEWEST_INSTANTS: usize = 16;
 const MOST_SPANS: (usize, usize) = (20_000, 200_000);
 /// These many are allowed however large the plant.
 const FEWEST_SPANS: usize = 40;
+/// The bytes for each time in the result: of a unit's seven curves, and of the plant's own with a method's work on one unit.
+const BYTES_PER_TIME: (usize, usize) = (7 * size_of::<f64>(), 1000);
 const FEWER_UNITS: &str = "ask for fewer points, or for fewer units that differ";
 
 /// A table for some units, and `None` for the others.
@@ -55,7 +57,7 @@ impl<'a> Sources<'a> {
     pub(super) fn new(plant: &'a Plant, specs: impl IntoIterator<Item = (usize, &'a Spec)>) -> Self {
         let mut numbers = HashMap::new();
         let key = |(place, (unit, spec)): (usize, (usize, &'a Spec))| {
-            // A spec's debug form has all its numbers in full.
+            // A spec's debug form has all its numbers in full, and a fingerprint of any table of hazards.
             let (age, count) = (age_of(spec), numbers.len());
             let likeness =
                 if age.is_some() { format!("{:?}", at_age(spec, 1.0)) } else { format!("{spec:?}") };
@@ -134,6 +136,15 @@ impl<'a> Sources<'a> {
         let share =
             || job(Share { plant: self.plant.clone(), families: families.into(), request: request.clone() });
         spread(share, families.len(), |parts| work(&families[parts]))
+    }
+
+    /// Refuses a solution at so many `times` if all that it holds at once would not fit in memory.
+    ///
+    /// The curves of the distinct units are held throughout. Beside them there is first a copy, or the nodes that they
+    /// are interpolated from, and later the result, which has the curves of every unit.
+    pub(super) fn check_size(&self, times: usize) -> Result<()> {
+        let (curves, result) = (self.distinct.len() * size_of::<Point>(), self.places.len() * BYTES_PER_TIME.0);
+        check_memory((curves + curves.max(result) + BYTES_PER_TIME.1) as f64 * times as f64, FEWER_UNITS)
     }
 
     /// A refusal that a unit's keys show should not wait for the units before it.

@@ -4,11 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::definition::Plant;
 use super::policy::JointOptimum;
-use crate::error::{Error, Result};
+use crate::error::{Quantity, Result};
+use crate::model::MAX_CYCLES;
 use crate::policy::rows::{Rows, Swept, add_new_kinds};
 use crate::policy::{Axis, PolicyOutcome, SweepOptions};
 use crate::serial::{Consistent, by_name, checked};
 use crate::transient::cause::{Cause, Remark};
+use crate::transient::plan::check_count;
 
 /// The rows of a sweep, from [`Plant::sweep`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -64,7 +66,7 @@ impl Consistent for Fields {
 /// A figure that cannot be had for one row leaves the others standing.
 fn unless_refused<T>(result: Result<T>, remarks: &mut Vec<Remark>) -> Result<Option<T>> {
     match result {
-        Err(error @ (Error::NotApplicable { .. } | Error::OutOfReach { .. })) => {
+        Err(error) if error.is_refusal() => {
             add_new_kinds(remarks, &[Cause::FigureMissing], &[error.to_string()]);
             Ok(None)
         }
@@ -127,6 +129,10 @@ impl Plant {
         options: &SweepOptions,
         row_done: impl Fn(usize) + Sync,
     ) -> Result<PlantSweep> {
+        // A wrong option is the caller's error, where a limit that only some rows meet is a warning.
+        if let Some(count) = options.policy.max_failures {
+            check_count(count, 1..=MAX_CYCLES, Quantity::Cycles, "failures")?;
+        }
         let (rows, remarks) = Rows::of(self, options, row_done)?;
         let (causes, warnings) = remarks.into_iter().unzip();
         Ok(PlantSweep(Fields {

@@ -9,10 +9,18 @@ use crate::log::notes::{Notes, counted, listed, quoted};
 use crate::log::rows::{leave_out, retain_rows};
 use crate::log::table::Row;
 use crate::log::values::is_blank;
+use crate::model::names::too_long;
+
+/// Refuses the first name of a unit or a site in `column` that is too long.
+fn check_names(rows: &[Row], column: &Column) -> Result<()> {
+    let refusal = |row: &Row<'_>| Some(row.error(too_long(row.cell(column.index))?).for_key(&column.name));
+    rows.iter().find_map(refusal).map_or(Ok(()), |error| Err(error.into()))
+}
 
 /// Numbers the units in the order of their names, so that the order of the rows cannot change a sum.
 /// Rows without a unit are dropped.
 pub(super) fn number_units(rows: &mut Vec<Row>, column: &Column, notes: &mut Notes) -> Result<Vec<u32>> {
+    check_names(rows, column)?;
     let is_ditto = |row: &Row<'_>| {
         ["\"", "''", "\u{201d}", "\u{3003}", "ditto", "do."]
             .iter()
@@ -64,6 +72,7 @@ pub(super) fn split_by_site(
     site: &Column,
     notes: &mut Notes,
 ) -> Result<()> {
+    check_names(rows, site)?;
     // There are few sites, so they are numbered by name first.
     let spellings: HashSet<&str> =
         rows.iter().map(|row| row.cell(site.index)).filter(|name| !name.is_empty()).collect();

@@ -8,6 +8,7 @@ use super::rules::{check_rules, only_table_for};
 use super::section::Section;
 use super::tree::{Node, Table};
 use crate::error::{InputError, Result};
+use crate::model::names::too_long;
 use crate::numerics::digits::{exact, grouped};
 
 pub(crate) fn check_version(root: &Section<'_>) -> Result<()> {
@@ -66,7 +67,10 @@ pub(crate) fn check_value(section: &Section<'_>, key: &'static Key, value: &Node
     };
     match (key.kind, value) {
         (Kind::Text, Node::Text(_)) => Ok(()),
-        (Kind::Text, _) => Err(wrong("text in quotes").into()),
+        (Kind::Label, Node::Text(name)) => {
+            too_long(name).map_or(Ok(()), |problem| Err(section.error(key.name, problem).into()))
+        }
+        (Kind::Text | Kind::Label, _) => Err(wrong("text in quotes").into()),
         (Kind::Choice(names), Node::Text(text)) if names.iter().any(|name| same_name(text, name)) => Ok(()),
         (Kind::Choice(names), Node::Text(text)) => {
             // A plant has a reader of its own, which a misspelt name does not reach.

@@ -15,6 +15,8 @@ pub(crate) enum Range {
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Kind {
     Text,
+    /// A text that is shown as a name, and so has a limit on its length.
+    Label,
     Choice(&'static [&'static str]),
     Number(Range),
     Numbers(Range),
@@ -280,9 +282,9 @@ const UNCERTAINTY: &[Key] = &[
 ];
 
 pub(crate) const MODEL: &[Key] = &[
-    key("name", Kind::Text, "A label for tables and plots"),
-    key("time_unit", Kind::Text, "The name of the unit of time, for labels"),
-    key("currency", Kind::Text, "The name of the unit of money, for labels"),
+    key("name", Kind::Label, "A label for tables and plots"),
+    key("time_unit", Kind::Label, "The name of the unit of time, for labels"),
+    key("currency", Kind::Label, "The name of the unit of money, for labels"),
     key("system", Kind::Choice(SYSTEMS), "One unit (the default) or two"),
     WORKING,
     key(

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::keys::{GAMMA_SHAPES, LAWS, PROCESSES, SIGMAS, Variant, WEIBULL_SHAPES, variant_named};
 use super::section::Section;
+use super::tree::Node;
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Shocks, Working};
@@ -198,6 +199,13 @@ fn uniform(section: &Section<'_>) -> Result<Distribution> {
 }
 
 fn hazard(section: &Section<'_>) -> Result<Distribution> {
+    match (section.table.get("times"), section.table.get("rates")) {
+        (Some(Node::List(times)), Some(Node::List(rates))) => rates.shared_law(times, || read_hazard(section)),
+        _ => read_hazard(section),
+    }
+}
+
+fn read_hazard(section: &Section<'_>) -> Result<Distribution> {
     let (times, rates) = (section.numbers("times"), section.numbers("rates"));
     let fault = if times.first() != Some(&0.0) {
         Some(("times", "must start with 0".into()))

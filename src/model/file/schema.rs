@@ -29,6 +29,7 @@ fn table(keys: impl Iterator<Item = &'static Key>) -> Value {
 fn property(key: &Key) -> Value {
     let mut schema = match key.kind {
         Kind::Text => json!({ "type": "string" }),
+        Kind::Label => json!({ "type": "string", "maxLength": crate::model::names::MOST_CHARACTERS }),
         Kind::Choice(names) => json!({ "enum": names }),
         Kind::Number(range) => number(range),
         Kind::Numbers(range) => json!({ "type": "array", "items": number(range), "minItems": 1 }),

@@ -15,7 +15,7 @@ impl Serialize for Node {
             }
             Self::Number(number) => serializer.serialize_f64(*number),
             Self::Text(text) | Self::Other(text) => serializer.serialize_str(text),
-            Self::List(items) => items.serialize(serializer),
+            Self::List(items) => items[..].serialize(serializer),
             Self::Table(table) => table.serialize(serializer),
         }
     }

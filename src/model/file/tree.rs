@@ -1,18 +1,34 @@
 //! A model file as a tree of keys, whatever its syntax.
 
-use std::sync::Arc;
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::InputError;
+use crate::model::distribution::Distribution;
 use crate::numerics::digits::exact;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Node {
     Number(f64),
     Text(String),
-    List(Vec<Node>),
+    List(List),
     Table(Table),
     /// A boolean or a date, which no key takes, described for the message.
     Other(String),
+}
+
+/// Copies of a tree share its lists. A table of hazards can be long, and each of a plant's units has a copy of its model's tree.
+#[derive(Debug, Clone)]
+pub(crate) struct List {
+    items: Arc<[Node]>,
+    law: Arc<OnceLock<LawOfLists>>,
+}
+
+/// A law that was read from two lists. One of them keeps it, and this names the other.
+#[derive(Debug)]
+struct LawOfLists {
+    other: Arc<[Node]>,
+    law: Distribution,
 }
 
 #[derive(Debug, Clone)]
@@ -55,6 +71,42 @@ impl Entry {
 
     pub(crate) fn name(&self) -> &str {
         self.typed.as_deref().unwrap_or(&self.key)
+    }
+}
+
+impl List {
+    /// The law that `read` makes of this list and `other`. All copies of the first such pair get the same law, which is read once.
+    pub(crate) fn shared_law<E>(
+        &self,
+        other: &Self,
+        read: impl FnOnce() -> Result<Distribution, E>,
+    ) -> Result<Distribution, E> {
+        if let Some(kept) = self.law.get().filter(|kept| Arc::ptr_eq(&kept.other, &other.items)) {
+            return Ok(kept.law.clone());
+        }
+        let law = read()?;
+        self.law.get_or_init(|| LawOfLists { other: other.items.clone(), law: law.clone() });
+        Ok(law)
+    }
+}
+
+impl Deref for List {
+    type Target = [Node];
+
+    fn deref(&self) -> &[Node] {
+        &self.items
+    }
+}
+
+impl FromIterator<Node> for List {
+    fn from_iter<I: IntoIterator<Item = Node>>(items: I) -> Self {
+        Self { items: items.into_iter().collect(), law: Arc::default() }
+    }
+}
+
+impl PartialEq for List {
+    fn eq(&self, other: &Self) -> bool {
+        self.items == other.items
     }
 }
 

@@ -150,14 +150,15 @@ pub(super) fn forget(root: &mut Table, path: &str) {
         *intervals = Table(kept.map(|(key, entry)| Entry { key, ..entry.clone() }).collect());
     }
     if let Some(Node::List(items)) = uncertainty.get_mut("correlations") {
-        items.retain(|item| {
-            correlation(item).is_none_or(|(one, other, _)| !is_known(&one) && !is_known(&other))
-        });
+        let is_kept =
+            |item: &&Node| correlation(item).is_none_or(|(one, other, _)| !is_known(&one) && !is_known(&other));
+        *items = items.iter().filter(is_kept).cloned().collect();
     }
     if let (Some(Node::List(rivals)), Some(name)) = (uncertainty.get_mut("rivals"), path.split('.').next()) {
-        rivals.retain(|rival| {
+        let is_kept = |rival: &&Node| {
             path == "delay.probability" || !matches!(rival, Node::Table(rival) if rival.get(name).is_some())
-        });
+        };
+        *rivals = rivals.iter().filter(is_kept).cloned().collect();
     }
     if let Some(table) = root.get_mut("uncertainty") {
         *table = uncertainty.into();

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::model::file::keys::{FORMAT_VERSION, Key, Kind, Range, key, number, price};
 use crate::model::file::section::Section;
 use crate::model::file::tree::Entry;
+use crate::model::names::too_long;
 
 /// With every copy counted.
 pub(super) const MOST_UNITS: usize = 100_000;
@@ -17,9 +18,9 @@ const COSTS: &[Key] = &[
 ];
 
 pub(super) const PLANT: &[Key] = &[
-    key("name", Kind::Text, "A label for tables and plots"),
-    key("time_unit", Kind::Text, "The name of the unit of time"),
-    key("currency", Kind::Text, "The name of the unit of money"),
+    key("name", Kind::Label, "A label for tables and plots"),
+    key("time_unit", Kind::Label, "The name of the unit of time"),
+    key("currency", Kind::Label, "The name of the unit of money"),
     key("system", Kind::Choice(&["plant"]), "What the file describes"),
     key("models", Kind::Named, "Models that several units are built on"),
     key("units", Kind::Named, "The units"),
@@ -31,7 +32,7 @@ pub(super) const PLANT: &[Key] = &[
 pub(super) const UNIT: &[Key] = &[
     number("count", Range::Count(MOST_UNITS), "The number of independent copies"),
     key("file", Kind::Text, "The model file that it is built on"),
-    key("model", Kind::Text, "The one of the plant's `models` that it is built on"),
+    key("model", Kind::Label, "The one of the plant's `models` that it is built on"),
 ];
 
 pub(super) const GROUP: &[Key] = &[
@@ -48,6 +49,8 @@ pub(super) fn named_tables<'a>(root: &Section<'a>, key: &str) -> Result<Vec<(&'a
             return Err(section
                 .error_at(entry, "a name must not be empty or hold control characters")
                 .into());
+        } else if let Some(problem) = too_long(entry.name()) {
+            return Err(section.error_at(entry, problem).into());
         } else if !names.insert(&entry.key) {
             let help = "letter case does not tell names apart, nor do hyphens, spaces and underscores";
             return Err(section.error_at(entry, "is given twice").help(help).into());
