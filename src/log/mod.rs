@@ -31,8 +31,8 @@ pub(crate) use role::Role;
 pub use table::LogColumn;
 pub(crate) use table::is_workbook;
 
-use crate::model::names::too_long;
 use crate::error::{Error, Result};
+use crate::model::names::too_long;
 use table::{Header, Table};
 
 /// The size of the largest file that is read.

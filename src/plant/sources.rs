@@ -143,7 +143,8 @@ impl<'a> Sources<'a> {
     /// The curves of the distinct units are held throughout. Beside them there is first a copy, or the nodes that they
     /// are interpolated from, and later the result, which has the curves of every unit.
     pub(super) fn check_size(&self, times: usize) -> Result<()> {
-        let (curves, result) = (self.distinct.len() * size_of::<Point>(), self.places.len() * BYTES_PER_TIME.0);
+        let (curves, result) =
+            (self.distinct.len() * size_of::<Point>(), self.places.len() * BYTES_PER_TIME.0);
         check_memory((curves + curves.max(result) + BYTES_PER_TIME.1) as f64 * times as f64, FEWER_UNITS)
     }
 

@@ -168,9 +168,11 @@ fn no_policy_is_advised_on_a_price_that_was_left_out() {
     };
     let [by_count, by_age, by_interval] =
         [PolicyOptions::new(), PolicyOptions::new().age(true), PolicyOptions::new().interval(true)];
-    for (options, key) in
-        [(&by_count, "costs.replacement"), (&by_age, "costs.replacement"), (&by_interval, "costs.planned_replacement")]
-    {
+    for (options, key) in [
+        (&by_count, "costs.replacement"),
+        (&by_age, "costs.replacement"),
+        (&by_interval, "costs.planned_replacement"),
+    ] {
         let table = unit("").policy(options).unwrap();
         assert_eq!((table.outcome(), table.optimum()), (PolicyOutcome::CostMissing, None));
         assert!(table.notes()[0].ends_with(key), "{:?}", table.notes());

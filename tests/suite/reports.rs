@@ -74,7 +74,11 @@ fn where_no_interval_pays_the_failure_count_stays() {
         "costs = { per_failure = 1000, replacement = 3000, downtime_per_time = 50 }",
     ]);
     let said = Said::of(&unit, &ReportOptions::new());
-    assert!(said.headline().starts_with("Stop replacing at fixed intervals. Replace the unit at"), "{}", said.json);
+    assert!(
+        said.headline().starts_with("Stop replacing at fixed intervals. Replace the unit at"),
+        "{}",
+        said.json
+    );
     assert!(said.html.contains("41,200") && !said.html.contains("1,310,000"), "{}", said.json);
 }
 
@@ -127,7 +131,13 @@ fn a_law_has_one_sensitivity_however_it_is_written() {
             "costs = { downtime_per_time = 300, replacement = 9000 }",
         ]);
         let html = Said::of(&unit, &ReportOptions::new().until(100.0)).html;
-        html.split("Which parameters matter most").nth(1).unwrap().split("</table>").next().unwrap().to_owned()
+        html.split("Which parameters matter most")
+            .nth(1)
+            .unwrap()
+            .split("</table>")
+            .next()
+            .unwrap()
+            .to_owned()
     };
     let by_median = table(&format!("median = {}", 3.0_f64.exp()));
     assert!(by_median.contains("repair.mean"));

@@ -42,7 +42,10 @@ const SYNONYMS_BY_LAW: &[(&str, &[Synonyms])] = &[
 /// For the key `typed` in `table`, which takes the keys `known`.
 pub(super) fn key_advice(typed: &str, known: &[&str], table: &Table) -> String {
     // TOML puts a key that follows a table header into that table.
-    if MODEL.iter().any(|key| key.name == typed && matches!(key.kind, Kind::Text | Kind::Label | Kind::Choice(_))) {
+    if MODEL
+        .iter()
+        .any(|key| key.name == typed && matches!(key.kind, Kind::Text | Kind::Label | Kind::Choice(_)))
+    {
         return format!("`{typed}` belongs at the top of the file, above the first [table]");
     }
     let has_law = |name: &str| matches!(table.get("law"), Some(Node::Text(law)) if same_name(law, name));

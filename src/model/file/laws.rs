@@ -200,7 +200,9 @@ fn uniform(section: &Section<'_>) -> Result<Distribution> {
 
 fn hazard(section: &Section<'_>) -> Result<Distribution> {
     match (section.table.get("times"), section.table.get("rates")) {
-        (Some(Node::List(times)), Some(Node::List(rates))) => rates.shared_law(times, || read_hazard(section)),
+        (Some(Node::List(times)), Some(Node::List(rates))) => {
+            rates.shared_law(times, || read_hazard(section))
+        }
         _ => read_hazard(section),
     }
 }

@@ -150,8 +150,9 @@ pub(super) fn forget(root: &mut Table, path: &str) {
         *intervals = Table(kept.map(|(key, entry)| Entry { key, ..entry.clone() }).collect());
     }
     if let Some(Node::List(items)) = uncertainty.get_mut("correlations") {
-        let is_kept =
-            |item: &&Node| correlation(item).is_none_or(|(one, other, _)| !is_known(&one) && !is_known(&other));
+        let is_kept = |item: &&Node| {
+            correlation(item).is_none_or(|(one, other, _)| !is_known(&one) && !is_known(&other))
+        };
         *items = items.iter().filter(is_kept).cloned().collect();
     }
     if let (Some(Node::List(rivals)), Some(name)) = (uncertainty.get_mut("rivals"), path.split('.').next()) {

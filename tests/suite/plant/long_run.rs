@@ -1,6 +1,6 @@
 //! A plant's long run, and its joint policy.
 
-use wearline::{Axis, Cause, Costs, Plant, PolicyOptions, SolveOptions, SweepOptions};
+use wearline::{Axis, Cause, Costs, Plant, PolicyOptions, PolicyOutcome, SolveOptions, SweepOptions};
 
 use super::{assert_relative, confirmed, exponential, out_of};
 use crate::random_models::{Generator, Laws};
@@ -185,7 +185,11 @@ fn a_plant_of_one_unit_advises_what_that_unit_does() {
         assert_eq!(together.outcome(), alone.outcome(), "{text}");
         if let Some(best) = alone.optimum() {
             let chosen = &together.optimum().units[0].1;
-            assert_eq!((chosen.failures, chosen.working_age), (Some(best.failures), best.working_age), "{text}");
+            assert_eq!(
+                (chosen.failures, chosen.working_age),
+                (Some(best.failures), best.working_age),
+                "{text}"
+            );
             assert_close(together.optimum().cost_rate, best.cost_rate, 1e-10);
             with_optimum += 1;
         }
@@ -197,7 +201,10 @@ fn a_plant_of_one_unit_advises_what_that_unit_does() {
 fn a_unit_with_no_price_for_a_replacement_keeps_its_policy() {
     let unit = example("pump", &["costs.replacement=none", "replacement=none"]);
     let policy = out_of(1, 2, &unit).policy(&PolicyOptions::new()).unwrap();
-    assert_eq!((policy.outcome(), policy.optimum().units[0].1.failures), (PolicyOutcome::CostMissing, Some(12)));
+    assert_eq!(
+        (policy.outcome(), policy.optimum().units[0].1.failures),
+        (PolicyOutcome::CostMissing, Some(12))
+    );
     assert!(policy.notes()[0].ends_with("add costs.replacement"), "{:?}", policy.notes());
 }
 
