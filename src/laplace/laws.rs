@@ -14,6 +14,8 @@ use crate::numerics::complex::{decay, mean_decay, relative_log, tapered_decay};
 
 /// A duration this many times 1 / Re s is, to every digit, one that never ends.
 const AS_GOOD_AS_ENDLESS: f64 = 1e280;
+/// Where |s| x stays below this over a whole law, the terms of e^(-s x) beyond the first power are below rounding.
+const NEGLIGIBLE_PHASE: f64 = 1e-8;
 
 pub(super) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Complex64>> {
     let scale = law.scale();
@@ -47,7 +49,15 @@ pub(super) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Co
         | Shape::Normal { .. }
         | Shape::Gompertz { .. }
         | Shape::Weibull { .. }
-        | Shape::Lognormal { .. } => by_quadrature(law, 0.0, points)?,
+        | Shape::Lognormal { .. } => {
+            if points.fastest * law.panels().end() < NEGLIGIBLE_PHASE {
+                // S*(s) = E[X] - s E[X²] / 2 + ...
+                let (mean, deviation) = law.shape().centre_and_spread();
+                at_unit_scale(&|z| mean - 0.5 * z * (mean * mean + deviation * deviation))
+            } else {
+                by_quadrature(law, 0.0, points)?
+            }
+        }
     })
 }
 

@@ -50,7 +50,7 @@ pub(crate) struct Points<'a> {
     /// The step in Im s, if that alone changes and does so evenly.
     step: Option<f64>,
     /// The largest |s|.
-    fastest: f64,
+    pub(super) fastest: f64,
     work: &'a Work,
 }
 
@@ -109,8 +109,12 @@ impl<'a> Points<'a> {
         functions: impl Fn(f64) -> [f64; K],
     ) -> Result<(Vec<[Complex64; K]>, f64)> {
         let end = self.reach(panels.end())?;
+        if (end - from) * self.fastest / WIDEST_PHASE * self.panel_cost() > self.work.most {
+            return Err(swings_too_often());
+        }
         let mut sums = vec![[Complex64::ZERO; K]; self.values.len()];
         let head = panels.visit(from, end, |start, end| self.add_span(start, end, &functions, &mut sums));
+        check_cancelled()?;
         Ok((sums, head))
     }
 
@@ -118,10 +122,7 @@ impl<'a> Points<'a> {
     pub(super) fn reach(&self, end: f64) -> Result<f64> {
         let end = end.min(42.0 / self.values.iter().map(|s| s.re).fold(f64::INFINITY, f64::min));
         if !(end * self.fastest / WIDEST_PHASE).lt(&MOST_PANELS) {
-            return Err(Error::out_of_reach(
-                "the Laplace transform",
-                "e^(-s t) swings too often within a duration; take s with a larger real part",
-            ));
+            return Err(swings_too_often());
         }
         Ok(end)
     }
@@ -151,13 +152,17 @@ impl<'a> Points<'a> {
         functions: impl Fn(f64) -> [f64; K],
         sums: &mut [[Complex64; K]],
     ) {
-        for (start, end) in self.pieces(start, end) {
+        for (start, end) in self.pieces(start, end).take_while(|_| check_cancelled().is_ok()) {
             let width = end - start;
             let nodes = GAUSS.map(|(node, _)| start + width * node);
             let masses: [[f64; K]; NODES] =
                 from_fn(|i| functions(nodes[i]).map(|value| value * width * GAUSS[i].1));
             self.add_panel(&nodes, &masses, sums);
         }
+    }
+
+    fn panel_cost(&self) -> f64 {
+        NODES as f64 * (60.0 + self.values.len() as f64 * if self.step.is_some() { 3.0 } else { 25.0 })
     }
 
     fn add_panel<const K: usize>(
@@ -167,7 +172,7 @@ impl<'a> Points<'a> {
         sums: &mut [[Complex64; K]],
     ) {
         let rotations = self.step.map(|step| nodes.map(|x| Complex64::cis(-step * x)));
-        self.spend(NODES as f64 * (60.0 + sums.len() as f64 * if rotations.is_some() { 3.0 } else { 25.0 }));
+        self.spend(self.panel_cost());
         let mut factors = [Complex64::ONE; NODES];
         for (index, (s, sum)) in self.values.iter().zip(sums).enumerate() {
             factors = match &rotations {
@@ -179,6 +184,13 @@ impl<'a> Points<'a> {
             }
         }
     }
+}
+
+fn swings_too_often() -> Error {
+    Error::out_of_reach(
+        "the Laplace transform",
+        "e^(-s t) swings too often within a duration; take s with a larger real part",
+    )
 }
 
 pub(crate) fn out_of_work() -> Error {

@@ -1,13 +1,13 @@
 //! The rows of a table of policies with an interval.
 
 use super::age::TIE;
-use super::by_count::{Costed, rows};
+use super::by_count::{Costed, FEWEST_ROWS, rows};
 use super::curve::{CostCurve, Over};
 use super::interval::{Interval, interval, intervals};
 use super::interval_search::{Ending, Searched, search};
 use super::outlook::Outlook;
 use super::route::Route;
-use super::search::{Verdict, least};
+use super::search::{self as count_search, Verdict, least};
 use super::table::PolicyRow;
 use crate::error::Result;
 use crate::model::costs::Prices;
@@ -19,6 +19,8 @@ use crate::transient::cause::{Cause, Remark};
 pub(super) const MOST_FAILURES: usize = 128;
 /// A failure that is less likely than this within an interval is as good as none.
 const UNLIKELY: f64 = 1e-7;
+/// An interval that holds this many lives changes their cost rate too little to move the best failure count far.
+const MANY_LIVES: f64 = 100.0;
 /// The table shows these multiples of the best interval.
 const MULTIPLES: [f64; 8] = [0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2.0];
 const CURVE_TOLERANCE: f64 = 1e-6;
@@ -126,7 +128,15 @@ pub(super) fn by_count(
     let (mut all, mut listed) = (Vec::<Interval>::new(), Vec::new());
     let is_unlikely =
         |all: &[Interval]| all.last().is_some_and(|last| last.life.usage.replacements < UNLIKELY);
-    while range.map_or(all.len() < MOST_FAILURES && !is_unlikely(&all), |range| all.len() <= range) {
+    let is_past_best = |all: &[Interval]| {
+        let is_long = all.len() >= FEWEST_ROWS && all[all.len() - 1].life.usage.replacements > MANY_LIVES;
+        let alone = || count_search::search(&spec.in_first_interval(), prices, route);
+        is_long
+            && spec.policy.working_age.is_none()
+            && matches!(alone(), Ok((Verdict::Best(best), _)) if all.len() >= 2 * best)
+    };
+    let is_decided = |all: &[Interval]| is_unlikely(all) || is_past_best(all);
+    while range.map_or_else(|| all.len() < MOST_FAILURES && !is_decided(&all), |range| all.len() <= range) {
         let spec = with(Some(all.len() + 1));
         all.push(interval(&spec, length)?);
         listed.push(row(&spec, prices, &all[all.len() - 1]));
@@ -135,7 +145,7 @@ pub(super) fn by_count(
     let (best, last) = (1 + least(&costs[..shown], TIE), costs[costs.len() - 1]);
     let verdict = match range {
         Some(_) if least(&costs, TIE) >= shown => Verdict::BestSoFar(best, shown),
-        None if !is_unlikely(&all) => Verdict::BestSoFar(best, shown),
+        None if !is_decided(&all) => Verdict::BestSoFar(best, shown),
         None if all[best - 1].life.usage.replacements < 1e3 * UNLIKELY => Verdict::NoCountPays(last),
         _ => Verdict::Best(best),
     };

@@ -29,7 +29,38 @@ pub(super) struct Interval {
 }
 
 /// One for each of `lengths`, which may be in any order.
+///
+/// Once the unit has fallen out of step with the calendar, the rest of a long interval passes at the long-run rates of
+/// the unit without an interval.
 pub(super) fn intervals(spec: &Spec, lengths: &[f64], tolerance: f64) -> Result<Vec<Interval>> {
+    let longest = lengths.iter().copied().fold(0.0, f64::max);
+    let may_be_long =
+        longest > MOST_LIVES * spec.cycle_length(1).unwrap_or(0.0).min(spec.working_time_left());
+    let life = may_be_long.then(|| usage_of_life(spec)).flatten();
+    let Some(life) = life.filter(|life| longest > MOST_LIVES * life.elapsed()) else {
+        return solved(spec, lengths, tolerance);
+    };
+    let settled_by = MOST_LIVES * life.elapsed();
+    // Times that hardly vary stay in step for longer, so the solver goes first.
+    if spec.in_later_interval().resolution_limits(settled_by).at(settled_by).period.is_finite() {
+        match solved(spec, lengths, tolerance) {
+            Ok(whole) if whole.iter().all(|interval| interval.error <= tolerance) => return Ok(whole),
+            Err(error) if !error.is_refusal() => return Err(error),
+            _ => {}
+        }
+    }
+    let shorter =
+        solved(spec, &Vec::from_iter(lengths.iter().map(|length| length.min(settled_by))), tolerance)?;
+    let lengthened = |(mut shorter, &length): (Interval, &f64)| {
+        // The usage is scaled to the shorter length, so that nothing overflows.
+        let share = shorter.length / length;
+        shorter.life.usage = shorter.life.usage * share + life * ((1.0 - share) * MOST_LIVES);
+        Interval { length, error: shorter.error * share, ..shorter }
+    };
+    Ok(shorter.into_iter().zip(lengths).map(lengthened).collect())
+}
+
+fn solved(spec: &Spec, lengths: &[f64], tolerance: f64) -> Result<Vec<Interval>> {
     let (times, places) = in_order(&Vec::from_iter(lengths.iter().map(|length| length * JUST_BEFORE)));
     let ends =
         Method::Characteristics.run(&spec.in_later_interval(), &Plan::totals(times, tolerance))?.snapshots;
@@ -44,22 +75,8 @@ pub(super) fn intervals(spec: &Spec, lengths: &[f64], tolerance: f64) -> Result<
     Ok(lengths.iter().zip(places).map(interval).collect())
 }
 
-/// One that is too long to solve is a shorter one, and then the long run without an interval.
 pub(super) fn interval(spec: &Spec, length: f64) -> Result<Interval> {
-    let Some(life) = usage_of_life(spec).filter(|life| length > MOST_LIVES * life.elapsed()) else {
-        return Ok(intervals(spec, &[length], TOLERANCE)?[0]);
-    };
-    // Fixed times never fall out of step, so the solver goes first.
-    match intervals(spec, &[length], TOLERANCE) {
-        Ok(whole) if whole[0].error <= TOLERANCE => return Ok(whole[0]),
-        Err(error) if !error.is_refusal() => return Err(error),
-        _ => {}
-    }
-    let mut shorter = intervals(spec, &[MOST_LIVES * life.elapsed()], TOLERANCE)?[0];
-    // Scaled to the shorter length, so that nothing overflows.
-    let share = shorter.length / length;
-    shorter.life.usage = shorter.life.usage * share + life * ((1.0 - share) * MOST_LIVES);
-    Ok(Interval { length, error: shorter.error * share, ..shorter })
+    Ok(intervals(spec, &[length], TOLERANCE)?[0])
 }
 
 /// What repeats within a long interval, if anything does.

@@ -95,6 +95,17 @@ proptest! {
     }
 
     #[test]
+    fn the_outage_rate_lies_within_its_own_estimate(seed: u64, exponent in 3..8) {
+        let text = Generator::new(seed, Laws::Any).one_unit();
+        let solve = |tolerance| Model::from_toml(&text).unwrap().solve(&SolveOptions::new().until(41.3).points(21).tolerance(tolerance)).unwrap();
+        let (loose, tight) = (solve(0.1_f64.powi(exponent)), solve(1e-10));
+        for index in 1..21 {
+            let [(rate, error), (truth, its_error)] = [&loose, &tight].map(|it| (it.outage_rate()[index], it.outage_rate_errors()[index]));
+            prop_assert!((rate - truth).abs() <= error + its_error + 1e-14, "{rate} ± {error} against {truth} at point {index} of\n{text}");
+        }
+    }
+
+    #[test]
     fn a_band_holds_the_model_itself_and_only_what_is_in_doubt_has_any_width(seed: u64) {
         let mut generator = Generator::new(seed, Laws::Markov);
         let text = generator.one_unit() + &generator.doubt();

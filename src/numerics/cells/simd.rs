@@ -1,6 +1,7 @@
 //! Arithmetic on whole cells, in the widest vector instructions that the processor has.
 //!
 //! A function marked `#[pulp::with_simd]` is compiled for each instruction set, and one is chosen at run time.
+//! These functions use loops and no closures: a closure that is not inlined is compiled without the vector instructions.
 
 use pulp::Simd;
 
@@ -35,13 +36,19 @@ pub(super) fn plus_product<S: Simd>(simd: S, mut start: Cell, block: &Block, cel
 
 #[inline(always)]
 pub(crate) fn dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let products = S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0);
-    simd.reduce_sum_f64s(products.fold(simd.splat_f64s(0.0), |sum, (&a, &b)| simd.mul_add_e_f64s(a, b, sum)))
+    let mut sum = simd.splat_f64s(0.0);
+    for (&a, &b) in S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0) {
+        sum = simd.mul_add_e_f64s(a, b, sum);
+    }
+    simd.reduce_sum_f64s(sum)
 }
 
 /// The sum of the absolute values.
 #[inline(always)]
 pub(super) fn size<S: Simd>(simd: S, values: &[f64]) -> f64 {
-    let add = |sum, &values| simd.add_f64s(sum, simd.abs_f64s(values));
-    simd.reduce_sum_f64s(S::as_simd_f64s(values).0.iter().fold(simd.splat_f64s(0.0), add))
+    let mut sum = simd.splat_f64s(0.0);
+    for &values in S::as_simd_f64s(values).0 {
+        sum = simd.add_f64s(sum, simd.abs_f64s(values));
+    }
+    simd.reduce_sum_f64s(sum)
 }

@@ -3,7 +3,7 @@
 use super::comparison::{Comparison, Horizon, LongRun, Prospect, Totals};
 use super::plain::Plain;
 use super::policies::{Policies, WORTHWHILE_SAVING, without_rewards};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Model, Policy, Spec};
 use crate::output::describe::when_with;
 use crate::transient::{Solution, SolveOptions};
@@ -28,7 +28,7 @@ pub(super) fn solve_for_comparison(model: &Model, times: Vec<f64>) -> Result<Opt
     let options =
         SolveOptions::new().at(times).by_default_to(TOLERANCE).without_reliability().most_paths(paths);
     match model.solve(&options) {
-        Err(crate::Error::Cancelled) => Err(crate::Error::Cancelled),
+        Err(Error::Cancelled) => Err(Error::Cancelled),
         solution => Ok(solution.ok()),
     }
 }

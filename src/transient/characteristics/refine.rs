@@ -155,11 +155,11 @@ impl Refinement<'_> {
         let (coarse, fine) = (&self.snapshots[index], &reading.snapshot);
         let lost = (fine.states.iter().sum::<f64>() + fine.truncated - target.total).abs();
         let (detail, is_exact) = (self.goal.resolutions.at(time), reading.is_exact || target.time == 0.0);
+        // A pulse far narrower than a cell shows on it only with its area, not its height.
+        let hidden = (grid.step / (WIDEST_STEP_IN_PULSES * detail.width)).clamp(1.0, 1e100);
         let error = match (target.time >= 0.5 * grid.step || target.time == 0.0) && !lost.is_nan() {
             true if is_exact => lost,
             true if !self.is_first_pass && grid.step <= detail.period => {
-                // A pulse far narrower than a cell shows on it only with its area, not its height.
-                let hidden = (grid.step / (WIDEST_STEP_IN_PULSES * detail.width)).clamp(1.0, 1e100);
                 fine.distance(coarse, time).max(TAIL_OF_TERMS * reading.roughness() * hidden).max(lost)
             }
             // Two grids can agree by missing the same thing: the first instants, or a fast oscillation.
@@ -183,7 +183,8 @@ impl Refinement<'_> {
             self.pending.push(index);
         }
         reading.snapshot.error = error.clamp(1e-15, 1.0);
-        reading.snapshot.outage_rate_error = rate_error;
+        reading.snapshot.outage_rate_error =
+            rate_error.max(TAIL_OF_TERMS * roughness(reading.highest_of_rate) * hidden);
         self.snapshots[index] = reading.snapshot;
     }
 }

@@ -88,8 +88,15 @@ impl Solution {
         };
         let in_order = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect::<Vec<f64>>();
         let not_negative = |values: Vec<f64>| values.into_iter().map(|value| value.max(0.0) + 0.0).collect();
-        for index in (0..times.len()).filter(|&index| times[index] == 0.0) {
-            (outage_rate[index], outage_rate_errors[index]) = (model.spec.first_outage_rate(), 0.0);
+        for (index, &time) in times.iter().enumerate() {
+            if time == 0.0 {
+                (outage_rate[index], outage_rate_errors[index]) = (model.spec.first_outage_rate(), 0.0);
+            } else if method != Method::Simulation {
+                // Probability that is misplaced or truncated has outages too, at about the rate of the rest.
+                let usual_rate = outage_rate[index].max(expected_outages[index] / time);
+                let from_probability = (errors[index] + truncated[index]) * usual_rate;
+                outage_rate_errors[index] = outage_rate_errors[index].max(from_probability).min(f64::MAX);
+            }
         }
         let sampled = trajectory.sampled.as_ref();
         let reliability_error =

@@ -38,7 +38,14 @@ fn what_is_beyond_a_limit_is_refused_under_a_cap_on_memory_and_time() {
     for (name, size) in [("huge.toml", 1_000_001), ("huge.csv", 200_000_001)] {
         std::fs::File::create(desk.file(name)).unwrap().set_len(size).unwrap();
     }
+    let pump = |index| format!("units.p{index} = {{ file = 'pump.toml', start = {{ age = {index} }} }}\n");
+    let fleet = format!("system = 'plant'\n{}", String::from_iter((1..=100).map(pump)));
+    std::fs::write(desk.file("hundred.toml"), fleet).unwrap();
+    let long_name = format!("system = 'plant'\nunits.{}.file = 'pump.toml'", "p".repeat(70_000));
+    std::fs::write(desk.file("long-name.toml"), long_name).unwrap();
     let refusals = [
+        ("solve hundred.toml --points 450000", "4 GB"),
+        ("solve long-name.toml", "1,000 characters"),
         ("solve huge.toml", "1 MB"),
         ("solve - < /dev/zero", "1 MB"),
         ("fit huge.csv", "200 MB"),
@@ -64,6 +71,36 @@ fn what_is_beyond_a_limit_is_refused_under_a_cap_on_memory_and_time() {
         let ran = desk.shell(&format!("ulimit -v 150000; ulimit -t 10; wearline {arguments}"));
         assert!(ran.status == Some(2) && ran.stderr.contains(limit), "{arguments}: {}", ran.stderr);
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn units_share_one_long_table_of_hazards() {
+    let desk = Desk::new();
+    let list =
+        |value: fn(u32) -> f64| Vec::from_iter((0..10_000).map(|piece| value(piece).to_string())).join(",");
+    let (times, rates) = (list(f64::from), list(|_| 0.001));
+    let unit = format!("working = {{ law = 'piecewise-hazard', times = [{times}], rates = [{rates}] }}");
+    std::fs::write(desk.file("unit.toml"), unit).unwrap();
+    let units = String::from_iter((0..30_000).map(|index| format!("units.u{index}.file = 'unit.toml'\n")));
+    std::fs::write(desk.file("many.toml"), format!("system = 'plant'\n{units}")).unwrap();
+    let ran = desk.shell("ulimit -v 1500000; wearline limit many.toml --format json");
+    assert_eq!(ran.status, Some(0), "{}", ran.stderr);
+    let limit: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+    assert!((limit["outage_rate"].as_f64().unwrap() - 30.0).abs() < 1e-9);
+}
+
+#[test]
+fn an_interval_of_a_million_lives_leaves_the_best_failure_count_as_it_is() {
+    let desk = Desk::new();
+    let best = |interval| {
+        desk.json(&format!("policy overhaul.toml --set policy.interval={interval}"))["optimum"].clone()
+    };
+    let (with, without) = (best("1e9"), best("none"));
+    assert_eq!(with["failures"], without["failures"]);
+    assert!(
+        (with["cost_rate"].as_f64().unwrap() / without["cost_rate"].as_f64().unwrap() - 1.0).abs() < 1e-5
+    );
 }
 
 #[test]

@@ -134,10 +134,10 @@ fn a_report_compares_policies_without_making_much_of_a_trifle() {
     let desk = Desk::new();
     let advice = |arguments: &str| desk.succeed(&format!("report {arguments} --out report.html"));
     // The best age is 493 hours.
-    assert!(advice("age-replacement.toml").contains("The present policy costs practically the same"));
+    assert!(advice("age-replacement.toml").contains("In the long run it costs practically the same"));
     assert!(
         advice("age-replacement.toml --set policy.working_age=900")
-            .contains("a year against the present policy")
+            .contains("against the present policy. In the long run the advice saves")
     );
     desk.succeed("fit examples/logs/pump-outages.csv --model fitted.toml");
     advice(

@@ -147,7 +147,7 @@ fn json_keys_of_the_long_run_commands() {
 
     assert_keys(
         &desk.json("report delayed-repair.toml --out report.html"),
-        &[MODEL, "recommendation reasons optimum", "outcome"],
+        &[MODEL, "recommendation reasons optimum", "outcome", "comparison"],
     );
 }
 
@@ -222,7 +222,7 @@ fn json_keys_of_a_plant() {
         &["values outcome optimum cost_rate availability mean_availability error_estimate"],
     );
     let report = desk.json("report fleet.toml --out report.html");
-    assert_keys(&report, &[plant, "recommendation reasons optimum ranking periods"]);
+    assert_keys(&report, &[plant, "recommendation reasons optimum ranking periods", "comparison"]);
     assert_keys(
         &report["ranking"][0],
         &["unit failures_so_far overdue expected_replacements expected_failures"],
