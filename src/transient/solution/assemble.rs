@@ -14,6 +14,9 @@ use crate::transient::trajectory::{Snapshot, Trajectory};
 
 const NEVER_DOWN: &str = "the model gives repairs no duration, so the availability is 1 throughout; add a [repair] table to see downtime";
 
+/// Misplaced probability may lie with the oldest units, which fail at up to about this many times the overall rate.
+const HAZARD_OF_OLDEST: f64 = 4.0;
+
 fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
@@ -92,9 +95,9 @@ impl Solution {
             if time == 0.0 {
                 (outage_rate[index], outage_rate_errors[index]) = (model.spec.first_outage_rate(), 0.0);
             } else if method != Method::Simulation {
-                // Probability that is misplaced or truncated has outages too, at about the rate of the rest.
+                // Probability that is misplaced or truncated has outages too.
                 let usual_rate = outage_rate[index].max(expected_outages[index] / time);
-                let from_probability = (errors[index] + truncated[index]) * usual_rate;
+                let from_probability = (errors[index] + truncated[index]) * HAZARD_OF_OLDEST * usual_rate;
                 outage_rate_errors[index] = outage_rate_errors[index].max(from_probability).min(f64::MAX);
             }
         }

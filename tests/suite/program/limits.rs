@@ -45,7 +45,7 @@ fn what_is_beyond_a_limit_is_refused_under_a_cap_on_memory_and_time() {
     std::fs::write(desk.file("long-name.toml"), long_name).unwrap();
     let refusals = [
         ("solve hundred.toml --points 450000", "4 GB"),
-        ("solve long-name.toml", "1,000 characters"),
+        ("solve long-name.toml", "the limit is 1,000"),
         ("solve huge.toml", "1 MB"),
         ("solve - < /dev/zero", "1 MB"),
         ("fit huge.csv", "200 MB"),
