@@ -151,14 +151,11 @@ impl Outcome {
         &self,
         py: Python<'py>,
         by_cycle: bool,
-    ) -> Option<(Vec<&'static str>, Bound<'py, PyArrayDyn<f64>>)> {
+    ) -> Option<(Vec<&str>, Bound<'py, PyArrayDyn<f64>>)> {
         let Kind::Solution(solution) = &self.0 else { return None };
         let array =
             if by_cycle { solution.by_cycle_array()?.into_dyn() } else { solution.states_array().into_dyn() };
-        Some((
-            solution.model().system().states().iter().map(|state| state.name()).collect(),
-            array.to_pyarray(py),
-        ))
+        Some((solution.model().state_names(), array.to_pyarray(py)))
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -4,11 +4,13 @@
 use num_complex::Complex64;
 
 use super::points::Points;
+use super::sums::AtPoints;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, Shocks, mixed_below, mixed_density, mixed_tails, race_near_zero};
 use crate::model::hazard::HazardTable;
 use crate::model::knots::joint_panels;
+use crate::model::race::Race;
 use crate::model::shape::Shape;
 use crate::numerics::complex::{decay, mean_decay, relative_log, tapered_decay};
 
@@ -17,7 +19,7 @@ const AS_GOOD_AS_ENDLESS: f64 = 1e280;
 /// Where |s| x stays below this over a whole law, the terms of e^(-s x) beyond the first power are below rounding.
 const NEGLIGIBLE_PHASE: f64 = 1e-8;
 
-pub(super) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Complex64>> {
+pub(crate) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Complex64>> {
     let scale = law.scale();
     let at_unit_scale = |transform: &dyn Fn(Complex64) -> Complex64| {
         points.map(|s| {
@@ -101,6 +103,21 @@ pub(super) fn shock_survival(shocks: &Shocks, cycle: usize, points: &Points<'_>)
         .zip(beyond)
         .map(|((&s, one), beyond)| one * stops(s, beyond).finv())
         .collect())
+}
+
+/// The transforms of the probability that a race goes on, and of the rate at which each clock wins it.
+pub(super) fn race_transforms(race: &Race, points: &Points<'_>) -> Result<(AtPoints, Vec<AtPoints>)> {
+    let panels = race.panels();
+    let wins = |winner: usize| {
+        let (sums, head) = points.integrate_past_head(&panels, 0.0, |x| [race.value(Some(winner), x)])?;
+        let mut atoms = race.atoms(winner);
+        atoms.extend((head > 0.0).then(|| (0.5 * head, race.mass_near_zero(winner, head))));
+        let of_atoms =
+            |s: &Complex64| atoms.iter().map(|(time, mass)| mass * decay(s * time)).sum::<Complex64>();
+        Ok(sums.into_iter().zip(&points.values).map(|([sum], s)| sum + of_atoms(s)).collect())
+    };
+    let stay = points.integrate(&panels, 0.0, |x| [race.value(None, x)])?.into_flattened();
+    Ok((stay.into(), (0..race.0.len()).map(wins).collect::<Result<_>>()?))
 }
 
 /// For a working time beside a repair: the transforms of "only the first runs", "both run" and

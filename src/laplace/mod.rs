@@ -1,26 +1,31 @@
-//! The Laplace domain: p*_ij(s) and A*(s), for one unit or cold standby with any laws.
+//! The Laplace domain: p*_ij(s) and A*(s), for any system that has a flowchart.
+//!
+//! [`laws`] has the transforms of single laws, and [`stages`] those of a flowchart's stages. [`walk`] joins them into a cycle,
+//! and [`history`] joins the cycles. [`long_run`] takes s to 0.
 
-pub(crate) mod cycle;
 pub(crate) mod history;
 mod laws;
+pub(crate) mod long_run;
 pub(crate) mod points;
+mod stages;
+pub(crate) mod sums;
 pub(crate) mod virtual_age;
+mod walk;
 
 use num_complex::Complex64;
 
 use crate::error::{Error, InputError, Result};
-use crate::model::duration::Working;
-use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Model, Policy, Spec, Start, State, System, obstacle};
-use history::{CycleLimits, history};
+use crate::model::{MAX_CYCLES, Model, Spec, State, obstacle};
+use history::{CycleLimits, flowchart, history};
 use points::{Points, Work};
+use sums::{Column, Sums};
 
 /// The Laplace transforms of a model's state probabilities at one s, from [`Model::transform`].
 #[derive(Debug, Clone)]
 pub struct Transform {
-    system: System,
-    states: ByState<Complex64>,
-    by_cycle: Vec<ByState<Complex64>>,
+    spec: Spec,
+    sums: Sums,
+    cycles: usize,
 }
 
 impl Model {
@@ -43,65 +48,39 @@ impl Spec {
         check_point(s)?;
         let points = Points::new(vec![s], work);
         // What is truncated could add at most its own size over s.
-        let negligible = 1e-17 * (s.re * self.working.mean(self.start.at_work().cycle)?).min(1.0);
-        let history = history(
+        let first_mean = match &self.drawn {
+            Some(diagram) => diagram.briefest_mean(1),
+            None => self.working.mean(self.start.at_work().cycle)?,
+        };
+        let (negligible, cycles) = (1e-17 * (s.re * first_mean).min(1.0), cycles.min(MAX_CYCLES));
+        let chart = flowchart(self, if cycles > 0 { self.scope() } else { self.scope_of_totals() })?;
+        let found = history(
             self,
+            &chart,
             &points,
-            CycleLimits {
-                negligible,
-                last_cycle: None,
-                coarseness: 1.0,
-                kept_cycles: cycles.min(MAX_CYCLES),
-            },
+            CycleLimits { kept_cycles: cycles, ..CycleLimits::down_to(negligible) },
         )?;
-        let total = history.totals[0];
-        if let Some(error) = history.obstacle.filter(|_| total.end.norm() > 1e4 * negligible) {
+        let sums = found.sums;
+        if let Some(error) =
+            found.obstacle.filter(|_| sums.at(Column::Truncated, 0).norm() > 1e4 * negligible)
+        {
             return Err(error);
         }
-        if !total.states.iter().all(|state| state.is_finite()) {
+        if !(0..self.state_count()).all(|place| sums.at(Column::State(place), 0).is_finite()) {
             return Err(Error::out_of_reach(
                 "the Laplace transform",
                 "the model's numbers overflow at this s",
             ));
         }
-        let mut by_cycle: Vec<_> = history.by_cycle.into_iter().map(|at_points| at_points[0]).collect();
-        by_cycle.resize(cycles.min(MAX_CYCLES), ByState::default());
-        Ok(Transform { system: self.system, states: total.states, by_cycle })
+        Ok(Transform { spec: self.clone(), sums, cycles })
     }
 }
 
-/// Every reason why the transforms do not apply. They need a life to be independent stages in a row.
+/// Every reason why the transforms do not apply.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
-    let Spec {
-        system,
-        working,
-        vacation,
-        // An interval is solved as two systems that have none.
-        policy: Policy { failures: _, working_age, interval: _ },
-        // Each of these is a factor in a cycle's transform, whatever its law.
-        delay: _,
-        delay_probability: _,
-        repair: _,
-        equipment: _,
-        replacement: _,
-        planned_replacement: _,
-        start:
-            Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_age_assumed: _, is_planned: _ },
-        ends_at_outage: _,
-        prices: _,
-    } = spec;
-    let arrangement = match (system, working) {
-        (System::Single, Working::Timed(_) | Working::Aged(_) | Working::Shocks(_))
-        | (System::ColdStandby, Working::Timed(_)) => None,
-        (System::ColdStandby, Working::Shocks(_)) => Some(obstacle::SHOCKS_IN_STANDBY),
-        (System::ColdStandby, Working::Aged(_)) => Some(obstacle::VIRTUAL_AGE_IN_PAIR),
-        (System::Parallel, _) => Some(obstacle::PARALLEL),
-    };
-    obstacle::listed([
-        arrangement,
-        vacation.as_ref().map(|_| obstacle::VACATION),
-        working_age.map(|_| obstacle::WORKING_AGE),
-    ])
+    let mut obstacles = spec.flowchart_obstacles();
+    obstacles.extend(spec.policy.working_age.map(|_| obstacle::WORKING_AGE.into()));
+    obstacles
 }
 
 pub(crate) fn check_point(s: Complex64) -> Result<()> {
@@ -117,22 +96,23 @@ pub(crate) fn check_point(s: Complex64) -> Result<()> {
 impl Transform {
     /// A*(s).
     pub fn availability(&self) -> Complex64 {
-        self.system
-            .states()
-            .iter()
-            .zip(self.states)
-            .filter(|(state, _)| state.is_up())
-            .map(|(_, value)| value)
-            .sum()
+        let up = (0..self.spec.state_count()).filter(|&place| self.spec.state_at(place).is_up());
+        up.map(|place| self.sums.at(Column::State(place), 0)).sum()
     }
 
     /// p*_i(s), summed over the cycles, if the system has that state.
     pub fn state(&self, state: State) -> Option<Complex64> {
-        Some(self.states[self.system.place_of(state)?])
+        self.state_named(state.name())
+    }
+
+    /// The same for a state by its name, as a diagram's states go.
+    pub fn state_named(&self, name: &str) -> Option<Complex64> {
+        Some(self.sums.at(Column::State(self.spec.place_named(name)?), 0))
     }
 
     /// p*_ij(s), if the system has that state and `cycle`, counted from 1, was asked for.
     pub fn state_in_cycle(&self, state: State, cycle: usize) -> Option<Complex64> {
-        Some(self.by_cycle.get(cycle.checked_sub(1)?)?[self.system.place_of(state)?])
+        let place = self.spec.place_named(state.name()).filter(|_| (1..=self.cycles).contains(&cycle))?;
+        Some(self.sums.at(Column::InCycle { cycle, place }, 0))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
-use super::state::{ByState, System, place};
+use super::state::System;
 
 /// Expected amounts of time and numbers of events, over some span.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -13,6 +13,8 @@ pub(crate) struct Usage {
     pub(crate) unit_up: f64,
     /// Time with the system unavailable, for any reason.
     pub(crate) down: f64,
+    /// Time in which one unit waits for its repair to begin, or in which a pair works with one unit failed.
+    pub(crate) waiting: f64,
     /// Time with a repair in progress.
     pub(crate) repair: f64,
     /// Time waiting for repair equipment.
@@ -27,6 +29,8 @@ pub(crate) struct Usage {
     pub(crate) replacements: f64,
     /// Replacements begun at the working age or the interval.
     pub(crate) planned_replacements: f64,
+    /// What the states and transitions of a user's diagram cost by their own prices, less their rewards.
+    pub(crate) own_cost: f64,
 }
 
 impl Usage {
@@ -39,12 +43,18 @@ impl Usage {
         self.up + self.down
     }
 
+    /// The times alone.
+    pub(crate) fn without_events(self) -> Self {
+        Self { failures: 0.0, outages: 0.0, replacements: 0.0, planned_replacements: 0.0, ..self }
+    }
+
     /// Combines two usages entry by entry.
     pub(crate) fn zip(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         Self {
             up: combine(self.up, other.up),
             unit_up: combine(self.unit_up, other.unit_up),
             down: combine(self.down, other.down),
+            waiting: combine(self.waiting, other.waiting),
             repair: combine(self.repair, other.repair),
             equipment: combine(self.equipment, other.equipment),
             replacing: combine(self.replacing, other.replacing),
@@ -52,26 +62,7 @@ impl Usage {
             outages: combine(self.outages, other.outages),
             replacements: combine(self.replacements, other.replacements),
             planned_replacements: combine(self.planned_replacements, other.planned_replacements),
-        }
-    }
-}
-
-impl System {
-    /// The usage that follows from the time in each state, where only one unit works at a time.
-    /// The events, and a pair's repair time, are left at 0.
-    #[inline]
-    pub(crate) fn usage_of(self, times: &ByState) -> Usage {
-        let (up, down) = self.up_and_down(times);
-        let of_one_unit = |place: usize| if self == Self::Single { times[place] } else { 0.0 };
-        let (repair, equipment) = (of_one_unit(place::REPAIR), of_one_unit(place::EQUIPMENT));
-        Usage {
-            up,
-            unit_up: up,
-            down,
-            repair,
-            equipment,
-            replacing: times[self.place_of_replacement()],
-            ..Usage::default()
+            own_cost: combine(self.own_cost, other.own_cost),
         }
     }
 }
@@ -128,6 +119,7 @@ impl Prices {
             + self.per_outage * usage.outages
             + self.replacement * usage.replacements
             + self.planned_replacement * usage.planned_replacements
+            + usage.own_cost
             - self.reward_per_time * usage.up
             - self.unit_reward_per_time * usage.unit_up
     }

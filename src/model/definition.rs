@@ -21,10 +21,13 @@ pub struct Model {
     pub(crate) document: Document,
 }
 
-/// Models are equal when they have the same keys and values, in any order and from any source.
+/// Models are equal when they have the same keys and values, from any source. The order matters only
+/// among a diagram's states and among its transitions.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
         self.document.root == other.document.root
+            && self.spec.state_names().eq(other.spec.state_names())
+            && self.spec.transition_names().eq(other.spec.transition_names())
     }
 }
 
@@ -47,5 +50,15 @@ impl Model {
     /// The arrangement of the units.
     pub fn system(&self) -> System {
         self.spec.system
+    }
+
+    /// The names of the states, in the order that every result has them.
+    pub fn state_names(&self) -> Vec<&str> {
+        self.spec.state_names().collect()
+    }
+
+    /// The names of a diagram's transitions. A built-in system has none.
+    pub fn transition_names(&self) -> Vec<&str> {
+        self.spec.transition_names().collect()
     }
 }

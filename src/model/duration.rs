@@ -1,5 +1,7 @@
 //! Durations that wear: a law and a wear process, or a run of shocks.
 
+use std::borrow::Cow;
+
 use super::distribution::Distribution;
 use super::virtual_age::VirtualAge;
 use super::wear::{MAX_CYCLES, Process, Trend};
@@ -41,7 +43,7 @@ pub(crate) fn race_near_zero(first: &Mixture, second: &Mixture, x: f64) -> (f64,
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Duration {
     /// The table of the model file, for messages.
-    pub(crate) key: &'static str,
+    pub(crate) key: Cow<'static, str>,
     pub(crate) law: Distribution,
     pub(crate) wear: Process,
 }
@@ -70,7 +72,12 @@ impl Duration {
 
     /// A duration that does not wear.
     pub(crate) fn steady(key: &'static str, law: &Distribution) -> Self {
-        Self { key, law: law.clone(), wear: Process::None }
+        Self { key: key.into(), law: law.clone(), wear: Process::None }
+    }
+
+    /// What it is called in a sentence: the table, or the name of the transition.
+    pub(crate) fn name(&self) -> &str {
+        self.key.strip_prefix("transitions.").unwrap_or(&self.key)
     }
 
     /// Whether it takes no time in any cycle.
@@ -126,7 +133,7 @@ impl Duration {
     fn worn_away(&self, when: &str) -> Error {
         InputError::new(format!(
             "arithmetic-geometric wear takes the {} time to zero or below in {when}",
-            self.key
+            self.name()
         ))
         .for_key(format!("{}.wear.difference", self.key))
         .help("use a smaller difference, or replace the unit before that cycle with policy.failures")

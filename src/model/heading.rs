@@ -10,7 +10,7 @@ pub(crate) fn serialize<S: Serializer>(model: &Model, serializer: S) -> Result<S
     struct Heading<'a> {
         name: Option<&'a str>,
         time_unit: Option<&'a str>,
-        means: Object<Vec<(&'static str, f64)>>,
+        means: Object<Vec<(&'a str, f64)>>,
         model: &'a Model,
     }
     Heading { name: model.name(), time_unit: model.time_unit(), means: Object(model.spec.means()), model }

@@ -1,9 +1,9 @@
 //! Where a model's cycles are heading, and how long they take, from its means alone.
 
+use super::distribution::Distribution;
 use super::duration::{Duration, Working};
 use super::spec::{Spec, Start};
-use super::wear::MAX_CYCLES;
-use super::wear::Trend;
+use super::wear::{MAX_CYCLES, Process, Trend};
 
 impl Spec {
     /// What a user is told where probability is lost to an explosion.
@@ -14,7 +14,9 @@ impl Spec {
     /// The model without wear that this one's cycles tend to, if they tend to any.
     pub(crate) fn settled(&self) -> Option<Self> {
         let settle = |duration: &Duration| match duration.wear.trend(duration.law.mean())? {
-            Trend::Vanishing => Some(Duration::absent(duration.key)),
+            Trend::Vanishing => {
+                Some(Duration { law: Distribution::instant(), wear: Process::None, ..duration.clone() })
+            }
             Trend::Constant(_) => Some(duration.clone()),
             _ => None,
         };
@@ -38,6 +40,11 @@ impl Spec {
 
     /// Whether the working time, the delay and the repair all shrink to nothing.
     pub(crate) fn every_duration_vanishes(&self) -> bool {
+        if let Some(diagram) = &self.drawn {
+            return diagram.wears()
+                && diagram.overhauls().next().is_none()
+                && diagram.mean_cycle().vanishes();
+        }
         let vanishes =
             |duration: &Duration| duration.wear.trend(duration.law.mean()) == Some(Trend::Vanishing);
         matches!(self.working, Working::Timed(_)) && self.durations().all(vanishes)
@@ -62,6 +69,9 @@ impl Spec {
 
     /// The mean length of `cycle` with its outage, for one unit on its own. `None` if it has no law.
     pub(crate) fn cycle_length(&self, cycle: usize) -> Option<f64> {
+        if let Some(diagram) = &self.drawn {
+            return Some(diagram.mean_cycle().length(cycle));
+        }
         let outage =
             if self.is_last_cycle(cycle) { self.replacing_usage() } else { self.outage_usage(cycle).ok()? };
         Some(self.working.mean(cycle).ok()? + outage.down)
@@ -69,8 +79,11 @@ impl Spec {
 
     /// Each cycle from `first` on, with the time at which it ends if all take their mean lengths.
     pub(crate) fn mean_cycle_ends(&self, first: usize) -> impl Iterator<Item = (usize, f64)> {
-        (first..=MAX_CYCLES).scan(0.0, |elapsed, cycle| {
-            *elapsed += self.cycle_length(cycle).unwrap_or(f64::INFINITY);
+        let drawn = self.drawn.as_ref().map(|diagram| diagram.mean_cycle());
+        (first..=MAX_CYCLES).scan(0.0, move |elapsed, cycle| {
+            let length =
+                drawn.as_ref().map_or_else(|| self.cycle_length(cycle), |mean| Some(mean.length(cycle)));
+            *elapsed += length.unwrap_or(f64::INFINITY);
             Some((cycle, *elapsed))
         })
     }

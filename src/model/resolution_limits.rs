@@ -3,6 +3,7 @@
 //! Where cycle lengths vary little, A(t) oscillates and has narrow pulses. A method that is too coarse
 //! averages them away and sees no error in doing so, so it must be told.
 
+use super::diagram::definition::Diagram;
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
 use super::spec::{Spec, Start};
@@ -115,12 +116,33 @@ impl Spec {
 
     /// The resolution that each time up to `horizon` needs.
     pub(crate) fn resolution_limits(&self, horizon: f64) -> ResolutionLimits {
+        if let Some(diagram) = &self.drawn {
+            return self.resolution_of_diagram(diagram);
+        }
         let Some(age) = self.policy.working_age else { return self.resolution_without_age(horizon) };
         let Resolution { period, width } = self.resolution_in_any_life(horizon);
         ResolutionLimits::throughout(Resolution {
             period: period.min(age + self.planned_replacement.mean()),
             width: width.min(self.briefest_outage()),
         })
+    }
+
+    fn resolution_of_diagram(&self, diagram: &Diagram) -> ResolutionLimits {
+        let details = diagram.details();
+        let mut resolutions = Vec::from_iter(
+            details.iter().map(|it| (it.until, Resolution { period: it.period, width: it.width })),
+        );
+        if let Some(last) = self.policy.failures.filter(|_| diagram.has_cycles()) {
+            // A life of many cycles varies little for its length, even if each cycle varies much.
+            let in_a_row = (diagram.transitions.len() as f64).recip();
+            let (variation, cycle) =
+                (details.iter().fold(in_a_row, |least, it| it.variation.min(least)), diagram.mean_cycle());
+            let life: f64 = (1..=last).map(|index| cycle.length(index)).sum();
+            let share: f64 = (1..=last).map(|index| variation * (cycle.length(index) / life).powi(2)).sum();
+            let width = if share > 0.0 { life * share.sqrt() } else { diagram.least_spread() };
+            resolutions.push((life * FADED / share, Resolution { period: life, width }));
+        }
+        ResolutionLimits::new(resolutions)
     }
 
     /// Under a working age, lives begin in step, so the finest detail of any can return. Its pulses are left aside.

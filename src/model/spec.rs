@@ -1,8 +1,10 @@
 //! A valid model as the solvers see it: numbers and laws, with no labels and no document.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::costs::{Prices, Usage};
+use super::diagram::definition::Diagram;
 use super::distribution::Distribution;
 use super::duration::{Duration, Mixture, Working};
 use super::state::{State, System};
@@ -38,6 +40,8 @@ impl Policy {
 pub(crate) struct Start {
     /// Working, delayed, under repair or being replaced. A pair always starts new.
     pub(crate) state: State,
+    /// The state of a user's diagram. `state` is then [`State::Working`], whether the system is up or not.
+    pub(crate) drawn_state: usize,
     pub(crate) cycle: usize,
     /// Time already spent in that state.
     pub(crate) age: f64,
@@ -54,6 +58,7 @@ pub(crate) struct Start {
 impl Start {
     pub(crate) const NEW: Self = Self {
         state: State::Working,
+        drawn_state: 0,
         cycle: 1,
         age: 0.0,
         working_age: 0.0,
@@ -80,6 +85,8 @@ impl Start {
 #[derive(Debug, Clone)]
 pub(crate) struct Spec {
     pub(crate) system: System,
+    /// The user's own states and transitions. They take the place of the working time, the delay, the repair and the equipment.
+    pub(crate) drawn: Option<Arc<Diagram>>,
     pub(crate) working: Working,
     pub(crate) delay: Duration,
     pub(crate) delay_probability: f64,
@@ -94,9 +101,6 @@ pub(crate) struct Spec {
     pub(crate) policy: Policy,
     pub(crate) start: Start,
     pub(crate) prices: Option<Prices>,
-    /// The history ends when its first outage begins, so that the probability of being up is R(t).
-    /// No file sets this.
-    pub(crate) ends_at_outage: bool,
 }
 
 impl Spec {
@@ -106,11 +110,17 @@ impl Spec {
             Working::Timed(duration) => Some(duration),
             Working::Shocks(_) | Working::Aged(_) => None,
         };
-        working.into_iter().chain([&self.delay, &self.repair])
+        let built_in =
+            working.into_iter().chain([&self.delay, &self.repair]).filter(|_| self.drawn.is_none());
+        built_in.chain(self.drawn.iter().flat_map(|diagram| diagram.durations()))
     }
 
     /// The mean of each duration that takes any time, in cycle 1, by its table in a model file.
-    pub(crate) fn means(&self) -> Vec<(&'static str, f64)> {
+    pub(crate) fn means(&self) -> Vec<(&str, f64)> {
+        if self.drawn.is_some() {
+            let takes_time = self.durations().filter(|duration| !duration.is_instant());
+            return takes_time.map(|duration| (duration.name(), duration.law.mean())).collect();
+        }
         let all = [
             ("working", self.working.mean(1).unwrap_or(f64::INFINITY)),
             ("delay", self.delay.law.mean()),
@@ -130,9 +140,15 @@ impl Spec {
         all.into_iter().filter(|&(_, mean)| mean > 0.0).collect()
     }
 
+    /// Whether the system is up at time 0, before anything that takes no time.
+    pub(crate) fn starts_up(&self) -> bool {
+        self.drawn.as_ref().map_or(self.start.is_up(), |diagram| diagram.states[self.start.drawn_state].is_up)
+    }
+
     /// Whether any duration changes from cycle to cycle.
     pub(crate) fn wears(&self) -> bool {
-        self.working.wears() || self.delay.wears() || self.repair.wears()
+        let is_drawn_with_wear = self.drawn.as_ref().is_some_and(|diagram| diagram.wears());
+        self.working.wears() || self.delay.wears() || self.repair.wears() || is_drawn_with_wear
     }
 
     /// Whether the working periods of a life depend on one another, through a virtual age or a working age.
@@ -142,6 +158,9 @@ impl Spec {
 
     /// Whether a repaired system is back at work at once.
     pub(crate) fn is_never_down(&self) -> bool {
+        if self.drawn.is_some() {
+            return false;
+        }
         let Policy { failures, working_age, interval } = self.policy;
         let takes_time = self.vacation.is_some()
             || failures.is_some() && self.replacement.scale() > 0.0
@@ -160,17 +179,12 @@ impl Spec {
         self.policy.failures.map_or(cycle, |last| cycle.min(last))
     }
 
-    /// The same system with a history that ends at its first outage.
-    pub(crate) fn until_outage(&self) -> Self {
-        Self { ends_at_outage: true, ..self.clone() }
-    }
-
     /// Whether the failure that ends a life in `cycle` always begins an outage. In a pair with the other
     /// unit fit to work, only a replacement that takes time does. In cold standby that is the first cycle alone.
     pub(crate) fn last_failure_is_outage(&self, cycle: usize) -> bool {
         self.replacement.scale() > 0.0
             || match self.system {
-                System::Single => true,
+                System::Single | System::Diagram => true,
                 System::ColdStandby => cycle > 1,
                 System::Parallel => false,
             }
@@ -230,6 +244,9 @@ impl Spec {
 
     /// The rate of outages at time 0. It is infinite where the density of the working time is.
     pub(crate) fn first_outage_rate(&self) -> f64 {
+        if let Some(diagram) = &self.drawn {
+            return diagram.first_outage_rate(self.start.drawn_state, self.start.cycle, self.policy.failures);
+        }
         let has_spare = self.system != System::Single;
         let is_stopped_by_one_failure = !has_spare || self.is_last_cycle(1) && self.last_failure_is_outage(1);
         let is_overdue = self.working_time_left() == 0.0;
@@ -253,8 +270,8 @@ impl Spec {
     pub(crate) fn outage_usage(&self, cycle: usize) -> Result<Usage> {
         let repair = self.repair.mean(cycle)?;
         let equipment = if self.equipment.is_some() { repair * self.waiting_per_repair_time() } else { 0.0 };
-        let down = self.delay_probability * self.delay.mean(cycle)? + repair + equipment;
-        Ok(Usage { down, repair, equipment, ..Usage::default() })
+        let waiting = self.delay_probability * self.delay.mean(cycle)?;
+        Ok(Usage { down: waiting + repair + equipment, waiting, repair, equipment, ..Usage::default() })
     }
 
     /// The expected wait for equipment in each unit of repair time.

@@ -1,12 +1,10 @@
 //! The kinds of system, and the states that each can be in.
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
-/// The most states that any system has.
-pub(crate) const MAX_STATES: usize = 5;
-
-/// A probability for each of a system's states, in the order of [`System::states`], padded with zeros.
-pub(crate) type ByState<T = f64> = [T; MAX_STATES];
+/// A number for each of a system's states, by its place.
+pub(crate) type ByState<T = f64> = SmallVec<[T; 5]>;
 
 /// How many units there are, and how they share the work.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +17,8 @@ pub enum System {
     ColdStandby,
     /// Two units and one repairman. Both work whenever they can.
     Parallel,
+    /// States and transitions of the user's own.
+    Diagram,
 }
 
 /// What a system is doing. One unit has the first five states; two units have a count of failed
@@ -46,6 +46,10 @@ pub enum State {
     /// Both units have failed.
     #[serde(rename = "2_failed")]
     BothFailed,
+    /// Some state of a user's diagram in which the system is up. The diagram has its name.
+    Up,
+    /// Some state of a user's diagram in which the system is down.
+    Down,
 }
 
 impl State {
@@ -60,28 +64,32 @@ impl State {
             Self::NoneFailed => "0_failed",
             Self::OneFailed => "1_failed",
             Self::BothFailed => "2_failed",
+            Self::Up => "up",
+            Self::Down => "down",
         }
     }
 
     /// Whether the system is available in this state.
     pub fn is_up(self) -> bool {
-        matches!(self, Self::Working | Self::NoneFailed | Self::OneFailed)
+        matches!(self, Self::Working | Self::NoneFailed | Self::OneFailed | Self::Up)
     }
 }
 
-/// Where each state but replacement stands in a [`ByState`].
+/// Where each built-in state stands in a [`ByState`].
 pub(crate) mod place {
     pub(crate) const WORKING: usize = 0;
     pub(crate) const DELAYED: usize = 1;
     pub(crate) const REPAIR: usize = 2;
     pub(crate) const EQUIPMENT: usize = 3;
+    pub(crate) const REPLACEMENT: usize = 4;
     pub(crate) const NONE_FAILED: usize = 0;
     pub(crate) const ONE_FAILED: usize = 1;
     pub(crate) const BOTH_FAILED: usize = 2;
+    pub(crate) const PAIR_REPLACEMENT: usize = 3;
 }
 
 impl System {
-    /// The states of this system.
+    /// The built-in states of this system. A diagram has none: see [`Model::state_names`](crate::Model::state_names).
     pub fn states(self) -> &'static [State] {
         match self {
             Self::Single => {
@@ -90,6 +98,7 @@ impl System {
             Self::ColdStandby | Self::Parallel => {
                 &[State::NoneFailed, State::OneFailed, State::BothFailed, State::Replacement]
             }
+            Self::Diagram => &[],
         }
     }
 
@@ -98,14 +107,14 @@ impl System {
         self.states().iter().position(|&known| known == state)
     }
 
-    pub(crate) fn place_of_replacement(self) -> usize {
-        self.states().len() - 1
+    pub(crate) fn is_pair(self) -> bool {
+        matches!(self, Self::ColdStandby | Self::Parallel)
     }
 
-    /// The sums over the states in which the system is up, and over those in which it is down, which follow them.
+    /// The sums over the built-in states in which the system is up, and over those in which it is down, which follow them.
     #[inline]
-    pub(crate) fn up_and_down(self, values: &ByState) -> (f64, f64) {
-        let (up, down) = values[..self.states().len()].split_at(if self == Self::Single { 1 } else { 2 });
+    pub(crate) fn up_and_down(self, values: &[f64]) -> (f64, f64) {
+        let (up, down) = values.split_at(if self.is_pair() { 2 } else { 1 });
         (up.iter().sum(), down.iter().sum())
     }
 }

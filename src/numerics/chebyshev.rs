@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use pulp::Simd;
 
 use super::quadrature::NODES;
+use super::scalar::Scalar;
 use crate::error::Result;
 
 /// The Gauss rule integrates a series of this degree times any moment of a cell exactly.
@@ -41,20 +42,34 @@ pub(crate) fn interpolation_weights<const N: usize>(points: &[f64; N], x: f64) -
     terms.map(|term| term * total)
 }
 
+/// The coefficients of the polynomial with these `values` at a panel's [`points`].
+pub(crate) fn coefficients<T: Scalar>(values: &[T; POINTS]) -> [T; POINTS] {
+    let coefficient = |row: &[f64; POINTS]| {
+        row.iter().zip(values).fold(T::from(0.0), |sum, (&weight, &value)| sum + value.scaled(weight))
+    };
+    TRANSFORM.each_ref().map(coefficient)
+}
+
+/// T_0, T_1, ... at the point that lies this `share` of the way through a panel.
+pub(crate) fn polynomials(share: f64) -> [f64; POINTS] {
+    let (x, mut values) = (2.0 * share - 1.0, [1.0; POINTS]);
+    values[1] = x;
+    (2..POINTS).for_each(|k| values[k] = 2.0 * x * values[k - 1] - values[k - 2]);
+    values
+}
+
 /// Σ c_k T_k on one panel.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Series {
     pub(crate) start: f64,
     pub(crate) end: f64,
-    coefficients: [f64; POINTS],
+    pub(crate) coefficients: [f64; POINTS],
 }
 
 impl Series {
     /// The polynomial with these values at the panel's [`points`].
     pub(crate) fn through(start: f64, end: f64, values: &[f64; POINTS]) -> Self {
-        let coefficients =
-            TRANSFORM.map(|row| row.iter().zip(values).map(|(weight, value)| weight * value).sum());
-        Self { start, end, coefficients }
+        Self { start, end, coefficients: coefficients(values) }
     }
 
     /// The size of the last two coefficients, which stands for the error.

@@ -5,45 +5,14 @@
 //! order, which costs little if most flows go from a lower index to a higher one.
 
 use std::collections::BTreeSet;
-use std::ops::{Add, AddAssign, Mul, Range};
+use std::ops::Range;
 
-use num_complex::Complex64;
+use super::scalar::Scalar;
 
 /// Amounts below this are dropped, which skips empty rows and keeps clear of slow subnormal numbers.
 const NEGLIGIBLE_AMOUNT: f64 = 1e-40;
 /// Rates below this are dropped, also to keep clear of subnormal numbers.
 const NEGLIGIBLE_RATE: f64 = 1e-280;
-
-/// A real or complex shift s.
-pub(crate) trait Scalar:
-    Copy + From<f64> + Add<Output = Self> + AddAssign + Mul<Output = Self>
-{
-    fn size(self) -> f64;
-    fn inverse(self) -> Self;
-}
-
-impl Scalar for f64 {
-    fn size(self) -> f64 {
-        self.abs()
-    }
-
-    fn inverse(self) -> Self {
-        self.max(f64::MIN_POSITIVE).recip()
-    }
-}
-
-impl Scalar for Complex64 {
-    fn size(self) -> f64 {
-        self.l1_norm()
-    }
-
-    fn inverse(self) -> Self {
-        // Scaled first, as the square of a large rate overflows.
-        let shrink = self.size().recip();
-        let unit = self * shrink;
-        unit.conj() * (shrink / unit.norm_sqr())
-    }
-}
 
 /// The rates from each row to the others. The diagonal follows from them.
 #[derive(Debug, Default)]
@@ -144,12 +113,19 @@ impl Pattern {
 
     /// `leak(row)` is s plus the rate at which the row flows out of the matrix altogether.
     pub(crate) fn factor<T: Scalar>(&self, flows: &Flows, leak: impl Fn(usize) -> T) -> Factors<T> {
-        let (rows, zero) = (flows.rows(), T::from(0.0));
+        self.factor_rows(|row, rates| {
+            flows.row(row).for_each(|(to, rate)| rates[to] += T::from(rate));
+            leak(row)
+        })
+    }
+
+    /// The same for other rates in the same places. `fill` adds the rates of a row to a list by column, and returns its leak.
+    pub(crate) fn factor_rows<T: Scalar>(&self, fill: impl Fn(usize, &mut [T]) -> T) -> Factors<T> {
+        let (rows, zero) = (self.bounds.len(), T::from(0.0));
         let (mut values, mut inverse_pivots) = (vec![zero; self.columns.len()], vec![zero; rows]);
         let (mut rates, mut leaking_share) = (vec![zero; rows], vec![zero; rows]);
         for row in 0..rows {
-            let mut leaking = leak(row);
-            flows.row(row).for_each(|(to, rate)| rates[to] += T::from(rate));
+            let mut leaking = fill(row, &mut rates);
             for entry in self.lower(row) {
                 let through = self.columns[entry] as usize;
                 let rate = std::mem::replace(&mut rates[through], zero);
@@ -162,7 +138,7 @@ impl Pattern {
                 }
             }
             let onward = self.upper(row).map(|entry| rates[self.columns[entry] as usize]);
-            let inverse = onward.fold(leaking, T::add).inverse();
+            let inverse = onward.fold(leaking, |sum, rate| sum + rate).inverse();
             for entry in self.upper(row) {
                 values[entry] = std::mem::replace(&mut rates[self.columns[entry] as usize], zero) * inverse;
             }
@@ -193,6 +169,8 @@ impl Pattern {
 
 #[cfg(test)]
 mod tests {
+    use num_complex::Complex64;
+
     use super::*;
 
     fn ring(rates: &[f64]) -> Flows {

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::labelled::Labelled;
 use super::sheet::{Sheet, Style};
+use crate::model::diagram::definition::{Diagram, Transition};
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
 use crate::model::shape::Shape;
@@ -16,7 +17,7 @@ use crate::numerics::digits::significant;
 
 /// One duration of a model, in its first cycle.
 struct Line {
-    key: &'static str,
+    key: String,
     mean: f64,
     law: String,
     remarks: Vec<String>,
@@ -73,8 +74,11 @@ pub(super) fn when_with(
     system: System,
     span: impl Fn(f64) -> String,
 ) -> String {
-    let of_unit = if system == System::Single { "" } else { " of unit 1" };
-    let at_failure = failures.map(|failures| format!("at the {} failure{of_unit}", ordinal(failures)));
+    let of_unit = if system.is_pair() { " of unit 1" } else { "" };
+    let at_failure = failures.map(|failures| match system {
+        System::Diagram => format!("in the {} cycle", ordinal(failures)),
+        _ => format!("at the {} failure{of_unit}", ordinal(failures)),
+    });
     let within_life = match (working_age.map(|age| format!("at a working age of {}", span(age))), at_failure)
     {
         (Some(at_age), Some(at_failure)) => Some(format!("{at_age}, or {at_failure} if that comes first")),
@@ -134,14 +138,41 @@ fn wear_in_words(duration: &Duration) -> Option<String> {
     })
 }
 
+/// "working -> delayed or repair, paused in tripped".
+fn route_in_words(diagram: &Diagram, transition: &Transition) -> String {
+    const MOST_NAMED: usize = 3;
+    let named = |states: &mut dyn Iterator<Item = usize>| {
+        let mut states = Vec::from_iter(states);
+        states.sort_unstable();
+        states.dedup();
+        match states.len() {
+            ..=MOST_NAMED => Vec::from_iter(states.iter().map(|&it| &*diagram.states[it].name)).join(" or "),
+            count => format!("{count} states"),
+        }
+    };
+    let (from, to) = (named(&mut transition.sources()), named(&mut transition.arrows.iter().map(|it| it.to)));
+    match named(&mut transition.paused_in.iter().copied()) {
+        paused if paused.is_empty() => format!("{from} -> {to}"),
+        paused => format!("{from} -> {to}, paused in {paused}"),
+    }
+}
+
 fn lines(model: &Model) -> Vec<Line> {
-    let plain = |key, law: &Distribution, remark: Option<String>| Line {
-        key,
+    let plain = |key: &str, law: &Distribution, remark: Option<String>| Line {
+        key: key.into(),
         mean: law.mean(),
         law: law_in_words(law),
         remarks: remark.into_iter().collect(),
     };
-    let worn = |duration: &Duration| plain(duration.key, &duration.law, wear_in_words(duration));
+    let worn = |duration: &Duration| plain(duration.name(), &duration.law, wear_in_words(duration));
+    if let Some(diagram) = &model.spec.drawn {
+        let line = |transition: &Transition| {
+            let mut line = worn(transition.trigger.duration()?);
+            line.remarks.insert(0, route_in_words(diagram, transition));
+            Some(line)
+        };
+        return diagram.transitions.iter().filter_map(line).collect();
+    }
     let working = match &model.spec.working {
         Working::Timed(duration) => worn(duration),
         Working::Aged(aged) => {
@@ -154,7 +185,7 @@ fn lines(model: &Model) -> Vec<Line> {
             plain("working", &aged.law, Some(wear))
         }
         Working::Shocks(shocks) => Line {
-            key: "working",
+            key: "working".into(),
             mean: model.spec.working.mean(1).unwrap_or(f64::INFINITY),
             law: format!("delta-shock, mean gap {}", short(shocks.gap.mean())),
             remarks: vec![format!(
@@ -199,7 +230,7 @@ pub(super) fn durations(model: &Model) -> Sheet<'static> {
     };
     let has_remarks = lines.iter().any(|line| !line.remarks.is_empty());
     Sheet::new(lines.len())
-        .column("duration", "duration", Style::Text, column(|line| line.key.into()))
+        .column("duration", "duration", Style::Text, column(|line| line.key.as_str().into()))
         .column(
             "mean",
             &with_unit("mean", model.time_unit()),
@@ -218,16 +249,20 @@ pub(super) fn durations(model: &Model) -> Sheet<'static> {
 /// One sentence on the system, its policy and its start.
 pub(super) fn arrangement(model: &Model) -> String {
     let system = match model.spec.system {
-        System::Single => "One unit",
-        System::ColdStandby => "Two units in cold standby",
-        System::Parallel => "Two units in parallel",
+        System::Single => "One unit".into(),
+        System::ColdStandby => "Two units in cold standby".into(),
+        System::Parallel => "Two units in parallel".into(),
+        System::Diagram => format!("A diagram of {} states", model.spec.state_count()),
     };
     let policy = match model.spec.policy {
         none if none == Policy::default() => "with no replacement policy set".into(),
         policy => format!("replaced {}", when(policy, model)),
     };
-    let Start { state, cycle, age, virtual_age, .. } = model.spec.start;
+    let Start { state, drawn_state, cycle, age, virtual_age, .. } = model.spec.start;
     let start = match state {
+        _ if model.spec.drawn.is_some() && (drawn_state, cycle) != (0, 1) => {
+            format!("; now in `{}`, in cycle {cycle}", model.spec.state_name(drawn_state))
+        }
         State::Working if virtual_age > age && age > 0.0 => format!(
             "; now {} into cycle {cycle}, at a virtual age of {}",
             span(age, model),

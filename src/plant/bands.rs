@@ -17,7 +17,7 @@ use crate::transient::bands::{Bands, DRAWS, Draw};
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::check_memory;
 use crate::transient::request::SolveInJob;
-use crate::transient::solve::assumed_age;
+use crate::transient::solve::cautions;
 
 struct Draws {
     /// For each unit that is in doubt, its spec in each draw that makes sense.
@@ -104,10 +104,15 @@ impl Plant {
     /// The tolerance is that of the plant, so its units may be solved more closely. The method is that of the units.
     pub fn solve(&self, options: &SolveOptions) -> Result<PlantSolution> {
         let mut solution = self.solve_with(&self.specs(), options, &Tables::new())?;
-        let assumed_age = self.0.units.iter().find_map(|unit| {
-            assumed_age(&unit.spec).map(|(cause, text)| (cause, format!("for {}, {text}", unit.name)))
-        });
-        let mut remarks = Vec::from_iter(assumed_age.into_iter().chain(self.extrapolation(&solution)));
+        let mut remarks = Vec::<Remark>::new();
+        // A fleet's units are alike, so the first unit with a fault speaks for the rest.
+        for unit in &self.0.units {
+            let is_new = |(cause, _): &Remark| remarks.iter().all(|(known, _)| known != cause);
+            let found = Vec::from_iter(cautions(&unit.spec).into_iter().filter(is_new));
+            remarks
+                .extend(found.into_iter().map(|(cause, text)| (cause, format!("for {}, {text}", unit.name))));
+        }
+        remarks.extend(self.extrapolation(&solution));
         if options.bands {
             let job = PlantDraws(self.clone(), options.for_a_draw(solution.times())?);
             let again = |draw: usize| Draws::of(self, &job.1)?.solve(self, draw, &job.1);

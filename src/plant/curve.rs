@@ -60,7 +60,7 @@ impl Point {
 
     /// What is truncated counts as down.
     fn of(at: &Snapshot, spec: &Spec, time: f64) -> Self {
-        let (up, down) = spec.system.up_and_down(&at.states);
+        let (up, down) = spec.up_and_down(&at.states);
         let is_cut = at.truncated > at.error;
         Self {
             up,

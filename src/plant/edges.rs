@@ -64,6 +64,7 @@ fn between(edges: &[f64], follows_instant: bool) -> Vec<Panel> {
 /// The times at which its periods end, for as long as they are all of fixed length.
 fn fixed_lives(spec: &Spec) -> impl Iterator<Item = f64> {
     let is_fixed = matches!(&spec.working, Working::Timed(working) if working.law.fixed_length().is_some())
+        && spec.drawn.is_none()
         && spec.start.is_up();
     let first = is_fixed
         .then(|| spec.working.mean(spec.start.cycle).ok())
@@ -98,6 +99,10 @@ fn instants_of(spec: &Spec, horizon: f64) -> Vec<f64> {
         within(&mut train(interval, interval), horizon),
         within(&mut train(spec.working_time_left(), age + planned), horizon.min(interval)),
         within(&mut fixed_lives(spec), horizon.min(interval)),
+        spec.drawn
+            .as_ref()
+            .map(|diagram| diagram.sums_of_fixed_times(horizon * (1.0 + TIE), MOST_INSTANTS))
+            .unwrap_or_default(),
     ]
     .concat()
 }

@@ -22,7 +22,7 @@ const LEBESGUE_CONSTANT: f64 = 3.5;
 pub(super) fn age_of(spec: &Spec) -> Option<f64> {
     match spec.working {
         // A working age would put a jump at another time in each.
-        _ if !spec.start.is_up() || spec.policy.working_age.is_some() => None,
+        _ if spec.drawn.is_some() || !spec.start.is_up() || spec.policy.working_age.is_some() => None,
         Working::Timed(_) => Some(spec.start.age),
         Working::Aged(_) => Some(spec.start.virtual_age),
         Working::Shocks(_) => None,

@@ -76,7 +76,10 @@ pub(super) fn chance_of(rates: &Rates) -> Chance {
 }
 
 /// Whether every life lasts a sum of fixed lengths, so that it never forgets when it began.
-fn keeps_time(spec: &Spec) -> bool {
+fn has_fixed_period(spec: &Spec) -> bool {
+    if spec.drawn.is_some() {
+        return spec.durations().all(|duration| duration.law.fixed_length().is_some());
+    }
     let is_work_fixed =
         matches!(&spec.working, Working::Timed(working) if working.law.fixed_length().is_some());
     let mut outages = [&spec.delay.law, &spec.repair.law]
@@ -162,7 +165,7 @@ impl Plant {
         let is_fixed = |unit: usize| {
             let spec = spec_of(unit);
             spec.policy.interval.is_none()
-                && keeps_time(&spec)
+                && has_fixed_period(&spec)
                 && (spec.policy != Default::default() || !spec.wears())
         };
         let has_fixed = (0..self.0.units.len()).any(is_fixed);

@@ -22,6 +22,9 @@ pub(super) struct Magnification(pub(super) Vec<(f64, f64)>);
 
 /// A rough unavailability of one unit at each of `times`, and last of all over its first cycle.
 fn rough_unavailability(spec: &Spec, times: &[f64]) -> Vec<f64> {
+    if let Some(diagram) = &spec.drawn {
+        return vec![diagram.rough_unavailability(spec.start.drawn_state); times.len() + 1];
+    }
     let cycle = spec.start.at_work().cycle;
     let means = spec.working.mean(cycle).ok().zip(spec.cycle_length(cycle));
     let (up, all) = means.filter(|(up, all)| (up / all).is_finite()).unwrap_or((1.0, 1.0));

@@ -77,7 +77,7 @@ pub(super) fn simulate(plant: &Plant, plan: &Plan) -> Result<(Vec<Sums>, usize)>
         holders[place + if member == Member::Unit(place) { 0 } else { units.len() }].push(index);
     }
     let mut at_start = Counters { plant, holders: &holders, down: vec![0; groups.len()] };
-    for (index, unit) in units.iter().enumerate().filter(|(_, unit)| !unit.spec.start.is_up()) {
+    for (index, unit) in units.iter().enumerate().filter(|(_, unit)| !unit.spec.starts_up()) {
         (0..unit.count).for_each(|_| at_start.switch(index, false));
     }
     let add = |sums: &mut Vec<Sums>, switches: &mut [Switch]| {

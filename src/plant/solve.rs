@@ -123,7 +123,7 @@ impl Plant {
 impl<'a> Solved<'a> {
     fn new(plant: &'a Plant, sources: &'a Sources<'a>, request: Request, known: &Tables) -> Result<Self> {
         let (structure, places) = (&plant.0.structure, &sources.places[..]);
-        let starts_up = places.iter().map(|&place| sources.distinct[place].1.start.is_up()).collect();
+        let starts_up = places.iter().map(|&place| sources.distinct[place].1.starts_up()).collect();
         let tables = sources.tables_that_pay(&request, known)?;
         let integrand = Integrand {
             structure,

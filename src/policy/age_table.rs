@@ -7,8 +7,7 @@
 use std::rc::Rc;
 
 use crate::error::{Error, Result};
-use crate::laplace::cycle::{CycleTransforms, Segment};
-use crate::laplace::points::{Points, Work};
+use crate::laplace::long_run::{discounted_length, outages};
 use crate::model::costs::{Life, Usage};
 use crate::model::distribution::Distribution;
 use crate::model::{Spec, Start};
@@ -138,18 +137,14 @@ fn check_reach(spec: &Spec, age: f64) -> Result<()> {
 
 impl AtRate {
     fn new(spec: &Spec, failures: &[Rc<FailureTime>], rate: f64) -> Result<Self> {
-        let work = Work::default();
-        let points = Points::new(vec![rate.into()], &work);
-        let mut transforms = CycleTransforms::new(spec, &points)?;
-        let stage = |segments: Vec<Segment>| Stage {
-            usage: segments[0].discounted_usage(spec.system),
-            worth: segments[0].end.re,
-        };
+        let discounted = outages(spec, if rate > 0.0 { failures.len().saturating_sub(1) } else { 0 }, rate)?;
         let mut cycles = Vec::with_capacity(failures.len());
         for (repairs, failure) in failures.iter().enumerate() {
             let outage = match repairs {
                 0 => Stage { usage: Usage::default(), worth: 1.0 },
-                _ if rate > 0.0 => stage(transforms.outage(repairs)?),
+                _ if rate > 0.0 => {
+                    Stage { usage: discounted[repairs - 1].0, worth: discounted[repairs - 1].1 }
+                }
                 _ => Stage {
                     usage: spec
                         .outage_usage(repairs)
@@ -160,11 +155,7 @@ impl AtRate {
             cycles.push((outage, TimeBefore::new(failure.clone(), rate)));
         }
         let lasting = |law: &Distribution, usage: Usage| -> Result<Usage> {
-            let down = if rate > 0.0 {
-                stage(transforms.replacing(&vec![(1.0, law.clone())])?).usage.down
-            } else {
-                usage.down
-            };
+            let down = if rate > 0.0 { discounted_length(law, rate)? } else { usage.down };
             Ok(Usage { down, replacing: down, ..usage })
         };
         let replacing = lasting(&spec.replacement, Usage { replacements: 1.0, ..spec.replacing_usage() })?;

@@ -3,11 +3,10 @@
 use super::curve::Over;
 use super::lives::overflow;
 use super::optimise::{PolicyOptions, cost, range};
-use super::outlook::Outlook;
 use super::own_policy::life_under_policy;
 use super::route::Route;
 use super::search::Verdict;
-use super::steady_state::steady_state;
+use super::steady_state::{cost_rate, steady_state};
 use super::table::PolicyOutcome;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices};
@@ -74,12 +73,12 @@ impl Spec {
             if let Some(life) = life_under_policy(self, None, route)? {
                 return Ok((self.rates_of(&life, self.policy), notes));
             }
-            let cost = match (&self.prices, self.system) {
-                (None, _) => 0.0,
-                (Some(prices), System::Single) => Outlook::of(self)?.rate_never_replaced(prices),
-                (Some(_), _) => f64::INFINITY,
-            };
             let steady = steady_state(self, route, &mut notes)?;
+            let cost = match &self.prices {
+                None => 0.0,
+                Some(_) if self.system.is_pair() => f64::INFINITY,
+                Some(prices) => cost_rate(self, prices, &steady, route)?,
+            };
             Ok((
                 Rates {
                     policy: self.policy,
@@ -101,6 +100,10 @@ impl Spec {
 
     /// Makes the search of [`Model::policy`](crate::Model::policy), with the `shadow` prices added to the unit's own.
     pub(crate) fn choices(&self, options: &PolicyOptions, shadow: ShadowPrices) -> Result<Choices> {
+        if self.drawn.as_ref().is_some_and(|diagram| !diagram.can_be_replaced()) {
+            let (only, remarks) = self.rates(options.sampling)?;
+            return Ok(Choices { all: vec![only], advised: Some(only), limits: Vec::new(), remarks });
+        }
         let options = &options.clone().age(self.searched_in_plant(options).is_some());
         let priced = Self { prices: Some(shadow.added_to(self.prices.unwrap_or_default())), ..self.clone() };
         let (costed, _) = cost(&priced, options, false)?;

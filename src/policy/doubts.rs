@@ -2,6 +2,7 @@
 
 use super::curve::Over;
 use crate::context::option;
+use crate::laplace::long_run::long_run;
 use crate::model::costs::Prices;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Duration;
@@ -16,6 +17,7 @@ impl Spec {
     /// makes one unless it is given a `range`.
     pub(crate) fn is_never_repaired(&self, range: Option<usize>) -> bool {
         range.or(self.policy.failures) == Some(1)
+            && self.drawn.is_none()
             && self.repair.is_instant()
             && self.delay.is_instant()
             && !self.wears()
@@ -56,6 +58,10 @@ impl Spec {
 
     /// Whether the system, never replaced, ends up always down.
     pub(crate) fn ends_down(&self) -> bool {
+        if self.drawn.is_some() {
+            let never_replaced = Self { policy: Policy::default(), ..self.clone() };
+            return long_run(&never_replaced).is_ok_and(|(_, usage, _)| usage.up < 1e-15);
+        }
         let outlasts_work = |outage: &Duration| {
             outage.trend().ok().zip(self.working.trend().ok()).is_some_and(|(down, up)| down.outlasts(up))
         };
@@ -87,7 +93,8 @@ pub(super) fn doubts(
         let note = "the part is taken to be never repaired, as it is replaced at its first failure and has neither wear \
             nor a repair time; a [repair] table would make later failures count";
         doubts.push((Cause::NeverRepaired, note.into()));
-    } else if spec.repair.is_instant()
+    } else if spec.drawn.is_none()
+        && spec.repair.is_instant()
         && spec.delay.is_instant()
         && spec.vacation.is_none()
         && !(searched == Some(Over::Interval) && spec.policy.failures == Some(1))

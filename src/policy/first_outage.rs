@@ -3,11 +3,10 @@
 use super::age_table::{TOLERANCE, TimeBefore};
 use super::route::Route;
 use crate::error::Result;
-use crate::laplace::cycle::{CycleTransforms, Segment};
-use crate::laplace::points::{Points, Work, out_of_work};
+use crate::laplace::long_run::time_to_outage;
 use crate::model::duration::{Working, mixed_below};
 use crate::model::wear::Trend;
-use crate::model::{MAX_CYCLES, Spec, Start, System};
+use crate::model::{Spec, Start, System};
 use crate::transient::clock::WorkingClock;
 use crate::transient::plan::Sampling;
 use crate::transient::{Method, markov, simulation};
@@ -18,8 +17,9 @@ pub(super) fn mean_time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f6
         return Ok((if spec.start.is_up() { up_to(spec, f64::INFINITY)?.0 } else { 0.0 }, None));
     }
     Route::follow(spec, sampling, |route| match route.method {
-        Method::Laplace => Ok((of_cold_standby(spec)?, None)),
-        _ if may_never_stop(spec) => Ok((f64::INFINITY, None)),
+        _ if spec.drawn.is_some() && !spec.starts_up() => Ok((0.0, None)),
+        _ if spec.system.is_pair() && may_never_stop(spec) => Ok((f64::INFINITY, None)),
+        Method::Laplace => Ok((time_to_outage(spec)?, None)),
         Method::Markov => Ok((markov::time_to_outage(spec)?, None)),
         _ => simulation::time_to_outage(spec, sampling).map(|(mean, error)| (mean, Some(error))),
     })
@@ -92,31 +92,4 @@ fn may_never_stop(spec: &Spec) -> bool {
                 repair == Trend::Vanishing && spec.vacation.is_none()
             }
         }
-}
-
-/// Σ P(no outage before a turn) × E[X] over the turns, from the transforms at s = 0.
-fn of_cold_standby(spec: &Spec) -> Result<f64> {
-    let (spec, work) = (&spec.until_outage(), Work::up_to(2e9));
-    let origin = Points::new(vec![0.0.into()], &work);
-    let (mut cycles, mut so_far) = (CycleTransforms::new(spec, &origin)?, Segment::EMPTY);
-    let up = |segment: Segment| segment.discounted_usage(spec.system).up;
-    for cycle in 1..=MAX_CYCLES {
-        let (is_last, intact) = (spec.is_last_cycle(cycle), so_far.end.re);
-        if spec.working.mean(cycle)?.is_infinite() || cycle > 2 && may_never_stop(spec) {
-            return Ok(f64::INFINITY);
-        }
-        let next = cycles.cycle(cycle, 0.0, is_last)?[0];
-        if cycle > 1 && !spec.wears() && spec.policy.failures.is_none() {
-            return Ok(up(so_far) + intact * up(next) / next.outages.re);
-        }
-        so_far = so_far.then(&next);
-        if is_last {
-            return Ok(up(so_far) / so_far.outages.re);
-        }
-        if so_far.end.re * up(next) <= 1e-16 * up(so_far) {
-            return Ok(up(so_far));
-        }
-        origin.check_work()?;
-    }
-    Err(out_of_work())
 }

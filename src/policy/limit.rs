@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::first_outage::mean_time_to_outage;
 use super::lives::overflow;
 use super::route::Route;
-use super::steady_state::{steady_state, uptime_transform};
+use super::steady_state::{cost_rate, steady_state, uptime_transform};
 
 use crate::error::{Error, Quantity, Result};
-use crate::laplace::check_point;
 use crate::laplace::points::Work;
+use crate::laplace::{check_point, long_run};
 use crate::model::duration::Working;
 use crate::model::wear::{Process, Trend};
 use crate::model::{Model, Spec, System};
@@ -45,6 +45,10 @@ struct Fields {
     #[serde(skip_serializing_if = "Option::is_none")]
     mean_time_to_outage_standard_error: Option<f64>,
     total_uptime: Option<f64>,
+    #[serde(default, with = "crate::serial::by_name")]
+    states: Vec<(String, f64)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cost_rate: Option<f64>,
     s: Vec<f64>,
     transform: Vec<f64>,
     notes: Vec<String>,
@@ -80,7 +84,7 @@ impl Model {
             return Err(overflow());
         }
         // A chain that is too large shows it here soonest.
-        let total_uptime = total_uptime(spec, route)?;
+        let total_uptime = total_uptime(spec, route, steady.availability)?;
         let (brief, rough) =
             (Work::up_to(1e9), Route { sampling: route.sampling.at_most(ILLUSTRATION_PATHS), ..route });
         let (s, transform) = match s {
@@ -119,7 +123,15 @@ impl Model {
                 (None, None)
             }
         };
-        let (causes, notes) = notes.into_iter().unzip();
+        let cost_rate = spec.prices.map(|prices| cost_rate(spec, &prices, &steady, route)).transpose()?;
+        if cost_rate.is_some_and(|rate| !rate.is_finite()) {
+            let note = "the cost rate is not given: without a replacement policy it has no limit that could be found";
+            notes.push((Cause::FigureMissing, note.into()));
+        }
+        let (causes, notes) = notes
+            .into_iter()
+            .chain(spec.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text)))
+            .unzip();
         Ok(Limit(Fields {
             model: self.clone(),
             method: route.shown(spec.policy.is_planned()),
@@ -136,6 +148,8 @@ impl Model {
             mean_time_to_outage: first_outage,
             mean_time_to_outage_standard_error: first_outage_error,
             total_uptime,
+            states: spec.state_names().map(String::from).zip(steady.shares.unwrap_or_default()).collect(),
+            cost_rate: cost_rate.and_then(finite),
             s,
             transform,
             notes,
@@ -153,7 +167,11 @@ fn falling_decades(spec: &Spec, method: Method) -> impl Iterator<Item = f64> {
     (0..count).filter_map(move |decade| format!("1e{}", top - decade).parse().ok())
 }
 
-fn total_uptime(spec: &Spec, route: Route) -> Result<Option<f64>> {
+fn total_uptime(spec: &Spec, route: Route, availability: f64) -> Result<Option<f64>> {
+    if spec.drawn.is_some() {
+        let may_be_finite = availability < 1e-15 && route.method != Method::Simulation;
+        return Ok(may_be_finite.then(|| long_run::total_uptime(spec)).transpose()?.and_then(finite));
+    }
     if spec.policy != Default::default() || spec.working.trend()? != Trend::Vanishing {
         return Ok(None);
     }
@@ -180,7 +198,7 @@ fn total_uptime(spec: &Spec, route: Route) -> Result<Option<f64>> {
         (System::Parallel, Method::Markov) => markov::discounted_usage(spec, 0.0)?.up,
         (System::Parallel, _) => simulation::discounted_uptime(spec, 0.0, route.sampling)?.0,
         (System::ColdStandby, _) => 2.0 * of_one_unit,
-        (System::Single, _) => of_one_unit,
+        (System::Single | System::Diagram, _) => of_one_unit,
     };
     Ok(finite(total))
 }
@@ -244,6 +262,18 @@ impl Limit {
     /// A*(0): the expected time up over all the future. `None` if that is infinite.
     pub fn total_uptime(&self) -> Option<f64> {
         self.0.total_uptime
+    }
+
+    /// The long-run share of time in the state of this name, one of [`Model::state_names`]. It is `None` for a pair
+    /// whose A(t) keeps swinging.
+    pub fn state_named(&self, name: &str) -> Option<f64> {
+        self.0.states.iter().find(|(known, _)| known == name).map(|&(_, share)| share)
+    }
+
+    /// The long-run cost less reward in a unit of time, under the model's own policy. `None` without costs, or if a
+    /// note says that it has no limit.
+    pub fn cost_rate(&self) -> Option<f64> {
+        self.0.cost_rate
     }
 
     /// The points at which the transform is given.

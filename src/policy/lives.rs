@@ -3,8 +3,7 @@
 use super::life::ENDLESS;
 use super::route::Route;
 use crate::error::{Error, Result};
-use crate::laplace::cycle::{CycleTransforms, Segment};
-use crate::laplace::points::{Points, Work};
+use crate::laplace::long_run;
 use crate::laplace::virtual_age::mean_working_times;
 use crate::model::costs::{Life, Usage};
 use crate::model::duration::Working;
@@ -22,6 +21,9 @@ pub(super) struct Lives {
 
 /// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
 pub(super) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
+    if spec.drawn.is_some() {
+        return of_diagram(spec, count, discount, route);
+    }
     let exact_means = match &spec.working {
         Working::Aged(aged) if spec.system == System::Single => mean_working_times(aged, count)?,
         _ => Vec::new(),
@@ -29,11 +31,14 @@ pub(super) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Rou
     let (usages, mut worn_away, _) = on_its_own(spec, &exact_means, count);
     let undiscounted =
         |usages: Vec<Usage>| usages.into_iter().map(|usage| Life { usage, ..Life::default() }).collect();
+    let transformed = |count, rate| {
+        long_run::lives(spec, count, rate).and_then(|(usages, error)| error.map_or(Ok(usages), Err))
+    };
     let of_pair = |count: usize| match route.method {
         _ if count == 0 => Ok(Vec::new()),
         Method::Markov => markov::lives(spec, count, discount),
         Method::Simulation => simulation::lives(spec, count, discount, route.sampling),
-        _ => transformed(spec, count, 0.0).map(undiscounted),
+        _ => transformed(count, None).map(undiscounted),
     };
     let finite = usages.len();
     let mut lives: Vec<Life> =
@@ -51,13 +56,31 @@ pub(super) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Rou
         lives.resize(count, Life { usage, discounted, standard_errors: None });
     }
     if let Some(rate) = discount.filter(|_| route.method == Method::Laplace) {
-        let discounted = transformed(spec, lives.len(), rate)?;
+        let discounted = transformed(lives.len(), Some(rate))?;
         lives.iter_mut().zip(discounted).for_each(|(life, usage)| life.discounted = Some(usage));
     }
     match worn_away {
         Some(error) if lives.is_empty() => Err(error),
         worn_away => Ok(Lives { lives, worn_away }),
     }
+}
+
+fn of_diagram(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
+    if route.method == Method::Simulation {
+        return Ok(Lives {
+            lives: simulation::lives(spec, count, discount, route.sampling)?,
+            worn_away: None,
+        });
+    }
+    let (usages, worn_away) = long_run::lives(spec, count, None)?;
+    if usages.is_empty() {
+        return Err(worn_away.unwrap_or_else(overflow));
+    }
+    let discounted =
+        discount.map(|_| long_run::lives(spec, usages.len(), discount)).transpose()?.unwrap_or_default().0;
+    let life =
+        |(index, usage)| Life { usage, discounted: discounted.get(index).copied(), standard_errors: None };
+    Ok(Lives { lives: usages.into_iter().enumerate().map(life).collect(), worn_away })
 }
 
 pub(super) fn overflow() -> Error {
@@ -103,21 +126,4 @@ fn endless_usage(spec: &Spec, outage: &Usage, working: &Usage) -> Usage {
         _ if outage.down.is_infinite() => Usage { down: 1.0, ..Usage::default() },
         _ => Usage::always_up(spec.system),
     }
-}
-
-/// The usages that the transforms give at the real point `s`.
-fn transformed(spec: &Spec, count: usize, s: f64) -> Result<Vec<Usage>> {
-    let work = Work::default();
-    let points = Points::new(vec![s.into()], &work);
-    let mut cycles = CycleTransforms::new(spec, &points)?;
-    let mut so_far = Segment::EMPTY;
-    let mut usages = Vec::with_capacity(count);
-    for cycle in 1..=count {
-        if cycle > 1 {
-            so_far = so_far.then(&cycles.cycle(cycle - 1, 0.0, false)?[0]);
-        }
-        usages.push(so_far.then(&cycles.cycle(cycle, 0.0, true)?[0]).discounted_usage(spec.system));
-        points.check_work()?;
-    }
-    Ok(usages)
 }

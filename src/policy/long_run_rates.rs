@@ -1,11 +1,10 @@
 //! What a policy comes to in a unit of time, for a reader who compares several.
 
-use super::outlook::Outlook;
 use super::own_policy::life_under_policy;
 use super::route::Route;
-use super::steady_state::steady_state;
+use super::steady_state::{cost_rate, steady_state};
 use crate::error::Result;
-use crate::model::{Policy, Spec, System};
+use crate::model::{Policy, Spec};
 use crate::transient::plan::Sampling;
 
 /// In the long run. Any may be infinite.
@@ -31,15 +30,15 @@ impl Spec {
                     failures,
                     unavailability,
                 }));
-            } else if spec.system != System::Single {
+            } else if spec.system.is_pair() {
                 return Ok(None);
             }
-            let (cost, steady) =
-                (Outlook::of(spec)?.rate_never_replaced(prices), steady_state(spec, route, &mut Vec::new())?);
+            let steady = steady_state(spec, route, &mut Vec::new())?;
+            let of_diagram = steady.usage.filter(|_| spec.drawn.is_some()).map(|usage| usage.failures);
             Ok(Some(LongRunRates {
                 policy,
-                cost,
-                failures: steady.outage_rate,
+                cost: cost_rate(spec, prices, &steady, route)?,
+                failures: of_diagram.unwrap_or(steady.outage_rate),
                 unavailability: steady.unavailability,
             }))
         })

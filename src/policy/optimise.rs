@@ -70,6 +70,10 @@ impl PolicyOptions {
 impl PolicyOptions {
     fn check(&self, spec: &Spec) -> Result<()> {
         let (what, reason) = match () {
+            _ if spec.drawn.as_ref().is_some_and(|diagram| !diagram.can_be_replaced()) => (
+                "the search for a replacement policy",
+                "no state of the diagram has replace_instead = true; mark the states whose repair a replacement saves".into(),
+            ),
             _ if self.age && spec.system != System::Single => {
                 ("a working age", "it is defined for one unit".into())
             }
@@ -226,6 +230,7 @@ pub(super) fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Resu
                 costed.notes.extend(doubts(spec, prices, is_never_repaired, has_optimum, searched));
             }
         }
+        costed.notes.extend(spec.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text)));
         costed.notes.extend(route.note(spec));
         let is_finite = |row: &PolicyRow| {
             (row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite()

@@ -10,9 +10,12 @@ use crate::model::{Policy, Spec};
 use crate::transient::plan::Sampling;
 
 impl Spec {
-    /// The long-run cost rate under the model's own policy, if it has a policy and costs.
+    /// The long-run cost rate under the model's own policy, if it has costs and has a policy or is a diagram.
     pub(crate) fn own_cost_rate(&self, sampling: Sampling) -> Result<Option<f64>> {
         let Some(prices) = &self.prices else { return Ok(None) };
+        if self.drawn.is_some() {
+            return Ok(Some(self.rates(sampling)?.0.cost));
+        }
         Ok(Route::follow(self, sampling, |route| life_under_policy(self, None, route))?
             .map(|life| life.cost_rate(prices)))
     }

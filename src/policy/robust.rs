@@ -5,7 +5,7 @@ use super::by_interval::{rate_without, within_reach};
 use super::lives::lives;
 use super::outlook::Outlook;
 use super::route::Route;
-use super::search::{Verdict, least, search};
+use super::search::{Verdict, late_cost_rate, least, search};
 use super::table::Optimum;
 use super::uncertainty::{PolicyUncertainty, RobustPolicy};
 use crate::error::Result;
@@ -110,6 +110,8 @@ impl Candidates {
                 };
                 let never = if spec.system == System::Single && self.is_open {
                     Outlook::of(spec)?.rate_never_replaced(prices)
+                } else if spec.drawn.is_some() && self.is_open {
+                    late_cost_rate(spec, prices, route).unwrap_or(f64::INFINITY)
                 } else {
                     f64::INFINITY
                 };

@@ -50,11 +50,13 @@ impl Route {
             // The long run forgets the start.
             start: _,
             prices: _,
-            ends_at_outage: _,
+            drawn: _,
         } = spec;
         match (system, working_age.or(*interval)) {
             // An age or an interval takes its probabilities from the solver, and the rest from the means.
             (System::Single, Some(_) | None) => Method::Laplace,
+            (System::Diagram, _) if Method::Laplace.obstacles(spec).is_empty() => Method::Laplace,
+            (System::Diagram, _) => Method::Simulation,
             (System::ColdStandby | System::Parallel, _) => {
                 let chain = Spec { replacement: Distribution::instant(), ..spec.clone() };
                 let mut exact = [Method::Laplace, Method::Markov].into_iter();
@@ -69,7 +71,7 @@ impl Route {
             // Each mean takes a step of the transforms.
             (System::Single, _) if matches!(spec.working, Working::Aged(_)) => 16_384,
             (System::Single, _) => MAX_CYCLES,
-            (System::ColdStandby, Method::Laplace | Method::Markov) => 4096,
+            (System::ColdStandby | System::Diagram, Method::Laplace | Method::Markov) => 4096,
             (_, Method::Markov) => 512,
             _ => 128,
         }

@@ -9,11 +9,13 @@ use super::outlook::Outlook;
 use super::route::Route;
 use super::table::PolicyOutcome;
 use crate::error::Result;
+use crate::laplace::long_run;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::wear::Trend;
-use crate::model::{Spec, System};
+use crate::model::{Policy, Spec, Start, System};
 use crate::numerics::digits::significant;
 use crate::transient::cause::{Cause, Remark};
+use crate::transient::{Method, simulation};
 
 const FIRST_COUNT: usize = 16;
 /// Cost rates this close, relative to their size, are equal.
@@ -177,7 +179,7 @@ fn settle(
     let later = match spec.system {
         _ if last.is_endless() => vec![last.cost_rate(prices)],
         System::Single => outlook.marginal_rates(prices, lives),
-        _ => pair_marginal_rates(spec, prices, lives, best, route)?,
+        _ => extrapolated_marginal_rates(spec, prices, lives, best, route)?,
     };
     let limit = *later.last()?;
     let lowest = later.iter().copied().fold(f64::INFINITY, f64::min);
@@ -192,8 +194,8 @@ fn settle(
     (lowest >= best_cost - slack).then_some(Verdict::Best(best))
 }
 
-/// A pair has no closed form, so its marginal rate is taken to go straight from the latest to its limit.
-fn pair_marginal_rates(
+/// A pair or a diagram has no closed form, so its marginal rate is taken to go straight from the latest to its limit.
+fn extrapolated_marginal_rates(
     spec: &Spec,
     prices: &Prices,
     lives: &[Life],
@@ -206,7 +208,7 @@ fn pair_marginal_rates(
     }
     // The first cycles, with both units new, say little about the rest.
     let is_past_best = 4 * best <= 3 * count;
-    let limit = pair_limit(spec, prices, route).unwrap_or(f64::INFINITY);
+    let limit = late_cost_rate(spec, prices, route).unwrap_or(f64::INFINITY);
     (is_past_best || count >= 4 * FIRST_COUNT).then(|| vec![latest, limit])
 }
 
@@ -214,8 +216,19 @@ fn latest_marginal_rate(lives: &[Life], prices: &Prices) -> f64 {
     marginal_rate(&lives[3 * lives.len() / 4 - 1], &lives[lives.len() - 1], prices)
 }
 
-/// The cost rate of a pair after very many cycles, where the trends of its durations decide it.
-fn pair_limit(spec: &Spec, prices: &Prices, route: Route) -> Option<f64> {
+/// The cost rate of a pair or a diagram after very many cycles, where the trends of its durations decide it.
+pub(super) fn late_cost_rate(spec: &Spec, prices: &Prices, route: Route) -> Option<f64> {
+    if spec.drawn.is_some() {
+        let never_replaced = Spec { policy: Policy::default(), start: Start::NEW, ..spec.clone() };
+        let diagram = never_replaced.diagram();
+        let usage = match route.method {
+            Method::Simulation => {
+                simulation::long_run_of_diagram(&never_replaced, &diagram, route.sampling).ok()?.1
+            }
+            _ => long_run::long_run(&never_replaced).ok()?.1,
+        };
+        return Some(prices.of(&usage));
+    }
     let (working, repair) = (spec.working.trend().ok()?, spec.repair.trend().ok()?);
     if let (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) = (working, repair) {
         let settled = lives(&spec.settled()?, FIRST_COUNT, None, route).ok()?;

@@ -89,6 +89,8 @@ pub enum Cause {
     NoBestAge,
     /// The model does not give the time worked since the last repair, on which the next repair depends.
     AgeAssumed,
+    /// A part of a diagram has no effect: a state that cannot be reached, or wear or a policy in a diagram without cycles.
+    NoEffect,
 }
 
 /// A warning or a note.

@@ -33,6 +33,8 @@ pub struct Comparison {
     pub solution: Solution,
     /// The state whose difference comes closest to its allowance, or goes furthest past it.
     pub state: State,
+    /// The name of that state, which tells apart the states of a diagram.
+    pub state_name: String,
     /// The size of the difference in that state, at each time.
     pub difference: Vec<f64>,
     /// The difference that the two methods' stated errors allow, at each time.
@@ -93,7 +95,7 @@ impl Check {
                 comparison.solution.method(),
                 reference.method(),
                 comparison.difference[worst],
-                comparison.state.name(),
+                comparison.state_name,
                 reference.times()[worst],
                 comparison.allowed[worst],
             ));
@@ -143,7 +145,7 @@ fn differences(
     curve: impl Fn(&Solution) -> &[f64],
 ) -> (Vec<f64>, Vec<f64>) {
     // Every state is compared, and R(t).
-    let compared = (reference.model().spec.system.states().len() + 1) * reference.times().len();
+    let compared = (reference.model().spec.state_count() + 1) * reference.times().len();
     let surprise = (2.0 * compared as f64 / FALSE_ALARM).ln();
     // A kink at one time excuses no more than the tolerance at the others.
     let stated = |of: &Solution, index: usize| {
@@ -175,10 +177,9 @@ fn reliability_fault(reference: &Solution, other: &Solution) -> Option<String> {
 
 impl Comparison {
     fn new(reference: &Solution, solution: Solution) -> Self {
-        let states = reference.model().spec.system.states();
-        let of_state = |&state: &State| {
-            let (difference, allowed) =
-                differences(reference, &solution, |of| of.state(state).unwrap_or_default());
+        let spec = &reference.model().spec;
+        let of_state = |state: usize| {
+            let (difference, allowed) = differences(reference, &solution, |of| of.state_at(state));
             let share = difference
                 .iter()
                 .zip(&allowed)
@@ -188,9 +189,14 @@ impl Comparison {
         };
         let worst =
             |worst: (f64, _, _, _), other: (f64, _, _, _)| if other.0 > worst.0 { other } else { worst };
-        let (_, state, difference, allowed) =
-            states[1..].iter().map(of_state).fold(of_state(&states[0]), worst);
-        Self { solution, state, difference, allowed }
+        let (_, state, difference, allowed) = (1..spec.state_count()).map(of_state).fold(of_state(0), worst);
+        Self {
+            solution,
+            state: spec.state_at(state),
+            state_name: spec.state_name(state).into(),
+            difference,
+            allowed,
+        }
     }
 
     /// Whether every difference is within its allowance.
@@ -244,7 +250,7 @@ struct MethodRecord {
     method: Method,
     error_estimate: f64,
     normalization_error: f64,
-    state: Option<State>,
+    state: Option<String>,
     difference: Option<f64>,
     share_of_allowance: Option<f64>,
     agrees: bool,
@@ -263,7 +269,7 @@ impl From<Check> for Record {
             method: solution.method(),
             error_estimate: solution.error_estimate(),
             normalization_error: solution.normalization_error(),
-            state: comparison.map(|comparison| comparison.state),
+            state: comparison.map(|comparison| comparison.state_name.clone()),
             difference: comparison.map(Comparison::largest_difference),
             share_of_allowance: comparison.map(Comparison::share_of_allowance),
             agrees: comparison.is_none_or(Comparison::agrees),

@@ -10,6 +10,10 @@ pub(super) fn endless_from(spec: &Spec) -> Option<usize> {
         return None;
     }
     let start = spec.start.at_work();
+    if let Some(mean) = spec.drawn.as_ref().map(|diagram| diagram.mean_cycle()) {
+        return (start.cycle + 1..=MAX_CYCLES)
+            .find(|&cycle| mean.length(cycle) <= NO_TIME * mean.length(start.cycle));
+    }
     let first = spec.working.mean(start.cycle).ok()?;
     (start.cycle + 1..=MAX_CYCLES).find(|&cycle| {
         let (Ok(working), Ok(outage)) = (spec.working.mean(cycle), spec.outage_usage(cycle)) else {

@@ -1,5 +1,6 @@
 //! A horizon that shows the curve, for a user who gives none.
 
+use crate::model::diagram::definition::Diagram;
 use crate::model::{Spec, System};
 use crate::numerics::digits::round_up;
 
@@ -13,6 +14,9 @@ pub(crate) fn default_horizon(spec: &Spec) -> f64 {
     if let Some(interval) = spec.policy.interval {
         // The last replacement is shown whole.
         return round_up((LIVES_SHOWN + 0.2) * interval).clamp(1e-280, 1e280);
+    }
+    if let Some(diagram) = &spec.drawn {
+        return round_up(of_diagram(spec, diagram).clamp(1e-280, 1e280));
     }
     let next = spec.start.at_work().cycle;
     let (first, last, repeats) = match spec.policy.failures {
@@ -37,4 +41,25 @@ pub(crate) fn default_horizon(spec: &Spec) -> f64 {
     let ends = spec.explodes();
     let horizon = turns * repeats * if ends { 0.25 } else { 1.0 };
     if horizon > 0.0 { round_up(horizon).clamp(1e-280, 1e280) } else { 1.0 }
+}
+
+fn of_diagram(spec: &Spec, diagram: &Diagram) -> f64 {
+    let (round, cycle) = (diagram.typical_round(spec.start.drawn_state), diagram.mean_cycle());
+    let (first, last, repeats) = match spec.policy.failures {
+        Some(failures) => (1, failures, LIVES_SHOWN),
+        None if spec.wears() => {
+            (spec.start.cycle, spec.start.cycle + CYCLES_SHOWN - 1, if spec.explodes() { 0.25 } else { 1.0 })
+        }
+        None => (1, 0, 1.0),
+    };
+    let mut span = 0.0;
+    for length in (first..=last).map(|index| cycle.length(index)) {
+        // A cycle that may never end has no length to go by.
+        if length >= DWARFING * if span > 0.0 { span } else { 1e5 * round } {
+            break;
+        }
+        span += length;
+    }
+    let horizon = if span > 0.0 { span * repeats } else { CYCLES_SHOWN_WITHOUT_WEAR as f64 * round };
+    if horizon > 0.0 { horizon } else { 1.0 }
 }

@@ -29,7 +29,7 @@ pub(super) fn check_intervals(spec: &Spec, plan: &Plan) -> Result<()> {
 
 /// What an interval uses in all, given its last instant: that includes the replacement that ends it.
 pub(crate) fn closed(spec: &Spec, end: &Snapshot) -> Usage {
-    let stops = spec.system.up_and_down(&end.states).0 * spec.planned_usage().outages;
+    let stops = spec.up_and_down(&end.states).0 * spec.planned_usage().outages;
     end.usage + Usage { outages: stops, planned_replacements: 1.0, ..Usage::default() }
 }
 

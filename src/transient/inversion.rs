@@ -7,9 +7,12 @@ use super::plan::Plan;
 use super::trajectory::{Snapshot, Trajectory};
 use crate::context::{Context, check_cancelled};
 use crate::error::{Error, Result};
-use crate::laplace::cycle::Segment;
-use crate::laplace::history::{CycleLimits, history};
+use crate::laplace::history::{CycleLimits, flowchart, history};
 use crate::laplace::points::{Points, Work, out_of_work};
+use crate::laplace::sums::{Column, Sums};
+use crate::model::diagram::flowchart::Flowchart;
+use crate::model::diagram::modes::Extent;
+use crate::model::diagram::outcome::Event;
 use crate::model::duration::{Duration, Working};
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Spec};
@@ -31,11 +34,15 @@ struct Inverted {
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     check_cycles(spec, plan)?;
+    let chart = &flowchart(spec, plan.scope(spec))?;
     let resolutions = spec.resolution_limits(plan.horizon());
     let count = plan.times.len() as f64;
     let at = |&time: &f64| {
         if time == 0.0 {
-            return Ok(Inverted { snapshot: Snapshot::at_start(spec, plan), cycles: spec.start.cycle });
+            return Ok(Inverted {
+                snapshot: Snapshot::at_start(spec, &chart.graph, plan),
+                cycles: spec.start.cycle,
+            });
         }
         // The shorter of the two series compared must reach the frequency of any oscillation or pulse.
         let detail = resolutions.at(time);
@@ -45,8 +52,8 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         let work = Work::default().at_most(2.0 * MOST_WORK / count);
         loop {
             check_cancelled()?;
-            let mut inverted = invert(spec, plan, time, terms, 1.0, &work)?;
-            plan.check_by_cycle_size(inverted.cycles)?;
+            let mut inverted = invert((spec, chart), plan, time, terms, 1.0, &work)?;
+            plan.check_by_cycle_size(spec, inverted.cycles)?;
             if work.spent() * count > MOST_WORK {
                 return Err(Error::out_of_reach(
                     "the laplace method",
@@ -61,7 +68,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
             let is_done = inverted.snapshot.error <= (0.9 * plan.tolerance).max(5e-10);
             if is_done || terms > MOST_TERMS || 3.0 * work.spent() * count > WORK_BUDGET {
                 if let Working::Aged(_) = spec.working {
-                    let coarse = invert(spec, plan, time, terms / 2, COARSER_AGES, &work)?.snapshot;
+                    let coarse = invert((spec, chart), plan, time, terms / 2, COARSER_AGES, &work)?.snapshot;
                     inverted.snapshot.error =
                         inverted.snapshot.error.max(inverted.snapshot.distance(&coarse, time)).min(1.0);
                 }
@@ -96,6 +103,7 @@ fn check_cycles(spec: &Spec, plan: &Plan) -> Result<()> {
     let is_gone = |duration: &Duration| !duration.wears() || duration.wear.mean_factor(MAX_CYCLES) < 1e-17;
     let settles = spec.settled().is_some() && spec.durations().all(is_gone);
     if plan.cycles.is_none()
+        && spec.drawn.is_none()
         && spec.policy.failures.is_none()
         && !settles
         && spec.cycle_reached_by(plan.horizon()) == MAX_CYCLES
@@ -106,7 +114,7 @@ fn check_cycles(spec: &Spec, plan: &Plan) -> Result<()> {
 }
 
 fn invert(
-    spec: &Spec,
+    (spec, chart): (&Spec, &Flowchart),
     plan: &Plan,
     time: f64,
     terms: usize,
@@ -122,8 +130,10 @@ fn invert(
         last_cycle: plan.cycles,
         coarseness,
         kept_cycles: if plan.by_cycle { usize::MAX } else { 0 },
+        limit_after: None,
     };
-    let history = history(spec, &points, limits)?;
+    let history = history(spec, chart, &points, limits)?;
+    let (sums, places) = (&history.sums, 0..spec.state_count());
 
     let mut error = 0.0_f64;
     let mut probability = |transform: &dyn Fn(usize) -> Complex64| {
@@ -131,36 +141,31 @@ fn invert(
         error = error.max(its_error);
         value
     };
-    let states: ByState = std::array::from_fn(|state| probability(&|k| history.totals[k].states[state]));
-    let in_cycle =
-        |cycle: &Vec<ByState<Complex64>>| std::array::from_fn(|state| probability(&|k| cycle[k][state]));
-    let by_cycle = history.by_cycle.iter().map(in_cycle).collect();
-    let truncated = probability(&|k| history.totals[k].end * points.values[k].finv());
-    if let Some(obstacle) = history.obstacle.filter(|_| truncated > (0.5 * plan.tolerance).max(1e-9)) {
+    let states =
+        ByState::from_iter(places.clone().map(|place| probability(&|k| sums.at(Column::State(place), k))));
+    let cycles = 1..=if plan.by_cycle { history.cycles } else { 0 };
+    let in_cycles =
+        cycles.flat_map(|cycle| places.clone().map(move |place| Column::InCycle { cycle, place }));
+    let by_cycle = in_cycles.map(|column| probability(&|k| sums.at(column, k))).collect();
+    let truncated = probability(&|k| sums.at(Column::Truncated, k) * points.values[k].finv());
+    // Dividing by s integrates; the time is taken out of s so that nothing overflows.
+    let integral =
+        |column: Column| euler.invert(|k| sums.at(column, k) * (points.values[k] / step).finv()).0 / step;
+    let (_, usage, firings) = Sums::totals(spec, &integral);
+    // A history that ends at an outage counts that as truncated too.
+    let unfollowed = truncated - if plan.extent == Extent::UntilOutage { usage.outages } else { 0.0 };
+    if let Some(obstacle) = history.obstacle.filter(|_| unfollowed > (0.5 * plan.tolerance).max(1e-9)) {
         return Err(obstacle);
     }
-    // Dividing by s integrates; the time is taken out of s so that nothing overflows.
-    let integral = |transform: &dyn Fn(usize) -> Complex64| {
-        euler.invert(|k| transform(k) * (points.values[k] / step).finv()).0 / step
-    };
-    let usage = Segment::usage(&history.totals, spec.system, integral);
     // Where the system is always up, only the count of failures shows that a series has not converged.
-    let failures = |k: usize| history.totals[k].failures * points.values[k].finv() / usage.failures.max(1.0);
+    let failures =
+        |k| sums.at(Column::Event(Event::Failure), k) * points.values[k].finv() / usage.failures.max(1.0);
     error = error.max(euler.invert(failures).1);
     // Inversion's error estimate is for a function of size 1, so the rate is inverted in units of its mean.
     let mean_rate = usage.outages.max(1e-3) / time;
-    let (rate, rate_error) = euler.invert(|k| history.totals[k].outages / mean_rate);
-    let (outage_rate, outage_rate_error) = (rate * mean_rate, rate_error * mean_rate);
-    Ok(Inverted {
-        snapshot: Snapshot {
-            states,
-            truncated,
-            usage,
-            outage_rate,
-            outage_rate_error,
-            error: error.min(1.0),
-            by_cycle,
-        },
-        cycles: history.cycles,
-    })
+    let (rate, rate_error) = euler.invert(|k| sums.at(Column::Event(Event::Outage), k) / mean_rate);
+    let (outage_rate, outage_rate_error, error) = (rate * mean_rate, rate_error * mean_rate, error.min(1.0));
+    let snapshot =
+        Snapshot { states, truncated, usage, outage_rate, outage_rate_error, error, by_cycle, firings };
+    Ok(Inverted { snapshot, cycles: history.cycles })
 }

@@ -48,11 +48,10 @@ impl Method {
     /// Every reason why this method does not apply to `spec`.
     pub(crate) fn obstacles(self, spec: &Spec) -> Vec<String> {
         match self {
-            Self::Auto => Vec::new(),
-            Self::Characteristics => characteristics::obstacles(spec),
+            Self::Auto | Self::Simulation => Vec::new(),
+            Self::Characteristics => spec.flowchart_obstacles(),
             Self::Laplace => crate::laplace::obstacles(spec),
             Self::Markov => markov::obstacles(spec),
-            Self::Simulation => simulation::obstacles(spec),
         }
     }
 

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::characteristics::shared_pauses::SharedPauses;
 use crate::error::{Error, Quantity, Result};
+use crate::model::Spec;
+use crate::model::diagram::modes::{Extent, Scope};
 use crate::numerics::digits::{grouped, significant};
 
 const MAX_PATHS: usize = 1_000_000_000;
@@ -104,6 +106,8 @@ pub(crate) struct Plan {
     pub(crate) cycles: Option<usize>,
     pub(crate) by_cycle: bool,
     pub(crate) reliability: bool,
+    /// Only the exact methods are asked for less than the whole history.
+    pub(crate) extent: Extent,
     pub(crate) sampling: Sampling,
     /// Among the units of a plant. It changes no result.
     #[serde(skip)]
@@ -121,6 +125,7 @@ impl Plan {
             cycles: None,
             by_cycle: false,
             reliability: false,
+            extent: Extent::Whole,
             sampling: Sampling::default(),
             shared_pauses: None,
         }
@@ -134,11 +139,21 @@ impl Plan {
         self.times.last().copied().unwrap_or(0.0)
     }
 
-    /// Refuses to keep this many cycles at every time if that would not fit in memory.
-    pub(crate) fn check_by_cycle_size(&self, cycles: usize) -> Result<()> {
-        // Five states, in the method's copies and the solution's.
-        const BYTES_PER_ENTRY: f64 = 5.0 * 8.0 * 3.0;
-        let entries = if self.by_cycle { cycles as f64 * self.times.len() as f64 } else { 0.0 };
-        check_memory(entries * BYTES_PER_ENTRY, "ask for fewer points, or not by cycle")
+    /// What the exact methods must tell apart in the system's history.
+    pub(crate) fn scope(&self, spec: &Spec) -> Scope {
+        let scope =
+            if self.by_cycle || self.cycles.is_some() { spec.scope() } else { spec.scope_of_totals() };
+        Scope { extent: self.extent, ..scope }
+    }
+
+    /// Refuses to keep the states of this many cycles at every time if that would not fit in memory.
+    pub(crate) fn check_by_cycle_size(&self, spec: &Spec, cycles: usize) -> Result<()> {
+        // In the method's copies and the solution's.
+        const BYTES_PER_ENTRY: f64 = 8.0 * 3.0;
+        let entries = (cycles * spec.state_count()) as f64 * self.times.len() as f64;
+        check_memory(
+            f64::from(self.by_cycle) * entries * BYTES_PER_ENTRY,
+            "ask for fewer points, or not by cycle",
+        )
     }
 }

@@ -5,7 +5,9 @@ use super::periods::{JUST_BEFORE, Periods, in_order};
 use super::plan::Plan;
 use super::trajectory::Trajectory;
 use crate::error::Result;
-use crate::model::duration::{Working, mixed_tails};
+use crate::model::diagram::modes::Extent;
+use crate::model::duration::Working;
+use crate::model::race::Race;
 use crate::model::{Spec, Start, System};
 
 /// R at one time.
@@ -46,10 +48,25 @@ pub(crate) fn alone(method: Method, spec: &Spec, plan: &Plan) -> Result<(Vec<f64
     Ok((found.iter().map(|at| at.value).collect(), found.iter().fold(0.0, |worst, at| at.error.max(worst))))
 }
 
+/// What remains of the clocks of the state at time 0, if the first of them to run out always begins an outage.
+fn race_to_outage(spec: &Spec) -> Result<Option<Race>> {
+    let Some(diagram) = &spec.drawn else {
+        let is_timed = spec.system == System::Single && !matches!(spec.working, Working::Shocks(_));
+        return is_timed.then(|| Ok(Race(vec![spec.rest_of_start()?]))).transpose();
+    };
+    let (state, mut clocks) = (spec.start.drawn_state, Vec::new());
+    for transition in diagram.transitions.iter().filter(|transition| transition.runs_in(state)) {
+        let stops = transition.arrows_from(state).iter().all(|arrow| !diagram.states[arrow.to].is_up);
+        let Some(duration) = transition.trigger.duration().filter(|_| stops) else { return Ok(None) };
+        clocks.push(duration.mixture(spec.start.cycle)?);
+    }
+    Ok(Some(Race(clocks)))
+}
+
 impl Search<'_> {
     /// At `times` in any order.
     fn at(&mut self, spec: &Spec, times: &[f64]) -> Result<Vec<Reliability>> {
-        if !spec.start.is_up() || times.is_empty() {
+        if !spec.starts_up() || times.is_empty() {
             return Ok(vec![Reliability::default(); times.len()]);
         }
         if let Some(interval) = spec.policy.interval {
@@ -64,23 +81,21 @@ impl Search<'_> {
             );
         }
         // Along the first characteristic, R(t) is the survival function itself.
-        if let (System::Single, Working::Timed(_) | Working::Aged(_), Method::Characteristics) =
-            (spec.system, &spec.working, self.method)
+        if let Some(race) =
+            (self.method == Method::Characteristics).then(|| race_to_outage(spec)).transpose()?.flatten()
         {
-            let rest = spec.rest_of_start()?;
             return Ok(times
                 .iter()
-                .map(|&time| Reliability { value: mixed_tails(&rest, time).1, error: 0.0 })
+                .map(|&time| Reliability { value: race.value(None, time), error: 0.0 })
                 .collect());
         }
         let (times, places) = in_order(times);
-        let intact =
-            self.method.run(&spec.until_outage(), &Plan { times, by_cycle: false, ..self.plan.clone() })?;
+        let intact = self
+            .method
+            .run(spec, &Plan { times, by_cycle: false, extent: Extent::UntilOutage, ..self.plan.clone() })?;
         self.shortfall = self.shortfall.take().or(intact.shortfall);
         let found = places.into_iter().map(|place| &intact.snapshots[place]);
-        Ok(found
-            .map(|at| Reliability { value: spec.system.up_and_down(&at.states).0, error: at.error })
-            .collect())
+        Ok(found.map(|at| Reliability { value: spec.up_and_down(&at.states).0, error: at.error }).collect())
     }
 
     /// With a planned replacement at the end of each period. One that takes time is an outage. After k that

@@ -201,6 +201,7 @@ impl SolveOptions {
         };
         if plan.by_cycle {
             plan.check_by_cycle_size(
+                spec,
                 spec.cycle_reached_by(plan.horizon()).min(plan.cycles.unwrap_or(MAX_CYCLES)),
             )?;
         }

@@ -31,7 +31,7 @@ impl Model {
         let mut solution =
             self.solve_as_asked(options).map_err(|refusal| self.with_alternative(refusal, options))?;
         let failures = solution.expected_failures().iter().copied().fold(0.0, f64::max);
-        let remarks = assumed_age(&self.spec).into_iter().chain(self.extrapolation(failures));
+        let remarks = cautions(&self.spec).into_iter().chain(self.extrapolation(failures));
         remarks.for_each(|remark| solution.warn(remark));
         if options.bands {
             self.add_bands(&mut solution, options)?;
@@ -108,11 +108,16 @@ impl Job for Draws {
     }
 }
 
-/// The warning for a unit in service whose time since its last repair matters, and is not given.
-pub(crate) fn assumed_age(spec: &Spec) -> Option<Remark> {
+/// The warnings about the model itself: what a diagram draws in vain, and a unit in service whose time since its last repair
+/// matters and is not given.
+pub(crate) fn cautions(spec: &Spec) -> Vec<Remark> {
     let warning = "start.age is not given, so the unit is taken to have just been repaired. Under kijima-1 the next \
         repair undoes a share of the time worked since the last one; give start.age, even if it is 0";
-    spec.start.is_age_assumed.then(|| (Cause::AgeAssumed, warning.into()))
+    let assumed_age = spec.start.is_age_assumed.then(|| (Cause::AgeAssumed, warning.into()));
+    assumed_age
+        .into_iter()
+        .chain(spec.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text)))
+        .collect()
 }
 
 /// Whether another method might not refuse. They all share the limit on memory.
@@ -183,6 +188,7 @@ pub(crate) fn why_simulated(spec: &Spec) -> String {
         reasons(Method::Characteristics, "it has too many cycles or events for the exact methods");
     match (spec.policy.working_age, &spec.working) {
         (Some(_), _) | (_, Working::Aged(_)) => characteristics,
+        _ if spec.drawn.is_some() => characteristics,
         _ => format!("{characteristics}; {}", reasons(Method::Markov, "its Markov chain is too large")),
     }
 }

@@ -3,6 +3,7 @@
 use super::plan::Plan;
 use crate::model::Spec;
 use crate::model::costs::Usage;
+use crate::model::diagram::modes::Modes;
 use crate::model::state::ByState;
 
 /// The system at one time. Nothing is clamped or rescaled yet.
@@ -18,28 +19,29 @@ pub(crate) struct Snapshot {
     pub(crate) outage_rate_error: f64,
     /// The method's own bound on the error of any probability here, leaving `truncated` aside.
     pub(crate) error: f64,
-    /// The states in cycle 1, 2, ... if the plan asks for them. Cycles left off the end are zero.
-    pub(crate) by_cycle: Vec<ByState>,
+    /// The states in cycle 1, then those in cycle 2, ... if the plan asks for them. Cycles left off the end are zero.
+    pub(crate) by_cycle: Vec<f64>,
+    /// How often each transition of a user's diagram has fired.
+    pub(crate) firings: Vec<f64>,
+}
+
+/// The largest difference between two lists, of which the shorter goes on with zeros.
+pub(super) fn largest_difference(one: &[f64], other: &[f64]) -> f64 {
+    let at = |values: &[f64], index: usize| values.get(index).copied().unwrap_or(0.0);
+    (0..one.len().max(other.len()))
+        .fold(0.0, |largest, index| (at(one, index) - at(other, index)).abs().max(largest))
 }
 
 impl Snapshot {
     /// How far the probabilities, and the mean availability, are from those of another solution at `time`.
-    #[inline]
     pub(super) fn distance(&self, other: &Self, time: f64) -> f64 {
-        let between = |a: &ByState, b: &ByState| {
-            a.iter().zip(b).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
-        };
-        let in_cycle = |snapshot: &Self, cycle| snapshot.by_cycle.get(cycle).copied().unwrap_or_default();
-        let cycles = 0..self.by_cycle.len().max(other.by_cycle.len());
-        let totals = [
-            between(&self.states, &other.states),
+        let distances = [
+            largest_difference(&self.states, &other.states),
+            largest_difference(&self.by_cycle, &other.by_cycle),
             (self.truncated - other.truncated).abs(),
             (self.usage.up - other.usage.up).abs() / time,
         ];
-        cycles
-            .map(|cycle| between(&in_cycle(self, cycle), &in_cycle(other, cycle)))
-            .chain(totals)
-            .fold(0.0, f64::max)
+        distances.into_iter().fold(0.0, f64::max)
     }
 
     /// Adds a piece of the solution, with its errors.
@@ -51,25 +53,52 @@ impl Snapshot {
 
     /// Adds a multiple of `other`, errors aside.
     pub(super) fn add(&mut self, other: &Self, factor: f64) {
-        let add = |sums: &mut ByState, terms: &ByState| {
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term)
-        };
-        add(&mut self.states, &other.states);
-        self.by_cycle.resize(self.by_cycle.len().max(other.by_cycle.len()), ByState::default());
-        self.by_cycle.iter_mut().zip(&other.by_cycle).for_each(|(sums, terms)| add(sums, terms));
+        self.add_probabilities(other, factor);
+        self.add_totals(other, factor);
+    }
+
+    /// Adds a multiple of what `other` says of its own instant.
+    pub(super) fn add_probabilities(&mut self, other: &Self, factor: f64) {
+        self.states.resize(self.states.len().max(other.states.len()), 0.0);
+        self.by_cycle.resize(self.by_cycle.len().max(other.by_cycle.len()), 0.0);
+        add_scaled(&mut self.states, &other.states, factor);
+        add_scaled(&mut self.by_cycle, &other.by_cycle, factor);
         self.truncated += factor * other.truncated;
-        self.usage += other.usage * factor;
         self.outage_rate += factor * other.outage_rate;
     }
 
-    /// The system at time 0. A pair is then in the first of its states.
-    pub(super) fn at_start(spec: &Spec, plan: &Plan) -> Self {
-        let place = spec.system.place_of(spec.start.state).unwrap_or(0);
-        let states = std::array::from_fn(|state| f64::from(state == place));
-        let earlier = std::iter::repeat_n(ByState::default(), spec.start.cycle - 1);
-        let by_cycle = if plan.by_cycle { earlier.chain([states]).collect() } else { Vec::new() };
-        Self { states, by_cycle, ..Self::default() }
+    /// Adds a multiple of what `other` has summed since time 0.
+    pub(super) fn add_totals(&mut self, other: &Self, factor: f64) {
+        self.firings.resize(self.firings.len().max(other.firings.len()), 0.0);
+        add_scaled(&mut self.firings, &other.firings, factor);
+        self.usage += other.usage * factor;
     }
+
+    /// The system at time 0, once all that takes no time has happened.
+    pub(super) fn at_start(spec: &Spec, graph: &Modes, plan: &Plan) -> Self {
+        let (count, cycle) = (spec.state_count(), spec.start.cycle);
+        let mut start = Self { states: ByState::from_elem(0.0, count), ..Self::default() };
+        let applying = || graph.start.iter().filter(|outcome| outcome.applies(cycle, spec.policy.failures));
+        for outcome in applying() {
+            let Some(place) = outcome.mode().map(|mode| graph.modes[mode].place) else {
+                start.truncated += outcome.probability;
+                continue;
+            };
+            start.states[place] += outcome.probability;
+            if plan.by_cycle {
+                let before = (outcome.cycle.of(cycle) - 1) * count;
+                start.by_cycle.resize(start.by_cycle.len().max(before + count), 0.0);
+                start.by_cycle[before + place] += outcome.probability;
+            }
+        }
+        let so_far = |event| applying().map(|outcome| outcome.probability * outcome.count(event)).sum();
+        (start.usage, start.firings) = spec.totals(&ByState::from_elem(0.0, count), so_far);
+        start
+    }
+}
+
+fn add_scaled(sums: &mut [f64], terms: &[f64], factor: f64) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }
 
 /// What only a simulation has.

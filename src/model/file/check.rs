@@ -2,7 +2,8 @@
 
 use super::advice::{key_advice, name_advice};
 use super::keys::{
-    FORMAT_VERSION, Key, Kind, LAWS, MODEL, PROCESSES, Range, Variant, same_name, variant_named,
+    FORMAT_VERSION, Key, Kind, LAWS, MODEL, PROCESSES, Range, STATE, TRANSITION, Variant, same_name,
+    variant_named,
 };
 use super::rules::{check_rules, only_table_for};
 use super::section::Section;
@@ -71,6 +72,22 @@ pub(crate) fn check_value(section: &Section<'_>, key: &'static Key, value: &Node
             too_long(name).map_or(Ok(()), |problem| Err(section.error(key.name, problem).into()))
         }
         (Kind::Text | Kind::Label, _) => Err(wrong("text in quotes").into()),
+        (Kind::Flag, Node::Flag(_)) => Ok(()),
+        (Kind::Flag, _) => Err(wrong("true or false, without quotes").into()),
+        (Kind::States | Kind::Transitions, Node::Table(table)) => {
+            let all = section.child(key.name, table);
+            table.0.iter().try_for_each(|entry| match (all.named(entry)?, key.kind) {
+                (state, Kind::States) => check_keys(&state, STATE.iter(), None),
+                (transition, _) => check_transition(&transition),
+            })
+        }
+        (Kind::StateNames | Kind::Targets, Node::Text(_) | Node::List(_))
+        | (Kind::Targets, Node::Table(_)) => Ok(()),
+        (Kind::StateNames, _) => Err(wrong("the name of a state in quotes, or a list of such names").into()),
+        (Kind::Targets, _) => {
+            Err(wrong("the name of a state in quotes, a table such as { a = 0.9, b = 0.1 }, or a list")
+                .into())
+        }
         (Kind::Choice(names), Node::Text(text)) if names.iter().any(|name| same_name(text, name)) => Ok(()),
         (Kind::Choice(names), Node::Text(text)) => {
             // A plant has a reader of its own, which a misspelt name does not reach.
@@ -102,10 +119,17 @@ pub(crate) fn check_value(section: &Section<'_>, key: &'static Key, value: &Node
             _ => Err(wrong("a list of tables").into()),
         }),
         (Kind::Correlations | Kind::Names | Kind::Tables(_), _) => Err(wrong("a list").into()),
-        (Kind::Table(_) | Kind::Intervals | Kind::Named, _) => Err(wrong("a table").into()),
+        (Kind::Table(_) | Kind::Intervals | Kind::Named | Kind::States | Kind::Transitions, _) => {
+            Err(wrong("a table").into())
+        }
         (Kind::Law(_), _) => Err(wrong("a table, such as { law = \"exponential\", mean = 5 }").into()),
         (Kind::Wear, _) => Err(wrong("a table, such as { process = \"geometric\", ratio = 1.1 }").into()),
     }
+}
+
+fn check_transition(transition: &Section<'_>) -> Result<()> {
+    check_place(transition, "transitions")?;
+    check_variant(transition, "law", LAWS, TRANSITION)
 }
 
 /// Refuses a law that belongs to a table other than `table`.

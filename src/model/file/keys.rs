@@ -17,6 +17,7 @@ pub(crate) enum Kind {
     Text,
     /// A text that is shown as a name, and so has a limit on its length.
     Label,
+    Flag,
     Choice(&'static [&'static str]),
     Number(Range),
     Numbers(Range),
@@ -24,6 +25,13 @@ pub(crate) enum Kind {
     /// A law, with these keys beside its own.
     Law(&'static [Key]),
     Wear,
+    /// A diagram's states, and its transitions, each under a name of the user's own.
+    States,
+    Transitions,
+    /// The name of a state, or a list of such names. The names are checked where they are read.
+    StateNames,
+    /// A state or a table of probabilities by state, or a list of those.
+    Targets,
     /// Tables under names of the user's own. This and the next four are checked where they are read.
     Named,
     Names,
@@ -64,8 +72,8 @@ pub(crate) const fn price(name: &'static str, meaning: &'static str) -> Key {
 
 /// The newest version of the file format.
 pub(crate) const FORMAT_VERSION: usize = 1;
-pub(crate) const SYSTEMS: &[&str] = &["single", "cold-standby", "parallel"];
-const START_STATES: &[&str] = &["working", "delayed", "repair", "replacement"];
+pub(crate) const SYSTEMS: &[&str] = &["single", "cold-standby", "parallel", "diagram"];
+pub(crate) const START_STATES: &[&str] = &["working", "delayed", "repair", "replacement"];
 pub(crate) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
 pub(crate) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
 pub(crate) const SIGMAS: (f64, f64) = (1e-4, 10.0);
@@ -218,7 +226,11 @@ const POLICY: &[Key] = &[
 ];
 
 const START: &[Key] = &[
-    key("state", Kind::Choice(START_STATES), "What the unit is doing at time 0 (default: working)"),
+    key(
+        "state",
+        Kind::Text,
+        "The state at time 0: working (the default), delayed, repair or replacement; in a diagram, any state (default: the first)",
+    ),
     number("cycle", CYCLE, "The cycle at time 0: repairs finished so far, plus 1"),
     number(
         "age",
@@ -247,6 +259,32 @@ const COSTS: &[Key] = &[
     ),
     price("replacement_per_time", "Paid while the system is being replaced"),
     price("discount_rate", "The continuous discount rate per unit of time"),
+];
+
+pub(crate) const STATE: &[Key] = &[
+    key("up", Kind::Flag, "Whether the system is available in this state (default false)"),
+    price("cost_per_time", "Paid while the system is in this state"),
+    price("reward_per_time", "Earned while the system is in this state"),
+    key(
+        "replace_instead",
+        Kind::Flag,
+        "In the policy's last cycle, a move into this state leads to a replacement instead",
+    ),
+];
+
+/// These stand beside the keys of the transition's law.
+pub(crate) const TRANSITION: &[Key] = &[
+    key("from", Kind::StateNames, "The state, or the states, in which its clock runs"),
+    key(
+        "to",
+        Kind::Targets,
+        "A state, or a table of probabilities by state; or a list with one of those for each of `from`",
+    ),
+    key("paused_in", Kind::StateNames, "The states in which its clock rests, to go on where it stopped"),
+    key("cycle", Kind::Choice(&["next", "first"]), "Whether it begins the next cycle, or cycle 1"),
+    key("failure", Kind::Flag, "Whether it counts as a failure (default false)"),
+    price("cost", "Paid at each firing"),
+    WEAR,
 ];
 
 const WORKING: Key = key("working", Kind::Law(&[WEAR]), "The working time");
@@ -285,7 +323,13 @@ pub(crate) const MODEL: &[Key] = &[
     key("name", Kind::Label, "A label for tables and plots"),
     key("time_unit", Kind::Label, "The name of the unit of time, for labels"),
     key("currency", Kind::Label, "The name of the unit of money, for labels"),
-    key("system", Kind::Choice(SYSTEMS), "One unit (the default) or two"),
+    key("system", Kind::Choice(SYSTEMS), "One unit (the default), two units, or a diagram of states"),
+    key("states", Kind::States, "The states of a diagram. A new system is in the first"),
+    key(
+        "transitions",
+        Kind::Transitions,
+        "The transitions of a diagram. A tie goes to the one that is listed first",
+    ),
     WORKING,
     key(
         "delay",

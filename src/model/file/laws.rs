@@ -1,5 +1,6 @@
 //! Laws and wear processes from their checked tables.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::keys::{GAMMA_SHAPES, LAWS, PROCESSES, SIGMAS, Variant, WEIBULL_SHAPES, variant_named};
@@ -47,7 +48,7 @@ pub(super) fn working(section: &Section<'_>) -> Result<Working> {
     Ok(Working::Shocks(Shocks { gap, threshold: given(section, "threshold"), threshold_ratio }))
 }
 
-pub(super) fn duration(key: &'static str, section: &Section<'_>) -> Result<Duration> {
+pub(super) fn duration(key: impl Into<Cow<'static, str>>, section: &Section<'_>) -> Result<Duration> {
     let law = distribution(section)?;
     let wear = match section.section("wear") {
         Some(wear) if law.scale() > 0.0 => process(&wear, law.scale()),
@@ -56,7 +57,7 @@ pub(super) fn duration(key: &'static str, section: &Section<'_>) -> Result<Durat
         }
         _ => Process::None,
     };
-    Ok(Duration { key, law, wear })
+    Ok(Duration { key: key.into(), law, wear })
 }
 
 /// `None` for wear of another kind, and where a virtual age would change nothing.

@@ -4,6 +4,7 @@ pub(crate) mod advice;
 #[cfg(feature = "plot")]
 mod canonical;
 pub(crate) mod check;
+mod diagram;
 pub(crate) mod keys;
 mod laws;
 pub(crate) mod load;

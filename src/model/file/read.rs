@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::check::check_model;
+use super::diagram::add_diagram;
 use super::keys::{SYSTEMS, same_name};
 use super::laws;
 use super::section::Section;
@@ -13,12 +14,12 @@ use crate::error::Result;
 use crate::model::costs::Prices;
 use crate::model::definition::Model;
 use crate::model::distribution::Distribution;
-use crate::model::duration::Duration;
+use crate::model::duration::{Duration, Working};
 use crate::model::spec::{Equipment, Policy, Spec, Start};
 use crate::model::state::System;
 
 impl System {
-    const ALL: [Self; 3] = [Self::Single, Self::ColdStandby, Self::Parallel];
+    const ALL: [Self; 4] = [Self::Single, Self::ColdStandby, Self::Parallel, Self::Diagram];
 
     /// The name in a model file.
     pub(crate) fn name(self) -> &'static str {
@@ -36,9 +37,7 @@ impl Document {
             .find(|system| same_name(typed_system, system.name()))
             .unwrap_or(System::Single);
 
-        // The check has found it present.
-        let working = root.section("working").ok_or_else(|| root.error("working", "is missing"))?;
-        let working = laws::working(&working)?;
+        let working = root.section("working").map(|section| laws::working(&section)).transpose()?;
         let worn = |key| {
             root.section(key).map_or(Ok(Duration::absent(key)), |section| laws::duration(key, &section))
         };
@@ -55,9 +54,9 @@ impl Document {
         let replacement = plain("replacement")?.unwrap_or_else(Distribution::instant);
         let mut spec = Spec {
             system,
-            ends_at_outage: false,
+            drawn: None,
             start: Start::NEW,
-            working,
+            working: working.unwrap_or_else(|| Working::Timed(Duration::absent("working"))),
             delay: if delay_probability > 0.0 { delay } else { Duration::absent("delay") },
             delay_probability,
             equipment: root
@@ -71,7 +70,9 @@ impl Document {
             policy,
             prices: root.section("costs").map(|section| prices(&section)),
         };
-        if let Some(section) = root.section("start") {
+        if system == System::Diagram {
+            add_diagram(&root, &mut spec)?;
+        } else if let Some(section) = root.section("start") {
             spec.start = start(&section, &spec)?;
         }
         let uncertainty = root

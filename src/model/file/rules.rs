@@ -34,11 +34,12 @@ pub(super) struct Rule {
 
 const COLD_STANDBY: Condition = Condition::Is("system", "cold-standby");
 const PARALLEL: Condition = Condition::Is("system", "parallel");
+pub(super) const DIAGRAM: Condition = Condition::Is("system", "diagram");
 const SHOCKS: Condition = Condition::Is("working.law", "delta-shock");
 const HAS_FAILED: Condition = Condition::OneOf("start.state", &["delayed", "repair"]);
 const REPLACING: Condition = Condition::Is("start.state", "replacement");
 const IS_DOWN: Condition = Condition::OneOf("start.state", &["delayed", "repair", "replacement"]);
-const VIRTUAL_AGES: &[&str] = &["kijima-1", "kijima-2", "minimal"];
+pub(super) const VIRTUAL_AGES: &[&str] = &["kijima-1", "kijima-2", "minimal"];
 const HAS_VIRTUAL_AGE: Condition = Condition::OneOf("working.wear.process", VIRTUAL_AGES);
 const BY_AGE: Condition = Condition::Given("policy.working_age");
 const VIRTUAL_AGE_HELP: &str =
@@ -89,6 +90,45 @@ const fn required(when: &'static [Condition], keys: &'static [&'static str], hel
 /// The first that is broken is reported.
 pub(super) const RULES: &[Rule] = &[
     Rule {
+        when: &[Condition::Not(&DIAGRAM)],
+        keys: &["states", "transitions"],
+        demand: Demand::Absent,
+        problem: "is for a diagram",
+        help: "write system = \"diagram\" at the top of the file",
+    },
+    Rule {
+        when: &[DIAGRAM],
+        keys: &[
+            "working",
+            "delay",
+            "repair",
+            "equipment",
+            "vacation",
+            "planned_replacement",
+            "policy.working_age",
+            "policy.interval",
+            "costs.unit_reward_per_time",
+            "costs.repair_per_time",
+            "costs.equipment_per_time",
+            "costs.planned_replacement",
+        ],
+        demand: Demand::Absent,
+        problem: "cannot be used with system = \"diagram\"",
+        help: "a diagram has its durations in [transitions], and their prices there or in [states]",
+    },
+    Rule {
+        when: &[DIAGRAM],
+        keys: &["start.age", "start.virtual_age", "start.working_age"],
+        demand: Demand::Absent,
+        problem: "cannot be used with system = \"diagram\", whose clocks are all new at time 0",
+        help: "remove it; [start] takes a state and a cycle",
+    },
+    required(
+        &[DIAGRAM],
+        &["states", "transitions"],
+        "a diagram needs a [states] table and a [transitions] table",
+    ),
+    Rule {
         when: &[Condition::Not(&COLD_STANDBY), Condition::Not(&PARALLEL)],
         keys: &["vacation"],
         demand: Demand::Absent,
@@ -98,7 +138,7 @@ pub(super) const RULES: &[Rule] = &[
     two_units(&[COLD_STANDBY], "cannot be used with system = \"cold-standby\""),
     two_units(&[PARALLEL], "cannot be used with system = \"parallel\""),
     required(
-        &[],
+        &[Condition::Not(&DIAGRAM)],
         &["working"],
         "a model needs a [working] table; the built-in examples are models to start from",
     ),
@@ -119,7 +159,7 @@ pub(super) const RULES: &[Rule] = &[
         help: "leave it out to start just after a shock",
     },
     Rule {
-        when: &[REPLACING],
+        when: &[REPLACING, Condition::Not(&DIAGRAM)],
         keys: &["start.cycle", "start.working_age", "start.virtual_age"],
         demand: Demand::Absent,
         problem: "cannot be used with state = \"replacement\", after which the unit is new",

@@ -2,14 +2,20 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{Key, Kind, LAWS, MODEL, PROCESSES, Range, Variant};
-use super::rules::{Condition, Demand, RULES, Rule, only_table_for};
+use super::keys::{Key, Kind, LAWS, MODEL, PROCESSES, Range, START_STATES, STATE, TRANSITION, Variant};
+use super::rules::{Condition, DIAGRAM, Demand, RULES, Rule, only_table_for};
 
 pub(super) fn json_schema() -> String {
     let mut schema =
         json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "wearline model" });
     merge(&mut schema, table(MODEL.iter()));
-    schema["allOf"] = RULES.iter().map(rule).collect();
+    let built_in_start =
+        json!({ "properties": { "start": { "properties": { "state": { "enum": START_STATES } } } } });
+    schema["allOf"] = RULES
+        .iter()
+        .map(rule)
+        .chain([json!({ "if": condition(&DIAGRAM), "else": built_in_start })])
+        .collect();
     let processes: Vec<_> = PROCESSES.iter().map(|process| variant("process", process, &[])).collect();
     schema["definitions"] = json!({ "law": laws(&[], None), "wear": { "oneOf": processes } });
     format!("{schema:#}\n")
@@ -30,6 +36,21 @@ fn property(key: &Key) -> Value {
     let mut schema = match key.kind {
         Kind::Text => json!({ "type": "string" }),
         Kind::Label => json!({ "type": "string", "maxLength": crate::model::names::MOST_CHARACTERS }),
+        Kind::Flag => json!({ "type": "boolean" }),
+        Kind::States => {
+            json!({ "type": "object", "minProperties": 1, "additionalProperties": table(STATE.iter()) })
+        }
+        Kind::Transitions => {
+            let mut transition = laws(TRANSITION, Some("transitions"));
+            transition["required"] = json!(["from", "to"]);
+            json!({ "type": "object", "minProperties": 1, "additionalProperties": transition })
+        }
+        Kind::StateNames => json!({ "type": ["string", "array"], "items": { "type": "string" } }),
+        Kind::Targets => {
+            let target =
+                json!({ "type": ["string", "object"], "additionalProperties": number(Range::Probability) });
+            json!({ "anyOf": [target, { "type": "array", "items": target }] })
+        }
         Kind::Choice(names) => json!({ "enum": names }),
         Kind::Number(range) => number(range),
         Kind::Numbers(range) => json!({ "type": "array", "items": number(range), "minItems": 1 }),

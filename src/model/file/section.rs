@@ -83,6 +83,10 @@ impl<'a> Section<'a> {
         Some(self.text(key)?.replace(char::is_control, " ").trim().to_owned()).filter(|text| !text.is_empty())
     }
 
+    pub(crate) fn flag(&self, key: &str) -> bool {
+        self.table.get(key) == Some(&Node::Flag(true))
+    }
+
     pub(crate) fn number(&self, key: &str) -> Option<f64> {
         self.table.get(key).and_then(as_number)
     }

@@ -15,6 +15,7 @@ impl Serialize for Node {
             }
             Self::Number(number) => serializer.serialize_f64(*number),
             Self::Text(text) | Self::Other(text) => serializer.serialize_str(text),
+            Self::Flag(truth) => serializer.serialize_bool(*truth),
             Self::List(items) => items[..].serialize(serializer),
             Self::Table(table) => table.serialize(serializer),
         }
@@ -23,7 +24,25 @@ impl Serialize for Node {
 
 impl Serialize for Table {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|entry| (&entry.key, &entry.value)))
+        serializer
+            .collect_map(self.0.iter().map(|entry| (&entry.key, Value(&entry.value, entry.holds_names()))))
+    }
+}
+
+/// A value, and whether its keys are names.
+struct Value<'a>(&'a Node, bool);
+
+impl Serialize for Value<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self(Node::Table(table), true) => {
+                serializer.collect_map(table.0.iter().map(|it| (it.name(), &it.value)))
+            }
+            Self(Node::List(items), true) => {
+                serializer.collect_seq(items.iter().map(|item| Self(item, true)))
+            }
+            Self(node, _) => node.serialize(serializer),
+        }
     }
 }
 

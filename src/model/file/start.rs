@@ -1,6 +1,7 @@
 //! The `[start]` table: what a unit in service is doing at time 0.
 
-use super::keys::same_name;
+use super::check::check_value;
+use super::keys::{Kind, START_STATES, key, same_name};
 use super::section::Section;
 use crate::error::Result;
 use crate::model::duration::Working;
@@ -11,6 +12,9 @@ use crate::model::state::State;
 const OLDEST: f64 = 1e6;
 
 pub(super) fn start(section: &Section<'_>, spec: &Spec) -> Result<Start> {
+    if let Some(typed) = section.table.get("state") {
+        check_value(section, &const { key("state", Kind::Choice(START_STATES), "") }, typed)?;
+    }
     let typed = section.text("state").unwrap_or_default();
     let named = spec.system.states().iter().copied().find(|state| same_name(typed, state.name()));
     let mut start = Start {

@@ -48,7 +48,7 @@ fn from_toml(value: &DeValue<'_>, line_at: &dyn Fn(usize) -> Option<usize>) -> N
         }
         DeValue::Integer(whole) => Node::Number(whole.as_str().parse().unwrap_or(f64::NAN)),
         DeValue::Float(real) => Node::Number(real.as_str().parse().unwrap_or(f64::NAN)),
-        DeValue::Boolean(truth) => Node::Other(truth.to_string()),
+        DeValue::Boolean(truth) => Node::Flag(*truth),
         DeValue::Datetime(_) => Node::Other("a date or time of day".into()),
         DeValue::Array(items) => {
             Node::List(items.iter().map(|item| from_toml(item.get_ref(), line_at)).collect())
@@ -83,12 +83,22 @@ fn json_key_lines(text: &str) -> Vec<usize> {
     lines
 }
 
-fn number_json_keys(table: &mut Table, lines: &mut impl Iterator<Item = usize>) {
+fn number_json_values(value: &mut Node, lines: &mut dyn Iterator<Item = usize>) {
+    match value {
+        Node::Table(inner) => number_json_keys(inner, lines),
+        Node::List(items) if items.iter().any(|item| matches!(item, Node::Table(_))) => {
+            let mut numbered = items.to_vec();
+            numbered.iter_mut().for_each(|item| number_json_values(item, lines));
+            *items = numbered.into_iter().collect();
+        }
+        _ => {}
+    }
+}
+
+fn number_json_keys(table: &mut Table, lines: &mut dyn Iterator<Item = usize>) {
     for entry in &mut table.0 {
         entry.line = lines.next();
-        if let Node::Table(inner) = &mut entry.value {
-            number_json_keys(inner, lines);
-        }
+        number_json_values(&mut entry.value, lines);
     }
     // Programs write null for a label that they do not have.
     let is_null = |entry: &Entry| matches!(&entry.value, Node::Other(what) if what == "null");
@@ -169,7 +179,7 @@ impl<'de> Visitor<'de> for NodeVisitor {
     }
 
     fn visit_bool<E>(self, truth: bool) -> std::result::Result<Node, E> {
-        Ok(Node::Other(truth.to_string()))
+        Ok(Node::Flag(truth))
     }
 
     fn visit_unit<E>(self) -> std::result::Result<Node, E> {

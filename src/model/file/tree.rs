@@ -13,7 +13,8 @@ pub(crate) enum Node {
     Text(String),
     List(List),
     Table(Table),
-    /// A boolean or a date, which no key takes, described for the message.
+    Flag(bool),
+    /// A date or a null, which no key takes, described for the message.
     Other(String),
 }
 
@@ -72,6 +73,11 @@ impl Entry {
     pub(crate) fn name(&self) -> &str {
         self.typed.as_deref().unwrap_or(&self.key)
     }
+
+    /// Whether the keys within its value are the names of a diagram's states or transitions, which are written as they were typed.
+    pub(crate) fn holds_names(&self) -> bool {
+        matches!(self.key.as_str(), "states" | "transitions" | "to")
+    }
 }
 
 impl List {
@@ -116,6 +122,7 @@ impl Node {
         match self {
             Self::Number(value) => exact(*value),
             Self::Text(text) => format!("the text {:?}", text.chars().take(40).collect::<String>()),
+            Self::Flag(truth) => truth.to_string(),
             Self::List(_) => "a list".into(),
             Self::Table(_) => "a table".into(),
             Self::Other(what) => what.clone(),
@@ -126,6 +133,12 @@ impl Node {
 impl From<f64> for Node {
     fn from(value: f64) -> Self {
         Self::Number(value)
+    }
+}
+
+impl From<bool> for Node {
+    fn from(truth: bool) -> Self {
+        Self::Flag(truth)
     }
 }
 

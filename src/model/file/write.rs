@@ -9,22 +9,22 @@ pub(crate) fn to_toml(root: &Table) -> String {
 
 /// The keys of a table that goes by the dotted name `prefix`, with its last dot.
 pub(crate) fn under_header(root: &Table, prefix: &str) -> String {
-    let line = |entry: &Entry| assignment(entry) + "\n";
     let (mut top, mut tables) = (String::new(), String::new());
     for entry in &root.0 {
         match &entry.value {
             Node::Table(table) => {
-                tables +=
-                    &format!("\n[{prefix}{}]\n{}", entry.key, table.0.iter().map(line).collect::<String>())
+                let lines = table.0.iter().map(|inner| assignment(inner, entry.holds_names()) + "\n");
+                tables += &format!("\n[{prefix}{}]\n{}", entry.key, lines.collect::<String>())
             }
-            _ => top += &line(entry),
+            _ => top += &(assignment(entry, false) + "\n"),
         }
     }
     top + &tables
 }
 
-fn assignment(entry: &Entry) -> String {
-    format!("{} = {}", quoted_if_need_be(&entry.key), inline(&entry.value))
+fn assignment(entry: &Entry, is_name: bool) -> String {
+    let key = if is_name { entry.name() } else { &entry.key };
+    format!("{} = {}", quoted_if_need_be(key), inline(&entry.value, !is_name && entry.holds_names()))
 }
 
 pub(crate) fn quoted_if_need_be(key: &str) -> String {
@@ -33,13 +33,20 @@ pub(crate) fn quoted_if_need_be(key: &str) -> String {
     if is_bare { key.into() } else { serde_json::Value::from(key).to_string().replace('\u{7f}', "\\u007f") }
 }
 
-fn inline(node: &Node) -> String {
+fn inline(node: &Node, holds_names: bool) -> String {
     match node {
         Node::Number(value) => exact(*value),
+        Node::Flag(truth) => truth.to_string(),
         Node::Text(text) | Node::Other(text) => toml::Value::String(text.clone()).to_string(),
-        Node::List(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
+        Node::List(items) => {
+            format!("[{}]", Vec::from_iter(items.iter().map(|it| inline(it, holds_names))).join(", "))
+        }
+        Node::Table(table) if table.0.is_empty() => "{}".into(),
         Node::Table(table) => {
-            format!("{{ {} }}", table.0.iter().map(assignment).collect::<Vec<_>>().join(", "))
+            format!(
+                "{{ {} }}",
+                Vec::from_iter(table.0.iter().map(|it| assignment(it, holds_names))).join(", ")
+            )
         }
     }
 }

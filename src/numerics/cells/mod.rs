@@ -13,9 +13,11 @@ mod recurrence;
 mod signal;
 pub(crate) mod simd;
 mod toeplitz;
+mod volterra;
 
 pub(crate) use moments::{Condensed, Moments};
 pub(crate) use reader::{CHANNELS, Readout, read_all, roughness};
 pub(crate) use recurrence::{Decay, Recurrence};
 pub(crate) use signal::Signal;
-pub(crate) use toeplitz::{Toeplitz, Volterra};
+pub(crate) use toeplitz::Toeplitz;
+pub(crate) use volterra::Volterra;

@@ -70,6 +70,13 @@ impl Moments {
         .trimmed()
     }
 
+    /// The same for `factor` times the kernel, put off by `lag` whole cells, on the first `cells` cells.
+    pub(crate) fn delayed_projection(&self, factor: f64, lag: usize, cells: usize) -> Signal {
+        let first = self.first + lag;
+        let within = self.cells.iter().take(cells.saturating_sub(first));
+        Signal { first, cells: within.map(|moments| from_fn(|k| factor * moments[k])).collect() }.trimmed()
+    }
+
     /// The convolution with `signal` at the time `node`, with no projection.
     pub(crate) fn convolved_at(&self, signal: &Signal, node: usize) -> f64 {
         let term = |(lag, moments): (usize, &[f64; MOMENTS])| {

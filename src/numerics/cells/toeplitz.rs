@@ -1,8 +1,6 @@
-//! Causal, time-invariant linear maps of signals, and the Volterra equations that have them as kernels.
+//! Causal, time-invariant linear maps of signals.
 
 use std::array::from_fn;
-
-use nalgebra::SMatrix;
 
 use pulp::Simd;
 
@@ -11,14 +9,9 @@ use super::cell::{Block, Cell, MOMENTS, TERMS};
 use super::moments::Moments;
 use super::product::{accumulate, cost};
 use super::signal::Signal;
-use super::simd::{add_scaled, plus_product};
+use super::simd::add_scaled;
 
 pub(super) const ZERO: Block = [[0.0; TERMS]; TERMS];
-
-/// An inverse of I - K_0 with an entry this large has at most two correct digits, so the matrix counts as singular.
-const LARGEST_INVERSE: f64 = 1e14;
-/// Up to this many cells, forward substitution costs less than splitting the range.
-const MOST_SUBSTITUTED_CELLS: usize = 64;
 
 /// The convolution y(t) = ∫ k(v) x(t - v) dv, projected on each cell: y_n = Σ_m K_m x_(n-m).
 ///
@@ -63,16 +56,24 @@ impl Toeplitz {
         Self { first: moments.first, blocks: assemble(&moments.cells) }
     }
 
-    /// The map that `respond` computes, found by applying it to each basis polynomial.
-    pub(crate) fn measured<E>(mut respond: impl FnMut(Signal) -> Result<Signal, E>) -> Result<Self, E> {
-        let columns = (0..TERMS)
-            .map(|term| respond(Signal::basis(term)).map(Signal::trimmed))
-            .collect::<Result<Vec<_>, E>>()?;
-        let answered = || columns.iter().filter(|column| !column.is_empty());
-        let first = answered().map(|column| column.first).min().unwrap_or(0);
-        let end = answered().map(Signal::end).max().unwrap_or(0);
-        let block = |lag| from_fn(|j| columns[j].cell(lag).copied().unwrap_or_default());
-        Ok(Self { first, blocks: (first..end).map(block).collect() })
+    /// The maps from one input to each of `outputs` outputs, found by applying `respond` to each basis polynomial.
+    pub(crate) fn measured<E>(
+        outputs: usize,
+        respond: &mut dyn FnMut(Signal) -> Result<Vec<Signal>, E>,
+    ) -> Result<Vec<Self>, E> {
+        let mut responses = Vec::with_capacity(TERMS);
+        for term in 0..TERMS {
+            responses.push(Vec::from_iter(respond(Signal::basis(term))?.into_iter().map(Signal::trimmed)));
+        }
+        let map = |output: usize| {
+            let columns: [&Signal; TERMS] = from_fn(|term| &responses[term][output]);
+            let answered = || columns.iter().filter(|column| !column.is_empty());
+            let first = answered().map(|column| column.first).min().unwrap_or(0);
+            let end = answered().map(|column| column.end()).max().unwrap_or(0);
+            let block = |lag| from_fn(|j| columns[j].cell(lag).copied().unwrap_or_default());
+            Self { first, blocks: (first..end).map(block).collect() }
+        };
+        Ok((0..outputs).map(map).collect())
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -96,69 +97,5 @@ impl Toeplitz {
         let mut output = Signal { first, cells: output };
         output.trim_if_long();
         output
-    }
-}
-
-/// The Volterra equation u(t) = f(t) + ∫ k(v) u(t - v) dv, ready to be solved for any f.
-///
-/// With the blocks K_m of [`Toeplitz`], cell by cell: u_n = (I - K_0)^-1 (f_n + Σ_(m≥1) K_m u_(n-m)).
-#[derive(Debug)]
-pub(crate) struct Volterra {
-    /// K's blocks from lag 0 on.
-    blocks: Vec<Block>,
-    /// (I - K_0)^-1, which accounts for a cell's effect on itself.
-    within_cell: Block,
-}
-
-impl Volterra {
-    /// `None` if I - K_0 is singular to rounding, as when the kernel has a mass of 1 at lag 0.
-    pub(crate) fn new(map: &Toeplitz) -> Option<Self> {
-        let blocks: Vec<Block> =
-            std::iter::repeat_n(ZERO, map.first).chain(map.blocks.iter().copied()).collect();
-        let instant = SMatrix::<f64, TERMS, TERMS>::from(*blocks.first().unwrap_or(&ZERO));
-        let inverse = (SMatrix::identity() - instant)
-            .try_inverse()
-            .filter(|inverse| inverse.amax() < LARGEST_INVERSE)?;
-        Some(Self { blocks, within_cell: inverse.into() })
-    }
-
-    /// The work of a solve, in block products.
-    pub(crate) fn cost(&self, cells: usize) -> usize {
-        2 * cost(self.blocks.len(), cells)
-    }
-
-    pub(crate) fn solve(&self, forcing: &Signal, cells: usize) -> Signal {
-        let mut total = forcing.clone();
-        total.cover(forcing.first, cells);
-        self.solve_range(&mut total.cells);
-        total.trim_if_long();
-        total
-    }
-
-    /// Replaces f by u. It solves the early half, adds that half's convolution to the late half's f, and solves
-    /// the late half. With the FFT that takes O(n log² n).
-    fn solve_range(&self, cells: &mut [Cell]) {
-        if cells.len() > MOST_SUBSTITUTED_CELLS {
-            let (early, late) = cells.split_at_mut(cells.len() / 2);
-            self.solve_range(early);
-            let sources = &early[early.len().saturating_sub(self.blocks.len())..];
-            let reached = late.len().min(self.blocks.len());
-            accumulate(&self.blocks, sources, sources.len(), &mut late[..reached]);
-            return self.solve_range(late);
-        }
-        substitute(self, cells);
-    }
-}
-
-/// Forward substitution: replaces f by u, one cell at a time.
-#[pulp::with_simd(substitute = pulp::Arch::new())]
-#[inline(always)]
-fn substitute_with<S: Simd>(simd: S, volterra: &Volterra, cells: &mut [Cell]) {
-    for index in 0..cells.len() {
-        let solved = plus_product(simd, [0.0; TERMS], &volterra.within_cell, &cells[index]);
-        cells[index] = solved;
-        for (later, block) in cells[index..].iter_mut().zip(&volterra.blocks).skip(1) {
-            *later = plus_product(simd, *later, block, &solved);
-        }
     }
 }

@@ -27,6 +27,13 @@ pub(super) fn series(index: usize, count: usize) -> Colour {
     }
 }
 
+/// The colour of a diagram's state, which has `rank` states before it that are up, or down, as it is.
+pub(super) fn of_state(is_up: bool, rank: usize) -> Colour {
+    let hues = if is_up { [SKY, GREEN, BLUE] } else { [VERMILION, ORANGE, PURPLE] };
+    let (shade, share) = [(PAPER, 0.0), (PAPER, 0.5), (INK, 0.4)][rank / hues.len() % 3];
+    blend(hues[rank % hues.len()], shade, share)
+}
+
 /// From white at 0 to dark blue at 1, darkening all the way so that it also reads in grey.
 pub(super) fn ramp(share: f64) -> Colour {
     const STOPS: [Colour; 6] = [

@@ -4,11 +4,13 @@ use std::str::FromStr;
 
 use super::chart::{Heat, Mark, Panel, curve};
 use super::figure::Figure;
-use super::palette::{BLUE, Colour, GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION, pale, series};
+use super::palette::{
+    BLUE, Colour, GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION, of_state, pale, series,
+};
 use super::scale::Axis;
 use super::times::{faithful, with_pulses};
 use crate::error::{Error, InputError, Result};
-use crate::model::{Model, State};
+use crate::model::{Model, Spec, State};
 use crate::output::describe::with_unit;
 use crate::output::labelled::Labelled;
 use crate::transient::horizon::default_horizon;
@@ -81,8 +83,13 @@ fn over_time(solution: &Solution, values: &[f64]) -> Vec<(f64, f64)> {
     curve(solution.times(), values.iter().copied())
 }
 
-fn look(state: State) -> (&'static str, Colour) {
-    match state {
+/// The label and the colour of the state at `place`. A diagram's up states have cool colours, and its down states warm.
+pub(super) fn look(spec: &Spec, place: usize) -> (&str, Colour) {
+    match spec.state_at(place) {
+        state @ (State::Up | State::Down) => {
+            let rank = (0..place).filter(|&earlier| spec.state_at(earlier) == state).count();
+            (spec.state_name(place), of_state(state.is_up(), rank))
+        }
         State::Working => ("working", SKY),
         State::Delayed => ("repair delayed", ORANGE),
         State::Repair => ("under repair", VERMILION),
@@ -252,12 +259,13 @@ fn availability(solution: &Solution) -> Panel {
 
 fn states(solution: &Solution) -> Panel {
     let model = solution.model();
-    let parts =
-        model.system().states().iter().filter_map(|&state| Some((look(state), solution.state(state)?)));
+    // The up states lie lowest, so that the top of their stack is A(t).
+    let mut places = Vec::from_iter(0..model.spec.state_count());
+    places.sort_by_key(|&place| !model.spec.state_at(place).is_up());
+    let parts = places.iter().map(|&place| (look(&model.spec, place), solution.state_at(place)));
     let truncated = is_visibly_truncated(solution).then(|| (("truncated", MUTED), solution.truncated()));
     // If the first state is nearly always the one, the axis starts high enough to show the others.
-    let lowest =
-        solution.state(model.system().states()[0]).unwrap_or_default().iter().copied().fold(1.0, f64::min);
+    let lowest = solution.state_at(places[0]).iter().copied().fold(1.0, f64::min);
     let floor = if (0.8..1.0 - 1e-9).contains(&lowest) { lowest - 0.5 * (1.0 - lowest) } else { 0.0 };
     let mut panel =
         Panel::new(time_axis(model), Axis::probability("Probability, stacked").tight().within(floor, 1.0));
@@ -273,10 +281,9 @@ fn states(solution: &Solution) -> Panel {
 }
 
 fn cycles(solution: &Solution) -> Result<Panel> {
-    let states = solution.model().system().states();
-    if solution.state_in_cycle(states[0], 1).is_none() {
+    let Some(by_cycle) = solution.by_cycle_array() else {
         return Err(InputError::new("a plot of the cycles needs a solution by cycle").into());
-    }
+    };
     let mut order: Vec<usize> = (0..solution.times().len()).collect();
     order.sort_by(|&a, &b| solution.times()[a].total_cmp(&solution.times()[b]));
     let width = solution.times()[order[order.len() - 1]] / MOST_HEAT_COLUMNS as f64;
@@ -284,12 +291,8 @@ fn cycles(solution: &Solution) -> Result<Panel> {
     if columns.len() > MOST_HEAT_COLUMNS {
         columns.dedup_by_key(|column| (solution.times()[*column] / width) as usize);
     }
-    let in_cycle = |cycle, column: usize| {
-        states
-            .iter()
-            .filter_map(|&state| solution.state_in_cycle(state, cycle))
-            .map(|values| values[column])
-            .sum::<f64>()
+    let in_cycle = |cycle: usize, column: usize| {
+        by_cycle.outer_iter().filter_map(|state| state.get((cycle - 1, column)).copied()).sum::<f64>()
     };
     let is_seen = |&cycle: &usize| columns.iter().any(|&column| in_cycle(cycle, column) > 3e-4);
     let last = (1..=solution.cycles()).rfind(is_seen).unwrap_or(solution.cycles());

@@ -52,10 +52,24 @@ impl Forms for Limit {
             ("Mean time to the first outage", with_error(first, self.mean_time_to_outage_standard_error())),
             ("Total uptime, A*(0)", time(self.total_uptime(), "infinite")),
         ];
+        let exact = if self.method() == Method::Simulation { 3 } else { 9 };
+        let cost = self
+            .cost_rate()
+            .map(|rate| ("Cost rate", format!("{} {}", significant(rate, exact), per_time(model))));
         answers
             .iter()
+            .chain(&cost)
             .try_for_each(|(label, answer)| writeln!(out, "{:<31}{answer}", format!("{label}:")))?;
         write_notes(out, self.notes())?;
+        let shares = model.spec.state_names().filter_map(|name| Some((name, self.state_named(name)?)));
+        let shares = Vec::from_iter(shares.filter(|&(_, share)| share > 0.0 || model.spec.drawn.is_some()));
+        if !shares.is_empty() {
+            writeln!(out)?;
+            Sheet::new(shares.len())
+                .column("state", "state", Style::Text, |row| shares[row].0)
+                .column("share", "share of time", Style::Digits(exact), |row| shares[row].1)
+                .write_text(out, is_whole)?;
+        }
         if !self.s().is_empty() {
             writeln!(
                 out,

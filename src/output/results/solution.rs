@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::model::{State, System};
+use crate::model::System;
 use crate::numerics::digits::grouped;
 use crate::output::describe::{span, with_unit, write_model};
 use crate::output::render::{Forms, Render};
@@ -13,12 +13,31 @@ impl Render for Solution {}
 
 const OUTAGE_KEYS: [&str; 3] = ["reliability", "expected_outages", "outage_rate"];
 
-fn states(solution: &Solution) -> impl Iterator<Item = State> + Clone {
-    solution.model().system().states().iter().copied()
+fn states(solution: &Solution) -> impl Iterator<Item = &str> + Clone {
+    solution.model().spec.state_names()
+}
+
+/// A diagram's state may be named like another column of the table, and then gets a prefix.
+fn column_of(state: &str) -> String {
+    const TAKEN: [&str; 8] = [
+        "time",
+        "availability",
+        "standard_error",
+        "unavailability",
+        "mean_availability",
+        "expected_failures",
+        "cost",
+        "truncated",
+    ];
+    if TAKEN.iter().chain(&OUTAGE_KEYS).any(|&key| key == state) {
+        format!("state_{state}")
+    } else {
+        state.into()
+    }
 }
 
 fn is_by_cycle(solution: &Solution) -> bool {
-    states(solution).any(|state| solution.state_in_cycle(state, 1).is_some())
+    solution.by_cycle_array().is_some()
 }
 
 /// The decimals that the error estimate supports, from 3 to 10.
@@ -40,10 +59,11 @@ fn availability_style(solution: &Solution) -> Style {
 }
 
 /// A row for each cycle at the time of this index.
-fn cycles_at(solution: &Solution, index: usize) -> Sheet<'_> {
-    let by_state = |sheet, state: State| {
-        let value = move |row: usize| solution.state_in_cycle(state, row + 1).map(|values| values[index]);
-        Sheet::column(sheet, state.name(), state.name(), probability_style(solution), value)
+fn cycles_at<'a>(solution: &'a Solution, index: usize) -> Sheet<'a> {
+    let by_state = |sheet, state: &'a str| {
+        let value =
+            move |row: usize| solution.state_named_in_cycle(state, row + 1).map(|values| values[index]);
+        Sheet::column(sheet, state, state, probability_style(solution), value)
     };
     states(solution).fold(
         Sheet::new(solution.cycles()).column("cycle", "cycle", Style::Decimals(0), |row| row + 1),
@@ -101,7 +121,7 @@ impl Forms for Solution {
             let is_total = |key: &str| {
                 key == "truncated"
                     || is_whole
-                        && (OUTAGE_KEYS.contains(&key) || states(self).any(|state| state.name() == key))
+                        && (OUTAGE_KEYS.contains(&key) || states(self).any(|state| column_of(state) == key))
             };
             sheet
                 .columns
@@ -162,17 +182,17 @@ impl Forms for Solution {
                 self.expected_failures(),
             )
             .numbers("cost", "cost", to_largest(self.cost().unwrap_or_default()), self.cost());
-        for state in states(self) {
-            sheet = sheet.numbers(state.name(), "", probability, self.state(state));
+        for (place, state) in states(self).enumerate() {
+            sheet = sheet.numbers(&column_of(state), "", probability, self.state_at(place));
         }
         sheet = sheet.numbers("truncated", "", Style::Scientific(1), self.truncated());
         for cycle in (1..=self.cycles()).filter(|_| is_by_cycle(self)) {
             for state in states(self) {
                 sheet = sheet.numbers(
-                    &format!("{}_{cycle}", state.name()),
+                    &format!("{}_{cycle}", column_of(state)),
                     "",
                     probability,
-                    self.state_in_cycle(state, cycle),
+                    self.state_named_in_cycle(state, cycle),
                 );
             }
         }
@@ -194,6 +214,9 @@ impl Forms for Solution {
                 self.expected_outages(),
             )
             .numbers(rate, "", small, self.outage_rate());
+        for name in self.model().spec.transition_names() {
+            sheet = sheet.numbers(&format!("firings_{name}"), "", small, self.firings(name));
+        }
         with_bands(sheet, self.bands())
     }
 }

@@ -3,16 +3,19 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::channel::Channel;
 use super::convolution::Convolution;
-use super::equipment::{ByInterruptions, GridEquipment, Series};
+use super::equipment::{ByInterruptions, GridEquipment, Series, Tallied};
 use super::flow::Flow;
 use super::grid::Grid;
 use super::kernel::Kernel;
 use super::pass::Pass;
+use super::pauses::Uses;
 use super::problem::Problem;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
+use crate::model::state::place;
 use crate::model::{Equipment, Spec, State};
 use crate::transient::plan::Plan;
 
@@ -81,7 +84,11 @@ fn on_grid(problem: &Problem<'_>, grid: &Grid, bins: &Bins<'_>) -> Result<Vec<Bi
     let waiting_bin = |range| Convolution::new(Kernel::Running(grid.law(&equipment.replacement), range));
     let waiting_bins: Vec<Convolution> =
         ranges(bins.equipment_edges, 0.0, grid).into_iter().map(waiting_bin).collect();
-    let equipment = GridEquipment::new(equipment, spec, grid, None);
+    let (running, paused) = (Channel::state(place::REPAIR), Channel::state(place::EQUIPMENT));
+    let (uses, tallied) =
+        (Uses { laws: 1.0, runs: 1.0 }, Tallied { running, paused, events: Default::default() });
+    let equipment =
+        GridEquipment::new((equipment.failure_rate, &equipment.replacement), uses, tallied, grid, None);
     let binned_repair = |law: Mixture, done: f64| {
         BinnedRepair::new(grid.mixture(law), &ranges(bins.repair_edges, done, grid), &equipment)
     };

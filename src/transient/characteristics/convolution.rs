@@ -250,10 +250,12 @@ impl Convolution {
 
     /// The convolution of this convolution's density with an atom.
     pub(super) fn of_atom(&self, atom: Atom, grid: &Grid) -> Signal {
+        if atom.time.fract() == 0.0 {
+            grid.spend(self.moments(grid).len());
+            return self.moments(grid).delayed_projection(atom.mass, atom.time as usize, grid.cells);
+        }
         let mut moments = Moments::default();
-        if atom.time == 0.0 {
-            moments.add(self.moments(grid), atom.mass);
-        } else if grid.check_work().is_ok() {
+        if grid.check_work().is_ok() {
             self.for_each_part(atom.mass, &mut |weight, sampled, interruptions| {
                 moments.add(&sampled.moments(interruptions, atom.time, grid), weight);
             });

@@ -1,5 +1,7 @@
-//! A repair that pauses whenever its equipment fails: states 2 and 3 of the 2022 paper.
+//! A clock that pauses in one state: the repair of the 2022 paper, its state 2, and the wait for new equipment, its state 3.
 //!
+//! The names here are those of that case. The repair has the survival function Ḡ, the equipment fails at the rate α,
+//! and the wait has the survival function V̄.
 //! Along a characteristic, p_2(t, y) = Σ_m Ḡ(y) Poisson(m; αy) w_m(t - y), where w_m is the flow into
 //! repair delayed by m equipment replacements, and p_3(t, y, z) = α p_2(t - z, y) V̄(z).
 
@@ -7,6 +9,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::channel::Channel;
 use super::convolution::{Convolution, Interruptions, Sampled};
 use super::exponentials::{Exponentials, decay};
 use super::flow::Flow;
@@ -16,16 +19,25 @@ use super::pauses::{Output, Pauses, Uses};
 use super::renewal_equation::{Iteration, RenewalEquation};
 use super::shared_pauses::SharedPauses;
 use super::stage::{MixtureCache, Sojourn, Stage};
-use super::tally::{Channel, Tally};
+use super::tally::Tally;
 use crate::error::Result;
+use crate::model::diagram::outcome::Event;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
 use crate::model::shape::Shape;
-use crate::model::{Equipment, Spec};
-use crate::numerics::cells::Toeplitz;
+use crate::numerics::cells::{Signal, Toeplitz};
 use crate::numerics::special::Poisson;
 
 pub(super) const MOST_INTERRUPTIONS: usize = 20_000;
+
+/// Where a repair and its pauses are tallied.
+#[derive(Debug)]
+pub(super) struct Tallied {
+    pub(super) running: Channel,
+    pub(super) paused: Channel,
+    /// What is counted when a pause begins, and when it ends.
+    pub(super) events: [Vec<Event>; 2],
+}
 
 /// The equipment, measured in cells.
 #[derive(Debug, Clone)]
@@ -35,30 +47,26 @@ pub(super) struct GridEquipment {
     /// If the replacement time is exponential.
     replacement_rate: Option<f64>,
     pauses: Arc<Pauses>,
-    /// Whether the work of setting those up has been counted.
+    /// Whether the work of setting up the maps of the pauses has been counted.
     is_set_up: Cell<bool>,
     uses: Uses,
+    tallied: Rc<Tallied>,
 }
 
 impl GridEquipment {
+    /// For equipment that fails at `failure_rate`, and takes the time `replacement` to replace.
     pub(super) fn new(
-        equipment: &Equipment,
-        spec: &Spec,
+        (failure_rate, replacement): (f64, &Distribution),
+        uses: Uses,
+        tallied: Tallied,
         grid: &Grid,
         shared: Option<&SharedPauses>,
     ) -> Self {
-        let replacement = grid.law(&equipment.replacement);
-        let failure_rate = (equipment.failure_rate * grid.step).clamp(1e-290, 1e290);
-        // The pieces of a working age run each repair many times, and a stage that does not wear is measured.
-        let runs = if spec.policy.working_age.is_some() {
-            30.0
-        } else if spec.repair.wears() {
-            4.0
-        } else {
-            2.0
-        };
+        let replacement = grid.law(replacement);
+        let failure_rate = (failure_rate * grid.step).clamp(1e-290, 1e290);
         Self {
-            uses: Uses { laws: if spec.repair.wears() { 10.0 } else { 1.0 }, runs },
+            uses,
+            tallied: Rc::new(tallied),
             failure_rate,
             pauses: match shared {
                 Some(shared) => shared.of(failure_rate, &replacement, grid.cells),
@@ -67,6 +75,16 @@ impl GridEquipment {
             is_set_up: Cell::new(false),
             replacement_rate: exponential_rate(&replacement),
             replacement: Sojourn::new(replacement),
+        }
+    }
+
+    /// Tallies the pauses that begin at `factor` times the rate `breakdowns`.
+    fn tally_pauses(&self, breakdowns: &Signal, factor: f64, grid: &Grid, tally: &mut Tally<'_>) {
+        let (Tallied { paused, events: [at_start, at_end], .. }, wait) = (&*self.tallied, &self.replacement);
+        tally.add_smooth(*paused, &wait.running.of_density(breakdowns, grid), factor);
+        if !at_start.is_empty() || !at_end.is_empty() {
+            tally.count_events(at_start, &breakdowns.clone().into(), factor);
+            tally.count_events(at_end, &wait.end.of_density(breakdowns, grid).into(), factor);
         }
     }
 
@@ -89,7 +107,7 @@ impl GridEquipment {
                         grid.spend(set_up as usize);
                     }
                     let (end, running, for_atoms) = Default::default();
-                    Rc::new(AsOne { repair, equipment: self.clone(), end, running, for_atoms })
+                    Rc::new(WholeRepair { repair, equipment: self.clone(), end, running, for_atoms })
                 }
                 None => Rc::new(Series::new(repair, self.clone(), earlier)),
             },
@@ -144,9 +162,13 @@ impl Stage for AllExponential {
         let mut outflow = self.whole.carry(density, grid);
         if let Some(tally) = tally {
             // Repairs end at the rate μ, and are interrupted at the rate α, from the same state.
-            tally.add_smooth(Channel::REPAIR, &outflow, self.repair_rate.recip());
-            let waiting = self.equipment.replacement.running.of_density(&outflow, grid);
-            tally.add_smooth(Channel::EQUIPMENT, &waiting, self.equipment.failure_rate / self.repair_rate);
+            tally.add_smooth(self.equipment.tallied.running, &outflow, self.repair_rate.recip());
+            self.equipment.tally_pauses(
+                &outflow,
+                self.equipment.failure_rate / self.repair_rate,
+                grid,
+                tally,
+            );
         }
         outflow.add(&of_atoms.density, 1.0);
         Ok(Flow { density: outflow, ..of_atoms })
@@ -179,16 +201,19 @@ impl Memoryless {
 impl Stage for Memoryless {
     fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let mut outflow = Flow::default();
-        self.renewal_equation.run(inflow, grid, |spells, iteration| {
+        self.renewal_equation.run_one(inflow, grid, &mut |spells, iteration| {
             let mut tally = tally.as_deref_mut().filter(|_| iteration != Iteration::Probe);
-            let ended = self.spell.pass(&spells, grid, Channel::REPAIR, tally.as_deref_mut());
+            let ended = self.spell.pass(&spells, grid, self.equipment.tallied.running, tally.as_deref_mut());
             if iteration != Iteration::Probe {
                 outflow.add(&ended, self.finishes);
             }
-            if iteration == Iteration::Solved && tally.is_none() {
+            tally
+                .into_iter()
+                .for_each(|tally| self.equipment.tally_pauses(&ended.density, self.pauses, grid, tally));
+            if iteration == Iteration::Solved {
                 return Ok(Flow::default());
             }
-            Ok(self.equipment.replacement.pass(&ended.scaled(self.pauses), grid, Channel::EQUIPMENT, tally))
+            Ok(self.equipment.replacement.end.carry(&ended.scaled(self.pauses), grid))
         })?;
         Ok(outflow)
     }
@@ -198,8 +223,8 @@ impl Stage for Memoryless {
     }
 }
 
-/// Any other repair on a coarse grid.
-struct AsOne {
+/// Any other repair on a grid that is coarse beside it: the repair and all its pauses are one map.
+struct WholeRepair {
     repair: Mixture,
     equipment: GridEquipment,
     end: OnceCell<Toeplitz>,
@@ -207,7 +232,7 @@ struct AsOne {
     for_atoms: OnceCell<Series>,
 }
 
-impl Stage for AsOne {
+impl Stage for WholeRepair {
     fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let (Flow { atoms, density }, mut outflow, equipment) = (inflow, Flow::default(), &self.equipment);
         if !atoms.is_empty() {
@@ -223,12 +248,8 @@ impl Stage for AsOne {
             let running =
                 self.running.get_or_init(|| equipment.pauses.map(&self.repair, Output::Running, grid));
             let repairing = grid.apply(running, &density);
-            tally.add_smooth(Channel::REPAIR, &repairing, 1.0);
-            tally.add_smooth(
-                Channel::EQUIPMENT,
-                &equipment.replacement.running.of_density(&repairing, grid),
-                equipment.failure_rate,
-            );
+            tally.add_smooth(equipment.tallied.running, &repairing, 1.0);
+            equipment.tally_pauses(&repairing, equipment.failure_rate, grid, tally);
         }
         let end = self.end.get_or_init(|| equipment.pauses.map(&self.repair, Output::End, grid));
         outflow.density.add(&grid.apply(end, &density), 1.0);
@@ -341,21 +362,16 @@ impl Series {
 
 impl Stage for Series {
     fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        let (mut outflow, mut breakdowns) = (Flow::default(), Flow::default());
+        let (mut outflow, mut repairing, equipment) = (Flow::default(), Signal::default(), &self.equipment);
         self.for_each_term(inflow, grid, |_, term, delayed| {
             outflow.add(&term.end.carry(delayed, grid), 1.0);
-            let Some(tally) = &mut tally else { return };
-            let repairing = term.running.of_density(&delayed.density, grid);
-            tally.add_smooth(Channel::REPAIR, &repairing, 1.0);
-            tally.occupy_from_atoms(Channel::REPAIR, &term.running, delayed);
-            breakdowns.density.add(&repairing, self.equipment.failure_rate);
-            for &atom in &delayed.atoms {
-                breakdowns.density.add(&term.running.of_atom(atom, grid), self.equipment.failure_rate);
+            if let Some(tally) = &mut tally {
+                repairing.add(&tally.occupancy(equipment.tallied.running, &term.running, delayed), 1.0);
             }
         })?;
-        if let Some(tally) = tally {
-            tally.occupy(Channel::EQUIPMENT, &self.equipment.replacement.running, &breakdowns);
-        }
+        tally
+            .into_iter()
+            .for_each(|tally| equipment.tally_pauses(&repairing, equipment.failure_rate, grid, tally));
         Ok(outflow.tidied(grid))
     }
 

@@ -2,10 +2,11 @@
 
 use std::cell::OnceCell;
 
+use super::channel::Channel;
 use super::flow::Flow;
 use super::grid::Grid;
 use super::stage::{Sojourn, Stage};
-use super::tally::{Channel, Tally};
+use super::tally::Tally;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;

@@ -12,6 +12,7 @@ use super::problem::Problem;
 use super::refine::{Goal, Refined, Target, refine};
 use super::renewal_equation::Iteration;
 use crate::error::Result;
+use crate::model::diagram::modes::Extent;
 use crate::model::duration::{Duration, Working};
 use crate::model::resolution_limits::{Resolution, ResolutionLimits};
 use crate::model::{Spec, System};
@@ -46,7 +47,7 @@ impl FixedLives {
         let varies = outages.any(|law| law.fixed_length().is_none()) || spec.equipment.is_some();
         let is_plain = spec.system == System::Single
             && !spec.needs_working_clock()
-            && !spec.ends_at_outage
+            && plan.extent == Extent::Whole
             && plan.cycles.is_none();
         if !(is_plain && varies && plan.horizon() > FEWEST_WIDTHS * spec.briefest_outage()) {
             return None;
@@ -105,13 +106,13 @@ impl FixedLives {
                 width: spec.briefest_outage(),
             }),
         };
-        let pieces = refine(&goal, |grid, doubted, visit| {
-            // For each piece, the places of its points among the doubted, and their times in cells.
+        let pieces = refine(&goal, &mut |grid, pending, visit| {
+            // For each piece, the places of its points among the pending, and their times in cells.
             let mut wanted = vec![
                 (Vec::new(), Vec::new());
-                1 + doubted.iter().map(|&point| points[point].0).max().unwrap_or(0)
+                1 + pending.iter().map(|&point| points[point].0).max().unwrap_or(0)
             ];
-            for (place, &point) in doubted.iter().enumerate() {
+            for (place, &point) in pending.iter().enumerate() {
                 let (places, times) = &mut wanted[points[point].0];
                 places.push(place);
                 times.push(snapped(targets[point].time / grid.step));
@@ -125,7 +126,7 @@ impl FixedLives {
                     Some(before) => pass.fail(self.0[before].next_cycle, flow, iteration)?,
                 };
                 pass.work_on(self.0[index].next_cycle, &flow, iteration)?;
-                pass.read(|time, reading| visit(places[time], reading))?;
+                pass.read(&mut |time, reading| visit(places[time], reading))?;
             }
             Ok(pass.outcome())
         })?;

@@ -42,6 +42,9 @@ impl Flow {
     }
 
     pub(super) fn scaled(mut self, factor: f64) -> Self {
+        if factor == 1.0 {
+            return self;
+        }
         self.atoms.iter_mut().for_each(|atom| atom.mass *= factor);
         self.density.scale(factor);
         self
@@ -50,6 +53,17 @@ impl Flow {
     pub(super) fn add(&mut self, other: &Self, factor: f64) {
         self.atoms.extend(other.atoms.iter().map(|atom| Atom { mass: factor * atom.mass, ..*atom }));
         self.density.add(&other.density, factor);
+    }
+
+    /// Adds a flow that is no longer needed apart.
+    #[inline]
+    pub(super) fn merge(&mut self, other: Self, grid: &Grid) {
+        if self.is_empty() {
+            *self = other;
+        } else {
+            self.add(&other, 1.0);
+            *self = std::mem::take(self).tidied(grid);
+        }
     }
 
     /// Merges atoms at one time, drops those beyond the grid, and smears the lightest if there are too many.

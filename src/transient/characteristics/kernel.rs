@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::clock_kernel::ClockKernel;
 use super::flow::Atom;
-
+use super::race_kernel::RaceKernel;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails, race_near_zero};
 use crate::model::knots::joint_panels;
@@ -32,6 +32,7 @@ pub(super) enum Kernel {
     EndWhile(Mixture, Mixture, Status),
     /// The probability that each of two durations has a status; not both have ended.
     Pair([(Mixture, Status); 2]),
+    Race(RaceKernel),
     Clock(ClockKernel),
 }
 
@@ -71,6 +72,7 @@ impl Kernel {
             }
             Self::EndWhile(a, b, status) => mixed_density(a, x) * share(b, status),
             Self::Pair([a, b]) => share(&a.0, &a.1) * share(&b.0, &b.1),
+            Self::Race(kernel) => kernel.value(x),
             Self::Clock(kernel) => kernel.value(x),
         }
     }
@@ -78,6 +80,7 @@ impl Kernel {
     /// At the nodes of one of its panels.
     pub(super) fn values(&self, elapsed: &[f64; NODES]) -> [f64; NODES] {
         match self {
+            Self::Race(kernel) => kernel.values(elapsed),
             Self::Clock(kernel) => kernel.values(elapsed),
             _ => elapsed.map(|x| self.value(x)),
         }
@@ -86,6 +89,7 @@ impl Kernel {
     /// The mass of a panel beside an unbounded density after time 0, where the nodes are rounded.
     pub(super) fn exact_mass(&self, start: f64, end: f64) -> Option<f64> {
         match self {
+            Self::Race(kernel) => kernel.exact_mass(start, end),
             Self::Clock(kernel) => kernel.exact_mass(start, end),
             Self::End(law, _)
                 if end - start < 1e-3 * end && law.rough_at().is_some_and(|origin| origin > 0.0) =>
@@ -103,6 +107,7 @@ impl Kernel {
             Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
                 laws(a).chain(laws(b)).filter_map(Distribution::fixed_length).collect()
             }
+            Self::Race(kernel) => kernel.laws().filter_map(Distribution::fixed_length).collect(),
             Self::Clock(kernel) => kernel.jumps(),
         };
         lengths.retain(|length| length.is_finite());
@@ -112,8 +117,10 @@ impl Kernel {
     }
 
     pub(super) fn atoms(&self) -> Vec<Atom> {
-        if let Self::Clock(kernel) = self {
-            return kernel.atoms();
+        match self {
+            Self::Race(kernel) => return kernel.atoms(),
+            Self::Clock(kernel) => return kernel.atoms(),
+            _ => {}
         }
         let mass = |time: f64| match self {
             Self::End(_, range) => f64::from(range.contains(&time)),
@@ -125,7 +132,7 @@ impl Kernel {
                 (mixed_tails(a, time).0 - mixed_below(a, time))
                     * if *status == Status::Ended { ended } else { 1.0 - ended }
             }
-            Self::Running(..) | Self::Pair(_) | Self::Clock(_) => 0.0,
+            Self::Running(..) | Self::Pair(_) | Self::Race(_) | Self::Clock(_) => 0.0,
         };
         self.fixed_lengths()
             .into_iter()
@@ -148,6 +155,7 @@ impl Kernel {
             Self::LaterEnd(a, b) => joint_panels(laws(a).chain(laws(b))),
             Self::EndWhile(a, b, status) => panels_while_running([(a, Status::Running), (b, *status)]),
             Self::Pair([a, b]) => panels_while_running([(&a.0, a.1), (&b.0, b.1)]),
+            Self::Race(kernel) => kernel.panels(),
             Self::Clock(kernel) => kernel.panels(),
         }
     }
@@ -162,6 +170,7 @@ impl Kernel {
             }
             Self::EndWhile(a, b, Status::Ended) => Some(race_near_zero(a, b, x).0),
             Self::EndWhile(a, b, Status::Running) => Some(race_near_zero(a, b, x).1),
+            Self::Race(kernel) => kernel.mass_near_zero(x),
             Self::Running(..) | Self::Pair(_) | Self::Clock(_) => None,
         }
     }
@@ -170,6 +179,7 @@ impl Kernel {
     pub(super) fn law_count(&self) -> usize {
         match self {
             Self::End(..) | Self::Running(..) | Self::Clock(_) => 1,
+            Self::Race(kernel) => kernel.laws().count(),
             Self::LaterEnd(a, b) | Self::EndWhile(a, b, _) | Self::Pair([(a, _), (b, _)]) => {
                 a.len() + b.len()
             }
@@ -181,7 +191,7 @@ impl Kernel {
         match self {
             Self::End(_, range) | Self::Running(_, range) => range.start,
             Self::Clock(kernel) => kernel.earliest(),
-            Self::LaterEnd(..) | Self::EndWhile(..) | Self::Pair(_) => 0.0,
+            Self::LaterEnd(..) | Self::EndWhile(..) | Self::Pair(_) | Self::Race(_) => 0.0,
         }
     }
 }

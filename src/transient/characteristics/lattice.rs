@@ -7,6 +7,7 @@ use crate::model::duration::{Duration, Working};
 
 /// Jumps of later cycles are blurred by the durations before them.
 const CYCLES_ALIGNED: usize = 3;
+const MOST_JUMPS: usize = 1000;
 const FINEST_DIVISION: u32 = 1000;
 
 /// Spacings, each a whole fraction of the one before, that divide more and more of the jumps.
@@ -41,6 +42,13 @@ impl Lattice {
 
 /// The most prominent come first.
 fn jumps(spec: &Spec) -> Vec<f64> {
+    if spec.drawn.is_some() {
+        let in_cycle =
+            |cycle| spec.durations().flat_map(move |duration| duration.mixture(cycle).unwrap_or_default());
+        let laws =
+            (spec.start.cycle..).take(if spec.wears() { CYCLES_ALIGNED } else { 1 }).flat_map(in_cycle);
+        return laws.flat_map(|(_, law)| law.jumps().into_iter().take(32)).take(MOST_JUMPS).collect();
+    }
     let (start, first_outage) =
         (spec.start.at_work(), spec.rest_of_start().ok().filter(|_| !spec.start.is_up()));
     let mut jumps: Vec<f64> = first_outage

@@ -5,9 +5,9 @@
 //! to its outflow by a convolution. `docs/method.md` has the whole method.
 
 pub(super) mod bins;
+mod channel;
 mod clock_kernel;
 mod convolution;
-mod cycle;
 mod equipment;
 mod exponentials;
 mod fixed_lives;
@@ -20,26 +20,32 @@ mod pass;
 mod pauses;
 mod problem;
 mod pulses;
+mod race_kernel;
 mod reading;
 mod refine;
 mod renewal_equation;
+mod running_clocks;
 mod sampler;
 pub(crate) mod shared_pauses;
+mod shocks;
 mod side_by_side;
 mod stage;
+mod stages;
+mod standby;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod truncation;
 mod two_clocks;
+mod walk;
 mod whole;
 
 use super::plan::Plan;
 use super::trajectory::{Snapshot, Trajectory};
 use crate::context::setting;
 use crate::error::Result;
-use crate::model::duration::Working;
-use crate::model::{Policy, Spec, Start, System, obstacle};
+use crate::model::Spec;
+use crate::model::diagram::modes::Extent;
 use crate::numerics::digits::significant;
 use fixed_lives::FixedLives;
 use problem::Problem;
@@ -48,38 +54,9 @@ use refine::{MOST_CELLS, ROUNDING, Refined, USABLE_ERROR};
 
 /// What rounding can add for each cycle that the flow goes through.
 const ROUNDING_PER_CYCLE: f64 = 1e-14;
-/// That of a background and two trains of pieces. The whole solution, at far greater cost, seldom gets below it.
+/// The rounding error of a solution in pieces: three terms are summed, the smooth part and two series of pulses.
+/// The whole solution, at far greater cost, seldom gets below this.
 const ROUNDING_OF_PIECES: f64 = 3.0 * ROUNDING;
-
-/// Every reason why this method does not apply. It needs a life to be independent stages in a row, on one clock or two.
-pub(super) fn obstacles(spec: &Spec) -> Vec<String> {
-    let Spec {
-        system,
-        working,
-        vacation,
-        // Only one unit has an age or an interval. The age cuts the working clock, and an interval is solved as two systems that have none.
-        policy: Policy { failures: _, working_age: _, interval: _ },
-        // Each of these is a stage, whatever its law.
-        delay: _,
-        delay_probability: _,
-        repair: _,
-        equipment: _,
-        replacement: _,
-        planned_replacement: _,
-        start:
-            Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_age_assumed: _, is_planned: _ },
-        ends_at_outage: _,
-        prices: _,
-    } = spec;
-    let arrangement = match (system, working) {
-        (System::Single, Working::Timed(_) | Working::Aged(_) | Working::Shocks(_))
-        | (System::ColdStandby, Working::Timed(_)) => None,
-        (System::ColdStandby, Working::Shocks(_)) => Some(obstacle::SHOCKS_IN_STANDBY),
-        (System::ColdStandby, Working::Aged(_)) => Some(obstacle::VIRTUAL_AGE_IN_PAIR),
-        (System::Parallel, _) => Some(obstacle::PARALLEL),
-    };
-    obstacle::listed([arrangement, vacation.as_ref().map(|_| obstacle::VACATION)])
-}
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     let spec = &*spec.within(plan.horizon());
@@ -93,8 +70,8 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     let (mut problem, fixed_lives) = (Problem::new(spec, plan)?, FixedLives::of(spec, plan));
     problem.has_fixed_lives = fixed_lives.is_some();
     let Refined { mut snapshots, outcome } = match (Pulses::of(&problem), fixed_lives) {
-        (Some(pulses), _) => mended(pulses.solve()?, &problem)?,
-        (_, Some(lives)) => mended(lives.solve(&problem)?, &problem)?,
+        (Some(pulses), _) => with_whole_where_better(pulses.solve()?, &problem)?,
+        (_, Some(lives)) => with_whole_where_better(lives.solve(&problem)?, &problem)?,
         _ => whole::solve(&problem, &plan.times)?,
     };
     let clock_error = problem.clock_error();
@@ -104,12 +81,14 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     }
     // A history that ends at an outage counts that as truncated too, so only the whole history can judge.
     let truncated = snapshots.iter().map(|at| at.truncated).fold(0.0, f64::max);
-    if let Some(error) = outcome.obstacle.filter(|_| truncated > 0.5 * plan.tolerance && !spec.ends_at_outage)
+    if let Some(error) =
+        outcome.obstacle.filter(|_| truncated > 0.5 * plan.tolerance && plan.extent == Extent::Whole)
     {
         return Err(error);
     }
     // Coarse grids smear a little flow into cycles that are never reached.
-    let kept_cycles = snapshots.iter().map(|at| at.by_cycle.len()).max().filter(|_| plan.by_cycle);
+    let kept_cycles =
+        snapshots.iter().map(|at| at.by_cycle.len() / spec.state_count()).max().filter(|_| plan.by_cycle);
     Ok(Trajectory {
         shortfall: shortfall(&problem, &snapshots, truncated),
         cycles: kept_cycles.unwrap_or(outcome.cycles).max(spec.start.cycle),
@@ -120,13 +99,13 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
 }
 
 /// Pieces can be far larger than their sum. Where that has cost the tolerance, the whole solution may do better.
-fn mended(mut refined: Refined, problem: &Problem<'_>) -> Result<Refined> {
-    let doubted = refined.snapshots.iter_mut().zip(&problem.plan.times).filter(|(at, time)| {
+fn with_whole_where_better(mut refined: Refined, problem: &Problem<'_>) -> Result<Refined> {
+    let inexact = refined.snapshots.iter_mut().zip(&problem.plan.times).filter(|(at, time)| {
         at.error > (problem.grid_tolerance() * problem.plan.leeway.at(**time)).max(ROUNDING_OF_PIECES)
     });
-    let (doubted, times): (Vec<&mut Snapshot>, Vec<f64>) = doubted.unzip();
+    let (inexact, times): (Vec<&mut Snapshot>, Vec<f64>) = inexact.unzip();
     match whole::solve(problem, &times) {
-        Ok(whole) => doubted
+        Ok(whole) => inexact
             .into_iter()
             .zip(whole.snapshots)
             .filter(|(old, new)| new.error < old.error)

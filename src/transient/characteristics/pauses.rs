@@ -111,10 +111,10 @@ impl Pauses {
             (repair.iter().map(|(_, law)| longest(law)).fold(0.0, f64::max), 2.0 + longest(&self.wait));
         let (pauses, panels) = (self.rate * span, self.panels_per_cell());
         let spread = (20.0 * pauses.sqrt() * self.wait.mean()).min(grid.reach);
-        let as_one = (1.0 + span) * blocks * (8.0 * (blocks + spread) + 16.0 * panels);
+        let whole = (1.0 + span) * blocks * (8.0 * (blocks + spread) + 16.0 * panels);
         let set_up = 16.0 * panels * (blocks + 4.0) * (60.0 + 8.0 * blocks + pauses.min(self.rate));
         let is_quicker = panels <= 32.0
-            && as_one + set_up / uses.laws
+            && whole + set_up / uses.laws
                 < (pauses + 6.0 * pauses.sqrt() + 6.0) * (800.0 + uses.runs * (100.0 + 30.0 * blocks));
         is_quicker.then_some(set_up)
     }

@@ -2,34 +2,47 @@
 
 use std::rc::Rc;
 
+use super::channel::Channels;
 use super::grid::Grid;
 use super::law_table::LawTables;
+use super::running_clocks::MoveTables;
 use super::truncation::Truncation;
-use super::two_clocks::Lives;
-use crate::error::Result;
+use super::two_clocks::WorkingLives;
+use crate::error::{Error, Result};
 use crate::model::Spec;
+use crate::model::diagram::flowchart::{Flowchart, Restarts};
 use crate::transient::plan::Plan;
 
 pub(super) struct Problem<'a> {
     pub(super) spec: &'a Spec,
     pub(super) plan: &'a Plan,
+    pub(super) chart: Flowchart,
+    pub(super) restarts: Restarts,
+    pub(super) channels: Channels,
     pub(super) truncation: Truncation,
     /// Only under a virtual age or a working age.
-    pub(super) lives: Option<Lives<'a>>,
+    pub(super) lives: Option<WorkingLives<'a>>,
     /// Whether it is solved in a piece for each failure.
     pub(super) has_fixed_lives: bool,
+    pub(super) moves: MoveTables,
     laws: Rc<LawTables>,
 }
 
 impl<'a> Problem<'a> {
     pub(super) fn new(spec: &'a Spec, plan: &'a Plan) -> Result<Self> {
-        let lives = spec.needs_working_clock().then(|| Lives::new(spec, plan));
+        let chart = spec.flowchart(plan.scope(spec));
+        let chart = chart.map_err(|reason| Error::not_applicable("the characteristics method", reason))?;
+        let truncation = Truncation::new(spec, &chart, plan)?;
         Ok(Self {
             spec,
             plan,
-            truncation: Truncation::new(spec, plan)?,
-            lives,
+            restarts: Restarts::new(&chart, truncation.alike_after),
+            channels: Channels::new(spec, &chart),
+            chart,
+            truncation,
+            lives: spec.needs_working_clock().then(|| WorkingLives::new(spec, plan)),
             has_fixed_lives: false,
+            moves: MoveTables::default(),
             laws: Rc::default(),
         })
     }
@@ -44,7 +57,7 @@ impl<'a> Problem<'a> {
 
     /// The error of the working clocks so far.
     pub(super) fn clock_error(&self) -> f64 {
-        self.lives.as_ref().map_or(0.0, Lives::error)
+        self.lives.as_ref().map_or(0.0, WorkingLives::error)
     }
 
     /// What is left of the tolerance for the grids. The rest is for what is truncated, and for the clocks.

@@ -14,9 +14,10 @@ use super::problem::Problem;
 use super::reading::Reading;
 use super::refine::{Goal, Refined, Target, refine};
 use super::renewal_equation::{Iteration, RenewalEquation};
-use super::two_clocks::{Life, LifeOnGrid, Lives, Part};
+use super::two_clocks::{Life, LifeOnGrid, Part, WorkingLives};
 use crate::error::Result;
 use crate::model::resolution_limits::ResolutionLimits;
+use crate::model::state::ByState;
 use crate::transient::periods::Periods;
 use crate::transient::trajectory::Snapshot;
 
@@ -26,7 +27,7 @@ const FEWEST_CELLS_PER_AGE: f64 = 4.0;
 
 /// A time on one piece.
 #[derive(Debug, Clone, Copy)]
-struct Point {
+struct TimeOnPiece {
     /// 0 for the pieces at kT, and 1 for those at T_1 + kT.
     train: usize,
     piece: usize,
@@ -38,7 +39,7 @@ struct Point {
 
 pub(super) struct Pulses<'a> {
     problem: &'a Problem<'a>,
-    lives: &'a Lives<'a>,
+    lives: &'a WorkingLives<'a>,
     age: f64,
     /// When the first piece of each train begins.
     trains: Vec<f64>,
@@ -60,24 +61,30 @@ impl<'a> Pulses<'a> {
         let times = &self.problem.plan.times;
         let early = times.partition_point(|&time| Periods::every(self.age).locate(time).0 == 0.0);
         let Refined { snapshots: background, outcome } = self.background(&times[early..])?;
-        let mut sums = vec![Snapshot::default(); early];
+        let mut sums = vec![
+            Snapshot {
+                states: ByState::from_elem(0.0, self.problem.spec.state_count()),
+                ..Snapshot::default()
+            };
+            early
+        ];
         sums.extend(background);
 
-        let mut points: Vec<Point> =
+        let mut points: Vec<TimeOnPiece> =
             times.iter().enumerate().flat_map(|(owner, &time)| self.latest_pieces(time, owner)).collect();
         points.sort_by(|a, b| a.time.total_cmp(&b.time));
-        let target = |point: &Point| Target {
+        let target = |point: &TimeOnPiece| Target {
             time: point.time,
             calendar: times[point.owner],
             total: f64::from((point.train, point.piece) == (0, 0)),
-            down_beside: self.problem.spec.system.up_and_down(&sums[point.owner].states).1.abs(),
+            down_beside: self.problem.spec.up_and_down(&sums[point.owner].states).1.abs(),
             outages_beside: sums[point.owner].usage.outages.abs(),
         };
         let targets: Vec<Target> = points.iter().map(target).collect();
         let pieces = refine(
             &self.goal(&targets, &[], self.problem.spec.briefest_outage()),
-            |grid, doubted, visit| {
-                let on_grid = doubted.iter().enumerate().map(|(owner, &index)| Point {
+            &mut |grid, pending, visit| {
+                let on_grid = pending.iter().enumerate().map(|(owner, &index)| TimeOnPiece {
                     owner,
                     time: snapped(points[index].time / grid.step),
                     ..points[index]
@@ -92,10 +99,10 @@ impl<'a> Pulses<'a> {
     }
 
     /// The piece of each train that `time` lies in, if that train has begun.
-    fn latest_pieces(&self, time: f64, owner: usize) -> impl Iterator<Item = Point> {
+    fn latest_pieces(&self, time: f64, owner: usize) -> impl Iterator<Item = TimeOnPiece> {
         self.trains.iter().enumerate().filter_map(move |(train, &first)| {
             let (begun, time) = Periods { first, later: self.age }.locate(time);
-            Some(Point { train, piece: (begun as usize).checked_sub(1)?, time, owner })
+            Some(TimeOnPiece { train, piece: (begun as usize).checked_sub(1)?, time, owner })
         })
     }
 
@@ -118,11 +125,11 @@ impl<'a> Pulses<'a> {
     /// make of a pulse cancels.
     fn background(&self, times: &[f64]) -> Result<Refined> {
         let targets: Vec<Target> = times.iter().copied().map(Target::at).collect();
-        refine(&self.goal(&targets, &[self.age], f64::INFINITY), |grid, doubted, visit| {
-            let in_cells = in_cells(doubted.iter().map(|&index| times[index]), grid);
-            let mut readings = Vec::with_capacity(doubted.len());
-            let outcome =
-                Pass::new(self.problem, grid, &in_cells).run(|_, reading| readings.push(reading))?;
+        refine(&self.goal(&targets, &[self.age], f64::INFINITY), &mut |grid, pending, visit| {
+            let in_cells = in_cells(pending.iter().map(|&index| times[index]), grid);
+            let mut readings = Vec::with_capacity(pending.len());
+            let outcome = Pass::new(self.problem, grid, &in_cells)
+                .run(&mut |_, reading| readings.push(reading.into_owned()))?;
 
             // The pieces begin on nodes, so those of the second train begin early, and their tails lag.
             let (age, starts) = (
@@ -130,13 +137,13 @@ impl<'a> Pulses<'a> {
                 Vec::from_iter(self.trains.iter().map(|start| snapped(start / grid.step))),
             );
             let mut points = Vec::new();
-            for (owner, (&index, &now)) in doubted.iter().zip(&in_cells).enumerate() {
+            for (owner, (&index, &now)) in pending.iter().zip(&in_cells).enumerate() {
                 for latest in self.latest_pieces(times[index], owner) {
                     let since = |piece: usize| now - starts[latest.train].floor() - piece as f64 * age;
-                    points.push(Point { time: since(latest.piece).max(0.0), ..latest });
+                    points.push(TimeOnPiece { time: since(latest.piece).max(0.0), ..latest });
                     // The cell may already hold the start of the next piece.
                     let piece = latest.piece + 1;
-                    points.extend((since(piece) > 0.0).then(|| Point {
+                    points.extend((since(piece) > 0.0).then(|| TimeOnPiece {
                         piece,
                         time: since(piece),
                         ..latest
@@ -157,8 +164,8 @@ impl<'a> Pulses<'a> {
         &self,
         grid: &Grid,
         lag: f64,
-        mut points: Vec<Point>,
-        visit: &mut dyn FnMut(usize, Reading),
+        mut points: Vec<TimeOnPiece>,
+        visit: &mut dyn FnMut(usize, Reading<'_>),
     ) -> Result<Outcome> {
         points.sort_by(|a, b| (a.train, a.piece).cmp(&(b.train, b.piece)).then(a.time.total_cmp(&b.time)));
         let times: Vec<f64> = points.iter().map(|point| point.time).collect();
@@ -206,10 +213,10 @@ impl<'a> Pulses<'a> {
             };
             // Only the last failure brings a head back to a new life.
             match self.problem.spec.policy.failures {
-                Some(_) => renewal.run(entry, grid, live)?,
+                Some(_) => renewal.run_one(entry, grid, &mut live)?,
                 None => drop(live(entry, Iteration::Solved)?),
             }
-            pass.read(|index, reading| visit(points[done + index].owner, reading))?;
+            pass.read(&mut |index, reading| visit(points[done + index].owner, reading))?;
             (done, next) = (done + count, (train, piece + 1));
         }
         Ok(pass.outcome())

@@ -1,37 +1,38 @@
 //! What one grid finds at one time.
 
-use crate::model::state::ByState;
-use crate::numerics::cells::roughness;
-use crate::transient::trajectory::Snapshot;
+use std::borrow::Cow;
+
+use crate::numerics::cells::Readout;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Reading {
-    pub(super) snapshot: Snapshot,
-    /// The highest polynomial terms of each state here, and of the outage rate.
-    pub(super) highest: ByState<[f64; 2]>,
-    pub(super) highest_of_rate: [f64; 2],
-    /// The largest roughness in any one cycle, if the plan keeps them apart.
+pub(super) struct Reading<'a> {
+    /// Every channel. Vectors that are left off the end are zero.
+    pub(super) vectors: Cow<'a, [Readout]>,
+    /// The states in each cycle, and the largest roughness of any, if the plan keeps the cycles apart.
+    pub(super) by_cycle: Vec<f64>,
     pub(super) roughness_in_cycles: f64,
     /// Only atoms flowed, so the grid played no part.
     pub(super) is_exact: bool,
 }
 
-/// Large where the grid does not resolve some state.
-pub(super) fn largest_roughness(highest: &ByState<[f64; 2]>) -> f64 {
-    highest.iter().copied().map(roughness).fold(0.0, f64::max)
-}
-
-impl Reading {
-    pub(super) fn roughness(&self) -> f64 {
-        largest_roughness(&self.highest).max(self.roughness_in_cycles)
+impl Reading<'_> {
+    pub(super) fn into_owned(self) -> Reading<'static> {
+        Reading { vectors: self.vectors.into_owned().into(), ..self }
     }
 
     /// Takes away a part that was read on the same cell, and its roughness with it.
-    pub(super) fn subtract(&mut self, part: &Self) {
-        self.snapshot.add(&part.snapshot, -1.0);
-        let own = self.highest.as_flattened_mut().iter_mut().chain(&mut self.highest_of_rate);
-        own.zip(part.highest.as_flattened().iter().chain(&part.highest_of_rate))
-            .for_each(|(own, term)| *own -= term);
+    pub(super) fn subtract(&mut self, part: &Reading<'_>) {
+        let subtract =
+            |own: &mut [f64], terms: &[f64]| own.iter_mut().zip(terms).for_each(|(own, term)| *own -= term);
+        let vectors = self.vectors.to_mut();
+        vectors.resize(vectors.len().max(part.vectors.len()), Readout::default());
+        for (own, terms) in vectors.iter_mut().zip(part.vectors.iter()) {
+            subtract(&mut own.values, &terms.values);
+            subtract(&mut own.integrals, &terms.integrals);
+            subtract(own.highest.as_flattened_mut(), terms.highest.as_flattened());
+        }
+        self.by_cycle.resize(self.by_cycle.len().max(part.by_cycle.len()), 0.0);
+        subtract(&mut self.by_cycle, &part.by_cycle);
         (self.roughness_in_cycles, self.is_exact) = (0.0, self.is_exact && part.is_exact);
     }
 }

@@ -1,8 +1,9 @@
 //! Halves the step until every time is within the tolerance.
 //!
 //! The past does not depend on the future, so each finer grid need only reach the latest time that is
-//! still in doubt. Early times, where a solution is roughest, thus get fine grids at little cost.
+//! still outside it. Early times, where a solution is roughest, thus get fine grids at little cost.
 
+use super::channel::{Channel, Channels};
 use super::grid::Grid;
 use super::lattice::Lattice;
 use super::pass::Outcome;
@@ -10,9 +11,9 @@ use super::problem::Problem;
 use super::reading::Reading;
 use crate::error::{Error, Result};
 use crate::model::resolution_limits::ResolutionLimits;
-use crate::numerics::cells::roughness;
+use crate::numerics::cells::{Readout, roughness};
 use crate::transient::plan::RELATIVE_TOLERANCES;
-use crate::transient::trajectory::Snapshot;
+use crate::transient::trajectory::{Snapshot, largest_difference};
 
 /// The first grid: fewer cells would resolve nothing, and cost as much to set up.
 const FIRST_CELLS: f64 = 8.0;
@@ -20,8 +21,8 @@ const FIRST_CELLS: f64 = 8.0;
 pub(super) const MOST_CELLS: f64 = 32_768.0;
 /// The work, in block products, after which grids grow no larger.
 const WORK_BUDGET: u64 = 1_500_000_000;
-/// Under a working age, an answer that is not usable by then is left to another method.
-const HOPELESS_BUDGET: u64 = WORK_BUDGET / 8;
+/// Under a working age, an error that is still above [`USABLE_ERROR`] after this much work is left to another method.
+const BUDGET_FOR_FIRST_DIGIT: u64 = WORK_BUDGET / 8;
 /// A grid of twice the cells takes about this many times the work.
 const WORK_GROWTH: u64 = 3;
 /// Grids up to this size are always allowed, as three grids are the fewest that can show convergence.
@@ -85,24 +86,53 @@ pub(super) struct Refined {
     pub(super) outcome: Outcome,
 }
 
+/// The few sums by which a reading is compared with the next.
+#[derive(Debug, Clone, Copy, Default)]
+struct Summary {
+    /// The sum of the probabilities of the down states, and of all states and the truncated flow.
+    down: f64,
+    total: f64,
+    truncated: f64,
+    time_up: f64,
+    failures: f64,
+    outages: f64,
+    outage_rate: f64,
+}
+
+/// The latest reading of one target, less its channels.
+#[derive(Debug, Clone, Default)]
+struct Latest {
+    summary: Summary,
+    /// Of the grid that it was read on.
+    step: f64,
+    by_cycle: Vec<f64>,
+    error: f64,
+    outage_rate_error: f64,
+}
+
 struct Refinement<'a> {
     goal: &'a Goal<'a>,
-    /// The latest reading of each target.
-    snapshots: Vec<Snapshot>,
-    /// The indices of the targets that are still in doubt, rising.
+    latest: Vec<Latest>,
+    /// The channels of those readings, target after target.
+    vectors: Vec<Readout>,
+    /// The indices of the targets that are not yet within the tolerance, rising.
     pending: Vec<usize>,
     is_first_pass: bool,
 }
 
-/// `pass` solves on a grid for the targets of some indices, and hands over each reading with its place among those.
-pub(super) fn refine(
-    goal: &Goal<'_>,
-    mut pass: impl FnMut(&Grid, &[usize], &mut dyn FnMut(usize, Reading)) -> Result<Outcome>,
-) -> Result<Refined> {
-    let (targets, spec) = (goal.targets, goal.problem.spec);
-    let snapshots = vec![Snapshot { error: 1.0, ..Snapshot::default() }; targets.len()];
-    let mut state =
-        Refinement { goal, snapshots, pending: (0..targets.len()).collect(), is_first_pass: true };
+/// Solves on a grid for the targets of some indices, and hands over each reading with its place among those indices.
+pub(super) type GridSolver<'a> =
+    dyn FnMut(&Grid, &[usize], &mut dyn FnMut(usize, Reading<'_>)) -> Result<Outcome> + 'a;
+
+pub(super) fn refine(goal: &Goal<'_>, pass: &mut GridSolver<'_>) -> Result<Refined> {
+    let (targets, Problem { spec, channels, .. }) = (goal.targets, goal.problem);
+    let mut state = Refinement {
+        goal,
+        latest: vec![Latest { error: 1.0, step: 1.0, ..Latest::default() }; targets.len()],
+        vectors: vec![Readout::default(); targets.len() * channels.vectors],
+        pending: (0..targets.len()).collect(),
+        is_first_pass: true,
+    };
     let (mut outcome, mut spent, mut stalls) = (Outcome { cycles: spec.start.cycle, obstacle: None }, 0, 0);
     let (mut step, mut most_cells, mut last_worst) = (2.0 * goal.widest_step, MOST_CELLS, f64::INFINITY);
     while let Some(&latest) = state.pending.last() {
@@ -117,13 +147,14 @@ pub(super) fn refine(
             continue;
         }
         let grid = goal.problem.grid(step, horizon);
-        let doubted = std::mem::take(&mut state.pending);
-        outcome =
-            match pass(&grid, &doubted, &mut |place, reading| state.accept(doubted[place], reading, &grid)) {
-                // Earlier grids have given an answer, with its error.
-                Err(Error::OutOfReach { .. }) if last_worst < USABLE_ERROR => break,
-                later => outcome.and(later?),
-            };
+        let unsettled = std::mem::take(&mut state.pending);
+        outcome = match pass(&grid, &unsettled, &mut |place, reading| {
+            state.accept(unsettled[place], reading, &grid)
+        }) {
+            // Earlier grids have given an answer, with its error.
+            Err(Error::OutOfReach { .. }) if last_worst < USABLE_ERROR => break,
+            later => outcome.and(later?),
+        };
         state.pending.sort_unstable();
         state.is_first_pass = false;
 
@@ -131,60 +162,112 @@ pub(super) fn refine(
         let worst = state.worst_error();
         stalls = if worst < ROUNDING && worst > STALLED * last_worst { stalls + 1 } else { 0 };
         last_worst = worst;
-        let is_hopeless = worst > USABLE_ERROR && spec.policy.working_age.is_some();
-        let budget = if is_hopeless { HOPELESS_BUDGET } else { WORK_BUDGET };
+        let has_no_digit = worst > USABLE_ERROR && spec.policy.working_age.is_some();
+        let budget = if has_no_digit { BUDGET_FOR_FIRST_DIGIT } else { WORK_BUDGET };
         if 2.0 * grid.cells as f64 > CELLS_ALWAYS_ALLOWED + 1.0
             && (spent + WORK_GROWTH * grid.work() > budget || stalls > MOST_STALLS)
         {
             most_cells = (grid.cells as f64 / 2.0).max(CELLS_ALWAYS_ALLOWED).min(most_cells);
         }
     }
-    Ok(Refined { snapshots: state.snapshots, outcome })
+    let snapshot = |(latest, vectors): (Latest, &[Readout])| {
+        let mut snapshot = channels.snapshot(spec, vectors, latest.step);
+        (snapshot.error, snapshot.outage_rate_error) = (latest.error, latest.outage_rate_error);
+        snapshot.by_cycle = latest.by_cycle;
+        snapshot
+    };
+    let snapshots = state.latest.into_iter().zip(state.vectors.chunks_exact(channels.vectors)).map(snapshot);
+    Ok(Refined { snapshots: snapshots.collect(), outcome })
+}
+
+/// Unlike `f64::max`, this is one instruction. A NaN shows in the sum of the probabilities.
+#[inline]
+fn larger(one: f64, other: f64) -> f64 {
+    if other > one { other } else { one }
+}
+
+/// The summary of `fine`, the largest change of any state since `coarse`, and the largest roughness of any state.
+#[inline]
+fn compared(channels: &Channels, fine: &[Readout], coarse: &[Readout], step: f64) -> (Summary, f64, f64) {
+    let (mut up, mut down, mut time_up, mut change, mut rough) = (0.0, 0.0, 0.0, 0.0, 0.0);
+    for &(state, is_up) in &channels.states {
+        let value = state.value(fine);
+        if is_up {
+            (up, time_up) = (up + value, time_up + state.integral(fine));
+        } else {
+            down += value;
+        }
+        change = larger(change, (value - state.value(coarse)).abs());
+        rough = larger(rough, roughness(state.highest(fine)));
+    }
+    let truncated = Channel::TRUNCATED.integral(fine);
+    let summary = Summary {
+        down,
+        total: up + down + truncated,
+        truncated,
+        time_up: step * time_up,
+        failures: Channel::FAILURES.integral(fine),
+        outages: channels.outages(|channel| channel.integral(fine)),
+        outage_rate: channels.outages(|channel| channel.value(fine)) / step,
+    };
+    (summary, change, rough)
 }
 
 impl Refinement<'_> {
     fn worst_error(&self) -> f64 {
-        self.pending.iter().map(|&index| self.snapshots[index].error).fold(0.0, f64::max)
+        self.pending.iter().map(|&index| self.latest[index].error).fold(0.0, f64::max)
     }
 
-    /// Takes a reading in place of the coarser one, and keeps its time in doubt if it needs more.
-    #[inline]
-    fn accept(&mut self, index: usize, mut reading: Reading, grid: &Grid) {
-        let (Problem { spec, plan, .. }, target) = (self.goal.problem, self.goal.targets[index]);
+    /// Takes a reading in place of the coarser one, and keeps its time pending if it needs a finer grid still.
+    fn accept(&mut self, index: usize, reading: Reading<'_>, grid: &Grid) {
+        let (Problem { plan, channels, .. }, target) = (self.goal.problem, self.goal.targets[index]);
         let (tolerance, time) = (plan.leeway.of_digits * plan.tolerance, target.calendar);
-        let (coarse, fine) = (&self.snapshots[index], &reading.snapshot);
-        let lost = (fine.states.iter().sum::<f64>() + fine.truncated - target.total).abs();
+        let (latest, kept) =
+            (&mut self.latest[index], &mut self.vectors[index * channels.vectors..][..channels.vectors]);
+        let ((fine, change, rough), coarse) =
+            (compared(channels, &reading.vectors, kept, grid.step), latest.summary);
+        let lost = (fine.total - target.total).abs();
         let (detail, is_exact) = (self.goal.resolutions.at(time), reading.is_exact || target.time == 0.0);
         // A pulse far narrower than a cell shows on it only with its area, not its height.
         let hidden = (grid.step / (WIDEST_STEP_IN_PULSES * detail.width)).clamp(1.0, 1e100);
         let error = match (target.time >= 0.5 * grid.step || target.time == 0.0) && !lost.is_nan() {
             true if is_exact => lost,
             true if !self.is_first_pass && grid.step <= detail.period => {
-                fine.distance(coarse, time).max(TAIL_OF_TERMS * reading.roughness() * hidden).max(lost)
+                let in_cycles =
+                    if plan.by_cycle { largest_difference(&reading.by_cycle, &latest.by_cycle) } else { 0.0 };
+                let totals = larger(
+                    (fine.truncated - coarse.truncated).abs(),
+                    (fine.time_up - coarse.time_up).abs() / time,
+                );
+                let unresolved = TAIL_OF_TERMS * larger(rough, reading.roughness_in_cycles) * hidden;
+                larger(larger(larger(change, in_cycles), larger(totals, unresolved)), lost)
             }
             // Two grids can agree by missing the same thing: the first instants, or a fast oscillation.
             _ => 1.0,
         };
-        let rate_error =
-            (fine.outage_rate - coarse.outage_rate).abs().max(roughness(reading.highest_of_rate));
+        let highest_of_rate =
+            [0, 1].map(|term| channels.outages(|channel| channel.highest(&reading.vectors)[term]));
+        let rough_rate = roughness(highest_of_rate) / grid.step;
+        let rate_error = larger(rough_rate, (fine.outage_rate - coarse.outage_rate).abs());
         let has_digits = || {
-            let down = |snapshot: &Snapshot| spec.system.up_and_down(&snapshot.states).1;
-            let (failures, all_down) = (fine.usage.failures, down(fine).abs() + target.down_beside);
-            let mean_rate = (fine.usage.outages.abs() + target.outages_beside).max(SMALLEST_REFINED) / time;
-            (down(fine) - down(coarse)).abs()
-                <= tolerance * (RELATIVE_TOLERANCES * all_down).max(SMALLEST_REFINED)
-                && (failures - coarse.usage.failures).abs()
-                    <= tolerance * (failures + target.outages_beside).max(1.0)
-                && rate_error <= RATE_TOLERANCES * tolerance * fine.outage_rate.max(mean_rate)
+            let all_down = fine.down.abs() + target.down_beside;
+            let mean_rate = larger(SMALLEST_REFINED, fine.outages.abs() + target.outages_beside) / time;
+            (fine.down - coarse.down).abs()
+                <= tolerance * larger(SMALLEST_REFINED, RELATIVE_TOLERANCES * all_down)
+                && (fine.failures - coarse.failures).abs()
+                    <= tolerance * larger(1.0, fine.failures + target.outages_beside)
+                && rate_error <= RATE_TOLERANCES * tolerance * larger(mean_rate, fine.outage_rate)
         };
         if error > plan.leeway.at(time) * self.goal.tolerance
             || !(is_exact || grid.cells > CELLS_FOR_EXTRA_DIGITS || has_digits())
         {
             self.pending.push(index);
         }
-        reading.snapshot.error = error.clamp(1e-15, 1.0);
-        reading.snapshot.outage_rate_error =
-            rate_error.max(TAIL_OF_TERMS * roughness(reading.highest_of_rate) * hidden);
-        self.snapshots[index] = reading.snapshot;
+        let (read, empty) = kept.split_at_mut(reading.vectors.len());
+        read.copy_from_slice(&reading.vectors);
+        empty.fill(Readout::default());
+        (latest.summary, latest.step, latest.by_cycle) = (fine, grid.step, reading.by_cycle);
+        latest.error = error.clamp(1e-15, 1.0);
+        latest.outage_rate_error = larger(rate_error, TAIL_OF_TERMS * rough_rate * hidden);
     }
 }

@@ -53,7 +53,9 @@ impl<'a> Sampler<'a> {
             (Some((table, function, scale, _)), _) => {
                 (table.values([*function], *scale, &nodes)[0], PANEL_COST)
             }
-            (None, Kernel::Clock(_)) => (self.kernel.values(&nodes), PANEL_COST),
+            (None, Kernel::Clock(_) | Kernel::Race(_)) => {
+                (self.kernel.values(&nodes), PANEL_COST * self.kernel.law_count())
+            }
             (None, _) => (self.kernel.values(&nodes), FORMULA_COST * self.kernel.law_count()),
         };
         self.grid.spend(cost);

@@ -3,13 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::channel::Channel;
 use super::convolution::Convolution;
 use super::flow::Flow;
 use super::grid::Grid;
-use super::kernel::{ALWAYS, Kernel, Status};
-use super::renewal_equation::{Iteration, RenewalEquation};
-use super::side_by_side::SideBySide;
-use super::tally::{Channel, Tally};
+use super::kernel::{ALWAYS, Kernel};
+use super::tally::Tally;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
@@ -102,146 +101,5 @@ pub(super) struct Wait {
 impl Stage for Wait {
     fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         Ok(self.sojourn.pass(&inflow, grid, self.channel, tally))
-    }
-}
-
-/// A stage K that a flow w enters with probability p, and otherwise skips: the outflow is p K w + (1 - p) w.
-pub(super) struct OptionalStage {
-    pub(super) stage: Rc<dyn Stage>,
-    pub(super) probability: f64,
-}
-
-impl Stage for OptionalStage {
-    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        let mut outflow = self.stage.run(inflow.clone().scaled(self.probability), grid, tally)?;
-        outflow.add(&inflow, 1.0 - self.probability);
-        Ok(outflow.tidied(grid))
-    }
-}
-
-/// A working period that ends at the first gap between shocks that is shorter than the threshold.
-///
-/// Gaps begin at the rate u = w + u ∗ dF[δ, ∞). The outflow is u ∗ dF[0, δ), and the probability of working u ∗ S.
-pub(super) struct ShockRun {
-    deadly: Convolution,
-    harmless: Convolution,
-    waiting: Convolution,
-    renewal_equation: RenewalEquation,
-}
-
-impl ShockRun {
-    pub(super) fn new(gap: Distribution, threshold: f64) -> Self {
-        Self {
-            deadly: Convolution::new(Kernel::End(gap.clone(), 0.0..threshold)),
-            harmless: Convolution::new(Kernel::End(gap.clone(), threshold..f64::INFINITY)),
-            waiting: Convolution::new(Kernel::Running(gap, ALWAYS)),
-            renewal_equation: RenewalEquation::default(),
-        }
-    }
-}
-
-impl Stage for ShockRun {
-    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        let mut outflow = Flow::default();
-        self.renewal_equation.run(inflow, grid, |gaps, iteration| {
-            if iteration != Iteration::Probe {
-                outflow.add(&self.deadly.carry(&gaps, grid), 1.0);
-                tally.iter_mut().for_each(|tally| tally.occupy(Channel::WORKING, &self.waiting, &gaps));
-            }
-            Ok(if iteration == Iteration::Solved {
-                Flow::default()
-            } else {
-                self.harmless.carry(&gaps, grid)
-            })
-        })?;
-        Ok(outflow.tidied(grid))
-    }
-
-    fn is_composite(&self) -> bool {
-        true
-    }
-}
-
-/// Cold standby: one unit works for X while the other is repaired for Y, until both have finished.
-///
-/// The outflow is the inflow convolved with d(F_X F_Y), and the states with S_X F_Y, S_X S_Y and F_X S_Y.
-/// Outages flow through S_Y dF_X.
-pub(super) struct Turn {
-    both_done: Convolution,
-    failure: Rc<Convolution>,
-    outage: Option<Convolution>,
-    states: [(Channel, Convolution); 3],
-    repairing: Rc<Convolution>,
-}
-
-/// `None` if the repair takes no time, so that no failure can find it under way.
-fn fails_first(working: &Mixture, repair: &Mixture, both: &Rc<SideBySide>) -> Option<Convolution> {
-    let takes_time = repair.iter().any(|(_, law)| law.scale() > 0.0);
-    takes_time.then(|| {
-        Convolution::sharing(Kernel::EndWhile(working.clone(), repair.clone(), Status::Running), both)
-    })
-}
-
-impl Turn {
-    pub(super) fn new(working: Mixture, repair: Mixture) -> Self {
-        let both = SideBySide::new(working.clone(), repair.clone());
-        let pair =
-            |a, b| Convolution::sharing(Kernel::Pair([(working.clone(), a), (repair.clone(), b)]), &both);
-        let alone = |mixture: &Mixture| Sojourn::mixed(mixture.clone(), &mut MixtureCache::default());
-        Self {
-            states: [
-                (Channel::NONE_FAILED, pair(Status::Running, Status::Ended)),
-                (Channel::ONE_FAILED, pair(Status::Running, Status::Running)),
-                (Channel::BOTH_FAILED, pair(Status::Ended, Status::Running)),
-            ],
-            failure: alone(&working).end,
-            outage: fails_first(&working, &repair, &both),
-            repairing: alone(&repair).running,
-            both_done: Convolution::sharing(Kernel::LaterEnd(working, repair), &both),
-        }
-    }
-}
-
-impl Stage for Turn {
-    fn run(&self, inflow: Flow, grid: &Grid, tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        if let Some(tally) = tally {
-            for (channel, stay) in &self.states {
-                tally.occupy(*channel, stay, &inflow);
-            }
-            tally.occupy(Channel::REPAIRMAN_BUSY, &self.repairing, &inflow);
-            tally.count(Channel::FAILURES, &self.failure.carry(&inflow, grid));
-            self.outage.iter().for_each(|outage| tally.count(Channel::OUTAGES, &outage.carry(&inflow, grid)));
-        }
-        Ok(self.both_done.carry(&inflow, grid))
-    }
-}
-
-/// A turn in a history that ends at an outage. The outflow is through F_Y dF_X, and S_Y dF_X is truncated.
-pub(super) struct TurnUntilOutage {
-    working: Sojourn,
-    outage: Option<Convolution>,
-}
-
-impl TurnUntilOutage {
-    pub(super) fn new(working: Mixture, repair: Mixture) -> Self {
-        let both = SideBySide::new(working.clone(), repair.clone());
-        let (outage, mut sojourn) = (
-            fails_first(&working, &repair, &both),
-            Sojourn::mixed(working.clone(), &mut MixtureCache::default()),
-        );
-        if outage.is_some() {
-            sojourn.end =
-                Rc::new(Convolution::sharing(Kernel::EndWhile(working, repair, Status::Ended), &both));
-        }
-        Self { working: sojourn, outage }
-    }
-}
-
-impl Stage for TurnUntilOutage {
-    fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
-        if let Some((tally, outage)) = tally.as_deref_mut().zip(self.outage.as_ref()) {
-            tally.count(Channel::TRUNCATED, &outage.carry(&inflow, grid));
-        }
-        Ok(self.working.pass(&inflow, grid, Channel::NONE_FAILED, tally))
     }
 }

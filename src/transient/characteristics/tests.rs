@@ -1,14 +1,15 @@
 //! Tests that need a grid of their own choosing.
 
+use super::channel::Channel;
 use super::flow::Flow;
 use super::grid::Grid;
 use super::pass::{Pass, in_cells};
 use super::problem::Problem;
 use super::stage::{Sojourn, Stage, Wait};
-use super::tally::{Channel, Tally};
+use super::tally::Tally;
 use crate::model::distribution::Distribution;
 use crate::model::shape::Shape;
-use crate::model::{Law, Model, System};
+use crate::model::{Law, Model};
 use crate::numerics::special::Poisson;
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::{Snapshot, Trajectory};
@@ -28,8 +29,8 @@ fn halving_the_step_divides_the_error_by_two_to_the_eighth() {
         let times = in_cells(plan.times.iter().copied(), &grid);
         let mut error = 0.0_f64;
         let pass = Pass::new(&problem, &grid, &times);
-        pass.run(|index, reading| {
-            error = error.max((reading.snapshot.states[0] - exact(plan.times[index])).abs())
+        pass.run(&mut |index, reading| {
+            error = error.max((Channel::state(0).value(&reading.vectors) - exact(plan.times[index])).abs())
         })
         .unwrap();
         error
@@ -49,13 +50,14 @@ fn one_stage(outflow_scale: f64) -> Solution {
     let sojourn = |scale| Sojourn::new(Distribution::new(Shape::Weibull { shape: 2.0 }, scale));
     let stage = Wait {
         sojourn: Sojourn { end: sojourn(outflow_scale).end, ..sojourn(8.0) },
-        channel: Channel::WORKING,
+        channel: Channel::state(0),
     };
-    let mut tally = Tally::new(&grid, &plan.times);
+    let channels = Problem::new(&model.spec, &plan).unwrap().channels;
+    let mut tally = Tally::new(&grid, &plan.times, &channels);
     let outflow = stage.run(Flow::start(), &grid, Some(&mut tally)).unwrap();
-    tally.occupy(Channel::REPAIR, &sojourn(f64::INFINITY).running, &outflow);
+    tally.occupy(Channel::state(2), &sojourn(f64::INFINITY).running, &outflow);
     let mut trajectory = Trajectory::default();
-    tally.read(|_, values| trajectory.snapshots.push(values.reading(System::Single, 1.0).snapshot));
+    tally.read(&mut |_, vectors| trajectory.snapshots.push(channels.snapshot(&model.spec, vectors, 1.0)));
     Solution::assemble(&model, Method::Characteristics, &plan, plan.times.clone(), trajectory, None).unwrap()
 }
 
@@ -71,7 +73,7 @@ fn the_normalization_check_catches_a_broken_kernel() {
 fn a_probability_out_of_range_shows_in_the_error_though_the_sum_is_1() {
     let (model, plan) =
         (Model::builder(Law::exponential(1.0)).build().unwrap(), Plan::totals(vec![1.0], 1e-8));
-    let snapshots = vec![Snapshot { states: [1.001, -0.001, 0.0, 0.0, 0.0], ..Snapshot::default() }];
+    let snapshots = vec![Snapshot { states: [1.001, -0.001, 0.0, 0.0, 0.0].into(), ..Snapshot::default() }];
     let trajectory = Trajectory { snapshots, cycles: 1, ..Trajectory::default() };
     let solution = Solution::assemble(&model, Method::Markov, &plan, vec![1.0], trajectory, None).unwrap();
     assert!(solution.normalization_error() < 1e-15 && solution.error_estimate() > 9e-4);

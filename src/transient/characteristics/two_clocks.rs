@@ -30,18 +30,18 @@ pub(super) struct Life<'a> {
     pub(super) age: f64,
 }
 
-pub(super) struct Lives<'a> {
+pub(super) struct WorkingLives<'a> {
     /// Only if it is not like the later ones.
     pub(super) first: Option<Life<'a>>,
     pub(super) later: Life<'a>,
     /// About how many lives' errors can add up.
-    pile_up: f64,
+    lives_in_error: f64,
 }
 
-impl<'a> Lives<'a> {
+impl<'a> WorkingLives<'a> {
     pub(super) fn new(spec: &'a Spec, plan: &Plan) -> Self {
         let (horizon, age) = (plan.horizon(), spec.policy.working_age.unwrap_or(f64::INFINITY));
-        let pile_up = (0.25 * horizon / age).max(1.0);
+        let lives_in_error = (0.25 * horizon / age).max(1.0);
         let life = |start: Start, left: f64| {
             let until = if age.is_finite() {
                 (left + AGES_BEYOND * age).min(OVERSHOOT_WITH_AGE * horizon)
@@ -49,7 +49,7 @@ impl<'a> Lives<'a> {
                 OVERSHOOT * horizon
             };
             Life {
-                clock: WorkingClock::new(&spec.working, start, until, plan.tolerance / pile_up),
+                clock: WorkingClock::new(&spec.working, start, until, plan.tolerance / lives_in_error),
                 age: left,
             }
         };
@@ -57,13 +57,14 @@ impl<'a> Lives<'a> {
         Self {
             first: (start != Start::NEW).then(|| life(start, spec.working_time_left())),
             later: life(Start::NEW, age),
-            pile_up,
+            lives_in_error,
         }
     }
 
     /// What the clocks can add to the error of a probability.
     pub(super) fn error(&self) -> f64 {
-        self.first.as_ref().map_or(0.0, |first| first.clock.error()) + self.pile_up * self.later.clock.error()
+        self.first.as_ref().map_or(0.0, |first| first.clock.error())
+            + self.lives_in_error * self.later.clock.error()
     }
 
     /// Whether the working times are fixed.

@@ -25,12 +25,12 @@ pub(super) fn solve(problem: &Problem<'_>, times: &[f64]) -> Result<Refined> {
         widest_step: f64::INFINITY,
         resolutions: spec.resolution_limits(plan.horizon()),
     };
-    let mut refined = refine(&goal, |grid, doubted, visit| {
-        let times = in_cells(doubted.iter().map(|&index| targets[index].time), grid);
+    let mut refined = refine(&goal, &mut |grid, pending, visit| {
+        let times = in_cells(pending.iter().map(|&index| targets[index].time), grid);
         Pass::new(problem, grid, &times).run(visit)
     })?;
     if is_start_known {
-        refined.snapshots.insert(0, Snapshot::at_start(spec, plan));
+        refined.snapshots.insert(0, Snapshot::at_start(spec, &problem.chart.graph, plan));
     }
     Ok(refined)
 }

@@ -1,13 +1,13 @@
 //! The finite chain for one request: the states that can be reached in time, and what each means.
 
-use super::layout::{Activity, MAX_CHAIN_STATES, checked_phases, too_large};
-use super::space::{Destination, Exit, Node, Rates, Scope, Space, phases_at_age};
+use super::layout::{Activity, Layout, MAX_CHAIN_STATES, checked_phases, too_large};
+use super::space::{Destination, Exit, Node, Rates, Scope, Space};
 use super::substitution::{Visitor, substitute};
 use crate::error::Quantity;
 use crate::error::{Error, Result};
-use crate::model::costs::Usage;
-use crate::model::state::ByState;
-use crate::model::{MAX_CYCLES, Spec, State, System};
+use crate::model::diagram::outcome::Event;
+use crate::model::state::{ByState, place};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::numerics::digits::grouped;
 use crate::numerics::elimination::Flows;
 use crate::transient::plan::Plan;
@@ -50,9 +50,9 @@ impl Visitor<8> for Reachable {
 #[derive(Debug, Clone, Copy, Default)]
 struct StateLabel {
     /// Its place among the system's states; `None` for truncated probability.
-    place: Option<u8>,
+    place: Option<u32>,
     cycle: u32,
-    working_units: u8,
+    /// Whether the repairman of a pair is at work.
     is_repairing: bool,
     is_slowed: bool,
     failure_rate: f64,
@@ -82,9 +82,8 @@ pub(super) struct Reading {
 impl Reading {
     /// Adds multiples of what `other` has from its probabilities, and of what it has from its occupancies.
     pub(super) fn add(&mut self, other: &Self, of_probability: f64, of_occupancy: f64) {
-        let usage = self.snapshot.usage + other.snapshot.usage * of_occupancy;
-        self.snapshot.add(&other.snapshot, of_probability);
-        self.snapshot.usage = usage;
+        self.snapshot.add_probabilities(&other.snapshot, of_probability);
+        self.snapshot.add_totals(&other.snapshot, of_occupancy);
         self.exposed += of_probability * other.exposed;
     }
 
@@ -96,14 +95,17 @@ impl Reading {
     }
 }
 
-/// The states are, in order: those of a life, the phases of replacement, three that gather truncated
-/// probability, and last the new system, so that renewal too is a move to a later state.
+/// The states are, in order: those of a life, the phases of a pair's replacement, three that gather truncated
+/// probability, and last those from which a new life begins, so that renewal too is a move to a later state.
 pub(super) struct Chain<'a> {
     space: Space<'a>,
     nodes: Vec<Node>,
+    restarts: Vec<Node>,
     replacement_phases: usize,
     pub(super) flows: Flows,
     labels: Vec<StateLabel>,
+    /// For a user's diagram: a state of the chain, a transition, and the rate at which it fires there.
+    firings: Vec<(usize, usize, f64)>,
     /// The earliest activity that is worn away and can be reached.
     worn_away: Option<(Activity, usize)>,
     pub(super) cycles: usize,
@@ -118,42 +120,36 @@ enum Sink {
 }
 
 impl<'a> Chain<'a> {
-    pub(super) fn new(spec: &'a Spec, plan: &Plan) -> Result<Self> {
+    pub(super) fn new(spec: &'a Spec, layout: Layout, plan: &Plan) -> Result<Self> {
         let failures = spec.policy.failures;
-        let scope = Scope { failures, cycles: plan.cycles, counts_cycles: plan.by_cycle };
-        let mut space = Space::new(spec, plan.horizon().max(f64::MIN_POSITIVE), scope)?;
-        let new = space.new_system();
-        space.prepare(new.cycles);
-
-        let mut seeds = space.start()?;
-        let is_replaced = failures.is_some() || spec.start.state == State::Replacement;
-        if is_replaced {
+        let scope =
+            Scope { failures, cycles: plan.cycles, counts_cycles: plan.by_cycle, extent: plan.extent };
+        let mut space = Space::new(spec, layout, plan.horizon().max(f64::MIN_POSITIVE), scope);
+        let (mut seeds, restarts) = (space.start()?, space.restarts());
+        let is_replaced_pair = spec.system.is_pair() && failures.is_some();
+        if is_replaced_pair || !spec.system.is_pair() {
             // Each life lasts at least its first working period, which bounds their number.
-            seeds.push((new, 1.0 + space.rate(spec.working.mean(1)?).min(1e12)));
+            let shortest =
+                spec.drawn.as_ref().map_or_else(|| spec.working.mean(1), |it| Ok(it.briefest_mean(1)))?;
+            seeds.extend(restarts.iter().map(|&node| (node, 1.0 + space.rate(shortest).min(1e12))));
         }
         let seeds = seeds.into_iter().map(|(node, weight)| (node, DISCOUNTS.map(|rate| weight * rate.exp())));
         let mut reachable = Reachable { negligible: 1e-6 * plan.tolerance, nodes: Vec::new() };
         substitute(&mut space, DISCOUNTS, seeds, &mut reachable)?;
-        reachable.nodes.retain(|&node| node != new);
+        let cycles = reachable.nodes.last().map_or(1, |node| node.cycles[0]).max(spec.start.cycle);
+        reachable.nodes.retain(|node| restarts.binary_search(node).is_err());
 
-        let replacement_phases = if is_replaced { checked_phases(spec.first_replacement())? } else { 0 };
+        let replacement_phases = if is_replaced_pair { checked_phases(&spec.replacement)? } else { 0 };
         if reachable.nodes.len() + replacement_phases > MAX_CHAIN_STATES {
             return Err(too_large());
         }
-        let mut chain = Self {
-            space,
-            cycles: reachable.nodes.last().map_or(1, |node| node.cycles[0]).max(spec.start.cycle),
-            nodes: reachable.nodes,
-            replacement_phases,
-            flows: Flows::default(),
-            labels: Vec::new(),
-            worn_away: None,
-        };
-        for index in 0..chain.nodes.len() {
-            chain.add_node(chain.nodes[index])?;
-        }
+        let (flows, labels, firings, worn_away) = Default::default();
+        let nodes = reachable.nodes;
+        let mut chain =
+            Self { space, nodes, restarts, replacement_phases, flows, labels, firings, worn_away, cycles };
+        (0..chain.nodes.len()).try_for_each(|index| chain.add_node(chain.nodes[index]))?;
         chain.add_replacement_and_sinks();
-        chain.add_node(new)?;
+        (0..chain.restarts.len()).try_for_each(|index| chain.add_node(chain.restarts[index]))?;
         Ok(chain)
     }
 
@@ -164,18 +160,16 @@ impl<'a> Chain<'a> {
     fn index(&self, destination: Destination) -> usize {
         let new = self.sink(Sink::WornAway) + 1;
         match destination {
-            Ok(node) if node == self.space.new_system() => new,
-            Ok(node) => self.nodes.binary_search(&node).unwrap_or(self.sink(Sink::Unfollowed)),
+            Ok(node) | Err(Exit::Restart(node)) => match self.restarts.binary_search(&node) {
+                Ok(restart) => new + restart,
+                Err(_) => self.nodes.binary_search(&node).unwrap_or(self.sink(Sink::Unfollowed)),
+            },
             Err(Exit::Replacement) if self.replacement_phases == 0 => new,
             Err(Exit::Replacement) => self.nodes.len(),
             Err(Exit::Outage | Exit::CutOff | Exit::TooManyCycles) => self.sink(Sink::Unfollowed),
             Err(Exit::Endless) => self.sink(Sink::Endless),
             Err(Exit::WornAway(..)) => self.sink(Sink::WornAway),
         }
-    }
-
-    fn place_of(&self, state: State) -> Option<u8> {
-        self.space.spec.system.place_of(state).map(|place| place as u8)
     }
 
     fn add_node(&mut self, node: Node) -> Result<()> {
@@ -194,11 +188,11 @@ impl<'a> Chain<'a> {
         // Unit 2 of a cold standby is left as it is once it would never run again. Its repair has
         // no bearing on unit 1's last working period, so only the meaning changes.
         let is_abandoned = spec.system == System::ColdStandby && is_last && node.cycles[0] > 1;
-        self.labels.push(StateLabel {
-            place: self.place_of(if is_abandoned { State::OneFailed } else { mode.state }),
-            cycle: node.cycles[0] as u32,
-            working_units: mode.working_units() as u8,
-            is_repairing: mode.is_repairing() && !is_abandoned,
+        let place = if is_abandoned { place::ONE_FAILED } else { mode.place };
+        let mut label = StateLabel {
+            place: Some(place as u32),
+            cycle: spec.cycle_counted(place, node.cycles[0]) as u32,
+            is_repairing: spec.system.is_pair() && mode.is_repairing() && !is_abandoned,
             is_slowed: rates.is_slowed,
             failure_rate: rates.of_failure[0] + rates.of_failure[1],
             outage_rate: if is_last {
@@ -207,19 +201,29 @@ impl<'a> Chain<'a> {
                 rates.of_outage
             },
             replacement_rate: if is_last { rates.of_failure[0] } else { 0.0 },
-        });
+        };
+        for (next, &rate) in mode.moves.iter().zip(&rates.of_move) {
+            for event in &next.events {
+                match event {
+                    Event::Failure => label.failure_rate += rate,
+                    Event::Outage => label.outage_rate += rate,
+                    Event::Replacement | Event::PlannedReplacement => label.replacement_rate += rate,
+                    Event::Firing(transition) => self.firings.push((self.labels.len(), *transition, rate)),
+                }
+            }
+        }
+        self.labels.push(label);
         if self.flows.entries() > 10 * MAX_CHAIN_STATES { Err(too_large()) } else { Ok(()) }
     }
 
     fn add_replacement_and_sinks(&mut self) {
         let spec = self.space.spec;
-        let (rate, is_slowed) = self.space.slowed_rate(spec.first_replacement().scale());
+        let (rate, is_slowed) = self.space.slowed_rate(spec.replacement.scale());
         let cycle = spec.policy.failures.unwrap_or(1).min(self.cycles) as u32;
-        let place = self.place_of(State::Replacement);
+        let place = Some(place::PAIR_REPLACEMENT as u32);
         for phase in 1..=self.replacement_phases {
             let is_final = phase == self.replacement_phases;
-            let to =
-                if is_final { self.index(Ok(self.space.new_system())) } else { self.nodes.len() + phase };
+            let to = if is_final { self.index(Ok(self.restarts[0])) } else { self.nodes.len() + phase };
             self.flows.add(to, rate);
             self.flows.end_row();
             self.labels.push(StateLabel { place, cycle, is_slowed, ..StateLabel::default() });
@@ -241,14 +245,6 @@ impl<'a> Chain<'a> {
         for (node, weight) in self.space.start()? {
             probability[self.index(Ok(node))] += weight;
         }
-        let spec = self.space.spec;
-        if spec.start.state == State::Replacement {
-            for (_, phase, weight) in
-                phases_at_age(&vec![(1.0, spec.first_replacement().clone())], spec.start.age)?
-            {
-                probability[self.nodes.len() + phase] += weight;
-            }
-        }
         Ok(ChainState { time: 0.0, probability, occupancy, error: 0.0 })
     }
 
@@ -257,34 +253,47 @@ impl<'a> Chain<'a> {
     }
 
     pub(super) fn reading(&self, probability: &[f64], occupancy: &[f64], by_cycle: bool) -> Reading {
-        let by_cycle = vec![ByState::default(); if by_cycle { self.cycles } else { 0 }];
-        let mut snapshot = Snapshot { by_cycle, ..Snapshot::default() };
-        let (mut usage, mut time_in) = (Usage::default(), ByState::default());
-        let mut exposed = 0.0;
-        let values = probability.iter().zip(occupancy);
-        for (label, (&probability, &occupancy)) in self.labels.iter().zip(values) {
-            let Some(place) = label.place.map(usize::from) else {
+        let (spec, count) = (self.space.spec, self.space.spec.state_count());
+        let (states, by_cycle) =
+            (ByState::from_elem(0.0, count), vec![0.0; if by_cycle { self.cycles * count } else { 0 }]);
+        let (mut snapshot, mut times) =
+            (Snapshot { states, by_cycle, ..Snapshot::default() }, ByState::from_elem(0.0, count));
+        let (states, times) = (&mut snapshot.states[..], &mut times[..]);
+        let (mut repair, mut failures, mut outages, mut replacements, mut exposed) =
+            (0.0, 0.0, 0.0, 0.0, 0.0);
+        for (label, (&probability, &occupancy)) in self.labels.iter().zip(probability.iter().zip(occupancy)) {
+            let Some(place) = label.place.map(|place| place as usize) else {
                 snapshot.truncated += probability;
                 continue;
             };
-            snapshot.states[place] += probability;
-            if let Some(states) = snapshot.by_cycle.get_mut(label.cycle as usize - 1) {
-                states[place] += probability;
+            states[place] += probability;
+            if let Some(in_cycle) = snapshot.by_cycle.get_mut((label.cycle as usize - 1) * count + place) {
+                *in_cycle += probability;
             }
-            let time = occupancy * self.space.time_unit;
-            time_in[place] += time;
-            usage.unit_up += time * f64::from(label.working_units);
-            usage.repair += time * f64::from(label.is_repairing);
-            usage.failures += occupancy * label.failure_rate;
-            usage.outages += occupancy * label.outage_rate;
-            snapshot.outage_rate += probability * label.outage_rate / self.space.time_unit;
+            times[place] += occupancy * self.space.time_unit;
+            repair += occupancy * f64::from(label.is_repairing);
+            failures += occupancy * label.failure_rate;
+            outages += occupancy * label.outage_rate;
+            replacements += occupancy * label.replacement_rate;
+            snapshot.outage_rate += probability * label.outage_rate;
             exposed += if label.outage_rate > 0.0 { probability } else { 0.0 };
-            usage.replacements += occupancy * label.replacement_rate;
         }
-        let spent_in = |state| self.place_of(state).map_or(0.0, |place| time_in[usize::from(place)]);
-        (usage.up, usage.down) = self.space.spec.system.up_and_down(&time_in);
-        (usage.equipment, usage.replacing) = (spent_in(State::Equipment), spent_in(State::Replacement));
-        Reading { snapshot: Snapshot { usage, ..snapshot }, exposed }
+        snapshot.outage_rate /= self.space.time_unit;
+        let mut firings = vec![0.0; spec.transition_names().len()];
+        self.firings
+            .iter()
+            .for_each(|&(state, transition, rate)| firings[transition] += occupancy[state] * rate);
+        (snapshot.usage, snapshot.firings) = spec.totals(times, |event| match event {
+            Event::Failure => failures,
+            Event::Outage => outages,
+            Event::Replacement => replacements,
+            Event::PlannedReplacement => 0.0,
+            Event::Firing(transition) => firings[transition],
+        });
+        if spec.system.is_pair() {
+            snapshot.usage.repair = repair * self.space.time_unit;
+        }
+        Reading { snapshot, exposed }
     }
 
     /// Judges what was truncated or slowed by the end: an error, or the reason for a shortfall.

@@ -6,7 +6,6 @@ use std::f64::consts::PI;
 use super::chain::{Chain, ChainState};
 use super::integrator::Integrator;
 use crate::error::Result;
-use crate::model::state::ByState;
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
@@ -39,17 +38,8 @@ fn angle(point: usize) -> f64 {
 
 impl Interpolant {
     fn blend(&self, weight: impl Fn(usize) -> f64) -> Snapshot {
-        let by_cycle = vec![ByState::default(); self.snapshots[0].by_cycle.len()];
-        let mut sum = Snapshot { by_cycle, ..Snapshot::default() };
-        for (point, snapshot) in self.snapshots.iter().enumerate() {
-            let weight = weight(point);
-            let sums = sum.states.iter_mut().chain(sum.by_cycle.as_flattened_mut());
-            let values = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened());
-            sums.zip(values).for_each(|(sum, value)| *sum += weight * value);
-            sum.truncated += weight * snapshot.truncated;
-            sum.usage += snapshot.usage * weight;
-            sum.outage_rate += weight * snapshot.outage_rate;
-        }
+        let mut sum = Snapshot::default();
+        self.snapshots.iter().enumerate().for_each(|(point, snapshot)| sum.add(snapshot, weight(point)));
         sum
     }
 
@@ -59,7 +49,7 @@ impl Interpolant {
         let rate = self.snapshots.iter().fold(f64::MIN_POSITIVE, |most, at| at.outage_rate.max(most));
         let size = |before_last: f64| {
             let term = self.blend(|point| alternating(point) * (before_last * angle(point)).cos());
-            let values = term.states.iter().chain(term.by_cycle.as_flattened());
+            let values = term.states.iter().chain(&term.by_cycle);
             values
                 .chain(&[term.truncated, term.usage.failures / failures, term.outage_rate / rate])
                 .fold(0.0, |most, value| value.abs().max(most))

@@ -1,11 +1,15 @@
 //! Expected lives and the long run of two units, each from one pass through the chain.
 
-use super::layout::Activity;
+use super::layout::Layout;
+use super::pair::{REPAIR, WORKING};
 use super::space::{Exit, Node, Rates, Scope, Space};
 use super::substitution::{Visitor, substitute};
 use crate::error::Quantity;
 use crate::error::{Error, Result};
+use crate::laplace::long_run::discounted_length;
 use crate::model::costs::{Life, Usage};
+use crate::model::diagram::modes::Extent;
+use crate::model::state::place::{BOTH_FAILED, ONE_FAILED};
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::numerics::digits::grouped;
@@ -18,13 +22,13 @@ const NOTICEABLE: f64 = 1e-11;
 
 /// The chain with the first mean working time as its unit of time.
 fn space_of(spec: &Spec, scope: Scope) -> Result<Space<'_>> {
-    Space::new(spec, spec.working.mean(1)?, scope)
+    Ok(Space::new(spec, Layout::pair(spec)?, spec.working.mean(1)?, scope))
 }
 
 /// The error, if any, of going on by `exit`.
 fn check_exit(space: &Space<'_>, exit: Exit) -> Result<()> {
     match exit {
-        Exit::Replacement | Exit::Outage | Exit::CutOff => Ok(()),
+        Exit::Replacement | Exit::Restart(_) | Exit::Outage | Exit::CutOff => Ok(()),
         Exit::WornAway(activity, cycle) => space.check_activity(activity, cycle),
         Exit::Endless => Err(undefined_long_run()),
         Exit::TooManyCycles => Err(Error::limit(
@@ -41,9 +45,10 @@ fn usage_in(space: &Space<'_>, node: Node, rates: &Rates, occupancy: f64) -> Usa
     let (mode, time) = (space.mode(node), occupancy * space.time_unit);
     let if_so = |holds: bool| if holds { time } else { 0.0 };
     Usage {
-        up: if_so(mode.state.is_up()),
-        unit_up: if_so(mode.state.is_up()) * mode.working_units() as f64,
-        down: if_so(!mode.state.is_up()),
+        up: if_so(mode.place != BOTH_FAILED),
+        unit_up: if_so(mode.place != BOTH_FAILED) * mode.working_units() as f64,
+        down: if_so(mode.place == BOTH_FAILED),
+        waiting: if_so(mode.place == ONE_FAILED),
         repair: if_so(mode.is_repairing()),
         failures: occupancy * (rates.of_failure[0] + rates.of_failure[1]),
         outages: occupancy * rates.of_outage,
@@ -71,14 +76,14 @@ struct Lives {
 impl Visitor<2> for Lives {
     fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; 2]) -> bool {
         // A unit 2 that is seldom so far ahead can hold up unit 1 for all the longer.
-        let [own, other] = node.cycles.map(|cycle| space.phase_mean(Activity::Repair, cycle));
+        let [own, other] = node.cycles.map(|cycle| space.phase_mean(REPAIR, cycle));
         node.cycles[0] <= self.finite
             && (arriving[0] > NEGLIGIBLE || arriving[0] * other > NEGLIGIBLE * own.max(1.0))
     }
 
     fn visit(&mut self, space: &Space<'_>, node: Node, rates: &Rates, times: &[f64; 2]) -> Result<()> {
         let (mode, cycle) = (space.mode(node), node.cycles[0]);
-        let is_working = mode.activities[0] == Some(Activity::Working);
+        let is_working = mode.activities[0] == Some(WORKING);
         if !(times[0] * space.time_unit).is_finite() {
             self.finite = self.finite.min(cycle - usize::from(is_working));
             return Ok(());
@@ -101,23 +106,18 @@ impl Visitor<2> for Lives {
     }
 }
 
-/// The time that a replacement takes, discounted from its beginning.
-fn discounted_replacing(spec: &Spec, rate: f64) -> f64 {
-    let fading = [6.0, 15.0, 27.0, 42.0].map(|exponent| exponent / rate);
-    let panels = spec.replacement.panels();
-    let end = panels.end().min(fading[3]);
-    panels.split_at(fading).integrate(0.0, end, |time| (-rate * time).exp() * spec.replacement.survival(time))
-}
-
 /// The expected life of a pair that is replaced at failure 1, 2, ... `count` of unit 1, as far as
 /// it is finite. The replacement time may have any law.
 pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>) -> Result<Vec<Life>> {
     let mut space = space_of(spec, Scope { failures: Some(count), ..Scope::default() })?;
     let mut lives = Lives { cycles: vec![CycleUsage::default(); count], finite: count };
-    let (discounts, seed) = ([0.0, discount.unwrap_or(0.0) * space.time_unit], space.new_system());
+    let (discounts, seed) = ([0.0, discount.unwrap_or(0.0) * space.time_unit], space.restarts()[0]);
     substitute(&mut space, discounts, [(seed, [1.0; 2])], &mut lives)?;
 
-    let replacing = [spec.replacement.mean(), discount.map_or(0.0, |rate| discounted_replacing(spec, rate))];
+    let replacing = [
+        spec.replacement.mean(),
+        discount.map_or(Ok(0.0), |rate| discounted_length(&spec.replacement, rate))?,
+    ];
     let mut before = [Usage::default(); 2];
     let lives = lives.cycles[..lives.finite].iter().map(|cycle| {
         let [usage, discounted] = [0, 1].map(|kind| {
@@ -125,6 +125,7 @@ pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>) -> Result<
             if spec.system == System::ColdStandby {
                 // Unit 2 would never run again, so it is not repaired.
                 last.repair = 0.0;
+                last.waiting = if before[kind].failures > 0.0 { last.up } else { last.waiting };
             }
             last.replacing = last.replacements * replacing[kind];
             last.down += last.replacing;
@@ -147,12 +148,9 @@ struct Uptime {
 impl Uptime {
     /// Roughly what is still to come after `node`, as a share of the first working period's part.
     fn prospect(&self, space: &Space<'_>, node: Node) -> f64 {
-        let shrunk = node.cycles.iter().map(|&cycle| space.phase_mean(Activity::Working, cycle));
-        let remaining = if self.is_vanishing {
-            shrunk.sum::<f64>() / space.phase_mean(Activity::Working, 1)
-        } else {
-            f64::MAX
-        };
+        let shrunk = node.cycles.iter().map(|&cycle| space.phase_mean(WORKING, cycle));
+        let remaining =
+            if self.is_vanishing { shrunk.sum::<f64>() / space.phase_mean(WORKING, 1) } else { f64::MAX };
         remaining.min(self.discount.recip()) * (1.0 + self.discount)
     }
 }
@@ -183,7 +181,7 @@ pub(crate) fn discounted_usage(spec: &Spec, s: f64) -> Result<Usage> {
         // No failure comes soon enough to count.
         return Ok(Usage::always_up(spec.system) * s.recip());
     }
-    let seed = space.new_system();
+    let seed = space.restarts()[0];
     substitute(&mut space, [uptime.discount], [(seed, [1.0])], &mut uptime)?;
     Ok(uptime.total)
 }
@@ -221,9 +219,11 @@ impl Visitor<1> for UntilOutage {
 
 /// The mean time to a pair's first outage: the time up in one life, over the probability that it has one.
 pub(crate) fn time_to_outage(spec: &Spec) -> Result<f64> {
-    let spec = spec.until_outage();
-    let mut space = space_of(&spec, Scope { failures: spec.policy.failures, ..Scope::default() })?;
-    let (mut life, seed) = (UntilOutage::default(), space.new_system());
+    let mut space = space_of(
+        spec,
+        Scope { failures: spec.policy.failures, extent: Extent::UntilOutage, ..Scope::default() },
+    )?;
+    let (mut life, seed) = (UntilOutage::default(), space.restarts()[0]);
     substitute(&mut space, [0.0], [(seed, [1.0])], &mut life)?;
     Ok(if life.renewed > 0.0 { life.up / life.stopped } else { life.up })
 }

@@ -1,6 +1,6 @@
-//! Exponential and Erlang laws as a Markov chain, for one unit or two.
+//! Exponential and Erlang laws as a Markov chain, for any diagram or a pair.
 //!
-//! [`layout`] and [`pair`] say what can happen within a cycle, and [`space`] gives it the rates of
+//! [`layout`], from the modes of a diagram, and [`pair`] say what can happen within a cycle, and [`space`] gives it the rates of
 //! each cycle. A [`substitution`] through the cycles gives the [`long_run`], and shows which states can be
 //! reached in time. These form the [`chain`]. [`krylov`] takes a large one through time. Otherwise the
 //! [`integrator`] does, and [`dense_output`] reads it at the times asked for.
@@ -21,66 +21,50 @@ mod substitution;
 pub(crate) use long_run::{discounted_usage, lives, time_to_outage};
 
 use super::plan::Plan;
-use super::trajectory::Trajectory;
-use crate::error::Quantity;
-use crate::error::{Error, Result};
-use crate::model::duration::Working;
-use crate::model::{Equipment, Policy, Spec, Start, State, obstacle};
+use super::trajectory::{Snapshot, Trajectory};
+use crate::error::{Error, Quantity, Result};
+use crate::model::diagram::definition::{Transition, Trigger};
+use crate::model::duration::Duration;
+use crate::model::{Spec, State};
 use crate::numerics::elimination::Pattern;
 use chain::Chain;
 use dense_output::DenseOutput;
 use integrator::Integrator;
-use layout::{MAX_CHAIN_STATES, too_large};
+use layout::{Layout, MAX_CHAIN_STATES, too_large};
 
 /// Every reason why the model is not a Markov chain.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
-    let Spec {
-        working,
-        delay,
-        repair,
-        equipment,
-        replacement,
-        planned_replacement,
-        vacation,
-        policy: Policy { failures, working_age, interval },
-        start:
-            Start { state, cycle: _, age: _, working_age: _, virtual_age: _, is_age_assumed: _, is_planned },
-        // The layouts have every system, and the moves have these.
-        system: _,
-        delay_probability: _,
-        ends_at_outage: _,
-        prices: _,
-    } = spec;
-    let (working, memory) = match working {
-        Working::Timed(duration) => (Some(&duration.law), None),
-        Working::Aged(_) => (None, Some("a virtual age depends on the times worked before")),
-        Working::Shocks(_) => (None, Some("a delta-shock failure depends on the time since the last shock")),
+    // Under an interval, each but the first begins in a planned replacement.
+    let diagram =
+        if spec.policy.interval.is_some() { spec.in_later_interval().diagram() } else { spec.diagram() };
+    let is_replaced =
+        spec.policy.failures.is_some() || spec.start.state == State::Replacement && !spec.start.is_planned;
+    let vacation = spec.vacation.iter().map(|law| Trigger::Clock(Duration::steady("vacation", law)));
+    let is_needed =
+        |transition: &&Transition| is_replaced || Some(transition.arrows[0].from) != diagram.replacement;
+    let triggers = diagram.transitions.iter().filter(is_needed).map(|transition| transition.trigger.clone());
+    let obstacle = |trigger: Trigger| match trigger {
+        Trigger::Clock(duration) => layout::phases(&duration.law)
+            .is_none()
+            .then(|| format!("the {} time is not exponential or Erlang", duration.name())),
+        Trigger::VirtualAge(_) => Some("a virtual age depends on the times worked before".into()),
+        Trigger::Shocks(_) => Some("a delta-shock failure depends on the time since the last shock".into()),
+        Trigger::WorkingAge => Some("a working-age policy needs a clock of the time worked".into()),
     };
-    let laws = [
-        ("working", working),
-        ("delay", Some(&delay.law)),
-        ("repair", Some(&repair.law)),
-        (
-            "equipment replacement",
-            equipment.as_ref().map(|Equipment { failure_rate: _, replacement }| replacement),
-        ),
-        (
-            "replacement",
-            (failures.is_some() || *state == State::Replacement && !is_planned).then_some(replacement),
-        ),
-        ("planned replacement", (interval.is_some() || *is_planned).then_some(planned_replacement)),
-        ("vacation", vacation.as_ref()),
-    ];
-    let general = laws.into_iter().filter(|(_, law)| law.is_some_and(|law| layout::phases(law).is_none()));
-    let age = working_age.map(|_| "a working-age policy needs a clock of the time worked");
-    let general = general.map(|(name, _)| format!("the {name} time is not exponential or Erlang"));
-    let has_two_laws = interval.is_some()
-        && failures.is_some()
-        && planned_replacement.scale() > 0.0
-        && planned_replacement != replacement;
-    let two_laws =
-        has_two_laws.then_some("the chain has one law of replacement, and the planned one differs");
-    general.chain(obstacle::listed([memory, age, two_laws])).collect()
+    let mut obstacles = Vec::from_iter(triggers.chain(vacation).filter_map(obstacle));
+    let (mut has_random_wear, random) = (
+        vec![false; diagram.states.len()],
+        diagram.transitions.iter().filter(|it| it.trigger.has_random_wear()),
+    );
+    let mut states =
+        random.flat_map(|transition| transition.sources().chain(transition.paused_in.iter().copied()));
+    if let Some(state) = states.find(|&state| std::mem::replace(&mut has_random_wear[state], true)) {
+        obstacles.push(format!(
+            "two clocks with extended-geometric wear meet in the state `{}`",
+            diagram.states[state].name
+        ));
+    }
+    obstacles
 }
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
@@ -93,14 +77,25 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
             "a factor of 1e120",
         ));
     }
-    let chain = Chain::new(spec, plan)?;
-    plan.check_by_cycle_size(chain.cycles)?;
+    let (layout, at_start) = match spec.system.is_pair() {
+        true => (Layout::pair(spec)?, Snapshot::default()),
+        false => {
+            let graph = Layout::modes_of(spec, plan.extent)?;
+            (Layout::of_diagram(spec, &graph), Snapshot::at_start(spec, &graph, plan))
+        }
+    };
+    let chain = Chain::new(spec, layout, plan)?;
+    plan.check_by_cycle_size(spec, chain.cycles)?;
     let pattern = Pattern::new(&chain.flows, 15 * MAX_CHAIN_STATES).ok_or_else(too_large)?;
     let integrator = Integrator::new(&chain.flows, &pattern, plan.tolerance);
     integrator.check_work(1, chain.cycles_followed())?;
     let mut state = chain.start()?;
     let first = krylov::snapshots(&chain, &pattern, plan, &mut state)?;
-    let snapshots = DenseOutput { chain: &chain, integrator, plan }.complete(&mut state, first)?;
+    let mut snapshots = DenseOutput { chain: &chain, integrator, plan }.complete(&mut state, first)?;
+    for snapshot in snapshots.iter_mut().filter(|_| spec.drawn.is_some()) {
+        snapshot.add_totals(&at_start, 1.0);
+        snapshot.truncated += at_start.truncated;
+    }
     let shortfall = chain.verdict(&state, plan.tolerance)?;
     Ok(Trajectory { snapshots, cycles: chain.cycles, sampled: None, reliability: None, shortfall })
 }

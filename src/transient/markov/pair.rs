@@ -2,9 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use super::layout::{Activity, Layout, MAX_CHAIN_STATES, Mode, Move, RateSource, checked_phases, too_large};
+use super::layout::{
+    Activity, Layout, MAX_CHAIN_STATES, Mode, Move, RateSource, checked_phases, not_a_chain, too_large,
+};
 use crate::error::Result;
-use crate::model::{Spec, State, System};
+use crate::model::diagram::outcome::CycleMap;
+use crate::model::duration::Working;
+use crate::model::{Spec, System};
+
+/// The activities of a unit of a pair.
+pub(super) const WORKING: Activity = 0;
+pub(super) const REPAIR: Activity = 1;
+
+impl Mode {
+    /// Of a pair.
+    pub(super) fn working_units(&self) -> usize {
+        self.activities.iter().filter(|&&activity| activity == Some(WORKING)).count()
+    }
+
+    /// Of a pair.
+    pub(super) fn is_repairing(&self) -> bool {
+        self.activities.contains(&Some(REPAIR))
+    }
+}
 
 /// In the order in which a unit passes through them. The numbers are phases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,7 +81,7 @@ impl Rules {
                 && !units.iter().any(|unit| matches!(unit, Unit::InRepair(_)));
             if let Some(unit) = change.place_of(Unit::Spare).filter(|_| may_start) {
                 change.pair.units[unit] = Unit::Working(0);
-                change.begins[unit] = Some(Activity::Working);
+                change.begins[unit] = Some(WORKING);
             } else if let Some(unit) = change.place_of(Unit::FirstInQueue).filter(|_| may_repair) {
                 if units[1 - unit] == Unit::SecondInQueue {
                     change.pair.units[1 - unit] = Unit::FirstInQueue;
@@ -70,7 +90,7 @@ impl Rules {
                 if self.repair_phases == 0 {
                     change.end_repair(unit);
                 } else {
-                    change.begins[unit] = Some(Activity::Repair);
+                    change.begins[unit] = Some(REPAIR);
                 }
             } else {
                 return;
@@ -86,7 +106,11 @@ impl Rules {
             self.settle(&mut change);
             let stops = failing_unit
                 .is_some_and(|unit| !matches!(pair.units[1 - unit], Unit::Working(_) | Unit::Spare));
-            let next = Move { stops, source, share: 1.0, to: 0, begins: change.begins, failing_unit };
+            // A working period begins its unit's next cycle.
+            let cycles =
+                change.begins.map(|it| if it == Some(WORKING) { CycleMap::NEXT } else { CycleMap::SAME });
+            let begins = change.begins.map(|activity| activity.is_some());
+            let next = Move { stops, begins, cycles, failing_unit, ..Move::plain(source, 0) };
             moves.push((next, change.pair));
         };
         for unit in 0..2 {
@@ -118,24 +142,21 @@ impl PairState {
     fn mode(self, moves: Vec<Move>) -> Mode {
         let failed = self.units.iter().filter(|unit| !matches!(unit, Unit::Working(_) | Unit::Spare));
         let activities = self.units.map(|unit| match unit {
-            Unit::Working(_) => Some(Activity::Working),
-            Unit::InRepair(_) => Some(Activity::Repair),
+            Unit::Working(_) => Some(WORKING),
+            Unit::InRepair(_) => Some(REPAIR),
             _ => None,
         });
-        Mode {
-            state: [State::NoneFailed, State::OneFailed, State::BothFailed][failed.count()],
-            activities,
-            moves,
-        }
+        Mode { place: failed.count(), activities, moves }
     }
 }
 
 impl Layout {
     /// Two units, parallel or in cold standby.
     pub(super) fn pair(spec: &Spec) -> Result<Self> {
+        let Working::Timed(working) = &spec.working else { return Err(not_a_chain()) };
         let rules = Rules {
             cold: spec.system == System::ColdStandby,
-            working_phases: checked_phases(&Activity::Working.duration(spec)?.law)?,
+            working_phases: checked_phases(&working.law)?,
             repair_phases: checked_phases(&spec.repair.law)?,
             vacation_phases: spec.vacation.as_ref().map_or(Ok(0), checked_phases)?,
             vacation_scale: spec.vacation.as_ref().map_or(0.0, |law| law.scale()),
@@ -156,8 +177,14 @@ impl Layout {
         let situations: Vec<PairState> = found.keys().copied().collect();
         let index = |wanted| situations.partition_point(|&known| known < wanted);
         let modes = found.into_iter().map(|(pair, moves)| {
-            pair.mode(moves.into_iter().map(|(next, to)| Move { to: index(to), ..next }).collect())
+            pair.mode(moves.into_iter().map(|(next, to)| Move { to: Some(index(to)), ..next }).collect())
         });
-        Ok(Self { modes: modes.collect(), new: index(new) })
+        Ok(Self {
+            modes: modes.collect(),
+            activities: vec![working.clone(), spec.repair.clone()],
+            restarts: vec![(1, index(new))],
+            start: vec![Move::plain(RateSource::Mean(0.0), index(new))],
+            ..Self::default()
+        })
     }
 }

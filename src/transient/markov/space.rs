@@ -1,10 +1,13 @@
 //! The states of the chain and the rates between them, worked out on demand.
 
+use smallvec::SmallVec;
+
 use super::layout::{Activity, Layout, MAX_CHAIN_STATES, Mode, Move, RateSource, too_large};
 use crate::error::Result;
-use crate::model::duration::Mixture;
-use crate::model::wear::Trend;
-use crate::model::{MAX_CYCLES, Spec, State, System};
+use crate::model::diagram::modes::Extent;
+use crate::model::diagram::outcome::CycleMap;
+use crate::model::duration::{Duration, Mixture};
+use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::endless_from;
 
 /// A state that would be left faster than this is slowed, all its moves alike. It still takes no
@@ -25,7 +28,10 @@ pub(super) struct Node {
 /// A way out of the states that are followed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Exit {
+    /// Into the replacement of a pair.
     Replacement,
+    /// Back to a state from which a diagram begins a new life.
+    Restart(Node),
     /// Into an outage, where that ends the history.
     Outage,
     /// Beyond the last cycle that was asked for.
@@ -62,6 +68,7 @@ pub(super) struct Scope {
     pub(super) cycles: Option<usize>,
     /// Whether unit 1's cycles are told apart even where they are alike.
     pub(super) counts_cycles: bool,
+    pub(super) extent: Extent,
 }
 
 pub(super) struct Space<'a> {
@@ -73,7 +80,10 @@ pub(super) struct Space<'a> {
     /// For each unit, the cycle that stands for all later ones too.
     alike_from: [usize; 2],
     endless_from: [usize; 2],
-    cycles: Vec<Option<[Timing; 3]>>,
+    /// The most cycles that one move adds.
+    longest_step: usize,
+    /// By cycle and activity; empty for a cycle that has not been worked out.
+    cycles: Vec<Vec<Timing>>,
 }
 
 /// The cycle from which nothing changes any more, because what wears has shrunk to nothing beside
@@ -84,24 +94,15 @@ fn alike_from(spec: &Spec) -> Option<usize> {
         return Some(1);
     }
     // The race between a pair's shrinking repairs and working periods never settles.
-    if spec.system != System::Single && spec.working.wears() && spec.repair.wears() {
+    if spec.system.is_pair() && spec.working.wears() && spec.repair.wears() || spec.explodes() {
         return None;
     }
-    let (mut shrinking, mut lasting) =
-        (Vec::new(), Vec::from_iter(spec.vacation.iter().map(|law| law.mean())));
-    for activity in Activity::ALL {
-        let duration = activity.duration(spec).ok()?;
-        let share = if activity == Activity::Delay { spec.delay_probability } else { 1.0 };
-        match duration.trend().ok()? {
-            _ if duration.is_instant() => {}
-            Trend::Constant(mean) => lasting.push(share * mean),
-            Trend::Vanishing => shrinking.push(duration),
-            _ => return None,
-        }
-    }
-    let nothing = NOTHING * lasting.into_iter().reduce(f64::min)? / (1.0 + spec.waiting_per_repair_time());
-    (1..=MAX_CYCLES)
-        .find(|&cycle| shrinking.iter().all(|duration| duration.mean(cycle).is_ok_and(|mean| mean < nothing)))
+    let share = |duration: &Duration| if duration.key == "delay" { spec.delay_probability } else { 1.0 };
+    let steady = spec.durations().filter(|duration| !duration.wears() && !duration.is_instant());
+    let lasting =
+        steady.map(|it| share(it) * it.law.mean()).chain(spec.vacation.iter().map(|law| law.mean()));
+    let nothing = NOTHING * lasting.reduce(f64::min)? / (1.0 + spec.waiting_per_repair_time());
+    spec.diagram().worn_out_by(1, nothing)
 }
 
 /// Each law of `mixture` and phase in it, with its probability given that the duration has lasted `age`.
@@ -130,14 +131,16 @@ pub(super) fn phases_at_age(mixture: &Mixture, age: f64) -> Result<Vec<(usize, u
 }
 
 impl<'a> Space<'a> {
-    pub(super) fn new(spec: &'a Spec, time_unit: f64, scope: Scope) -> Result<Self> {
-        let layout = if spec.system == System::Single { Layout::single(spec)? } else { Layout::pair(spec)? };
+    pub(super) fn new(spec: &'a Spec, layout: Layout, time_unit: f64, scope: Scope) -> Self {
+        let moves = layout.modes.iter().flat_map(|mode| &mode.moves);
+        let longest_step = moves.map(|next| next.cycles[0].added).fold(1, usize::max);
         let counts = scope.counts_cycles || scope.failures.is_some() || scope.cycles.is_some();
         let [alike, endless] =
             [alike_from(spec), endless_from(spec)].map(|cycle| cycle.unwrap_or(usize::MAX));
         // In cold standby the units take turns, so unit 1's count settles everything.
         let second_runs_free = spec.system == System::Parallel;
-        Ok(Self {
+        Self {
+            longest_step,
             spec,
             layout,
             time_unit,
@@ -151,56 +154,65 @@ impl<'a> Space<'a> {
                 if second_runs_free { endless } else { usize::MAX },
             ],
             cycles: Vec::new(),
-        })
+        }
     }
 
-    pub(super) fn new_system(&self) -> Node {
-        let cycles = [1, usize::from(self.spec.system == System::Parallel)];
-        Node { cycles, mode: self.layout.new, branches: [0; 2] }
+    /// The state in which unit 1 begins `cycle` in `mode`. Unit 2 of a cold standby has not begun any.
+    fn node(&self, cycle: usize, mode: usize) -> Node {
+        let cycles = [cycle.min(self.alike_from[0]), usize::from(self.spec.system == System::Parallel)];
+        Node { cycles, mode, branches: [0; 2] }
     }
 
-    /// The states at time 0 with their probabilities; none if the unit is being replaced.
+    /// The states from which a new life begins, in order.
+    pub(super) fn restarts(&self) -> Vec<Node> {
+        let mut nodes =
+            Vec::from_iter(self.layout.restarts.iter().map(|&(cycle, mode)| self.node(cycle, mode)));
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    /// The states at time 0, with their probabilities.
     pub(super) fn start(&self) -> Result<Vec<(Node, f64)>> {
-        let (new, start) = (self.new_system(), self.spec.start);
-        let activity = match start.state {
-            State::Replacement => return Ok(Vec::new()),
-            State::Delayed => Activity::Delay,
-            State::Repair => Activity::Repair,
-            _ => Activity::Working,
+        let start = self.spec.start;
+        let Some((duration, modes)) = &self.layout.aged else {
+            let applying = self.layout.start.iter().filter(|next| self.applies(next, start.cycle));
+            return Ok(applying
+                .filter_map(|it| Some((self.node(it.cycles[0].of(start.cycle), it.to?), it.share)))
+                .collect());
         };
-        let cycles = [start.cycle.min(self.alike_from[0]), new.cycles[1]];
-        let mixture = activity.duration(self.spec)?.mixture(cycles[0])?;
-        let modes: Vec<usize> = match self.spec.system {
-            System::Single => (0..self.layout.modes.len())
-                .filter(|&mode| self.layout.modes[mode].state == start.state)
-                .collect(),
-            System::ColdStandby | System::Parallel => vec![new.mode],
-        };
+        let mixture = duration.mixture(start.cycle.min(self.alike_from[0]))?;
         let node = |(law, phase, probability): (usize, usize, f64)| {
             (
-                Node { cycles, mode: modes[phase], branches: [law + usize::from(mixture.len() > 1), 0] },
+                Node {
+                    branches: [law + usize::from(mixture.len() > 1), 0],
+                    ..self.node(start.cycle, modes[phase])
+                },
                 probability,
             )
         };
         Ok(phases_at_age(&mixture, start.age)?.into_iter().map(node).collect())
     }
 
-    /// Works out the rates of these cycles and the next, which the methods below need.
+    fn applies(&self, next: &Move, cycle: usize) -> bool {
+        next.guards.iter().all(|guard| guard.holds(cycle, self.scope.failures))
+    }
+
+    /// Works out the rates of these cycles and of those that a move can lead to, which the methods below need.
     pub(super) fn prepare(&mut self, cycles: [usize; 2]) {
-        for cycle in cycles.into_iter().flat_map(|cycle| [cycle, cycle + 1]) {
-            if self.cycles.len() <= cycle {
-                self.cycles.resize(cycle + 1, None);
-            }
-            if self.cycles[cycle].is_none() {
-                self.cycles[cycle] =
-                    Some(Activity::ALL.map(|activity| self.work_out(activity, cycle.max(1))));
+        for first in cycles {
+            self.cycles.resize(self.cycles.len().max(first + self.longest_step + 1), Vec::new());
+            for cycle in first..=first + self.longest_step {
+                if self.cycles[cycle].is_empty() {
+                    self.cycles[cycle] =
+                        self.layout.activities.iter().map(|it| self.work_out(it, cycle.max(1))).collect();
+                }
             }
         }
     }
 
-    fn work_out(&self, activity: Activity, cycle: usize) -> Timing {
-        let laws =
-            activity.duration(self.spec).and_then(|duration| duration.mixture(cycle)).unwrap_or_default();
+    fn work_out(&self, activity: &Duration, cycle: usize) -> Timing {
+        let laws = activity.mixture(cycle).unwrap_or_default();
         let undrawn = (laws.len() > 1).then_some(Branch { probability: 0.0, rate: FASTEST });
         let drawn = laws
             .iter()
@@ -220,17 +232,17 @@ impl<'a> Space<'a> {
     }
 
     fn branches(&self, activity: Activity, cycle: usize) -> &[Branch] {
-        self.cycles[cycle].as_ref().map_or(&[], |activities| &activities[activity as usize].branches)
+        self.cycles[cycle].get(activity).map_or(&[], |timing| &timing.branches)
     }
 
     /// The most branches that any activity has in `cycle`.
     pub(super) fn most_branches(&self, cycle: usize) -> usize {
-        Activity::ALL.into_iter().map(|activity| self.branches(activity, cycle).len()).fold(1, usize::max)
+        self.cycles[cycle].iter().map(|timing| timing.branches.len()).fold(1, usize::max)
     }
 
     /// The mean of a phase of `activity` in `cycle`, in the unit of time; 0 if it is worn away.
     pub(super) fn phase_mean(&self, activity: Activity, cycle: usize) -> f64 {
-        self.cycles[cycle].as_ref().map_or(0.0, |activities| activities[activity as usize].phase_mean)
+        self.cycles[cycle].get(activity).map_or(0.0, |timing| timing.phase_mean)
     }
 
     pub(super) fn mode(&self, node: Node) -> &Mode {
@@ -247,7 +259,7 @@ impl<'a> Space<'a> {
 
     /// Whether the chain can come back to a state of these cycles other than by replacement.
     pub(super) fn has_loops(&self, cycles: [usize; 2]) -> bool {
-        self.spec.equipment.is_some() || (0..2).any(|unit| cycles[unit] >= self.alike_from[unit])
+        self.layout.has_loops || (0..2).any(|unit| cycles[unit] >= self.alike_from[unit])
     }
 
     /// The rates out of `node`.
@@ -258,20 +270,25 @@ impl<'a> Space<'a> {
             let Some(activity) = activities[unit] else { continue };
             let branches = self.branches(activity, node.cycles[unit]);
             if branches.len() > 1 && node.branches[unit] == 0 {
-                return Rates { of_move: [FASTEST, 0.0, 0.0], drawing: Some((unit, activity)), ..rates };
+                return Rates { total: FASTEST, drawing: Some((unit, activity)), ..rates };
             }
-            of_unit[unit] = branches[node.branches[unit]].rate;
+            of_unit[unit] = branches.get(node.branches[unit]).map_or(0.0, |branch| branch.rate);
         }
-        for (rate, next) in rates.of_move.iter_mut().zip(moves) {
-            *rate = match next.source {
-                RateSource::Unit(unit) => next.share * of_unit[unit],
+        for next in moves {
+            let rate = match next.source {
+                _ if !self.applies(next, node.cycles[0]) => 0.0,
+                RateSource::Unit(unit) => of_unit[unit],
+                RateSource::Worn(activity) => {
+                    self.branches(activity, node.cycles[0]).first().map_or(0.0, |it| it.rate)
+                }
                 RateSource::Mean(mean) => self.rate(mean),
             };
+            rates.of_move.push(next.share * rate);
+            rates.total += next.share * rate;
         }
-        let total: f64 = rates.of_move.iter().sum();
-        if total > FASTEST {
-            rates.of_move = rates.of_move.map(|rate| rate * (FASTEST / total));
-            rates.is_slowed = true;
+        if rates.total > FASTEST {
+            rates.of_move.iter_mut().for_each(|rate| *rate *= FASTEST / rates.total);
+            (rates.total, rates.is_slowed) = (FASTEST, true);
         }
         for (rate, next) in rates.of_move.iter().zip(moves) {
             if let Some(unit) = next.failing_unit {
@@ -298,30 +315,27 @@ impl<'a> Space<'a> {
         }
         for (next, &rate) in self.mode(node).moves.iter().zip(&rates.of_move).filter(|(_, rate)| **rate > 0.0)
         {
-            let goes_on = |unit: usize| {
-                next.begins[unit].is_none() && self.layout.modes[next.to].activities[unit].is_some()
-            };
-            let branches = [0, 1].map(|unit| if goes_on(unit) { node.branches[unit] } else { 0 });
-            visit(self.cycles_after(node, next).map(|cycles| Node { cycles, mode: next.to, branches }), rate);
+            visit(self.after(node, next), rate);
         }
     }
 
-    fn cycles_after(&self, node: Node, next: &Move) -> std::result::Result<[usize; 2], Exit> {
-        let mut cycles = node.cycles;
+    #[inline]
+    fn after(&self, node: Node, next: &Move) -> Destination {
         let ends_life =
-            next.failing_unit == Some(0) && self.scope.failures.is_some_and(|last| cycles[0] >= last);
-        if self.spec.ends_at_outage
-            && (next.stops || ends_life && self.spec.last_failure_is_outage(cycles[0]))
-        {
-            return Err(Exit::Outage);
-        }
+            next.failing_unit == Some(0) && self.scope.failures.is_some_and(|last| node.cycles[0] >= last);
+        let is_outage = || next.stops || ends_life && self.spec.last_failure_is_outage(node.cycles[0]);
+        let mode =
+            next.to.filter(|_| self.scope.extent == Extent::Whole || !is_outage()).ok_or(Exit::Outage)?;
         if ends_life {
             return Err(Exit::Replacement);
+        } else if next.cycles[0].restarts {
+            return Err(Exit::Restart(self.node(next.cycles[0].of(1), mode)));
         }
-        for (unit, cycle) in cycles.iter_mut().enumerate() {
-            let Some(activity) = next.begins[unit] else { continue };
-            if activity == Activity::Working && *cycle < self.alike_from[unit] {
-                *cycle += 1;
+        let (Mode { activities, moves, .. }, mut after) = (&self.layout.modes[mode], Node { mode, ..node });
+        for unit in 0..2 {
+            let cycle = &mut after.cycles[unit];
+            if next.cycles[unit] != CycleMap::SAME && *cycle < self.alike_from[unit] {
+                *cycle = next.cycles[unit].of(*cycle).min(self.alike_from[unit]);
                 if unit == 0 && self.scope.cycles.is_some_and(|last| *cycle > last) {
                     return Err(Exit::CutOff);
                 } else if *cycle >= self.endless_from[unit] {
@@ -330,28 +344,40 @@ impl<'a> Space<'a> {
                     return Err(Exit::TooManyCycles);
                 }
             }
-            if self.branches(activity, *cycle).is_empty() {
-                return Err(Exit::WornAway(activity, *cycle));
+            match activities[unit] {
+                Some(_) if !next.begins[unit] => {}
+                Some(activity) if self.branches(activity, *cycle).is_empty() => {
+                    return Err(Exit::WornAway(activity, *cycle));
+                }
+                _ => after.branches[unit] = 0,
             }
         }
-        Ok(cycles)
+        let worn_away = moves.iter().find_map(|onward| match onward.source {
+            RateSource::Worn(activity) if self.branches(activity, after.cycles[0]).is_empty() => {
+                Some(activity)
+            }
+            _ => None,
+        });
+        worn_away.map_or(Ok(after), |activity| Err(Exit::WornAway(activity, after.cycles[0])))
     }
 
     /// Fails with the model's own error for an activity that is worn away.
     pub(super) fn check_activity(&self, activity: Activity, cycle: usize) -> Result<()> {
-        activity.duration(self.spec)?.mean(cycle).map(drop)
+        self.layout.activities[activity].mean(cycle).map(drop)
     }
 }
 
 pub(super) type Destination = std::result::Result<Node, Exit>;
 
 /// The rates out of one state.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Rates {
-    /// No mode has more moves than two units and a repairman make.
-    of_move: [f64; 3],
+    /// No mode of a pair has more moves than its two units and its repairman make.
+    pub(super) of_move: SmallVec<[f64; 3]>,
+    pub(super) total: f64,
     /// The unit that has yet to draw its rate for this activity, which is then all that can happen.
     drawing: Option<(usize, Activity)>,
+    /// This and the next two are for a pair.
     pub(super) of_failure: [f64; 2],
     /// Of the failures that leave no unit to work.
     pub(super) of_outage: f64,
@@ -364,9 +390,5 @@ impl Rates {
     /// The rate of outages in `cycle`, if a failure of unit 1 ends the life.
     pub(super) fn of_outage_in_last(&self, spec: &Spec, cycle: usize) -> f64 {
         self.of_outage + if spec.last_failure_is_outage(cycle) { self.of_covered_failure } else { 0.0 }
-    }
-
-    pub(super) fn total(&self) -> f64 {
-        self.of_move.iter().sum()
     }
 }

@@ -126,7 +126,7 @@ impl<const RATES: usize, S: Visitor<RATES>> Substitution<'_, RATES, S> {
             }
             let rates = space.rates(node);
             if !has_loops {
-                let total = rates.total();
+                let total = rates.total;
                 time.iter_mut().zip(self.discounts).for_each(|(time, discount)| *time /= discount + total);
             }
             self.visitor.visit(space, node, &rates, &time)?;
@@ -138,6 +138,11 @@ impl<const RATES: usize, S: Visitor<RATES>> Substitution<'_, RATES, S> {
                 match destination {
                     Ok(to) if to.cycles == node.cycles && has_loops => {}
                     Ok(to) if to.cycles == node.cycles => block.add(to, flow),
+                    Ok(to) if to.cycles[0] > node.cycles[0] + 1 => self
+                        .pending
+                        .entry(to.cycles)
+                        .or_insert_with(|| Block::new(space, to.cycles))
+                        .add(to, flow),
                     Ok(to) => {
                         let place = 2 * (to.cycles[0] - node.cycles[0]) + to.cycles[1] - node.cycles[1] - 1;
                         let fetch = || {

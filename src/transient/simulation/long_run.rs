@@ -1,6 +1,7 @@
 //! Simulated lives and the long run of two units, with standard errors.
 
 use super::blocks::{Total, affordable, run};
+use super::diagram_long_run;
 use super::pair::Pair;
 use super::ratio::Ratio;
 use super::rng::Rng;
@@ -143,7 +144,9 @@ pub(crate) fn lives(
     discount: Option<f64>,
     sampling: Sampling,
 ) -> Result<Vec<Life>> {
-    if count > 1 {
+    if let Some(diagram) = &spec.drawn {
+        return diagram_long_run::lives(spec, diagram, count, discount, sampling);
+    } else if count > 1 {
         check_tail(spec)?;
     }
     let (mut sizes, mut size) = (Vec::new(), spec.replacement.mean());
@@ -233,8 +236,11 @@ fn affordable_mean(
     Ok(run(sampling, Ratio::default, history)?.estimate())
 }
 
-/// The mean time to a pair's first outage, and its standard error.
+/// The mean time to the first outage, and its standard error.
 pub(crate) fn time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f64, f64)> {
+    if let Some(diagram) = &spec.drawn {
+        return diagram_long_run::time_to_outage(spec, diagram, sampling);
+    }
     let (pair, runaway, size) = (Pair::new(spec), runaway_cycle(spec), spec.working.mean(1)?);
     let history = |rng: &mut Rng, total: &mut Ratio| {
         let (mut state, mut time) = (pair.new_life(spec.policy.failures), 0.0);
@@ -273,7 +279,7 @@ pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, Stan
     );
     let events = (sampling.paths.saturating_mul(100) / HISTORIES).clamp(2_000, 2_000_000);
     let warm_up = events / 10;
-    let history = |rng: &mut Rng, total: &mut [Ratio; 2]| {
+    let history = |rng: &mut Rng, total: &mut [Ratio; 6]| {
         let (mut state, mut used) = (pair.new_life(None), Usage::default());
         let mut conditioning = Conditioning::default();
         for event in 0..warm_up + events {
@@ -282,16 +288,17 @@ pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, Stan
             let (usage, risks) = conditioning.stay(rng, &state, next);
             if event >= warm_up {
                 let usage = usage + risks[0] + risks[1];
-                used += Usage { outages: usage.outages, ..usage * size.recip() };
+                used += Usage { outages: usage.outages, failures: usage.failures, ..usage * size.recip() };
             }
             state.pass(next);
         }
-        total[0].add(used.down, used.elapsed());
-        total[1].add(used.outages, used.elapsed());
+        let amounts = [used.down, used.outages, used.failures, used.waiting, used.repair, used.unit_up];
+        total.iter_mut().zip(amounts).for_each(|(ratio, amount)| ratio.add(amount, used.elapsed()));
         Ok(())
     };
     let totals = run(Sampling { paths: HISTORIES, ..sampling }, Default::default, history)?;
-    let [(down, down_error), (outages, outages_error)] = totals.map(|ratio| ratio.estimate());
+    let [(down, down_error), (outages, outages_error), others @ ..] = totals.map(|ratio| ratio.estimate());
+    let [failures, waiting, repair, unit_up] = others.map(|(mean, _)| mean);
     // Histories that are all alike show no scatter, but they still end within a cycle.
     let ragged_end = 8.0 / events as f64;
     let errors = StandardErrors {
@@ -299,5 +306,6 @@ pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, Stan
         outage_rate: outages_error.hypot(ragged_end * outages) / size,
         cost_rate: 0.0,
     };
-    Ok((Usage { up: 1.0 - down, down, outages: outages / size, ..Usage::default() }, errors))
+    let times = Usage { up: 1.0 - down, unit_up, down, waiting, repair, ..Usage::default() };
+    Ok((Usage { outages: outages / size, failures: failures / size, ..times }, errors))
 }

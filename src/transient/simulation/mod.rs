@@ -1,10 +1,12 @@
 //! Seeded simulation of every model, written from the assumptions alone.
 //!
-//! [`single`] and [`pair`] play out one history with the [`rng`]. [`blocks`] runs many on all cores,
+//! [`single`], [`pair`] and [`diagram`] play out one history with the [`rng`]. [`blocks`] runs many on all cores,
 //! into a [`tally`] over time or the estimates of the [`long_run`]. Where a parallel pair is seldom down,
 //! [`rare_outages`] and each [`exposure`] give what counting would need far more histories for.
 
 mod blocks;
+mod diagram;
+mod diagram_long_run;
 mod exposure;
 mod long_run;
 #[cfg(test)]
@@ -12,6 +14,7 @@ mod long_run_tests;
 mod lookback;
 mod margin;
 mod pair;
+mod player;
 mod rare_outages;
 mod rare_sums;
 mod ratio;
@@ -22,48 +25,25 @@ mod together;
 mod usage;
 
 pub(crate) use blocks::Total;
+pub(crate) use diagram_long_run::long_run_of_diagram;
 pub(crate) use long_run::{discounted_uptime, lives, stationary, time_to_outage};
 pub(crate) use together::{Switch, together};
 
-use super::explosion;
 use super::plan::Plan;
 use super::trajectory::{Sampled, Trajectory};
 use crate::context::option;
 use crate::error::Result;
-use crate::model::{Policy, Spec, Start, System};
+use crate::model::Spec;
 use crate::numerics::digits::grouped;
 use margin::margin;
-use pair::Pair;
+use player::{Played, Simulator};
 use rare_outages::RareOutages;
 use rare_sums::RareSums;
 use rng::Rng;
-use single::Single;
 use tally::Tally;
 
 /// Of a run whose paths were not asked for: about a second of work.
 const DEFAULT_DRAWS: u64 = 5_000_000;
-
-/// There are none: every model can be played out.
-pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
-    let Spec {
-        system: System::Single | System::ColdStandby | System::Parallel,
-        working: _,
-        delay: _,
-        delay_probability: _,
-        repair: _,
-        equipment: _,
-        replacement: _,
-        planned_replacement: _,
-        vacation: _,
-        policy: Policy { failures: _, working_age: _, interval: _ },
-        start:
-            Start { state: _, cycle: _, age: _, working_age: _, virtual_age: _, is_age_assumed: _, is_planned: _ },
-        prices: _,
-        // Every history notes its first outage, so this is never needed.
-        ends_at_outage: _,
-    } = spec;
-    Vec::new()
-}
 
 impl Total for (Tally<'_>, RareSums) {
     fn merge(&mut self, other: Self) {
@@ -73,20 +53,17 @@ impl Total for (Tally<'_>, RareSums) {
 }
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
-    plan.check_by_cycle_size(spec.start.cycle)?;
-    let endless = explosion::endless_from(spec);
-    let runs_free = [spec.policy.failures.is_none(), spec.system == System::Parallel];
-    let endless_from = runs_free.map(|free| endless.filter(|_| free).unwrap_or(usize::MAX));
-    let empty = || Tally::new(plan, spec.system, endless_from);
-    let (unit, pair) =
-        ((spec.system == System::Single).then(|| Single::new(spec)).transpose()?, Pair::new(spec));
-    let history = |rng: &mut Rng, tally: &mut Tally<'_>| match &unit {
-        Some(unit) => unit.follow(rng, &mut tally.begin(spec.start.is_up())),
-        None => pair.follow(rng, &mut tally.begin(true), ()),
-    };
+    plan.check_by_cycle_size(spec, spec.start.cycle)?;
+    let played = Played::new(spec)?;
+    let empty = || played.empty_tally(plan);
+    let history = |rng: &mut Rng, tally: &mut Tally<'_>| played.follow(rng, tally);
     let sampling = blocks::affordable(plan.sampling, DEFAULT_DRAWS, empty(), history)?;
-    let (tally, rare) = match RareOutages::new(&pair, plan, sampling.paths)? {
-        Some(outages) => {
+    let rare = match &played.simulator {
+        Simulator::Pair(pair) => RareOutages::new(pair, plan, sampling.paths)?.map(|outages| (pair, outages)),
+        Simulator::Single(_) | Simulator::Diagram(_) => None,
+    };
+    let (tally, rare) = match rare {
+        Some((pair, outages)) => {
             let empty = || (empty(), RareSums::new(plan.times.len()));
             let (tally, sums) = blocks::run(sampling, empty, |rng, (tally, sums)| {
                 pair.follow(rng, &mut tally.begin(true), outages.watch(sums))
@@ -99,9 +76,9 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     let (mut snapshots, paths) = (tally.snapshots(), sampling.paths as f64);
     let mut standard_errors = Vec::with_capacity(snapshots.len());
     for snapshot in &mut snapshots {
-        let (up, down) = spec.system.up_and_down(&snapshot.states);
+        let (up, down) = spec.up_and_down(&snapshot.states);
         standard_errors.push((up * (down + snapshot.truncated) / paths).sqrt());
-        let proportions = snapshot.states.iter().chain(snapshot.by_cycle.as_flattened());
+        let proportions = snapshot.states.iter().chain(&snapshot.by_cycle);
         snapshot.error = proportions.fold(margin(up, paths), |worst, &share| worst.max(margin(share, paths)));
     }
     if let Some(rare) = rare {

@@ -3,8 +3,9 @@
 use super::exposure::{Exposure, Running};
 
 use super::rng::{Rng, Sampler, Wear, WorkSampler, WornSampler};
-use super::tally::{Event, History, TIE};
+use super::tally::{History, TIE};
 use crate::error::Result;
+use crate::model::diagram::outcome::Event;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Working;
 use crate::model::wear::Trend;

@@ -33,7 +33,7 @@ impl Total for Ratio {
     }
 }
 
-impl Total for [Ratio; 2] {
+impl<const N: usize> Total for [Ratio; N] {
     fn merge(&mut self, other: Self) {
         self.iter_mut().zip(other).for_each(|(sum, more)| sum.merge(more));
     }

@@ -190,6 +190,11 @@ impl<'a> WornSampler<'a> {
         let scale = self.draw_scale(rng, cycle)?;
         self.sampler.draw_at_scale(rng, scale)
     }
+
+    /// A draw, and whether draws vary continuously.
+    pub(super) fn draw_with_kind(&self, rng: &mut Rng, cycle: usize) -> Result<(f64, bool)> {
+        Ok((self.draw(rng, cycle)?, self.is_continuous()))
+    }
 }
 
 /// What a unit has from its last working period.

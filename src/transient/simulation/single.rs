@@ -1,8 +1,9 @@
 //! The history of one unit.
 
 use super::rng::{Remainder, Rng, Sampler, Wear, WorkSampler, WornSampler};
-use super::tally::{Event, History, TIE};
+use super::tally::{History, TIE};
 use crate::error::Result;
+use crate::model::diagram::outcome::Event;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start, State};
 

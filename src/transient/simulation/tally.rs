@@ -3,36 +3,40 @@
 //! Only changes are recorded, at the first time that sees them, so a history costs the same for any
 //! number of times. All sums are whole numbers, which add up alike in any order.
 
+use ndarray::Array2;
+
 use super::blocks::Total;
 use crate::error::Result;
-use crate::model::costs::Usage;
-use crate::model::state::{ByState, MAX_STATES};
-use crate::model::{State, System};
+use crate::model::diagram::outcome::Event;
+use crate::model::state::ByState;
+use crate::model::{Spec, State};
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
 /// Times this close, relative to their size, are the same time: 0.1 + 0.2 is 0.3.
 pub(super) const TIE: f64 = 1e-12;
 
-/// After the system's states come the truncated histories, and those with a repair in progress.
-const TRUNCATED: usize = MAX_STATES;
-const REPAIRING: usize = MAX_STATES + 1;
-const CHANNELS: usize = MAX_STATES + 2;
+/// The channels are the truncated histories, those with a repair in progress, and those in each state.
+const TRUNCATED: usize = 0;
+const REPAIRING: usize = 1;
+const FIRST_STATE: usize = 2;
 
-/// Something that is counted.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Event {
-    Failure,
-    Replacement,
-    PlannedReplacement,
-    Outage,
-    /// An outage within the window before a time, and not on an instant that other histories share.
-    OutageInWindow,
-    /// The first outage of a history, or its truncation before one.
-    EndOfReliability,
+/// The counters are these two, and then those of [`counter_of`]. The first counts the outages within the window before a
+/// time that do not fall on an instant that other histories share.
+const OUTAGES_IN_WINDOW: usize = 0;
+/// The first outage of a history, or its truncation before one.
+const END_OF_RELIABILITY: usize = 1;
+
+fn counter_of(event: Event) -> usize {
+    match event {
+        Event::Failure => 2,
+        Event::Outage => 3,
+        Event::Replacement => 4,
+        Event::PlannedReplacement => 5,
+        Event::Firing(transition) => 6 + transition,
+    }
 }
 
-const EVENTS: usize = Event::EndOfReliability as usize + 1;
 /// The outage rate at t is counted over this share of t before it, or since the time before if that is less.
 const WINDOW: f64 = 0.02;
 
@@ -41,26 +45,22 @@ fn window(times: &[f64], point: usize) -> f64 {
     (WINDOW * times[point]).min(times[point] - point.checked_sub(1).map_or(0.0, |before| times[before]))
 }
 
-/// The changes after one time of the plan, up to and including the next.
-#[derive(Debug, Clone, Copy, Default)]
-struct Changes {
-    entered: [i32; CHANNELS],
-    /// The same, each weighted by the part of the interval that was left, in ticks.
-    ticks: [i64; CHANNELS],
-    events: [u64; EVENTS],
-}
-
 pub(super) struct Tally<'a> {
     plan: &'a Plan,
-    system: System,
+    spec: &'a Spec,
     /// For each unit, the cycle at which infinitely many failures begin.
     endless_from: [usize; 2],
     /// As many as cannot overflow when summed over the paths.
     ticks_per_interval: f64,
     histories: u64,
-    changes: Vec<Changes>,
-    /// For each cycle and time, the histories that entered each state.
-    by_cycle: Vec<Vec<ByState<i32>>>,
+    /// The changes after each time of the plan, up to and including the next: for each channel the histories that entered it,
+    /// and the same with each weighted by the ticks that were left of the interval.
+    entered: Array2<i32>,
+    ticks: Array2<i64>,
+    /// By time and counter.
+    counts: Array2<u64>,
+    /// For each cycle, the histories that entered each state, by time and state. It is empty for a cycle that none has reached.
+    by_cycle: Vec<Array2<i32>>,
     pub(super) highest_cycle: usize,
     /// Whether a history went into infinitely many failures.
     pub(super) saw_endless: bool,
@@ -87,13 +87,16 @@ pub(super) struct History<'t, 'a> {
 }
 
 impl<'a> Tally<'a> {
-    pub(super) fn new(plan: &'a Plan, system: System, endless_from: [usize; 2]) -> Self {
+    pub(super) fn new(plan: &'a Plan, spec: &'a Spec, endless_from: [usize; 2]) -> Self {
+        let (times, channels) = (plan.times.len(), FIRST_STATE + spec.state_count());
         Self {
             plan,
-            system,
+            spec,
             endless_from,
             ticks_per_interval: ((1_u64 << 61) / (plan.sampling.paths as u64).next_power_of_two()) as f64,
-            changes: vec![Changes::default(); plan.times.len()],
+            entered: Array2::zeros((times, channels)),
+            ticks: Array2::zeros((times, channels)),
+            counts: Array2::zeros((times, counter_of(Event::Firing(spec.transition_names().len())))),
             histories: 0,
             by_cycle: Vec::new(),
             highest_cycle: 1,
@@ -105,7 +108,7 @@ impl<'a> Tally<'a> {
     pub(super) fn begin(&mut self, starts_up: bool) -> History<'_, 'a> {
         self.histories += 1;
         let ticks_left = self.ticks_per_interval as i64;
-        self.changes[0].events[Event::EndOfReliability as usize] += u64::from(!starts_up);
+        self.counts[(0, END_OF_RELIABILITY)] += u64::from(!starts_up);
         History {
             tally: self,
             time: 0.0,
@@ -120,101 +123,93 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn cycle_row(&mut self, cycle: usize) -> &mut Vec<ByState<i32>> {
+    fn in_cycle(&mut self, cycle: usize) -> &mut Array2<i32> {
         if self.by_cycle.len() < cycle {
-            self.by_cycle.resize(cycle, Vec::new());
+            self.by_cycle.resize(cycle, Array2::default((0, 0)));
         }
-        let row = &mut self.by_cycle[cycle - 1];
-        row.resize(self.changes.len(), ByState::default());
-        row
+        let entered = &mut self.by_cycle[cycle - 1];
+        if entered.is_empty() {
+            *entered = Array2::zeros((self.plan.times.len(), self.spec.state_count()));
+        }
+        entered
     }
 
     /// The proportions of the paths, and their mean usage. The errors are left at 0.
     pub(super) fn snapshots(&self) -> Vec<Snapshot> {
-        let paths = self.histories as f64;
-        let share = |count: i32| f64::from(count) / paths;
-        let (mut present, mut spent, mut events) = ([0_i32; CHANNELS], [0.0; CHANNELS], [0_u64; EVENTS]);
-        let (mut in_cycle, mut before) = (vec![ByState::<i32>::default(); self.by_cycle.len()], 0.0);
-        let snapshot = |(point, (changes, &time)): (usize, (&Changes, &f64))| {
-            for channel in 0..CHANNELS {
-                let ticks =
-                    i64::from(present[channel]) * self.ticks_per_interval as i64 + changes.ticks[channel];
+        let (paths, channels, states) =
+            (self.histories as f64, self.entered.ncols(), self.spec.state_count());
+        let share = |count: &i32| f64::from(*count) / paths;
+        let (mut present, mut spent, mut counts) =
+            (vec![0; channels], vec![0.0; channels], vec![0; self.counts.ncols()]);
+        let (mut in_cycles, mut before) = (vec![0; self.by_cycle.len() * states], 0.0);
+        let snapshot = |(point, &time): (usize, &f64)| {
+            for channel in 0..channels {
+                let ticks = i64::from(present[channel]) * self.ticks_per_interval as i64
+                    + self.ticks[(point, channel)];
                 spent[channel] += ticks as f64 / self.ticks_per_interval / paths * (time - before);
-                present[channel] += changes.entered[channel];
+                present[channel] += self.entered[(point, channel)];
             }
             before = time;
-            add_each(&mut events, &changes.events);
-            for (counts, row) in in_cycle.iter_mut().zip(&self.by_cycle).filter(|(_, row)| !row.is_empty()) {
-                add_each(counts, &row[point]);
+            add_each(&mut counts, self.counts.row(point));
+            for (counts, entered) in
+                in_cycles.chunks_mut(states).zip(&self.by_cycle).filter(|(_, it)| !it.is_empty())
+            {
+                add_each(counts, entered.row(point));
             }
-            let in_window = changes.events[Event::OutageInWindow as usize] as f64;
+            let in_window = self.counts[(point, OUTAGES_IN_WINDOW)] as f64;
             let exposure = (paths * window(&self.plan.times, point)).max(1e-300);
+            let (mut usage, firings) =
+                self.spec.totals(&spent[FIRST_STATE..], |event| counts[counter_of(event)] as f64 / paths);
+            usage.repair = spent[REPAIRING];
             Snapshot {
-                states: std::array::from_fn(|place| share(present[place])),
-                truncated: share(present[TRUNCATED]),
-                usage: self.usage(&spent, events.map(|count| count as f64 / paths)),
+                states: ByState::from_iter(present[FIRST_STATE..].iter().map(share)),
+                truncated: share(&present[TRUNCATED]),
+                usage,
+                firings,
                 outage_rate: in_window / exposure,
                 // Four standard errors of a Poisson count, by its score interval.
                 outage_rate_error: (8.0 + 4.0 * (in_window + 4.0).sqrt()) / exposure,
                 error: 0.0,
-                by_cycle: in_cycle.iter().map(|counts| counts.map(share)).collect(),
+                by_cycle: in_cycles.iter().map(share).collect(),
             }
         };
-        self.changes.iter().zip(&self.plan.times).enumerate().map(snapshot).collect()
+        self.plan.times.iter().enumerate().map(snapshot).collect()
     }
 
     /// The share of the paths with no outage up to each time.
     pub(super) fn reliability(&self) -> Vec<f64> {
         let paths = self.histories;
-        let left = self.changes.iter().scan(paths, |left, changes| {
-            *left -= changes.events[Event::EndOfReliability as usize];
+        let left = self.counts.column(END_OF_RELIABILITY).into_iter().scan(paths, |left, ended| {
+            *left -= ended;
             Some(*left as f64 / paths as f64)
         });
         left.collect()
     }
-
-    fn usage(&self, spent: &[f64; CHANNELS], events: [f64; EVENTS]) -> Usage {
-        let time_in = |state| self.system.place_of(state).map_or(0.0, |place| spent[place]);
-        let (up, down) = self.system.up_and_down(&std::array::from_fn(|place| spent[place]));
-        let [failures, replacements, planned_replacements, outages, ..] = events;
-        Usage {
-            up,
-            unit_up: up + if self.system == System::Parallel { time_in(State::NoneFailed) } else { 0.0 },
-            down,
-            repair: spent[REPAIRING],
-            equipment: time_in(State::Equipment),
-            replacing: time_in(State::Replacement),
-            failures,
-            outages,
-            replacements,
-            planned_replacements,
-        }
-    }
 }
 
-fn add_each<T: Copy + std::ops::AddAssign>(sums: &mut [T], terms: &[T]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
+fn add_each<'t, T: Copy + std::ops::AddAssign + 't>(
+    sums: impl IntoIterator<Item = &'t mut T>,
+    terms: impl IntoIterator<Item = &'t T>,
+) {
+    sums.into_iter().zip(terms).for_each(|(sum, &term)| *sum += term);
 }
 
 impl Total for Tally<'_> {
     fn accumulators(&self) -> usize {
         const BYTES_FOR_ALL: usize = 1_000_000_000;
         // Later histories may reach more cycles than those seen so far.
-        let bytes_per_time = size_of::<Changes>() + 2 * self.by_cycle.len() * size_of::<ByState<i32>>();
-        let bytes = bytes_per_time * self.changes.len();
+        let bytes = (12 + 8 * self.by_cycle.len()) * self.entered.len() + 8 * self.counts.len();
         // Several accumulators to a thread even out the load, where they are cheap.
         let wanted = rayon::current_num_threads() * if bytes < 1_000_000 { 16 } else { 1 };
         wanted.min(BYTES_FOR_ALL / bytes)
     }
 
     fn merge(&mut self, other: Self) {
-        for (sum, changes) in self.changes.iter_mut().zip(&other.changes) {
-            add_each(&mut sum.entered, &changes.entered);
-            add_each(&mut sum.ticks, &changes.ticks);
-            add_each(&mut sum.events, &changes.events);
-        }
-        for (cycle, row) in (1..).zip(&other.by_cycle).filter(|(_, row)| !row.is_empty()) {
-            add_each(self.cycle_row(cycle).as_flattened_mut(), row.as_flattened());
+        add_each(&mut self.entered, &other.entered);
+        add_each(&mut self.ticks, &other.ticks);
+        add_each(&mut self.counts, &other.counts);
+        for (cycle, entered) in (1..).zip(&other.by_cycle).filter(|(_, entered)| !entered.is_empty()) {
+            add_each(self.in_cycle(cycle), entered);
         }
         self.highest_cycle = self.highest_cycle.max(other.highest_cycle);
         self.saw_endless |= other.saw_endless;
@@ -233,7 +228,7 @@ impl History<'_, '_> {
     }
 
     pub(super) fn count(&mut self, event: Event) {
-        self.tally.changes[self.point].events[event as usize] += 1;
+        self.tally.counts[(self.point, counter_of(event))] += 1;
     }
 
     /// Counts an outage that begins now. `is_continuous` tells whether this moment varies continuously between histories.
@@ -241,7 +236,7 @@ impl History<'_, '_> {
         self.count(Event::Outage);
         self.switch(false);
         if is_continuous && self.is_in_window() {
-            self.count(Event::OutageInWindow);
+            self.tally.counts[(self.point, OUTAGES_IN_WINDOW)] += 1;
         }
         self.end_reliability();
     }
@@ -260,11 +255,9 @@ impl History<'_, '_> {
     /// Counts failures that each were an outage, within an [`Self::unobserved_time`] that ends now.
     pub(super) fn count_outages_just_past(&mut self, count: u64, is_continuous: bool) {
         let in_window = if is_continuous && self.is_in_window() { count } else { 0 };
-        let events = &mut self.tally.changes[self.point].events;
-        for (event, count) in
-            [(Event::Failure, count), (Event::Outage, count), (Event::OutageInWindow, in_window)]
-        {
-            events[event as usize] += count;
+        let counters = [counter_of(Event::Failure), counter_of(Event::Outage), OUTAGES_IN_WINDOW];
+        for (counter, count) in counters.into_iter().zip([count, count, in_window]) {
+            self.tally.counts[(self.point, counter)] += count;
         }
         if count > 0 {
             self.end_reliability();
@@ -278,14 +271,26 @@ impl History<'_, '_> {
 
     fn end_reliability(&mut self) {
         if !std::mem::replace(&mut self.has_had_outage, true) {
-            self.count(Event::EndOfReliability);
+            self.tally.counts[(self.point, END_OF_RELIABILITY)] += 1;
         }
     }
 
-    /// Stays in `state` for `length`. False if that takes it past the horizon, or to the end of its interval.
+    /// Stays in a built-in `state` for `length`. False if that takes it past the horizon, or to the end of its interval.
+    #[inline]
     pub(super) fn stay(
         &mut self,
         state: State,
+        is_repairing: bool,
+        cycle: usize,
+        length: f64,
+    ) -> Result<bool> {
+        self.stay_at(self.tally.spec.system.place_of(state).unwrap_or(0), is_repairing, cycle, length)
+    }
+
+    /// The same for the state at `place`.
+    pub(super) fn stay_at(
+        &mut self,
+        place: usize,
         is_repairing: bool,
         cycle: usize,
         length: f64,
@@ -294,10 +299,10 @@ impl History<'_, '_> {
             return Ok(true);
         }
         if cycle > self.tally.highest_cycle {
-            self.tally.plan.check_by_cycle_size(cycle)?;
+            self.tally.plan.check_by_cycle_size(self.tally.spec, cycle)?;
             self.tally.highest_cycle = cycle;
         }
-        self.enter(self.tally.system.place_of(state), is_repairing, cycle);
+        self.enter(FIRST_STATE + place, is_repairing, cycle);
 
         let step = length + self.lost;
         let time = self.time + step;
@@ -314,9 +319,8 @@ impl History<'_, '_> {
     }
 
     pub(super) fn is_up(&self) -> bool {
-        self.channel
-            .and_then(|channel| self.tally.system.states().get(channel))
-            .is_some_and(|state| state.is_up())
+        let place = self.channel.and_then(|channel| channel.checked_sub(FIRST_STATE));
+        place.is_some_and(|place| self.tally.spec.state_at(place).is_up())
     }
 
     /// Moves on to `time`, unless that is past the horizon.
@@ -347,30 +351,30 @@ impl History<'_, '_> {
         if is_beyond {
             self.tally.saw_endless |= is_endless;
             self.end_reliability();
-            self.enter(Some(TRUNCATED), false, 0);
+            self.enter(TRUNCATED, false, 0);
         }
         is_beyond
     }
 
-    fn enter(&mut self, channel: Option<usize>, is_repairing: bool, cycle: usize) {
-        let changes = &mut self.tally.changes[self.point];
+    fn enter(&mut self, channel: usize, is_repairing: bool, cycle: usize) {
+        let (tally, point) = (&mut *self.tally, self.point);
         let mut record = |channel: usize, count: i32| {
-            changes.entered[channel] += count;
-            changes.ticks[channel] += i64::from(count) * self.ticks_left;
+            tally.entered[(point, channel)] += count;
+            tally.ticks[(point, channel)] += i64::from(count) * self.ticks_left;
         };
-        record(REPAIRING, i32::from(is_repairing) - i32::from(self.is_repairing));
-        let moves = [(self.channel, self.cycle, -1), (channel, cycle, 1)];
-        for (channel, _, count) in moves {
-            channel.into_iter().for_each(|channel| record(channel, count));
+        if is_repairing != self.is_repairing {
+            record(REPAIRING, if is_repairing { 1 } else { -1 });
         }
-        if self.tally.plan.by_cycle {
-            for (channel, cycle, count) in moves {
-                if let Some(place) = channel.filter(|&channel| channel != TRUNCATED) {
-                    self.tally.cycle_row(cycle)[self.point][place] += count;
+        self.channel.into_iter().for_each(|left| record(left, -1));
+        record(channel, 1);
+        if tally.plan.by_cycle {
+            for (channel, cycle, count) in [(self.channel, self.cycle, -1), (Some(channel), cycle, 1)] {
+                if let Some(place) = channel.and_then(|channel| channel.checked_sub(FIRST_STATE)) {
+                    tally.in_cycle(cycle)[(point, place)] += count;
                 }
             }
         }
-        (self.channel, self.is_repairing, self.cycle) = (channel, is_repairing, cycle);
+        (self.channel, self.is_repairing, self.cycle) = (Some(channel), is_repairing, cycle);
         if self.tally.switches.is_some() {
             self.switch(self.is_up());
         }

@@ -1,13 +1,10 @@
 //! The histories of several independent systems, side by side.
 
 use super::blocks::{self, Total};
-use super::pair::Pair;
+use super::player::Played;
 use super::rng::Rng;
-use super::single::Single;
-use super::tally::Tally;
 use crate::error::Result;
-use crate::model::{Spec, System};
-use crate::transient::explosion::endless_from;
+use crate::model::Spec;
 use crate::transient::periods::TIE;
 use crate::transient::plan::{Plan, Sampling};
 
@@ -28,35 +25,22 @@ pub(crate) struct Switch {
 
 /// Plays out so many copies of each kind of system, and hands over all the switches of each history in order of time.
 /// It returns the number of histories too.
-pub(crate) fn together<'a, T: Total>(
-    kinds: &[(&'a Spec, usize)],
+pub(crate) fn together<T: Total>(
+    kinds: &[(&Spec, usize)],
     horizon: f64,
     sampling: Sampling,
     empty: impl Fn() -> T + Sync,
     visit: impl Fn(&mut T, &mut [Switch]) + Sync,
 ) -> Result<(T, usize)> {
     let plan = Plan::totals(vec![horizon], 1.0);
-    let player = |&(spec, _): &(&'a Spec, usize)| {
-        let runs_free = [spec.policy.failures.is_none(), spec.system == System::Parallel];
-        let endless = runs_free.map(|free| endless_from(spec).filter(|_| free).unwrap_or(usize::MAX));
-        Ok((
-            (spec.system == System::Single).then(|| Single::new(spec)).transpose()?,
-            Pair::new(spec),
-            endless,
-        ))
-    };
-    let players = kinds.iter().map(player).collect::<Result<Vec<_>>>()?;
+    let players = kinds.iter().map(|&(spec, _)| Played::new(spec)).collect::<Result<Vec<_>>>()?;
     let history = |rng: &mut Rng, total: &mut T| {
         let mut switches = Vec::new();
-        for (kind, (&(spec, copies), (unit, pair, endless))) in kinds.iter().zip(&players).enumerate() {
-            let mut tally = Tally::new(&plan, spec.system, *endless);
+        for (kind, (&(spec, copies), player)) in kinds.iter().zip(&players).enumerate() {
+            let mut tally = player.empty_tally(&plan);
             for _ in 0..copies {
-                tally.switches = Some(vec![(0.0, spec.start.is_up())]);
-                let history = &mut tally.begin(spec.start.is_up());
-                match unit {
-                    Some(unit) => unit.follow(rng, history)?,
-                    None => pair.follow(rng, history, ())?,
-                }
+                tally.switches = Some(vec![(0.0, spec.starts_up())]);
+                player.follow(rng, &mut tally)?;
                 let (mut round, own) = (0, tally.switches.as_deref().unwrap_or_default());
                 for (index, &(time, is_up)) in own.iter().enumerate().skip(1) {
                     let is_at_once = index > 1 && time * (1.0 - TIE) <= own[index - 1].0;

@@ -3,6 +3,7 @@
 use super::exposure::WeightedOutage;
 use super::pair::{Next, PairState};
 use super::rng::Rng;
+use crate::model::State;
 use crate::model::costs::Usage;
 
 /// The length of a span, weighted by e^(-rate t) from its beginning.
@@ -18,6 +19,7 @@ pub(super) fn usage_until(state: &PairState<'_, '_>, next: Next, span: f64, even
         up: if_so(units > 0, span),
         unit_up: if_so(units > 0, units as f64 * span),
         down: if_so(units == 0, span),
+        waiting: if_so(state.state() == State::OneFailed, span),
         repair: if_so(state.is_repairing(), span),
         failures: if_so(next.failing_unit().is_some(), event),
         outages: if_so(state.stops_at(next, false), event),

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::numerics::digits::significant;
 use crate::transient::cause::{Cause, Remark};
-use crate::transient::curves::ByStateArray;
+use crate::transient::curves::NamedCurves;
 use crate::transient::method::Method;
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::{Snapshot, Trajectory};
@@ -41,8 +41,8 @@ impl Solution {
         let column = |of: &dyn Fn(&Snapshot) -> f64| {
             places.iter().map(|&place| of(&trajectory.snapshots[place])).collect::<Vec<f64>>()
         };
-        let system = model.spec.system;
-        let states = system.states();
+        let (spec, count) = (&model.spec, model.spec.state_count());
+        let names = || spec.state_names().map(String::from).collect();
 
         // Taken before any clamping, so that they can fail.
         let out_of_range = column(&|at| {
@@ -78,7 +78,7 @@ impl Solution {
             return Err(Error::out_of_reach(format!("the {method} method"), reason));
         }
 
-        let availability = column(&|at| probability(system.up_and_down(&at.states).0));
+        let availability = column(&|at| probability(spec.up_and_down(&at.states).0));
         let mean_over = |((&time, uptime), &now): ((&f64, f64), &f64)| {
             if time > 0.0 { probability(uptime / time) } else { now }
         };
@@ -87,7 +87,7 @@ impl Solution {
         let error_estimate = (method_error + largest(&truncated)).min(1.0);
         let at = |time: usize| &trajectory.snapshots[places[time]];
         let in_cycle = |(state, cycle, time): (usize, usize, usize)| {
-            at(time).by_cycle.get(cycle).map_or(0.0, |states| probability(states[state]))
+            at(time).by_cycle.get(cycle * count + state).copied().map_or(0.0, probability)
         };
         let in_order = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect::<Vec<f64>>();
         let not_negative = |values: Vec<f64>| values.into_iter().map(|value| value.max(0.0) + 0.0).collect();
@@ -109,22 +109,29 @@ impl Solution {
             method,
             mean_availability: times.iter().zip(uptime).zip(&availability).map(mean_over).collect(),
             availability,
-            unavailability: column(&|at| probability(system.up_and_down(&at.states).1)),
+            unavailability: column(&|at| probability(spec.up_and_down(&at.states).1)),
             reliability: trajectory.reliability.iter().flat_map(in_order).map(probability).collect(),
             outage_rate: not_negative(outage_rate),
             expected_outages: not_negative(expected_outages),
             expected_failures: not_negative(expected_failures),
             expected_replacements: column(&|at| at.usage.replacements + at.usage.planned_replacements),
             cost,
-            states: ByStateArray {
-                states,
-                values: Array2::from_shape_fn((states.len(), times.len()), |(state, time)| {
+            states: NamedCurves {
+                names: names(),
+                values: Array2::from_shape_fn((count, times.len()), |(state, time)| {
                     probability(at(time).states[state])
                 }),
             },
-            by_cycle: plan.by_cycle.then(|| ByStateArray {
-                states,
-                values: Array3::from_shape_fn((states.len(), trajectory.cycles, times.len()), in_cycle),
+            transitions: spec.drawn.as_ref().map(|diagram| NamedCurves {
+                names: spec.transition_names().map(String::from).collect(),
+                values: Array2::from_shape_fn(
+                    (diagram.transitions.len(), times.len()),
+                    |(transition, time)| at(time).firings[transition].max(0.0) + 0.0,
+                ),
+            }),
+            by_cycle: plan.by_cycle.then(|| NamedCurves {
+                names: names(),
+                values: Array3::from_shape_fn((count, trajectory.cycles, times.len()), in_cycle),
             }),
             times,
             standard_error: sampled.map(|sampled| in_order(&sampled.standard_errors)),

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bands::Bands;
 use super::cause::{Cause, Remark};
-use super::curves::ByStateArray;
+use super::curves::NamedCurves;
 use super::method::Method;
 
 use crate::model::{Model, State};
@@ -44,7 +44,10 @@ struct Fields {
     expected_replacements: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     cost: Option<Vec<f64>>,
-    states: ByStateArray<Ix2>,
+    states: NamedCurves<Ix2>,
+    /// The expected firings of each transition of a user's diagram.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    transitions: Option<NamedCurves<Ix2>>,
     truncated: Vec<f64>,
     normalization: Vec<f64>,
     /// The method's own error at each time, without what is truncated.
@@ -62,14 +65,14 @@ struct Fields {
     warnings: Vec<String>,
     causes: Vec<Cause>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    by_cycle: Option<ByStateArray<Ix3>>,
+    by_cycle: Option<NamedCurves<Ix3>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bands: Option<Bands>,
 }
 
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
-        let (count, states) = (self.times.len(), self.model.spec.system.states());
+        let (count, spec) = (self.times.len(), &self.model.spec);
         let curves = [
             &self.availability,
             &self.unavailability,
@@ -89,8 +92,15 @@ impl Consistent for Fields {
                 .chain(&self.cost)
                 .chain(&self.standard_error)
                 .all(|curve| curve.len() == count)
-            && (self.states.states, self.states.values.ncols()) == (states, count)
-            && self.by_cycle.as_ref().is_none_or(|all| all.values.dim() == (states.len(), self.cycles, count))
+            && self.states.put_in_order(spec.state_names())
+            && self.states.values.ncols() == count
+            && self.by_cycle.as_mut().is_none_or(|all| {
+                all.put_in_order(spec.state_names())
+                    && all.values.dim() == (spec.state_count(), self.cycles, count)
+            })
+            && self.transitions.as_mut().map_or(spec.drawn.is_none(), |all| {
+                all.put_in_order(spec.transition_names()) && all.values.ncols() == count
+            })
             && self.cycles > 0
             && self.bands.as_ref().is_none_or(|bands| bands.have_length(count))
             && self.causes.len() == self.warnings.len()
@@ -166,7 +176,18 @@ impl Solution {
 
     /// The probability of `state`, if the system has that state.
     pub fn state(&self, state: State) -> Option<&[f64]> {
-        self.0.states.values.row(self.0.model.spec.system.place_of(state)?).to_slice()
+        self.state_named(state.name())
+    }
+
+    /// The same for a state by its name, one of [`Model::state_names`].
+    pub fn state_named(&self, name: &str) -> Option<&[f64]> {
+        self.0.states.values.row(self.0.model.spec.place_named(name)?).to_slice()
+    }
+
+    /// The expected number of times that a diagram's transition has fired in [0, t], by one of [`Model::transition_names`].
+    pub fn firings(&self, transition: &str) -> Option<&[f64]> {
+        let all = self.0.transitions.as_ref()?;
+        all.values.row(all.names.iter().position(|name| name == transition)?).to_slice()
     }
 
     /// p_ij(t): the probability of `state` in `cycle`, which counts from 1 to [`Self::cycles`].
@@ -174,8 +195,13 @@ impl Solution {
     ///
     /// With two units, cycle n runs from the start of unit 1's n-th working period to the start of its next.
     pub fn state_in_cycle(&self, state: State, cycle: usize) -> Option<&[f64]> {
+        self.state_named_in_cycle(state.name(), cycle)
+    }
+
+    /// The same for a state by its name.
+    pub fn state_named_in_cycle(&self, name: &str, cycle: usize) -> Option<&[f64]> {
         let (place, index) = (
-            self.0.model.spec.system.place_of(state)?,
+            self.0.model.spec.place_named(name)?,
             cycle.checked_sub(1).filter(|&index| index < self.0.cycles)?,
         );
         self.0
@@ -188,7 +214,7 @@ impl Solution {
             .to_slice()
     }
 
-    /// All the states' probabilities: state × time, with the states of [`System::states`](crate::System::states).
+    /// All the states' probabilities: state × time, in the order of [`Model::state_names`].
     pub fn states_array(&self) -> ArrayView2<'_, f64> {
         self.0.states.values.view()
     }
@@ -242,6 +268,11 @@ impl Solution {
     /// What the model's uncertainty leaves open, if [`SolveOptions::bands`](crate::SolveOptions::bands) asked for it.
     pub fn bands(&self) -> Option<&Bands> {
         self.0.bands.as_ref()
+    }
+
+    /// The probability of the state at `place`.
+    pub(crate) fn state_at(&self, place: usize) -> &[f64] {
+        self.0.states.values.row(place).to_slice().unwrap_or_default()
     }
 
     pub(super) fn set_bands(&mut self, bands: Bands) {
