@@ -74,8 +74,10 @@ def test_a_masked_cell_is_a_blank(dtype):
 
 def test_a_masked_timestamp_is_a_blank():
     failed = np.datetime64("2024-01-01T00") + np.cumsum(HOURS).astype("m8[h]")
-    masked = wl.fit({"failed": np.ma.array(field(failed, ">M8[s]"), mask=HIDDEN)})
-    assert masked.observed == wl.fit({"failed": np.delete(failed, 2)}).observed != wl.fit({"failed": failed}).observed
+    columns = [np.ma.array(field(failed, ">M8[s]"), mask=HIDDEN), np.delete(failed, 2), failed]
+    # Records compare by identity, so their values are compared as dictionaries.
+    masked, deleted, whole = (dict(wl.fit({"failed": cells}).observed) for cells in columns)
+    assert masked == deleted != whole
 
 
 @pytest.mark.parametrize(
@@ -86,12 +88,19 @@ def test_a_masked_timestamp_is_a_blank():
         (np.ones((3, 2)), "flat list"),
         ([[5.0, 7.0], [9.0]], "flat list"),
         (np.array(HOURS) + 1j, r"910\.5\+1j"),
-        ([*HOURS, True], "True"),
+        ([*HOURS, True], "'hours' has True"),
+        ([910, np.False_, 720, 380], "'hours' has False"),
+        ([*MINUTES, True], "'hours' has True"),
     ],
 )
 def test_a_column_that_holds_no_times_is_refused(cells, cause):
     with pytest.raises(wl.InputError, match=cause):
         mtbf(cells)
+
+
+def test_a_column_of_flags_may_mix_true_and_false_with_1_and_0():
+    log = {"hours": HOURS, "failed": [True, 1, 1, False, True, 0, 1, True]}
+    assert wl.fit(log, items=True).observed.mtbf == pytest.approx(sum(HOURS) / 6)
 
 
 NO_NUMBERS = [

@@ -59,7 +59,8 @@ class Interrupted:
 
 def test_a_sweep_that_is_repeated_after_ctrl_c_shares_no_dask_task_with_the_cancelled_one():
     pump, vary = wl.example("pump"), {"repair.median": [4, 5, 6, 7]}
-    with Client(n_workers=1, processes=False, host="127.0.0.1", dashboard_address=None) as client:
+    # Without processes, dask defaults to a protocol whose addresses cannot name a host.
+    with Client(n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None) as client:
         attempts = [Interrupted(client), Interrupted(client)]
         for attempt in attempts:
             with pytest.raises(KeyboardInterrupt):
@@ -84,6 +85,8 @@ def test_an_executors_error_comes_through():
 def test_other_threads_run_during_a_call_and_ctrl_c_stops_it():
     script = f"""
 import os, signal, threading, wearline as wl
+# A shell's background job inherits SIGINT as ignored, and Python then installs no handler.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 def meanwhile():
     print(wl.example('pump').solve(at=0).availability[0], flush=True)
     os.kill(os.getpid(), signal.SIGINT)

@@ -59,6 +59,10 @@ def column_of_objects(name: str, cells: Iterable[Any]) -> Column:
     numbers = {found for found in types - lengths - {bool} if issubclass(found, Real)}
     if lengths and numbers:
         raise refusal(name, "has both timedeltas and plain numbers, whose unit is unknown; make them all one kind")
+    flags = [value for value in values if isinstance(value, bool | np.bool_)]
+    # As text, a stray True would be skipped as a malformed row. Among only 1s and 0s it is a flag like them.
+    if flags and (lengths or any(type(value) in numbers and value not in (0, 1) for value in values)):
+        raise refusal(name, f"has {flags[0]} among its numbers; give a number in its place, or None for a blank")
     if types and types == lengths:
         kind = "durations"
     elif types == {np.datetime64}:
