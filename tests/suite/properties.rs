@@ -41,6 +41,16 @@ fn probabilities_that_do_not_sum_to_1_are_no_distribution() {
     );
 }
 
+/// The largest error estimate that an exact method may give for the model file `text`. Without such a bound,
+/// a test that allows the solver its own estimate would pass with an estimate of 1.
+fn largest_estimate(text: &str, tolerance: f64) -> f64 {
+    // The method page admits an error of 1e-3 where a jump or a corner in the hazard crosses the Kijima elements.
+    let crosses_elements = |line: &str| {
+        line.contains("kijima-2") && (line.contains("piecewise-hazard") || line.contains("location"))
+    };
+    if text.lines().any(crosses_elements) { tolerance.max(1e-3) } else { tolerance }
+}
+
 /// Whether two methods count the same outages, and at the same rate, within their stated errors.
 fn outages_agree(exact: &Solution, other: &Solution) -> bool {
     // A window can hold a whole pulse, so under a working age a simulation has only the counts to compare.
@@ -67,6 +77,8 @@ proptest! {
         let check = Model::from_toml(&text).unwrap().check(&SolveOptions::new().until(30.0).points(5).tolerance(1e-7).paths(10_000)).unwrap();
         prop_assert!(check.passed(), "{:?} in\n{text}", check.faults());
         prop_assert!(is_a_distribution(check.reference(), 1e-7), "{text}");
+        let is_simulated = check.reference().method() == Method::Simulation;
+        prop_assert!(is_simulated || check.reference().error_estimate() <= largest_estimate(&text, 1e-7), "{text}");
         for other in check.comparisons().iter().map(|other| &other.solution) {
             // Inversion reaches the tolerance only where no law has a jump.
             let allowance = if other.method() == Method::Laplace && laws == Laws::Any { 1e-2 } else { 1e-7 };
@@ -82,7 +94,7 @@ proptest! {
         let model = Model::from_toml(&text).unwrap();
         let truth = model.solve(&options.clone().method(Method::Markov).tolerance(1e-11)).unwrap();
         let solution = model.solve(&options.tolerance(0.1_f64.powi(exponent))).unwrap();
-        prop_assert!(solution.tolerance_met(), "{text}");
+        prop_assert!(solution.tolerance_met() && truth.error_estimate() <= 1e-11, "{text}");
         prop_assert!(state_distance(&solution, &truth) <= solution.error_estimate() + truth.error_estimate(), "{text}");
     }
 
@@ -91,6 +103,9 @@ proptest! {
         let text = Generator::new(seed, Laws::Any).one_unit();
         let solve = |tolerance| Model::from_toml(&text).unwrap().solve(&SolveOptions::new().until(40.0).points(21).tolerance(tolerance)).unwrap();
         let (loose, tight) = (solve(0.1_f64.powi(exponent)), solve(1e-9));
+        for (solution, tolerance) in [(&loose, 0.1_f64.powi(exponent)), (&tight, 1e-9)] {
+            prop_assert!(solution.error_estimate() <= largest_estimate(&text, tolerance), "{} for a tolerance of {tolerance} in\n{text}", solution.error_estimate());
+        }
         prop_assert!(state_distance(&loose, &tight) <= loose.error_estimate() + tight.error_estimate(), "{text}");
     }
 
@@ -99,6 +114,13 @@ proptest! {
         let text = Generator::new(seed, Laws::Any).one_unit();
         let solve = |tolerance| Model::from_toml(&text).unwrap().solve(&SolveOptions::new().until(41.3).points(21).tolerance(tolerance)).unwrap();
         let (loose, tight) = (solve(0.1_f64.powi(exponent)), solve(1e-10));
+        for (solution, tolerance) in [(&loose, 0.1_f64.powi(exponent)), (&tight, 1e-10)] {
+            // The tolerance does not cover a rate, so its estimate may be two or three digits worse. The rates
+            // of these models reach about 0.1, and an estimate above a tenth of that would say nothing.
+            let allowed = (200.0 * largest_estimate(&text, tolerance)).min(1e-2);
+            let errors = &solution.outage_rate_errors()[1..];
+            prop_assert!(errors.iter().all(|&error| error <= allowed), "{errors:?} for a tolerance of {tolerance} in\n{text}");
+        }
         for index in 1..21 {
             let [(rate, error), (truth, its_error)] = [&loose, &tight].map(|it| (it.outage_rate()[index], it.outage_rate_errors()[index]));
             prop_assert!((rate - truth).abs() <= error + its_error + 1e-14, "{rate} ± {error} against {truth} at point {index} of\n{text}");
@@ -112,8 +134,17 @@ proptest! {
         let solution = Model::from_toml(&text).unwrap().solve(&SolveOptions::new().at([9.0]).bands(true)).unwrap();
         let (bands, cost) = (solution.bands().unwrap(), solution.bands().unwrap().cost.as_ref().unwrap());
         prop_assert!(distance(&bands.availability.low, solution.availability()) < 1e-5 && bands.availability.low == bands.availability.high, "{text}");
-        // Cost is linear in the price of a failure, whose interval is the only one.
-        prop_assert!(cost.low[0] <= cost.high[0] && cost.high[0] - cost.low[0] <= 19.5 * solution.expected_failures()[0] + 1e-3, "{text}");
+        // Cost is linear in the price of a failure, whose interval is the only one. So the band's edges are the costs
+        // at that price's 5% and 95% points. The price is lognormal, and its interval ends at normal scores of ±1.96.
+        let file: toml::Table = text.parse().unwrap();
+        let [low, high]: [f64; 2] = file["uncertainty"]["intervals"]["costs.per_failure"].clone().try_into().unwrap();
+        let own_price = solution.model().value("costs.per_failure").unwrap();
+        for (edge, expected_score) in [(cost.low[0], -1.645), (cost.high[0], 1.645)] {
+            let price = own_price + (edge - solution.cost().unwrap()[0]) / solution.expected_failures()[0];
+            let score = 1.96 * (price * price / (low * high)).ln() / (high / low).ln();
+            // Near these points, the scores of 200 evenly spread draws are 0.05 apart.
+            prop_assert!((score - expected_score).abs() < 0.05, "an edge has the score {score} in\n{text}");
+        }
     }
 
     #[test]
@@ -123,6 +154,8 @@ proptest! {
             model.solve(&SolveOptions::new().until(31.0 * unit).points(8)).unwrap()
         };
         let (plain, scaled) = (solve(1.0), solve(unit));
+        let allowed = largest_estimate(&Generator::new(seed, Laws::Any).one_unit(), 1e-8);
+        prop_assert!(plain.error_estimate() <= allowed && scaled.error_estimate() <= allowed, "{}", plain.model().to_toml());
         prop_assert!(state_distance(&plain, &scaled) <= plain.error_estimate() + scaled.error_estimate(), "{}", plain.model().to_toml());
         prop_assert!(distance(plain.cost().unwrap(), scaled.cost().unwrap()) < 1e-4, "{}", plain.model().to_toml());
     }
