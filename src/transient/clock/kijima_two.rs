@@ -292,3 +292,40 @@ impl KijimaTwo {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::virtual_age::Kijima;
+    use crate::transient::clock::convergence::{ageing_unit, assert_order, by_nested_integrals};
+
+    const UNTIL: f64 = 12.0;
+
+    /// Q_3 on so many equal `steps` in u, and on panels in v whose widths are in proportion to `coarseness`.
+    fn third_failure(steps: u32, coarseness: f64) -> KijimaTwo {
+        let mut mesh = KijimaTwo::new(&ageing_unit(Kijima::Two), 0.0, UNTIL, coarseness, 1e-12).unwrap();
+        let step = UNTIL / f64::from(steps);
+        mesh.times = (0..=steps).map(|edge| step * f64::from(edge)).collect();
+        mesh.steps = vec![step; mesh.times.len()];
+        (0..3).for_each(|_| mesh.advance().unwrap());
+        mesh
+    }
+
+    fn exact(time: f64) -> f64 {
+        by_nested_integrals(Kijima::Two, 3, 0.0, time)
+    }
+
+    #[test]
+    fn the_elements_have_order_16_in_working_time() {
+        // The panels in v are so narrow that they add only rounding.
+        let meshes = [3, 6].map(|steps| third_failure(steps, 0.4));
+        assert_order(15.0..17.0, UNTIL, exact, meshes.each_ref().map(KijimaTwo::cdf));
+    }
+
+    #[test]
+    fn the_elements_have_order_12_in_virtual_age() {
+        // The steps in u are so short that they add only rounding.
+        let meshes = [2.0, 1.0].map(|coarseness| third_failure(12, coarseness));
+        assert_order(11.0..13.0, UNTIL, exact, meshes.each_ref().map(KijimaTwo::cdf));
+    }
+}

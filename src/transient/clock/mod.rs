@@ -4,6 +4,8 @@
 //! has come by working time u. The unit works in cycle n with probability P_(n-1) - P_n. A virtual age changes
 //! only this clock, and a working age only cuts it off.
 
+#[cfg(test)]
+mod convergence;
 mod failure_time;
 mod kijima_two;
 mod shocks;

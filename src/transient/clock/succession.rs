@@ -227,3 +227,59 @@ impl Succession<'_> {
         survivals.iter().zip(&piece.masses).map(|(survival, mass)| survival * mass).sum()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ops::Range;
+
+    use super::*;
+    use crate::model::shape::Shape;
+    use crate::model::virtual_age::Kijima;
+    use crate::numerics::chebyshev::{Series, points};
+    use crate::numerics::special::UnitGamma;
+    use crate::transient::clock::convergence::{ageing_unit, assert_order, by_nested_integrals};
+
+    /// A series of degree 16 has order 17, but its error reaches rounding before the observed order gets there.
+    const ORDERS: Range<f64> = 14.5..17.5;
+
+    /// P_3 up to `working_age`, with P_2 and P_3 each tabulated on so many equal `panels`.
+    fn third_failure(
+        first: &FailureTime,
+        period: &Period<'_>,
+        working_age: f64,
+        panels: u32,
+    ) -> impl Fn(f64) -> f64 + use<> {
+        let next = |earlier: &FailureTime| {
+            let mut succession = Succession { earlier, period, pieces: Vec::new() };
+            let edges = earlier.edges().into_iter().map(|edge| edge.min(working_age));
+            succession.pieces = succession.split(edges.collect());
+            let edge = |index: u32| working_age * f64::from(index) / f64::from(panels);
+            let series = (0..panels).map(|index| {
+                let (start, end) = (edge(index), edge(index + 1));
+                Series::through(start, end, &points(start, end).map(|time| succession.cdf(time)))
+            });
+            FailureTime::of_panels(series.collect())
+        };
+        let third = next(&next(first));
+        move |time| third.cdf(time)
+    }
+
+    #[test]
+    fn up_to_a_working_age_the_clock_converges_at_the_order_of_its_series() {
+        // Three periods of 30 phases are one of 90. The age comes before about 15% of third failures.
+        let (working_age, period) = (100.0, Distribution::new(Shape::Gamma(UnitGamma::new(30.0)), 1.0));
+        let first = FailureTime::Laws(vec![(1.0, period)]);
+        let period = Period::Independent(&first, first.edges());
+        let tables = [2, 4].map(|panels| third_failure(&first, &period, working_age, panels));
+        assert_order(ORDERS, working_age, |time| UnitGamma::new(90.0).tails(time).0, tables);
+    }
+
+    #[test]
+    fn under_kijima_1_the_clock_converges_at_the_order_of_its_series() {
+        let (working_age, aged) = (9.0, ageing_unit(Kijima::One));
+        let first = FailureTime::Laws(vec![(1.0, aged.law.clone())]);
+        let tables =
+            [3, 6].map(|panels| third_failure(&first, &Period::Aged(&aged, 0.0), working_age, panels));
+        assert_order(ORDERS, working_age, |time| by_nested_integrals(Kijima::One, 3, 0.0, time), tables);
+    }
+}
