@@ -45,6 +45,8 @@ pub(crate) fn long_run(spec: &Spec) -> Result<(ByState, Usage, Vec<f64>)> {
     let s = near_zero(&chart);
     let limit_after = match chart.diagram.overhauls().next() {
         Some(_) => MAX_CYCLES,
+        // The early cycles only decide in which part of the diagram the system ends up.
+        None if spec.policy.failures.is_none() && chart.diagram.has_one_end() => spec.start.cycle,
         None => {
             (spec.start.cycle.max(spec.policy.failures.unwrap_or(1)) + CYCLES_BEFORE_LIMIT).min(MAX_CYCLES)
         }
@@ -62,15 +64,15 @@ pub(crate) fn long_run(spec: &Spec) -> Result<(ByState, Usage, Vec<f64>)> {
 
 /// A*(0): the expected time up over all the future, which may be infinite.
 pub(crate) fn total_uptime(spec: &Spec) -> Result<f64> {
-    let (chart, work) = (flowchart(spec, spec.scope_of_totals())?, Work::default());
+    let (chart, work) = (flowchart(spec, spec.scope_of_totals())?, Work::up_to(1e9));
     let limit_after = Some((spec.start.cycle + CYCLES_BEFORE_LIMIT).min(MAX_CYCLES));
     let limits = CycleLimits { limit_after, ..CycleLimits::down_to(NEGLIGIBLE) };
-    let at = |s: f64| -> Result<f64> {
-        let found = history(spec, &chart, &Points::new(vec![s.into()], &work), limits)?;
-        Ok(found.checked(1e-12)?.sums.discounted_usage(spec, 1.0).up)
-    };
+    let points = Points::new([1.0, 1e3].map(|factor| (factor * near_zero(&chart)).into()).into(), &work);
+    let sums = history(spec, &chart, &points, limits)?.checked(1e-12)?.sums;
+    let up = (0..spec.state_count()).filter(|&place| spec.state_at(place).is_up());
+    let [total, at_larger_s] =
+        [0, 1].map(|point| up.clone().map(|place| sums.at(Column::State(place), point).re).sum::<f64>());
     // A total that is finite no longer grows as s falls.
-    let (total, at_larger_s) = (at(near_zero(&chart))?, at(1e3 * near_zero(&chart))?);
     Ok(if total <= at_larger_s * (1.0 + 1e-9) { total } else { f64::INFINITY })
 }
 

@@ -215,17 +215,14 @@ impl RaceIntegrals<'_> {
                     .zip(polynomials((x - start) / (end - start)))
                     .for_each(|(sum, value)| *sum += mass * value)
             };
-            let head = panels.visit(start, end, |from, to| {
+            let mut by_gauss = |from, to| {
                 gauss_points(from, to).for_each(|(x, weight)| add(x, weight * race.value(winner, x)))
-            });
-            if head > 0.0 {
-                add(
-                    0.5 * head,
-                    winner.map_or_else(
-                        || head * race.value(None, 0.5 * head),
-                        |it| race.mass_near_zero(it, head),
-                    ),
-                );
+            };
+            // A density may be unbounded near 0, where it has next to no mass. The probability of running is about 1 there.
+            match (panels.visit(start, end, &mut by_gauss), winner) {
+                (0.0, _) => {}
+                (head, None) => by_gauss(0.0, head),
+                (head, Some(winner)) => add(0.5 * head, race.mass_near_zero(winner, head)),
             }
             let atoms = winner.into_iter().flat_map(|winner| race.atoms(winner));
             atoms

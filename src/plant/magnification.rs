@@ -6,7 +6,7 @@
 use super::structure::{Chance, Structure};
 use crate::model::duration::mixed_tails;
 use crate::model::{Spec, System};
-use crate::transient::plan::{Leeway, Plan};
+use crate::transient::plan::{Plan, ToleranceFactors};
 
 /// The share of the tolerance that the units' errors are meant to take.
 const SHARE_OF_UNITS: f64 = 0.7;
@@ -80,7 +80,7 @@ impl Magnification {
         });
         let tolerance = tolerances.clone().fold(plant.tolerance, |least, (_, own)| least.min(own));
         let factors = tolerances.map(|(until, own)| (until, own / tolerance)).collect();
-        let leeway = Leeway { factors, of_digits: plant.tolerance / tolerance };
-        Plan { tolerance, leeway, reliability: false, ..plant.clone() }
+        let tolerance_factors = ToleranceFactors { factors, of_digits: plant.tolerance / tolerance };
+        Plan { tolerance, tolerance_factors, reliability: false, ..plant.clone() }
     }
 }

@@ -16,7 +16,7 @@ use crate::model::Spec;
 use crate::numerics::chebyshev::POINTS;
 use crate::parallel::{Job, in_parallel, spread};
 use crate::transient::Method;
-use crate::transient::characteristics::shared_pauses::SharedPauses;
+use crate::transient::characteristics::stages::shared_pauses::SharedPauses;
 use crate::transient::plan::{Plan, check_memory};
 
 /// A table pays if the plant has this many instants more than three times the unit's own.

@@ -14,7 +14,7 @@ use crate::model::Spec;
 use crate::numerics::chebyshev::{POINTS, Series, interpolation_weights, points};
 use crate::transient::Method;
 use crate::transient::periods::in_order;
-use crate::transient::plan::{Leeway, Plan, RELATIVE_TOLERANCES};
+use crate::transient::plan::{Plan, RELATIVE_TOLERANCES, ToleranceFactors};
 
 /// Interpolation at 17 Chebyshev points magnifies their errors by less than this.
 const LEBESGUE_CONSTANT: f64 = 2.8;
@@ -67,7 +67,8 @@ impl Span {
         let (down, rate) =
             (tail(|at| at.down).max(tail(|at| at.downtime) / panel.end), tail(|at| at.outage_rate));
         let (of_nodes, of_rates) = (largest(|at| at.error), largest(|at| at.rate_error));
-        let (of_digits, outages) = (plan.tolerance * plan.leeway.of_digits, largest(|at| at.outages));
+        let (of_digits, outages) =
+            (plan.tolerance * plan.tolerance_factors.of_digits, largest(|at| at.outages));
         let narrowness = 1.0 + WIDENING * panel.start.max(earliest) / panel.width();
         let allowed =
             plan.tolerance_at(panel.end).min(RELATIVE_TOLERANCES * of_digits * largest(|at| at.down));
@@ -106,9 +107,11 @@ impl Table {
         solve: impl Fn(&Plan) -> Result<Vec<Curve>>,
     ) -> Result<Vec<Self>> {
         let tolerance = (plan.tolerance / (1.0 + LEBESGUE_CONSTANT)).max(1e-12);
-        let leeway =
-            Leeway { of_digits: plan.leeway.of_digits * plan.tolerance / tolerance, ..plan.leeway.clone() };
-        let plan = &Plan { tolerance, leeway, ..plan.clone() };
+        let tolerance_factors = ToleranceFactors {
+            of_digits: plan.tolerance_factors.of_digits * plan.tolerance / tolerance,
+            ..plan.tolerance_factors.clone()
+        };
+        let plan = &Plan { tolerance, tolerance_factors, ..plan.clone() };
         let mut pending = first_panels(specs.iter().copied(), &plan.times, PLAIN_PANELS, most);
         let (mut tables, mut count) = (Vec::<Self>::new(), pending.len());
         for round in 1..=MOST_ROUNDS {

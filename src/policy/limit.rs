@@ -84,7 +84,14 @@ impl Model {
             return Err(overflow());
         }
         // A chain that is too large shows it here soonest.
-        let total_uptime = total_uptime(spec, route, steady.availability)?;
+        let total_uptime = match total_uptime(spec, route, steady.availability) {
+            Err(error) if error.is_refusal() && spec.drawn.is_some() => {
+                notes
+                    .push((Cause::FigureMissing, "the total uptime was not found, and may be finite".into()));
+                None
+            }
+            found => found?,
+        };
         let (brief, rough) =
             (Work::up_to(1e9), Route { sampling: route.sampling.at_most(ILLUSTRATION_PATHS), ..route });
         let (s, transform) = match s {
@@ -169,7 +176,7 @@ fn falling_decades(spec: &Spec, method: Method) -> impl Iterator<Item = f64> {
 
 fn total_uptime(spec: &Spec, route: Route, availability: f64) -> Result<Option<f64>> {
     if spec.drawn.is_some() {
-        let may_be_finite = availability < 1e-15 && route.method != Method::Simulation;
+        let may_be_finite = availability < 1e-15;
         return Ok(may_be_finite.then(|| long_run::total_uptime(spec)).transpose()?.and_then(finite));
     }
     if spec.policy != Default::default() || spec.working.trend()? != Trend::Vanishing {

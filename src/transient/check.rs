@@ -152,12 +152,12 @@ fn differences(
         of.errors()[index].max(of.error_estimate().min(of.tolerance())) + ROUNDING
     };
     let at_time = |(index, (&expected, &found)): (usize, (&f64, &f64))| {
-        let doubt = stated(reference, index);
+        let reference_error = stated(reference, index);
         let own = match other.paths() {
-            Some(paths) => sampling_allowance(expected, found, doubt, surprise / paths as f64),
+            Some(paths) => sampling_allowance(expected, found, reference_error, surprise / paths as f64),
             None => stated(other, index),
         };
-        ((found - expected).abs(), doubt + own)
+        ((found - expected).abs(), reference_error + own)
     };
     curve(reference).iter().zip(curve(other)).enumerate().map(at_time).unzip()
 }
@@ -219,12 +219,12 @@ impl Comparison {
     }
 }
 
-/// How far a proportion may stray from a probability within `doubt` of `expected`, towards `found`.
+/// How far a proportion may stray from a probability within `reference_error` of `expected`, towards `found`.
 ///
 /// By Chernoff's bound it strays to q with a chance below exp(-paths × divergence(q, p)). Unlike a count
 /// of standard errors, that holds for probabilities near 0 and 1. A few paths' worth is always allowed.
-fn sampling_allowance(expected: f64, found: f64, doubt: f64, most_divergence: f64) -> f64 {
-    let p = (if found >= expected { expected } else { 1.0 - expected } + doubt).min(1.0);
+fn sampling_allowance(expected: f64, found: f64, reference_error: f64, most_divergence: f64) -> f64 {
+    let p = (if found >= expected { expected } else { 1.0 - expected } + reference_error).min(1.0);
     let term = |q: f64, p: f64| if q > 0.0 { q * (q / p).ln() } else { 0.0 };
     bisect(p, 1.0, |q| term(q, p) + term(1.0 - q, 1.0 - p) > most_divergence).max(p + most_divergence) - p
 }

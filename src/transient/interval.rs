@@ -4,7 +4,7 @@
 //! interval each give the whole curve.
 
 use super::periods::{JUST_BEFORE, Periods, in_order};
-use super::plan::{Leeway, Plan};
+use super::plan::{Plan, ToleranceFactors};
 use super::trajectory::{Snapshot, Trajectory};
 use crate::error::{Error, Quantity, Result};
 use crate::model::Spec;
@@ -48,7 +48,7 @@ pub(super) fn solve(
         let since = located.iter().map(|&(_, since)| since.min(last_instant));
         let (times, places) = in_order(&Vec::from_iter(since.chain(needs_end.then_some(last_instant))));
         // A time within an interval stands for many times of the plan.
-        solve(&spec, &Plan { times, leeway: Leeway::NONE, ..plan.clone() })
+        solve(&spec, &Plan { times, tolerance_factors: ToleranceFactors::NONE, ..plan.clone() })
             .map(|trajectory| (trajectory, places))
     };
     let (first, early_places) = over(spec.in_first_interval(), &early, true)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::characteristics::shared_pauses::SharedPauses;
+use super::characteristics::stages::shared_pauses::SharedPauses;
 use crate::error::{Error, Quantity, Result};
 use crate::model::Spec;
 use crate::model::diagram::modes::{Extent, Scope};
@@ -74,16 +74,17 @@ pub(crate) fn check_memory(bytes: f64, help: &str) -> Result<()> {
     Ok(())
 }
 
-/// Where less than the tolerance will do, as multiples of it. A method need not use it.
+/// The multiples of the tolerance that are accurate enough, as for a unit that matters little to its plant. A method
+/// need not use them.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Leeway {
+pub(crate) struct ToleranceFactors {
     /// Pairs of a time and the factor until then, in order of time.
     pub(crate) factors: Vec<(f64, f64)>,
     /// For the significant digits of small figures, at any time.
     pub(crate) of_digits: f64,
 }
 
-impl Leeway {
+impl ToleranceFactors {
     pub(crate) const NONE: Self = Self { factors: Vec::new(), of_digits: 1.0 };
 
     #[inline]
@@ -99,7 +100,7 @@ pub(crate) struct Plan {
     /// At least one; finite, not negative, and strictly rising.
     pub(crate) times: Vec<f64>,
     pub(crate) tolerance: f64,
-    pub(crate) leeway: Leeway,
+    pub(crate) tolerance_factors: ToleranceFactors,
     /// The default is for the exact methods. No simulation is held to it.
     pub(crate) is_tolerance_asked: bool,
     /// Probability that would start a cycle beyond this one is truncated. Never below the starting cycle.
@@ -120,7 +121,7 @@ impl Plan {
         Self {
             times,
             tolerance,
-            leeway: Leeway::NONE,
+            tolerance_factors: ToleranceFactors::NONE,
             is_tolerance_asked: true,
             cycles: None,
             by_cycle: false,
@@ -132,7 +133,7 @@ impl Plan {
     }
 
     pub(crate) fn tolerance_at(&self, time: f64) -> f64 {
-        self.tolerance * self.leeway.at(time)
+        self.tolerance * self.tolerance_factors.at(time)
     }
 
     pub(crate) fn horizon(&self) -> f64 {

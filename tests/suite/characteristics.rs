@@ -183,13 +183,16 @@ fn all_methods_count_the_replacement_of_an_overdue_unit_in_the_policys_last_cycl
 }
 
 #[test]
-fn slow_extended_wear_agrees_with_the_transform_of_every_term() {
-    for ratio in ["working.wear.ratio=1.002", "working.wear.ratio=1.03"] {
+fn slow_extended_wear_agrees_with_methods_that_keep_every_term() {
+    // Over the 1,000 cycles of the faster wear, an inversion's rounding is above the bound, so the chain is the reference.
+    for (ratio, method) in
+        [("working.wear.ratio=1.002", Method::Laplace), ("working.wear.ratio=1.03", Method::Markov)]
+    {
         let (model, options) =
             (example("extended-wear", &[ratio]), SolveOptions::new().at([900.0, 4000.0]).tolerance(1e-10));
-        let (solution, inverted) =
-            (model.solve(&options).unwrap(), model.solve(&options.method(Method::Laplace)).unwrap());
-        assert!(solution.tolerance_met() && state_distance(&solution, &inverted) < 1e-10, "{ratio}");
+        let (solution, other) =
+            (model.solve(&options).unwrap(), model.solve(&options.method(method)).unwrap());
+        assert!(solution.tolerance_met() && state_distance(&solution, &other) < 1e-10, "{ratio}");
     }
 }
 

@@ -4,6 +4,7 @@ mod answers;
 mod api;
 mod characteristics;
 mod density;
+mod diagram;
 mod extremes;
 #[cfg(feature = "fit")]
 mod fit;

@@ -8,7 +8,7 @@ use wearline::{Method, Model, Solution, SolveOptions};
 use crate::random_models::{Generator, Laws};
 use crate::support::{distance, example, state_distance};
 
-fn seeded(cases: u32) -> ProptestConfig {
+pub fn seeded(cases: u32) -> ProptestConfig {
     // A seed does not shrink to a simpler model, so each failure prints its model file instead.
     ProptestConfig {
         cases,

@@ -15,8 +15,8 @@ pub enum Laws {
 }
 
 pub struct Generator {
-    rng: Xoshiro256PlusPlus,
-    laws: Laws,
+    pub rng: Xoshiro256PlusPlus,
+    pub laws: Laws,
     /// The factor on every time, for a change of unit.
     unit: f64,
 }
@@ -39,11 +39,11 @@ impl Generator {
         self.unit * self.between(low, high)
     }
 
-    fn maybe(&mut self, chance: f64, text: impl FnOnce(&mut Self) -> String) -> String {
+    pub fn maybe(&mut self, chance: f64, text: impl FnOnce(&mut Self) -> String) -> String {
         if self.rng.random_bool(chance) { text(self) } else { String::new() }
     }
 
-    fn law(&mut self, low: f64, high: f64) -> String {
+    pub fn law(&mut self, low: f64, high: f64) -> String {
         let mean = self.time(low, high);
         let kinds = [2, 7, 11][self.laws as usize];
         match self.rng.random_range(0..kinds) {

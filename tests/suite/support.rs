@@ -45,8 +45,8 @@ pub fn example(name: &str, overrides: &[&str]) -> Model {
 
 /// The largest difference between two solutions in any state.
 pub fn state_distance(a: &Solution, b: &Solution) -> f64 {
-    let states = a.model().system().states().iter();
-    states.map(|&state| distance(a.state(state).unwrap(), b.state(state).unwrap())).fold(0.0, f64::max)
+    let of_state = |name| distance(a.state_named(name).unwrap(), b.state_named(name).unwrap());
+    a.model().state_names().into_iter().map(of_state).fold(0.0, f64::max)
 }
 
 /// Holds values against a closed form, to within the solution's own estimate.

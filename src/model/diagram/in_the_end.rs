@@ -4,6 +4,7 @@ use super::definition::{Diagram, Trigger};
 use crate::error::Result;
 use crate::model::duration::Duration;
 use crate::model::wear::{MAX_CYCLES, Process, Trend};
+use crate::numerics::graph::components;
 
 /// Of two durations that grow at different rates, the faster is in the end longer by more than this factor.
 const OUTGROWN: f64 = 1e20;
@@ -90,6 +91,21 @@ impl Diagram {
                 Trigger::Clock(Duration { key: duration.key.clone(), law, wear: Process::None });
         }
         Ok(limit)
+    }
+
+    /// Whether the diagram has just one set of states that cannot be left, so that the long run forgets the start.
+    pub(crate) fn has_one_end(&self) -> bool {
+        let mut successors = vec![Vec::new(); self.states.len()];
+        self.transitions
+            .iter()
+            .flat_map(|it| &it.arrows)
+            .for_each(|arrow| successors[arrow.from].push(arrow.to));
+        let (parts, mut part_of) = (components(&successors), vec![0; self.states.len()]);
+        for (index, part) in parts.iter().enumerate() {
+            part.nodes.iter().for_each(|&state| part_of[state] = index);
+        }
+        let stays = |&state: &usize| successors[state].iter().all(|&next| part_of[next] == part_of[state]);
+        parts.iter().filter(|part| part.nodes.iter().all(stays)).count() == 1
     }
 
     /// Whether two durations grow at the same geometric rate, so that neither comes to dominate.

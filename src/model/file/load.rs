@@ -4,15 +4,38 @@ use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::tree::{self, Document};
+use super::check::is_plant;
+use super::keys::same_name;
+use super::tree::{self, Document, Node};
 use super::{overrides, schema, write};
 
 use crate::error::{Error, InputError, Result};
 use crate::files;
 use crate::model::definition::Model;
 
-pub(crate) const MAX_MEGABYTES: u64 = 1;
-pub(crate) const KIND: &str = "a model file";
+/// A plant or a diagram can have very many parts. Any other model of more than `BUILT_IN_MEGABYTES` is a mistake.
+pub(crate) const MAX_MEGABYTES: u64 = 20;
+const BUILT_IN_MEGABYTES: u64 = 1;
+pub(crate) const KIND: &str = "a plant or a diagram, and 1 MB for any other model file";
+
+/// The tree of a model's or a plant's file, which errors call `name`.
+pub(crate) fn parse(bytes: &[u8], name: Option<&Path>) -> Result<Document> {
+    let text = files::decode(bytes);
+    let shown = name.unwrap_or(Path::new("the model"));
+    let check_size = || files::check_size(bytes.len() as u64, shown, BUILT_IN_MEGABYTES, "a model file");
+    // A long file that names neither system need not be parsed to be refused.
+    check_size().or_else(|error| {
+        let lower = text.to_lowercase();
+        if lower.contains("plant") || lower.contains("diagram") { Ok(()) } else { Err(error) }
+    })?;
+    let document = Document::parse(&text, name.map(|name| name.display().to_string()))?;
+    let is_diagram =
+        matches!(document.root.get("system"), Some(Node::Text(name)) if same_name(name, "diagram"));
+    if !is_diagram && !is_plant(&document.root) {
+        check_size()?;
+    }
+    Ok(document)
+}
 
 pub(crate) fn check_not_a_log(path: &Path) -> Result<()> {
     if path.extension().is_some_and(|kind| {
@@ -30,7 +53,7 @@ impl FromStr for Model {
 
     fn from_str(text: &str) -> Result<Self> {
         let bytes = files::read_stream(text.as_bytes(), Path::new("the model"), MAX_MEGABYTES, KIND)?;
-        Document::parse(&String::from_utf8_lossy(&bytes), None)?.into_model()
+        parse(&bytes, None)?.into_model()
     }
 }
 
@@ -40,7 +63,7 @@ impl Model {
         text.parse()
     }
 
-    /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16, of at most 1 MB.
+    /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16, of at most 1 MB, or 20 MB for a diagram.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         check_not_a_log(path)?;
@@ -54,7 +77,7 @@ impl Model {
     }
 
     fn from_bytes(bytes: &[u8], name: &Path) -> Result<Self> {
-        Document::parse(&files::decode(bytes), Some(name.display().to_string()))?.into_model()
+        parse(bytes, Some(name))?.into_model()
     }
 
     /// A copy with keys overridden, each written as `key=value`: `repair.mean=4`, `system=parallel`,

@@ -38,8 +38,11 @@ impl Forms for Limit {
         let rate = self.outage_rate().map_or("infinite".into(), |rate| {
             format!("{} {}", figure(rate, self.outage_rate_standard_error(), 9), per_time(model))
         });
-        let is_missing = self.notes().iter().any(|note| note.contains("first outage"));
-        let first = time(self.mean_time_to_outage(), if is_missing { "not found" } else { "infinite" });
+        let if_absent = |figure: &str| {
+            let is_missing = |note: &String| note.contains(&format!("{figure} was not found"));
+            if self.notes().iter().any(is_missing) { "not found" } else { "infinite" }
+        };
+        let first = time(self.mean_time_to_outage(), if_absent("first outage"));
         let answers = [
             (
                 "Limiting availability",
@@ -50,7 +53,7 @@ impl Forms for Limit {
             ("Mean up time", time(self.mean_up_time(), "none, as outages die out")),
             ("Mean down time", time(self.mean_down_time(), "none, as outages die out")),
             ("Mean time to the first outage", with_error(first, self.mean_time_to_outage_standard_error())),
-            ("Total uptime, A*(0)", time(self.total_uptime(), "infinite")),
+            ("Total uptime, A*(0)", time(self.total_uptime(), if_absent("total uptime"))),
         ];
         let exact = if self.method() == Method::Simulation { 3 } else { 9 };
         let cost = self

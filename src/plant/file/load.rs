@@ -10,19 +10,16 @@ use super::read::read;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::file::check::is_plant;
-use crate::model::file::load::{KIND, MAX_MEGABYTES, check_not_a_log};
+use crate::model::file::load::{self, KIND, MAX_MEGABYTES, check_not_a_log};
 use crate::model::file::tree::{Document, Node};
 use crate::model::{Example, Model};
 use crate::plant::definition::{Origin, Plant};
-
-const PLANT_MEGABYTES: u64 = 20;
-const EITHER_KIND: &str = "a plant, and 1 MB for a model file";
 
 /// What a file holds, for a program that takes either.
 #[derive(Debug, Clone)]
 #[expect(clippy::large_enum_variant, reason = "there is only ever one at a time")]
 pub enum ModelFile {
-    /// One unit or one pair.
+    /// One unit, one pair or one diagram.
     Model(Model),
     /// A plant.
     Plant(Plant),
@@ -30,32 +27,18 @@ pub enum ModelFile {
 
 /// A file's text as a tree, with the folder that its units' files are in.
 fn parse(bytes: &[u8], name: Option<&Path>, folder: &Path) -> Result<(Document, Origin)> {
-    let text = files::decode(bytes);
-    // Only a plant may be this long, and anything else need not be parsed to be refused.
-    let check_size =
-        || files::check_size(bytes.len() as u64, name.unwrap_or(Path::new("the model")), MAX_MEGABYTES, KIND);
-    if !text.to_lowercase().contains("plant") {
-        check_size()?;
-    }
-    let document = Document::parse(&text, name.map(|name| name.display().to_string()))?;
-    if !is_plant(&document.root) {
-        check_size()?;
-    }
+    let document = load::parse(bytes, name)?;
     Ok((document, Origin { folder: Some(folder.into()), files: Vec::new() }))
 }
 
 fn parse_file(path: &Path) -> Result<(Document, Origin)> {
     check_not_a_log(path)?;
-    parse(
-        &files::read_file(path, PLANT_MEGABYTES, EITHER_KIND)?,
-        Some(path),
-        path.parent().unwrap_or(Path::new("")),
-    )
+    parse(&files::read_file(path, MAX_MEGABYTES, KIND)?, Some(path), path.parent().unwrap_or(Path::new("")))
 }
 
 fn parse_stream(reader: impl Read, name: Option<&Path>) -> Result<(Document, Origin)> {
     parse(
-        &files::read_stream(reader, name.unwrap_or(Path::new("the model")), PLANT_MEGABYTES, EITHER_KIND)?,
+        &files::read_stream(reader, name.unwrap_or(Path::new("the model")), MAX_MEGABYTES, KIND)?,
         name,
         Path::new(""),
     )

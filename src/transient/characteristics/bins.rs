@@ -3,15 +3,15 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::channel::Channel;
-use super::convolution::Convolution;
-use super::equipment::{ByInterruptions, GridEquipment, Series, Tallied};
-use super::flow::Flow;
-use super::grid::Grid;
-use super::kernel::Kernel;
+use super::grid::cells::Grid;
+use super::grid::channel::Channel;
+use super::grid::convolution::Convolution;
+use super::grid::flow::Flow;
+use super::grid::kernel::Kernel;
 use super::pass::Pass;
-use super::pauses::Uses;
 use super::problem::Problem;
+use super::stages::equipment::{ByInterruptions, GridEquipment, Series, Tallied};
+use super::stages::pauses::Uses;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;

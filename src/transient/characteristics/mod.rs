@@ -1,44 +1,67 @@
 //! The solver along characteristics, for equations (2.1)-(2.3) of Li, Xu and Chen (2022).
 //!
-//! Transport along a characteristic is exact, so only the flows across the boundaries, functions of
-//! time alone, are unknown. They are polynomials on each cell of a grid, and each stage maps its inflow
-//! to its outflow by a convolution. `docs/method.md` has the whole method.
+//! In cycle j, with y the elapsed repair time and z the elapsed replacement time of the repair equipment:
+//!
+//! ```text
+//! dp_0j/dt            = -a^(j-1) λ p_0j(t) + ∫ μ(y) p_2,j-1(t, y) dy       (2.2); (2.1) has no ∫ here
+//! dp_1j/dt            =  a^(j-1) λ p_0j(t) - θ p_1j(t)
+//! ∂p_2j/∂t + ∂p_2j/∂y = -(α + μ(y)) p_2j(t, y) + ∫ β(z) p_3j(t, y, z) dz
+//! ∂p_3j/∂t + ∂p_3j/∂z = -β(z) p_3j(t, y, z)
+//!
+//! p_2j(t, 0) = θ p_1j(t),    p_3j(t, y, 0) = α p_2j(t, y)                  boundary conditions
+//! p_01(0) = 1, and every other unknown is 0                                (2.3)
+//! ```
+//!
+//! | In the paper | Column | Keys |
+//! |---|---|---|
+//! | State 0; λ, a | `working`, which is A(t) | `working.rate`, `working.wear.ratio` |
+//! | State 1; θ | `delayed` | `delay.rate` |
+//! | State 2; hazard μ(y), survival function Ḡ | `repair` | The law of `repair` |
+//! | State 3; α | `equipment` | `equipment.failure_rate` |
+//! | Hazard β(z), survival function V̄ | | The law of `equipment.replacement` |
+//!
+//! Along a characteristic, t and one elapsed time grow together, and each PDE is an ODE with an exact
+//! solution. A step back to the boundary gives, with w_jm the flow θ p_1j delayed by m replacements:
+//!
+//! ```text
+//! p_2j(t, y)    = Σ_m Ḡ(y) Poisson(m; αy) w_jm(t - y)
+//! p_3j(t, y, z) = α p_2j(t - z, y) V̄(z)
+//! ```
+//!
+//! So only the flows from state to state, functions of t alone, are unknown. They are polynomials on each
+//! cell of a grid, and each stage maps its inflow to its outflow by a convolution.
+//!
+//! Cycle j depends only on cycle j - 1, so the cycles are solved in order, up to a cycle J whose outflow is
+//! negligible. That outflow is reported, and is part of the error estimate:
+//!
+//! ```text
+//! truncated(t) = ∫_0^t ∫ μ(y) p_2J(s, y) dy ds
+//! ```
+//!
+//! Any other diagram has such a flow into each state in which all clocks are new. The parts, in the order to read them:
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`walk`] | Takes the flows through the stages of one cycle |
+//! | [`stages`] | Maps an inflow to outflows and probabilities, for each shape of stage |
+//! | [`pass`] | Takes the flows through all cycles on one grid, and round the renewal loop |
+//! | [`refinement`] | Halves the step until the tolerance is met |
+//! | [`grid`] | Flows and kernels as polynomials on cells, and their convolution |
+//! | [`pieces`] | Splits a solution with narrow pulses into smooth pieces |
+//!
+//! `docs/method.md` has the whole method, and `examples/characteristics.rs` a plain solver of these PDEs.
 
 pub(super) mod bins;
-mod channel;
-mod clock_kernel;
-mod convolution;
-mod equipment;
-mod exponentials;
-mod fixed_lives;
-mod flow;
 mod grid;
-mod kernel;
-mod lattice;
-mod law_table;
 mod pass;
-mod pauses;
+mod pieces;
 mod problem;
-mod pulses;
-mod race_kernel;
-mod reading;
-mod refine;
-mod renewal_equation;
-mod running_clocks;
-mod sampler;
-pub(crate) mod shared_pauses;
-mod shocks;
-mod side_by_side;
-mod stage;
-mod stages;
-mod standby;
-mod tally;
+mod refinement;
+pub(crate) mod stages;
 #[cfg(test)]
 mod tests;
 mod truncation;
-mod two_clocks;
 mod walk;
-mod whole;
 
 use super::plan::Plan;
 use super::trajectory::{Snapshot, Trajectory};
@@ -47,10 +70,12 @@ use crate::error::Result;
 use crate::model::Spec;
 use crate::model::diagram::modes::Extent;
 use crate::numerics::digits::significant;
-use fixed_lives::FixedLives;
+use grid::cells::too_many;
+use pieces::fixed_lives::FixedLives;
+use pieces::pulses::Pulses;
 use problem::Problem;
-use pulses::Pulses;
-use refine::{MOST_CELLS, ROUNDING, Refined, USABLE_ERROR};
+use refinement::halving::{MOST_CELLS, ROUNDING, Refined, USABLE_ERROR};
+use refinement::whole;
 
 /// What rounding can add for each cycle that the flow goes through.
 const ROUNDING_PER_CYCLE: f64 = 1e-14;
@@ -65,7 +90,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         .working_age
         .is_some_and(|age| plan.horizon() > MOST_CELLS * (age + spec.planned_replacement.mean()))
     {
-        return Err(grid::too_many("narrow pulses"));
+        return Err(too_many("narrow pulses"));
     }
     let (mut problem, fixed_lives) = (Problem::new(spec, plan)?, FixedLives::of(spec, plan));
     problem.has_fixed_lives = fixed_lives.is_some();
@@ -77,7 +102,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     let clock_error = problem.clock_error();
     snapshots.iter_mut().for_each(|at| at.error = (at.error + clock_error).min(1.0));
     if spec.policy.working_age.is_some() && snapshots.iter().any(|at| at.error > USABLE_ERROR) {
-        return Err(grid::too_many("narrow pulses"));
+        return Err(too_many("narrow pulses"));
     }
     // A history that ends at an outage counts that as truncated too, so only the whole history can judge.
     let truncated = snapshots.iter().map(|at| at.truncated).fold(0.0, f64::max);
@@ -101,7 +126,8 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
 /// Pieces can be far larger than their sum. Where that has cost the tolerance, the whole solution may do better.
 fn with_whole_where_better(mut refined: Refined, problem: &Problem<'_>) -> Result<Refined> {
     let inexact = refined.snapshots.iter_mut().zip(&problem.plan.times).filter(|(at, time)| {
-        at.error > (problem.grid_tolerance() * problem.plan.leeway.at(**time)).max(ROUNDING_OF_PIECES)
+        at.error
+            > (problem.grid_tolerance() * problem.plan.tolerance_factors.at(**time)).max(ROUNDING_OF_PIECES)
     });
     let (inexact, times): (Vec<&mut Snapshot>, Vec<f64>) = inexact.unzip();
     match whole::solve(problem, &times) {
@@ -118,7 +144,7 @@ fn with_whole_where_better(mut refined: Refined, problem: &Problem<'_>) -> Resul
 
 /// Why the error may exceed the tolerance.
 fn shortfall(problem: &Problem<'_>, snapshots: &[Snapshot], truncated: f64) -> Option<String> {
-    let excess = |(at, time): (&Snapshot, &f64)| at.error / problem.plan.leeway.at(*time);
+    let excess = |(at, time): (&Snapshot, &f64)| at.error / problem.plan.tolerance_factors.at(*time);
     let (worst, time) =
         snapshots.iter().zip(&problem.plan.times).max_by(|&a, &b| excess(a).total_cmp(&excess(b)))?;
     if problem.truncation.explodes && truncated > worst.error {

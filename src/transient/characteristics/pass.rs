@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use super::channel::Channel;
-use super::convolution::Convolution;
-use super::flow::Flow;
-use super::grid::{Grid, snapped};
-use super::kernel::{ALWAYS, Kernel};
+use super::grid::cells::{Grid, snapped};
+use super::grid::channel::Channel;
+use super::grid::convolution::Convolution;
+use super::grid::flow::Flow;
+use super::grid::kernel::{ALWAYS, Kernel};
+use super::grid::renewal_equation::{Flows, Iteration, RenewalEquation, no_flows};
+use super::grid::snapshot::GridSnapshot;
+use super::grid::tally::Tally;
 use super::problem::Problem;
-use super::reading::Reading;
-use super::renewal_equation::{Flows, Iteration, RenewalEquation, no_flows};
-use super::tally::Tally;
+use super::stages::two_clocks::{LifeOnGrid, Part};
 use super::truncation::Truncation;
-use super::two_clocks::{LifeOnGrid, Part};
 use super::walk::{Arrival, Walk};
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
@@ -92,14 +92,14 @@ impl<'a> Pass<'a> {
     }
 
     /// Calls `visit` with the index of each time, and the reading then.
-    pub(super) fn run(mut self, visit: &mut dyn FnMut(usize, Reading<'_>)) -> Result<Outcome> {
+    pub(super) fn run(mut self, visit: &mut dyn FnMut(usize, GridSnapshot<'_>)) -> Result<Outcome> {
         self.follow()?;
         self.read(visit)?;
         Ok(self.outcome())
     }
 
     /// Reads what has been tallied.
-    pub(super) fn read(&mut self, visit: &mut dyn FnMut(usize, Reading<'_>)) -> Result<()> {
+    pub(super) fn read(&mut self, visit: &mut dyn FnMut(usize, GridSnapshot<'_>)) -> Result<()> {
         self.walk.stages.finish(&mut self.tally)?;
         self.grid.check_work()?;
         let is_exact = self.tally.is_exact();
@@ -108,7 +108,7 @@ impl<'a> Pass<'a> {
                 self.in_cycles.get_mut(index).map(std::mem::take).unwrap_or_default();
             visit(
                 index,
-                Reading {
+                GridSnapshot {
                     vectors: vectors.into(),
                     by_cycle: states,
                     roughness_in_cycles: roughness,

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::channel::Channels;
-use super::grid::Grid;
-use super::law_table::LawTables;
-use super::running_clocks::MoveTables;
+use super::grid::cells::Grid;
+use super::grid::channel::Channels;
+use super::grid::law_table::LawTables;
+use super::stages::running_clocks::MoveTables;
+use super::stages::two_clocks::WorkingLives;
 use super::truncation::Truncation;
-use super::two_clocks::WorkingLives;
 use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::diagram::flowchart::{Flowchart, Restarts};

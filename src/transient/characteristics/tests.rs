@@ -1,12 +1,13 @@
 //! Tests that need a grid of their own choosing.
 
-use super::channel::Channel;
-use super::flow::Flow;
-use super::grid::Grid;
+use super::grid::cells::Grid;
+use super::grid::channel::Channel;
+use super::grid::flow::Flow;
+use super::grid::snapshot::GridSnapshot;
+use super::grid::tally::Tally;
 use super::pass::{Pass, in_cells};
 use super::problem::Problem;
-use super::stage::{Sojourn, Stage, Wait};
-use super::tally::Tally;
+use super::stages::stage::{Sojourn, Stage, Wait};
 use crate::model::distribution::Distribution;
 use crate::model::shape::Shape;
 use crate::model::{Law, Model};
@@ -90,4 +91,34 @@ fn the_check_fails_when_two_methods_differ_by_more_than_they_admit() {
     };
     assert!(passes(1.0, Method::Markov) && !passes(1.000_001, Method::Markov));
     assert!(passes(1.0, Method::Simulation) && !passes(1.1, Method::Simulation));
+}
+
+#[test]
+fn under_a_working_age_halving_the_step_divides_the_error_by_two_to_the_eighth() {
+    // The age is a node of every grid, and cuts most lives off in their second working period.
+    let model = Model::builder(Law::gamma(30.0, 1.0))
+        .repair(Law::gamma(10.0, 1.0))
+        .planned_replacement(Law::gamma(12.0, 1.0))
+        .replace_at_working_age(48.0)
+        .build()
+        .unwrap();
+    let plan = Plan::totals((1..=1152).map(|index| f64::from(index) / 8.0).collect(), 1e-12);
+    let problem = Problem::new(&model.spec, &plan).unwrap();
+    // `solve` sums the pieces after each age on grids of their own, where a single pass cuts the kernels.
+    let options = SolveOptions::new().at(plan.times.iter().copied()).tolerance(1e-12);
+    let reference = model.solve(&options).unwrap();
+    let errors = [2.0, 1.0, 0.5].map(|step| {
+        let grid = problem.grid(step, plan.horizon());
+        let (times, mut error) = (in_cells(plan.times.iter().copied(), &grid), 0.0_f64);
+        let mut compare = |index: usize, reading: GridSnapshot<'_>| {
+            error = error
+                .max((Channel::state(0).value(&reading.vectors) - reference.availability()[index]).abs());
+        };
+        Pass::new(&problem, &grid, &times).run(&mut compare).unwrap();
+        error
+    });
+    for pair in errors.windows(2) {
+        let order = (pair[0] / pair[1]).log2();
+        assert!((7.3..8.7).contains(&order), "observed order {order}, from errors {errors:?}");
+    }
 }

@@ -1,7 +1,7 @@
 //! How far along the cycles a solution must go, judged from the model's means.
 
-use super::equipment::MOST_INTERRUPTIONS;
-use super::grid::{Grid, too_many};
+use super::grid::cells::{Grid, too_many};
+use super::stages::equipment::MOST_INTERRUPTIONS;
 use crate::context::option;
 use crate::error::{Error, Quantity, Result};
 use crate::model::diagram::definition::Diagram;

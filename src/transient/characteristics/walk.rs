@@ -7,14 +7,14 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::channel::Channel;
-use super::flow::Flow;
-use super::grid::Grid;
+use super::grid::cells::Grid;
+use super::grid::channel::Channel;
+use super::grid::flow::Flow;
+use super::grid::renewal_equation::{Flows, Iteration, RenewalEquation, no_flows};
+use super::grid::tally::Tally;
 use super::problem::Problem;
-use super::renewal_equation::{Flows, Iteration, RenewalEquation, no_flows};
-use super::running_clocks::InState;
-use super::stages::Stages;
-use super::tally::Tally;
+use super::stages::catalogue::Stages;
+use super::stages::running_clocks::InState;
 use crate::error::Result;
 use crate::model::diagram::flowchart::{Flowchart, Onward, Part, StageShape};
 use crate::model::diagram::modes::MoveKind;
@@ -38,6 +38,9 @@ pub(super) struct Walk<'a> {
     pub(super) stages: Stages<'a>,
     /// For each entry, what has arrived in the present cycle and has not gone through its stage.
     inflows: Vec<Flow>,
+    /// For each entry, the outcome that all its outflow has in every cycle, if there is such an outcome. Most stages
+    /// have one, and their flow then need not be shared out.
+    only_outcomes: Vec<Option<&'a Outcome>>,
     /// By the first entry of a loop, and the cycle. The cycle is 0 where it makes no difference.
     equations: HashMap<(usize, usize), Rc<RenewalEquation>>,
     /// Memory for the departures of a cycle, to be used again.
@@ -49,6 +52,18 @@ pub(super) struct Walk<'a> {
     pub(super) watched: Option<(usize, Vec<Flow>)>,
 }
 
+fn only_outcome<'a>(problem: &'a Problem<'a>, entry: usize) -> Option<&'a Outcome> {
+    let kind = match problem.chart.stages[entry].as_ref()?.shape {
+        StageShape::Clocks => return None,
+        StageShape::Exponential => MoveKind::Exponential,
+        StageShape::Wait | StageShape::Interrupted { .. } | StageShape::Turn { .. } => MoveKind::Clock,
+    };
+    let mut outcomes = problem.chart.mode(entry).moves_of_kind(kind).flat_map(|next| &next.outcomes);
+    outcomes
+        .next()
+        .filter(|first| first.guards.is_empty() && first.probability == 1.0 && outcomes.next().is_none())
+}
+
 impl<'a> Walk<'a> {
     pub(super) fn new(problem: &'a Problem<'a>, grid: &'a Grid) -> Self {
         Self {
@@ -57,6 +72,7 @@ impl<'a> Walk<'a> {
             grid,
             stages: Stages::new(problem, grid),
             inflows: vec![Flow::default(); problem.chart.stages.len()],
+            only_outcomes: (0..problem.chart.stages.len()).map(|mode| only_outcome(problem, mode)).collect(),
             equations: HashMap::new(),
             spare: Vec::new(),
             arrivals: Vec::new(),
@@ -177,7 +193,19 @@ impl<'a> Walk<'a> {
         departures: &mut Vec<Departure<'a>>,
     ) -> Result<()> {
         for part in &self.chart.parts[level] {
-            if part.entries.iter().all(|&entry| self.inflows[entry].is_empty()) {
+            if let (0, Some(outcome)) = (part.heads, self.only_outcomes[part.entries[0]]) {
+                let Some(outflow) = self.outflow(part.entries[0], cycle, tally.as_deref_mut())? else {
+                    continue;
+                };
+                if let Some(tally) = tally.as_deref_mut().filter(|_| !outcome.events.is_empty()) {
+                    tally.count_events(&outcome.events, &outflow, 1.0);
+                }
+                match outcome.entry_of(level) {
+                    Some(entry) => self.inflows[entry].merge(outflow, self.grid),
+                    None => departures.push((outcome, outflow)),
+                }
+                continue;
+            } else if part.entries.iter().all(|&entry| self.inflows[entry].is_empty()) {
                 continue;
             }
             let mut index = departures.len();
@@ -253,24 +281,20 @@ impl<'a> Walk<'a> {
         mut tally: Option<&mut Tally<'_>>,
         departures: &mut Vec<Departure<'a>>,
     ) -> Result<()> {
-        let (inflow, chart) = (std::mem::take(&mut self.inflows[entry]), self.chart);
-        if inflow.is_empty() {
-            return Ok(());
-        }
-        if let Some((_, inflows)) =
-            self.watched.as_mut().filter(|(mode, _)| *mode == entry && tally.is_some())
-        {
-            inflows.resize_with(inflows.len().max(cycle), Flow::default);
-            inflows[cycle - 1].add(&inflow, 1.0);
-        }
+        let chart = self.chart;
         let kind = match chart.stage(entry).shape {
-            StageShape::Clocks => return self.running_clocks(entry, inflow, cycle, tally, departures),
+            StageShape::Clocks => {
+                let inflow = self.take_inflow(entry, cycle, tally.is_some());
+                return inflow
+                    .map_or(Ok(()), |inflow| self.running_clocks(entry, inflow, cycle, tally, departures));
+            }
             StageShape::Exponential => MoveKind::Exponential,
             StageShape::Wait | StageShape::Interrupted { .. } | StageShape::Turn { .. } => MoveKind::Clock,
         };
-        let outflow = self.stages.outflow(entry, cycle, inflow, tally.as_deref_mut())?;
+        let Some(outflow) = self.outflow(entry, cycle, tally.as_deref_mut())? else { return Ok(()) };
         let moves = chart.mode(entry).moves_of_kind(kind);
-        if let (Some(only), 1) = (moves.clone().next(), moves.clone().count()) {
+        let mut others = moves.clone();
+        if let (Some(only), None) = (others.next(), others.next()) {
             self.depart(&only.outcomes, cycle, (outflow, 1.0), tally, departures);
             return Ok(());
         }
@@ -288,6 +312,24 @@ impl<'a> Walk<'a> {
             );
         }
         Ok(())
+    }
+
+    /// `None` if nothing has arrived at `entry`.
+    #[inline(always)]
+    fn take_inflow(&mut self, entry: usize, cycle: usize, is_tallied: bool) -> Option<Flow> {
+        let inflow = Some(&mut self.inflows[entry]).filter(|inflow| !inflow.is_empty())?;
+        if let Some((_, inflows)) = self.watched.as_mut().filter(|(mode, _)| *mode == entry && is_tallied) {
+            inflows.resize_with(inflows.len().max(cycle), Flow::default);
+            inflows[cycle - 1].add(inflow, 1.0);
+        }
+        Some(std::mem::take(inflow))
+    }
+
+    /// Takes the inflow of `entry` through a stage that has a single outflow. `None` if nothing comes out.
+    #[inline(always)]
+    fn outflow(&mut self, entry: usize, cycle: usize, tally: Option<&mut Tally<'_>>) -> Result<Option<Flow>> {
+        let Some(inflow) = self.take_inflow(entry, cycle, tally.is_some()) else { return Ok(None) };
+        Ok(Some(self.stages.outflow(entry, cycle, inflow, tally)?).filter(|outflow| !outflow.is_empty()))
     }
 
     fn running_clocks(

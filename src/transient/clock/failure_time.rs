@@ -158,8 +158,8 @@ impl FailureTime {
     /// The probability between `start` and `end`, where the Gauss rule cannot be trusted with it: the density
     /// may be unbounded, or the span so narrow that its nodes are rounded.
     pub(crate) fn exact_mass(&self, start: f64, end: f64) -> Option<f64> {
-        let is_doubtful = matches!(self, Self::Laws(_)) || end - start < 1e-3 * end;
-        (is_doubtful && !self.is_discrete()).then(|| self.cdf(end) - self.cdf(start))
+        let may_miss_mass = matches!(self, Self::Laws(_)) || end - start < 1e-3 * end;
+        (may_miss_mass && !self.is_discrete()).then(|| self.cdf(end) - self.cdf(start))
     }
 }
 

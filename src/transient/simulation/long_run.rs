@@ -48,7 +48,7 @@ impl Lives<'_> {
         let spec = self.pair.spec;
         let (mut state, replacing) = (self.pair.new_life(None), self.pair.replacement.draw(rng)?);
         let replacing = [replacing, discounted_length(replacing, self.discount)];
-        let (mut used, mut repaired_before, mut worth) = ([Usage::default(); 2], [0.0; 2], 1.0);
+        let (mut used, mut before, mut worth) = ([Usage::default(); 2], [Usage::default(); 2], 1.0);
         // Unit 1's risks in its present cycle. They are no part of the life that its next failure ends.
         let (mut conditioning, mut pending) = (Conditioning::default(), Usage::default());
         loop {
@@ -80,14 +80,22 @@ impl Lives<'_> {
                     let replacing = replacements * replacing[kind];
                     // In cold standby unit 2 would not have been repaired during this working period.
                     let repair = if spec.system == System::ColdStandby {
-                        repaired_before[kind]
+                        before[kind].repair
                     } else {
                         used[kind].repair
+                    };
+                    // So it would have stayed failed, unless it has not yet worked.
+                    let waiting = match spec.system {
+                        System::ColdStandby if cycle > 1 => {
+                            before[kind].waiting + used[kind].up - before[kind].up
+                        }
+                        _ => used[kind].waiting,
                     };
                     let outages = used[kind].outages + last_outages[kind];
                     Usage {
                         down: used[kind].down + replacing,
                         outages,
+                        waiting,
                         repair,
                         replacing,
                         replacements,
@@ -106,7 +114,7 @@ impl Lives<'_> {
             }
             state.pass(next);
             if state.cycles[0] > cycle {
-                repaired_before = used.map(|usage| usage.repair);
+                before = used;
             }
             if self.endless_from.is_some_and(|endless| state.cycles[1] >= endless) {
                 return Err(undefined_long_run());

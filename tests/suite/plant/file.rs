@@ -162,5 +162,5 @@ fn results_read_back_from_their_json() {
 fn a_misspelt_system_is_told_of_plants() {
     let error =
         wearline::ModelFile::from_reader("system = 'plnat'".as_bytes(), "file").map(drop).unwrap_err();
-    assert!(error.to_string().contains("parallel, plant"), "{error}");
+    assert!(error.to_string().contains("parallel, diagram, plant"), "{error}");
 }

@@ -109,6 +109,7 @@ fn json_keys_of_the_long_run_commands() {
             MODEL,
             "method availability total_uptime s transform notes",
             "unavailability outage_rate mean_up_time mean_down_time mean_time_to_outage causes",
+            "states cost_rate",
         ],
     );
 

@@ -1,0 +1,36 @@
+//! The whole solution on each grid, refined until it is within the tolerance.
+
+use super::halving::{Goal, Refined, Target, refine};
+use super::lattice::Lattice;
+use crate::error::Result;
+use crate::transient::characteristics::pass::{Pass, in_cells};
+use crate::transient::characteristics::problem::Problem;
+use crate::transient::trajectory::Snapshot;
+
+/// At the rising `times`.
+pub(crate) fn solve(problem: &Problem<'_>, times: &[f64]) -> Result<Refined> {
+    let Problem { spec, plan, .. } = problem;
+    // A unit that is beyond its working age leaves its state at once.
+    let is_start_known = times.first() == Some(&0.0) && spec.working_time_left() > 0.0;
+    let targets: Vec<Target> = times[usize::from(is_start_known)..].iter().copied().map(Target::at).collect();
+    let goal = Goal {
+        problem,
+        targets: &targets,
+        tolerance: problem.grid_tolerance(),
+        lattice: Lattice::new(
+            spec,
+            &[spec.policy.working_age.unwrap_or(0.0), spec.working_time_left()],
+            plan.horizon(),
+        ),
+        widest_step: f64::INFINITY,
+        resolutions: spec.resolution_limits(plan.horizon()),
+    };
+    let mut refined = refine(&goal, &mut |grid, pending, visit| {
+        let times = in_cells(pending.iter().map(|&index| targets[index].time), grid);
+        Pass::new(problem, grid, &times).run(visit)
+    })?;
+    if is_start_known {
+        refined.snapshots.insert(0, Snapshot::at_start(spec, &problem.chart.graph, plan));
+    }
+    Ok(refined)
+}

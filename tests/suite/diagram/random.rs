@@ -1,0 +1,76 @@
+//! Seeded random diagrams: races, clocks that run on, pauses, wear and policies.
+
+use rand::RngExt;
+
+use crate::random_models::Generator;
+
+impl Generator {
+    fn target(&mut self, states: usize) -> String {
+        let first = self.rng.random_range(0..states);
+        match self.rng.random_bool(0.25) {
+            true => format!("{{ s{first} = 0.25, s{} = 0.75 }}", (first + 1) % states),
+            false => format!("'s{first}'"),
+        }
+    }
+
+    /// A clock that runs in the states of `from`, each with a random target.
+    fn clock(&mut self, from: &[usize], states: usize, law: &str) -> String {
+        let to = Vec::from_iter(from.iter().map(|_| self.target(states))).join(", ");
+        format!(
+            "from = {:?}, to = [{to}], {law}",
+            Vec::from_iter(from.iter().map(|state| format!("s{state}")))
+        )
+    }
+
+    fn exponential(&mut self) -> String {
+        format!("law = 'exponential', mean = {}", self.between(2.0, 20.0))
+    }
+
+    /// Its states form a ring, so that each is reached, and the last is down. Its shape has an exact solution.
+    pub fn diagram(&mut self) -> String {
+        let (states, is_race) = (self.rng.random_range(3..6), self.rng.random_bool(0.35));
+        let (wears, has_policy) = (self.rng.random_bool(0.5), self.rng.random_bool(0.3));
+        let mut text = String::from("system = 'diagram'\ncosts.per_failure = 2\n");
+        for state in 0..states {
+            let (is_last, is_up) = (state + 1 == states, state == 0 || self.rng.random_bool(0.4));
+            text += &format!(
+                "states.s{state} = {{ up = {}, cost_per_time = {state}, replace_instead = {} }}\n",
+                is_up && !is_last,
+                is_last && has_policy
+            );
+        }
+        // The long clock runs in the first states and pauses in the next. The cycle ends in the last, where it does neither.
+        let running = if is_race { 0 } else { self.rng.random_range(1..states - 1) };
+        let mut transitions = Vec::new();
+        for state in 0..states {
+            let law = if state < running { self.exponential() } else { self.law(2.0, 12.0) };
+            let cycle = if state + 1 == states { ", cycle = 'next'" } else { "" };
+            transitions.push(format!("from = 's{state}', to = 's{}', {law}{cycle}", (state + 1) % states));
+        }
+        for _ in 0..self.rng.random_range(0..3) {
+            let from = self.rng.random_range(0..states);
+            let law = if from < running { self.exponential() } else { self.law(4.0, 20.0) };
+            transitions.push(self.clock(&[from], states, &law));
+        }
+        if running > 0 {
+            let (law, pauses) = (self.law(2.0, 8.0), self.rng.random_bool(0.5));
+            let clock = self.clock(&Vec::from_iter(0..running), states, &law);
+            transitions.push(if pauses { format!("{clock}, paused_in = ['s{running}']") } else { clock });
+            transitions.push(format!("from = 's{running}', to = 's0', {}", self.exponential()));
+        }
+        for (index, keys) in transitions.iter().enumerate() {
+            let wear = self.maybe(if wears { 0.4 } else { 0.0 }, |this| {
+                format!(", wear = {{ process = 'geometric', ratio = {} }}", this.between(0.9, 1.1))
+            });
+            let is_failure = self.rng.random_bool(0.3);
+            text += &format!(
+                "transitions.t{index} = {{ {keys}{wear}, failure = {is_failure}, cost = {index} }}\n"
+            );
+        }
+        if has_policy {
+            text += &format!("policy.failures = {}\ncosts.replacement = 9\n", self.rng.random_range(1..4));
+            text += &self.maybe(0.6, |this| format!("replacement = {{ {} }}\n", this.law(1.0, 4.0)));
+        }
+        text + &self.maybe(0.25, |this| format!("start.state = 's{}'\n", this.rng.random_range(0..states)))
+    }
+}
