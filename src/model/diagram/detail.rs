@@ -11,6 +11,8 @@ use super::definition::{Diagram, Exits};
 
 /// An oscillation that has faded by e to this power is below 1e-13.
 const FADED: f64 = 30.0;
+/// A pulse is over so many standard deviations after its centre.
+const TAIL: f64 = 6.0;
 /// So many of the clocks that vary least are looked at.
 const MOST_CLOCKS: usize = 32;
 
@@ -58,11 +60,12 @@ impl Diagram {
     pub(crate) fn details(&self) -> Vec<Detail> {
         let clocks =
             (0..self.transitions.len()).filter_map(|clock| Some((clock, self.centre_and_spread(clock)?)));
-        let all_in_a_row: f64 = clocks.clone().map(|(_, (centre, spread))| centre + spread).sum();
         let mut narrow = Vec::from_iter(clocks.filter(|&(_, (centre, spread))| spread < 0.9 * centre));
         if narrow.is_empty() {
             return Vec::new();
         }
+        // A wait that is widely spread smooths what follows it, so only the narrow clocks can put a pulse off.
+        let all_in_a_row: f64 = narrow.iter().map(|(_, (centre, spread))| centre + TAIL * spread).sum();
         narrow.sort_by(|(_, a), (_, b)| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
         let exits = self.exits();
         let detail = |(clock, (centre, spread)): (usize, (f64, f64))| {

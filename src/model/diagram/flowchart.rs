@@ -210,7 +210,7 @@ fn timed_outcomes(mode: &Mode) -> impl Iterator<Item = &Outcome> {
 }
 
 /// The modes that the system can pass through before the clocks that begin at `entry` end. The entry comes first.
-fn modes_of_stage(entry: usize, graph: &Modes) -> SmallVec<[usize; 4]> {
+pub(crate) fn modes_of_stage(entry: usize, graph: &Modes) -> SmallVec<[usize; 4]> {
     let Mode { level, is_running, .. } = graph.modes[entry];
     let (mut modes, mut done) = (SmallVec::<[usize; 4]>::from_slice(&[entry]), 0);
     while let Some(&mode) = modes.get(done).filter(|_| is_running) {

@@ -199,21 +199,21 @@ impl Comparison {
 
     fn in_long_run(&self, name: &str, other: &Prospect, plain: &Plain<'_>) -> Option<String> {
         let is_named = self.recommended.totals.and(other.totals).is_some();
-        let (it, against) = if is_named { ("it", String::new()) } else { (name, format!(" against {name}")) };
+        let against = if is_named { String::new() } else { format!(" against {name}") };
         let own = self.recommended.long_run.cost_rate();
         let is_trifle = |own: f64, its: f64| (its - own).abs() <= TRIFLE * (own + self.horizon.reward_rate);
         Some(match (self.recommended.long_run, other.long_run) {
             (_, LongRun::Unknown) => return None,
-            (_, LongRun::Unbounded) => format!("In the long run {it} costs ever more, without bound."),
-            (_, LongRun::EndsDown(_)) => format!("In the long run {it} leaves a unit always down."),
+            (_, LongRun::Unbounded) => format!("In the long run {name} costs ever more, without bound."),
+            (_, LongRun::EndsDown(_)) => format!("In the long run {name} leaves a unit always down."),
             (LongRun::Steady(own), LongRun::Steady(its)) if is_trifle(own, its) => {
-                format!("In the long run {it} costs practically the same.")
+                format!("In the long run {name} costs practically the same.")
             }
             (LongRun::Steady(own), LongRun::Steady(its)) if its > own => {
                 format!("In the long run the advice saves {}{against}.", plain.cost(its - own, 2))
             }
             (LongRun::Steady(own), LongRun::Steady(its)) => {
-                format!("In the long run {it} costs {} less.", plain.cost(own - its, 2))
+                format!("In the long run {name} costs {} less.", plain.cost(own - its, 2))
             }
             // A limit that may be centuries away is no figure to plan with.
             (_, its) if its.cost_rate() < own => format!("In the very long run {it} is cheaper."),

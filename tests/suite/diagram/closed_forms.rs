@@ -168,3 +168,35 @@ fn the_long_run_of_a_built_in_unit_has_shares_and_a_cost_rate() {
     assert_close(limit.state_named("equipment").unwrap(), 1.0 / outage, 1e-12);
     assert_close(limit.cost_rate().unwrap(), (20.0 / 0.3 + 10.0) / outage, 1e-9);
 }
+
+#[test]
+fn one_crew_for_twenty_machines_settles_at_its_long_run_within_a_year() {
+    let states =
+        String::from_iter((0..=20).map(|down| format!("{}down_{down} ", if down < 3 { "+" } else { "" })));
+    let fail = |down: usize| {
+        let rate = (20 - down) as f64 / 400.0;
+        format!(
+            "transitions.fail_{down} = {{ from = 'down_{down}', to = 'down_{}', law = 'exponential', rate = {rate} }}",
+            down + 1
+        )
+    };
+    let names = Vec::from_iter((0..=20).map(|down| format!("down_{down}")));
+    let (from, to) = (&names[1..], &names[..20]);
+    let repair = format!(
+        "transitions.repair = {{ from = {from:?}, to = {to:?}, law = 'lognormal', sigma = 0.6, mean = 8 }}"
+    );
+    let crew = diagram(&states, &[&Vec::from_iter((0..20).map(fail)).join("\n"), &repair]);
+    // Takács (1957): the crew is idle for 1 / (1 + n λ m Σ_k C(n - 1, k) Π_(i ≤ k) (1 / G*(i λ) - 1)) of the time.
+    let transform = |s: f64| {
+        let at = |z: f64| (-s * 8.0 * (0.6 * z - 0.18).exp() - 0.5 * z * z).exp();
+        (-90..=90).map(|step| 0.1 * at(0.1 * f64::from(step))).sum::<f64>() / std::f64::consts::TAU.sqrt()
+    };
+    let terms = (1..20).map(f64::from).scan(1.0, |term, k| {
+        *term *= (20.0 - k) / k * (1.0 / transform(k / 400.0) - 1.0);
+        Some(*term)
+    });
+    let idle = 1.0 / (1.0 + 20.0 / 400.0 * 8.0 * (1.0 + terms.sum::<f64>()));
+    let solution = crew.solve(&at(&[8760.0])).unwrap();
+    assert_follows(&solution, solution.state_named("down_0").unwrap(), |_| idle);
+    assert_close(crew.limit(&[1.0]).unwrap().state_named("down_0").unwrap(), idle, 1e-11);
+}

@@ -50,7 +50,9 @@ impl Generator {
         for _ in 0..self.rng.random_range(0..3) {
             let from = self.rng.random_range(0..states);
             let law = if from < running { self.exponential() } else { self.law(4.0, 20.0) };
-            transitions.push(self.clock(&[from], states, &law));
+            // A move from a state to itself would put its clock out of step with the others of the race.
+            let to = (from + self.rng.random_range(1..states)) % states;
+            transitions.push(format!("from = 's{from}', to = 's{to}', {law}"));
         }
         if running > 0 {
             let (law, pauses) = (self.law(2.0, 8.0), self.rng.random_bool(0.5));

@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 use super::equipment::{ByInterruptions, MOST_INTERRUPTIONS};
 use crate::error::Result;
-use crate::model::diagram::flowchart::Flowchart;
+use crate::model::diagram::flowchart::{Flowchart, modes_of_stage};
 use crate::model::diagram::running::RunningModes;
 use crate::model::distribution::Distribution;
 use crate::model::race::Race;
@@ -52,8 +52,17 @@ pub(crate) type Resumption<'a> = dyn FnMut(Vec<(usize, Flow)>) -> Result<Vec<(us
 enum Method {
     /// The kernels from each entry that has been used to each state that it can reach.
     Direct(RefCell<HashMap<usize, Rc<[(usize, Kernels)]>>>),
-    /// The rate of the ticks per cell, the kernels to be split by their number, and the terms so far.
-    Series { rate: f64, kernels: InState<ByInterruptions>, terms: RefCell<Vec<Kernels>> },
+    /// For each entry, by its place among the entries.
+    Series(Vec<Rc<Ticks>>),
+}
+
+/// The series for the entries that have one rate of ticks.
+struct Ticks {
+    /// Per cell.
+    rate: f64,
+    /// The kernels that are to be split by the number of ticks, and the terms so far.
+    kernels: InState<ByInterruptions>,
+    terms: RefCell<Vec<Kernels>>,
 }
 
 /// One level's clocks in one cycle, on one grid.
@@ -126,10 +135,20 @@ impl RunningClocks {
         };
         let race = RaceOnGrid::new(race, |law| grid.laws.of(law), moves, grid.step);
         let method = if running.has_pauses() {
-            let rate = fastest.clamp(1e-290, 1e290);
-            let kernels =
-                InState::of(clocks, |winner| ByInterruptions::new(kernel(&race, winner, (0, 0)), rate));
-            Method::Series { rate, kernels, terms: RefCell::default() }
+            let mut series = Vec::<Rc<Ticks>>::new();
+            for &entry in &running.entries {
+                // The number of terms grows with the rate, so a fast move counts only where it can be reached.
+                let reached = modes_of_stage(running.modes[entry], &chart.graph);
+                let places = reached.iter().filter_map(|mode| running.modes.binary_search(mode).ok());
+                let rate = places.map(|place| running.total_rate(place)).fold(0.0, f64::max) * grid.step;
+                let rate = rate.clamp(1e-290, 1e290);
+                let known = series.iter().find(|ticks| ticks.rate == rate).cloned();
+                series.push(known.unwrap_or_else(|| {
+                    let split = |winner| ByInterruptions::new(kernel(&race, winner, (0, 0)), rate);
+                    Rc::new(Ticks { rate, kernels: InState::of(clocks, split), terms: RefCell::default() })
+                }));
+            }
+            Method::Series(series)
         } else {
             Method::Direct(RefCell::default())
         };
@@ -168,7 +187,9 @@ impl RunningClocks {
                 let row = rows.borrow_mut().entry(entry).or_insert_with(|| self.row(entry, grid)).clone();
                 row.iter().for_each(|(state, kernels)| pass(*state, kernels, &inflow));
             }
-            Method::Series { rate, kernels, terms } => {
+            Method::Series(series) => {
+                let Ticks { rate, kernels, terms } =
+                    &*series[self.running.entries.partition_point(|&other| other < entry)];
                 let (negligible, mut ticked) =
                     (grid.negligible * inflow.size(), vec![Flow::default(); self.channels.len()]);
                 ticked[entry] = inflow;
