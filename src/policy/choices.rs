@@ -1,13 +1,14 @@
 //! The long run of one unit under each policy that it could have, for a plant to combine.
 
-use super::curve::Over;
-use super::lives::overflow;
-use super::optimise::{PolicyOptions, cost, range};
-use super::own_policy::life_under_policy;
-use super::route::Route;
-use super::search::Verdict;
-use super::steady_state::{cost_rate, steady_state};
-use super::table::PolicyOutcome;
+use super::life::by_count::overflow;
+use super::life::own_policy::life_under_policy;
+use super::life::route::Route;
+use super::long_run::steady_state::{cost_rate, steady_state};
+use super::options::PolicyOptions;
+use super::search::verdict::PolicyOutcome;
+use super::search::verdict::Verdict;
+use super::table::curve::Over;
+use super::table::optimise::{cost, range};
 use crate::error::Result;
 use crate::model::costs::{Life, Prices};
 use crate::model::{Policy, Spec, System};
@@ -35,7 +36,7 @@ impl ShadowPrices {
     }
 }
 
-/// Each in a unit of time.
+/// A unit's long run under one policy: its time up and down, its outages and its cost, each per unit of time.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Rates {
     pub(crate) policy: Policy,
@@ -55,7 +56,7 @@ pub(crate) struct Choices {
     pub(crate) advised: Option<Rates>,
     /// Why a better policy may lie beyond those that were tried.
     pub(crate) limits: Vec<Remark>,
-    /// On how exact the figures are.
+    /// Notes on how exact the figures are.
     pub(crate) remarks: Vec<Remark>,
 }
 
@@ -66,7 +67,7 @@ impl Spec {
         Rates { policy, up, down, outages, cost: life.cost_rate(&self.prices.unwrap_or_default()) }
     }
 
-    /// Under its own policy.
+    /// The long run under the model's own policy, with the notes on it.
     pub(crate) fn rates(&self, sampling: Sampling) -> Result<(Rates, Vec<Remark>)> {
         let (rates, notes) = Route::follow(self, sampling, |route| {
             let mut notes = Vec::from_iter(route.note(self));

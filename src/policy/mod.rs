@@ -1,40 +1,26 @@
 //! The long run and its cost: limits, cost rates, the best replacement policy, and sweeps.
+//!
+//! `life/` costs one policy, and `long_run/` the model's own. `search/` finds the cheapest, and `table/` arranges what it
+//! found. `uncertainty/` and `sweep/` repeat that for other values of the model's numbers, and `choices` for a plant.
 
-mod age;
-mod age_table;
-mod by_age;
-mod by_count;
-mod by_interval;
 pub(crate) mod choices;
-pub(crate) mod curve;
-pub(crate) mod doubts;
-mod first_outage;
-mod interval;
-mod interval_search;
 mod life;
-mod limit;
-mod lives;
-#[cfg(feature = "plot")]
-pub(crate) mod long_run_rates;
-mod optimise;
-mod outlook;
-mod own_policy;
-mod published;
-mod robust;
-mod route;
-pub(crate) mod rows;
+mod long_run;
+mod options;
 mod search;
-#[cfg(feature = "plot")]
-pub(crate) mod sensitivity;
-mod steady_state;
 mod sweep;
-mod sweep_options;
 mod table;
 mod uncertainty;
 
-pub use limit::Limit;
-pub use optimise::PolicyOptions;
-pub use sweep::{Sweep, SweepRow};
-pub use sweep_options::{Axis, SweepOptions};
-pub use table::{Optimum, PolicyOutcome, PolicyRow, PolicyTable};
-pub use uncertainty::{PolicyUncertainty, RobustPolicy};
+pub use long_run::limit::Limit;
+pub use options::PolicyOptions;
+pub(crate) use search::ties;
+pub use search::verdict::PolicyOutcome;
+pub use sweep::options::{Axis, SweepOptions};
+pub use sweep::result::{Sweep, SweepRow};
+pub(crate) use sweep::rows;
+pub(crate) use table::curve;
+pub use table::result::{Optimum, PolicyRow, PolicyTable};
+pub use uncertainty::result::{PolicyUncertainty, RobustPolicy};
+#[cfg(feature = "plot")]
+pub(crate) use {long_run::rates as long_run_rates, table::caveats as doubts, uncertainty::sensitivity};

@@ -1,0 +1,10 @@
+//! From a search to the table of policies that a user sees.
+
+pub(super) mod by_age;
+pub(super) mod by_count;
+pub(super) mod by_interval;
+pub(crate) mod caveats;
+pub(crate) mod curve;
+pub(super) mod optimise;
+pub(super) mod published;
+pub(super) mod result;
