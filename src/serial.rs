@@ -28,6 +28,11 @@ pub(crate) fn infinite_if_null<'de, D: Deserializer<'de>>(deserializer: D) -> Re
     Ok(values.into_iter().map(|value| value.unwrap_or(f64::INFINITY)).collect())
 }
 
+/// A figure as a result holds it: `None`, which is null in JSON, stands for infinite or not known.
+pub(crate) fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
+}
+
 /// Writes rows that all have the same keys: those that some row has a value for, and `always`.
 pub(crate) fn table<S: Serializer, R: Serialize>(
     serializer: S,

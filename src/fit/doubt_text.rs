@@ -4,6 +4,7 @@ use super::estimate::{Candidate, DurationFit, Spread, thinned};
 use super::log_fit::Fit;
 use super::options::{FitLaw, FitProcess};
 use super::processes::akaike_weights;
+use crate::model::file::write::quoted;
 use crate::numerics::digits::{exact, significant};
 
 /// A law and process with less weight than this is left out.
@@ -158,7 +159,7 @@ pub(super) fn uncertainty(fit: &Fit, written: &[(&'static str, &DurationFit, &Ca
         correlations.extend(own.correlations());
         rivals.extend(others.iter().map(Doubt::as_rival));
     }
-    let mut text = format!("[uncertainty]\nverdict = {}\n", toml::Value::from(fit.verdict()));
+    let mut text = format!("[uncertainty]\nverdict = {}\n", quoted(fit.verdict()));
     if let Some((cycles, working_time)) = fit.covered {
         text += &format!("cycles = {cycles}\nworking_time = {}\n", significant(working_time, 6));
     }

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::checksum::with_checksum;
 use super::log_fit::Fit;
-use super::model_text::{model_text, start_keys, string};
+use super::model_text::{model_text, start_keys};
 use crate::error::{Error, InputError, Result};
 use crate::log::{Position, printable};
 use crate::model::file::tree::plain_key;
-use crate::model::file::write::quoted_if_need_be;
+use crate::model::file::write::{quoted, quoted_if_need_be};
 use crate::plant::Plant;
 
 const MODEL: &str = "models.fitted";
@@ -72,14 +72,14 @@ impl Fit {
             self.unit_names().into_iter().zip(&self.positions).map(unit).collect::<String>()
         };
         let file = Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy();
-        let heading = format!("{HEADING}name = {}\n", string(&printable(&format!("The fleet of {file}"))));
+        let heading = format!("{HEADING}name = {}\n", quoted(&printable(&format!("The fleet of {file}"))));
         let model: String = model_text(self).lines().map(|line| nested(line) + "\n").collect();
         let whole = format!("{heading}\n[{MODEL}]\n{model}{}", units("model = \"fitted\""));
         whole
             .parse::<Plant>()
             .map_err(|error| Error::input(format!("the fleet cannot be written: {error}")))?;
         Ok(with_checksum(
-            model_file.map_or(whole, |file| heading + &units(&format!("file = {}", string(file)))),
+            model_file.map_or(whole, |file| heading + &units(&format!("file = {}", quoted(file)))),
         ))
     }
 

@@ -14,6 +14,7 @@ use super::options::FitProcess;
 use crate::error::Result;
 use crate::log::{Position, counted, printable};
 use crate::model::Model;
+use crate::model::file::write::quoted;
 use crate::numerics::digits::significant;
 use crate::printable::one_line;
 
@@ -72,9 +73,9 @@ pub(super) fn model_text(fit: &Fit) -> String {
     if let Some(explosion) = &fit.explosion {
         text.comment(&explosion.note);
     }
-    text.line(&format!("name = {}", string(&format!("Fitted to {file}"))));
+    text.line(&format!("name = {}", quoted(&format!("Fitted to {file}"))));
     match &fit.time_unit {
-        Some(unit) => text.line(&format!("time_unit = {}", string(&printable(unit)))),
+        Some(unit) => text.line(&format!("time_unit = {}", quoted(&printable(unit)))),
         None => {
             text.comment("The log names no unit of time. This is only a label.");
             text.line("# time_unit = \"hour\"");
@@ -138,10 +139,6 @@ fn written<'a>(fit: &'a DurationFit, objection: Option<&'a str>) -> (&'a Candida
         objection.or(fit.is_wild().then_some("is too extreme and too uncertain to forecast with"));
     let steady = fit.steady.as_ref().zip(objection).filter(|_| fit.ratio() > 1.0 || !fit.is_trend_clear());
     steady.map_or((&fit.best, None), |(steady, objection)| (steady, Some(objection)))
-}
-
-pub(super) fn string(text: &str) -> String {
-    toml::Value::from(text).to_string()
 }
 
 #[derive(Default)]

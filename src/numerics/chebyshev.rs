@@ -24,22 +24,48 @@ static TRANSFORM: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
     from_fn(|k| from_fn(|j| 2.0 / DEGREE as f64 * half_at_ends(k) * half_at_ends(j) * cosine(k, j)))
 });
 
+/// Where Chebyshev point `j` of `degree + 1` lies, as a share of its panel.
+pub(crate) fn point_share(j: usize, degree: usize) -> f64 {
+    (0.5 * PI * j as f64 / degree as f64).sin().powi(2)
+}
+
 /// `N` Chebyshev points from `start` to `end`, rising, with both ends.
 pub(crate) fn points<const N: usize>(start: f64, end: f64) -> [f64; N] {
-    let share = |j: usize| (0.5 * PI * j as f64 / (N - 1) as f64).sin().powi(2);
-    from_fn(|j| if j + 1 == N { end } else { start + (end - start) * share(j) })
+    from_fn(|j| if j + 1 == N { end } else { start + (end - start) * point_share(j, N - 1) })
+}
+
+/// (-1)^j, halved at both ends.
+fn alternating(j: usize, degree: usize) -> f64 {
+    let size = if j.is_multiple_of(degree) { 0.5 } else { 1.0 };
+    if j.is_multiple_of(2) { size } else { -size }
 }
 
 /// The weights that give a polynomial at `x` from its values at these [`points`], by the barycentric formula.
-pub(crate) fn interpolation_weights<const N: usize>(points: &[f64; N], x: f64) -> [f64; N] {
-    if let Some(exact) = points.iter().position(|&point| point == x) {
-        return from_fn(|j| f64::from(j == exact));
+pub(crate) fn interpolation_weights<Points: AsRef<[f64]> + AsMut<[f64]> + Clone>(
+    points: &Points,
+    x: f64,
+) -> Points {
+    let (mut result, points) = (points.clone(), points.as_ref());
+    let (weights, degree) = (result.as_mut(), points.len() - 1);
+    let exact = points.iter().position(|&point| point == x);
+    for (j, weight) in weights.iter_mut().enumerate() {
+        *weight = match exact {
+            Some(exact) => f64::from(j == exact),
+            // The width keeps the terms within range on a panel of any size.
+            None => alternating(j, degree) * (points[degree] - points[0]) / (x - points[j]),
+        };
     }
-    let sign = |j: usize| if j.is_multiple_of(2) { 1.0 } else { -1.0 } * if j.is_multiple_of(N - 1) { 0.5 } else { 1.0 };
-    // The width keeps the terms within range on a panel of any size.
-    let terms: [f64; N] = from_fn(|j| sign(j) * (points[N - 1] - points[0]) / (x - points[j]));
-    let total = terms.iter().sum::<f64>().recip();
-    terms.map(|term| term * total)
+    let scale = weights.iter().sum::<f64>().recip();
+    weights.iter_mut().for_each(|weight| *weight *= scale);
+    result
+}
+
+/// The weights that give the last coefficient of a series of any `degree`, and the coefficient before it, from the values
+/// at its points. They may change the sign of a coefficient: only its size stands for the error.
+pub(crate) fn tail_weights(degree: usize) -> [Vec<f64>; 2] {
+    let last = |j: usize| alternating(j, degree) / degree as f64;
+    let before_last = |j: usize| 2.0 * last(j) * (1.0 - 2.0 * point_share(j, degree));
+    [(0..=degree).map(last).collect(), (0..=degree).map(before_last).collect()]
 }
 
 /// The coefficients of the polynomial with these `values` at a panel's [`points`].
@@ -175,6 +201,16 @@ mod tests {
         }
         let last = panels.last().unwrap();
         assert!((last.derivative().value(2.9) - 1.0 - 0.7 * 2.9_f64.powf(-0.3)).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_tail_weights_give_the_last_two_coefficients() {
+        let values = points::<POINTS>(-1.0, 1.0).map(|x| (x - 0.3).abs());
+        let series = Series::through(-1.0, 1.0, &values);
+        for (weights, k) in tail_weights(DEGREE).iter().zip([DEGREE, DEGREE - 1]) {
+            let coefficient: f64 = weights.iter().zip(values).map(|(weight, value)| weight * value).sum();
+            assert!((coefficient.abs() - series.coefficients[k].abs()).abs() < 1e-14);
+        }
     }
 
     #[test]

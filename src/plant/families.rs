@@ -3,22 +3,21 @@
 //! The nodes are Chebyshev's in the cube root of the age, which tames a hazard like a^0.8 at age 0. The last two
 //! coefficients are the error, and where that stays too large every unit is solved by itself.
 
-use std::f64::consts::PI;
-
 use super::curve::{Curve, Point};
 use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
+use crate::numerics::chebyshev::{interpolation_weights, point_share, tail_weights};
 use crate::parallel::in_parallel;
 use crate::transient::Method;
 use crate::transient::plan::Plan;
 
-/// Each has the nodes of the one before.
+/// The degrees that are tried in turn. The nodes of each degree include those of the degree before it.
 const DEGREES: [usize; 4] = [6, 12, 24, 48];
 /// Interpolation at up to 49 such nodes magnifies their errors by less than this.
 const LEBESGUE_CONSTANT: f64 = 3.5;
 
-/// The age that sets a unit apart from its like, if they may be interpolated between.
+/// The unit's age at time 0, if its curve is smooth in that age and so can be interpolated.
 pub(super) fn age_of(spec: &Spec) -> Option<f64> {
     match spec.working {
         // A working age would put a jump at another time in each.
@@ -29,7 +28,7 @@ pub(super) fn age_of(spec: &Spec) -> Option<f64> {
     }
 }
 
-/// The like of `spec` at another `age`. Under Kijima's type I, the time since the last repair keeps its share of the
+/// The same unit at another `age`. Under Kijima's type I, the time since the last repair keeps its share of the
 /// virtual age, so only units with the same share are alike.
 pub(super) fn at_age(spec: &Spec, age: f64) -> Spec {
     let start = Start { working_age: 0.0, ..spec.start };
@@ -43,39 +42,13 @@ pub(super) fn at_age(spec: &Spec, age: f64) -> Spec {
     Spec { start, ..spec.clone() }
 }
 
-/// Node `index` of `degree`, from 0 to 1.
-fn node(index: usize, degree: usize) -> f64 {
-    0.5 - 0.5 * (PI * index as f64 / degree as f64).cos()
-}
-
-/// (-1)^j, halved at both ends.
-fn signs(degree: usize) -> impl Iterator<Item = f64> {
-    (0..=degree).map(
-        move |index| if index % 2 == 0 { 1.0 } else { -1.0 } * if index % degree == 0 { 0.5 } else { 1.0 },
-    )
-}
-
-/// By the barycentric formula.
-fn weights_at(place: f64, degree: usize) -> Vec<f64> {
-    let gaps = (0..=degree)
-        .map(|index| place - node(index, degree))
-        .map(|gap| if gap.abs() < 1e-200 { 1e-200 } else { gap });
-    let terms = Vec::from_iter(signs(degree).zip(gaps).map(|(sign, gap)| sign / gap));
-    let sum: f64 = terms.iter().sum();
-    terms.into_iter().map(|term| term / sum).collect()
-}
-
 fn combined(curves: &[Curve], weights: &[f64], time: usize) -> [f64; 10] {
     Point::weighted_sum(curves.iter().map(|curve| &curve.points[time]).zip(weights.iter().copied()))
 }
 
 /// The errors of the probabilities and of the outage rate at each time, if the curves at these nodes are enough.
 fn errors(curves: &[Curve], plan: &Plan, count_tolerance: f64) -> Option<Vec<(f64, f64)>> {
-    let degree = curves.len() - 1;
-    let last = Vec::from_iter(signs(degree).map(|sign| sign / degree as f64));
-    let before = Vec::from_iter(
-        last.iter().enumerate().map(|(index, weight)| 2.0 * weight * (1.0 - 2.0 * node(index, degree))),
-    );
+    let [last, before] = tail_weights(curves.len() - 1);
     let at = |(index, &time): (usize, &f64)| {
         let [last, before] = [&last, &before].map(|weights| combined(curves, weights, index));
         let tail = Point::from(std::array::from_fn(|channel| last[channel].abs() + before[channel].abs()));
@@ -96,7 +69,9 @@ fn errors(curves: &[Curve], plan: &Plan, count_tolerance: f64) -> Option<Vec<(f6
     plan.times.iter().enumerate().map(at).collect()
 }
 
-/// `None` if it would not pay, or not be accurate. Counts are held to `count_tolerance`, relative to their size.
+/// The curves of `specs` by interpolation, or `None` if that would not pay or not be accurate.
+///
+/// Counts are held to `count_tolerance`, relative to their size.
 fn interpolated(specs: &[&Spec], plan: &Plan, count_tolerance: f64) -> Result<Option<Vec<Curve>>> {
     let roots = Vec::from_iter(specs.iter().filter_map(|spec| age_of(spec)).map(f64::cbrt));
     let (least, most) =
@@ -106,7 +81,7 @@ fn interpolated(specs: &[&Spec], plan: &Plan, count_tolerance: f64) -> Result<Op
     for degree in DEGREES.into_iter().take_while(|degree| 3 * degree <= 2 * roots.len() && most > least) {
         let wanted = Vec::from_iter((0..=degree).filter(|index| curves.is_empty() || index % 2 == 1));
         let solve = |place: usize| {
-            let age = (least + (most - least) * node(wanted[place], degree)).powi(3);
+            let age = (least + (most - least) * point_share(wanted[place], degree)).powi(3);
             Ok(Curve::of(&at_age(specs[0], age), Method::Characteristics, plan).ok())
         };
         let Some(new) = in_parallel(0..wanted.len(), solve)?.into_iter().collect::<Option<Vec<Curve>>>()
@@ -120,8 +95,9 @@ fn interpolated(specs: &[&Spec], plan: &Plan, count_tolerance: f64) -> Result<Op
             .max_by(|one, other| one.worst_error().total_cmp(&other.worst_error()))
             .unwrap_or(&curves[0]);
         let truncated = curves.iter().fold(0.0, |most, curve| curve.truncated.max(most));
+        let nodes = Vec::from_iter((0..=degree).map(|index| point_share(index, degree)));
         let member = |member: usize| {
-            let weights = weights_at((roots[member] - least) / (most - least), degree);
+            let weights = interpolation_weights(&nodes, (roots[member] - least) / (most - least));
             let point = |(time, &(error, rate_error))| Point {
                 error: f64::min(error, 1.0),
                 rate_error,

@@ -9,13 +9,12 @@ use super::structure::{Chance, Evaluation};
 use crate::context::check_cancelled;
 use crate::error::{Error, Result};
 use crate::policy::choices::{Rates, ShadowPrices};
+use crate::policy::ties::ROUNDING_TIE;
 
 /// In steps of an evaluation: some seconds for the descent, and some tenths for the proof.
 const MOST_WORK: (f64, f64) = (4e9, 6e7);
 /// A proof is tried for at most this many units that have a choice left.
 const MOST_OPEN_UNITS: usize = 200;
-/// A saving below this share of the cost is rounding.
-const TIE: f64 = 1e-13;
 
 pub(super) struct Search<'a> {
     plant: &'a Plant,
@@ -24,7 +23,7 @@ pub(super) struct Search<'a> {
     work: f64,
 }
 
-/// With the plant's availability.
+/// The cost rate of a plant under one combination of policies, and its availability.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cost {
     pub(super) rate: f64,
@@ -33,10 +32,9 @@ pub(super) struct Cost {
 }
 
 fn least(choices: &[Rates], of: fn(&Rates) -> f64) -> &Rates {
-    choices.iter().fold(
-        &choices[0],
-        |best, other| if of(other) < of(best) - TIE * of(best).abs() { other } else { best },
-    )
+    choices.iter().fold(&choices[0], |best, other| {
+        if of(other) < of(best) - ROUNDING_TIE * of(best).abs() { other } else { best }
+    })
 }
 
 impl<'a> Search<'a> {
@@ -105,7 +103,7 @@ impl<'a> Search<'a> {
         self.cost_at(chosen, PlantPrices { per_outage: 0.0, ..self.prices }).rate
     }
 
-    /// Those of a unit's choices that could be part of something cheaper, cheapest first. `slack` is the most that can be saved.
+    /// The choices of one unit that could be part of something cheaper, cheapest first. `slack` is the most that can be saved.
     fn pruned(&self, choices: &[Rates], count: usize, slack: f64) -> Vec<Rates> {
         let cheapest = *least(choices, |own| own.cost);
         let mut left = Vec::from_iter(choices.iter().copied().filter(|own| {
@@ -117,7 +115,7 @@ impl<'a> Search<'a> {
         let mut lowest = f64::INFINITY;
         left.retain(|own| {
             self.prices.per_outage > 0.0
-                || own.down < (1.0 - TIE) * lowest && {
+                || own.down < (1.0 - ROUNDING_TIE) * lowest && {
                     lowest = own.down;
                     true
                 }
@@ -133,7 +131,7 @@ impl<'a> Search<'a> {
                 for &other in own {
                     let kept = std::mem::replace(&mut chosen[unit], other);
                     match self.cost(&chosen).rate {
-                        rate if rate < best - TIE * best.abs() => (best, has_changed) = (rate, true),
+                        rate if rate < best - ROUNDING_TIE * best.abs() => (best, has_changed) = (rate, true),
                         _ => chosen[unit] = kept,
                     }
                 }
@@ -152,7 +150,7 @@ impl<'a> Search<'a> {
     ) -> bool {
         let Some((&unit, rest)) = open.split_first() else {
             let rate = self.cost(partial).rate;
-            if rate < best.0 - TIE * best.0.abs() {
+            if rate < best.0 - ROUNDING_TIE * best.0.abs() {
                 *best = (rate, partial.into());
             }
             return true;
@@ -161,7 +159,7 @@ impl<'a> Search<'a> {
         let is_done = choices[unit].iter().all(|&own| {
             partial[unit] = own;
             self.work < MOST_WORK.1
-                && (self.bound(partial) >= best.0 - TIE * best.0.abs()
+                && (self.bound(partial) >= best.0 - ROUNDING_TIE * best.0.abs()
                     || self.branch(rest, choices, partial, best))
         });
         partial[unit] = bound;
@@ -190,7 +188,7 @@ impl<'a> Search<'a> {
         }
         let safest = choices.iter().map(|own| *least(own, |own| own.down)).collect();
         let (from_cheapest, from_safest) = (self.descend(&choices, apart)?, self.descend(&choices, safest)?);
-        let mut best = if from_safest.0 < from_cheapest.0 - TIE * from_cheapest.0.abs() {
+        let mut best = if from_safest.0 < from_cheapest.0 - ROUNDING_TIE * from_cheapest.0.abs() {
             from_safest
         } else {
             from_cheapest

@@ -17,7 +17,7 @@ use crate::model::duration::Working;
 use crate::model::{Spec, Start};
 use crate::parallel::in_parallel;
 use crate::policy::choices::Rates;
-use crate::serial::by_name;
+use crate::serial::{by_name, finite};
 use crate::transient::Method;
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::periods::in_order;
@@ -65,10 +65,6 @@ pub struct UnitLimit {
     pub downtime_share: f64,
     /// As [`UnitCurves::outage_share`](crate::UnitCurves::outage_share).
     pub outage_share: f64,
-}
-
-fn finite(value: f64) -> Option<f64> {
-    value.is_finite().then_some(value)
 }
 
 pub(super) fn chance_of(rates: &Rates) -> Chance {

@@ -6,7 +6,7 @@ use super::definition::Plant;
 use super::policy::JointOptimum;
 use crate::error::{Quantity, Result};
 use crate::model::MAX_CYCLES;
-use crate::policy::rows::{Rows, Swept, add_new_kinds};
+use crate::policy::rows::{Rows, Swept, add_new_kinds, fills_grid};
 use crate::policy::{Axis, PolicyOutcome, SweepOptions};
 use crate::serial::{Consistent, by_name, checked};
 use crate::transient::cause::{Cause, Remark};
@@ -51,15 +51,11 @@ pub struct PlantSweepRow {
 
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
-        let count = self.axes.iter().try_fold(1_usize, |count, axis| count.checked_mul(axis.values().len()));
         let fits = |row: &PlantSweepRow| {
             row.values.len() == self.axes.len()
                 && row.optimum.as_ref().is_none_or(|best| best.units.len() == self.plant.0.units.len())
         };
-        !self.axes.is_empty()
-            && !self.rows.is_empty()
-            && count == Some(self.rows.len())
-            && self.rows.iter().all(fits)
+        fills_grid(&self.axes, self.rows.len()) && self.rows.iter().all(fits)
     }
 }
 

@@ -27,6 +27,12 @@ fn assignment(entry: &Entry, is_name: bool) -> String {
     format!("{} = {}", quoted_if_need_be(key), inline(&entry.value, !is_name && entry.holds_names()))
 }
 
+/// `text` as a TOML string.
+pub(crate) fn quoted(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+/// `key` as a TOML key.
 pub(crate) fn quoted_if_need_be(key: &str) -> String {
     let is_bare = !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
     // A JSON string is a TOML key, but for the one control character that JSON leaves as it is.
@@ -37,7 +43,7 @@ fn inline(node: &Node, holds_names: bool) -> String {
     match node {
         Node::Number(value) => exact(*value),
         Node::Flag(truth) => truth.to_string(),
-        Node::Text(text) | Node::Other(text) => toml::Value::String(text.clone()).to_string(),
+        Node::Text(text) | Node::Other(text) => quoted(text),
         Node::List(items) => {
             format!("[{}]", Vec::from_iter(items.iter().map(|it| inline(it, holds_names))).join(", "))
         }

@@ -5,18 +5,40 @@ use std::io::{self, Write};
 use crate::output::describe::{short, write_model};
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
-use crate::policy::{PolicyOutcome, Sweep};
+use crate::policy::{Axis, PolicyOutcome, Sweep};
 
 impl Render for Sweep {}
 
-/// The columns that do not belong to the optimum, added to `sheet`.
-fn with_own_policy<'a>(sweep: &'a Sweep, sheet: Sheet<'a>) -> Sheet<'a> {
-    let (rows, until) = (sweep.rows(), short(sweep.until().unwrap_or(0.0)));
-    sheet
-        .optional("cost_rate", "cost rate of own policy", Style::Digits(6), |row| rows[row].cost_rate)
-        .optional("availability", &format!("A({until})"), Style::Decimals(8), |row| rows[row].availability)
-        .optional("mean_availability", "mean to date", Style::Decimals(8), |row| rows[row].mean_availability)
-        .optional("error_estimate", "", Style::Text, |row| rows[row].error_estimate)
+impl<'a> Sheet<'a> {
+    /// The first columns of any sweep. `value` gives the value of an axis in a row, from the row and the axis.
+    pub(super) fn of_axes(
+        axes: &[Axis],
+        rows: usize,
+        value: impl Fn(usize, usize) -> f64 + Copy + 'a,
+    ) -> Self {
+        axes.iter().enumerate().fold(Self::new(rows), |sheet, (index, axis)| {
+            sheet.column(axis.key(), axis.key(), Style::Digits(9), move |row| value(row, index))
+        })
+    }
+
+    /// The columns of a sweep under its subject's own `policy`. `figures` gives a row's cost rate, its availability and
+    /// mean availability at `until`, and their error estimate.
+    pub(super) fn with_own_policy(
+        self,
+        policy: &str,
+        until: Option<f64>,
+        figures: impl Fn(usize) -> [Option<f64>; 4] + Copy + 'a,
+    ) -> Self {
+        let columns = [
+            ("cost_rate", format!("cost rate of own {policy}"), Style::Digits(6)),
+            ("availability", format!("A({})", short(until.unwrap_or(0.0))), Style::Decimals(8)),
+            ("mean_availability", "mean to date".into(), Style::Decimals(8)),
+            ("error_estimate", String::new(), Style::Text),
+        ];
+        columns.into_iter().enumerate().fold(self, |sheet, (index, (key, title, style))| {
+            sheet.optional(key, &title, style, move |row| figures(row)[index])
+        })
+    }
 }
 
 impl Forms for Sweep {
@@ -38,11 +60,7 @@ impl Forms for Sweep {
 
     fn sheet(&self) -> Sheet<'_> {
         let rows = self.rows();
-        let mut sheet = Sheet::new(rows.len());
-        for (index, axis) in self.axes().iter().enumerate() {
-            sheet =
-                sheet.column(axis.key(), axis.key(), Style::Digits(9), move |row| rows[row].values[index]);
-        }
+        let mut sheet = Sheet::of_axes(self.axes(), rows.len(), |row, axis| rows[row].values[axis]);
         let best = move |row: usize| rows[row].optimum;
         if self.model().spec.prices.is_some() || rows.iter().any(|row| row.optimum.is_some()) {
             let cost = Style::to_show(
@@ -71,7 +89,11 @@ impl Forms for Sweep {
         }
         // Last, so that the columns before it keep their places.
         let is_plain = rows.iter().all(|row| row.outcome == Some(PolicyOutcome::Optimum));
-        with_own_policy(self, sheet).optional(
+        let figures = |row: usize| {
+            let row = &rows[row];
+            [row.cost_rate, row.availability, row.mean_availability, row.error_estimate]
+        };
+        sheet.with_own_policy("policy", self.until(), figures).optional(
             "outcome",
             if is_plain { "" } else { "outcome" },
             Style::Text,

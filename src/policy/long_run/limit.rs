@@ -13,7 +13,7 @@ use crate::laplace::{check_point, long_run};
 use crate::model::duration::Working;
 use crate::model::wear::{Process, Trend};
 use crate::model::{Model, Spec, System};
-use crate::serial::{Consistent, checked};
+use crate::serial::{Consistent, checked, finite};
 use crate::transient::plan::{Sampling, check_count};
 use crate::transient::request::MAX_POINTS;
 use crate::transient::{Cause, Method, markov, simulation};
@@ -62,10 +62,6 @@ impl Consistent for Fields {
 }
 
 const ILLUSTRATION_PATHS: usize = 2_000;
-
-fn finite(value: f64) -> Option<f64> {
-    value.is_finite().then_some(value)
-}
 
 impl Model {
     /// The limit of A(t), or of its mean over time where it never settles, with A*(s) at each of the

@@ -4,7 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::options::{Axis, SweepOptions};
-use super::rows::{Rows, Swept, add_new_kinds};
+use super::rows::{Rows, Swept, add_new_kinds, fills_grid};
 use crate::error::Result;
 use crate::model::Model;
 use crate::policy::search::verdict::PolicyOutcome;
@@ -37,11 +37,7 @@ struct Grid {
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
         let Grid { axes, rows } = &self.grid;
-        let count = axes.iter().try_fold(1_usize, |count, axis| count.checked_mul(axis.values().len()));
-        !axes.is_empty()
-            && !rows.is_empty()
-            && count == Some(rows.len())
-            && rows.iter().all(|row| row.values.len() == axes.len())
+        fills_grid(axes, rows.len()) && rows.iter().all(|row| row.values.len() == axes.len())
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::options::{SweepInJob, SweepOptions};
+use super::options::{Axis, SweepInJob, SweepOptions};
 use crate::context::option;
 use crate::error::{InputError, Result};
 use crate::parallel::{Job, in_parallel, spread};
@@ -72,6 +72,12 @@ impl<T: Swept> Job for Rows<T> {
     fn run(&self, rows: Range<usize>) -> Result<Vec<Self::Part>> {
         self.run_with_progress(rows, || {})
     }
+}
+
+/// Whether a sweep that was read back has one row for each combination of the values of its `axes`.
+pub(crate) fn fills_grid(axes: &[Axis], rows: usize) -> bool {
+    let count = axes.iter().try_fold(1_usize, |count, axis| count.checked_mul(axis.values().len()));
+    !axes.is_empty() && rows > 0 && count == Some(rows)
 }
 
 /// Adds those of a result's remarks whose kind the row does not have yet.

@@ -6,11 +6,10 @@ use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails};
 use crate::model::knots::joint_panels;
 use crate::numerics::chebyshev::{Series, fit};
 use crate::numerics::quadrature::{NODES, nodes_between, topped_up, weighted};
+use crate::transient::periods::TIE;
 
 /// A table of more panels than this keeps the error that it has.
 const MOST_PANELS: usize = 200;
-/// Times this close, relative to their size, are one time that was rounded differently.
-const TIE: f64 = 1e-12;
 
 #[derive(Debug)]
 pub(crate) enum FailureTime {

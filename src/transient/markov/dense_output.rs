@@ -1,15 +1,13 @@
 //! The chain at each time of a plan. Where the times are many, it is found at the Chebyshev points
 //! of a run of them and interpolated.
 
-use std::f64::consts::PI;
-
 use super::chain::{Chain, ChainState};
 use super::integrator::Integrator;
 use crate::error::Result;
+use crate::numerics::chebyshev::{POINTS, interpolation_weights, points, tail_weights};
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
-const DEGREE: usize = 16;
 /// With fewer times than this, stepping to each is as cheap.
 const MANY_TIMES: usize = 500;
 const FEWEST_INTERPOLATED: usize = 128;
@@ -22,49 +20,37 @@ pub(super) struct DenseOutput<'a> {
 
 /// The snapshots at the Chebyshev points of one run, its ends included.
 struct Interpolant {
-    times: Vec<f64>,
+    times: [f64; POINTS],
     snapshots: Vec<Snapshot>,
 }
 
-/// The alternating weights that both the barycentric formula and the last coefficient use.
-fn alternating(point: usize) -> f64 {
-    let size = if point.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
-    if point.is_multiple_of(2) { size } else { -size }
-}
-
-fn angle(point: usize) -> f64 {
-    PI * point as f64 / DEGREE as f64
-}
-
 impl Interpolant {
-    fn blend(&self, weight: impl Fn(usize) -> f64) -> Snapshot {
+    fn blend(&self, weights: &[f64]) -> Snapshot {
         let mut sum = Snapshot::default();
-        self.snapshots.iter().enumerate().for_each(|(point, snapshot)| sum.add(snapshot, weight(point)));
+        self.snapshots.iter().zip(weights).for_each(|(snapshot, &weight)| sum.add(snapshot, weight));
         sum
     }
 
     /// The size of the last two Chebyshev coefficients, which stands for the error of interpolation.
     fn roughness(&self) -> f64 {
-        let failures = self.snapshots[DEGREE].usage.failures.max(1.0);
+        let failures = self.snapshots[POINTS - 1].usage.failures.max(1.0);
         let rate = self.snapshots.iter().fold(f64::MIN_POSITIVE, |most, at| at.outage_rate.max(most));
-        let size = |before_last: f64| {
-            let term = self.blend(|point| alternating(point) * (before_last * angle(point)).cos());
+        let size = |weights: &[f64]| {
+            let term = self.blend(weights);
             let values = term.states.iter().chain(&term.by_cycle);
             values
                 .chain(&[term.truncated, term.usage.failures / failures, term.outage_rate / rate])
                 .fold(0.0, |most, value| value.abs().max(most))
         };
-        (size(0.0) + size(1.0)) * 2.0 / DEGREE as f64
+        let [last, before_last] = tail_weights(POINTS - 1);
+        2.0 * size(&last) + size(&before_last)
     }
 
     fn at(&self, time: f64) -> Snapshot {
         if let Some(point) = self.times.iter().position(|&known| known == time) {
             return self.snapshots[point].clone();
         }
-        let weights: [f64; DEGREE + 1] =
-            std::array::from_fn(|point| alternating(point) / (time - self.times[point]));
-        let total: f64 = weights.iter().sum();
-        self.blend(|point| weights[point] / total)
+        self.blend(&interpolation_weights(&self.times, time))
     }
 }
 
@@ -113,10 +99,7 @@ impl DenseOutput<'_> {
         let (first, last) = (times[0], times[times.len() - 1]);
         self.integrator.advance(state, first)?;
         let mut trial = state.clone();
-        let node = |point| {
-            if point == DEGREE { last } else { first + (last - first) * (0.5 * angle(point)).sin().powi(2) }
-        };
-        let nodes: Vec<f64> = (0..=DEGREE).map(node).collect();
+        let nodes = points::<POINTS>(first, last);
         let found = nodes.iter().map(|&time| self.snapshot_at(&mut trial, time)).collect::<Result<_>>()?;
         let interpolant = Interpolant { times: nodes, snapshots: found };
         let roughness = interpolant.roughness();

@@ -10,11 +10,9 @@ use crate::error::Result;
 use crate::model::diagram::outcome::Event;
 use crate::model::state::ByState;
 use crate::model::{Spec, State};
+pub(super) use crate::transient::periods::TIE;
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
-
-/// Times this close, relative to their size, are the same time: 0.1 + 0.2 is 0.3.
-pub(super) const TIE: f64 = 1e-12;
 
 /// The channels are the truncated histories, those with a repair in progress, and those in each state.
 const TRUNCATED: usize = 0;

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use super::describe::write_plant;
-use crate::output::describe::short;
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
 use crate::plant::PlantSweep;
@@ -21,12 +20,9 @@ impl Forms for PlantSweep {
     }
 
     fn sheet(&self) -> Sheet<'_> {
-        let (rows, until) = (self.rows(), short(self.until().unwrap_or(0.0)));
-        let (mut sheet, best) = (Sheet::new(rows.len()), move |row: usize| rows[row].optimum.as_ref());
-        for (index, axis) in self.axes().iter().enumerate() {
-            sheet =
-                sheet.column(axis.key(), axis.key(), Style::Digits(9), move |row| rows[row].values[index].1);
-        }
+        let rows = self.rows();
+        let best = move |row: usize| rows[row].optimum.as_ref();
+        let mut sheet = Sheet::of_axes(self.axes(), rows.len(), |row, axis| rows[row].values[axis].1);
         for (index, (name, _)) in self.plant().units().enumerate() {
             let title =
                 |what: &str| if index < MOST_SHOWN { format!("{what} of {name}") } else { String::new() };
@@ -51,14 +47,10 @@ impl Forms for PlantSweep {
             .optional("optimum_availability", "its availability", Style::Decimals(6), move |row| {
                 Some(best(row)?.availability)
             })
-            .optional("cost_rate", "cost rate of own policies", Style::Digits(6), |row| rows[row].cost_rate)
-            .optional("availability", &format!("A({until})"), Style::Decimals(8), |row| {
-                rows[row].availability
+            .with_own_policy("policies", self.until(), |row| {
+                let row = &rows[row];
+                [row.cost_rate, row.availability, row.mean_availability, row.error_estimate]
             })
-            .optional("mean_availability", "mean to date", Style::Decimals(8), |row| {
-                rows[row].mean_availability
-            })
-            .optional("error_estimate", "", Style::Text, |row| rows[row].error_estimate)
             .optional("outcome", "", Style::Text, |row| rows[row].outcome.map(PolicyOutcome::name))
     }
 }
