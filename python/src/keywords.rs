@@ -87,7 +87,13 @@ impl<'a, 'py> Keywords<'a, 'py> {
             .set("max_failures", PolicyOptions::max_failures)?
             .set("age", PolicyOptions::age)?
             .set("interval", PolicyOptions::interval)?;
+        let vary = |options, ranges: Vec<(String, f64, f64)>| {
+            ranges
+                .iter()
+                .fold(options, |options: PolicyOptions, (key, low, high)| options.vary(key, *low, *high))
+        };
         Ok(search
+            .set("ranges", vary)?
             .set("published", PolicyOptions::published)?
             .set("paths", PolicyOptions::paths)?
             .set("seed", PolicyOptions::seed)?

@@ -17,7 +17,7 @@ ARGUMENTS = {
     wl.Model.check: "self until points at tolerance cycles paths seed",
     wl.Model.density: "self at cycle bins tolerance",
     wl.Model.limit: "self s",
-    wl.Model.policy: "self max_failures age interval published paths seed",
+    wl.Model.policy: "self max_failures age interval published paths seed vary",
     wl.Model.sweep: "self vary until max_failures age interval tolerance cycles paths seed executor",
     wl.Model.report: "self until",
     wl.fit: """log process law unit site uptime downtime failed started restored time event censored entry count

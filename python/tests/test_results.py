@@ -74,3 +74,15 @@ def test_numpy_is_the_only_dependency():
     use = "print(wl.fit({'tbf': [90, 64, 72, 38, 45]}).failures); wl.example('pump').solve().to_pandas()"
     ran = subprocess.run([sys.executable, "-c", blocked + use], capture_output=True, text=True)
     assert ran.stdout == "5\n" and "pip install pandas" in ran.stderr
+
+
+def test_the_best_value_of_any_key():
+    bearing = wl.example("age-replacement")
+    found = bearing.policy(vary={"policy.working_age": (100, 3000)})
+    assert found.optimum.at[0] == pytest.approx(493.047, abs=1e-3)
+    assert found.curve.cost_rate.min() == found.optimum.cost_rate
+    assert found.plot().get_xlabel() == "policy.working_age"
+    with pytest.warns(wl.WearlineWarning, match="upper end"):
+        assert bearing.policy(vary={"policy.working_age": (100, 300)}).outcome == "search-limit"
+    with pytest.raises(wl.InputError, match="two ends"):
+        bearing.policy(vary={"policy.working_age": (100, 200, 300)})

@@ -30,6 +30,18 @@ def _searches(age: bool, interval: bool) -> Keys:
     return {"age": age, "interval": interval}
 
 
+def _ranges(vary: Mapping[str, ArrayLike]) -> list[tuple[str, float, float]]:
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError("vary: give one or two keys with their ranges, as in {'policy.interval': (10, 500)}", "vary")
+    ranges = []
+    for key, given in vary.items():
+        ends = numbers_of(given, key) or []
+        if len(ends) != 2:
+            raise InputError(f"{key}: give the two ends of its range, as (low, high)", key)
+        ranges.append((key, ends[0], ends[1]))
+    return ranges
+
+
 def _times(until: float | None, points: int | None, at: ArrayLike | None) -> Keys:
     if at is not None and (until is not None or points is not None):
         raise InputError("at: gives the times, so leave out `until` and `points`", "at")
@@ -166,14 +178,17 @@ class _Equipment:
         published: bool = False,
         paths: int | None = None,
         seed: int | None = None,
+        vary: Mapping[str, ArrayLike] | None = None,
     ) -> Policy:
         """The best failure to replace at; with `age`, the best working age too; with `interval`, the best interval.
 
-        For a plant, every unit's policy is chosen together.
+        For a plant, every unit's policy is chosen together. `vary={key: (low, high)}` keeps the policy instead, and
+        finds the best values of one or two dotted keys, which come in `optimum.at`.
         """
         keywords = dict(
             _searches(age, interval), max_failures=max_failures, published=published, paths=paths, seed=seed
         )
+        keywords["ranges"] = None if vary is None else _ranges(vary)
         return Policy._with_warnings(self._run("policy", keywords))
 
     def sweep(

@@ -91,8 +91,21 @@ def limit(result: Any, ax: "Axes | None") -> "Axes":
     return _with_legend(ax)
 
 
+def _varied_key(result: Any, ax: "Axes | None") -> "Axes":
+    curve, best = result.curve, result.optimum
+    ax = _axes(ax, curve.over, _cost(result))
+    if 0 < 10 * curve.at[0] <= curve.at[-1]:
+        ax.set_xscale("log")
+    ax.plot(curve.at, curve.cost_rate)
+    label = "best" if result.outcome == "optimum" else "cheapest so far"
+    ax.plot(best.at[0], best.cost_rate, "o", color="black", label=label)
+    return _with_legend(ax)
+
+
 def policy(result: Any, ax: "Axes | None") -> "Axes":
     whole, over = result.to_dict(), "failures"
+    if "at" in (whole["optimum"] or {}):
+        return _varied_key(result, ax)
     if "curves" in whole:
         lines = {name: np.reshape(points, (-1, 2)).T for name, points in whole["curves"].items()}
     elif "curve" in whole:

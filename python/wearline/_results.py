@@ -30,6 +30,7 @@ SERIOUS = {
     "improves",
     "search-limit",
     "interval-limit",
+    "end-of-range",
     "ends-down",
     "free-repairs",
     "draws-missing",
@@ -218,7 +219,7 @@ class Policy(_WithNotes):
     notes: list[str]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws the cost rate against the failure count, the age or the interval."""
+        """Draws the cost rate against the failure count, the age, the interval or the first varied key."""
         return _plots.policy(self, ax)
 
 

@@ -27,6 +27,16 @@ pub(super) fn short(value: f64) -> String {
     significant(value, 5)
 }
 
+/// "a cost of 12 per hour", or "a net gain of 12 per hour".
+pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &impl Labelled) -> String {
+    format!(
+        "a {} of {} {}",
+        if cost_rate < 0.0 { "net gain" } else { "cost" },
+        significant(cost_rate.abs(), 6),
+        per_time(model)
+    )
+}
+
 /// 1st, 2nd, 3rd, 4th, ...
 pub(super) fn ordinal(count: usize) -> String {
     let suffix = match (count % 10, count % 100) {

@@ -15,6 +15,7 @@ mod file;
 pub(crate) mod heading;
 mod integrals;
 mod joint_search;
+mod key_search;
 mod limit;
 mod magnification;
 mod piece;

@@ -12,10 +12,13 @@ use crate::error::{Error, InputError, Quantity, Result};
 use crate::model::{MAX_CYCLES, Policy, Spec, Start, System};
 use crate::numerics::digits::significant;
 use crate::policy::choices::{Rates, ShadowPrices};
+use crate::policy::key_curve::KeyCurve;
+use crate::policy::key_range::KeyValues;
+use crate::policy::keys::{self, Found};
 use crate::policy::{PolicyOptions, PolicyOutcome, PolicyUncertainty};
 use crate::serial::{Consistent, by_name, checked};
 use crate::transient::cause::{Cause, Remark};
-use crate::transient::plan::check_count;
+use crate::transient::plan::{Sampling, check_count};
 
 /// The cost against the failure count is given for this many units, and the doubt is carried through for this many kinds.
 const MOST_CURVES: usize = 6;
@@ -36,11 +39,14 @@ struct Fields {
     causes: Vec<Cause>,
     #[serde(with = "by_name")]
     curves: Vec<(String, Vec<(usize, f64)>)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    curve: Option<KeyCurve>,
 }
 
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
         self.optimum.units.len() == self.plant.0.units.len()
+            && self.curve.as_ref().is_none_or(|curve| curve.is_consistent(self.optimum.at()))
     }
 }
 
@@ -55,11 +61,20 @@ pub struct JointOptimum {
     /// The same, as the share of time down.
     pub unavailability: f64,
     /// Whether no other combination of the policies that were tried is cheaper, and no unit's search ended too soon.
-    /// If not, no change of one unit alone to another policy that was tried is cheaper.
+    /// If not, no change of one unit alone to another policy that was tried is cheaper. A search over keys proves nothing.
     pub proven: bool,
     /// Each unit with its name, in the order of the plant.
     #[serde(with = "by_name")]
     pub units: Vec<(String, UnitPolicy)>,
+    #[serde(default, skip_serializing_if = "KeyValues::is_empty")]
+    at: KeyValues,
+}
+
+impl JointOptimum {
+    /// The best value of each key of [`PolicyOptions::vary`], in order. Empty in any other search.
+    pub fn at(&self) -> &[f64] {
+        self.at.as_slice()
+    }
 }
 
 /// When to replace a unit, and each of its copies. With nothing set, that is never.
@@ -82,6 +97,11 @@ pub struct UnitPolicy {
 }
 
 impl UnitPolicy {
+    fn of(own: &Rates, uncertainty: Option<PolicyUncertainty>) -> Self {
+        let Policy { failures, working_age, interval } = own.policy;
+        Self { failures, working_age, interval, cost_rate: own.cost, availability: own.up, uncertainty }
+    }
+
     pub(crate) fn policy(&self) -> Policy {
         Policy { failures: self.failures, working_age: self.working_age, interval: self.interval }
     }
@@ -98,8 +118,43 @@ impl Plant {
     ///
     /// A unit keeps its `policy.working_age` unless [`PolicyOptions::age`] searches that too. A unit with no costs, no price
     /// for a replacement, or an interval keeps its whole policy.
+    ///
+    /// With [`PolicyOptions::vary`] every unit keeps its policy, and it finds the best values of any one or two keys.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PlantPolicy> {
-        self.policy_with(options, true)
+        if options.ranges.is_empty() { self.policy_with(options, true) } else { self.policy_by_keys(options) }
+    }
+
+    fn policy_by_keys(&self, options: &PolicyOptions) -> Result<PlantPolicy> {
+        options.check_ranges()?;
+        if options.sampling.is_asked || options.sampling.seed != Sampling::default().seed {
+            let reason =
+                format!("a plant's long run takes neither {} nor {}", option("paths"), option("seed"));
+            return Err(Error::not_applicable(option("vary"), reason));
+        }
+        let Found { lines, outcome, notes } = keys::search(self, &options.ranges)?;
+        let best = &lines[0].best;
+        let at_best = self.with_values(best.at.keyed(&options.ranges))?;
+        let (kinds, places) = at_best.for_each_kind(|spec| spec.rates(Sampling::default()))?;
+        let unit = |(unit, place): (&Unit, usize)| (unit.name.clone(), UnitPolicy::of(&kinds[place].0, None));
+        let optimum = JointOptimum {
+            cost_rate: best.costing.cost_rate,
+            availability: best.costing.availability,
+            unavailability: best.costing.unavailability,
+            proven: false,
+            units: at_best.0.units.iter().zip(places).map(unit).collect(),
+            at: best.at,
+        };
+        let (causes, notes) = notes.into_iter().unzip();
+        let curve = Some(KeyCurve::of(&lines, &options.ranges, 0));
+        Ok(PlantPolicy(Fields {
+            plant: self.clone(),
+            outcome,
+            optimum,
+            notes,
+            causes,
+            curves: Vec::new(),
+            curve,
+        }))
     }
 
     /// The units that rule out a joint policy, as the plant's costs then depend on when they stop together.
@@ -184,20 +239,8 @@ impl Plant {
             .take(MOST_CURVES)
             .map(|unit| (units[unit].name.clone(), cost_by_count(&found, unit, &mut search)))
             .collect();
-        let unit = |((unit, own), uncertainty): ((&Unit, &Rates), _)| {
-            let Policy { failures, working_age, interval } = own.policy;
-            (
-                unit.name.clone(),
-                UnitPolicy {
-                    failures,
-                    working_age,
-                    interval,
-                    cost_rate: own.cost,
-                    availability: own.up,
-                    uncertainty,
-                },
-            )
-        };
+        let unit =
+            |((unit, own), doubt): ((&Unit, &Rates), _)| (unit.name.clone(), UnitPolicy::of(own, doubt));
         let units = units.iter().zip(chosen).zip(doubts).map(unit).collect();
         let (causes, notes) = notes.into_iter().unzip();
         let optimum = JointOptimum {
@@ -206,8 +249,9 @@ impl Plant {
             unavailability: cost.unavailability,
             proven: found.is_proven,
             units,
+            at: KeyValues::default(),
         };
-        Ok(PlantPolicy(Fields { plant: self.clone(), outcome, optimum, notes, causes, curves }))
+        Ok(PlantPolicy(Fields { plant: self.clone(), outcome, optimum, notes, causes, curves, curve: None }))
     }
 
     /// For each unit, from its own search with its downtime at this price on top of its own.
@@ -295,6 +339,11 @@ impl PlantPolicy {
     /// What each of the notes is about.
     pub fn causes(&self) -> &[Cause] {
         &self.0.causes
+    }
+
+    /// If keys were varied: their curves, their cheapest values, and how the search ended.
+    pub(crate) fn key_search(&self) -> Option<(&KeyCurve, &[f64], PolicyOutcome)> {
+        Some((self.0.curve.as_ref()?, self.optimum().at(), self.outcome()))
     }
 
     /// For the first few units, the plant's cost rate at each failure count with the others at their best.

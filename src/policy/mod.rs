@@ -14,13 +14,13 @@ mod uncertainty;
 
 pub use long_run::limit::Limit;
 pub use options::PolicyOptions;
-pub(crate) use search::ties;
 pub use search::verdict::PolicyOutcome;
+pub(crate) use search::{key_range, keys, ties};
 pub use sweep::options::{Axis, SweepOptions};
 pub use sweep::result::{Sweep, SweepRow};
 pub(crate) use sweep::rows;
-pub(crate) use table::curve;
 pub use table::result::{Optimum, PolicyRow, PolicyTable};
+pub(crate) use table::{curve, key_curve};
 pub use uncertainty::result::{PolicyUncertainty, RobustPolicy};
 #[cfg(feature = "plot")]
 pub(crate) use {long_run::rates as long_run_rates, table::caveats as doubts, uncertainty::sensitivity};

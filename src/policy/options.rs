@@ -1,5 +1,6 @@
 //! What a search for the best policy varies, and how far.
 
+use super::search::key_range::KeyRange;
 use crate::context::option;
 use crate::error::{Error, Result};
 use crate::model::{Spec, System};
@@ -14,6 +15,7 @@ pub struct PolicyOptions {
     pub(crate) interval: bool,
     pub(crate) published: bool,
     pub(crate) sampling: Sampling,
+    pub(crate) ranges: Vec<KeyRange>,
 }
 
 impl PolicyOptions {
@@ -37,6 +39,22 @@ impl PolicyOptions {
         Self { interval, ..self }
     }
 
+    /// Searches a numeric `key` from `low` to `high` for the least long-run cost rate under the model's own policy, in
+    /// place of the failure count. Call it twice to search two keys together. The keys are dotted, as in `policy.interval`.
+    ///
+    /// ```
+    /// use wearline::{Example, PolicyOptions};
+    ///
+    /// let bearing = Example::named("age-replacement")?.model()?;
+    /// let table = bearing.policy(&PolicyOptions::new().vary("policy.working_age", 100.0, 3000.0))?;
+    /// assert_eq!(table.optimum().map(|best| best.at()[0].round()), Some(493.0));
+    /// # Ok::<(), wearline::Error>(())
+    /// ```
+    pub fn vary(mut self, key: &str, low: f64, high: f64) -> Self {
+        self.ranges.push(KeyRange { key: key.trim().into(), low, high });
+        self
+    }
+
     /// Adds the approximation of the two-unit paper that covers the model.
     pub fn published(self, published: bool) -> Self {
         Self { published, ..self }
@@ -50,6 +68,26 @@ impl PolicyOptions {
     /// The seed, for a pair that must be simulated (default 1).
     pub fn seed(self, seed: u64) -> Self {
         Self { sampling: Sampling { seed, ..self.sampling }, ..self }
+    }
+
+    /// Refuses ranges of keys that cannot be searched, and any option of another search beside them.
+    pub(crate) fn check_ranges(&self) -> Result<()> {
+        let others = [
+            (self.max_failures.is_some(), "max_failures"),
+            (self.age, "age"),
+            (self.interval, "interval"),
+            (self.published, "published"),
+        ];
+        match others.into_iter().find(|(is_given, _)| *is_given) {
+            Some((_, other)) => Err(Error::not_applicable(
+                option("vary"),
+                format!(
+                    "it keeps the model's own policy, whose keys it can vary too; leave out {}",
+                    option(other)
+                ),
+            )),
+            None => KeyRange::check_all(&self.ranges),
+        }
     }
 
     pub(crate) fn check(&self, spec: &Spec) -> Result<()> {

@@ -67,6 +67,14 @@ pub enum Cause {
         /// The cost rate there.
         cost_rate: f64,
     },
+    /// The cheapest value of a varied key lies at an end of its range, or of the values that have a cost rate.
+    EndOfRange,
+    /// The cost rate has a local minimum at values of the varied keys that are not the best.
+    #[non_exhaustive]
+    OtherMinimum {
+        /// The cost rate there.
+        cost_rate: f64,
+    },
     /// Never replaced, the system ends up down for ever, and only that makes it the cheapest.
     EndsDown,
     /// The working times grow with each repair.
@@ -89,7 +97,7 @@ pub enum Cause {
     NoBestAge,
     /// The model does not give the time worked since the last repair, on which the next repair depends.
     AgeAssumed,
-    /// A part of a diagram has no effect: a state that cannot be reached, or wear or a policy in a diagram without cycles.
+    /// A varied key has no effect, or a part of a diagram has none: a state that cannot be reached, or wear or a policy in a diagram without cycles.
     NoEffect,
 }
 

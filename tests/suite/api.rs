@@ -271,6 +271,11 @@ pinned! {
     Wear::minimal => fn() -> Wear;
     ModelBuilder::planned_replacement => fn(ModelBuilder, Law) -> ModelBuilder;
     [ModelBuilder::replace_at_interval, ModelBuilder::start_virtual_age] => [fn(ModelBuilder, f64) -> ModelBuilder; 2];
+    PolicyOptions::vary => fn(PolicyOptions, &str, f64, f64) -> PolicyOptions;
+    Optimum::at => fn(&Optimum) -> &[f64];
+    PolicyRow::at => fn(&PolicyRow) -> &[f64];
+    JointOptimum::at => fn(&JointOptimum) -> &[f64];
+    |it| match it { Cause::OtherMinimum { cost_rate, .. } => Some(cost_rate), Cause::EndOfRange => Some(0.0), _ => None } => fn(Cause) -> Option<f64>;
     PolicyOptions::interval => fn(PolicyOptions, bool) -> PolicyOptions;
     |it| it.interval => fn(PolicyRow) -> Option<f64>;
     |it| it.interval => fn(Optimum) -> Option<f64>;

@@ -76,7 +76,8 @@ Examples:
 Examples:
   wearline policy pump.toml --plot cost.png
   wearline policy pump.toml --age --set costs.planned_replacement=30000
-  wearline policy overhaul.toml --interval")]
+  wearline policy overhaul.toml --interval
+  wearline policy overhaul.toml --vary policy.interval=100:20000")]
     Policy(Policy),
     /// The best policy, and the availability, over a grid of parameter values
     #[command(after_help = "\
@@ -257,6 +258,9 @@ pub struct Policy {
     pub input: Input,
     #[command(flatten)]
     pub search: Search,
+    /// Search this key from LOW to HIGH instead, under the model's own policy; may be given twice
+    #[arg(long, value_name = "KEY=LOW:HIGH", value_parser = key_range)]
+    pub vary: Vec<(String, f64, f64)>,
     /// Add the approximation of the two-unit paper that covers the model
     #[arg(long)]
     pub published: bool,
@@ -325,4 +329,12 @@ pub struct Fit {
 
 fn time(text: &str) -> Result<f64, &'static str> {
     text.parse().map_err(|_| "give a plain number, in the model's own unit of time")
+}
+
+fn key_range(text: &str) -> Result<(String, f64, f64), &'static str> {
+    let parsed = text.split_once('=').and_then(|(key, range)| {
+        let (low, high) = range.split_once(':')?;
+        Some((key.into(), low.trim().parse().ok()?, high.trim().parse().ok()?))
+    });
+    parsed.ok_or("give a key and the two ends of its range, as in policy.interval=100:20000")
 }

@@ -122,6 +122,8 @@ fn limit(arguments: &arguments::Limit) -> Result<(), Failure> {
 fn policy(arguments: &arguments::Policy) -> Result<(), Failure> {
     let delivery = arguments.output.checked(&arguments.input.model)?;
     let options = arguments.search.options(&arguments.sampling).published(arguments.published);
+    let options =
+        arguments.vary.iter().fold(options, |options, (key, low, high)| options.vary(key, *low, *high));
     on_either!(arguments, |model| {
         let table = model.policy(&options)?;
         delivery.pass_on(table.notes()).send(&table, &[], || Ok(table.plot()))

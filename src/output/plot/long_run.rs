@@ -4,6 +4,7 @@ use super::canvas::Point;
 use super::chart::{Mark, Panel, curve};
 use super::cost_curve::{best_label, cost_against};
 use super::figure::Figure;
+use super::key_search;
 use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
 use crate::numerics::digits::significant;
@@ -86,8 +87,12 @@ const OFF_THE_SCALE: &str = "the first values lie above the scale";
 
 impl PolicyTable {
     /// C(N) with the optimum marked, and any published approximation beside it. With a working age or an
-    /// interval, it is the cost rate against that, with the level of running to failure.
+    /// interval, it is the cost rate against that, with the level of running to failure. With varied keys, it is the cost
+    /// rate and the unavailability against each key.
     pub fn plot(&self) -> Figure {
+        if let Some(found) = self.key_search() {
+            return key_search::figure(found, self.model());
+        }
         let (mut panel, is_cut) =
             cost_panel(&[(if self.published_formula().is_some() { "exact" } else { "C(N)" }, self)]);
         let approximations = [

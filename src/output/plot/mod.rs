@@ -12,6 +12,7 @@ mod export;
 mod figure;
 #[cfg(feature = "fit")]
 mod fit;
+mod key_search;
 mod layout;
 mod long_run;
 mod marks;

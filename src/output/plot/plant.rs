@@ -4,6 +4,7 @@ use super::block_diagram::block_diagram;
 use super::canvas::Align;
 use super::chart::{Mark, Panel, curve};
 use super::figure::Figure;
+use super::key_search;
 use super::palette::{BLUE, INK, ORANGE, VERMILION, pale, series};
 use super::scale::Axis;
 use super::sketch::{FAINT, Shape, Sketch, WORDS};
@@ -199,7 +200,11 @@ impl PlantLimit {
 
 impl PlantPolicy {
     /// The plant's cost rate against the failure count of each of the first few units, with the others at their best.
+    /// With varied keys, it is the cost rate and the unavailability against each key.
     pub fn plot(&self) -> Figure {
+        if let Some(found) = self.key_search() {
+            return key_search::figure(found, self.plant());
+        }
         let (best, curves) = (self.optimum(), self.curves());
         // Replacing at the first failures can cost so much that the minimum would be lost.
         let latest = curves

@@ -4,6 +4,7 @@ mod check;
 mod density;
 #[cfg(feature = "fit")]
 mod fit;
+mod key_search;
 mod limit;
 pub(super) mod plant;
 pub(super) mod policy;

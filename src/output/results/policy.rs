@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use super::key_search;
 use crate::model::{Model, Policy};
 use crate::numerics::digits::{significant, supported_digits};
+pub(in crate::output) use crate::output::describe::cost_in_words;
 use crate::output::describe::{ordinal, per_time, span, when, with_unit, write_model, write_notes};
-use crate::output::labelled::Labelled;
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
 use crate::policy::curve::Over;
@@ -15,16 +16,6 @@ use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 const NEIGHBOURS: usize = 20;
 
 impl Render for PolicyTable {}
-
-/// "a cost of 12 per hour", or "a net gain of 12 per hour".
-pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &impl Labelled) -> String {
-    format!(
-        "a {} of {} {}",
-        if cost_rate < 0.0 { "net gain" } else { "cost" },
-        significant(cost_rate.abs(), 6),
-        per_time(model)
-    )
-}
 
 /// What replacing one failure early or late would cost.
 pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> Vec<String> {
@@ -108,6 +99,10 @@ impl Forms for PolicyTable {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         let model = self.model();
         write_model(out, model)?;
+        if let Some(found) = self.key_search() {
+            key_search::write_text(out, found, model, is_whole)?;
+            return write_notes(out, self.notes());
+        }
         let marker = if self.outcome() == PolicyOutcome::Optimum { "<- best" } else { "<- cheapest so far" };
         let best_row = self.best_row();
         let sheet =
@@ -173,6 +168,9 @@ impl Forms for PolicyTable {
     }
 
     fn sheet(&self) -> Sheet<'_> {
+        if let Some((curve, ..)) = self.key_search() {
+            return key_search::sheet(curve);
+        }
         let rows = self.rows();
         let middle = &rows[rows.len() / 2];
         let cost = Style::to_show(

@@ -60,3 +60,23 @@ pub(crate) fn narrow<T>(
         }
     }
 }
+
+/// As [`narrow`], for a variable that takes only whole numbers.
+pub(crate) fn narrow_whole<T>(
+    (mut low, mut high): (f64, f64),
+    try_all: impl Fn(&[f64]) -> Result<Vec<T>>,
+    cost: impl Fn(&T) -> f64,
+) -> Result<T> {
+    loop {
+        let parts = (high - low).clamp(1.0, (POINTS - 1) as f64);
+        let values = Vec::from_iter(
+            (0..=parts as usize).map(|part| (low + (high - low) * part as f64 / parts).round()),
+        );
+        let mut tried = try_all(&values)?;
+        let best = least(&Vec::from_iter(tried.iter().map(&cost)), 0.0);
+        if high - low <= parts {
+            return Ok(tried.swap_remove(best));
+        }
+        (low, high) = bracket(&values, best);
+    }
+}

@@ -3,6 +3,8 @@
 pub(super) mod age;
 pub(super) mod count;
 pub(super) mod interval;
+pub(crate) mod key_range;
+pub(crate) mod keys;
 pub(super) mod minimum;
 pub(crate) mod ties;
 pub(super) mod verdict;

@@ -9,3 +9,5 @@ pub(crate) const DISCOUNTED_TIE: f64 = 1e-12;
 pub(crate) const SOLVER_TIE: f64 = 1e-8;
 /// For cost rates from the rough solution with which intervals are scanned.
 pub(crate) const SCAN_TIE: f64 = 1e-6;
+/// For simulated cost rates that come without a standard error.
+pub(crate) const SIMULATED_TIE: f64 = 1e-2;

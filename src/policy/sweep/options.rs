@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, InputError, Quantity, Result};
 use crate::numerics::digits::{grouped, significant};
 use crate::policy::options::PolicyOptions;
+use crate::policy::search::key_range::KeyRange;
 use crate::transient::SolveOptions;
 use crate::transient::plan::Sampling;
 use crate::transient::request::{MAX_POINTS, SolveInJob};
@@ -116,6 +117,9 @@ struct PolicyInJob {
     interval: bool,
     published: bool,
     sampling: Sampling,
+    /// A sweep refuses these.
+    #[serde(skip)]
+    ranges: Vec<KeyRange>,
 }
 
 impl SweepOptions {
@@ -146,6 +150,13 @@ impl SweepOptions {
     }
 
     pub(crate) fn row_count(&self) -> Result<usize> {
+        if let Some(range) = self.policy.ranges.first() {
+            let help = "make it an axis of the sweep, or search it with `policy` alone";
+            return Err(InputError::new("cannot be searched within a sweep")
+                .for_key(&range.key)
+                .help(help)
+                .into());
+        }
         let mut keys = BTreeSet::new();
         if let Some(axis) =
             self.axes.iter().find(|axis| axis.values.is_empty() || !keys.insert(axis.key.to_lowercase()))

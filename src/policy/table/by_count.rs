@@ -128,6 +128,7 @@ pub(crate) fn rows(spec: &Spec, prices: &Prices, lives: &[Life], working_age: Op
             standard_error: life.standard_errors.map(|errors| errors.cost_rate),
             published_cost_rate: None,
             mended_cost_rate: None,
+            at: Default::default(),
         }
     };
     lives.iter().enumerate().map(row).collect()

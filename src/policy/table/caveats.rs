@@ -2,6 +2,7 @@
 
 use super::curve::Over;
 use crate::context::option;
+use crate::error::{InputError, Result};
 use crate::laplace::long_run::long_run;
 use crate::model::costs::Prices;
 use crate::model::distribution::Distribution;
@@ -12,6 +13,13 @@ use crate::numerics::digits::significant;
 use crate::transient::cause::{Cause, Remark};
 
 impl Spec {
+    pub(super) fn required_prices(&self) -> Result<Prices> {
+        let help = "add a [costs] table, with at least `replacement` and one of reward_per_time, downtime_per_time, repair_per_time or per_failure";
+        self.prices.ok_or_else(|| {
+            InputError::new("is missing, so there is nothing to minimise").for_key("costs").help(help).into()
+        })
+    }
+
     /// Whether this is a part that is replaced at its first failure, and of whose repairs the model says
     /// nothing. A search would find later failures to be repaired perfectly and at once, so no command
     /// makes one unless it is given a `range`.

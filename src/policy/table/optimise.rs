@@ -4,10 +4,9 @@ use super::by_age::by_age;
 use super::by_count::{Costed, in_range, searched, tabulated};
 use super::caveats::{caveats, extrapolation};
 use super::curve::Over;
-use super::result::{Fields, Optimum, PolicyRow, PolicyTable};
+use super::result::{Curve, Fields, Optimum, PolicyRow, PolicyTable};
 use super::{by_interval, published};
-use crate::error::{InputError, Quantity, Result};
-use crate::model::costs::Prices;
+use crate::error::{Quantity, Result};
 use crate::model::{MAX_CYCLES, Model, Spec};
 use crate::policy::life::by_count::overflow;
 use crate::policy::life::route::Route;
@@ -27,7 +26,12 @@ impl Model {
     /// It ignores the model's own `policy.failures` and `[start]`, and keeps its `policy.working_age` and
     /// `policy.interval` unless they are searched. The exception is a part that is never repaired: with `policy.failures = 1`,
     /// no wear and no repair time, only the first failure is weighed unless the options give a range.
+    ///
+    /// With [`PolicyOptions::vary`] it keeps the whole policy, and finds the best values of any one or two keys.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PolicyTable> {
+        if !options.ranges.is_empty() {
+            return self.policy_by_keys(options);
+        }
         self.policy_as_estimated(options)?.with_doubt(options)
     }
 
@@ -58,7 +62,7 @@ impl Model {
             notes,
             causes,
             rows,
-            curve,
+            curve: curve.map(Curve::Policy),
             uncertainty: None,
         }))
     }
@@ -99,15 +103,6 @@ impl PolicyTable {
             self.0.notes.push(note);
         }
         Ok(self)
-    }
-}
-
-impl Spec {
-    fn required_prices(&self) -> Result<Prices> {
-        let help = "add a [costs] table, with at least `replacement` and one of reward_per_time, downtime_per_time, repair_per_time or per_failure";
-        self.prices.ok_or_else(|| {
-            InputError::new("is missing, so there is nothing to minimise").for_key("costs").help(help).into()
-        })
     }
 }
 

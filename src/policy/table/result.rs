@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::curve::CostCurve;
+use super::key_curve::KeyCurve;
 use crate::model::{Model, Policy};
+use crate::policy::search::key_range::KeyValues;
 use crate::policy::search::verdict::PolicyOutcome;
 use crate::policy::uncertainty::result::PolicyUncertainty;
 use crate::serial::{Consistent, checked, table};
@@ -30,9 +32,17 @@ pub(crate) struct Fields {
     #[serde(serialize_with = "rows")]
     pub(crate) rows: Vec<PolicyRow>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) curve: Option<CostCurve>,
+    pub(crate) curve: Option<Curve>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) uncertainty: Option<PolicyUncertainty>,
+}
+
+/// The cost rate against what was searched, where that is not the failure count alone.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Curve {
+    Policy(CostCurve),
+    Keys(KeyCurve),
 }
 
 fn rows<S: Serializer>(rows: &[PolicyRow], serializer: S) -> Result<S::Ok, S::Error> {
@@ -43,7 +53,10 @@ impl Consistent for Fields {
     fn restore(&mut self) -> bool {
         !self.rows.is_empty()
             && self.optimum.is_none_or(|best| self.rows.iter().any(|row| row.policy() == best.policy()))
-            && self.curve.as_ref().is_none_or(|curve| curve.at.len() == curve.cost_rate.len())
+            && self.curve.as_ref().is_none_or(|curve| match curve {
+                Curve::Policy(curve) => curve.at.len() == curve.cost_rate.len(),
+                Curve::Keys(curve) => self.optimum.is_some_and(|best| curve.is_consistent(best.at())),
+            })
     }
 }
 
@@ -86,6 +99,8 @@ pub struct PolicyRow {
     pub published_cost_rate: Option<f64>,
     /// The same, mended to follow the paper's own table, where the two differ.
     pub mended_cost_rate: Option<f64>,
+    #[serde(default, skip_serializing_if = "KeyValues::is_empty")]
+    pub(crate) at: KeyValues,
 }
 
 /// The policy with the least cost rate.
@@ -107,9 +122,16 @@ pub struct Optimum {
     pub extra_if_early: Option<f64>,
     /// What replacing one failure later adds to the cost rate.
     pub extra_if_late: Option<f64>,
+    #[serde(default, skip_serializing_if = "KeyValues::is_empty")]
+    pub(crate) at: KeyValues,
 }
 
 impl PolicyRow {
+    /// The value of each key of [`PolicyOptions::vary`](crate::PolicyOptions::vary), in order. Empty in any other search.
+    pub fn at(&self) -> &[f64] {
+        self.at.as_slice()
+    }
+
     pub(crate) fn policy(&self) -> Policy {
         Policy {
             failures: Some(self.failures).filter(|&count| count > 0),
@@ -120,13 +142,18 @@ impl PolicyRow {
 }
 
 impl Optimum {
+    /// The best value of each key of [`PolicyOptions::vary`](crate::PolicyOptions::vary), in order. Empty in any other search.
+    pub fn at(&self) -> &[f64] {
+        self.at.as_slice()
+    }
+
     /// The `best` row, counted from 1, with its neighbours if they are one failure away.
     pub(crate) fn of_row(rows: &[PolicyRow], best: usize) -> Self {
-        let PolicyRow { failures, working_age, interval, cost_rate, availability, .. } = rows[best - 1];
+        let PolicyRow { failures, working_age, interval, cost_rate, availability, at, .. } = rows[best - 1];
         let extra = |row: &PolicyRow| (row.failures != failures).then_some(row.cost_rate - cost_rate);
         let (extra_if_early, extra_if_late) =
             (rows[..best - 1].last().and_then(extra), rows.get(best).and_then(extra));
-        Self { failures, working_age, interval, cost_rate, availability, extra_if_early, extra_if_late }
+        Self { failures, working_age, interval, cost_rate, availability, extra_if_early, extra_if_late, at }
     }
 
     pub(crate) fn policy(&self) -> Policy {
@@ -151,7 +178,13 @@ impl PolicyTable {
     }
 
     pub(crate) fn curve(&self) -> Option<&CostCurve> {
-        self.0.curve.as_ref()
+        if let Some(Curve::Policy(curve)) = &self.0.curve { Some(curve) } else { None }
+    }
+
+    /// If keys were varied: their curves, their cheapest values, and how the search ended.
+    pub(crate) fn key_search(&self) -> Option<(&KeyCurve, &[f64], PolicyOutcome)> {
+        let Some(Curve::Keys(curve)) = &self.0.curve else { return None };
+        Some((curve, self.optimum()?.at(), self.outcome()))
     }
 
     /// The model that was costed.
@@ -165,6 +198,7 @@ impl PolicyTable {
     }
 
     /// One row for each N from 1 on. A search for an interval gives its local minima and some neighbours, by length.
+    /// A search over keys gives a row for each value of the first key that was scanned, and for its minima.
     pub fn rows(&self) -> &[PolicyRow] {
         &self.0.rows
     }

@@ -1,5 +1,6 @@
 //! Imperfect repair and planned replacement.
 
+mod any_key;
 mod laws;
 mod planned;
 mod search;

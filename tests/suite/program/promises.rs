@@ -27,7 +27,7 @@ fn flags() {
         ("density", &["set at cycle bins tolerance", OUTPUT]),
         ("check", &["set until points at", accuracy, OUTPUT]),
         ("limit", &["set s", OUTPUT]),
-        ("policy", &["set max-failures age published paths seed", OUTPUT, "interval"]),
+        ("policy", &["set max-failures age published paths seed", OUTPUT, "interval", "vary"]),
         ("sweep", &["set vary until max-failures age", accuracy, OUTPUT, "interval"]),
         (
             "fit",
@@ -149,6 +149,22 @@ fn json_keys_of_the_long_run_commands() {
         &desk.json("report delayed-repair.toml --out report.html"),
         &[MODEL, "recommendation reasons optimum", "outcome", "comparison"],
     );
+}
+
+#[test]
+fn json_keys_of_a_search_over_keys() {
+    let (desk, curve) = (Desk::new(), "over at cost_rate unavailability");
+    let one = desk.json("policy delayed-repair.toml --vary policy.failures=2:12");
+    assert_keys(&one, &[MODEL, "method outcome optimum notes causes rows curve"]);
+    assert_keys(&one["optimum"], &[OPTIMUM, "interval at"]);
+    assert_keys(&one["rows"][0], &["failures cost_rate availability criterion at"]);
+    assert_keys(&one["curve"], &[curve]);
+    let two = desk.json("policy delayed-repair.toml --vary policy.failures=7:9 --vary costs.replacement=1:2");
+    assert_keys(&two["curve"], &[curve, "best_second second"]);
+    assert_keys(&two["curve"]["second"], &[curve]);
+    let plant = desk.json("policy station.toml --vary units.pump.policy.failures=5:7");
+    assert_keys(&plant, &["name time_unit model outcome optimum notes causes curves curve"]);
+    assert_keys(&plant["optimum"], &["cost_rate availability unavailability proven units at"]);
 }
 
 #[test]

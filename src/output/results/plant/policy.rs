@@ -6,6 +6,7 @@ use super::describe::{write_first, write_plant};
 use crate::numerics::digits::significant;
 use crate::output::describe::{span, when_with, write_notes};
 use crate::output::render::{Forms, Render};
+use crate::output::results::key_search;
 use crate::output::results::policy::source_of_doubt;
 use crate::output::results::policy::{cost_in_words, range_in_words};
 use crate::output::sheet::{Sheet, Style};
@@ -47,6 +48,10 @@ impl Forms for PlantPolicy {
     fn text(&self, out: &mut dyn Write, is_whole: bool) -> io::Result<()> {
         let (plant, best) = (self.plant(), self.optimum());
         write_plant(out, plant, is_whole)?;
+        if let Some(found) = self.key_search() {
+            key_search::write_text(out, found, plant, is_whole)?;
+            return write_notes(out, self.notes());
+        }
         let is_complete = matches!(self.outcome(), PolicyOutcome::Optimum | PolicyOutcome::NeverPays);
         writeln!(
             out,
@@ -78,6 +83,9 @@ impl Forms for PlantPolicy {
     }
 
     fn sheet(&self) -> Sheet<'_> {
+        if let Some((curve, ..)) = self.key_search() {
+            return key_search::sheet(curve);
+        }
         let (plant, units) = (self.plant(), &self.optimum().units);
         let when = |row: usize| {
             when_with(units[row].1.policy(), plant.0.units[row].spec.system, |time| {
