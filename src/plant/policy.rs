@@ -20,9 +20,10 @@ use crate::serial::{Consistent, by_name, checked};
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::{Sampling, check_count};
 
-/// The cost against the failure count is given for this many units, and the doubt is carried through for this many kinds.
+/// The cost against the failure count is given for this many units.
 const MOST_CURVES: usize = 6;
-const MOST_DOUBTED_KINDS: usize = 8;
+/// The uncertainty of the best policy is worked out for this many kinds of unit.
+const MOST_UNCERTAIN_KINDS: usize = 8;
 
 /// The best policies of a plant's units, from [`Plant::policy`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -106,7 +107,7 @@ impl UnitPolicy {
         Policy { failures: self.failures, working_age: self.working_age, interval: self.interval }
     }
 
-    /// Whether its doubt is only about what a failure count adds to a working age that was kept.
+    /// Whether its uncertainty is only about what a failure count adds to a working age that was kept.
     pub(crate) fn doubts_only_the_count(&self) -> bool {
         self.working_age.is_some()
             && self.uncertainty.as_ref().is_some_and(|doubt| doubt.working_age.is_none())
@@ -190,7 +191,7 @@ impl Plant {
         }
     }
 
-    /// Only a table has the curves and the doubt.
+    /// The joint policy. Without `is_table`, the curves and the uncertainty are left out, which is quicker.
     pub(crate) fn policy_with(&self, options: &PolicyOptions, is_table: bool) -> Result<PlantPolicy> {
         self.check_policy(options)?;
         let (units, mut search) = (&self.0.units, Search::new(self));
@@ -212,8 +213,8 @@ impl Plant {
                 |_| false,
             )?;
         }
-        let doubts = if is_table {
-            self.doubts(&found.shadow_prices, options, &mut remarks)?
+        let uncertainties = if is_table {
+            self.uncertainties(&found.shadow_prices, options, &mut remarks)?
         } else {
             vec![None; units.len()]
         };
@@ -239,9 +240,10 @@ impl Plant {
             .take(MOST_CURVES)
             .map(|unit| (units[unit].name.clone(), cost_by_count(&found, unit, &mut search)))
             .collect();
-        let unit =
-            |((unit, own), doubt): ((&Unit, &Rates), _)| (unit.name.clone(), UnitPolicy::of(own, doubt));
-        let units = units.iter().zip(chosen).zip(doubts).map(unit).collect();
+        let unit = |((unit, own), uncertainty): ((&Unit, &Rates), _)| {
+            (unit.name.clone(), UnitPolicy::of(own, uncertainty))
+        };
+        let units = units.iter().zip(chosen).zip(uncertainties).map(unit).collect();
         let (causes, notes) = notes.into_iter().unzip();
         let optimum = JointOptimum {
             cost_rate: cost.rate,
@@ -254,14 +256,14 @@ impl Plant {
         Ok(PlantPolicy(Fields { plant: self.clone(), outcome, optimum, notes, causes, curves, curve: None }))
     }
 
-    /// For each unit, from its own search with its downtime at this price on top of its own.
-    fn doubts(
+    /// How uncertain each unit's best policy is, from the unit's own search with its shadow price of downtime added.
+    fn uncertainties(
         &self,
         prices: &[ShadowPrices],
         options: &PolicyOptions,
         remarks: &mut [Vec<Remark>],
     ) -> Result<Vec<Option<PolicyUncertainty>>> {
-        let (mut known, mut doubts) =
+        let (mut known, mut uncertainties) =
             (Vec::<(String, Option<PolicyUncertainty>, Vec<Remark>)>::new(), vec![None; prices.len()]);
         for (index, unit) in self
             .0
@@ -275,7 +277,7 @@ impl Plant {
             let new = Spec { start: Start::NEW, ..unit.spec.clone() };
             let price = prices[index].downtime_per_time;
             let likeness = format!("{:?} {} {new:?}", unit.base.ok_or(index), significant(price, 2));
-            if known.len() < MOST_DOUBTED_KINDS && known.iter().all(|(other, ..)| *other != likeness) {
+            if known.len() < MOST_UNCERTAIN_KINDS && known.iter().all(|(other, ..)| *other != likeness) {
                 let dearer =
                     (price > 0.0).then_some(("costs.downtime_per_time", own.downtime_per_time + price));
                 let table = model
@@ -290,14 +292,14 @@ impl Plant {
                 ));
             }
             match known.iter().find(|(other, ..)| *other == likeness) {
-                Some((_, doubt, said)) => {
-                    doubts[index].clone_from(doubt);
+                Some((_, uncertainty, said)) => {
+                    uncertainties[index].clone_from(uncertainty);
                     remarks[index].extend_from_slice(said);
                 }
-                None => remarks[index].push((Cause::FigureMissing, format!("the doubt was not carried through, as that is done for only {MOST_DOUBTED_KINDS} kinds of unit"))),
+                None => remarks[index].push((Cause::FigureMissing, format!("the doubt was not carried through, as that is done for only {MOST_UNCERTAIN_KINDS} kinds of unit"))),
             }
         }
-        Ok(doubts)
+        Ok(uncertainties)
     }
 }
 

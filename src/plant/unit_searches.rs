@@ -14,19 +14,18 @@ use crate::numerics::digits::significant;
 use crate::parallel::in_parallel;
 use crate::policy::PolicyOptions;
 use crate::policy::choices::{Choices, Rates, ShadowPrices};
+use crate::policy::ties::ADVICE_TIE;
 use crate::transient::cause::{Cause, Remark};
 
 /// The choices rarely change after the second round.
 const MOST_ROUNDS: usize = 8;
-/// Plants whose cost rates are this close, relative to their size, cost the same.
-const SAME_COST: f64 = 1e-7;
 
 /// Units that differ only in where they stand at time 0.
 struct Kind {
-    /// From all of its searches.
+    /// The policies that all of its searches have tried.
     choices: Vec<Rates>,
     remarks: Vec<Remark>,
-    /// By shadow prices, rounded. Empty if the kind keeps its policy.
+    /// The result of each search, by its rounded shadow prices. Empty if the kind keeps its policy.
     searches: HashMap<String, Choices>,
 }
 
@@ -38,7 +37,7 @@ pub(super) struct Chosen {
     /// Whether a unit's search ended too soon.
     pub(super) is_limited: bool,
     pub(super) shadow_prices: Vec<ShadowPrices>,
-    /// For each unit.
+    /// The notes on each unit.
     pub(super) remarks: Vec<Vec<Remark>>,
     kinds: Vec<Kind>,
     places: Vec<usize>,
@@ -139,7 +138,7 @@ impl Plant {
                 .map(|unit| last_search(unit).and_then(|found| found.advised).unwrap_or(rates[unit])),
         );
         let least = search.cost(&rates).rate;
-        if search.cost(&advised).rate <= least + SAME_COST * least.abs() {
+        if search.cost(&advised).rate <= least + ADVICE_TIE * least.abs() {
             rates = advised;
         }
         let limits = |unit: usize| last_search(unit).map_or(&[][..], |found| &found.limits);

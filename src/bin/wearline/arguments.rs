@@ -77,7 +77,7 @@ Examples:
   wearline policy pump.toml --plot cost.png
   wearline policy pump.toml --age --set costs.planned_replacement=30000
   wearline policy overhaul.toml --interval
-  wearline policy overhaul.toml --vary policy.interval=100:20000")]
+  wearline policy overhaul.toml --vary policy.interval=100:2000")]
     Policy(Policy),
     /// The best policy, and the availability, over a grid of parameter values
     #[command(after_help = "\
@@ -336,5 +336,5 @@ fn key_range(text: &str) -> Result<(String, f64, f64), &'static str> {
         let (low, high) = range.split_once(':')?;
         Some((key.into(), low.trim().parse().ok()?, high.trim().parse().ok()?))
     });
-    parsed.ok_or("give a key and the two ends of its range, as in policy.interval=100:20000")
+    parsed.ok_or("give a key and the two ends of its range, as in policy.interval=100:2000")
 }

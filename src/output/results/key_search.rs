@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::context::setting;
+use crate::context::option;
 use crate::numerics::digits::{significant, supported_digits};
 use crate::output::describe::cost_in_words;
 use crate::output::labelled::Labelled;
@@ -49,14 +49,12 @@ pub(super) fn write_text(
 
     let (cost_rate, error) = (curve.cost_rate[best_row], curve.standard_error.get(best_row).copied());
     let digits = if error.is_some() { 3 } else { 6 };
-    // A count keeps all its digits.
-    let is_whole_numbers = best.iter().all(|value| value.fract() == 0.0);
-    let values = settings_in_words(&curve.keyed(best), if is_whole_numbers { 15 } else { digits });
+    let values = settings_in_words(&curve.keyed(best), digits);
     match is_optimum {
         true => writeln!(out, "\nBest: {values}.")?,
         false => writeln!(
             out,
-            "\nNo optimum was found within the range. The cheapest that was tried is {values}."
+            "\nNo optimum was found within the range. Nothing that was tried is clearly cheaper than {values}."
         )?,
     }
     let rate = significant(cost_rate, supported_digits(cost_rate, error, 6));
@@ -69,9 +67,9 @@ pub(super) fn write_text(
     match error {
         Some(error) => writeln!(
             out,
-            "The cost rate is simulated, with a standard error of {}, so the values are rough; {} would narrow them.",
+            "The cost rate is simulated, with a standard error of {}, so the values are rough; more {} would narrow them.",
             significant(error, 2),
-            setting("paths", "100000")
+            option("paths")
         ),
         None => Ok(()),
     }

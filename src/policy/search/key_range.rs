@@ -28,6 +28,11 @@ impl KeyRange {
     /// Refuses too many ranges, two ranges of one key, and a range that is empty or has no end.
     pub(crate) fn check_all(ranges: &[Self]) -> Result<()> {
         for (index, Self { key, low, high }) in ranges.iter().enumerate() {
+            if key.is_empty() {
+                return Err(InputError::new("a range has no key")
+                    .help("name one, such as policy.interval")
+                    .into());
+            }
             let error = if index == MOST_KEYS {
                 InputError::new(format!("cannot be varied too, as a search takes at most {MOST_KEYS} keys"))
                     .help("a sweep takes any number")
@@ -89,9 +94,10 @@ impl KeyValues {
     }
 }
 
-/// As in "policy.interval = 500 and repair.mean = 4".
+/// As in "policy.interval = 500 and repair.mean = 4". A whole number keeps all its digits, as it may be a count.
 pub(crate) fn settings_in_words(values: &[(&str, f64)], digits: usize) -> String {
-    let setting = |&(key, value): &(&str, f64)| format!("{key} = {}", significant(value, digits));
+    let number = |value: f64| if value.fract() == 0.0 { exact(value) } else { significant(value, digits) };
+    let setting = |&(key, value): &(&str, f64)| format!("{key} = {}", number(value));
     Vec::from_iter(values.iter().map(setting)).join(" and ")
 }
 

@@ -220,7 +220,7 @@ impl Place {
         let [low, high] = [low, high].map(|&end| significant(end, 6));
         let at_end = |side: &str, end: &str| {
             format!(
-                "no value of {key} was found to be cheaper than {end}, the {side} end of its range, so a better one may lie beyond it"
+                "no value of {key} is clearly cheaper than {end}, the {side} end of its range, so a better one may lie beyond it"
             )
         };
         Some(match self {
@@ -235,9 +235,7 @@ impl Place {
             ),
             Self::Anywhere => (
                 Cause::NoEffect,
-                format!(
-                    "{key} has no effect on the long-run cost rate that could be told, from {low} to {high}"
-                ),
+                format!("{key} makes no clear difference to the long-run cost rate, from {low} to {high}"),
             ),
         })
     }

@@ -7,6 +7,8 @@ pub(crate) const ROUNDING_TIE: f64 = 1e-13;
 pub(crate) const DISCOUNTED_TIE: f64 = 1e-12;
 /// For cost rates that take probabilities from the working clock or the solver, at full accuracy.
 pub(crate) const SOLVER_TIE: f64 = 1e-8;
+/// For the choice among policies whose cost rates were found by different searches or methods.
+pub(crate) const ADVICE_TIE: f64 = 1e-7;
 /// For cost rates from the rough solution with which intervals are scanned.
 pub(crate) const SCAN_TIE: f64 = 1e-6;
 /// For simulated cost rates that come without a standard error.

@@ -15,6 +15,7 @@ use crate::policy::life::outlook::Outlook;
 use crate::policy::life::route::Route;
 use crate::policy::search::count::search;
 use crate::policy::search::minimum::least;
+use crate::policy::search::ties::ADVICE_TIE;
 use crate::policy::search::verdict::Verdict;
 use crate::policy::table::by_interval::{rate_without, within_reach};
 use crate::policy::table::result::Optimum;
@@ -146,7 +147,7 @@ impl Candidates {
             let mut best = (self.values[place], rates.get(place).copied().unwrap_or(f64::INFINITY));
             let is_falling =
                 self.choice == Choice::Failures && self.is_open && place + 1 == self.values.len();
-            if never <= best.1 + 1e-7 * best.1.abs() {
+            if never <= best.1 + ADVICE_TIE * best.1.abs() {
                 best = (f64::INFINITY, never.min(best.1));
             } else if is_falling && !spec.policy.is_planned() && !matches!(spec.working, Working::Aged(_)) {
                 best = match search(spec, prices, route)? {
@@ -184,7 +185,7 @@ pub(crate) fn under_uncertainty(
     let is_never = draws.iter().all(|draw| draw.best.0.is_infinite());
     let never = if is_never { mean(&|draw| draw.best.1) } else { expected[expected.len() - 1] };
     let place = Some(least(&expected, 0.0))
-        .filter(|&place| !is_never && expected[place] < never - 1e-7 * expected[place].abs())
+        .filter(|&place| !is_never && expected[place] < never - ADVICE_TIE * expected[place].abs())
         .unwrap_or(expected.len() - 1);
     let Policy { failures, working_age, interval } = candidates.policy(candidates.values.get(place).copied());
     let cost_rate = expected[..candidates.values.len()].get(place).unwrap_or(&never).min(f64::MAX);
