@@ -20,9 +20,18 @@ struct Effort {
     narrowed_minima: usize,
 }
 
-const ONE_KEY: Effort = Effort { scanned_values: 129, narrowed_minima: 4 };
-/// The work is the square of the work for one key.
-const EACH_OF_TWO_KEYS: Effort = Effort { scanned_values: 25, narrowed_minima: 2 };
+impl Effort {
+    /// With two keys the work is the square of the work for one, and a simulation takes some hundred times as long.
+    fn of(keys: usize, is_simulated: bool) -> Self {
+        let (scanned_values, narrowed_minima) = match (keys, is_simulated) {
+            (1, false) => (129, 4),
+            (1, true) => (33, 2),
+            (_, false) => (25, 2),
+            (_, true) => (13, 1),
+        };
+        Self { scanned_values, narrowed_minima }
+    }
+}
 
 /// A model or a plant.
 pub(crate) trait Varied: Sync {
@@ -149,7 +158,12 @@ impl Search<'_> {
         let mut minima = Vec::new();
         for place in [lowest].into_iter().chain(others).take(self.effort.narrowed_minima) {
             let (around, scanned) = (bracket(&values, place), &trials[place]);
+            // A parabola through the three values falls by at most an eighth of their rise, which the scatter may hide.
+            let (before, after) = bracket(&costs, place);
+            let is_lost_in_scatter = scanned.costing.simulation_note().is_some()
+                && before.max(after) - costs[place] <= 8.0 * scanned.costing.error();
             let narrowed = match self.is_whole[key] {
+                false if is_lost_in_scatter => scanned.clone(),
                 true => narrow_whole(around, try_all, Trial::cost)?,
                 false => narrow(around, scanned.costing.error(), try_all, Trial::cost)?,
             };
@@ -255,7 +269,8 @@ pub(crate) fn search(subject: &dyn Varied, ranges: &[KeyRange]) -> Result<Found>
         between[index].1 += 1e-3;
         range.low.fract() == 0.0 && range.high.fract() == 0.0 && subject.accepts(&between).is_err()
     };
-    let effort = if ranges.len() == 1 { ONE_KEY } else { EACH_OF_TWO_KEYS };
+    let is_simulated = subject.costing(&lows).is_ok_and(|costing| costing.simulation_note().is_some());
+    let effort = Effort::of(ranges.len(), is_simulated);
     let search =
         Search { subject, ranges, is_whole: ranges.iter().enumerate().map(is_whole).collect(), effort };
 

@@ -14,7 +14,7 @@ use crate::transient::cause::Cause;
 use crate::transient::plan::Sampling;
 
 /// The histories simulated for each value of one key, and for each pair of values of two, unless a number is asked for.
-/// A search tries some hundred values, or some thousand pairs.
+/// A search tries about fifty values, or some hundred pairs.
 const PATHS: [usize; 2] = [10_000, 1_000];
 
 /// A model, and how it is simulated where it must be. Every value gets the same seed, so that the scatter of the
