@@ -12,14 +12,18 @@ use crate::error::{Error, InputError, Quantity, Result};
 use crate::model::{MAX_CYCLES, Policy, Spec, Start, System};
 use crate::numerics::digits::significant;
 use crate::policy::choices::{Rates, ShadowPrices};
+use crate::policy::key_curve::KeyCurve;
+use crate::policy::key_range::KeyValues;
+use crate::policy::keys::{self, Found};
 use crate::policy::{PolicyOptions, PolicyOutcome, PolicyUncertainty};
 use crate::serial::{Consistent, by_name, checked};
 use crate::transient::cause::{Cause, Remark};
-use crate::transient::plan::check_count;
+use crate::transient::plan::{Sampling, check_count};
 
-/// The cost against the failure count is given for this many units, and the doubt is carried through for this many kinds.
+/// The cost against the failure count is given for this many units.
 const MOST_CURVES: usize = 6;
-const MOST_DOUBTED_KINDS: usize = 8;
+/// The uncertainty of the best policy is worked out for this many kinds of unit.
+const MOST_UNCERTAIN_KINDS: usize = 8;
 
 /// The best policies of a plant's units, from [`Plant::policy`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -36,11 +40,14 @@ struct Fields {
     causes: Vec<Cause>,
     #[serde(with = "by_name")]
     curves: Vec<(String, Vec<(usize, f64)>)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    curve: Option<KeyCurve>,
 }
 
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
         self.optimum.units.len() == self.plant.0.units.len()
+            && self.curve.as_ref().is_none_or(|curve| curve.is_consistent(self.optimum.at()))
     }
 }
 
@@ -55,11 +62,20 @@ pub struct JointOptimum {
     /// The same, as the share of time down.
     pub unavailability: f64,
     /// Whether no other combination of the policies that were tried is cheaper, and no unit's search ended too soon.
-    /// If not, no change of one unit alone to another policy that was tried is cheaper.
+    /// If not, no change of one unit alone to another policy that was tried is cheaper. A search over keys proves nothing.
     pub proven: bool,
     /// Each unit with its name, in the order of the plant.
     #[serde(with = "by_name")]
     pub units: Vec<(String, UnitPolicy)>,
+    #[serde(default, skip_serializing_if = "KeyValues::is_empty")]
+    at: KeyValues,
+}
+
+impl JointOptimum {
+    /// The best value of each key of [`PolicyOptions::vary`], in order. Empty in any other search.
+    pub fn at(&self) -> &[f64] {
+        self.at.as_slice()
+    }
 }
 
 /// When to replace a unit, and each of its copies. With nothing set, that is never.
@@ -82,11 +98,16 @@ pub struct UnitPolicy {
 }
 
 impl UnitPolicy {
+    fn of(own: &Rates, uncertainty: Option<PolicyUncertainty>) -> Self {
+        let Policy { failures, working_age, interval } = own.policy;
+        Self { failures, working_age, interval, cost_rate: own.cost, availability: own.up, uncertainty }
+    }
+
     pub(crate) fn policy(&self) -> Policy {
         Policy { failures: self.failures, working_age: self.working_age, interval: self.interval }
     }
 
-    /// Whether its doubt is only about what a failure count adds to a working age that was kept.
+    /// Whether its uncertainty is only about what a failure count adds to a working age that was kept.
     pub(crate) fn doubts_only_the_count(&self) -> bool {
         self.working_age.is_some()
             && self.uncertainty.as_ref().is_some_and(|doubt| doubt.working_age.is_none())
@@ -98,8 +119,43 @@ impl Plant {
     ///
     /// A unit keeps its `policy.working_age` unless [`PolicyOptions::age`] searches that too. A unit with no costs, no price
     /// for a replacement, or an interval keeps its whole policy.
+    ///
+    /// With [`PolicyOptions::vary`] every unit keeps its policy, and it finds the best values of any one or two keys.
     pub fn policy(&self, options: &PolicyOptions) -> Result<PlantPolicy> {
-        self.policy_with(options, true)
+        if options.ranges.is_empty() { self.policy_with(options, true) } else { self.policy_by_keys(options) }
+    }
+
+    fn policy_by_keys(&self, options: &PolicyOptions) -> Result<PlantPolicy> {
+        options.check_ranges()?;
+        if options.sampling.is_asked || options.sampling.seed != Sampling::default().seed {
+            let reason =
+                format!("a plant's long run takes neither {} nor {}", option("paths"), option("seed"));
+            return Err(Error::not_applicable(option("vary"), reason));
+        }
+        let Found { lines, outcome, notes } = keys::search(self, &options.ranges)?;
+        let best = &lines[0].best;
+        let at_best = self.with_values(best.at.keyed(&options.ranges))?;
+        let (kinds, places) = at_best.for_each_kind(|spec| spec.rates(Sampling::default()))?;
+        let unit = |(unit, place): (&Unit, usize)| (unit.name.clone(), UnitPolicy::of(&kinds[place].0, None));
+        let optimum = JointOptimum {
+            cost_rate: best.costing.cost_rate,
+            availability: best.costing.availability,
+            unavailability: best.costing.unavailability,
+            proven: false,
+            units: at_best.0.units.iter().zip(places).map(unit).collect(),
+            at: best.at,
+        };
+        let (causes, notes) = notes.into_iter().unzip();
+        let curve = Some(KeyCurve::of(&lines, &options.ranges, 0));
+        Ok(PlantPolicy(Fields {
+            plant: self.clone(),
+            outcome,
+            optimum,
+            notes,
+            causes,
+            curves: Vec::new(),
+            curve,
+        }))
     }
 
     /// The units that rule out a joint policy, as the plant's costs then depend on when they stop together.
@@ -135,7 +191,7 @@ impl Plant {
         }
     }
 
-    /// Only a table has the curves and the doubt.
+    /// The joint policy. Without `is_table`, the curves and the uncertainty are left out, which is quicker.
     pub(crate) fn policy_with(&self, options: &PolicyOptions, is_table: bool) -> Result<PlantPolicy> {
         self.check_policy(options)?;
         let (units, mut search) = (&self.0.units, Search::new(self));
@@ -157,8 +213,8 @@ impl Plant {
                 |_| false,
             )?;
         }
-        let doubts = if is_table {
-            self.doubts(&found.shadow_prices, options, &mut remarks)?
+        let uncertainties = if is_table {
+            self.uncertainties(&found.shadow_prices, options, &mut remarks)?
         } else {
             vec![None; units.len()]
         };
@@ -185,20 +241,9 @@ impl Plant {
             .map(|unit| (units[unit].name.clone(), cost_by_count(&found, unit, &mut search)))
             .collect();
         let unit = |((unit, own), uncertainty): ((&Unit, &Rates), _)| {
-            let Policy { failures, working_age, interval } = own.policy;
-            (
-                unit.name.clone(),
-                UnitPolicy {
-                    failures,
-                    working_age,
-                    interval,
-                    cost_rate: own.cost,
-                    availability: own.up,
-                    uncertainty,
-                },
-            )
+            (unit.name.clone(), UnitPolicy::of(own, uncertainty))
         };
-        let units = units.iter().zip(chosen).zip(doubts).map(unit).collect();
+        let units = units.iter().zip(chosen).zip(uncertainties).map(unit).collect();
         let (causes, notes) = notes.into_iter().unzip();
         let optimum = JointOptimum {
             cost_rate: cost.rate,
@@ -206,18 +251,19 @@ impl Plant {
             unavailability: cost.unavailability,
             proven: found.is_proven,
             units,
+            at: KeyValues::default(),
         };
-        Ok(PlantPolicy(Fields { plant: self.clone(), outcome, optimum, notes, causes, curves }))
+        Ok(PlantPolicy(Fields { plant: self.clone(), outcome, optimum, notes, causes, curves, curve: None }))
     }
 
-    /// For each unit, from its own search with its downtime at this price on top of its own.
-    fn doubts(
+    /// How uncertain each unit's best policy is, from the unit's own search with its shadow price of downtime added.
+    fn uncertainties(
         &self,
         prices: &[ShadowPrices],
         options: &PolicyOptions,
         remarks: &mut [Vec<Remark>],
     ) -> Result<Vec<Option<PolicyUncertainty>>> {
-        let (mut known, mut doubts) =
+        let (mut known, mut uncertainties) =
             (Vec::<(String, Option<PolicyUncertainty>, Vec<Remark>)>::new(), vec![None; prices.len()]);
         for (index, unit) in self
             .0
@@ -231,7 +277,7 @@ impl Plant {
             let new = Spec { start: Start::NEW, ..unit.spec.clone() };
             let price = prices[index].downtime_per_time;
             let likeness = format!("{:?} {} {new:?}", unit.base.ok_or(index), significant(price, 2));
-            if known.len() < MOST_DOUBTED_KINDS && known.iter().all(|(other, ..)| *other != likeness) {
+            if known.len() < MOST_UNCERTAIN_KINDS && known.iter().all(|(other, ..)| *other != likeness) {
                 let dearer =
                     (price > 0.0).then_some(("costs.downtime_per_time", own.downtime_per_time + price));
                 let table = model
@@ -246,14 +292,14 @@ impl Plant {
                 ));
             }
             match known.iter().find(|(other, ..)| *other == likeness) {
-                Some((_, doubt, said)) => {
-                    doubts[index].clone_from(doubt);
+                Some((_, uncertainty, said)) => {
+                    uncertainties[index].clone_from(uncertainty);
                     remarks[index].extend_from_slice(said);
                 }
-                None => remarks[index].push((Cause::FigureMissing, format!("the doubt was not carried through, as that is done for only {MOST_DOUBTED_KINDS} kinds of unit"))),
+                None => remarks[index].push((Cause::FigureMissing, format!("the doubt was not carried through, as that is done for only {MOST_UNCERTAIN_KINDS} kinds of unit"))),
             }
         }
-        Ok(doubts)
+        Ok(uncertainties)
     }
 }
 
@@ -295,6 +341,11 @@ impl PlantPolicy {
     /// What each of the notes is about.
     pub fn causes(&self) -> &[Cause] {
         &self.0.causes
+    }
+
+    /// If keys were varied: their curves, their cheapest values, and how the search ended.
+    pub(crate) fn key_search(&self) -> Option<(&KeyCurve, &[f64], PolicyOutcome)> {
+        Some((self.0.curve.as_ref()?, self.optimum().at(), self.outcome()))
     }
 
     /// For the first few units, the plant's cost rate at each failure count with the others at their best.
