@@ -33,11 +33,13 @@ pub(crate) struct Segment<'a> {
     pub(crate) departures: Vec<(&'a Outcome, AtPoints)>,
 }
 
+/// The cycle, and the policy's last cycle, as far as a stage depends on them.
+type StageKey = (usize, Option<usize>);
+
 /// What is kept for the stage of one entry.
 #[derive(Default)]
 struct Slot<'a> {
-    /// With the cycle, and the policy's last cycle, as far as the stage depends on them.
-    latest: Option<((usize, Option<usize>), Rc<StageTransforms<'a>>)>,
+    latest: Option<(StageKey, Rc<StageTransforms<'a>>)>,
     memo: Memo,
 }
 
@@ -193,7 +195,7 @@ impl<'a> Walk<'a> {
         self.apply(entry, &stage, cycle, inflow, segment)
     }
 
-    fn key(&self, entry: usize, cycle: usize) -> (usize, Option<usize>) {
+    fn key(&self, entry: usize, cycle: usize) -> StageKey {
         let stage = self.chart.stage(entry);
         if stage.varies {
             (cycle, self.last.filter(|_| stage.shape == StageShape::Clocks))

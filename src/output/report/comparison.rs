@@ -207,7 +207,7 @@ impl Comparison {
             (_, LongRun::Unbounded) => format!("In the long run {name} costs ever more, without bound."),
             (_, LongRun::EndsDown(_)) => format!("In the long run {name} leaves a unit always down."),
             (LongRun::Steady(own), LongRun::Steady(its)) if is_trifle(own, its) => {
-                format!("In the long run {name} costs practically the same.")
+                format!("In the long run {} costs practically the same.", if is_named { "it" } else { name })
             }
             (LongRun::Steady(own), LongRun::Steady(its)) if its > own => {
                 format!("In the long run the advice saves {}{against}.", plain.cost(its - own, 2))
@@ -216,8 +216,8 @@ impl Comparison {
                 format!("In the long run {name} costs {} less.", plain.cost(own - its, 2))
             }
             // A limit that may be centuries away is no figure to plan with.
-            (_, its) if its.cost_rate() < own => format!("In the very long run {it} is cheaper."),
-            _ => format!("In the very long run {it} is dearer."),
+            (_, its) if its.cost_rate() < own => format!("In the very long run {name} is cheaper."),
+            _ => format!("In the very long run {name} is dearer."),
         })
     }
 

@@ -332,8 +332,7 @@ impl<'a> Space<'a> {
             return Err(Exit::Restart(self.node(next.cycles[0].of(1), mode)));
         }
         let (Mode { activities, moves, .. }, mut after) = (&self.layout.modes[mode], Node { mode, ..node });
-        for unit in 0..2 {
-            let cycle = &mut after.cycles[unit];
+        for (unit, cycle) in after.cycles.iter_mut().enumerate() {
             if next.cycles[unit] != CycleMap::SAME && *cycle < self.alike_from[unit] {
                 *cycle = next.cycles[unit].of(*cycle).min(self.alike_from[unit]);
                 if unit == 0 && self.scope.cycles.is_some_and(|last| *cycle > last) {

@@ -35,7 +35,9 @@ const OVERSHOOT: f64 = 2.0;
 
 /// The tables of exp(Q x) of one request, which all its grids share. They go by the level and, if Q wears, the cycle.
 #[derive(Debug, Default)]
-pub(crate) struct MoveTables(RefCell<HashMap<(usize, usize), Rc<ExponentialTable<f64>>>>);
+pub(crate) struct MoveTables(RefCell<HashMap<(usize, usize), MoveTable>>);
+
+type MoveTable = Rc<ExponentialTable<f64>>;
 
 /// The probability of one state, and the rate at which each clock runs out there, as kernels or as flows.
 #[derive(Debug, Clone, Default)]
@@ -46,12 +48,15 @@ pub(crate) struct InState<T> {
 
 type Kernels = InState<Rc<Convolution>>;
 
+/// The kernels from one entry, each with the place of the state that it leads to.
+type Row = Rc<[(usize, Kernels)]>;
+
 /// From the flows into the entries of the pauses, the flows that resume, each with its mode.
 pub(crate) type Resumption<'a> = dyn FnMut(Vec<(usize, Flow)>) -> Result<Vec<(usize, Flow)>> + 'a;
 
 enum Method {
     /// The kernels from each entry that has been used to each state that it can reach.
-    Direct(RefCell<HashMap<usize, Rc<[(usize, Kernels)]>>>),
+    Direct(RefCell<HashMap<usize, Row>>),
     /// For each entry, by its place among the entries.
     Series(Vec<Rc<Ticks>>),
 }
@@ -89,13 +94,7 @@ fn kernel(race: &Rc<RaceOnGrid>, winner: Option<usize>, entry: (usize, usize)) -
 }
 
 impl MoveTables {
-    fn of(
-        &self,
-        running: &RunningModes,
-        key: (usize, usize),
-        until: f64,
-        grid: &Grid,
-    ) -> Result<Rc<ExponentialTable<f64>>> {
+    fn of(&self, running: &RunningModes, key: (usize, usize), until: f64, grid: &Grid) -> Result<MoveTable> {
         if let Some(table) = self.0.borrow().get(&key) {
             return Ok(table.clone());
         }
@@ -218,7 +217,7 @@ impl RunningClocks {
         Ok(flows)
     }
 
-    fn row(&self, entry: usize, grid: &Grid) -> Rc<[(usize, Kernels)]> {
+    fn row(&self, entry: usize, grid: &Grid) -> Row {
         let (row, reach) = (self.running.entries.partition_point(|&other| other < entry), self.race.reach());
         let is_reached =
             |&state: &usize| self.race.chance_of((row, state), &reach) > UNREACHED * grid.negligible;
