@@ -21,6 +21,7 @@
 //! | [`Model::check`] | Every method that applies, against the others |
 //! | [`Model::transform`], [`Model::limit`] | The Laplace transforms, and the long run |
 //! | [`Model::policy`], [`Model::sweep`] | The cost of each replacement policy, and the best |
+//! | [`Model::diagram_builder`], [`Model::expand`] | A model of states and transitions of your own, from nothing or from a built-in unit |
 //! | [`Plant`] | The same for independent units in series, in parallel and k out of n |
 //! | `Fit::from_path` | A model from a failure log |
 //! | `Model::report` | One HTML page for a colleague |
@@ -60,7 +61,9 @@ pub use jobs::run_job;
 pub use laplace::Transform;
 #[cfg(feature = "fit")]
 pub use log::{DateOrder, DecimalMark, EventKind, LogColumn, Observed};
-pub use model::{Costs, Example, Law, Model, ModelBuilder, State, System, Wear};
+pub use model::{
+    Costs, DiagramBuilder, DiagramState, Example, Law, Model, ModelBuilder, State, System, Transition, Wear,
+};
 /// The arrays that results offer views of.
 pub use ndarray;
 /// A complex number, for [`Model::transform`].

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wearline::{Example, ModelFile, SolveOptions, View};
+use wearline::{Example, ModelFile, SolveOptions, System, View};
 
 use crate::calls::call;
 use crate::errors::{input_error, to_python};
@@ -50,6 +50,15 @@ impl Subject {
         matches!(self.0, ModelFile::Plant(_))
     }
 
+    fn is_diagram(&self) -> bool {
+        matches!(&self.0, ModelFile::Model(model) if model.system() == System::Diagram)
+    }
+
+    fn expand(&self) -> PyResult<Self> {
+        let ModelFile::Model(model) = &self.0 else { return Err(input_error("expand", "does not apply")) };
+        model.expand().map(ModelFile::Model).map(Self).map_err(to_python)
+    }
+
     fn to_toml(&self) -> String {
         on_either!(self, |model| model.to_toml())
     }
@@ -72,10 +81,9 @@ impl Subject {
     }
 
     /// As SVG.
-    fn diagram(&self) -> PyResult<Option<String>> {
-        let ModelFile::Plant(plant) = &self.0 else { return Ok(None) };
-        let diagram = plant.plot(&SolveOptions::new(), View::Diagram);
-        diagram.and_then(|figure| figure.to_svg()).map(Some).map_err(to_python)
+    fn diagram(&self) -> PyResult<String> {
+        let diagram = on_either!(self, |model| model.plot(&SolveOptions::new(), View::Diagram));
+        diagram.and_then(|figure| figure.to_svg()).map_err(to_python)
     }
 
     fn run(

@@ -8,7 +8,7 @@ use crate::error::Result;
 /// The probability law of a duration. Its parameters are checked by [`ModelBuilder::build`].
 #[derive(Debug, Clone)]
 #[must_use]
-pub struct Law(Table);
+pub struct Law(pub(super) Table);
 
 impl Law {
     fn named<const N: usize>(name: &str, parameters: [(&str, f64); N]) -> Self {

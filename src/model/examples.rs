@@ -30,6 +30,10 @@ const EXAMPLES: &[Example] = examples! {
     "cold-standby": "Two units in cold standby, with Weibull times (Venkata Ramudu)",
     "parallel-vacation": "A parallel pair whose repairman takes vacations (Li, Xu and Chen 2021)",
     "cold-standby-vacation": "The same pair in cold standby",
+    "two-failure-modes": "A diagram: a gearbox that trips or wears out, and whose life rests during a trip",
+    "warning-state": "A diagram: a defect that is either noticed in time or ends in a failure",
+    "one-crew": "A diagram: one crew for four looms, of which three are needed",
+    "standby-switch": "A diagram: a standby generator behind a switch that can stick",
 };
 
 const PLANTS: &[Example] = examples! {
@@ -44,7 +48,7 @@ impl Example {
         PLANTS
     }
 
-    /// Every example of one unit or one pair.
+    /// Every example of one unit, one pair or one diagram.
     pub fn all() -> &'static [Self] {
         EXAMPLES
     }

@@ -5,10 +5,12 @@ mod builder;
 pub(crate) mod costs;
 mod definition;
 pub(crate) mod diagram;
+mod diagram_builder;
 pub(crate) mod distribution;
 pub(crate) mod draws;
 pub(crate) mod duration;
 mod examples;
+mod expansion;
 pub(crate) mod file;
 pub(crate) mod hazard;
 pub(crate) mod heading;
@@ -28,6 +30,7 @@ pub(crate) mod wear;
 
 pub use builder::{Costs, Law, ModelBuilder, Wear};
 pub use definition::Model;
+pub use diagram_builder::{DiagramBuilder, DiagramState, Transition};
 pub use examples::Example;
 #[cfg(feature = "fit")]
 pub(crate) use file::keys::{GAMMA_SHAPES, SIGMAS, WEIBULL_SHAPES};

@@ -42,6 +42,23 @@ impl Spec {
         self.drawn.as_ref().map_or(&[][..], |diagram| &diagram.transitions).iter().map(|it| &*it.name)
     }
 
+    /// Whether a policy can replace the system. A diagram needs a state with `replace_instead` for that.
+    #[cfg(feature = "plot")]
+    pub(crate) fn can_be_replaced(&self) -> bool {
+        self.drawn.as_ref().is_none_or(|diagram| diagram.can_be_replaced())
+    }
+
+    /// Whether anything counts as a failure. In a diagram, only a transition that says so does.
+    #[cfg(feature = "plot")]
+    pub(crate) fn counts_failures(&self) -> bool {
+        self.drawn.as_ref().is_none_or(|diagram| diagram.transitions.iter().any(|it| it.is_failure))
+    }
+
+    /// Whether any state of a user's diagram has a cost or a reward of its own.
+    pub(crate) fn has_priced_states(&self) -> bool {
+        self.drawn.iter().flat_map(|diagram| &diagram.states).any(|state| state.cost_per_time != 0.0)
+    }
+
     /// The cycle in which the state at `place` is counted when the system is in `cycle`. A replacement is never counted
     /// in a cycle beyond the policy's last.
     pub(crate) fn cycle_counted(&self, place: usize, cycle: usize) -> usize {

@@ -63,6 +63,11 @@ pub(super) fn in_unit(time: f64, unit: Option<&str>) -> String {
     }
 }
 
+/// What the N of a policy counts. A diagram's cycle may hold any number of failures.
+pub(super) fn counted(system: System) -> &'static str {
+    if system == System::Diagram { "cycle" } else { "failure" }
+}
+
 /// "at the 8th failure", with any working age and interval.
 pub(super) fn when(policy: Policy, model: &Model) -> String {
     when_with(policy, model.spec.system, |time| span(time, model))
@@ -138,18 +143,22 @@ fn wear_in_words(duration: &Duration) -> Option<String> {
     })
 }
 
+/// "delayed or repair", with each name between two of `quote`; or "one of 5 states".
+pub(super) fn states_in_words(diagram: &Diagram, states: impl Iterator<Item = usize>, quote: &str) -> String {
+    const MOST_NAMED: usize = 3;
+    let mut states = Vec::from_iter(states);
+    states.sort_unstable();
+    states.dedup();
+    let quoted = |&state: &usize| format!("{quote}{}{quote}", diagram.states[state].name);
+    match states.len() {
+        ..=MOST_NAMED => Vec::from_iter(states.iter().map(quoted)).join(" or "),
+        count => format!("one of {count} states"),
+    }
+}
+
 /// "working -> delayed or repair, paused in tripped".
 fn route_in_words(diagram: &Diagram, transition: &Transition) -> String {
-    const MOST_NAMED: usize = 3;
-    let named = |states: &mut dyn Iterator<Item = usize>| {
-        let mut states = Vec::from_iter(states);
-        states.sort_unstable();
-        states.dedup();
-        match states.len() {
-            ..=MOST_NAMED => Vec::from_iter(states.iter().map(|&it| &*diagram.states[it].name)).join(" or "),
-            count => format!("{count} states"),
-        }
-    };
+    let named = |states: &mut dyn Iterator<Item = usize>| states_in_words(diagram, states, "");
     let (from, to) = (named(&mut transition.sources()), named(&mut transition.arrows.iter().map(|it| it.to)));
     match named(&mut transition.paused_in.iter().copied()) {
         paused if paused.is_empty() => format!("{from} -> {to}"),

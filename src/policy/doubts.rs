@@ -112,7 +112,7 @@ pub(super) fn doubts(
             None => !spec.policy.is_planned(),
         }
     {
-        let remedy = match prices.is_downtime_free() {
+        let remedy = match prices.is_downtime_free() && !spec.has_priced_states() {
             true => "which costs nothing here; give downtime_per_time or reward_per_time",
             false => {
                 "and these costs make that cheaper than replacing; check downtime_per_time and reward_per_time"

@@ -94,6 +94,12 @@ Examples:
     /// One self-contained HTML page: recommendation, curves, costs and checks
     #[command(after_help = "Examples:\n  wearline report pump.toml --out report.html")]
     Report(Report),
+    /// Print one built-in unit as a diagram of states and transitions, to edit
+    #[command(after_help = "\
+Examples:
+  wearline expand pump.toml > diagram.toml
+  wearline example delayed-repair | wearline expand - --set policy.failures=8")]
+    Expand(Input),
     /// List the built-in model files, or print one
     #[command(after_help = "Examples:\n  wearline example\n  wearline example pump > pump.toml")]
     Example {
@@ -190,7 +196,7 @@ pub struct Solve {
     pub method: Method,
     #[command(flatten)]
     pub output: Output,
-    /// What to plot: availability (the default), states, cycles, normalization, overview (those four) or totals; of a plant also diagram or units
+    /// What to plot: availability (the default), states, cycles, normalization, overview (those four), totals or diagram; of a plant also units
     #[arg(long, requires = "plot")]
     pub view: Option<View>,
 }

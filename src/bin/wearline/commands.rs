@@ -43,6 +43,11 @@ pub fn run(command: Command) -> Result<(), Failure> {
         Command::Sweep(arguments) => sweep(arguments),
         Command::Fit(arguments) => fit(&arguments),
         Command::Report(arguments) => report(&arguments),
+        Command::Expand(input) => {
+            let diagram = input.load_model()?.expand()?;
+            progress::clear();
+            print(|out| out.write_all(diagram.to_toml().as_bytes()))
+        }
         Command::Example { name: Some(name) } => {
             let example = Example::named(&name)?;
             print(|out| out.write_all(example.text().as_bytes()))

@@ -10,7 +10,7 @@ mod laws;
 pub(crate) mod load;
 pub(crate) mod overrides;
 mod read;
-mod rules;
+pub(super) mod rules;
 mod schema;
 pub(crate) mod section;
 mod serial;

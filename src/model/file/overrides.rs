@@ -2,7 +2,7 @@
 
 use super::keys::{LAWS, PROCESSES, Variant, same_name, variant_named};
 use super::syntax::toml_value;
-use super::tree::{Document, Node, Table, plain_key};
+use super::tree::{Document, Entry, Node, Table, plain_key};
 use super::uncertainty::forget;
 use crate::error::{InputError, Result};
 
@@ -44,10 +44,23 @@ impl Document {
     }
 
     pub(crate) fn set(&mut self, path: &str, value: Option<Node>) -> Result<()> {
-        let path = plain_key(path);
+        let (path, typed) = (plain_key(path), path);
+        let name = self.named_entry(&path).map(|entry| entry.typed.clone());
         self.put(&path, value)?;
+        // A state or a transition keeps the spelling of its name, and a new one gets the spelling of the key.
+        if let (Some(entry), Some((_, new))) = (self.named_entry(&path), typed.split_once('.')) {
+            entry.typed = name.unwrap_or_else(|| Some(new.trim().into()));
+        }
         forget(&mut self.root, &path);
         Ok(())
+    }
+
+    /// The state or the transition of a diagram, if `path` is a key such as `states.working`.
+    fn named_entry(&mut self, path: &str) -> Option<&mut Entry> {
+        let (list, name) =
+            path.split_once('.').filter(|(list, _)| matches!(*list, "states" | "transitions"))?;
+        let Node::Table(table) = self.root.get_mut(list)? else { return None };
+        table.0.iter_mut().find(|entry| entry.key == name)
     }
 
     fn put(&mut self, path: &str, value: Option<Node>) -> Result<()> {

@@ -25,6 +25,10 @@ impl Figure {
         Self { title: title.into(), subtitle: parts.join("  ·  "), panels }
     }
 
+    pub(in crate::output) fn with_title(self, title: &str) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
     /// The same figure under another title and subtitle.
     pub fn titled(self, title: &str, subtitle: &str) -> Self {
         Self { title: title.into(), subtitle: subtitle.into(), ..self }

@@ -11,6 +11,8 @@ use crate::error::Result;
 
 const WIDTH: usize = 900;
 const MARGIN: f64 = 20.0;
+/// The width within the margins.
+pub(super) const ROOM: f64 = WIDTH as f64 - 2.0 * MARGIN;
 const HEADER: usize = 66;
 const LINE: f64 = 20.0;
 const SWATCH: f64 = 28.0;
@@ -29,7 +31,7 @@ fn sketch_of(figure: &Figure) -> Option<&Sketch> {
 
 fn row_height(figure: &Figure) -> usize {
     if let Some(sketch) = sketch_of(figure) {
-        return (sketch.zoom(WIDTH as f64 - 2.0 * MARGIN) * sketch.height + 1.5 * MARGIN) as usize;
+        return (sketch.zoom(ROOM) * sketch.height + 1.5 * MARGIN) as usize;
     }
     match figure.panels.len() {
         1 => 450,
@@ -44,7 +46,7 @@ pub(super) fn size(figure: &Figure) -> (usize, usize) {
 }
 
 pub(super) fn draw(figure: &Figure, canvas: &dyn Canvas) -> Result<()> {
-    let room = WIDTH as f64 - 2.0 * MARGIN;
+    let room = ROOM;
     canvas.text(&TITLE.fitted(&figure.title, room), (MARGIN, 26.0), Align::Left, TITLE)?;
     canvas.text(&SUBTITLE.fitted(&figure.subtitle, room), (MARGIN, 50.0), Align::Left, SUBTITLE)?;
     if let Some(sketch) = sketch_of(figure) {

@@ -58,7 +58,9 @@ fn cost_panel(tables: &[(&str, &PolicyTable)]) -> (Panel, bool) {
     let label =
         tables.first().map_or("Cost".into(), |(_, table)| format!("Cost {}", per_time(table.model())));
     let y = Axis::linear(&label).within(f64::MIN, if is_cut { top } else { f64::MAX });
-    let mut panel = Panel::new(Axis::count("Replace at failure N"), y);
+    let is_diagram = tables.iter().any(|(_, table)| table.model().spec.drawn.is_some());
+    let mut panel =
+        Panel::new(Axis::count(if is_diagram { "Replace in cycle N" } else { "Replace at failure N" }), y);
     for (index, &(label, table)) in tables.iter().enumerate() {
         panel = panel.with_marked_line(
             label,

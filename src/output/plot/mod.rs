@@ -12,6 +12,7 @@ mod export;
 mod figure;
 #[cfg(feature = "fit")]
 mod fit;
+mod layered;
 mod layout;
 mod long_run;
 mod marks;
@@ -20,6 +21,8 @@ mod plant;
 mod scale;
 mod sketch;
 mod solution;
+mod state_diagram;
+mod state_graph;
 mod sweep;
 pub(super) mod times;
 

@@ -224,10 +224,11 @@ impl PlantPolicy {
                 )
                 .with("", colour, Mark::Rings(chosen.into_iter().collect()))
         };
-        let panel = curves
-            .iter()
-            .enumerate()
-            .fold(Panel::new(Axis::count("Failure at which the unit is replaced"), y), add);
+        let x = Axis::count(match self.plant().0.units.iter().any(|unit| unit.spec.drawn.is_some()) {
+            true => "Cycle in which the unit is replaced",
+            false => "Failure at which the unit is replaced",
+        });
+        let panel = curves.iter().enumerate().fold(Panel::new(x, y), add);
         Figure::new(
             "Long-run cost against each unit's policy",
             self.plant(),

@@ -11,6 +11,7 @@ pub(super) const FAINT: Type = Type { size: 13.5, is_bold: false, colour: MUTED 
 pub(super) enum Shape {
     Line(Vec<Point>, Colour),
     Fill(Point, Point, Colour),
+    Polygon(Vec<Point>, Colour),
     Text(String, Point, Align, Type),
 }
 
@@ -28,6 +29,7 @@ impl Sketch {
         self.shapes.extend(other.shapes.into_iter().map(|shape| match shape {
             Shape::Line(points, colour) => Shape::Line(points.into_iter().map(moved).collect(), colour),
             Shape::Fill(from, to, colour) => Shape::Fill(moved(from), moved(to), colour),
+            Shape::Polygon(points, colour) => Shape::Polygon(points.into_iter().map(moved).collect(), colour),
             Shape::Text(text, at, align, style) => Shape::Text(text, moved(at), align, style),
         }));
     }
@@ -46,6 +48,9 @@ impl Sketch {
                 canvas.line(&Vec::from_iter(points.iter().copied().map(placed)), *colour, 1.4 * zoom.max(0.7))
             }
             Shape::Fill(from, to, colour) => canvas.rectangle(placed(*from), placed(*to), *colour),
+            Shape::Polygon(points, colour) => {
+                canvas.polygon(&Vec::from_iter(points.iter().copied().map(placed)), *colour)
+            }
             Shape::Text(text, at, align, style) => {
                 canvas.text(text, placed(*at), *align, Type { size: zoom * style.size, ..*style })
             }

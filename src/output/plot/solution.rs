@@ -40,7 +40,7 @@ pub enum View {
     Overview,
     /// The expected failures so far, and the expected cost if there are costs.
     Totals,
-    /// Of a plant: its block diagram.
+    /// A model's states and transitions, or a plant's block diagram.
     Diagram,
     /// Of a plant: its units, ranked by the downtime that they cause.
     Units,
@@ -103,7 +103,11 @@ pub(super) fn look(spec: &Spec, place: usize) -> (&str, Colour) {
 
 impl Model {
     /// Solves up to the last time of `options`, at as many times as a faithful curve needs, and draws that.
+    /// [`View::Diagram`] needs no solution.
     pub fn plot(&self, options: &SolveOptions, view: View) -> Result<Figure> {
+        if view == View::Diagram {
+            return self.state_diagram();
+        }
         let spec = &self.spec;
         let horizon = Some(options.times(spec)?.into_iter().fold(0.0, f64::max))
             .filter(|&last| last > 0.0)
@@ -126,7 +130,8 @@ impl Solution {
             View::States => ("State probabilities", vec![states(self)]),
             View::Cycles => ("Which cycle the system is in", vec![cycles(self)?]),
             View::Normalization => ("Normalization error", vec![normalization(self)]),
-            View::Diagram | View::Units => {
+            View::Diagram => return self.model().state_diagram(),
+            View::Units => {
                 return Err(Error::not_applicable("this view", "it is for a plant"));
             }
             View::Totals => ("Expected totals to date", totals(&[("", self)])),

@@ -2,12 +2,13 @@
 
 use super::advice::{Advice, BEYOND_THE_DATA, SIMULATED, TRIFLE, if_beyond_the_data, is_unsettled};
 use super::comparison::{Comparison, LongRun};
+use super::diagram;
 use super::findings::Findings;
 use super::plain::{Plain, figure, percent};
 use super::policies::{Policies, falls_to_zero, without_rewards};
-use crate::model::{Policy, System};
-use crate::output::describe::{ordinal, when_with};
-use crate::output::results::policy::{range_in_words, source_of_doubt};
+use crate::model::{Policy, Spec};
+use crate::output::describe::{counted, ordinal, when_with};
+use crate::output::results::policy::range_in_words;
 use crate::policy::doubts::extrapolation;
 use crate::policy::long_run_rates::LongRunRates;
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
@@ -21,22 +22,36 @@ struct Adviser<'a> {
 
 pub(super) fn advise(findings: &Findings) -> Advice {
     let adviser = Adviser { findings, plain: Plain::of(&findings.model, &findings.model.spec) };
+    let spec = &findings.model.spec;
     let mut advice = match &findings.policies {
             Some(policies) => adviser.with_costs(policies),
+            None if !spec.can_be_replaced() => diagram::without_replacement(findings, &adviser.plain),
             None => Advice {
                 headline: "No replacement can be recommended yet, because the model has no costs.".into(),
                 reasons: vec![
                     "Add a [costs] table to the model file, with the price of a replacement and what a failure, a repair or downtime costs, and make this report again.".into(),
-                    adviser.trend(),
                 ],
             },
         };
-    advice.reasons.push(adviser.outlook());
+    if findings.policies.is_none() {
+        advice.reasons.extend(if spec.drawn.is_some() {
+            diagram::trend(spec, &adviser.plain)
+        } else {
+            vec![adviser.trend()]
+        });
+    }
+    advice.reasons.push(if spec.drawn.is_some() {
+        diagram::outlook(findings, &adviser.plain)
+    } else {
+        adviser.outlook()
+    });
+    advice.reasons.extend((!spec.can_be_replaced()).then(|| diagram::NOT_REPLACED.into()));
     let is_simulated = findings.forecast.paths().is_some()
         || findings
             .policies
             .as_ref()
             .is_some_and(|policies| policies.table.causes().contains(&Cause::Simulated))
+        || findings.limit.as_ref().is_some_and(|limit| limit.standard_error().is_some())
         || findings.comparison.as_ref().is_some_and(Comparison::is_simulated);
     advice.reasons.extend(is_simulated.then(|| SIMULATED.into()));
     if !findings.check.passed() {
@@ -48,6 +63,10 @@ pub(super) fn advise(findings: &Findings) -> Advice {
     advice
 }
 
+fn is_downtime_free(spec: &Spec) -> bool {
+    spec.prices.is_some_and(|prices| prices.is_downtime_free()) && !spec.has_priced_states()
+}
+
 /// The headline where the model must be mended before anything can be recommended.
 fn fault_of(table: &PolicyTable) -> &'static str {
     let has = |cause| table.causes().contains(&cause);
@@ -55,7 +74,7 @@ fn fault_of(table: &PolicyTable) -> &'static str {
         "No replacement can be recommended yet, because a replacement has no price in the model."
     } else if falls_to_zero(table) {
         "No replacement can be recommended yet, because a planned replacement costs next to nothing in the model."
-    } else if has(Cause::EndsDown) && table.model().spec.prices.is_some_and(|it| it.is_downtime_free()) {
+    } else if has(Cause::EndsDown) && is_downtime_free(&table.model().spec) {
         "No replacement can be recommended yet, because downtime has no price in the model."
     } else if has(Cause::EndsDown) {
         "Check the costs: never replacing comes out cheapest only because the system then ends up down for ever."
@@ -75,11 +94,7 @@ impl Adviser<'_> {
     }
 
     fn is_trifle(&self, difference: f64, cost_rate: f64) -> bool {
-        self.findings
-            .model
-            .spec
-            .prices
-            .is_some_and(|prices| difference <= TRIFLE * without_rewards(cost_rate, &prices))
+        difference <= TRIFLE * without_rewards(cost_rate, &self.findings.model.spec)
     }
 
     fn with_costs(&self, policies: &Policies) -> Advice {
@@ -153,17 +168,24 @@ impl Adviser<'_> {
     /// What to do under this policy, and where a unit in service stands.
     fn instruction(&self, policies: &Policies, policy: Policy) -> Advice {
         let is_limited = policies.table.outcome() == PolicyOutcome::SearchLimit;
-        let subject =
-            if self.findings.model.spec.system == System::Single { "the unit" } else { "both units" };
+        let spec = &self.findings.model.spec;
+        let subject = match spec.drawn {
+            Some(_) => "the system",
+            None if spec.system.is_pair() => "both units",
+            None => "the unit",
+        };
         let standing = self.standing(policy);
         let headline = match &standing {
             _ if policy == Policy::default() && is_limited => {
-                "Keep repairing for now: replacing does not pay within as many failures as could be searched."
-                    .into()
+                format!(
+                    "Keep repairing for now: replacing does not pay within as many {}s as could be searched.",
+                    counted(spec.system)
+                )
             }
             _ if policy == Policy::default() => {
                 "Keep repairing: with these costs, replacing does not pay.".into()
             }
+            Some((true, _)) if spec.drawn.is_some() => "Replace the system in its present cycle.".into(),
             Some((true, _)) if self.findings.forecast.model().spec.working_time_left() == 0.0 => {
                 "Replace this unit now.".into()
             }
@@ -182,6 +204,9 @@ impl Adviser<'_> {
     /// Whether a unit in service is overdue, and where it stands.
     fn standing(&self, best: Policy) -> Option<(bool, String)> {
         let (model, advised) = (&self.findings.model, self.findings.forecast.model());
+        if let Some(drawn) = &model.spec.drawn {
+            return Some(diagram::standing(&model.spec, drawn, best.failures?));
+        }
         let (worked, failed) = (advised.spec.start.working_age, model.spec.start.at_work().cycle - 1);
         let policy = format!("A unit is best replaced {}.", self.when(best));
         if let Some(age) = best.working_age.filter(|_| best.interval.is_none()) {
@@ -227,10 +252,8 @@ impl Adviser<'_> {
     }
 
     fn doubt(&self, doubt: &PolicyUncertainty, best: Option<&Optimum>) -> Vec<String> {
-        let (robust, range) = (
-            doubt.robust,
-            range_in_words(doubt, source_of_doubt(&self.findings.model), |time| self.plain.time(time)),
-        );
+        let (robust, range) =
+            (doubt.robust, range_in_words(doubt, Some(&self.findings.model), |time| self.plain.time(time)));
         let regret = match self.is_trifle(robust.regret, robust.cost_rate) {
             true => "practically no more than if the truth were known".into(),
             false => {
@@ -257,6 +280,10 @@ impl Adviser<'_> {
         let under = |policy: Policy| {
             Some(self.findings.model.spec.long_run_rates(policy).ok()??.cost - best.cost_rate)
         };
+        let counted = counted(self.findings.model.spec.system);
+        // The probabilities of a transition's targets cannot be changed one at a time.
+        let (one, number) =
+            (format!("one {counted}"), self.findings.model.spec.drawn.as_ref().map(|_| "time or price"));
         let (step, extras) = match (best.interval, best.working_age, best.policy()) {
             (Some(length), _, policy) => {
                 ("10%", [0.9, 1.1].map(|share| under(Policy { interval: Some(share * length), ..policy })))
@@ -264,7 +291,7 @@ impl Adviser<'_> {
             (_, Some(age), policy) => {
                 ("10%", [0.9, 1.1].map(|share| under(Policy { working_age: Some(share * age), ..policy })))
             }
-            _ => ("one failure", [best.extra_if_early, best.extra_if_late]),
+            _ => (one.as_str(), [best.extra_if_early, best.extra_if_late]),
         };
         let leeway = extras.into_iter().flatten().reduce(f64::max).map(|extra| {
             match extra <= 1e-4 * best.cost_rate.abs() {
@@ -285,9 +312,12 @@ impl Adviser<'_> {
             .fold((best.failures, best.failures), |(low, high), other| (low.min(other), high.max(other)));
         let nudged = match () {
             _ if best.policy().is_planned() || self.findings.influences.is_empty() => String::new(),
-            _ if low == high => " The advice stands if any one of them is off by 10%.".into(),
+            _ if low == high => {
+                format!(" The advice stands if any one {} is off by 10%.", number.unwrap_or("of them"))
+            }
             _ => format!(
-                " If any one is off by 10%, the best failure is between the {} and the {}.",
+                " If any {} is off by 10%, the best {counted} is between the {} and the {}.",
+                number.map_or("one".into(), |number| format!("one {number}")),
                 ordinal(low),
                 ordinal(high)
             ),
@@ -309,11 +339,11 @@ impl Adviser<'_> {
             true => String::new(),
             false => format!(", {} {} down", plain.downtime(rates.unavailability), plain.downtime_unit()),
         };
-        format!(
-            "In the long run, expect {} failures{down} and {money} {}.",
-            plain.per_period(rates.failures, 2),
-            plain.each_period()
-        )
+        let amounts = match self.findings.model.spec.counts_failures() {
+            true => format!("{} failures{down}", plain.per_period(rates.failures, 2)),
+            false => down.trim_start_matches(", ").into(),
+        };
+        format!("In the long run, expect {amounts} and {money} {}.", plain.each_period())
     }
 
     fn trend(&self) -> String {

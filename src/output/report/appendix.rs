@@ -1,10 +1,10 @@
 //! The report's appendix: what an engineer needs to check the advice.
 
-use super::findings::Findings;
+use super::findings::{Findings, has_too_many_numbers};
 use super::html::{appendix_of, element, escaped, figure, framed_table, section, table};
 use crate::error::Result;
-use crate::numerics::digits::significant;
-use crate::output::describe::{arrangement, durations, per_time, short, span};
+use crate::numerics::digits::{grouped, significant};
+use crate::output::describe::{arrangement, counted, durations, per_time, short, span};
 use crate::output::plot::Figure;
 use crate::output::render::Forms;
 use crate::output::results::methods_checked;
@@ -14,6 +14,8 @@ use crate::policy::sensitivity::{Effect, Measure};
 
 const COST_ROWS_EACH_SIDE: usize = 6;
 const MOST_INFLUENCES: usize = 10;
+/// A diagram with more transitions would bury the rest of the appendix.
+const MOST_DURATIONS: usize = 100;
 
 pub(super) fn appendix(findings: &Findings) -> Result<String> {
     let sections = [
@@ -34,6 +36,8 @@ fn costs(policies: &PolicyTable) -> Result<String> {
         "Long-run cost of each replacement policy",
         if policies.is_by_interval() {
             "T is the calendar time between planned replacements."
+        } else if policies.model().spec.drawn.is_some() {
+            "N is the cycle in which the system is replaced."
         } else {
             "N is the failure at which the system is replaced."
         },
@@ -42,13 +46,24 @@ fn costs(policies: &PolicyTable) -> Result<String> {
     let mut body = figure(&plot, &caption)?
         + &table(&policies.sheet(), rows_near_optimum(policies, COST_ROWS_EACH_SIDE), best);
     if policies.rows()[0].criterion.is_some() {
-        body += &element("p", "B(N) reaches 1 where waiting for one more failure stops paying.");
+        let step = counted(policies.model().system());
+        body += &element("p", &format!("B(N) reaches 1 where waiting for one more {step} stops paying."));
     }
     body.extend(policies.notes().iter().map(|note| element("p", &format!("Note: {note}."))));
     Ok(section("The cost of each policy", &body))
 }
 
 fn influences(findings: &Findings) -> String {
+    const TITLE: &str = "Which parameters matter most";
+    if has_too_many_numbers(&findings.model) {
+        return section(
+            TITLE,
+            &element(
+                "p",
+                "The diagram has too many numbers to vary each. A sweep varies those that you choose.",
+            ),
+        );
+    }
     let Some(strongest) = findings.influences.first() else { return String::new() };
     let (watched, unit) = match findings.measure {
         Measure::CostRate => {
@@ -86,12 +101,21 @@ fn influences(findings: &Findings) -> String {
     let method = format!(
         "The change in {watched} when one number is 10% less or more. A law is varied by its mean and its shape, however the model writes it. For a wear ratio it is the wear that changes by 10%."
     );
-    section("Which parameters matter most", &(element("p", &method) + &framed_table(&head, &rows)))
+    let transitions = findings.model.spec.drawn.iter().flat_map(|diagram| &diagram.transitions);
+    let has_choices = transitions.flat_map(|it| &it.arrows).any(|arrow| arrow.probability < 1.0);
+    let method = method
+        + if has_choices { " The probabilities of a transition's targets are not varied." } else { "" };
+    section(TITLE, &(element("p", &method) + &framed_table(&head, &rows)))
 }
 
 fn model(findings: &Findings) -> String {
     let (model, durations) = (&findings.model, durations(&findings.model));
     let about = format!("{} The means are those of the first cycle.", arrangement(model));
+    if durations.rows > MOST_DURATIONS {
+        let rest =
+            format!("These are the first {MOST_DURATIONS} of its {} transitions.", grouped(durations.rows));
+        return element("p", &about) + &table(&durations, 0..MOST_DURATIONS, None) + &element("p", &rest);
+    }
     element("p", &about) + &table(&durations, 0..durations.rows, None) + &element("pre", &model.known_toml())
 }
 

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Model, Policy};
 use crate::output::plot::times::with_pulses;
+use crate::policy::Limit;
 use crate::policy::sensitivity::{Influence, Measure, influences};
 use crate::transient::horizon::default_horizon;
 use crate::transient::request::checked_time;
@@ -22,11 +23,13 @@ const CHECKED_PATHS: (usize, usize) = (500, 100_000);
 const SIMULATED_FAILURES: f64 = 1e6;
 /// A cycle under a virtual age takes as long to invert as so many others.
 const COST_OF_VIRTUAL_AGE: usize = 25;
+/// Each number of a diagram takes two solutions to vary, and a large diagram has thousands.
+const MOST_NUMBERS_VARIED: usize = 100;
 
 pub(super) struct Findings {
     /// The model as it was given.
     pub(super) model: Model,
-    /// Only with costs.
+    /// Only with costs, and for a system that a policy can replace.
     pub(super) policies: Option<Policies>,
     /// Only where a policy is recommended.
     pub(super) comparison: Option<Comparison>,
@@ -34,6 +37,8 @@ pub(super) struct Findings {
     pub(super) forecast: Solution,
     /// Under the model's own policy, where that is another one.
     pub(super) as_given: Option<Solution>,
+    /// Only for a diagram that no policy can replace, if its long run is within reach.
+    pub(super) limit: Option<Limit>,
     pub(super) measure: Measure,
     pub(super) influences: Vec<Influence>,
     pub(super) check: Check,
@@ -41,7 +46,8 @@ pub(super) struct Findings {
 
 impl Findings {
     pub(super) fn of(model: &Model, until: Option<f64>) -> Result<Self> {
-        let policies = model.spec.prices.map(|prices| Policies::of(model, &prices)).transpose()?;
+        let prices = model.spec.prices.filter(|_| model.spec.can_be_replaced());
+        let policies = prices.map(|prices| Policies::of(model, &prices)).transpose()?;
         let best = policies.as_ref().and_then(Policies::best_in_long_run);
         let under =
             |policy: Option<Policy>| policy.map_or_else(|| Ok(model.clone()), |it| model.with_policy(it));
@@ -71,7 +77,8 @@ impl Findings {
             model: model.clone(),
             comparison,
             as_given,
-            influences: influences(&advised, measure)?,
+            limit: (!model.spec.can_be_replaced()).then(|| model.limit(&[]).ok()).flatten(),
+            influences: if has_too_many_numbers(model) { Vec::new() } else { influences(&advised, measure)? },
             measure,
             check: advised.check(&brief_check(&forecast, horizon))?,
             forecast,
@@ -84,11 +91,18 @@ impl Findings {
     }
 }
 
+pub(super) fn has_too_many_numbers(model: &Model) -> bool {
+    model.spec.drawn.is_some() && model.values().len() > MOST_NUMBERS_VARIED
+}
+
 fn brief_check(forecast: &Solution, horizon: f64) -> SolveOptions {
     let cost =
         if matches!(forecast.model().spec.working, Working::Aged(_)) { COST_OF_VIRTUAL_AGE } else { 1 };
     let points = (CHECKED_CYCLES / (cost * forecast.cycles())).clamp(CHECKED_POINTS.0, CHECKED_POINTS.1);
-    let failures = forecast.expected_failures().last().copied().unwrap_or(0.0);
+    // A diagram can move many times between two failures.
+    let firings = forecast.model().spec.transition_names().filter_map(|name| forecast.firings(name)?.last());
+    let failures =
+        forecast.expected_failures().last().copied().unwrap_or(0.0).max(0.5 * firings.sum::<f64>());
     // A forecast that is itself simulated has no other method to be held against.
     let simulated = if forecast.paths().is_some() { 0.0 } else { SIMULATED_FAILURES };
     SolveOptions::new()

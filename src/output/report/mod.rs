@@ -4,6 +4,7 @@ mod advice;
 mod adviser;
 mod appendix;
 mod comparison;
+mod diagram;
 mod findings;
 mod html;
 mod options;

@@ -2,6 +2,7 @@
 
 use super::advice::Advice;
 use super::appendix::appendix;
+use super::diagram::picture;
 use super::findings::Findings;
 use super::html::{element, escaped, figure, framed_table, page, section};
 use super::plain::Plain;
@@ -12,16 +13,23 @@ use crate::output::describe::{arrangement, when_with};
 use crate::output::plot::{Figure, View};
 use crate::policy::long_run_rates::LongRunRates;
 
+/// The legend of more states would leave no room for their bands.
+const MOST_STATES_STACKED: usize = 24;
+
 pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
     let plain = Plain::of(&findings.model, &findings.model.spec);
+    let diagram =
+        findings.model.spec.drawn.as_ref().map(|_| picture(findings.forecast.model(), None)).transpose()?;
     let body = [
         findings.comparison.as_ref().map(|comparison| comparison.html(&plain)).unwrap_or_default(),
         findings.policies.as_ref().map(|policies| kinds(policies, findings)).unwrap_or_default(),
         evidence(&findings.model)?,
+        diagram.map(|picture| section("The system", &picture)).unwrap_or_default(),
         section("What to expect", &curves(findings)?),
         appendix(findings)?,
     ];
-    Ok(page(findings.model.name(), &advice.headline, &advice.reasons, &body.concat()))
+    let untitled = (!findings.model.spec.can_be_replaced()).then_some("Availability report");
+    Ok(page(findings.model.name().or(untitled), &advice.headline, &advice.reasons, &body.concat()))
 }
 
 fn kinds(policies: &Policies, findings: &Findings) -> String {
@@ -101,16 +109,21 @@ fn curves(findings: &Findings) -> Result<String> {
             .into_iter()
             .chain(own)
             .collect();
-    let mut figures = String::new();
-    if !forecast.model().spec.is_never_down() {
+    let (mut figures, spec) = (String::new(), &forecast.model().spec);
+    if !spec.is_never_down() {
         figures += &figure(
             &Figure::of_availabilities(&solutions).scaled_to_first().titled("Availability", &policy),
             "The probability that the system is up at each time.",
         )?;
+    }
+    if !spec.is_never_down() && spec.state_count() <= MOST_STATES_STACKED {
         figures += &figure(
             &forecast.plot(View::States)?.titled("What the system is doing", &policy),
             "The height of each band is the probability of that state.",
         )?;
+    }
+    if !spec.counts_failures() && spec.prices.is_none() {
+        return Ok(figures);
     }
     Ok(figures
         + &figure(

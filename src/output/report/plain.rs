@@ -50,7 +50,10 @@ pub(super) struct Plain<'a> {
 impl<'a> Plain<'a> {
     /// `spec` is that of a typical unit.
     pub(super) fn of(model: &'a dyn Labelled, spec: &Spec) -> Self {
-        let (hours, cycle) = (hours_in_unit(model), spec.cycle_length(1).filter(|length| length.is_normal()));
+        // A diagram need have no cycles.
+        let mut lengths =
+            spec.cycle_length(1).into_iter().chain(spec.drawn.iter().map(|it| it.typical_round(0)));
+        let (hours, cycle) = (hours_in_unit(model), lengths.find(|length| length.is_normal()));
         let round = 10_f64.powf(cycle.unwrap_or(1.0).log10().round().clamp(-200.0, 200.0) + 1.0);
         Self { model, hours, period: hours.map_or(round, |hours| HOURS_A_YEAR / hours) }
     }

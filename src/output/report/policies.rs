@@ -41,8 +41,10 @@ pub(super) struct Policies {
 }
 
 /// A saving is weighed against the costs alone, as a reward would swamp it.
-pub(super) fn without_rewards(cost_rate: f64, prices: &Prices) -> f64 {
-    cost_rate + prices.reward_per_time + prices.unit_reward_per_time
+pub(super) fn without_rewards(cost_rate: f64, spec: &Spec) -> f64 {
+    let (prices, states) = (spec.prices.unwrap_or_default(), spec.drawn.iter().flat_map(|it| &it.states));
+    let of_best_state = states.map(|state| -state.cost_per_time).fold(0.0, f64::max);
+    cost_rate + prices.reward_per_time + prices.unit_reward_per_time + of_best_state
 }
 
 fn has(table: &PolicyTable, cause: Cause) -> bool {
@@ -73,7 +75,7 @@ impl Policies {
         let plain = model.with_policy(bare)?;
         let by_count = plain.policy_as_estimated(&options);
 
-        let worthwhile = |without: &Optimum| WORTHWHILE_SAVING * without_rewards(without.cost_rate, prices);
+        let worthwhile = |without: &Optimum| WORTHWHILE_SAVING * without_rewards(without.cost_rate, spec);
         // Where wear goes by the cycle, planning saves no more than the last failure of a life. A long life makes that negligible.
         let saves_little = |without: &Optimum| {
             let life: f64 = (1..=without.failures).filter_map(|cycle| spec.working.mean(cycle).ok()).sum();
@@ -108,7 +110,10 @@ impl Policies {
             },
         };
         let mut kinds = vec![
-            ("By failure count", best(tables[0], false)),
+            (
+                if spec.drawn.is_some() { "By count of cycles" } else { "By failure count" },
+                best(tables[0], false),
+            ),
             ("By working age", best(tables[1], true)),
             ("By calendar interval", best(tables[2], false)),
         ];

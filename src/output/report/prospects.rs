@@ -58,7 +58,7 @@ fn outlasts(spec: &Spec, policy: Policy, horizon: f64) -> bool {
 /// for the forecast to fill in.
 pub(super) fn compare(model: &Model, policies: &Policies, best: Policy, length: f64) -> Result<Comparison> {
     let (spec, plain) = (&model.spec, Plain::of(model, &model.spec));
-    let horizon = Horizon { length, reward_rate: without_rewards(0.0, &spec.prices.unwrap_or_default()) };
+    let horizon = Horizon { length, reward_rate: without_rewards(0.0, spec) };
     let unsolved = |policy: Policy| {
         let rates = policies.rates(policy);
         let ends_down = rates.is_some_and(|rates| rates.unavailability > 0.999);

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::model::{Model, Policy};
 use crate::numerics::digits::{significant, supported_digits};
-use crate::output::describe::{ordinal, per_time, span, when, with_unit, write_model, write_notes};
+use crate::output::describe::{counted, ordinal, per_time, span, when, with_unit, write_model, write_notes};
 use crate::output::labelled::Labelled;
 use crate::output::render::{Forms, Render};
 use crate::output::sheet::{Sheet, Style};
@@ -28,6 +28,7 @@ pub(in crate::output) fn cost_in_words(cost_rate: f64, model: &impl Labelled) ->
 
 /// What replacing one failure early or late would cost.
 pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> Vec<String> {
+    let step = counted(model.system());
     let sentence = |(side, extra): (&str, Option<f64>)| {
         // A neighbour is cheaper only beyond the end of a range, which has a note of its own.
         let (extra, per_time) =
@@ -35,9 +36,9 @@ pub(in crate::output) fn neighbours_in_words(best: &Optimum, model: &Model) -> V
         let amount = significant(extra.abs(), 3);
         Some(match extra {
             _ if extra.abs() <= 1e-7 * best.cost_rate.abs() => {
-                format!("One failure {side} would cost practically the same.")
+                format!("One {step} {side} would cost practically the same.")
             }
-            _ => format!("One failure {side} would cost {amount} more {per_time}."),
+            _ => format!("One {step} {side} would cost {amount} more {per_time}."),
         })
     };
     [("earlier", best.extra_if_early), ("later", best.extra_if_late)]
@@ -63,7 +64,7 @@ fn gain_of_age(table: &PolicyTable) -> Option<String> {
     ))
 }
 
-pub(in crate::output) fn source_of_doubt(model: &Model) -> &'static str {
+fn source_of_doubt(model: &Model) -> &'static str {
     if model.uncertainty.as_ref().is_some_and(|it| it.verdict.is_some()) {
         "the data"
     } else {
@@ -74,13 +75,14 @@ pub(in crate::output) fn source_of_doubt(model: &Model) -> &'static str {
 /// The 90% range of whatever was searched.
 pub(in crate::output) fn range_in_words(
     doubt: &PolicyUncertainty,
-    source: &str,
+    model: Option<&Model>,
     length: impl Fn(f64) -> String,
 ) -> String {
+    let source = model.map_or("the model", source_of_doubt);
+    let is_diagram = model.is_some_and(|model| model.spec.drawn.is_some());
+    let count = if is_diagram { "cycle to replace in" } else { "failure to replace at" };
     let (what, ends) = match (doubt.failures, doubt.working_age, doubt.interval) {
-        (Some(ends), ..) => {
-            ("failure to replace at", ends.map(|end| end.map(|count| format!("the {}", ordinal(count)))))
-        }
+        (Some(ends), ..) => (count, ends.map(|end| end.map(|count| format!("the {}", ordinal(count))))),
         (_, Some(ends), _) => ("working age", ends.map(|end| end.map(&length))),
         (.., ends) => ("interval", ends.unwrap_or_default().map(|end| end.map(&length))),
     };
@@ -142,7 +144,7 @@ impl Forms for PolicyTable {
             writeln!(
                 out,
                 "\n{}",
-                range_in_words(doubt, source_of_doubt(model), |length| span(
+                range_in_words(doubt, Some(model), |length| span(
                     significant(length, 3).parse().unwrap_or(length),
                     model
                 ))

@@ -22,14 +22,21 @@ fn policies_in_words(findings: &Findings) -> String {
     for unit in &findings.forecast.plant().0.units {
         let (name, chosen) = (&unit.name, unit.spec.policy);
         let when = when_with(chosen, unit.spec.system, |time| plain.setting(time));
+        if !unit.spec.can_be_replaced() {
+            continue;
+        }
         match kinds.iter().position(|(_, known, _)| *known == when) {
             Some(kind) => kinds[kind].2.push(name),
             None if kinds.len() == MOST_IN_HEADLINE => return "Replace each unit as the table says.".into(),
             None => kinds.push((chosen, when, vec![name])),
         }
     }
+    if kinds.is_empty() {
+        return "No unit has a replacement policy to choose.".into();
+    }
+    let is_of_all = findings.plant.0.units.iter().all(|unit| unit.spec.can_be_replaced());
     let part = |(policy, when, names): &(Policy, String, Vec<&str>)| {
-        let names = if kinds.len() == 1 && names.len() > 1 {
+        let names = if is_of_all && kinds.len() == 1 && names.len() > 1 {
             "each unit".into()
         } else {
             listed(names.iter().copied())
@@ -73,12 +80,16 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy, comparison: &Compariso
         },
     };
     let overdue = listed(findings.ranking.iter().filter(|own| own.overdue).map(|own| own.unit.as_str()));
+    // A diagram is replaced on a move into certain states, which need not be its next failure.
+    let has_diagram =
+        advised.iter().any(|unit| unit.spec.drawn.is_some() && unit.spec.policy.failures.is_some());
+    let next = if has_diagram { "in the present cycle" } else { "at the next failure" };
     match findings.ranking.first().filter(|first| first.expected_replacements > 0.005) {
         Some(_) if !overdue.is_empty() => {
             let when = if advised.iter().any(|unit| unit.spec.policy.working_age.is_some()) {
                 "first"
             } else {
-                "at the next failure"
+                next
             };
             advice.reasons.push(format!("Overdue, so to be replaced {when}: {overdue}."))
         }
@@ -92,9 +103,7 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy, comparison: &Compariso
             && advised[own.place].spec.policy.failures == Some(own.failures_so_far + 1)
     };
     let due = listed(findings.ranking.iter().filter(is_due).map(|own| own.unit.as_str()));
-    advice
-        .reasons
-        .extend((!due.is_empty()).then(|| format!("Due for replacement at the next failure: {due}.")));
+    advice.reasons.extend((!due.is_empty()).then(|| format!("Due for replacement {next}: {due}.")));
     let doubts = policy.doubts_in_words(|time| plain.time(time));
     advice.reasons.extend(
         doubts
@@ -110,8 +119,8 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy, comparison: &Compariso
             option("age")
         )
     }));
-    let is_present =
-        advised.iter().zip(&findings.plant.0.units).all(|(new, old)| new.spec.policy == old.spec.policy);
+    let is_present = advised.iter().any(|unit| unit.spec.can_be_replaced())
+        && advised.iter().zip(&findings.plant.0.units).all(|(new, old)| new.spec.policy == old.spec.policy);
     advice.reasons.extend(is_present.then(|| "These are the present policies.".into()));
     advice.reasons.extend(comparison.savings(&plain));
     advice.reasons.extend(
@@ -126,15 +135,23 @@ fn with_policy(findings: &Findings, policy: &PlantPolicy, comparison: &Compariso
 }
 
 pub(super) fn advice(findings: &Findings) -> Advice {
-    let plain = findings.plain();
+    let (plain, units) = (findings.plain(), &findings.plant.0.units);
     let mut advice = match (findings.policy.as_ref().zip(findings.comparison.as_ref()), &findings.refusal) {
         (Some((policy, comparison)), _) => with_policy(findings, policy, comparison),
         (None, Some(refusal)) => Advice { headline: "No change of policy can be recommended, so the forecast is for the present ones.".into(), reasons: vec![format!("Note: {refusal}.")] },
+        (None, None) if units.iter().all(|unit| !unit.spec.can_be_replaced()) => Advice { headline: policies_in_words(findings), reasons: Vec::new() },
         (None, None) => Advice {
             headline: "No replacement can be recommended yet, because the units have no costs.".into(),
             reasons: vec!["Give the units a [costs] table, with the price of a replacement and what a failure or a repair costs, and make this report again.".into()],
         },
     };
+    let fixed =
+        listed(units.iter().filter(|unit| !unit.spec.can_be_replaced()).map(|unit| unit.name.as_str()));
+    advice.reasons.extend((!fixed.is_empty()).then(|| {
+        format!(
+            "No replacement is weighed for a diagram in which no state has replace_instead = true: {fixed}."
+        )
+    }));
     if let [all] = findings.plant.0.groups.as_slice()
         && all.size > 1
         && all.needs == all.size

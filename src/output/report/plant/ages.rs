@@ -19,11 +19,7 @@ pub(super) struct Best {
 
 /// A plant's cost rate with all rewards taken out, which would swamp any saving.
 pub(super) fn costs_alone(plant: &Plant, cost_rate: f64) -> f64 {
-    let of_units = plant
-        .0
-        .units
-        .iter()
-        .filter_map(|unit| Some(unit.count as f64 * without_rewards(0.0, &unit.spec.prices?)));
+    let of_units = plant.0.units.iter().map(|unit| unit.count as f64 * without_rewards(0.0, &unit.spec));
     cost_rate + of_units.sum::<f64>() + plant.0.prices.map_or(0.0, |prices| prices.reward_per_time)
 }
 

@@ -7,12 +7,14 @@ use crate::numerics::digits::grouped;
 use crate::output::describe::when_with;
 use crate::output::plot::View;
 use crate::output::report::advice::Advice;
+use crate::output::report::diagram::picture;
 use crate::output::report::html::{appendix_of, element, figure, page, section, table};
 use crate::output::report::plain::{self, percent};
 use crate::output::results::plant::describe::ranked;
 use crate::output::sheet::{Sheet, Style};
 
 const MOST_ROWS: usize = 30;
+const MOST_PICTURES: usize = 4;
 /// A longer file would bury the rest of the appendix.
 const MOST_LINES_OF_FILE: usize = 300;
 
@@ -46,6 +48,7 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
         findings
             .policy
             .iter()
+            .filter(|_| findings.plant.0.units.iter().any(|unit| unit.spec.can_be_replaced()))
             .map(|policy| {
                 Ok(section(
                     "The cost of each policy",
@@ -53,6 +56,7 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
                 ))
             })
             .collect::<Result<_>>()?,
+        diagrams(findings)?,
         section("Numerical checks", &checks.map(|text| element("p", &text)).collect::<String>()),
         section("The plant", &element("pre", &lines.join("\n"))),
     ];
@@ -65,6 +69,17 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
         appendix_of(&appendix),
     ];
     Ok(page(findings.plant.name(), &advice.headline, &advice.reasons, &body.concat()))
+}
+
+/// The pictures of the first few units that are diagrams.
+fn diagrams(findings: &Findings) -> Result<String> {
+    let plant = findings.forecast.plant();
+    let drawn = plant.0.units.iter().filter(|unit| unit.spec.drawn.is_some()).take(MOST_PICTURES);
+    let pictures = drawn.filter_map(|unit| {
+        Some(picture(&plant.unit(&unit.name)?, Some(&format!("The diagram of {}", unit.name))))
+    });
+    let body = pictures.collect::<Result<String>>()?;
+    Ok(if body.is_empty() { body } else { section("States and transitions", &body) })
 }
 
 fn units(findings: &Findings) -> String {
@@ -80,6 +95,8 @@ fn units(findings: &Findings) -> String {
         unit => unit.name.clone(),
     };
     let replace = |row: usize| match (ranking.get(row), &advised[order[row]].spec) {
+        (Some(own), spec) if own.overdue && spec.drawn.is_some() => "overdue: in its present cycle".into(),
+        (_, spec) if !spec.can_be_replaced() => "not weighed".into(),
         (Some(own), spec) if own.overdue => format!(
             "overdue: {}",
             if spec.working_time_left() == 0.0 { "now" } else { "at its next failure" }
@@ -87,9 +104,11 @@ fn units(findings: &Findings) -> String {
         (_, spec) => when(spec),
     };
     let first = format!("{} 1", plain.period_name().to_lowercase());
+    let so_far =
+        if given.iter().any(|unit| unit.spec.drawn.is_some()) { "Cycles so far" } else { "Failures so far" };
     let sheet = Sheet::new(order.len())
         .column("", "Unit", Style::Text, name)
-        .optional("", "Failures so far", Style::Decimals(0), |row| Some(ranking.get(row)?.failures_so_far))
+        .optional("", so_far, Style::Decimals(0), |row| Some(ranking.get(row)?.failures_so_far))
         .column("", "Replace", Style::Text, replace)
         .optional("", "At present", Style::Text, |row| {
             (ranking.is_empty() && findings.policy.is_some()).then(|| when(&given[order[row]].spec))

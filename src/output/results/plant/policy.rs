@@ -6,7 +6,6 @@ use super::describe::{write_first, write_plant};
 use crate::numerics::digits::significant;
 use crate::output::describe::{span, when_with, write_notes};
 use crate::output::render::{Forms, Render};
-use crate::output::results::policy::source_of_doubt;
 use crate::output::results::policy::{cost_in_words, range_in_words};
 use crate::output::sheet::{Sheet, Style};
 use crate::plant::{PlantPolicy, listed};
@@ -27,11 +26,7 @@ impl PlantPolicy {
             };
             let text = format!(
                 "{} The chance that {never} is {:.0}%.",
-                range_in_words(
-                    doubt,
-                    self.plant().unit(name).as_ref().map_or("the model", source_of_doubt),
-                    &length
-                ),
+                range_in_words(doubt, self.plant().unit(name).as_ref(), &length),
                 100.0 * doubt.never_pays
             );
             match kinds.iter_mut().find(|(known, _)| *known == text) {
