@@ -8,11 +8,16 @@ import wearline as wl
 NAMES = """Check Density Fit InputError Limit Model Plant Policy Record Report Rows Solution Sweep WearlineWarning
     arithmetic_geometric delta_shock deterministic example examples exponential extended_geometric fit gamma geometric
     gompertz kijima_1 kijima_2 law load lognormal minimal normal partial_product piecewise_hazard uniform weibull"""
+NAMES += " Curves Diagram transition"
 SHARED = "from_file from_toml from_dict to_toml to_dict replace solve check limit policy sweep report"
 ARGUMENTS = {
     wl.Model: """working repair delay equipment replacement planned_replacement vacation policy start costs
         uncertainty system name time_unit currency""",
     wl.Plant: "units groups costs name time_unit currency",
+    wl.Diagram: "states transitions replacement policy start costs uncertainty name time_unit currency",
+    wl.transition: "from_ to law wear paused_in cycle failure cost",
+    wl.Model.expand: "self",
+    wl.Model.diagram: "self",
     wl.Model.solve: "self until points at tolerance bands by_cycle cycles method paths seed executor",
     wl.Model.check: "self until points at tolerance cycles paths seed",
     wl.Model.density: "self at cycle bins tolerance",
@@ -31,7 +36,11 @@ def public(thing):
 
 def test_names():
     assert public(wl) == set(wl.__all__) == set(NAMES.split())
-    assert public(wl.Model) == {*SHARED.split(), "density"}
+    assert public(wl.Model) == {*SHARED.split(), "density", "expand", "diagram"}
+    assert public(wl.Diagram) == public(wl.Model)
+    assert public(wl.Curves) == {"keys", "to_pandas"}
+    assert {"states", "by_cycle", "transitions"} <= set(wl.Solution.__annotations__)
+    assert {"states", "cost_rate"} <= set(wl.Limit.__annotations__)
     assert public(wl.Plant) == {*SHARED.split(), "unit", "diagram"}
     assert public(wl.Fit) == {"model", "fleet", "save", "plot", "to_dict", "to_pandas"}
     assert public(wl.Report) == {"html", "save", "to_dict", "to_pandas"}

@@ -33,15 +33,18 @@ from ._laws import (
     uniform,
     weibull,
 )
-from ._models import Model, Plant, example, examples, load
-from ._records import Record, Rows
+from ._models import Diagram, Model, Plant, example, examples, load
+from ._records import Curves, Record, Rows
 from ._results import Check, Density, Limit, Policy, Report, Solution, Sweep
+from ._transitions import transition
 
 __version__ = _native.VERSION
 
 __all__ = [
     "Check",
+    "Curves",
     "Density",
+    "Diagram",
     "Fit",
     "InputError",
     "Limit",
@@ -74,6 +77,7 @@ __all__ = [
     "normal",
     "partial_product",
     "piecewise_hazard",
+    "transition",
     "uniform",
     "weibull",
 ]

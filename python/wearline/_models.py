@@ -4,8 +4,9 @@ import html
 import json
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -106,7 +107,11 @@ class _Equipment:
         return "\n".join(f"{key} = {'{...}' if key == 'uncertainty' else as_toml(keys[key])}" for key in keys)
 
     def _repr_html_(self) -> str:
-        return self._subject.diagram() or f'<pre style="white-space:pre-wrap">{html.escape(repr(self))}</pre>'
+        if self._is_plant or self._subject.is_diagram():
+            # A diagram may be too large to draw.
+            with suppress(InputError):
+                return self._subject.diagram()
+        return f'<pre style="white-space:pre-wrap">{html.escape(repr(self))}</pre>'
 
     def _run(self, command: str, keywords: Keys, executor: Executor | None = None) -> Outcome:
         for key, value in keywords.items():
@@ -248,6 +253,18 @@ class Model(_Equipment):
         keys.update(policy=policy, start=start, costs=costs, uncertainty=uncertainty)
         self._subject = self.from_dict(keys)._subject
 
+    @classmethod
+    def _of(cls, subject: Subject) -> Self:
+        return cast(Self, Diagram._of(subject)) if cls is Model and subject.is_diagram() else super()._of(subject)
+
+    def expand(self) -> "Diagram":
+        """The same unit as states and transitions, to edit. The error says what in it a diagram cannot hold."""
+        return Diagram._of(self._subject.expand())
+
+    def diagram(self) -> str:
+        """The picture of its states and transitions, as SVG."""
+        return self._subject.diagram()
+
     def density(
         self, at: float, *, cycle: int | None = None, bins: int | None = None, tolerance: float | None = None
     ) -> Density:
@@ -256,8 +273,55 @@ class Model(_Equipment):
         return Density._with_warnings(self._run("density", keywords))
 
     def limit(self, s: ArrayLike | None = None) -> Limit:
-        """The long-run availability and outages, with the transform A*(s) at each `s`."""
+        """The long-run availability, outages, cost and share of each state, with the transform A*(s) at each `s`."""
         return Limit._with_warnings(self._run("limit", {"s": numbers_of(s, "s")}))
+
+
+class Diagram(Model):
+    """A model of your own states, and of a `transition` for each clock. A new system is in the first state.
+
+    A state is a dictionary of any of `up`, `cost_per_time`, `reward_per_time` and `replace_instead`. The other
+    arguments are the tables and keys of a model file. A notebook shows the picture.
+
+    >>> Diagram({"working": {"up": True}, "failed": {}},
+    ...         {"failure": transition("working", "failed", weibull(shape=2, scale=900), failure=True),
+    ...          "repair": transition("failed", "working", exponential(mean=8))})  # doctest: +SKIP
+    """
+
+    def __init__(
+        self,
+        states: Mapping[str, Mapping[str, Any]],
+        transitions: Mapping[str, Mapping[str, Any]],
+        *,
+        replacement: Any = None,
+        policy: Mapping[str, Any] | None = None,
+        start: Mapping[str, Any] | None = None,
+        costs: Mapping[str, Any] | None = None,
+        uncertainty: Mapping[str, Any] | None = None,
+        name: str | None = None,
+        time_unit: str | None = None,
+        currency: str | None = None,
+    ) -> None:
+        keys: Keys = dict(name=name, time_unit=time_unit, currency=currency, system="diagram")
+        keys.update(states=states, transitions=transitions, replacement=replacement)
+        keys.update(policy=policy, start=start, costs=costs, uncertainty=uncertainty)
+        self._subject = self.from_dict(keys)._subject
+
+    @classmethod
+    def _of(cls, subject: Subject) -> Self:
+        if not subject.is_diagram():
+            raise InputError("system: this is not a diagram; use wearline.load, and expand() on one unit", "system")
+        return super()._of(subject)
+
+    def _order(self) -> list[list[str]]:
+        """The first state is the start, and a tie goes to the earlier transition, so order is part of a diagram."""
+        keys = self.to_dict()
+        return [list(keys["states"]), list(keys["transitions"])]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Diagram) and super().__eq__(other) and self._order() == other._order()
+
+    __hash__ = Model.__hash__
 
 
 class Plant(_Equipment):
@@ -304,7 +368,7 @@ class Plant(_Equipment):
 
     def diagram(self) -> str:
         """The block diagram, as SVG."""
-        return self._subject.diagram() or ""
+        return self._subject.diagram()
 
     def limit(self) -> Limit:
         """The long-run availability, outages and cost, and each unit's share in them."""

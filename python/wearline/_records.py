@@ -56,6 +56,24 @@ class Record:
             return "{" + ", ".join(f"{key}: {value!r}" for key, value in self._fields.items()) + "}"
 
 
+class Curves(Record):
+    """A curve for each state or each transition, by its name: an array by time, or by cycle and time."""
+
+    def __init__(self, curves: Mapping[str, Any], time: Any) -> None:
+        self._fields = {name: np.asarray(curve, dtype=float) for name, curve in curves.items()}
+        self._time = time
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """A column for each name. The index is the time, or the cycle and the time."""
+        module, first = optional("pandas", "to_pandas"), next(iter(self._fields.values()))
+        if first.ndim == 1:
+            index = module.Index(self._time, name="time")
+        else:
+            index = module.MultiIndex.from_product([range(1, len(first) + 1), self._time], names=["cycle", "time"])
+        frame: pandas.DataFrame = module.DataFrame({name: self[name].ravel() for name in self}, index=index)
+        return frame
+
+
 class Rows(list[Record]):
     """A list of records with the same keys."""
 

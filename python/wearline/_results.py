@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from . import _plots
 from ._errors import InputError, WearlineWarning
 from ._native import Outcome
-from ._records import Record, Rows, converted, optional, typed_column
+from ._records import Curves, Record, Rows, converted, optional, typed_column
 
 if TYPE_CHECKING:
     import pandas
@@ -133,15 +133,19 @@ class Solution(Result):
     time_unit: str | None
     # Of a model.
     method: str | None
-    states: Record | None
-    by_cycle: Record | None
+    states: Curves | None
+    by_cycle: Curves | None
+    # Of a diagram: the expected firings so far.
+    transitions: Curves | None
     # Of a plant.
     units_working: Curve | None
     units: Record | None
 
     def _read(self, key: str) -> Any:
         if key in ("states", "by_cycle") and (states := self._outcome.states(key == "by_cycle")):
-            return Record(dict(zip(*states, strict=True)))
+            return Curves(dict(zip(*states, strict=True)), self.time)
+        if key == "transitions":
+            return Curves(self._json[key], self.time)
         curve = self._outcome.curve(key)
         return super()._read(key) if curve is None else curve
 
@@ -199,6 +203,7 @@ class Limit(_WithNotes):
     s: Curve | None
     transform: Curve | None
     cost_rate: float | None
+    states: Record | None
     units: Record | None
     notes: list[str]
 

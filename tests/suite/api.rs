@@ -13,6 +13,36 @@ macro_rules! pinned {
 }
 
 pinned! {
+    System::Diagram => System;
+    [State::Up, State::Down] => [State; 2];
+    [Model::state_names, Model::transition_names] => [fn(&Model) -> Vec<&str>; 2];
+    [Solution::state_named, Solution::firings] => [for<'a> fn(&'a Solution, &str) -> Option<&'a [f64]>; 2];
+    Solution::state_named_in_cycle => for<'a> fn(&'a Solution, &str, usize) -> Option<&'a [f64]>;
+    Limit::state_named => fn(&Limit, &str) -> Option<f64>;
+    Limit::cost_rate => fn(&Limit) -> Option<f64>;
+    Model::expand => fn(&Model) -> Result<Model>;
+
+    Model::diagram_builder => fn() -> DiagramBuilder;
+    DiagramBuilder::state => fn(DiagramBuilder, &str, DiagramState) -> DiagramBuilder;
+    DiagramBuilder::transition => fn(DiagramBuilder, &str, Transition) -> DiagramBuilder;
+    [DiagramBuilder::name, DiagramBuilder::time_unit, DiagramBuilder::currency] => [fn(DiagramBuilder, &str) -> DiagramBuilder; 3];
+    DiagramBuilder::replace_in_cycle => fn(DiagramBuilder, usize) -> DiagramBuilder;
+    DiagramBuilder::replacement => fn(DiagramBuilder, Law) -> DiagramBuilder;
+    DiagramBuilder::start => fn(DiagramBuilder, &str, usize) -> DiagramBuilder;
+    DiagramBuilder::costs => fn(DiagramBuilder, Costs) -> DiagramBuilder;
+    DiagramBuilder::build => fn(DiagramBuilder) -> Result<Model>;
+    [DiagramState::up, DiagramState::down] => [fn() -> DiagramState; 2];
+    [DiagramState::cost_per_time, DiagramState::reward_per_time] => [fn(DiagramState, f64) -> DiagramState; 2];
+    DiagramState::replace_instead => fn(DiagramState) -> DiagramState;
+    Transition::after => fn(Law) -> Transition;
+    Transition::arrow => fn(Transition, &str, &str) -> Transition;
+    Transition::branch => fn(Transition, &str, &[(&str, f64)]) -> Transition;
+    Transition::paused_in => fn(Transition, &[&str]) -> Transition;
+    [Transition::next_cycle, Transition::first_cycle, Transition::failure] => [fn(Transition) -> Transition; 3];
+    Transition::cost => fn(Transition, f64) -> Transition;
+}
+
+pinned! {
     Law::exponential => fn(f64) -> Law;
     Law::weibull => fn(f64, f64) -> Law;
     Law::gamma => fn(f64, f64) -> Law;

@@ -4,6 +4,9 @@ mod answers;
 mod api;
 mod characteristics;
 mod density;
+#[cfg(feature = "plot")]
+mod diagram_pages;
+mod expansion;
 mod extremes;
 #[cfg(feature = "fit")]
 mod fit;

@@ -22,7 +22,7 @@ fn assert_keys(object: &Value, lists: &[&str]) {
 #[test]
 fn flags() {
     let accuracy = "tolerance cycles paths seed";
-    let commands: [(&str, &[&str]); 11] = [
+    let commands: [(&str, &[&str]); 12] = [
         ("solve", &["set until points at by-cycle method view", accuracy, OUTPUT, "bands"]),
         ("density", &["set at cycle bins tolerance", OUTPUT]),
         ("check", &["set until points at", accuracy, OUTPUT]),
@@ -41,6 +41,7 @@ fn flags() {
             ],
         ),
         ("report", &["set out until format"]),
+        ("expand", &["set"]),
         ("example", &[]),
         ("schema", &[]),
         ("completions", &[]),
@@ -109,6 +110,7 @@ fn json_keys_of_the_long_run_commands() {
             MODEL,
             "method availability total_uptime s transform notes",
             "unavailability outage_rate mean_up_time mean_down_time mean_time_to_outage causes",
+            "states cost_rate",
         ],
     );
 
@@ -149,6 +151,18 @@ fn json_keys_of_the_long_run_commands() {
         &desk.json("report delayed-repair.toml --out report.html"),
         &[MODEL, "recommendation reasons optimum", "outcome", "comparison"],
     );
+}
+
+#[test]
+fn json_keys_of_a_diagram() {
+    let (desk, states) = (Desk::new(), "running tripped rebuild replacement");
+    let solved = desk.json("solve two-failure-modes.toml --at 100 --by-cycle");
+    assert_keys(&solved["states"], &[states]);
+    assert_keys(&solved["by_cycle"], &[states]);
+    assert_keys(&solved["transitions"], &["wear_out trip reset rebuild replacement"]);
+    let limit = desk.json("limit two-failure-modes.toml");
+    assert_keys(&limit["states"], &[states]);
+    assert!(limit["cost_rate"].is_number());
 }
 
 #[test]
