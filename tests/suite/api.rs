@@ -20,6 +20,7 @@ pinned! {
     Solution::state_named_in_cycle => for<'a> fn(&'a Solution, &str, usize) -> Option<&'a [f64]>;
     Limit::state_named => fn(&Limit, &str) -> Option<f64>;
     Limit::cost_rate => fn(&Limit) -> Option<f64>;
+    |it| it.state_name => fn(Comparison) -> String;
     Model::expand => fn(&Model) -> Result<Model>;
 
     Model::diagram_builder => fn() -> DiagramBuilder;

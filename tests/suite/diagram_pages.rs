@@ -49,6 +49,7 @@ fn a_picture_has_every_state_and_transition_and_each_pause() {
     // The repair that goes on after a pause is never turned into a replacement.
     assert_eq!(count(&example("pump", &[]), "from cycle 12 on"), 1);
     assert_eq!(count(&example("pump", &["equipment=none"]), "equipment"), 0);
+    assert_eq!(count(&example("pump", &["policy.failures=1"]), "repair"), 0);
 }
 
 #[test]
@@ -56,6 +57,17 @@ fn a_diagram_that_is_too_large_to_read_is_refused() {
     let refusal = |model: Model| picture(&model).unwrap_err().to_string();
     assert!(refusal(star(40, "s")).contains("it has 41 states, and at most 40 can be drawn"));
     assert!(picture(&star(39, "s")).is_ok());
+    // A chain through the star's points makes it long as well as wide.
+    let link = |from: usize| {
+        format!(
+            "transitions.t{from}={{ from = 'long name {from}', to = 'long name {}', law = 'exponential', rate = 1 }}",
+            from + 1
+        )
+    };
+    assert!(
+        refusal(star(20, "long name ").with_overrides((0..19).map(link)).unwrap())
+            .contains("too small to read")
+    );
 }
 
 /// The recommendation with its reasons, and the page.
@@ -84,7 +96,7 @@ fn a_diagram_that_cannot_be_replaced_gets_its_forecast() {
     assert_says(
         &page,
         &["States and transitions", "&lt;b&gt;0", "Availability report"],
-        &["<b>", "Expected totals"],
+        &["<b>", "Expected totals", "<td class=\"text\">down</td>"],
     );
 
     let (advice, _) = report(&plain.with_overrides(["states.up.reward_per_time=1.01"]).unwrap(), 8766.0);

@@ -17,7 +17,7 @@ impl Check {
             Panel::new(time_axis(reference.model()), Axis::logarithmic("Difference in probability"))
                 .titled(&format!("{} against {}", comparison.solution.method(), reference.method()))
                 .with(
-                    &format!("in state {}", comparison.state.name()),
+                    &format!("in state {}", comparison.state_name),
                     BLUE,
                     Mark::Dots(later(&comparison.difference)),
                 )

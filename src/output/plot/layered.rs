@@ -5,7 +5,6 @@
 
 use super::canvas::Point;
 
-const BETWEEN_LAYERS: f64 = 24.0;
 /// The gap between two layers grows by this share of the farthest that a line moves across in it, so that no line lies flat.
 const SLOPE: f64 = 0.13;
 const BETWEEN_ITEMS: f64 = 18.0;
@@ -58,12 +57,12 @@ struct Layers {
     rows: Vec<Vec<usize>>,
 }
 
-/// Box 0 stands in the first layer.
-pub(super) fn lay_out(box_sizes: &[Point], edges: &[Edge]) -> Layout {
+/// Box 0 stands in the first layer, and two layers are at least `gap` apart.
+pub(super) fn lay_out(box_sizes: &[Point], edges: &[Edge], gap: f64) -> Layout {
     let (mut layers, chains) = Layers::of(box_sizes, edges);
     layers.untangle();
     let breadth = layers.place();
-    let (middles, depths) = layers.bands();
+    let (middles, depths) = layers.bands(gap);
     let centre = |item: usize| (middles[layers.items[item].layer], layers.items[item].across);
     let route = |(chain, edge): (&Chain, &Edge)| {
         let mut lines = [&chain.items[..=chain.label], &chain.items[chain.label..]]
@@ -239,7 +238,7 @@ impl Layers {
     }
 
     /// The middle and the depth of each layer.
-    fn bands(&self) -> (Vec<f64>, Vec<f64>) {
+    fn bands(&self, gap: f64) -> (Vec<f64>, Vec<f64>) {
         let (mut middles, mut depths, mut start) = (Vec::new(), Vec::new(), 0.0);
         for (layer, row) in self.rows.iter().enumerate() {
             let stubs = if layer % 2 == 0 { 2.0 * STUB } else { 0.0 };
@@ -250,7 +249,7 @@ impl Layers {
             });
             middles.push(start + 0.5 * depth);
             depths.push(depth);
-            start += depth + (BETWEEN_LAYERS - STUB) + SLOPE * shifts.fold(0.0, f64::max);
+            start += depth + gap + SLOPE * shifts.fold(0.0, f64::max);
         }
         (middles, depths)
     }
@@ -304,7 +303,7 @@ mod tests {
             let pairs = (0..3 * count).map(|edge| (edge % count, (edge * edge / 3 + 1) % count));
             let edge = |(from, to)| (from != to).then_some(Edge { from, to, label_size: (20.0, 70.0) });
             let edges = Vec::from_iter(pairs.filter_map(edge));
-            let layout = lay_out(&vec![(34.0, 90.0); count], &edges);
+            let layout = lay_out(&vec![(34.0, 90.0); count], &edges, 16.0);
             let labels = layout.routes.iter().map(|route| (route.label_centre, (20.0, 70.0)));
             let all = Vec::from_iter(layout.boxes.iter().copied().chain(labels));
             // How far a point lies outside a rectangle. It is negative within.

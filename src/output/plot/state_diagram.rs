@@ -23,6 +23,9 @@ const LABEL_PADDING: Point = (10.0, 4.0);
 /// The length and half the width of an arrow's head.
 const HEAD: Point = (10.0, 4.5);
 const DASH: f64 = 5.0;
+/// Between the layers of the layout. The wide gap gives gentler curves where the page has room for it.
+const WIDE_GAP: f64 = 44.0;
+const NARROW_GAP: f64 = 16.0;
 /// The picture runs from left to right if it then shrinks by no more than this, and otherwise from the top down.
 const LEAST_ZOOM_SIDEWAYS: f64 = 0.8;
 /// Smaller type than this cannot be read.
@@ -121,7 +124,7 @@ fn arrow(points: &[Point], kind: Kind) -> Vec<Shape> {
     shapes
 }
 
-fn sketch(graph: &StateGraph, is_sideways: bool) -> Sketch {
+fn sketch(graph: &StateGraph, is_sideways: bool, gap: f64) -> Sketch {
     // From (x, y) to the layout's (along, across), and back.
     let turned = |(x, y): Point| if is_sideways { (x, y) } else { (y, x) };
     let boxes =
@@ -135,6 +138,7 @@ fn sketch(graph: &StateGraph, is_sideways: bool) -> Sketch {
     let layout = lay_out(
         &Vec::from_iter(boxes.iter().map(|words| turned(words.size(BOX_PADDING)))),
         &Vec::from_iter(graph.links.iter().zip(&labels).map(edge)),
+        gap,
     );
     let mut shapes = Vec::new();
     for ((state, words), &(centre, size)) in graph.boxes.iter().zip(&boxes).zip(&layout.boxes) {
@@ -149,6 +153,15 @@ fn sketch(graph: &StateGraph, is_sideways: bool) -> Sketch {
     }
     let (width, height) = turned(layout.size);
     Sketch { width, height, shapes }
+}
+
+fn best_sketch(graph: &StateGraph) -> Sketch {
+    let roomy = sketch(graph, true, WIDE_GAP);
+    if roomy.width <= ROOM {
+        return roomy;
+    }
+    let [sideways, upright] = [true, false].map(|is_sideways| sketch(graph, is_sideways, NARROW_GAP));
+    if sideways.zoom(ROOM) >= LEAST_ZOOM_SIDEWAYS.min(upright.zoom(ROOM)) { sideways } else { upright }
 }
 
 /// A sample of each kind of box and arrow that the picture has.
@@ -175,9 +188,7 @@ impl Model {
     /// Refuses a diagram that is too large to read.
     pub(in crate::output) fn state_diagram(&self) -> Result<Figure> {
         let graph = StateGraph::of(&self.spec)?;
-        let [sideways, upright] = [true, false].map(|is_sideways| sketch(&graph, is_sideways));
-        let is_sideways = sideways.zoom(ROOM) >= LEAST_ZOOM_SIDEWAYS.min(upright.zoom(ROOM));
-        let (picture, legend) = (if is_sideways { sideways } else { upright }, legend(&graph));
+        let (picture, legend) = (best_sketch(&graph), legend(&graph));
         if picture.zoom(ROOM) < LEAST_ZOOM {
             return Err(too_large(
                 "so many of its states and arrows stand side by side that their names would be too small to read",

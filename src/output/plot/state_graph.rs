@@ -1,7 +1,7 @@
 //! What the picture of a model says: a box for each state, and the arrows between the boxes with their words.
 
 use crate::error::{Error, Result};
-use crate::model::diagram::definition::{CycleChange, Diagram, Transition, Trigger};
+use crate::model::diagram::definition::{Arrow, CycleChange, Diagram, Transition, Trigger};
 use crate::model::diagram::modes::states_before_last;
 use crate::model::state::place::{BOTH_FAILED, NONE_FAILED, ONE_FAILED, PAIR_REPLACEMENT, WORKING};
 use crate::model::{Spec, State};
@@ -75,9 +75,13 @@ impl StateGraph {
         }
         // A state that the user wrote is drawn even if nothing leads to it, as that is a slip worth seeing.
         let is_written = |state: usize| spec.drawn.is_some() && diagram.replacement != Some(state);
-        let is_entered = |state: usize| graph.links.iter().any(|link| link.to == state);
-        let is_kept = |state: usize| is_written(state) || state == graph.start || is_entered(state);
-        let kept = Vec::from_iter((0..graph.boxes.len()).filter(|&state| is_kept(state)));
+        let mut kept =
+            Vec::from_iter((0..graph.boxes.len()).filter(|&it| is_written(it) || it == graph.start));
+        while let Some(link) = graph.links.iter().find(|it| kept.contains(&it.from) && !kept.contains(&it.to))
+        {
+            kept.push(link.to);
+        }
+        kept.sort_unstable();
         Ok(graph.only(&kept))
     }
 
@@ -98,7 +102,17 @@ impl StateGraph {
                 None => transition.name.replace('_', " "),
             };
             transition.paused_in.iter().for_each(|&state| graph.boxes[state].paused.push(name.clone()));
-            for arrow in &transition.arrows {
+            let can_be_last = |&from: &usize| {
+                diagram.replacement != Some(from)
+                    && !(is_before_last[from] && transition.cycle == CycleChange::Same)
+            };
+            // Under a policy of one cycle, a move that can be replaced always is.
+            let is_taken = |arrow: &&Arrow| {
+                spec.policy.failures != Some(1)
+                    || !diagram.states[arrow.to].replace_instead
+                    || !can_be_last(&arrow.from)
+            };
+            for arrow in transition.arrows.iter().filter(is_taken) {
                 graph.add(
                     arrow.from,
                     arrow.to,
@@ -108,16 +122,14 @@ impl StateGraph {
                 );
             }
             let Some((replacement, last)) = diagram.replacement.zip(spec.policy.failures) else { continue };
-            let can_be_last = |&from: &usize| {
-                from != replacement && !(is_before_last[from] && transition.cycle == CycleChange::Same)
-            };
             for from in transition.sources().filter(can_be_last) {
                 let replaced =
                     transition.arrows_from(from).iter().filter(|it| diagram.states[it.to].replace_instead);
                 let share: f64 = replaced.map(|arrow| arrow.probability).sum();
                 if share > 0.0 {
-                    let detail =
-                        Vec::from_iter(chance(share).into_iter().chain([format!("from cycle {last} on")]));
+                    let detail = Vec::from_iter(
+                        chance(share).into_iter().chain((last > 1).then(|| format!("from cycle {last} on"))),
+                    );
                     graph.add(from, replacement, Kind::Policy, &name, detail.join(", "));
                 }
             }

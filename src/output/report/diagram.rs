@@ -56,6 +56,12 @@ fn at_end(values: &[f64]) -> f64 {
     values.last().copied().unwrap_or(0.0)
 }
 
+/// "1 outage", or "2.3 outages".
+fn so_many(count: f64, noun: &str) -> String {
+    let count = figure(count, 2);
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
 fn long_run(limit: &Limit, plain: &Plain<'_>) -> Option<String> {
     if limit.availability() < 1e-12 {
         return Some("In the very long run the system ends up always down.".into());
@@ -69,8 +75,8 @@ fn long_run(limit: &Limit, plain: &Plain<'_>) -> Option<String> {
         format!(", at {} of {}", if rate < 0.0 { "a net gain" } else { "a cost" }, plain.cost(rate.abs(), 3))
     });
     Some(format!(
-        "In the long run, expect {} outages and {} {} down {}{}.",
-        plain.per_period(limit.outage_rate()?, 2),
+        "In the long run, expect {} and {} {} down {}{}.",
+        so_many(limit.outage_rate()? * plain.period, "outage"),
         plain.downtime(limit.unavailability()),
         plain.downtime_unit(),
         plain.each_period(),
@@ -105,20 +111,19 @@ pub(super) fn outlook(findings: &Findings, plain: &Plain<'_>) -> String {
             .map(|[low, high]| format!(" ({low} to {high})"))
             .unwrap_or_default()
     };
-    let count = |total: f64| figure(total, 2);
     let failures = findings.model.spec.counts_failures().then(|| {
-        let range = range(bands.map(|it| &it.expected_failures), &count);
-        format!("{} failures{range}, ", count(at_end(forecast.expected_failures())))
+        let range = range(bands.map(|it| &it.expected_failures), &|total| figure(total, 2));
+        format!("{}{range}, ", so_many(at_end(forecast.expected_failures()), "failure"))
     });
     let money = forecast.cost().map(at_end).filter(|_| findings.comparison.is_none()).map(|total| {
         let kind = if total < 0.0 { "a net gain" } else { "a cost" };
         format!(" That comes to {kind} of {}.", plain.amount(total.abs(), 3))
     });
     format!(
-        "Over the next {}, expect {}{} outages and the system up {} of the time{}.{}{}",
+        "Over the next {}, expect {}{} and the system up {} of the time{}.{}{}",
         plain.time(findings.horizon()),
         failures.unwrap_or_default(),
-        count(at_end(forecast.expected_outages())),
+        so_many(at_end(forecast.expected_outages()), "outage"),
         percent(at_end(forecast.mean_availability())),
         range(bands.map(|it| &it.mean_availability), &percent),
         money.unwrap_or_default(),

@@ -26,7 +26,7 @@ pub(in crate::output) fn methods(check: &Check) -> Sheet<'_> {
             at(row).0.normalization_error()
         })
         .column("state", "worst state", Style::Text, move |row| {
-            at(row).1.map(|comparison| comparison.state.name())
+            at(row).1.map(|comparison| comparison.state_name.as_str())
         })
         .column("difference", "difference", Style::Scientific(1), move |row| {
             at(row).1.map(Comparison::largest_difference)
