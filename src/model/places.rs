@@ -43,7 +43,6 @@ impl Spec {
     }
 
     /// Whether a policy can replace the system. A diagram needs a state with `replace_instead` for that.
-    #[cfg(feature = "plot")]
     pub(crate) fn can_be_replaced(&self) -> bool {
         self.drawn.as_ref().is_none_or(|diagram| diagram.can_be_replaced())
     }

@@ -38,6 +38,9 @@ impl Spec {
     /// The note for a search that would weigh a replacement which is free only because the model leaves out its
     /// price. `searched` is what the search varies beside the failure count, or in its place.
     pub(crate) fn missing_price(&self, prices: &Prices, searched: Option<Over>) -> Option<Remark> {
+        if !self.can_be_replaced() {
+            return None;
+        }
         let is_free = |is_stated: bool, law: &Distribution| {
             !is_stated && law.mean() * prices.per_time_replacing() == 0.0
         };

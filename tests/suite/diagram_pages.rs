@@ -166,5 +166,5 @@ fn a_plants_report_speaks_of_a_diagrams_cycles() {
         "Cycles so far",
         "The diagram of fan",
     ];
-    assert_says(report.html(), &said, &["next failure", "eep repairing fan", "Failures so far"]);
+    assert_says(report.html(), &said, &["next failure", "eep repairing fan", "Failures so far", "no price"]);
 }
