@@ -18,8 +18,19 @@ const NUMERICAL_REFUSALS: [&str; 6] = [
     "and still go on",
 ];
 
+/// Refusals that come from holding one part of a diagram against another, which a schema cannot do either.
+const DIAGRAM_REFUSALS: [&str; 7] = [
+    "unknown state",
+    "no state is up",
+    "no state has replace_instead",
+    "the lists differ in length",
+    "the probabilities sum to",
+    "is in both `from` and `paused_in`",
+    "is taken by the policy's replacement",
+];
+
 /// The examples and the first generated models. Each costs some hundreds of validations.
-const MUTATED_MODELS: usize = 40;
+const MUTATED_MODELS: usize = 44;
 
 fn schema() -> Value {
     serde_json::from_str(&Model::json_schema()).unwrap()
@@ -34,7 +45,10 @@ fn judge() -> impl Fn(&Value) -> bool {
         let verdict = schemas.validate(model, index);
         match (&verdict, model.to_string().parse::<Model>()) {
             (Ok(()), Err(error)) => assert!(
-                NUMERICAL_REFUSALS.iter().any(|reason| error.to_string().contains(reason)),
+                NUMERICAL_REFUSALS
+                    .iter()
+                    .chain(DIAGRAM_REFUSALS.iter().filter(|_| model["system"] == "diagram"))
+                    .any(|reason| error.to_string().contains(reason)),
                 "only the reader refuses {model}: {error}"
             ),
             (Err(error), Ok(_)) => panic!("only the schema refuses {model}: {error:#}"),

@@ -43,6 +43,7 @@ fn property(key: &Key) -> Value {
         Kind::Transitions => {
             let mut transition = laws(TRANSITION, Some("transitions"));
             transition["required"] = json!(["from", "to"]);
+            transition["properties"] = json!({ "from": { "minItems": 1 }, "to": { "minItems": 1 } });
             json!({ "type": "object", "minProperties": 1, "additionalProperties": transition })
         }
         Kind::StateNames => json!({ "type": ["string", "array"], "items": { "type": "string" } }),
