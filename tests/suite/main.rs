@@ -5,6 +5,9 @@ mod api;
 mod characteristics;
 mod density;
 mod diagram;
+#[cfg(feature = "plot")]
+mod diagram_pages;
+mod expansion;
 mod extremes;
 #[cfg(feature = "fit")]
 mod fit;

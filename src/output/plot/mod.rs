@@ -13,6 +13,7 @@ mod figure;
 #[cfg(feature = "fit")]
 mod fit;
 mod key_search;
+mod layered;
 mod layout;
 mod long_run;
 mod marks;
@@ -21,6 +22,8 @@ mod plant;
 mod scale;
 mod sketch;
 mod solution;
+mod state_diagram;
+mod state_graph;
 mod sweep;
 pub(super) mod times;
 

@@ -89,7 +89,15 @@ fn extrapolated_marginal_rates(
     route: Route,
 ) -> Option<Vec<f64>> {
     let (count, latest) = (lives.len(), latest_marginal_rate(lives, prices));
-    if !spec.wears() {
+    // Where a diagram may never come to a late cycle, longer lives add nothing, and so have no marginal rate.
+    if spec
+        .drawn
+        .as_ref()
+        .is_some_and(|diagram| !diagram.has_cycles() || diagram.overhauls().next().is_some())
+    {
+        let (last, limit) = (lives[count - 1].cost_rate(prices), late_cost_rate(spec, prices, route)?);
+        return (4 * best <= 3 * count || limit <= last).then(|| vec![last, limit]);
+    } else if !spec.wears() {
         return Some(vec![latest]);
     }
     // The first cycles, with both units new, say little about the rest.

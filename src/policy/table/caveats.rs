@@ -46,6 +46,9 @@ impl Spec {
     /// The note for a search that would weigh a replacement which is free only because the model leaves out its
     /// price. `searched` is what the search varies beside the failure count, or in its place.
     pub(crate) fn missing_price(&self, prices: &Prices, searched: Option<Over>) -> Option<Remark> {
+        if !self.can_be_replaced() {
+            return None;
+        }
         let is_free = |is_stated: bool, law: &Distribution| {
             !is_stated && law.mean() * prices.per_time_replacing() == 0.0
         };
@@ -120,7 +123,7 @@ pub(crate) fn caveats(
             None => !spec.policy.is_planned(),
         }
     {
-        let remedy = match prices.is_downtime_free() {
+        let remedy = match prices.is_downtime_free() && !spec.has_priced_states() {
             true => "which costs nothing here; give downtime_per_time or reward_per_time",
             false => {
                 "and these costs make that cheaper than replacing; check downtime_per_time and reward_per_time"

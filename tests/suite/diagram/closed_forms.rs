@@ -1,6 +1,6 @@
 //! Diagrams whose answers are known.
 
-use wearline::{Cause, Method, Plant, PolicyOptions, SolveOptions};
+use wearline::{Cause, Method, Plant, PolicyOptions, PolicyOutcome, SolveOptions};
 
 use super::{diagram, diagram_text};
 use crate::support::{assert_close, assert_follows, distance, example, model};
@@ -199,4 +199,21 @@ fn one_crew_for_twenty_machines_settles_at_its_long_run_within_a_year() {
     let solution = crew.solve(&at(&[8760.0])).unwrap();
     assert_follows(&solution, solution.state_named("down_0").unwrap(), |_| idle);
     assert_close(crew.limit(&[1.0]).unwrap().state_named("down_0").unwrap(), idle, 1e-11);
+}
+
+#[test]
+fn a_diagram_that_stays_in_its_first_cycle_is_replaced_at_once_or_never() {
+    let outcome = |price: f64| {
+        let lines = [
+            "system = 'diagram'\nstates = { working.up = true, repair.replace_instead = true }",
+            "transitions.fail = { from = 'working', to = 'repair', law = 'weibull', shape = 2, mean = 9 }",
+            "transitions.repair = { from = 'repair', to = 'working', law = 'exponential', mean = 1, cost = 10 }",
+            &format!("costs.replacement = {price}"),
+        ];
+        let table = model(&lines).policy(&PolicyOptions::new()).unwrap();
+        (table.outcome(), table.optimum().map(|best| best.failures))
+    };
+    // Repairing costs 1 in a unit of time, and replacing a ninth of the price.
+    assert_eq!(outcome(8.0), (PolicyOutcome::Optimum, Some(1)));
+    assert_eq!(outcome(10.0), (PolicyOutcome::NeverPays, None));
 }

@@ -22,7 +22,7 @@ fn assert_keys(object: &Value, lists: &[&str]) {
 #[test]
 fn flags() {
     let accuracy = "tolerance cycles paths seed";
-    let commands: [(&str, &[&str]); 11] = [
+    let commands: [(&str, &[&str]); 12] = [
         ("solve", &["set until points at by-cycle method view", accuracy, OUTPUT, "bands"]),
         ("density", &["set at cycle bins tolerance", OUTPUT]),
         ("check", &["set until points at", accuracy, OUTPUT]),
@@ -41,6 +41,7 @@ fn flags() {
             ],
         ),
         ("report", &["set out until format"]),
+        ("expand", &["set"]),
         ("example", &[]),
         ("schema", &[]),
         ("completions", &[]),
@@ -166,6 +167,18 @@ fn json_keys_of_a_search_over_keys() {
     let plant = desk.json("policy station.toml --vary units.pump.policy.failures=5:7");
     assert_keys(&plant, &["name time_unit model outcome optimum notes causes curves curve"]);
     assert_keys(&plant["optimum"], &["cost_rate availability unavailability proven units at"]);
+}
+
+#[test]
+fn json_keys_of_a_diagram() {
+    let (desk, states) = (Desk::new(), "running tripped rebuild replacement");
+    let solved = desk.json("solve two-failure-modes.toml --at 100 --by-cycle");
+    assert_keys(&solved["states"], &[states]);
+    assert_keys(&solved["by_cycle"], &[states]);
+    assert_keys(&solved["transitions"], &["wear_out trip reset rebuild replacement"]);
+    let limit = desk.json("limit two-failure-modes.toml");
+    assert_keys(&limit["states"], &[states]);
+    assert!(limit["cost_rate"].is_number());
 }
 
 #[test]
