@@ -65,14 +65,14 @@ def test_a_scipy_distribution_keeps_its_survival_function(frozen):
 @pytest.mark.parametrize(
     ("frozen", "phrase"),
     [
-        (stats.pareto(2), "pareto"),
-        (stats.gamma(2, loc=1), "loc=1"),
+        (stats.pareto(1), "pareto has no mean"),
+        (stats.gamma(2, loc=-1), "gamma begins at -1"),
         (stats.norm(1, 1), "cut at 0"),
         (stats.gamma, "not a frozen"),
         (stats.poisson(2), "poisson"),
     ],
 )
-def test_any_other_is_refused_by_name(frozen, phrase):
+def test_a_distribution_that_is_no_duration_is_refused_by_name(frozen, phrase):
     with pytest.raises(wl.InputError, match=phrase) as refusal:
         wl.Model(wl.exponential(mean=1), equipment={"failure_rate": 1, "replacement": frozen})
     assert refusal.value.key == "equipment.replacement"

@@ -5,7 +5,8 @@ import inspect
 import pytest
 import wearline as wl
 
-NAMES = """Check Density Fit InputError Limit Model Plant Policy Record Report Rows Solution Sweep WearlineWarning
+NAMES = """hazard log_logistic mixture tabulated
+    Check Density Fit InputError Limit Model Plant Policy Record Report Rows Solution Sweep WearlineWarning
     arithmetic_geometric delta_shock deterministic example examples exponential extended_geometric fit gamma geometric
     gompertz kijima_1 kijima_2 law load lognormal minimal normal partial_product piecewise_hazard uniform weibull"""
 SHARED = "from_file from_toml from_dict to_toml to_dict replace solve check limit policy sweep report"
@@ -20,6 +21,10 @@ ARGUMENTS = {
     wl.Model.policy: "self max_failures age interval published paths seed",
     wl.Model.sweep: "self vary until max_failures age interval tolerance cycles paths seed executor",
     wl.Model.report: "self until",
+    wl.hazard: "function wear",
+    wl.log_logistic: "shape scale mean wear",
+    wl.mixture: "parts wear",
+    wl.tabulated: "times survival cumulative_hazard location wear",
     wl.fit: """log process law unit site uptime downtime failed started restored time event censored entry count
         in_service ignore items sequence event_word observed_until time_unit date_order decimal numeric_dates sheet""",
 }

@@ -1,8 +1,10 @@
 """Laws and wear processes. Each is a plain dictionary with the keys of a model file, and is checked with its model."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from ._errors import InputError
+from ._hazards import from_hazard
 from ._keys import Keys, plain
 
 
@@ -83,6 +85,43 @@ def deterministic(value: float, wear: Keys | None = None) -> Keys:
 def piecewise_hazard(times: Iterable[float], rates: Iterable[float], wear: Keys | None = None) -> Keys:
     """Each of the `rates` applies from its time on. The first time is 0."""
     return _given(law="piecewise-hazard", times=times, rates=rates, wear=wear)
+
+
+def log_logistic(
+    *, shape: float | None = None, scale: float | None = None, mean: float | None = None, wear: Keys | None = None
+) -> Keys:
+    """The survival function is 1 / (1 + (x / scale)^shape). Give `shape` with `scale`, the median, or `mean`."""
+    return _given(law="log-logistic", shape=shape, scale=scale, mean=mean, wear=wear)
+
+
+def mixture(parts: Iterable[tuple[float, Any]], wear: Keys | None = None) -> Keys:
+    """One of several laws, from pairs of a weight and a law. The weights sum to 1, and wear stretches all parts."""
+    laws = []
+    for place, part in enumerate(parts, 1):
+        key = f"parts.{place}"
+        keys = plain(part[1], key) if isinstance(part, tuple | list) and len(part) == 2 else None
+        if not isinstance(keys, dict):
+            raise InputError(f"{key}: must be a weight and a law, such as (0.2, wearline.exponential(mean=5))", key)
+        laws.append({"weight": part[0], **keys})
+    return _given(law="mixture", parts=laws, wear=wear)
+
+
+def tabulated(
+    times: Iterable[float],
+    *,
+    survival: Iterable[float] | None = None,
+    cumulative_hazard: Iterable[float] | None = None,
+    location: float | None = None,
+    wear: Keys | None = None,
+) -> Keys:
+    """A smooth law through the `survival` or the `cumulative_hazard` at these times, which count from `location`."""
+    values = _given(survival=survival, cumulative_hazard=cumulative_hazard)
+    return _given(law="tabulated", times=times, **values, location=location, wear=wear)
+
+
+def hazard(function: Callable[[float], float], wear: Keys | None = None) -> Keys:
+    """The law that ends at the rate `function(x)` once it has lasted x. It becomes a table, which pickles."""
+    return _given(**from_hazard(function), wear=wear)
 
 
 def delta_shock(gap: Any, threshold: float, threshold_ratio: float | None = None) -> Keys:

@@ -47,6 +47,18 @@ pub(crate) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Co
             points.spend(100.0 * (table.times().len() * points.values.len()) as f64);
             at_unit_scale(&|z| of_table(table, z))
         }
+        Shape::Mixture(_) => {
+            let mut sums = vec![Complex64::ZERO; points.values.len()];
+            for (weight, part) in law.parts() {
+                sums.iter_mut().zip(survival(&part, points)?).for_each(|(sum, part)| *sum += weight * part);
+            }
+            sums
+        }
+        // These may have no variance, so only s = 0 has a short cut.
+        Shape::LogLogistic { .. } | Shape::Tabulated(_) if points.fastest == 0.0 => {
+            points.map(|_| law.mean().into())
+        }
+        Shape::LogLogistic { .. } | Shape::Tabulated(_) => by_quadrature(law, 0.0, points)?,
         Shape::ShiftedWeibull { .. }
         | Shape::Normal { .. }
         | Shape::Gompertz { .. }

@@ -17,6 +17,7 @@ use crate::model::diagram::outcome::Event;
 use crate::model::diagram::running::RunningModes;
 use crate::model::duration::Mixture;
 use crate::model::race::Race;
+use crate::model::shape::Shape;
 use crate::model::state::place::{BOTH_FAILED, NONE_FAILED, ONE_FAILED};
 use crate::numerics::chebyshev::{POINTS, polynomials};
 use crate::numerics::quadrature::{Panels, gauss_points};
@@ -33,7 +34,7 @@ pub(super) struct StageTransforms<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Memo {
     points: Vec<Complex64>,
-    by_scale: HashMap<u64, Vec<Complex64>>,
+    by_scale: HashMap<u64, (Shape, Vec<Complex64>)>,
 }
 
 impl Memo {
@@ -46,11 +47,14 @@ impl Memo {
         points.spend((mixture.len() * (200 + 3 * sum.len())) as f64);
         for (weight, law) in mixture {
             let key = law.scale().to_bits();
-            let part = earlier.remove(&key).map_or_else(|| survival(law, points), Ok)?;
+            // Two parts of a mixture may have one scale.
+            let kept =
+                earlier.remove(&key).filter(|(shape, _)| shape == law.shape() && law.scaled_age() == 0.0);
+            let part = kept.map_or_else(|| survival(law, points), |(_, part)| Ok(part))?;
             sum.iter_mut().zip(&part).for_each(|(sum, part)| *sum += weight * part);
             // What remains of an aged law has the scale of the whole law, but not its transform.
             if law.scaled_age() == 0.0 {
-                self.by_scale.insert(key, part);
+                self.by_scale.insert(key, (law.shape().clone(), part));
             }
         }
         Ok(sum)

@@ -261,7 +261,7 @@ fn add_products<'a>(
 
 /// E[X_n] for n = 1 to `count`, from new.
 pub(crate) fn mean_working_times(aged: &VirtualAge, count: usize) -> Result<Vec<f64>> {
-    if aged.is_rough {
+    if aged.takes_rough_means() {
         return Ok(aged.rough_means().take(count).collect());
     }
     let work = Work::default();
@@ -272,7 +272,7 @@ pub(crate) fn mean_working_times(aged: &VirtualAge, count: usize) -> Result<Vec<
 
 /// The limit of E[X_n] under type II, where the virtual age settles.
 pub(crate) fn settled_working_time(aged: &VirtualAge) -> Result<f64> {
-    if aged.is_rough {
+    if aged.takes_rough_means() {
         // After so many repairs, a share e^-6 of the first ageing is left.
         return Ok(aged
             .rough_means()

@@ -5,6 +5,7 @@
 
 use nalgebra::{DMatrix, SymmetricEigen};
 
+use super::shape::Shape;
 use super::virtual_age::VirtualAge;
 
 const POINTS: usize = 3;
@@ -57,6 +58,15 @@ fn gauss_rule(atoms: &[Atom]) -> Vec<Atom> {
 }
 
 impl VirtualAge {
+    /// Whether three digits are enough, and so few points can give them. They cannot follow several peaks or a heavy tail.
+    pub(crate) fn takes_rough_means(&self) -> bool {
+        self.is_rough
+            && !matches!(
+                self.law.shape(),
+                Shape::Mixture(_) | Shape::Tabulated(_) | Shape::LogLogistic { .. }
+            )
+    }
+
     /// E[X_n] for n = 1, 2, ..., from new.
     pub(crate) fn rough_means(&self) -> impl Iterator<Item = f64> {
         let mut hazards = Vec::from_iter(

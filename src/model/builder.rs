@@ -10,6 +10,10 @@ use crate::error::Result;
 #[must_use]
 pub struct Law(Table);
 
+fn list(values: &[f64]) -> Node {
+    Node::List(values.iter().copied().map(Node::Number).collect())
+}
+
 impl Law {
     fn named<const N: usize>(name: &str, parameters: [(&str, f64); N]) -> Self {
         Self(Table::of_kind("law", name, parameters))
@@ -45,7 +49,7 @@ impl Law {
         Self::named("gompertz", [("shape", shape), ("scale", scale)])
     }
 
-    /// For a Weibull law: a time before which it never ends.
+    /// For a Weibull or a tabulated law: a time before which it never ends.
     pub fn with_location(self, location: f64) -> Self {
         Self(self.0.with("location", location))
     }
@@ -62,8 +66,24 @@ impl Law {
 
     /// The hazard is `rates[i]` from `times[i]` on. The first time is 0.
     pub fn piecewise_hazard(times: &[f64], rates: &[f64]) -> Self {
-        let list = |values: &[f64]| Node::List(values.iter().copied().map(Node::Number).collect());
         Self(Self::named("piecewise-hazard", []).0.with("times", list(times)).with("rates", list(rates)))
+    }
+
+    /// Survival 1 / (1 + (x / `scale`)^`shape`). The scale is the median.
+    pub fn log_logistic(shape: f64, scale: f64) -> Self {
+        Self::named("log-logistic", [("shape", shape), ("scale", scale)])
+    }
+
+    /// One of these laws, each with its probability. The probabilities sum to 1.
+    pub fn mixture(parts: impl IntoIterator<Item = (f64, Law)>) -> Self {
+        let parts = parts.into_iter().map(|(weight, law)| law.0.with("weight", weight).into());
+        Self(Self::named("mixture", []).0.with("parts", Node::List(parts.collect())))
+    }
+
+    /// A smooth law whose cumulative hazard, -ln P(X > x), is `cumulative_hazard[i]` at `times[i]`.
+    pub fn tabulated(times: &[f64], cumulative_hazard: &[f64]) -> Self {
+        let law = Self::named("tabulated", []).0.with("times", list(times));
+        Self(law.with("cumulative_hazard", list(cumulative_hazard)))
     }
 
     /// For working times only. Shocks come at independent `gap`s, and in cycle n the first gap

@@ -146,6 +146,9 @@ impl Distribution {
             | Shape::Lognormal { .. }
             | Shape::Uniform { .. }
             | Shape::Deterministic
+            | Shape::LogLogistic { .. }
+            | Shape::Tabulated(_)
+            | Shape::Mixture(_)
             | Shape::Hazard(_) => None,
         }
     }

@@ -94,11 +94,15 @@ impl Duration {
         Ok(if self.is_instant() { 0.0 } else { self.law.mean() * self.checked_factor(cycle)? })
     }
 
-    /// The law in `cycle`, counted from 1.
+    /// The law in `cycle`, counted from 1. None of its parts is itself a mixture.
     pub(crate) fn mixture(&self, cycle: usize) -> Result<Mixture> {
         self.checked_factor(cycle)?;
         let factors = self.wear.factors(cycle).into_iter();
-        Ok(factors.map(|(weight, factor)| (weight, self.law.stretched(factor))).collect())
+        let mut mixture = Mixture::with_capacity(factors.len());
+        for (weight, factor) in factors {
+            mixture.extend(self.law.parts().map(|(share, part)| (weight * share, part.stretched(factor))));
+        }
+        Ok(mixture)
     }
 
     /// The law of what remains in `cycle` after `age`; empty if that age cannot be reached.

@@ -2,6 +2,10 @@
 
 use std::hash::{DefaultHasher, Hasher};
 
+/// Values of the accumulated hazard between which the density is smooth, up to survival 1e-18.
+pub(super) const HAZARD_LEVELS: [f64; 14] =
+    [1e-18, 1e-14, 1e-10, 1e-7, 1e-5, 5e-4, 0.01, 0.12, 0.7, 2.5, 7.0, 15.0, 27.0, 42.0];
+
 /// Pieces start at `times`, the first at 0. The last rate is positive and holds for ever.
 pub(crate) struct HazardTable {
     times: Vec<f64>,
@@ -25,6 +29,16 @@ impl PartialEq for HazardTable {
     }
 }
 
+/// A hash of 128 bits.
+pub(super) fn fingerprint(numbers: impl Iterator<Item = f64> + Clone) -> [u64; 2] {
+    [0, 1].map(|half| {
+        let mut hasher = DefaultHasher::new();
+        hasher.write_u8(half);
+        numbers.clone().for_each(|number| hasher.write_u64(number.to_bits()));
+        hasher.finish()
+    })
+}
+
 impl HazardTable {
     /// The table rescaled to mean 1, and the mean that it had.
     pub(crate) fn normalized(times: &[f64], rates: &[f64]) -> (Self, f64) {
@@ -38,12 +52,7 @@ impl HazardTable {
         }
         let times = Vec::from_iter(times.iter().map(|time| time / mean));
         let rates = Vec::from_iter(rates.iter().map(|rate| rate * mean));
-        let fingerprint = [0, 1].map(|half| {
-            let mut hasher = DefaultHasher::new();
-            hasher.write_u8(half);
-            times.iter().chain(&rates).for_each(|number| hasher.write_u64(number.to_bits()));
-            hasher.finish()
-        });
+        let fingerprint = fingerprint(times.iter().chain(&rates).copied());
         (Self { times, rates, totals, fingerprint }, mean)
     }
 

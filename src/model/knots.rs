@@ -3,15 +3,17 @@
 use std::iter::successors;
 
 use super::distribution::Distribution;
-use super::shape::Shape;
+use super::hazard::HAZARD_LEVELS;
+use super::shape::{Part, Shape};
 use crate::numerics::quadrature::Panels;
 
 /// Survival below this counts as the end of a law.
 const NEGLIGIBLE: f64 = 1e-18;
 
-/// Values of the accumulated hazard between which the density is smooth, up to survival 1e-18.
-const HAZARD_LEVELS: [f64; 14] =
-    [1e-18, 1e-14, 1e-10, 1e-7, 1e-5, 5e-4, 0.01, 0.12, 0.7, 2.5, 7.0, 15.0, 27.0, 42.0];
+/// The edges of `panels` that begin at `location`. They shrink towards it as they would towards 0, as far as rounding lets them.
+fn shifted(panels: &Panels, location: f64) -> Vec<f64> {
+    panels.edges().into_iter().filter(|&x| x == 0.0 || x > 1e-12 * location).map(|x| location + x).collect()
+}
 
 impl Shape {
     pub(super) fn gompertz(shape: f64) -> Self {
@@ -38,10 +40,27 @@ impl Shape {
                 levels.filter(|&x| x > 0.05).collect()
             }
             Self::ShiftedWeibull { shape, location } => {
-                // Panels shrink towards the location as they would towards 0, as far as rounding lets them.
                 let plain = Self::Weibull { shape: *shape };
-                let edges = Panels::new(plain.knots(0.0), plain.depth()).edges().into_iter();
-                edges.filter(|&x| x == 0.0 || x > 1e-12 * location).map(|x| location + x).collect()
+                shifted(&Panels::new(plain.knots(0.0), plain.depth()), *location)
+            }
+            Self::LogLogistic { shape } => {
+                // The mean beyond x falls only as x^(1 - shape).
+                let log_odds = [2.0, 5.0, 10.0, 17.0, 25.0, 33.0, 42.0].into_iter().flat_map(|u| [-u, u]);
+                let log_odds = log_odds.chain([0.0, 42.0 * shape / (shape - 1.0)]);
+                log_odds.map(|u| (u / shape).exp()).filter(|&x| x > 0.05).collect()
+            }
+            Self::Tabulated(table) => match (table.panels(table.hazards(age).0), table.location()) {
+                (panels, 0.0) => panels.knots().to_vec(),
+                (panels, location) => shifted(&panels, location),
+            },
+            Self::Mixture(parts) => {
+                let laws = Vec::from_iter(parts.iter().map(Part::law));
+                let whole = joint_panels(laws.iter());
+                // An old part may be past its usual knots, and end long before the others do.
+                let alive = laws.iter().filter(|law| age > 0.0 && law.hazards(age).0 < 1e3);
+                let rests = Vec::from_iter(alive.map(|law| law.remaining_after(age)));
+                let later = joint_panels(rests.iter()).edges().into_iter().skip(1);
+                whole.split_at(later.map(|x| age + x)).knots().to_vec()
             }
             Self::Normal { mu, sigma, .. } => {
                 normal_scores.map(|z| mu + sigma * z).filter(|&x| x > 0.5 * sigma).collect()
@@ -79,6 +98,12 @@ impl Shape {
             Self::Weibull { shape } if shape.fract() != 0.0 || *shape > 3.0 => Some(of_power(*shape)),
             Self::Gamma(gamma) if gamma.shape().fract() != 0.0 => Some(of_power(gamma.shape())),
             Self::Lognormal { .. } => Some(1.0),
+            Self::LogLogistic { shape } => Some(of_power(*shape)),
+            Self::Tabulated(table) => table.power_near_zero().map(of_power),
+            // Graded panels also follow parts of very different lengths.
+            Self::Mixture(parts) => {
+                Some(parts.iter().filter_map(|part| part.shape.depth()).fold(of_power(1.0), f64::min))
+            }
             Self::Weibull { .. }
             | Self::Gamma(_)
             | Self::Exponential
@@ -126,7 +151,7 @@ impl Distribution {
         for _ in 0..256 {
             let (survival, density) = (self.survival(x), self.density(x));
             // A uniform law has ended at its last knot, whatever rounding leaves of its survival.
-            if survival < NEGLIGIBLE || density <= 0.0 || matches!(self.shape(), Shape::Uniform { .. }) {
+            if survival < NEGLIGIBLE || density <= 0.0 || self.shape().is_bounded() {
                 break;
             }
             x += (5.0 * survival / density).min(3.0 * (x + self.scaled_age() * self.scale()));
@@ -149,8 +174,31 @@ impl Distribution {
             Shape::ShiftedWeibull { shape, location } => {
                 Shape::Weibull { shape: *shape }.depth().map(|_| location * self.scale())
             }
+            Shape::Tabulated(table) => Some(table.location() * self.scale()),
+            Shape::Mixture(_) => {
+                self.parts().filter_map(|(_, law)| law.rough_at()).chain([0.0]).reduce(f64::max)
+            }
             plain => plain.depth().map(|_| 0.0),
         }
+    }
+
+    /// Ages at which to split an integral of the hazard. The growth of H shows where most laws need it, but not a
+    /// shoulder or a narrow peak.
+    pub(crate) fn hazard_breaks(&self) -> Vec<f64> {
+        /// A table that follows a smooth law to twelve digits has this many values in one smooth stretch.
+        const SMOOTH_VALUES: usize = 6;
+        let step = match self.shape() {
+            Shape::Tabulated(table) if table.is_approximation() => SMOOTH_VALUES,
+            Shape::Tabulated(_) | Shape::Mixture(_) | Shape::LogLogistic { .. } => 1,
+            _ => return self.jumps(),
+        };
+        let mut edges = self.panels().edges();
+        if let Shape::Tabulated(table) = self.shape() {
+            // A virtual age goes on beyond the end of a new unit's life.
+            let end = edges[edges.len() - 1];
+            edges.extend(table.times().map(|time| time * self.scale()).filter(|&time| time > end));
+        }
+        edges.into_iter().skip(1).step_by(step).chain(self.jumps()).collect()
     }
 
     /// The times at which the law or its density jumps.
@@ -160,7 +208,12 @@ impl Distribution {
             Shape::Uniform { half_width } => vec![1.0 - half_width, 1.0 + half_width],
             Shape::Hazard(table) => table.times().to_vec(),
             Shape::ShiftedWeibull { location, .. } => vec![*location],
+            Shape::Tabulated(table) => table.jumps(),
+            Shape::Mixture(parts) => {
+                Panels::default().split_at(parts.iter().flat_map(|part| part.law().jumps())).knots().to_vec()
+            }
             Shape::Normal { .. }
+            | Shape::LogLogistic { .. }
             | Shape::Gompertz { .. }
             | Shape::Exponential
             | Shape::Weibull { .. }

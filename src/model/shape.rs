@@ -1,8 +1,10 @@
 //! The probability laws at unit scale.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::hazard::HazardTable;
+use super::tabulated::Tabulated;
 use crate::numerics::special::{UnitGamma, normal_density, normal_hazards, normal_tail};
 
 /// A law at unit scale.
@@ -41,6 +43,58 @@ pub(crate) enum Shape {
     Deterministic,
     /// Mean 1.
     Hazard(Arc<HazardTable>),
+    /// Survival 1 / (1 + x^`shape`), with a shape above 1. Median 1.
+    LogLogistic {
+        shape: f64,
+    },
+    /// Mean 1.
+    Tabulated(Arc<Tabulated>),
+    /// Mean 1. No part is itself a mixture.
+    Mixture(Arc<[Part]>),
+}
+
+/// One law of a mixture.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Part {
+    pub(crate) weight: f64,
+    pub(crate) shape: Shape,
+    pub(crate) scale: f64,
+}
+
+fn mixed_tails(parts: &[Part], x: f64) -> (f64, f64) {
+    let weighted = parts.iter().map(|part| (part.weight, part.shape.tails(x / part.scale)));
+    weighted.fold((0.0, 0.0), |sums, (weight, tails)| (sums.0 + weight * tails.0, sums.1 + weight * tails.1))
+}
+
+/// H = -ln Σ w_i e^(-H_i) and h = Σ w_i e^(-H_i) h_i / Σ w_i e^(-H_i). The least H_i is taken out, so nothing underflows.
+fn mixed_hazards(parts: &[Part], x: f64) -> (f64, f64) {
+    let (mut least, mut running, mut ending) = (f64::INFINITY, 0.0, 0.0);
+    for part in parts {
+        let (total, rate) = part.shape.hazards(x / part.scale);
+        if total < least {
+            let shift = (total - least).exp();
+            (least, running, ending) = (total, running * shift, ending * shift);
+        }
+        let share = part.weight * (least - total).exp();
+        if share > 0.0 {
+            (running, ending) = (running + share, ending + share * rate / part.scale);
+        }
+    }
+    match least - running.ln() {
+        f64::INFINITY => (f64::INFINITY, f64::INFINITY),
+        // The logarithm of a sum near 1 has lost the digits of a rare early end.
+        ..0.02 => (-(-mixed_tails(parts, x).0).ln_1p(), ending / running),
+        total => (total, ending / running),
+    }
+}
+
+/// The centre and the spread of the part that is narrowest for its length, which a grid must resolve however wide the whole is.
+fn sharpest_part(parts: &[Part]) -> (f64, f64) {
+    let of_part = |part: &Part| {
+        let (centre, spread) = part.shape.centre_and_spread();
+        (centre * part.scale, spread * part.scale)
+    };
+    parts.iter().map(of_part).min_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0))).unwrap_or((1.0, 1.0))
 }
 
 /// (P(X ≤ x), P(X > x)) from the cumulative hazard at x, each accurate where it is small.
@@ -75,7 +129,13 @@ impl Shape {
             | Self::ShiftedWeibull { .. }
             | Self::Normal { .. }
             | Self::Gompertz { .. }
+            | Self::Tabulated(_)
             | Self::Hazard(_) => tails_of_hazard(self.hazards(x).0),
+            Self::LogLogistic { shape } => {
+                let odds = x.powf(*shape);
+                ((1.0 + odds.recip()).recip(), (1.0 + odds).recip())
+            }
+            Self::Mixture(parts) => mixed_tails(parts, x),
             Self::Gamma(gamma) => gamma.tails(x),
             Self::Lognormal { sigma } => {
                 let z = x.ln() / sigma;
@@ -107,7 +167,14 @@ impl Shape {
             Self::Exponential => (x, 1.0),
             Self::Weibull { shape } => of_power(x, *shape),
             Self::ShiftedWeibull { shape, location } => of_power((x - location).max(0.0), *shape),
-            Self::Gamma(_) | Self::Lognormal { .. } if x <= 0.0 => (0.0, 0.0),
+            Self::Gamma(_) | Self::Lognormal { .. } | Self::LogLogistic { .. } if x <= 0.0 => (0.0, 0.0),
+            Self::LogLogistic { shape } => {
+                let odds = x.powf(*shape);
+                let total = if odds.is_finite() { odds.ln_1p() } else { shape * x.ln() };
+                (total, shape / (x * (1.0 + odds.recip())))
+            }
+            Self::Tabulated(table) => table.hazards(x),
+            Self::Mixture(parts) => mixed_hazards(parts, x),
             Self::Gamma(gamma) => gamma.hazards(x),
             Self::Lognormal { sigma } => {
                 let (total, rate) = normal_hazards(x.ln() / sigma);
@@ -144,7 +211,9 @@ impl Shape {
             Self::Hazard(table) => table.time_of_total(total),
             Self::Uniform { half_width } => 1.0 + half_width - 2.0 * half_width * (-total).exp(),
             Self::Deterministic => 1.0,
-            Self::Gamma(_) | Self::Lognormal { .. } | Self::Normal { .. } => {
+            Self::LogLogistic { shape } => ((total + (-(-total).exp_m1()).ln()) / shape).exp(),
+            Self::Tabulated(table) => table.time_of_total(total),
+            Self::Gamma(_) | Self::Lognormal { .. } | Self::Normal { .. } | Self::Mixture(_) => {
                 self.solve_for_total(total, from)
             }
         };
@@ -154,7 +223,7 @@ impl Shape {
     /// Newton's method on ln H against ln x, in which these laws are nearly straight, kept within a bracket.
     fn solve_for_total(&self, total: f64, from: f64) -> f64 {
         let (mut low, mut high, mut x) = (from.max(1e-300), 1e300_f64, from.max(self.mean()));
-        for _ in 0..100 {
+        for attempt in 0..100 {
             let (reached, rate) = self.hazards(x);
             if reached < total {
                 low = x
@@ -165,8 +234,9 @@ impl Shape {
             if step.abs() < 1e-9 {
                 return x * step.exp();
             }
+            // Between the peaks of a mixture the steps can go round in a circle, so bisection has the last word.
             x = Some(x * step.exp())
-                .filter(|next| (low..high).contains(next))
+                .filter(|next| attempt < 30 && (low..high).contains(next))
                 .unwrap_or(low.sqrt() * high.sqrt());
         }
         x
@@ -174,8 +244,13 @@ impl Shape {
 
     pub(super) fn density(&self, x: f64) -> f64 {
         match self {
-            Self::ShiftedWeibull { .. } | Self::Normal { .. } | Self::Gompertz { .. } => {
-                density_of_hazards(self.hazards(x))
+            Self::ShiftedWeibull { .. }
+            | Self::Normal { .. }
+            | Self::Gompertz { .. }
+            | Self::LogLogistic { .. }
+            | Self::Tabulated(_) => density_of_hazards(self.hazards(x)),
+            Self::Mixture(parts) => {
+                parts.iter().map(|part| part.weight * part.shape.density(x / part.scale) / part.scale).sum()
             }
             Self::Exponential => (-x).exp(),
             Self::Hazard(table) => table.rate(x) * (-table.total(x)).exp(),
@@ -201,7 +276,11 @@ impl Shape {
             | Self::Gompertz { .. }
             | Self::Uniform { half_width: 1.0 } => Some(1.0),
             Self::Hazard(table) if table.rate(0.0) > 0.0 => Some(1.0),
-            Self::Weibull { shape } => Some(*shape),
+            Self::Weibull { shape } | Self::LogLogistic { shape } => Some(*shape),
+            Self::Tabulated(table) => table.power_near_zero(),
+            Self::Mixture(parts) => {
+                parts.iter().filter_map(|part| part.shape.power_near_zero()).reduce(f64::min)
+            }
             Self::Gamma(gamma) => Some(gamma.shape()),
             Self::ShiftedWeibull { .. }
             | Self::Lognormal { .. }
@@ -218,7 +297,10 @@ impl Shape {
             Self::Gompertz { mean, .. } => *mean,
             Self::Gamma(gamma) => gamma.shape(),
             Self::Lognormal { sigma } => (0.5 * sigma * sigma).exp(),
+            Self::LogLogistic { shape } => PI / shape / (PI / shape).sin(),
             Self::Normal { .. }
+            | Self::Tabulated(_)
+            | Self::Mixture(_)
             | Self::Exponential
             | Self::Uniform { .. }
             | Self::Deterministic
@@ -226,8 +308,25 @@ impl Shape {
         }
     }
 
-    /// The mean and the standard deviation. A hazard table can hide a sharp peak beside a long tail,
-    /// so it gives the median and a spread from the quartiles.
+    /// Whether no duration outlasts some time.
+    pub(crate) fn is_bounded(&self) -> bool {
+        match self {
+            Self::Mixture(parts) => parts.iter().all(|part| part.shape.is_bounded()),
+            _ => matches!(self, Self::Uniform { .. } | Self::Deterministic),
+        }
+    }
+
+    /// Whether its variance is finite. Without that, the mean of a sample has no standard error.
+    pub(crate) fn has_variance(&self) -> bool {
+        match self {
+            Self::Mixture(parts) => parts.iter().all(|part| part.shape.has_variance()),
+            Self::LogLogistic { shape } => *shape > 2.0,
+            _ => true,
+        }
+    }
+
+    /// The mean and the standard deviation. A table or a log-logistic law can hide a sharp peak beside a long tail,
+    /// so it gives the median and a spread from the quartiles. A mixture gives those of its sharpest part.
     pub(crate) fn centre_and_spread(&self) -> (f64, f64) {
         let relative_spread = match self {
             Self::Exponential => 1.0,
@@ -244,8 +343,9 @@ impl Shape {
             Self::Normal { mu, sigma, .. } => (sigma * sigma - (1.0 - mu)).sqrt(),
             Self::Gompertz { mean, deviation, .. } => deviation / mean,
             Self::Deterministic => 0.0,
-            Self::Hazard(table) => {
-                let surviving = |share: f64| table.time_of_total(-share.ln());
+            Self::Mixture(parts) => return sharpest_part(parts),
+            Self::Hazard(_) | Self::Tabulated(_) | Self::LogLogistic { .. } => {
+                let surviving = |share: f64| self.time_of_total(-share.ln(), 0.0);
                 return (surviving(0.5), (surviving(0.25) - surviving(0.75)) / 1.35);
             }
         };

@@ -84,11 +84,7 @@ impl VirtualAge {
 
     /// The age that no unit outlives, which is infinite for most laws.
     pub(crate) fn oldest(&self) -> f64 {
-        if matches!(self.law.shape(), Shape::Uniform { .. }) {
-            self.law.panels().end()
-        } else {
-            f64::INFINITY
-        }
+        if self.law.shape().is_bounded() { self.law.panels().end() } else { f64::INFINITY }
     }
 
     /// About how long a unit works in `cycle`, from new. It is the mean in cycle 1, and tends to it as the unit ages.
@@ -129,10 +125,27 @@ impl VirtualAge {
 
     /// Where the working times are heading. Under type II the level is only typical.
     pub(crate) fn trend(&self) -> Trend {
-        let scale = self.law.scale();
-        // Under type I the age grows without end, so the working time follows 1 / hazard at a great age.
-        match self.law.shape() {
-            _ if self.kind == Kijima::Two => Trend::Constant(self.typical_time(usize::MAX)),
+        match self.kind {
+            Kijima::One => self.trend_at_great_age(&self.law),
+            Kijima::Two => Trend::Constant(self.typical_time(usize::MAX)),
+        }
+    }
+
+    /// Under type I the age grows without end, so the working time follows 1 / hazard at a great age.
+    fn trend_at_great_age(&self, law: &Distribution) -> Trend {
+        let scale = law.scale();
+        match law.shape() {
+            // Each period multiplies the age by 1 + q / (shape - 1) on average.
+            Shape::LogLogistic { shape } => Trend::Geometric((self.retained / (shape - 1.0)).ln_1p()),
+            Shape::Tabulated(table) => {
+                let tail = Shape::Weibull { shape: table.end_shapes()[1] };
+                self.trend_at_great_age(&Distribution::new(tail, scale * table.last_scale()))
+            }
+            // Only the part with the longest tail is left.
+            Shape::Mixture(_) => {
+                let trends = law.parts().map(|(_, part)| self.trend_at_great_age(&part));
+                trends.fold(Trend::Vanishing, |longest, trend| if trend > longest { trend } else { longest })
+            }
             Shape::Exponential | Shape::Gamma(_) => Trend::Constant(scale),
             Shape::Hazard(table) => Trend::Constant(scale / table.rate(f64::MAX)),
             Shape::Weibull { shape } | Shape::ShiftedWeibull { shape, .. } => match *shape {

@@ -11,6 +11,7 @@ pub(crate) mod exponential_table;
 pub(crate) mod graph;
 pub(crate) mod legendre_series;
 pub(crate) mod matrix_exponential;
+pub(crate) mod monotone;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;
 pub(crate) mod normal_scores;

@@ -119,6 +119,17 @@ fn law_in_words(law: &Distribution) -> String {
         }
         Shape::Deterministic => "deterministic".into(),
         Shape::Hazard(table) => format!("piecewise-hazard, {} pieces", table.times().len()),
+        Shape::LogLogistic { shape } => format!("log-logistic, shape {}, median {scale}", short(*shape)),
+        Shape::Tabulated(table) => format!("tabulated, {} values", table.len()),
+        Shape::Mixture(parts) if parts.len() > 3 => format!("mixture, {} parts", parts.len()),
+        Shape::Mixture(_) => {
+            let part = |(weight, part): (f64, Distribution)| {
+                let length =
+                    part.fixed_length().map_or(String::new(), |length| format!(", {}", short(length)));
+                format!("{}% ({}{length})", short(100.0 * weight), law_in_words(&part))
+            };
+            format!("mixture of {}", Vec::from_iter(law.parts().map(part)).join(", "))
+        }
     }
 }
 

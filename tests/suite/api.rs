@@ -266,6 +266,9 @@ pinned! {
 
 pinned! {
     [Law::normal, Law::gompertz] => [fn(f64, f64) -> Law; 2];
+    Law::log_logistic => fn(f64, f64) -> Law;
+    Law::mixture => fn(Vec<(f64, Law)>) -> Law;
+    Law::tabulated => fn(&[f64], &[f64]) -> Law;
     Law::with_location => fn(Law, f64) -> Law;
     [Wear::kijima_1, Wear::kijima_2] => [fn(f64) -> Wear; 2];
     Wear::minimal => fn() -> Wear;

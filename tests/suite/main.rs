@@ -15,6 +15,7 @@ mod maintenance;
 mod markov;
 mod model_file;
 mod outages;
+mod own_laws;
 mod papers;
 mod plant;
 mod policy;

@@ -129,6 +129,20 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(seeded(15))]
+
+    #[test]
+    fn log_logistic_mixed_and_tabulated_laws_agree_too(seed: u64, laws in prop::sample::select(vec![Laws::Smooth, Laws::Any])) {
+        let text = Generator::new(seed, laws).with_own_laws().any_system(seed);
+        let (model, options) = (Model::from_toml(&text).unwrap(), SolveOptions::new().until(30.0).points(5).paths(10_000));
+        let check = model.check(&options.clone().tolerance(1e-7)).unwrap();
+        prop_assert!(check.passed() && is_a_distribution(check.reference(), 1e-7), "{:?} in\n{text}", check.faults());
+        let (loose, tight) = (model.solve(&options.tolerance(1e-4)).unwrap(), check.reference());
+        prop_assert!(state_distance(&loose, tight) <= loose.error_estimate() + tight.error_estimate(), "{text}");
+    }
+}
+
+proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]

@@ -19,11 +19,17 @@ pub struct Generator {
     laws: Laws,
     /// The factor on every time, for a change of unit.
     unit: f64,
+    /// Whether half of the laws are log-logistic, mixed or tabulated.
+    has_own_laws: bool,
 }
 
 impl Generator {
     pub fn new(seed: u64, laws: Laws) -> Self {
-        Self { rng: Xoshiro256PlusPlus::seed_from_u64(seed), laws, unit: 1.0 }
+        Self { rng: Xoshiro256PlusPlus::seed_from_u64(seed), laws, unit: 1.0, has_own_laws: false }
+    }
+
+    pub fn with_own_laws(self) -> Self {
+        Self { has_own_laws: true, ..self }
     }
 
     pub fn in_unit(self, unit: f64) -> Self {
@@ -44,6 +50,34 @@ impl Generator {
     }
 
     fn law(&mut self, low: f64, high: f64) -> String {
+        if !(self.has_own_laws && self.rng.random_bool(0.5)) {
+            return self.plain_law(low, high);
+        } else if self.rng.random_bool(0.6) {
+            return self.own_law(low, high);
+        }
+        let (weight, first) = (self.between(0.05, 0.9), self.own_law(low, high));
+        // Only some tables take a part of fixed length.
+        let mut others = std::iter::repeat_with(|| self.plain_law(0.5 * low, high));
+        let second = others.find(|law| !law.contains("deterministic")).unwrap();
+        let rest = 1.0 - weight;
+        format!(
+            "law = 'mixture', parts = [{{ weight = {weight}, {first} }}, {{ weight = {rest}, {second} }}]"
+        )
+    }
+
+    fn own_law(&mut self, low: f64, high: f64) -> String {
+        let median = self.time(low, high);
+        if self.rng.random_bool(0.5) {
+            return format!("law = 'log-logistic', shape = {}, scale = {median:e}", self.between(1.3, 8.0));
+        }
+        let (early, late) = (self.between(0.02, 0.3), self.between(1.5, 5.0));
+        let [first, last] = [0.3 * median, 2.0 * median];
+        format!(
+            "law = 'tabulated', times = [{first:e}, {median:e}, {last:e}], cumulative_hazard = [{early}, 0.7, {late}]"
+        )
+    }
+
+    fn plain_law(&mut self, low: f64, high: f64) -> String {
         let mean = self.time(low, high);
         let kinds = [2, 7, 11][self.laws as usize];
         match self.rng.random_range(0..kinds) {

@@ -50,7 +50,8 @@ fn from_toml(text: &str) -> Value {
 
 fn valid_models() -> Vec<Value> {
     let generated = (0..90).map(|seed| from_toml(&Generator::new(seed, Laws::Any).any_system(seed)));
-    Example::all().iter().map(|example| from_toml(example.text())).chain(generated).collect()
+    let own = (0..9).map(|seed| from_toml(&Generator::new(seed, Laws::Any).with_own_laws().any_system(seed)));
+    Example::all().iter().map(|example| from_toml(example.text())).chain(generated).chain(own).collect()
 }
 
 /// Every value in `value`, itself included, after its JSON pointer. Lists are not entered.

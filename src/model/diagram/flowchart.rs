@@ -252,7 +252,9 @@ fn is_plain_pause(entry: usize, pause: usize, graph: &Modes, diagram: &Diagram) 
             graph.modes[from].moves.iter().filter(|next| from == pause || next.kind != MoveKind::Clock);
         let (Some(only), None) = (moves.next(), moves.next()) else { return false };
         let is_steady = diagram.trigger(only.transition).duration().is_some_and(|duration| {
-            !duration.wears() && (only.kind == MoveKind::Clock || duration.law.erlang_phases() == Some(1))
+            !duration.wears()
+                && !duration.law.has_fixed_part()
+                && (only.kind == MoveKind::Clock || duration.law.erlang_phases() == Some(1))
         });
         is_steady && matches!(&only.outcomes[..], [outcome] if outcome.to == to && outcome.guards.is_empty())
     };

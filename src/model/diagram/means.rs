@@ -95,7 +95,8 @@ impl Diagram {
     /// The earliest `most` times up to `horizon` that are sums of the lengths of fixed clocks that do not wear. Only at
     /// such a time can a probability jump.
     pub(crate) fn sums_of_fixed_times(&self, horizon: f64, most: usize) -> Vec<f64> {
-        let fixed = self.durations().filter(|it| !it.wears()).filter_map(|it| it.law.fixed_length());
+        let fixed = self.durations().filter(|it| !it.wears()).flat_map(|it| it.law.parts());
+        let fixed = fixed.filter_map(|(_, law)| law.fixed_length());
         let lengths = Vec::from_iter(fixed.filter(|&length| length > 0.0));
         // Each length has yet to be added to the sums from its own place on.
         let (mut sums, mut places) = (vec![0.0], vec![0; lengths.len()]);

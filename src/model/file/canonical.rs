@@ -29,13 +29,19 @@ fn rewritten(section: &Section<'_>) -> Table {
     let Some(Ok(law)) = section.text("law").map(|_| laws::distribution(section)) else { return table };
     let shape = match law.shape() {
         Shape::Exponential => None,
-        Shape::Weibull { shape } | Shape::ShiftedWeibull { shape, .. } | Shape::Gompertz { shape, .. } => {
-            Some(("shape", *shape))
-        }
+        Shape::Weibull { shape }
+        | Shape::ShiftedWeibull { shape, .. }
+        | Shape::Gompertz { shape, .. }
+        | Shape::LogLogistic { shape } => Some(("shape", *shape)),
         Shape::Gamma(gamma) => Some(("shape", gamma.shape())),
         Shape::Lognormal { sigma } => Some(("sigma", *sigma)),
         // Each of these can be written in only one way.
-        Shape::Normal { .. } | Shape::Uniform { .. } | Shape::Deterministic | Shape::Hazard(_) => {
+        Shape::Normal { .. }
+        | Shape::Uniform { .. }
+        | Shape::Deterministic
+        | Shape::Hazard(_)
+        | Shape::Tabulated(_)
+        | Shape::Mixture(_) => {
             return table;
         }
     };

@@ -2,9 +2,10 @@
 
 use super::advice::{key_advice, name_advice};
 use super::keys::{
-    FORMAT_VERSION, Key, Kind, LAWS, MODEL, PROCESSES, Range, STATE, TRANSITION, Variant, same_name,
-    variant_named,
+    FORMAT_VERSION, Key, Kind, LAWS, LOG_LOGISTIC_SHAPES, MODEL, PART, PROCESSES, Range, STATE, TRANSITION,
+    Variant, same_name, variant_named,
 };
+use super::mixture::MOST_PARTS;
 use super::rules::{check_rules, only_table_for};
 use super::section::Section;
 use super::tree::{Node, Table};
@@ -109,6 +110,12 @@ pub(crate) fn check_value(section: &Section<'_>, key: &'static Key, value: &Node
             check_place(&law, key.name)?;
             check_variant(&law, "law", LAWS, beside)
         }
+        (Kind::Parts, Node::List(items)) if items.iter().all(|item| matches!(item, Node::Table(_))) => {
+            check_parts(section)
+        }
+        (Kind::Parts, _) => {
+            Err(wrong("a list of laws, such as [{ weight = 1, law = \"exponential\", mean = 5 }]").into())
+        }
         (Kind::Wear, Node::Table(table)) => {
             check_variant(&section.child(key.name, table), "process", PROCESSES, &[])
         }
@@ -125,6 +132,23 @@ pub(crate) fn check_value(section: &Section<'_>, key: &'static Key, value: &Node
         (Kind::Law(_), _) => Err(wrong("a table, such as { law = \"exponential\", mean = 5 }").into()),
         (Kind::Wear, _) => Err(wrong("a table, such as { process = \"geometric\", ratio = 1.1 }").into()),
     }
+}
+
+fn check_parts(mixture: &Section<'_>) -> Result<()> {
+    let parts = mixture.parts();
+    if parts.len() > MOST_PARTS {
+        return Err(mixture
+            .error("parts", format!("has {} parts; the limit is {MOST_PARTS}", parts.len()))
+            .into());
+    }
+    parts.iter().try_for_each(|part| {
+        if part.text("law").is_some_and(|law| same_name(law, "mixture")) {
+            let help = "list its parts beside the others, with their weights multiplied by its own";
+            return Err(part.error("law", "a part of a mixture cannot be a mixture").help(help).into());
+        }
+        check_place(part, "parts")?;
+        check_variant(part, "law", LAWS, PART)
+    })
 }
 
 fn check_transition(transition: &Section<'_>) -> Result<()> {
@@ -216,6 +240,13 @@ fn with_likely_help(error: InputError, name: &str, range: Range, value: &Node) -
     match (range, value) {
         (Range::Probability, &Node::Number(percent)) if percent > 1.0 && percent <= 100.0 => {
             error.help(format!("for {percent}%, write {name} = {}", percent / 100.0))
+        }
+        (Range::Between(low, high), &Node::Number(shape))
+            if (low, high) == LOG_LOGISTIC_SHAPES && shape < low =>
+        {
+            error.help(
+                "a log-logistic law has no mean at a shape of 1 or less, and too long a tail just above it",
+            )
         }
         (_, Node::Number(0.0)) if matches!(name, "mean" | "scale" | "median" | "max") => {
             error.help("for a duration that takes no time, leave its table out")

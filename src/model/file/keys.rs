@@ -25,6 +25,8 @@ pub(crate) enum Kind {
     /// A law, with these keys beside its own.
     Law(&'static [Key]),
     Wear,
+    /// The laws of a mixture, each with its weight.
+    Parts,
     /// A diagram's states, and its transitions, each under a name of the user's own.
     States,
     Transitions,
@@ -77,6 +79,8 @@ pub(crate) const START_STATES: &[&str] = &["working", "delayed", "repair", "repl
 pub(crate) const WEIBULL_SHAPES: (f64, f64) = (0.05, 1e4);
 pub(crate) const GAMMA_SHAPES: (f64, f64) = (0.01, 1e6);
 pub(crate) const SIGMAS: (f64, f64) = (1e-4, 10.0);
+/// At 1 there is no mean, and below 1.1 much of the mean lies at times too large to represent.
+pub(crate) const LOG_LOGISTIC_SHAPES: (f64, f64) = (1.1, 1e4);
 const CYCLE: Range = Range::Count(crate::model::wear::MAX_CYCLES);
 
 const MEAN: Key = number("mean", Range::Positive, "The mean duration");
@@ -183,6 +187,60 @@ pub(crate) const LAWS: &[Variant] = &[
         forms: &[&["times", "rates"]],
     },
     Variant {
+        name: "log-logistic",
+        keys: &[
+            number(
+                "shape",
+                Range::Between(LOG_LOGISTIC_SHAPES.0, LOG_LOGISTIC_SHAPES.1),
+                "The survival function is 1 / (1 + (x / scale)^shape)",
+            ),
+            number("scale", Range::Positive, "The median duration"),
+            MEAN,
+        ],
+        forms: &[&["shape", "scale"], &["shape", "mean"]],
+    },
+    Variant {
+        name: "mixture",
+        keys: &[key("parts", Kind::Parts, "Laws, each with a weight. The weights sum to 1")],
+        forms: &[&["parts"]],
+    },
+    Variant {
+        name: "tabulated",
+        keys: &[
+            key(
+                "times",
+                Kind::Numbers(Range::Between(0.0, 1e200)),
+                "Rising times, counted from the location",
+            ),
+            key("survival", Kind::Numbers(Range::Probability), "The probability of outlasting each time"),
+            key("cumulative_hazard", Kind::Numbers(Range::NotNegative), "H = -ln survival, at each time"),
+            number("location", Range::NotNegative, "A time before which it never ends"),
+            key(
+                "slopes",
+                Kind::Numbers(Range::Between(0.0, 1e100)),
+                "The derivative of ln H by ln time, at each time",
+            ),
+            key(
+                "curvatures",
+                Kind::Numbers(Range::Between(-1e100, 1e100)),
+                "The second derivative, at each time",
+            ),
+            key(
+                "errors",
+                Kind::Numbers(Range::NotNegative),
+                "How far H may be from the true law between each time and the one before",
+            ),
+        ],
+        forms: &[
+            &["times", "survival"],
+            &["times", "cumulative_hazard"],
+            &["times", "survival", "location"],
+            &["times", "cumulative_hazard", "location"],
+            &["times", "cumulative_hazard", "slopes", "curvatures", "errors"],
+            &["times", "cumulative_hazard", "slopes", "curvatures", "errors", "location"],
+        ],
+    },
+    Variant {
         name: "delta-shock",
         keys: &[
             key("gap", Kind::Law(&[]), "The time between shocks"),
@@ -192,6 +250,9 @@ pub(crate) const LAWS: &[Variant] = &[
         forms: &[&["gap", "threshold"], &["gap", "threshold", "threshold_ratio"]],
     },
 ];
+
+/// These stand beside the keys of each law in a mixture.
+pub(crate) const PART: &[Key] = &[number("weight", Range::Probability, "The probability of this part")];
 
 pub(crate) const PROCESSES: &[Variant] = &[
     Variant { name: "geometric", keys: &[RATIO], forms: &[&["ratio"]] },

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::keys::{GAMMA_SHAPES, LAWS, PROCESSES, SIGMAS, Variant, WEIBULL_SHAPES, variant_named};
+use super::mixture::{check_no_fixed_part, mixture};
 use super::section::Section;
+use super::tabulated::tabulated;
 use super::tree::Node;
 use crate::error::{Error, Result};
 use crate::model::distribution::Distribution;
@@ -35,6 +37,7 @@ pub(super) fn working(section: &Section<'_>) -> Result<Working> {
     };
     let Some(gap_section) = section.section("gap") else {
         let duration = duration("working", section)?;
+        check_no_fixed_part(section, &duration.law)?;
         if let Some(aged) = section.section("wear").and_then(|wear| virtual_age(&wear, &duration.law)) {
             return Ok(Working::Aged(aged));
         }
@@ -49,7 +52,7 @@ pub(super) fn working(section: &Section<'_>) -> Result<Working> {
 }
 
 pub(super) fn duration(key: impl Into<Cow<'static, str>>, section: &Section<'_>) -> Result<Duration> {
-    let law = distribution(section)?;
+    let law = law_with_any_parts(section)?;
     let wear = match section.section("wear") {
         Some(wear) if law.scale() > 0.0 => process(&wear, law.scale()),
         Some(wear) if wear.number("difference").is_some_and(|difference| difference != 0.0) => {
@@ -91,7 +94,14 @@ fn process(section: &Section<'_>, scale: f64) -> Process {
     process.simplified()
 }
 
+/// A law that is continuous, or that has one fixed length.
 pub(super) fn distribution(section: &Section<'_>) -> Result<Distribution> {
+    let law = law_with_any_parts(section)?;
+    check_no_fixed_part(section, &law)?;
+    Ok(law)
+}
+
+pub(super) fn law_with_any_parts(section: &Section<'_>) -> Result<Distribution> {
     let scaled = |shape: Shape, scale_key: &str| {
         let scale = section.number(scale_key).unwrap_or_else(|| given(section, "mean") / shape.mean());
         Distribution::new(shape, scale)
@@ -119,6 +129,9 @@ pub(super) fn distribution(section: &Section<'_>) -> Result<Distribution> {
         "uniform" => uniform(section)?,
         "deterministic" => return Ok(Distribution::new(Shape::Deterministic, given(section, "value").abs())),
         "piecewise-hazard" => hazard(section)?,
+        "log-logistic" => scaled(Shape::LogLogistic { shape: given(section, "shape") }, "scale"),
+        "mixture" => mixture(section, law_with_any_parts)?,
+        "tabulated" => tabulated(section)?,
         _ => return Err(section.error("law", "delta-shock is a law for [working] only").into()),
     };
     if !(law.scale() > 0.0 && law.mean().is_finite()) {

@@ -2,7 +2,7 @@
 
 use super::keys::{LAWS, PROCESSES, Variant, same_name, variant_named};
 use super::syntax::toml_value;
-use super::tree::{Document, Node, Table, plain_key};
+use super::tree::{Document, Entry, Node, Table, plain_key};
 use super::uncertainty::forget;
 use crate::error::{InputError, Result};
 
@@ -18,7 +18,7 @@ const STAND_INS: &[(&str, &[&str])] = &[
     ("sigma", &["sd"]),
 ];
 
-const MAX_DEPTH: usize = 4;
+const MAX_DEPTH: usize = 5;
 
 /// Reads `key=value`. The value is TOML, a bare word, or `none` to remove the key.
 pub(crate) fn key_and_value(assignment: &str) -> Result<(&str, Option<Node>)> {
@@ -106,6 +106,12 @@ pub(super) fn numeric_keys(table: &Table) -> Vec<(String, f64)> {
         Node::Number(number) => vec![(key.to_owned(), *number)],
         Node::Table(inner) => {
             numeric_keys(inner).into_iter().map(|(rest, number)| (format!("{key}.{rest}"), number)).collect()
+        }
+        Node::List(parts) if key == "parts" => {
+            let by_place = (1..)
+                .zip(parts.iter())
+                .map(|(place, part)| Entry::new(&format!("parts.{place}"), part.clone(), None));
+            numeric_keys(&Table(by_place.collect()))
         }
         _ => Vec::new(),
     };

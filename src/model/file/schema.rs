@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{Key, Kind, LAWS, MODEL, PROCESSES, Range, START_STATES, STATE, TRANSITION, Variant};
+use super::keys::{Key, Kind, LAWS, MODEL, PART, PROCESSES, Range, START_STATES, STATE, TRANSITION, Variant};
+use super::mixture::MOST_PARTS;
 use super::rules::{Condition, DIAGRAM, Demand, RULES, Rule, only_table_for};
 
 pub(super) fn json_schema() -> String {
@@ -17,7 +18,13 @@ pub(super) fn json_schema() -> String {
         .chain([json!({ "if": condition(&DIAGRAM), "else": built_in_start })])
         .collect();
     let processes: Vec<_> = PROCESSES.iter().map(|process| variant("process", process, &[])).collect();
-    schema["definitions"] = json!({ "law": laws(&[], None), "wear": { "oneOf": processes } });
+    let parts = LAWS.iter().filter(|law| only_table_for(law).is_none() && law.name != "mixture");
+    let parts: Vec<_> = parts.map(|law| variant("law", law, PART)).collect();
+    schema["definitions"] = json!({
+        "law": laws(&[], None),
+        "part": { "oneOf": parts, "required": ["weight"] },
+        "wear": { "oneOf": processes },
+    });
     format!("{schema:#}\n")
 }
 
@@ -72,6 +79,9 @@ fn property(key: &Key) -> Value {
             json!({ "type": "array", "items": { "type": "array", "items": items, "minItems": 3, "maxItems": 3 } })
         }
         Kind::Tables(keys) => json!({ "type": "array", "items": table(keys.iter()) }),
+        Kind::Parts => {
+            json!({ "type": "array", "items": { "$ref": "#/definitions/part" }, "minItems": 1, "maxItems": MOST_PARTS })
+        }
         Kind::Wear => json!({ "$ref": "#/definitions/wear" }),
     };
     schema["description"] = key.meaning.into();

@@ -22,6 +22,13 @@ impl<'a> Section<'a> {
         Self { table, prefix: format!("{}{key}.", self.prefix), line, source: self.source }
     }
 
+    /// The same for the table at `place` in a list.
+    pub(crate) fn item(&self, key: &str, place: usize, table: &'a Table) -> Self {
+        let list = self.child(key, table);
+        let line = table.0.iter().find_map(|entry| entry.line).or(list.line);
+        Self { prefix: format!("{}{place}.", list.prefix), line, ..list }
+    }
+
     /// The same for a table that goes by a name of the user's own.
     pub(crate) fn named(&self, entry: &'a Entry) -> Result<Self, InputError> {
         let Node::Table(table) = &entry.value else {

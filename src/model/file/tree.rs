@@ -64,6 +64,12 @@ pub(crate) fn plain_key(key: &str) -> String {
     key.trim().to_lowercase().replace(['-', ' '], "_")
 }
 
+/// In a dotted key, the parts of a mixture are `parts.1`, `parts.2`, ... This is the index in the list, and the key within that part.
+fn part_of<'a>(list: &str, rest: &'a str) -> Option<(usize, &'a str)> {
+    let (place, rest) = rest.split_once('.').filter(|_| list == "parts")?;
+    Some((place.parse::<usize>().ok()?.checked_sub(1)?, rest))
+}
+
 impl Entry {
     pub(crate) fn new(typed: &str, value: Node, line: Option<usize>) -> Self {
         let key = plain_key(typed);
@@ -193,13 +199,14 @@ impl Table {
     pub(crate) fn at(&self, path: &str) -> Option<&Node> {
         match path.split_once('.') {
             None => self.get(path),
-            Some((first, rest)) => {
-                if let Node::Table(table) = self.get(first)? {
-                    table.at(rest)
-                } else {
-                    None
-                }
-            }
+            Some((first, rest)) => match (self.get(first)?, part_of(first, rest)) {
+                (Node::Table(table), _) => table.at(rest),
+                (Node::List(parts), Some((index, rest))) => match parts.get(index)? {
+                    Node::Table(table) => table.at(rest),
+                    _ => None,
+                },
+                _ => None,
+            },
         }
     }
 
@@ -216,6 +223,13 @@ impl Table {
         }
         match &mut self.0.iter_mut().find(|entry| entry.key == first)?.value {
             Node::Table(table) => table.parent_of(rest),
+            Node::List(parts) => {
+                let (index, rest) = part_of(first, rest)?;
+                match Arc::make_mut(&mut parts.items).get_mut(index)? {
+                    Node::Table(table) => table.parent_of(rest),
+                    _ => None,
+                }
+            }
             _ => None,
         }
     }
@@ -229,8 +243,14 @@ impl Table {
     pub(crate) fn on_line(mut self, line: Option<usize>) -> Self {
         for entry in &mut self.0 {
             entry.line = line;
-            if let Node::Table(inner) = &mut entry.value {
-                *inner = std::mem::take(inner).on_line(line);
+            let inner = match &mut entry.value {
+                Node::List(parts) if entry.key == "parts" => Arc::make_mut(&mut parts.items),
+                value => std::slice::from_mut(value),
+            };
+            for node in inner {
+                if let Node::Table(table) = node {
+                    *table = std::mem::take(table).on_line(line);
+                }
             }
         }
         self

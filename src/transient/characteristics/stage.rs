@@ -12,6 +12,7 @@ use super::tally::Tally;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
 use crate::model::duration::Mixture;
+use crate::model::shape::Shape;
 
 pub(super) trait Stage {
     /// The outflow. With a tally, the stage also adds the probabilities of its states, each from its
@@ -35,7 +36,7 @@ pub(super) struct Sojourn {
 /// What was made for each law of the last mixture, by scale. Extended-geometric wear uses nearly all
 /// again in the next cycle.
 #[derive(Debug)]
-pub(super) struct MixtureCache<T>(HashMap<u64, T>);
+pub(super) struct MixtureCache<T>(HashMap<u64, (Shape, T)>);
 
 impl<T> Default for MixtureCache<T> {
     fn default() -> Self {
@@ -51,13 +52,16 @@ impl<T: Clone> MixtureCache<T> {
         let earlier = std::mem::replace(&mut self.0, HashMap::with_capacity(mixture.len()));
         let part = |(weight, law): (f64, Distribution)| {
             let scale = law.scale().to_bits();
-            (
-                weight,
-                self.0
-                    .entry(scale)
-                    .or_insert_with(|| earlier.get(&scale).cloned().unwrap_or_else(|| make(law)))
-                    .clone(),
-            )
+            // Two parts of a mixture may have one scale.
+            let kept = self
+                .0
+                .get(&scale)
+                .into_iter()
+                .chain(earlier.get(&scale))
+                .find(|(shape, _)| shape == law.shape());
+            let made = kept.map_or_else(|| make(law.clone()), |(_, made)| made.clone());
+            self.0.insert(scale, (law.shape().clone(), made.clone()));
+            (weight, made)
         };
         mixture.into_iter().map(part).collect()
     }

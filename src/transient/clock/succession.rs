@@ -44,6 +44,8 @@ struct Succession<'a> {
     earlier: &'a FailureTime,
     period: &'a Period<'a>,
     pieces: Vec<Piece>,
+    /// Under a virtual age, the ages across which no piece may reach.
+    breaks: Vec<f64>,
 }
 
 /// The time of the next failure up to `until`, and its error. Neither it nor `earlier` may be discrete.
@@ -54,7 +56,8 @@ pub(super) fn next_failure(
     tolerance: f64,
 ) -> Result<(FailureTime, f64)> {
     let edges = earlier.edges();
-    let mut succession = Succession { earlier, period, pieces: Vec::new() };
+    let breaks = if let Period::Aged(aged, _) = period { aged.law.hazard_breaks() } else { Vec::new() };
+    let mut succession = Succession { earlier, period, pieces: Vec::new(), breaks };
     succession.pieces = succession.split(edges.iter().map(|edge| edge.min(until)).collect());
     let longest = |&begins: &f64| match period {
         Period::Independent(_, edges) => begins + edges.last().copied().unwrap_or(0.0),
@@ -121,11 +124,7 @@ impl Succession<'_> {
         };
         let span = edges.first().copied().unwrap_or(0.0)..edges.last().copied().unwrap_or(0.0);
         edges.extend(
-            aged.law
-                .jumps()
-                .into_iter()
-                .map(|jump| (jump - first) / aged.retained)
-                .filter(|w| span.contains(w)),
+            self.breaks.iter().map(|jump| (jump - first) / aged.retained).filter(|w| span.contains(w)),
         );
         edges.sort_by(f64::total_cmp);
         let (mut pieces, mut open): (_, Vec<_>) =
@@ -184,8 +183,7 @@ impl Succession<'_> {
                     let total = aged.law.hazards(age(w)).0;
                     (total, total - aged.law.hazards(aged.after_repair(*first, w)).0)
                 };
-                let kinks =
-                    aged.law.jumps().into_iter().map(|jump| (first + time - jump) / (1.0 - aged.retained));
+                let kinks = self.breaks.iter().map(|jump| (first + time - jump) / (1.0 - aged.retained));
                 let mut edges: Vec<f64> =
                     kinks.filter(|&w| w > piece.start && w < end).chain([piece.start]).collect();
                 edges.sort_by(f64::total_cmp);

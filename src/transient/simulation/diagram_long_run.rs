@@ -5,6 +5,7 @@ use super::diagram::Drawn;
 use super::ratio::Ratio;
 use super::rng::Rng;
 use super::usage::discounted_length;
+use super::variance::check_variances;
 use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::costs::{Life, StandardErrors, Usage};
@@ -80,6 +81,7 @@ pub(super) fn lives(
     discount: Option<f64>,
     sampling: Sampling,
 ) -> Result<Vec<Life>> {
+    check_variances(spec)?;
     let (drawn, rate, size) = (Drawn::new(spec, diagram), discount.unwrap_or(0.0), diagram.typical_round(0));
     let replacement = diagram.replacement.unwrap_or(0);
     let history = |rng: &mut Rng, sums: &mut Vec<Sums>| {
@@ -132,6 +134,7 @@ pub(crate) fn long_run_of_diagram(
     diagram: &Diagram,
     sampling: Sampling,
 ) -> Result<(ByState, Usage, StandardErrors)> {
+    check_variances(spec)?;
     let has_overhaul = diagram.overhauls().next().is_some();
     let late = (spec.wears() && spec.policy.failures.is_none() && !has_overhaul)
         .then(|| diagram.in_the_end())

@@ -6,6 +6,7 @@ use super::pair::Pair;
 use super::ratio::Ratio;
 use super::rng::Rng;
 use super::usage::{Conditioning, discounted_length, usage_until};
+use super::variance::check_variances;
 use crate::error::{Error, Result};
 use crate::model::costs::{Life, StandardErrors, Usage};
 use crate::model::wear::Trend;
@@ -124,6 +125,7 @@ fn runaway_cycle(spec: &Spec) -> Option<usize> {
 /// ahead by a run of lucky short repairs, and under partial-product wear the next repair is as long
 /// as that luck is rare, if short repairs are about as likely as under the exponential law.
 fn check_tail(spec: &Spec) -> Result<()> {
+    check_variances(spec)?;
     let repair = &spec.repair.law;
     if spec.system == System::Parallel
         && matches!(spec.repair.trend(), Ok(Trend::Endless))
@@ -268,6 +270,7 @@ pub(crate) fn time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f64, f6
 /// What a pair without wear or replacement uses in a unit of time, and the standard errors. It comes
 /// from a few long histories, with 100 events in all for each path of `sampling`.
 pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, StandardErrors)> {
+    check_variances(spec)?;
     const HISTORIES: usize = 128;
     let working = spec.working.mean(1)?;
     if working.is_infinite() {

@@ -23,6 +23,7 @@ mod single;
 mod tally;
 mod together;
 mod usage;
+mod variance;
 
 pub(crate) use blocks::Total;
 pub(crate) use diagram_long_run::long_run_of_diagram;

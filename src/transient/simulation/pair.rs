@@ -268,7 +268,8 @@ impl<'p> PairState<'p, '_> {
         if self.clocks[REPAIRMAN].is_none() {
             self.clocks[REPAIRMAN] = match (self.repairman, &self.pair.vacation) {
                 (Repairman::Repairing(unit), _) => {
-                    started(pair.repair.draw(rng, self.cycles[unit])?, pair.repair.is_continuous())
+                    let (length, varies) = pair.repair.draw_with_kind(rng, self.cycles[unit])?;
+                    started(length, varies)
                 }
                 (Repairman::Away, Some(vacation)) => started(vacation.draw(rng)?, vacation.is_continuous()),
                 _ => None,

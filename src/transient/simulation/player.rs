@@ -12,8 +12,8 @@ use crate::transient::plan::Plan;
 
 pub(super) enum Simulator<'a> {
     /// The built-in unit is written by hand, so that a check also tests its lowering to a diagram.
-    Single(Single<'a>),
-    Pair(Pair<'a>),
+    Single(Box<Single<'a>>),
+    Pair(Box<Pair<'a>>),
     Diagram(Drawn<'a>),
 }
 
@@ -29,8 +29,8 @@ impl<'a> Played<'a> {
     pub(super) fn new(spec: &'a Spec) -> Result<Self> {
         let simulator = match &spec.drawn {
             Some(diagram) => Simulator::Diagram(Drawn::new(spec, diagram)),
-            None if spec.system.is_pair() => Simulator::Pair(Pair::new(spec)),
-            None => Simulator::Single(Single::new(spec)?),
+            None if spec.system.is_pair() => Simulator::Pair(Box::new(Pair::new(spec))),
+            None => Simulator::Single(Box::new(Single::new(spec)?)),
         };
         let endless = explosion::endless_from(spec);
         let runs_free = [spec.policy.failures.is_none(), spec.system == System::Parallel];

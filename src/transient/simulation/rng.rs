@@ -9,7 +9,7 @@ use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::distribution::Distribution;
-use crate::model::duration::{Duration, Shocks, Working};
+use crate::model::duration::{Duration, Mixture, Shocks, Working};
 use crate::model::shape::Shape;
 use crate::model::virtual_age::VirtualAge;
 use crate::model::wear::Process;
@@ -87,6 +87,22 @@ impl Rng {
 pub(super) struct Sampler {
     law: Distribution,
     gamma: Option<Gamma<f64>>,
+    /// Of a mixture at unit scale: for each part, the probability of that part or an earlier one, and its sampler.
+    parts: Vec<(f64, Sampler)>,
+}
+
+/// For each law: the probability of this law or an earlier one, and its sampler.
+fn samplers(laws: &Mixture) -> Vec<(f64, Sampler)> {
+    let summed = laws.iter().scan(0.0, |so_far, (probability, law)| {
+        *so_far += probability;
+        Some((*so_far, Sampler::new(law)))
+    });
+    summed.collect()
+}
+
+fn one_of<'a>(samplers: &'a [(f64, Sampler)], rng: &mut Rng) -> &'a Sampler {
+    let pick = rng.uniform();
+    &samplers[samplers.partition_point(|(so_far, _)| *so_far <= pick).min(samplers.len() - 1)].1
 }
 
 impl Sampler {
@@ -95,7 +111,12 @@ impl Sampler {
             Shape::Gamma(gamma) => Gamma::new(gamma.shape(), 1.0).ok(),
             _ => None,
         };
-        Self { law: law.clone(), gamma }
+        let parts = if let Shape::Mixture(_) = law.shape() {
+            samplers(&law.with_scale(1.0).parts().collect())
+        } else {
+            Vec::new()
+        };
+        Self { law: law.clone(), gamma, parts }
     }
 
     /// Whether its draws vary continuously. An event that only fixed lengths lead to falls on one instant.
@@ -124,7 +145,10 @@ impl Sampler {
                     break length;
                 }
             },
+            Shape::Mixture(_) => one_of(&self.parts, rng).draw(rng)?,
             shape @ (Shape::Hazard(_)
+            | Shape::LogLogistic { .. }
+            | Shape::Tabulated(_)
             | Shape::ShiftedWeibull { .. }
             | Shape::Normal { .. }
             | Shape::Gompertz { .. }) => shape.time_of_total(rng.exponential(), 0.0),
@@ -191,9 +215,13 @@ impl<'a> WornSampler<'a> {
         self.sampler.draw_at_scale(rng, scale)
     }
 
-    /// A draw, and whether draws vary continuously.
+    /// A draw, and whether it varies continuously. In a mixture that depends on the part.
     pub(super) fn draw_with_kind(&self, rng: &mut Rng, cycle: usize) -> Result<(f64, bool)> {
-        Ok((self.draw(rng, cycle)?, self.is_continuous()))
+        if self.sampler.parts.is_empty() {
+            return Ok((self.draw(rng, cycle)?, self.is_continuous()));
+        }
+        let (scale, part) = (self.draw_scale(rng, cycle)?, one_of(&self.sampler.parts, rng));
+        Ok((part.draw_at_scale(rng, scale * part.law.scale())?, part.is_continuous()))
     }
 }
 
@@ -270,18 +298,17 @@ pub(super) struct Remainder {
 
 impl Remainder {
     pub(super) fn new(spec: &Spec) -> Result<Self> {
-        let laws = spec.rest_of_start()?.into_iter().scan(0.0, |so_far, (probability, law)| {
-            *so_far += probability;
-            Some((*so_far, Sampler::new(&law)))
-        });
-        Ok(Self { laws: laws.collect() })
+        Ok(Self { laws: samplers(&spec.rest_of_start()?) })
     }
 
-    pub(super) fn draw(&self, rng: &mut Rng) -> Result<f64> {
+    /// A draw, and whether it varies continuously.
+    pub(super) fn draw(&self, rng: &mut Rng) -> Result<(f64, bool)> {
+        let sampler = one_of(&self.laws, rng);
+        Ok((Self::rest(sampler, rng)?, sampler.is_continuous()))
+    }
+
+    fn rest(sampler: &Sampler, rng: &mut Rng) -> Result<f64> {
         const TRIES: usize = 16;
-        let pick: f64 = rng.random.random();
-        let place = self.laws.partition_point(|(so_far, _)| *so_far <= pick).min(self.laws.len() - 1);
-        let sampler = &self.laws[place].1;
         let law = &sampler.law;
         if law.scaled_age() == 0.0 {
             return sampler.draw(rng);

@@ -83,11 +83,11 @@ impl Path<'_, '_, '_> {
 
     fn first_outage(&mut self) -> Result<bool> {
         let (unit, Start { state, cycle, .. }) = (self.unit, self.unit.spec.start);
-        let rest = unit.remainder.draw(self.rng)?;
+        let (rest, varies) = unit.remainder.draw(self.rng)?;
         let is_repaired = match state {
             State::Replacement => return self.replace(&unit.replacement, cycle, rest),
-            State::Delayed => self.delay(cycle, rest)? && self.whole_repair(cycle)?,
-            _ => self.repair(cycle, rest)?,
+            State::Delayed => self.delay(cycle, (rest, varies))? && self.whole_repair(cycle)?,
+            _ => self.repair(cycle, (rest, varies))?,
         };
         Ok(is_repaired && !self.history.is_cut_off([cycle + 1, 0]))
     }
@@ -101,7 +101,7 @@ impl Path<'_, '_, '_> {
         loop {
             let allowed = (oldest - worked).max(0.0);
             let length = if start.age > 0.0 && cycle == start.cycle {
-                let rest = unit.remainder.draw(self.rng)?;
+                let (rest, _) = unit.remainder.draw(self.rng)?;
                 if let Working::Aged(aged) = &spec.working {
                     wear.virtual_age = aged.after_repair(start.virtual_age - start.age, start.age + rest);
                 }
@@ -134,27 +134,27 @@ impl Path<'_, '_, '_> {
 
     fn outage(&mut self, cycle: usize) -> Result<bool> {
         if self.rng.happens(self.unit.spec.delay_probability) {
-            let length = self.unit.delay.draw(self.rng, cycle)?;
-            if !self.delay(cycle, length)? {
+            let drawn = self.unit.delay.draw_with_kind(self.rng, cycle)?;
+            if !self.delay(cycle, drawn)? {
                 return Ok(false);
             }
         }
         self.whole_repair(cycle)
     }
 
-    fn delay(&mut self, cycle: usize, length: f64) -> Result<bool> {
-        self.is_continuous |= self.unit.delay.is_continuous();
+    fn delay(&mut self, cycle: usize, (length, varies): (f64, bool)) -> Result<bool> {
+        self.is_continuous |= varies;
         self.history.stay(State::Delayed, false, cycle, length)
     }
 
     fn whole_repair(&mut self, cycle: usize) -> Result<bool> {
-        let length = self.unit.repair.draw(self.rng, cycle)?;
-        self.repair(cycle, length)
+        let drawn = self.unit.repair.draw_with_kind(self.rng, cycle)?;
+        self.repair(cycle, drawn)
     }
 
     /// A repair with `left` still to do, and the pauses in it.
-    fn repair(&mut self, cycle: usize, mut left: f64) -> Result<bool> {
-        self.is_continuous |= self.unit.repair.is_continuous();
+    fn repair(&mut self, cycle: usize, (mut left, varies): (f64, bool)) -> Result<bool> {
+        self.is_continuous |= varies;
         while let Some((mean_life, replacement)) = &self.unit.equipment {
             let until_failure = mean_life * self.rng.exponential();
             if until_failure >= left {

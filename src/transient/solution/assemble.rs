@@ -14,6 +14,9 @@ use crate::transient::trajectory::{Snapshot, Trajectory};
 
 const NEVER_DOWN: &str = "the model gives repairs no duration, so the availability is 1 throughout; add a [repair] table to see downtime";
 
+const COARSE_TABLE: &str =
+    "a tabulated law is not known well enough for so many draws, or at so great an age";
+
 /// Misplaced probability may lie with the oldest units, which fail at up to about this many times the overall rate.
 const HAZARD_OF_OLDEST: f64 = 4.0;
 
@@ -51,10 +54,19 @@ impl Solution {
         let normalization = column(&|at| at.states.iter().sum::<f64>() + at.truncated - 1.0);
         let cost = model.spec.prices.map(|prices| column(&|at| prices.of(&at.usage) + 0.0));
         let expected_failures = column(&|at| at.usage.failures);
+        let table_error = |(&time, &place): (&f64, &usize)| {
+            let at = &trajectory.snapshots[place];
+            spec.table_error(time, &at.usage, &at.firings)
+        };
+        let of_tables = match spec.has_table_error() {
+            true => times.iter().zip(&places).map(table_error).collect(),
+            false => vec![0.0; times.len()],
+        };
         let errors: Vec<f64> = column(&|at| at.error)
             .into_iter()
             .zip(out_of_range)
-            .map(|(own, seen)| if seen > own { seen } else { own })
+            .zip(&of_tables)
+            .map(|((own, seen), of_table)| of_table + if seen > own { seen } else { own })
             .collect();
         let (expected_outages, mut outage_rate_errors) =
             (column(&|at| at.usage.outages), column(&|at| at.outage_rate_error));
@@ -152,10 +164,14 @@ impl Solution {
         };
         let is_as_good_as_asked =
             method == Method::Simulation && !plan.is_tolerance_asked && largest(&fields.truncated) == 0.0;
+        let shortfall = match largest(&of_tables) > 0.5 * error_estimate {
+            true => Some(COARSE_TABLE.into()),
+            false => trajectory.shortfall,
+        };
         let on_accuracy = match fields.tolerance_met || is_as_good_as_asked {
             false => Some((
                 Cause::ToleranceMissed { tolerance: plan.tolerance, error_estimate },
-                fields.explain_shortfall(plan, trajectory.shortfall),
+                fields.explain_shortfall(plan, shortfall),
             )),
             true => model.spec.is_never_down().then(|| (Cause::NeverDown, NEVER_DOWN.into())),
         };
