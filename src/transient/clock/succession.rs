@@ -248,7 +248,7 @@ mod tests {
         panels: u32,
     ) -> impl Fn(f64) -> f64 + use<> {
         let next = |earlier: &FailureTime| {
-            let mut succession = Succession { earlier, period, pieces: Vec::new() };
+            let mut succession = Succession { earlier, period, pieces: Vec::new(), breaks: Vec::new() };
             let edges = earlier.edges().into_iter().map(|edge| edge.min(working_age));
             succession.pieces = succession.split(edges.collect());
             let edge = |index: u32| working_age * f64::from(index) / f64::from(panels);
