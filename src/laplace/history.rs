@@ -106,6 +106,7 @@ impl<'a> Follower<'a> {
             _ if limits.last_cycle.is_some() || limits.kept_cycles > MAX_CYCLES || explodes => None,
             _ if spec.drawn.is_none() && walk.last.is_some() => None,
             false => Some(first),
+            true if limits.limit_after.is_some_and(|cycle| cycle <= first) => Some(first),
             // A pair's cycle also has the repair of the one before.
             true => {
                 diagram.worn_out_by(first, WORN_OUT * briefest).map(|cycle| cycle + 1).or(limits.limit_after)

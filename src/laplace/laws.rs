@@ -117,11 +117,21 @@ pub(super) fn shock_survival(shocks: &Shocks, cycle: usize, points: &Points<'_>)
         .collect())
 }
 
+/// In rough nanoseconds: each kernel of a race needs every law at every node.
+pub(super) fn work_of_race(race: &Race) -> f64 {
+    50_000.0 * ((race.0.len() + 1) * race.laws().count()) as f64
+}
+
 /// The transforms of the probability that a race goes on, and of the rate at which each clock wins it.
 pub(super) fn race_transforms(race: &Race, points: &Points<'_>) -> Result<(AtPoints, Vec<AtPoints>)> {
     let panels = race.panels();
+    points.spend(work_of_race(race));
     let wins = |winner: usize| {
-        let (sums, head) = points.integrate_past_head(&panels, 0.0, |x| [race.value(Some(winner), x)])?;
+        let rate = |x| [race.value(Some(winner), x)];
+        let (sums, head) = match race.is_unbounded(winner) {
+            true => points.integrate_past_head(&panels, 0.0, rate)?,
+            false => (points.integrate(&panels, 0.0, rate)?, 0.0),
+        };
         let mut atoms = race.atoms(winner);
         atoms.extend((head > 0.0).then(|| (0.5 * head, race.mass_near_zero(winner, head))));
         let of_atoms =

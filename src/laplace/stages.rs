@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use num_complex::Complex64;
 
-use super::laws::{fails_first, race_transforms, side_by_side, survival};
+use super::laws::{fails_first, race_transforms, side_by_side, survival, work_of_race};
 use super::points::Points;
 use super::sums::{AtPoints, Column, Row};
 use crate::error::{Error, Result};
@@ -160,6 +160,7 @@ impl<'a> StageTransforms<'a> {
         }
 
         let (clocks, panels) = (running.race.0.len(), running.race.panels());
+        points.spend(work_of_race(&running.race));
         let until = points.reach(panels.end())?.max(1e-300);
         let mut integrals =
             RaceIntegrals { race: &running.race, panels: panels.up_to(until), known: HashMap::new() };
@@ -222,8 +223,7 @@ impl RaceIntegrals<'_> {
             let mut by_gauss = |from, to| {
                 gauss_points(from, to).for_each(|(x, weight)| add(x, weight * race.value(winner, x)))
             };
-            // A density may be unbounded near 0, where it has next to no mass. The probability of running is about 1 there.
-            match (panels.visit(start, end, &mut by_gauss), winner) {
+            match (panels.visit(start, end, &mut by_gauss), winner.filter(|&it| race.is_unbounded(it))) {
                 (0.0, _) => {}
                 (head, None) => by_gauss(0.0, head),
                 (head, Some(winner)) => add(0.5 * head, race.mass_near_zero(winner, head)),

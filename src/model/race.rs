@@ -39,7 +39,12 @@ impl Race {
         self.0[winner].iter().filter_map(atom).collect()
     }
 
-    /// The probability that `winner` wins in (0, x], for an x so small that its density may be unbounded there.
+    /// Whether the density of `winner` is unbounded at 0, so that a Gauss rule would miss [`Self::mass_near_zero`].
+    pub(crate) fn is_unbounded(&self, winner: usize) -> bool {
+        self.0[winner].iter().any(|(_, law)| law.density_at_start().is_infinite())
+    }
+
+    /// The probability that `winner` wins in (0, x], for an x so small that each distribution function is a power below it.
     pub(crate) fn mass_near_zero(&self, winner: usize, x: f64) -> f64 {
         let own = &self.0[winner];
         let ends = mixed_tails(own, x).0 - mixed_tails(own, 0.0).0;

@@ -3,7 +3,7 @@
 use wearline::{Cause, Method, Plant, PolicyOptions, PolicyOutcome, SolveOptions};
 
 use super::{diagram, diagram_text};
-use crate::support::{assert_close, assert_follows, distance, example, model};
+use crate::support::{assert_close, assert_follows, distance, example, integral, model};
 
 fn at(times: &[f64]) -> SolveOptions {
     SolveOptions::new().at(times.iter().copied()).tolerance(1e-9)
@@ -216,4 +216,29 @@ fn a_diagram_that_stays_in_its_first_cycle_is_replaced_at_once_or_never() {
     // Repairing costs 1 in a unit of time, and replacing a ninth of the price.
     assert_eq!(outcome(8.0), (PolicyOutcome::Optimum, Some(1)));
     assert_eq!(outcome(10.0), (PolicyOutcome::NeverPays, None));
+}
+
+#[test]
+fn an_erlang_clock_keeps_its_digits_in_a_race_with_a_lognormal_and_an_exponential() {
+    let race = diagram(
+        "+working found lost",
+        &[
+            "transitions.find = { from = 'working', to = 'found', law = 'gamma', shape = 2, scale = 0.79 }",
+            "transitions.wear = { from = 'working', to = 'lost', law = 'lognormal', sigma = 0.8, median = 12 }",
+            "transitions.trip = { from = 'working', to = 'lost', law = 'exponential', rate = 0.1 }",
+        ],
+    );
+    let rate = |x: f64| {
+        x / 0.79_f64.powi(2)
+            * (-x / 0.79 - 0.1 * x).exp()
+            * 0.5
+            * libm::erfc((x / 12.0).ln() / 0.8 / 2f64.sqrt())
+    };
+    let found = integral(&Vec::from_iter((0..=20_000).map(|node| rate(f64::from(node) / 2500.0))), 8.0);
+    for method in [Method::Characteristics, Method::Laplace] {
+        let solution = race.solve(&at(&[8.0]).method(method)).unwrap();
+        assert_follows(&solution, solution.state_named("found").unwrap(), |_| found);
+    }
+    let later = integral(&Vec::from_iter((0..=20_000).map(|node| rate(8.0 + f64::from(node) / 500.0))), 40.0);
+    assert_close(race.limit(&[1.0]).unwrap().state_named("found").unwrap(), found + later, 1e-11);
 }

@@ -26,7 +26,7 @@ fn every_command_takes_a_plant_and_draws_it() {
         "solve station.toml --by-cycle",
         "limit station.toml --s 1",
         "policy station.toml --interval",
-        "solve pump.toml --plot p.svg --view diagram",
+        "solve pump.toml --plot p.svg --view units",
     ] {
         let ran = desk.run(refused);
         assert!(ran.status == Some(2) && ran.stderr.contains("plant"), "{refused}: {}", ran.stderr);

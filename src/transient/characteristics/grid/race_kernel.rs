@@ -113,7 +113,8 @@ impl RaceKernel {
     }
 
     pub(crate) fn mass_near_zero(&self, elapsed: f64) -> Option<f64> {
-        Some(self.shared.race.mass_near_zero(self.winner?, elapsed) * self.moved(0.5 * elapsed))
+        let winner = self.winner.filter(|&winner| self.shared.race.is_unbounded(winner))?;
+        Some(self.shared.race.mass_near_zero(winner, elapsed) * self.moved(0.5 * elapsed))
     }
 
     pub(crate) fn laws(&self) -> impl Iterator<Item = &Distribution> {
