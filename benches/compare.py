@@ -125,13 +125,14 @@ def work_precision(cases: list[Case], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", type=Path, default=PROJECT / "docs/work-precision.png")
-    parser.add_argument("--quick", action="store_true", help="leave out Storm, which takes a minute")
+    parser.add_argument("--quick", action="store_true", help="leave out the stiff chain, which takes Storm a minute")
     arguments = parser.parse_args()
     # A reference at 1e-12 may fall a little short of that.
     warnings.simplefilter("ignore", wl.WearlineWarning)
     names = ["delayed-repair", "general-repair", "perfect-repair", "stiff-chain"]
     delayed, general, perfect, stiff = (Case(name) for name in names)
     plain, by_age = (Case(name, until=5000.0) for name in ["weibull-lognormal", "age-replacement"])
+    erlang = Case("erlang-race", until=500.0)
     kijima = Case("kijima-1-instant", until=5000.0, counts=True)
     bridge = Case("bridge", until=4800.0, folder="examples")
 
@@ -147,7 +148,9 @@ def main() -> None:
         # Four standard errors of its count.
         race(kijima, "RePyability, 10,000 paths", peers.repyability_kijima(), turns=2, allowed=0.16),
         race(bridge, "RePyability", peers.repyability_bridge()),
-        *([] if arguments.quick else [race(stiff, "Storm", peers.storm(), turns=1)]),
+        race(erlang, "Storm", peers.storm(peers.ERLANG_RACE)),
+        race(erlang, "jact", peers.jact_erlang_race()),
+        *([] if arguments.quick else [race(stiff, "Storm", peers.storm(peers.STIFF_CHAIN), turns=1)]),
     ]
     print(f"\nFrom Python, {delayed.name} takes {binding_overhead(delayed):.2f} times as long as in Rust.")
     work_precision([delayed, general], arguments.plot)

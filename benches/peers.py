@@ -1,5 +1,6 @@
 """The other tools, each set up to give A(t) at the times it is handed."""
 
+import math
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -24,6 +25,26 @@ module unit
   <> phase = 2 -> 0.05 : (phase' = 0) & (cycle' = 1);
 endmodule
 label "up" = phase = 0;
+"""
+# The erlang-race case with its phases written out. `second` is the phase of the call that races the failure.
+ERLANG_RACE = """
+ctmc
+module unit
+  state : [0..3] init 0;
+  first : [0..3] init 0;
+  second : [0..1] init 0;
+  <> state = 0 & first < 1 -> 1 / 50 : (first' = first + 1);
+  <> state = 0 & first = 1 -> 1 / 50 : (state' = 1) & (first' = 0);
+  <> state = 1 & first < 2 -> 3 / 100 : (first' = first + 1);
+  <> state = 1 & first = 2 -> 3 / 100 : (state' = 2) & (first' = 0) & (second' = 0);
+  <> state = 1 & second = 0 -> 1 / 25 : (second' = 1);
+  <> state = 1 & second = 1 -> 1 / 25 : (state' = 3) & (first' = 0) & (second' = 0);
+  <> state = 2 & first < 3 -> 1 / 5 : (first' = first + 1);
+  <> state = 2 & first = 3 -> 1 / 5 : (state' = 0) & (first' = 0);
+  <> state = 3 & first < 1 -> 1 / 2 : (first' = first + 1);
+  <> state = 3 & first = 1 -> 1 / 2 : (state' = 0) & (first' = 0);
+endmodule
+label "up" = state < 2;
 """
 
 
@@ -64,13 +85,48 @@ def repyability_bridge() -> Solver:
     return lambda times: np.asarray(diagram.point_availability(times))
 
 
-def storm() -> Solver:
-    """The stiff-chain case, with a query for each time. The chain is built once, outside the timing."""
+def jact_erlang_race(steps_per_point: int = 10) -> Solver:
+    """The erlang-race case as a semi-Markov model. JAX compiles it once, outside the timing."""
+    import jact
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    # jact's horizon is a whole number, so its unit of time is the 2.5 between two points.
+    unit = 2.5
+
+    def erlang(phases: int, scale: float) -> Callable[..., Any]:
+        def hazard(t: Any, d: Any, **_: Any) -> Any:
+            terms = [(unit * d / scale) ** k / math.factorial(k) for k in range(phases)]
+            return unit / scale * terms[-1] / sum(terms)
+
+        return hazard
+
+    hazards = {
+        ("new", "degraded"): erlang(2, 50),
+        ("degraded", "failed"): erlang(3, 100 / 3),
+        ("degraded", "service"): erlang(2, 25),
+        ("failed", "new"): erlang(4, 5),
+        ("service", "new"): erlang(2, 2),
+    }
+    space = jact.StateSpace(states=["new", "degraded", "failed", "service"], transitions=list(hazards))
+    model = space.build(transitions=hazards)
+
+    def solve(times: Curve) -> Curve:
+        result = model.solve("new", len(times) - 1, steps_per_point, record_every=steps_per_point)
+        states = np.asarray(result.probability)[:, 0]
+        return np.asarray(sum(states[:, result.states.index(name)] for name in ["new", "degraded"]))
+
+    solve(np.zeros(201))
+    return solve
+
+
+def storm(program_text: str) -> Solver:
+    """A Markov chain, with a query for each time. The chain is built once, outside the timing."""
     import stormpy
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "chain.sm")
-        path.write_text(STIFF_CHAIN)
+        path.write_text(program_text)
         program = stormpy.parse_prism_program(str(path))
     chain = stormpy.build_model(program)
 

@@ -55,10 +55,14 @@ pub(crate) fn survival(law: &Distribution, points: &Points<'_>) -> Result<Vec<Co
             sums
         }
         // These may have no variance, so only s = 0 has a short cut.
-        Shape::LogLogistic { .. } | Shape::Tabulated(_) if points.fastest == 0.0 => {
+        Shape::LogLogistic { .. } | Shape::Tabulated(_) | Shape::Sum(_) | Shape::Shifted { .. }
+            if points.fastest == 0.0 =>
+        {
             points.map(|_| law.mean().into())
         }
-        Shape::LogLogistic { .. } | Shape::Tabulated(_) => by_quadrature(law, 0.0, points)?,
+        Shape::LogLogistic { .. } | Shape::Tabulated(_) | Shape::Sum(_) | Shape::Shifted { .. } => {
+            by_quadrature(law, 0.0, points)?
+        }
         Shape::ShiftedWeibull { .. }
         | Shape::Normal { .. }
         | Shape::Gompertz { .. }

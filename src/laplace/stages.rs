@@ -9,12 +9,13 @@ use num_complex::Complex64;
 
 use super::laws::{fails_first, race_transforms, side_by_side, survival, work_of_race};
 use super::points::Points;
-use super::sums::{AtPoints, Column, Row};
+use super::sums::{AtPoints, Column, Row, add_times};
 use crate::error::{Error, Result};
 use crate::model::diagram::flowchart::Flowchart;
 use crate::model::diagram::modes::{Extent, Mode, Move, MoveKind};
 use crate::model::diagram::outcome::Event;
 use crate::model::diagram::running::RunningModes;
+use crate::model::diagram::standby::Service;
 use crate::model::duration::Mixture;
 use crate::model::race::Race;
 use crate::model::shape::Shape;
@@ -97,7 +98,8 @@ impl<'a> StageTransforms<'a> {
     /// Cold standby: one unit works beside the other's repair, until both have finished.
     pub(super) fn of_turn(
         mode: &'a Mode,
-        [working, repair]: [&Mixture; 2],
+        working: &Mixture,
+        Service { whole: repair, delay }: &Service,
         extent: Extent,
         points: &Points<'_>,
     ) -> Result<Self> {
@@ -117,8 +119,12 @@ impl<'a> StageTransforms<'a> {
                 (Column::Truncated, outages.clone()),
             ),
         };
+        let mut repairing = sum(&one, &both);
+        for (weight, law) in delay {
+            add_times(&mut repairing, &survival(law, points)?, |_| (-weight).into());
+        }
         let columns = vec![
-            (Column::RepairmanBusy, sum(&one, &both)),
+            (Column::RepairmanBusy, repairing),
             (Column::State(NONE_FAILED), none),
             (Column::State(ONE_FAILED), one),
             (Column::Event(Event::Failure), failures),

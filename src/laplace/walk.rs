@@ -284,8 +284,8 @@ impl<'a> Walk<'a> {
                 StageTransforms::of_wait(mode, stay, &points.values)
             }
             StageShape::Turn { repair_lag } => {
-                let repair = law_of(diagram.transition_named("repair"), cycle - repair_lag)?;
-                StageTransforms::of_turn(mode, [&law_of(clock, cycle)?, &repair], chart.extent, points)?
+                let service = diagram.service(cycle - repair_lag)?;
+                StageTransforms::of_turn(mode, &law_of(clock, cycle)?, &service, chart.extent, points)?
             }
             StageShape::Interrupted { .. } | StageShape::Clocks => {
                 let mut running = RunningModes::of(chart, diagram, mode.level, cycle, self.last)?;

@@ -149,6 +149,8 @@ impl Distribution {
             | Shape::LogLogistic { .. }
             | Shape::Tabulated(_)
             | Shape::Mixture(_)
+            | Shape::Sum(_)
+            | Shape::Shifted { .. }
             | Shape::Hazard(_) => None,
         }
     }

@@ -34,6 +34,7 @@ const EXAMPLES: &[Example] = examples! {
     "warning-state": "A diagram: a defect that is either noticed in time or ends in a failure",
     "one-crew": "A diagram: one crew for four looms, of which three are needed",
     "standby-switch": "A diagram: a standby generator behind a switch that can stick",
+    "rejuvenation": "A diagram: software that ages, and is restarted on a timer before it can crash",
 };
 
 const PLANTS: &[Example] = examples! {

@@ -62,6 +62,8 @@ impl Shape {
                 let later = joint_panels(rests.iter()).edges().into_iter().skip(1);
                 whole.split_at(later.map(|x| age + x)).knots().to_vec()
             }
+            Self::Sum(table) => table.knots(),
+            Self::Shifted { by, law } => shifted(&law.law().panels(), *by),
             Self::Normal { mu, sigma, .. } => {
                 normal_scores.map(|z| mu + sigma * z).filter(|&x| x > 0.5 * sigma).collect()
             }
@@ -112,6 +114,8 @@ impl Shape {
             | Self::Normal { .. }
             | Self::Gompertz { .. }
             | Self::Deterministic
+            | Self::Sum(_)
+            | Self::Shifted { .. }
             | Self::Hazard(_) => None,
         }
     }
@@ -178,6 +182,7 @@ impl Distribution {
             Shape::Mixture(_) => {
                 self.parts().filter_map(|(_, law)| law.rough_at()).chain([0.0]).reduce(f64::max)
             }
+            Shape::Shifted { by, law } => Some((by + law.law().rough_at()?) * self.scale()),
             plain => plain.depth().map(|_| 0.0),
         }
     }
@@ -209,6 +214,10 @@ impl Distribution {
             Shape::Hazard(table) => table.times().to_vec(),
             Shape::ShiftedWeibull { location, .. } => vec![*location],
             Shape::Tabulated(table) => table.jumps(),
+            Shape::Sum(table) => table.kinks().to_vec(),
+            Shape::Shifted { by, law } => {
+                [0.0].into_iter().chain(law.law().jumps()).map(|x| by + x).collect()
+            }
             Shape::Mixture(parts) => {
                 Panels::default().split_at(parts.iter().flat_map(|part| part.law().jumps())).knots().to_vec()
             }

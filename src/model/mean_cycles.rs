@@ -1,9 +1,11 @@
 //! Where a model's cycles are heading, and how long they take, from its means alone.
 
+use super::costs::Usage;
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
 use super::spec::{Spec, Start};
 use super::wear::{MAX_CYCLES, Process, Trend};
+use crate::error::Result;
 
 impl Spec {
     /// What a user is told where probability is lost to an explosion.
@@ -36,6 +38,42 @@ impl Spec {
         let (delay, repair) = (settle(&self.delay)?, settle(&self.repair)?);
         let equipment = self.equipment.clone().filter(|_| !repair.is_instant());
         Some(Self { working, delay, repair, equipment, start: Start::NEW, ..self.clone() })
+    }
+
+    /// Where the delay and the repair are heading together: the trend of the longer in the end.
+    pub(crate) fn outage_trend(&self) -> Result<Trend> {
+        Ok(match (self.delay.trend()?, self.repair.trend()?) {
+            (Trend::Constant(delay), Trend::Constant(repair)) => {
+                Trend::Constant(self.delay_probability * delay + repair)
+            }
+            (Trend::Constant(delay), Trend::Vanishing) => Trend::Constant(self.delay_probability * delay),
+            (delay, repair) if delay > repair => delay,
+            (_, repair) => repair,
+        })
+    }
+
+    /// A unit of time in the outages of late cycles. The delay and the repair share it as their trends say.
+    pub(crate) fn always_down(&self) -> Usage {
+        let (delay, repair) = (self.delay.trend().ok(), self.repair.trend().ok());
+        let lead = |trend: Option<Trend>, other: Option<Trend>| {
+            trend.zip(other).is_some_and(|(it, other)| it.outlasts(other))
+        };
+        // Durations that change at one pace keep the proportions of any late cycle that has not overflowed.
+        let late =
+            [1 << 40, 1 << 12, 1 << 8, 1].into_iter().filter_map(|cycle| self.outage_usage(cycle).ok());
+        let mut late = late.filter(|outage| outage.down.is_normal());
+        let (waiting, repair) = match late.next() {
+            _ if self.system.is_pair() && self.delay.is_instant() || lead(repair, delay) => (0.0, 1.0),
+            Some(outage) if !lead(delay, repair) => {
+                (outage.waiting / outage.down, outage.repair / outage.down)
+            }
+            _ => (1.0, 0.0),
+        };
+        let equipment = repair * self.waiting_per_repair_time();
+        let down = waiting + repair + equipment;
+        // For a pair, `waiting` is the time with only one unit failed.
+        let waiting = if self.system.is_pair() { 0.0 } else { waiting };
+        Usage { down, waiting, repair, equipment, ..Usage::default() } * down.recip()
     }
 
     /// Whether the working time, the delay and the repair all shrink to nothing.

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::density_table::DensityTable;
 use super::hazard::HazardTable;
 use super::tabulated::Tabulated;
 use crate::numerics::special::{UnitGamma, normal_density, normal_hazards, normal_tail};
@@ -51,6 +52,13 @@ pub(crate) enum Shape {
     Tabulated(Arc<Tabulated>),
     /// Mean 1. No part is itself a mixture.
     Mixture(Arc<[Part]>),
+    /// Mean 1. Two durations in a row. No file holds such a law, and it never wears or ages.
+    Sum(Arc<DensityTable>),
+    /// The same where one of the two has the fixed length `by`.
+    Shifted {
+        by: f64,
+        law: Arc<Part>,
+    },
 }
 
 /// One law of a mixture.
@@ -136,6 +144,8 @@ impl Shape {
                 ((1.0 + odds.recip()).recip(), (1.0 + odds).recip())
             }
             Self::Mixture(parts) => mixed_tails(parts, x),
+            Self::Sum(sum) => sum.tails(x),
+            Self::Shifted { by, law } => law.shape.tails((x - by).max(0.0) / law.scale),
             Self::Gamma(gamma) => gamma.tails(x),
             Self::Lognormal { sigma } => {
                 let z = x.ln() / sigma;
@@ -175,6 +185,12 @@ impl Shape {
             }
             Self::Tabulated(table) => table.hazards(x),
             Self::Mixture(parts) => mixed_hazards(parts, x),
+            Self::Sum(sum) => sum.hazards(x),
+            Self::Shifted { by, .. } if x < *by => (0.0, 0.0),
+            Self::Shifted { by, law } => {
+                let (total, rate) = law.shape.hazards((x - by) / law.scale);
+                (total, rate / law.scale)
+            }
             Self::Gamma(gamma) => gamma.hazards(x),
             Self::Lognormal { sigma } => {
                 let (total, rate) = normal_hazards(x.ln() / sigma);
@@ -213,9 +229,12 @@ impl Shape {
             Self::Deterministic => 1.0,
             Self::LogLogistic { shape } => ((total + (-(-total).exp_m1()).ln()) / shape).exp(),
             Self::Tabulated(table) => table.time_of_total(total),
-            Self::Gamma(_) | Self::Lognormal { .. } | Self::Normal { .. } | Self::Mixture(_) => {
-                self.solve_for_total(total, from)
-            }
+            Self::Shifted { by, law } => by + law.scale * law.shape.time_of_total(total, 0.0),
+            Self::Gamma(_)
+            | Self::Lognormal { .. }
+            | Self::Normal { .. }
+            | Self::Mixture(_)
+            | Self::Sum(_) => self.solve_for_total(total, from),
         };
         time.max(from)
     }
@@ -248,10 +267,12 @@ impl Shape {
             | Self::Normal { .. }
             | Self::Gompertz { .. }
             | Self::LogLogistic { .. }
+            | Self::Shifted { .. }
             | Self::Tabulated(_) => density_of_hazards(self.hazards(x)),
             Self::Mixture(parts) => {
                 parts.iter().map(|part| part.weight * part.shape.density(x / part.scale) / part.scale).sum()
             }
+            Self::Sum(sum) => sum.density(x),
             Self::Exponential => (-x).exp(),
             Self::Hazard(table) => table.rate(x) * (-table.total(x)).exp(),
             Self::Uniform { half_width } if (x - 1.0).abs() <= *half_width => 0.5 / half_width,
@@ -286,6 +307,8 @@ impl Shape {
             | Self::Lognormal { .. }
             | Self::Uniform { .. }
             | Self::Deterministic
+            | Self::Sum(_)
+            | Self::Shifted { .. }
             | Self::Hazard(_) => None,
         }
     }
@@ -301,6 +324,8 @@ impl Shape {
             Self::Normal { .. }
             | Self::Tabulated(_)
             | Self::Mixture(_)
+            | Self::Sum(_)
+            | Self::Shifted { .. }
             | Self::Exponential
             | Self::Uniform { .. }
             | Self::Deterministic
@@ -344,7 +369,11 @@ impl Shape {
             Self::Gompertz { mean, deviation, .. } => deviation / mean,
             Self::Deterministic => 0.0,
             Self::Mixture(parts) => return sharpest_part(parts),
-            Self::Hazard(_) | Self::Tabulated(_) | Self::LogLogistic { .. } => {
+            Self::Shifted { by, law } => {
+                let (centre, spread) = law.shape.centre_and_spread();
+                return (by + law.scale * centre, law.scale * spread);
+            }
+            Self::Hazard(_) | Self::Tabulated(_) | Self::LogLogistic { .. } | Self::Sum(_) => {
                 let surviving = |share: f64| self.time_of_total(-share.ln(), 0.0);
                 return (surviving(0.5), (surviving(0.25) - surviving(0.75)) / 1.35);
             }

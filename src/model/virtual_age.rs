@@ -157,7 +157,10 @@ impl VirtualAge {
             },
             Shape::Lognormal { .. } => Trend::Superlinear,
             Shape::Normal { .. } | Shape::Gompertz { .. } => Trend::Fading,
-            Shape::Uniform { .. } | Shape::Deterministic => Trend::Vanishing,
+            // No working time is a sum.
+            Shape::Uniform { .. } | Shape::Deterministic | Shape::Sum(_) | Shape::Shifted { .. } => {
+                Trend::Vanishing
+            }
         }
     }
 }

@@ -155,6 +155,16 @@ pub(crate) fn fit(
     edges: &[f64],
     tolerance: f64,
     most_panels: usize,
+    function: impl FnMut(&[f64]) -> Result<Vec<f64>>,
+) -> Result<(Vec<Series>, f64)> {
+    fit_within(edges, &|_, _| tolerance, most_panels, function)
+}
+
+/// The same with a `tolerance` for each panel, which gets its series and the largest of its values.
+pub(crate) fn fit_within(
+    edges: &[f64],
+    tolerance: &dyn Fn(&Series, f64) -> f64,
+    most_panels: usize,
     mut function: impl FnMut(&[f64]) -> Result<Vec<f64>>,
 ) -> Result<(Vec<Series>, f64)> {
     let mut open: Vec<(f64, f64)> =
@@ -168,6 +178,7 @@ pub(crate) fn fit(
             let series = Series::through(start, end, values);
             // Where the function is steep, rounding the points alone makes this much of a tail.
             let tail = series.tail() - ROUNDING * end / (end - start) * (values[DEGREE] - values[0]).abs();
+            let tolerance = tolerance(&series, values.iter().copied().fold(0.0, f64::max));
 
             if tail > tolerance && has_room && end - start > NARROWEST * end && end > 1e-290 {
                 // A power of x is resolved on any panel whose ends are within a small ratio.

@@ -136,6 +136,7 @@ fn law_in_words(law: &Distribution) -> String {
         Shape::Hazard(table) => format!("piecewise-hazard, {} pieces", table.times().len()),
         Shape::LogLogistic { shape } => format!("log-logistic, shape {}, median {scale}", short(*shape)),
         Shape::Tabulated(table) => format!("tabulated, {} values", table.len()),
+        Shape::Sum(_) | Shape::Shifted { .. } => "a sum of two durations".into(),
         Shape::Mixture(parts) if parts.len() > 3 => format!("mixture, {} parts", parts.len()),
         Shape::Mixture(_) => {
             let part = |(weight, part): (f64, Distribution)| {

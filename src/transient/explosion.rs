@@ -20,7 +20,7 @@ pub(super) fn endless_from(spec: &Spec) -> Option<usize> {
             return false;
         };
         // Vacations stop only when the repairman no longer empties the queue.
-        let has_pauses = spec.vacation.is_some() && working >= NO_TIME * outage.repair;
+        let has_pauses = spec.vacation.is_some() && working >= NO_TIME * outage.down;
         working + outage.down <= NO_TIME * first && !has_pauses
     })
 }

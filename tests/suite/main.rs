@@ -20,6 +20,7 @@ mod markov;
 mod model_file;
 mod outages;
 mod own_laws;
+mod pair_delay;
 mod papers;
 mod plant;
 mod policy;

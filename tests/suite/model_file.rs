@@ -50,7 +50,7 @@ fn a_mistake_is_shown_with_its_line_its_key_and_the_mend() {
         ("\"weibull\"", "weibull", 4, "law", "law = \"weibull\""),
         ("\"weibull\"", "“weibull”", 4, "law", "straight quotes"),
         ("scale = 100.0", "scale = 100\nsystem = \"parallel\"", 7, "working.system", "top of the file"),
-        ("name = \"Kühler\"", "system = \"parallel\"", 8, "delay", "cannot be used"),
+        ("name = \"Kühler\"", "system = \"parallel\"\nstart.age = 1", 2, "start", "cannot be used"),
         ("name = \"Kühler\"", "format_version = 2", 1, "format_version", "upgrade"),
         ("[delay]", "[vacation]", 11, "vacation.probability", "unknown key"),
     ];

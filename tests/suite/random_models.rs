@@ -168,13 +168,15 @@ impl Generator {
         policy + &replacement + &costs
     }
 
+    fn delay(&mut self) -> String {
+        let probability = self.maybe(0.5, |this| format!(", probability = {}", this.between(0.1, 0.9)));
+        format!("delay = {{ {}{}{probability} }}\n", self.law(0.1, 3.0), self.wear(0.2, -1.0))
+    }
+
     pub fn one_unit(&mut self) -> String {
         let working = self.working();
         let repair = self.law(0.5, 4.0) + &self.wear(0.4, -1.0);
-        let delay = self.maybe(0.5, |this| {
-            let probability = this.maybe(0.5, |this| format!(", probability = {}", this.between(0.1, 0.9)));
-            format!("delay = {{ {}{}{probability} }}\n", this.law(0.1, 3.0), this.wear(0.2, -1.0))
-        });
+        let delay = self.maybe(0.5, Self::delay);
         let equipment = self.maybe(0.4, |this| {
             format!(
                 "equipment = {{ failure_rate = {:e}, replacement = {{ {} }} }}\n",
@@ -230,8 +232,9 @@ _ => format!("start = {{ cycle = {cycle}, age = {age:e}{worked} }}\n"),
         let vacation =
             self.maybe(vacation_chance, |this| format!("vacation = {{ {} }}\n", this.law(1.0, 5.0)));
         format!(
-            "system = '{system}'\nworking = {{ {working} }}\nrepair = {{ {repair} }}\n{vacation}{}",
-            self.ending()
+            "system = '{system}'\nworking = {{ {working} }}\nrepair = {{ {repair} }}\n{vacation}{}{}",
+            self.ending(),
+            self.maybe(0.35, Self::delay)
         )
     }
 }

@@ -85,7 +85,21 @@ impl Spec {
                 return self.flowchart(self.scope_of_totals()).err().into_iter().collect();
             }
         };
-        obstacle::listed([arrangement, vacation.as_ref().map(|_| obstacle::VACATION)])
+        let mut obstacles = obstacle::listed([arrangement, vacation.as_ref().map(|_| obstacle::VACATION)]);
+        if obstacles.is_empty() && system.is_pair() && !self.delay.is_instant() {
+            obstacles.extend(self.obstacle_in_service().map(String::from));
+        }
+        obstacles
+    }
+
+    /// Cold standby needs the law of the sum of a delay and a repair.
+    fn obstacle_in_service(&self) -> Option<&'static str> {
+        let durations = [&self.delay, &self.repair];
+        let has_random_wear = durations.iter().any(|it| Trigger::Clock((*it).clone()).has_random_wear());
+        if has_random_wear && durations.iter().all(|duration| duration.wears()) {
+            return Some(obstacle::RANDOM_WEAR_IN_SERVICE);
+        }
+        self.diagram().service(1).is_err().then_some(obstacle::NO_SUM_LAW)
     }
 
     /// Fails if wear has used up a duration of its `diagram` that `cycle` needs.

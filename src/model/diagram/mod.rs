@@ -8,7 +8,7 @@
 //! | [`outcome`] | Where a move from a mode leads, and what it counts |
 //! | [`flowchart`] | The modes as stages, each of a shape that has an exact solution, and the loops among them |
 //! | [`running`] | The exponential moves under a clock that runs on, in one cycle |
-//! | [`standby`] | The flowchart of cold standby |
+//! | [`standby`] | The flowchart of cold standby, and the time that its repairman takes over a unit |
 //! | [`means`], [`detail`] | Rough lengths of a diagram's cycles and the finest detail of its curves, for planning a solution |
 //! | [`in_the_end`] | What the wear of a diagram tends to |
 

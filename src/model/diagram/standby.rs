@@ -13,7 +13,10 @@ use super::definition::Diagram;
 use super::flowchart::{Flowchart, Stage, StageShape};
 use super::modes::{Extent, Level, Mode, Modes, Move, MoveKind, Scope};
 use super::outcome::{CycleMap, Event, Guard, Outcome, Target};
-use crate::model::state::place::{NONE_FAILED, ONE_FAILED, PAIR_REPLACEMENT};
+use crate::error::{Error, Result};
+use crate::model::duration::Mixture;
+use crate::model::obstacle;
+use crate::model::state::place::{DELAYED, NONE_FAILED, ONE_FAILED, PAIR_REPLACEMENT};
 
 /// The modes.
 const ALONE: usize = 0;
@@ -23,7 +26,48 @@ const FIRST_TURN: usize = 2;
 const LAST_PERIOD: usize = 3;
 const REPLACEMENT: usize = 4;
 
+/// The time from when the repairman turns to a failed unit until it is fit to work: the delay, if there is one, and the repair.
+pub(crate) struct Service {
+    pub(crate) whole: Mixture,
+    /// Its weights sum to the probability of a delay.
+    pub(crate) delay: Mixture,
+}
+
+impl Service {
+    /// Laws whose survival functions, with these weights, sum to the probability that the repair itself is in progress.
+    pub(crate) fn repairing(&self) -> Mixture {
+        let less_delay = self.delay.iter().map(|(weight, law)| (-weight, law.clone()));
+        self.whole.iter().cloned().chain(less_delay).collect()
+    }
+}
+
 impl Diagram {
+    /// Of the built-in unit that failed in `cycle`.
+    pub(crate) fn service(&self, cycle: usize) -> Result<Service> {
+        let law_of = |name| {
+            let duration = self.trigger(self.transition_named(name)).duration();
+            duration.map_or(Ok(Mixture::new()), |duration| duration.mixture(cycle))
+        };
+        let (repair, arrows) =
+            (law_of("repair")?, &self.transitions[self.transition_named("failure")].arrows);
+        let chance: f64 = arrows.iter().filter(|arrow| arrow.to == DELAYED).map(|it| it.probability).sum();
+        if chance == 0.0 {
+            return Ok(Service { whole: repair, delay: Mixture::new() });
+        }
+        let delay =
+            Mixture::from_iter(law_of("delay")?.into_iter().map(|(weight, law)| (chance * weight, law)));
+        let mut whole = Mixture::new();
+        for (weight, repair) in repair {
+            for (share, delay) in &delay {
+                let no_table =
+                    || Error::out_of_reach("the exact solution of cold standby", obstacle::NO_SUM_LAW);
+                whole.push((weight * share, delay.followed_by(&repair).ok_or_else(no_table)?));
+            }
+            whole.extend((chance < 1.0).then_some((weight * (1.0 - chance), repair)));
+        }
+        Ok(Service { whole, delay })
+    }
+
     /// The place of a transition of the built-in unit.
     pub(crate) fn transition_named(&self, name: &str) -> usize {
         self.transitions.iter().position(|transition| transition.name == name).unwrap_or(0)

@@ -41,6 +41,8 @@ fn rewritten(section: &Section<'_>) -> Table {
         | Shape::Deterministic
         | Shape::Hazard(_)
         | Shape::Tabulated(_)
+        | Shape::Sum(_)
+        | Shape::Shifted { .. }
         | Shape::Mixture(_) => {
             return table;
         }

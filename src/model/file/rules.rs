@@ -51,7 +51,6 @@ const fn two_units(when: &'static [Condition], problem: &'static str) -> Rule {
     Rule {
         when,
         keys: &[
-            "delay",
             "equipment",
             "start",
             "planned_replacement",

@@ -157,7 +157,12 @@ impl StateGraph {
             ..StateBox::default()
         };
         let mut graph = Self { boxes: spec.system.states().iter().map(state).collect(), ..Self::default() };
-        let wait = if spec.vacation.is_some() { "after any vacation" } else { "" };
+        let wait = match (spec.vacation.is_some(), spec.delay.is_instant()) {
+            (true, true) => "after any vacation",
+            (true, false) => "after any vacation and delay",
+            (false, true) => "",
+            (false, false) => "after any delay",
+        };
         for (fewer, more) in [(NONE_FAILED, ONE_FAILED), (ONE_FAILED, BOTH_FAILED)] {
             graph.add(fewer, more, Kind::Failure, "failure", String::new());
             graph.add(more, fewer, Kind::Plain, "repair", wait.into());

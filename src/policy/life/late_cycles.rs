@@ -35,14 +35,14 @@ pub(crate) fn late_cost_rate(spec: &Spec, prices: &Prices, route: Route) -> Opti
         };
         return Some(prices.of(&usage));
     }
-    let (working, repair) = (spec.working.trend().ok()?, spec.repair.trend().ok()?);
+    let (working, repair) = (spec.working.trend().ok()?, spec.outage_trend().ok()?);
     if let (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) = (working, repair) {
         let settled = lives(&spec.settled()?, FIRST_COUNT, None, route).ok()?;
         return Some(latest_marginal_rate(&settled.lives, prices));
     }
     if repair.outlasts(working) {
         let failures = if let Trend::Constant(mean) = repair { mean.recip() } else { 0.0 };
-        return Some(prices.of(&Usage { down: 1.0, repair: 1.0, failures, ..Usage::default() }));
+        return Some(prices.of(&Usage { failures, ..spec.always_down() }));
     }
     working.outlasts(repair).then(|| prices.of(&Usage::always_up(spec.system)))
 }

@@ -73,11 +73,11 @@ fn renewed(spec: &Spec, first: f64, later: f64, limit: f64) -> Result<(f64, f64)
 
 /// Whether the chance of an outage falls so fast from cycle to cycle that a pair may never have one.
 fn may_never_stop(spec: &Spec) -> bool {
-    let (Ok(working), Ok(repair)) = (spec.working.trend(), spec.repair.trend()) else { return false };
+    let (Ok(working), Ok(repair)) = (spec.working.trend(), spec.outage_trend()) else { return false };
     // Two fixed lives in parallel end together, however quick the repair.
     let fail_together = spec.system == System::Parallel
         && matches!(&spec.working, Working::Timed(working) if working.law.fixed_length().is_some());
-    let is_never_uncovered = spec.repair.is_instant() && spec.vacation.is_none();
+    let is_never_uncovered = spec.delay.is_instant() && spec.repair.is_instant() && spec.vacation.is_none();
     !fail_together
         && match (spec.policy.failures, working) {
             (Some(last), _) => {

@@ -49,7 +49,7 @@ impl SteadyState {
 
     /// The long run of a system that ends up always up, or always down.
     fn at_extreme(spec: &Spec, is_up: bool, outage_rate: f64) -> Self {
-        let usage = if is_up { Usage::always_up(spec.system) } else { always_down(spec) };
+        let usage = if is_up { Usage::always_up(spec.system) } else { spec.always_down() };
         Self { outage_rate, usage: None, ..Self::of(spec, usage, None) }
     }
 
@@ -57,25 +57,6 @@ impl SteadyState {
     fn slowing_down(self) -> Self {
         Self { outage_rate: 0.0, usage: self.usage.map(Usage::without_events), ..self }
     }
-}
-
-/// A unit of time in the outages of late cycles. The delay and the repair share it as their trends say.
-fn always_down(spec: &Spec) -> Usage {
-    let (delay, repair) = (spec.delay.trend().ok(), spec.repair.trend().ok());
-    let lead = |trend: Option<Trend>, other: Option<Trend>| {
-        trend.zip(other).is_some_and(|(it, other)| it.outlasts(other))
-    };
-    // Durations that change at one pace keep the proportions of any late cycle that has not overflowed.
-    let late = [1 << 40, 1 << 12, 1 << 8, 1].into_iter().filter_map(|cycle| spec.outage_usage(cycle).ok());
-    let mut late = late.filter(|outage| outage.down.is_normal());
-    let (waiting, repair) = match late.next() {
-        _ if spec.system.is_pair() || lead(repair, delay) => (0.0, 1.0),
-        Some(outage) if !lead(delay, repair) => (outage.waiting / outage.down, outage.repair / outage.down),
-        _ => (1.0, 0.0),
-    };
-    let equipment = repair * spec.waiting_per_repair_time();
-    let down = waiting + repair + equipment;
-    Usage { down, waiting, repair, equipment, ..Usage::default() } * down.recip()
 }
 
 /// The long run of a user's diagram, under its own policy.
@@ -115,8 +96,7 @@ pub(crate) fn steady_state(spec: &Spec, route: Route, notes: &mut Vec<Remark>) -
         return Ok(SteadyState::of(spec, life.usage, life.standard_errors));
     }
     let mut note = |text: &str| notes.push((Cause::NoSteadyState, text.into()));
-    let (working, delay, repair) = (spec.working.trend()?, spec.delay.trend()?, spec.repair.trend()?);
-    let outage = if delay > repair { delay } else { repair };
+    let (working, outage) = (spec.working.trend()?, spec.outage_trend()?);
 
     if outage == Trend::Endless && working != Trend::Endless {
         note(
@@ -206,7 +186,7 @@ fn stationary(spec: &Spec, route: Route) -> Result<SteadyState> {
         Method::Markov => {
             // The limit as s goes to 0. Elimination without subtraction keeps its digits at any s.
             let vacation = spec.vacation.as_ref().map_or(0.0, Distribution::mean);
-            let s = 1e-25 / (spec.working.mean(1)? + spec.repair.mean(1)? + vacation).min(1e280);
+            let s = 1e-25 / (spec.working.mean(1)? + spec.outage_usage(1)?.down + vacation).min(1e280);
             Ok(SteadyState::of(spec, markov::discounted_usage(spec, s)?, None))
         }
         Method::Simulation => simulation::stationary(spec, route.sampling)
@@ -257,7 +237,7 @@ fn mean_over_log_time(spec: &Spec, growth: f64, route: Route) -> Result<SteadySt
         Ok(s * uptime_transform(spec, s, route, &Work::default())?)
     };
     let up = (0..count as usize).map(scaled).sum::<Result<f64>>()? / count;
-    let steady = SteadyState::of(spec, Usage { up, unit_up: up, ..always_down(spec) * (1.0 - up) }, None);
+    let steady = SteadyState::of(spec, Usage { up, unit_up: up, ..spec.always_down() * (1.0 - up) }, None);
     // The transform of A(t) does not say how often a pair has one unit failed.
     Ok(if spec.system.is_pair() { SteadyState { usage: None, shares: None, ..steady } } else { steady })
 }

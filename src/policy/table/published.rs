@@ -59,8 +59,8 @@ impl Formula {
             && spec.vacation.as_ref().is_some_and(is_exponential);
         let prices = spec.prices.unwrap_or_default();
         let Prices { unit_reward_per_time, downtime_per_time, per_failure, .. } = prices;
-        let is_plain =
-            [unit_reward_per_time, downtime_per_time, per_failure, spec.replacement.scale()] == [0.0; 4];
+        let is_plain = spec.delay.is_instant()
+            && [unit_reward_per_time, downtime_per_time, per_failure, spec.replacement.scale()] == [0.0; 4];
         match spec.system {
             System::ColdStandby
                 if is_plain && spec.vacation.is_none() && !matches!(spec.working, Working::Aged(_)) =>
@@ -72,8 +72,8 @@ impl Formula {
             _ => Err(Error::not_applicable(
                 "the published approximation",
                 "the papers cover cold standby without vacations, and a parallel or cold-standby pair with \
-                 vacations whose times are all exponential with geometric wear; replacement takes no \
-                 time in them, and the only costs are reward_per_time, repair_per_time and replacement",
+                 vacations whose times are all exponential with geometric wear; they have no delay, \
+                 replacement takes no time, and the only costs are reward_per_time, repair_per_time and replacement",
             )),
         }
     }

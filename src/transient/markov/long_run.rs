@@ -1,7 +1,7 @@
 //! Expected lives and the long run of two units, each from one pass through the chain.
 
 use super::layout::Layout;
-use super::pair::{REPAIR, WORKING};
+use super::pair::{DELAY, REPAIR, WORKING};
 use super::space::{Exit, Node, Rates, Scope, Space};
 use super::substitution::{Visitor, substitute};
 use crate::error::Quantity;
@@ -76,7 +76,8 @@ struct Lives {
 impl Visitor<2> for Lives {
     fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; 2]) -> bool {
         // A unit 2 that is seldom so far ahead can hold up unit 1 for all the longer.
-        let [own, other] = node.cycles.map(|cycle| space.phase_mean(REPAIR, cycle));
+        let [own, other] =
+            node.cycles.map(|cycle| space.phase_mean(DELAY, cycle) + space.phase_mean(REPAIR, cycle));
         node.cycles[0] <= self.finite
             && (arriving[0] > NEGLIGIBLE || arriving[0] * other > NEGLIGIBLE * own.max(1.0))
     }

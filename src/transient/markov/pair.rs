@@ -13,6 +13,7 @@ use crate::model::{Spec, System};
 /// The activities of a unit of a pair.
 pub(super) const WORKING: Activity = 0;
 pub(super) const REPAIR: Activity = 1;
+pub(super) const DELAY: Activity = 2;
 
 impl Mode {
     /// Of a pair.
@@ -32,6 +33,8 @@ enum Unit {
     Working(usize),
     SecondInQueue,
     FirstInQueue,
+    /// The repairman has turned to it, but its repair has not begun.
+    Delayed(usize),
     InRepair(usize),
     Spare,
 }
@@ -45,14 +48,18 @@ struct PairState {
 }
 
 /// A situation while it changes, with the activities that have begun on the way.
+#[derive(Clone, Copy)]
 struct Change {
     pair: PairState,
     begins: [Option<Activity>; 2],
+    probability: f64,
 }
 
 struct Rules {
     cold: bool,
     working_phases: usize,
+    delay_phases: usize,
+    delay_probability: f64,
     repair_phases: usize,
     vacation_phases: usize,
     vacation_scale: f64,
@@ -72,13 +79,20 @@ impl Change {
 }
 
 impl Rules {
-    /// Carries out everything that takes no time.
-    fn settle(&self, change: &mut Change) {
+    fn begin_repair(&self, change: &mut Change, unit: usize) {
+        (change.pair.units[unit], change.begins[unit]) = (Unit::InRepair(0), Some(REPAIR));
+        if self.repair_phases == 0 {
+            change.end_repair(unit);
+        }
+    }
+
+    /// Carries out everything that takes no time, and adds each way in which that can end to `ends`.
+    fn settle(&self, mut change: Change, ends: &mut Vec<Change>) {
         loop {
             let units = change.pair.units;
             let may_start = !self.cold || !units.iter().any(|unit| matches!(unit, Unit::Working(_)));
             let may_repair = change.pair.vacation == self.vacation_phases
-                && !units.iter().any(|unit| matches!(unit, Unit::InRepair(_)));
+                && !units.iter().any(|unit| matches!(unit, Unit::Delayed(_) | Unit::InRepair(_)));
             if let Some(unit) = change.place_of(Unit::Spare).filter(|_| may_start) {
                 change.pair.units[unit] = Unit::Working(0);
                 change.begins[unit] = Some(WORKING);
@@ -86,14 +100,16 @@ impl Rules {
                 if units[1 - unit] == Unit::SecondInQueue {
                     change.pair.units[1 - unit] = Unit::FirstInQueue;
                 }
-                change.pair.units[unit] = Unit::InRepair(0);
-                if self.repair_phases == 0 {
-                    change.end_repair(unit);
-                } else {
-                    change.begins[unit] = Some(REPAIR);
+                if self.delay_phases > 0 {
+                    let mut delayed =
+                        Change { probability: change.probability * self.delay_probability, ..change };
+                    (delayed.pair.units[unit], delayed.begins[unit]) = (Unit::Delayed(0), Some(DELAY));
+                    self.settle(delayed, ends);
+                    change.probability *= 1.0 - self.delay_probability;
                 }
+                self.begin_repair(&mut change, unit);
             } else {
-                return;
+                return ends.extend((change.probability > 0.0).then_some(change));
             }
         }
     }
@@ -101,17 +117,22 @@ impl Rules {
     /// Each move, with its destination beside it in place of an index.
     fn moves(&self, pair: PairState) -> Vec<(Move, PairState)> {
         let mut moves = Vec::new();
-        let unchanged = || Change { pair, begins: [None; 2] };
-        let mut add = |source, failing_unit: Option<usize>, mut change: Change| {
-            self.settle(&mut change);
+        let unchanged = || Change { pair, begins: [None; 2], probability: 1.0 };
+        let mut add = |source, failing_unit: Option<usize>, change: Change| {
+            let mut ends = Vec::new();
+            self.settle(change, &mut ends);
             let stops = failing_unit
                 .is_some_and(|unit| !matches!(pair.units[1 - unit], Unit::Working(_) | Unit::Spare));
-            // A working period begins its unit's next cycle.
-            let cycles =
-                change.begins.map(|it| if it == Some(WORKING) { CycleMap::NEXT } else { CycleMap::SAME });
-            let begins = change.begins.map(|activity| activity.is_some());
-            let next = Move { stops, begins, cycles, failing_unit, ..Move::plain(source, 0) };
-            moves.push((next, change.pair));
+            for Change { pair, begins, probability: share } in ends {
+                // A working period begins its unit's next cycle.
+                let cycles =
+                    begins.map(|it| if it == Some(WORKING) { CycleMap::NEXT } else { CycleMap::SAME });
+                let begins = begins.map(|activity| activity.is_some());
+                moves.push((
+                    Move { share, stops, begins, cycles, failing_unit, ..Move::plain(source, 0) },
+                    pair,
+                ));
+            }
         };
         for unit in 0..2 {
             let (mut change, mut failing_unit) = (unchanged(), None);
@@ -123,6 +144,8 @@ impl Rules {
                     *place = if other_waits { Unit::SecondInQueue } else { Unit::FirstInQueue };
                     failing_unit = Some(unit);
                 }
+                Unit::Delayed(phase) if phase + 1 < self.delay_phases => *place = Unit::Delayed(phase + 1),
+                Unit::Delayed(_) => self.begin_repair(&mut change, unit),
                 Unit::InRepair(phase) if phase + 1 < self.repair_phases => *place = Unit::InRepair(phase + 1),
                 Unit::InRepair(_) => change.end_repair(unit),
                 _ => continue,
@@ -143,6 +166,7 @@ impl PairState {
         let failed = self.units.iter().filter(|unit| !matches!(unit, Unit::Working(_) | Unit::Spare));
         let activities = self.units.map(|unit| match unit {
             Unit::Working(_) => Some(WORKING),
+            Unit::Delayed(_) => Some(DELAY),
             Unit::InRepair(_) => Some(REPAIR),
             _ => None,
         });
@@ -157,6 +181,8 @@ impl Layout {
         let rules = Rules {
             cold: spec.system == System::ColdStandby,
             working_phases: checked_phases(&working.law)?,
+            delay_phases: checked_phases(&spec.delay.law)?,
+            delay_probability: spec.delay_probability,
             repair_phases: checked_phases(&spec.repair.law)?,
             vacation_phases: spec.vacation.as_ref().map_or(Ok(0), checked_phases)?,
             vacation_scale: spec.vacation.as_ref().map_or(0.0, |law| law.scale()),
@@ -179,9 +205,10 @@ impl Layout {
         let modes = found.into_iter().map(|(pair, moves)| {
             pair.mode(moves.into_iter().map(|(next, to)| Move { to: Some(index(to)), ..next }).collect())
         });
+        let delay = (rules.delay_phases > 0).then_some(&spec.delay);
         Ok(Self {
             modes: modes.collect(),
-            activities: vec![working.clone(), spec.repair.clone()],
+            activities: [working, &spec.repair].into_iter().chain(delay).cloned().collect(),
             restarts: vec![(1, index(new))],
             start: vec![Move::plain(RateSource::Mean(0.0), index(new))],
             ..Self::default()

@@ -94,7 +94,8 @@ fn alike_from(spec: &Spec) -> Option<usize> {
         return Some(1);
     }
     // The race between a pair's shrinking repairs and working periods never settles.
-    if spec.system.is_pair() && spec.working.wears() && spec.repair.wears() || spec.explodes() {
+    let service_wears = spec.delay.wears() || spec.repair.wears();
+    if spec.system.is_pair() && spec.working.wears() && service_wears || spec.explodes() {
         return None;
     }
     let share = |duration: &Duration| if duration.key == "delay" { spec.delay_probability } else { 1.0 };
@@ -371,7 +372,7 @@ pub(super) type Destination = std::result::Result<Node, Exit>;
 /// The rates out of one state.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Rates {
-    /// No mode of a pair has more moves than its two units and its repairman make.
+    /// Most modes of a pair have a move for each unit and for the repairman.
     pub(super) of_move: SmallVec<[f64; 3]>,
     pub(super) total: f64,
     /// The unit that has yet to draw its rate for this activity, which is then all that can happen.

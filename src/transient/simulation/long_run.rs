@@ -9,6 +9,7 @@ use super::usage::{Conditioning, discounted_length, usage_until};
 use super::variance::check_variances;
 use crate::error::{Error, Result};
 use crate::model::costs::{Life, StandardErrors, Usage};
+use crate::model::duration::Duration;
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::{endless_from, undefined_long_run};
@@ -134,13 +135,18 @@ fn runaway_cycle(spec: &Spec) -> Option<usize> {
 /// as that luck is rare, if short repairs are about as likely as under the exponential law.
 fn check_tail(spec: &Spec) -> Result<()> {
     check_variances(spec)?;
-    let repair = &spec.repair.law;
+    let has_rare_tail = |duration: &&Duration| {
+        matches!(duration.trend(), Ok(Trend::Endless))
+            && duration.law.cdf(1e-9 * duration.law.scale()) > 1e-12
+    };
     if spec.system == System::Parallel
-        && matches!(spec.repair.trend(), Ok(Trend::Endless))
-        && repair.cdf(1e-9 * repair.scale()) > 1e-12
+        && let Some(duration) = [&spec.repair, &spec.delay].into_iter().find(has_rare_tail)
     {
-        let reason = "with partial-product wear on these repairs, the mean life of a parallel pair is made \
-            by histories too rare to be seen; use geometric wear, or exponential and Erlang laws";
+        let reason = format!(
+            "with partial-product wear on these {}s, the mean life of a parallel pair is made by histories too rare \
+            to be seen; use geometric wear, or exponential and Erlang laws",
+            duration.name()
+        );
         return Err(Error::not_applicable("simulation of the long run", reason));
     }
     Ok(())
@@ -161,7 +167,7 @@ pub(crate) fn lives(
     }
     let (mut sizes, mut size) = (Vec::new(), spec.replacement.mean());
     for cycle in 1..=count {
-        size += spec.working.mean(cycle)? + if cycle > 1 { spec.repair.mean(cycle - 1)? } else { 0.0 };
+        size += spec.working.mean(cycle)? + if cycle > 1 { spec.outage_usage(cycle - 1)?.down } else { 0.0 };
         if !size.is_finite() {
             break;
         }
@@ -286,7 +292,7 @@ pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, Stan
     }
     let (pair, size) = (
         Pair::new(spec),
-        working + spec.repair.mean(1)? + spec.vacation.as_ref().map_or(0.0, |law| law.mean()),
+        working + spec.outage_usage(1)?.down + spec.vacation.as_ref().map_or(0.0, |law| law.mean()),
     );
     let events = (sampling.paths.saturating_mul(100) / HISTORIES).clamp(2_000, 2_000_000);
     let warm_up = events / 10;

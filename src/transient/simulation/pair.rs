@@ -19,6 +19,7 @@ pub(super) struct Pair<'a> {
     working_law: Option<Distribution>,
     /// The cycle from which a unit fails as soon as it is repaired.
     worn_out_from: usize,
+    delay: WornSampler<'a>,
     pub(super) repair: WornSampler<'a>,
     vacation: Option<Sampler>,
     pub(super) replacement: Sampler,
@@ -38,6 +39,9 @@ enum Unit {
 enum Repairman {
     Away,
     Idle,
+    /// He has just turned to this unit, and whether its repair is delayed has yet to be drawn.
+    Turning(usize),
+    Delayed(usize),
     Repairing(usize),
 }
 
@@ -105,6 +109,7 @@ pub(super) struct PairState<'p, 'a> {
 fn worn_out_from(spec: &Spec) -> Option<usize> {
     const NOTHING: f64 = 1e-12;
     let wears_out = spec.policy.failures.is_none()
+        && spec.delay.is_instant()
         && !spec.repair.is_instant()
         && spec.working.trend().ok()? == Trend::Vanishing
         && matches!(spec.repair.trend().ok()?, Trend::Constant(_) | Trend::Linear(_) | Trend::Geometric(_));
@@ -126,6 +131,7 @@ impl<'a> Pair<'a> {
                 _ => None,
             },
             worn_out_from: worn_out_from(spec).unwrap_or(usize::MAX),
+            delay: WornSampler::new(&spec.delay),
             repair: WornSampler::new(&spec.repair),
             vacation: spec.vacation.as_ref().map(Sampler::new),
             replacement: Sampler::new(&spec.replacement),
@@ -215,8 +221,9 @@ impl<'p> PairState<'p, '_> {
         matches!(self.repairman, Repairman::Repairing(_))
     }
 
-    pub(super) fn is_repairman_idle(&self) -> bool {
-        self.repairman == Repairman::Idle
+    /// Whether the repair of a unit that failed now would begin at once.
+    pub(super) fn would_repair_at_once(&self) -> bool {
+        self.repairman == Repairman::Idle && self.pair.spec.delay.is_instant()
     }
 
     /// The working period of `unit`, once [`Self::next`] has drawn it, if it has a hazard.
@@ -247,6 +254,10 @@ impl<'p> PairState<'p, '_> {
 
     /// The next event. One that is further off than `time_left` may be put at infinity.
     pub(super) fn next(&mut self, rng: &mut Rng, time_left: f64) -> Result<Next> {
+        if let Repairman::Turning(unit) = self.repairman {
+            let is_delayed = rng.happens(self.pair.spec.delay_probability);
+            self.repairman = if is_delayed { Repairman::Delayed(unit) } else { Repairman::Repairing(unit) };
+        }
         let is_failing_now = |clock: &Clock| clock.left.is_finite() && clock.left <= TIE * clock.length;
         if self.is_repairing()
             && self.pair.spec.repair.is_instant()
@@ -267,8 +278,9 @@ impl<'p> PairState<'p, '_> {
         }
         if self.clocks[REPAIRMAN].is_none() {
             self.clocks[REPAIRMAN] = match (self.repairman, &self.pair.vacation) {
-                (Repairman::Repairing(unit), _) => {
-                    let (length, varies) = pair.repair.draw_with_kind(rng, self.cycles[unit])?;
+                (Repairman::Delayed(unit) | Repairman::Repairing(unit), _) => {
+                    let duration = if self.is_repairing() { &pair.repair } else { &pair.delay };
+                    let (length, varies) = duration.draw_with_kind(rng, self.cycles[unit])?;
                     started(length, varies)
                 }
                 (Repairman::Away, Some(vacation)) => started(vacation.draw(rng)?, vacation.is_continuous()),
@@ -302,11 +314,14 @@ impl<'p> PairState<'p, '_> {
                 let other_waits = self.units[1 - unit] == Unit::Failed;
                 self.repairman = if other_waits { Repairman::Idle } else { self.pair.at_rest() };
             }
+            (None, Repairman::Delayed(unit)) => self.repairman = Repairman::Repairing(unit),
             (None, _) => self.repairman = Repairman::Idle,
         }
         self.start_spares();
         if self.repairman == Repairman::Idle && self.units[self.first_in_queue] == Unit::Failed {
-            self.repairman = Repairman::Repairing(self.first_in_queue);
+            let begin =
+                if self.pair.spec.delay.is_instant() { Repairman::Repairing } else { Repairman::Turning };
+            self.repairman = begin(self.first_in_queue);
         }
     }
 

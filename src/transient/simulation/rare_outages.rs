@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::model::State;
 use crate::transient::plan::Plan;
 
-/// Outages are rare if the first repair is shorter than this share of the first working period.
+/// Outages are rare if the first repair, with its delay, is shorter than this share of the first working period.
 const SHORT_REPAIR: f64 = 0.2;
 /// The standard errors need this many histories, and each batch keeps sums for every time.
 const FEWEST_PATHS: usize = 1000;
@@ -61,7 +61,7 @@ impl<'a> RareOutages<'a> {
             && !plan.by_cycle
             && paths >= FEWEST_PATHS
             && plan.times.len() <= MOST_TIMES
-            && spec.repair.mean(1)? < SHORT_REPAIR * spec.working.mean(1)?;
+            && spec.outage_usage(1)?.down < SHORT_REPAIR * spec.working.mean(1)?;
         let share = (FORCED_TIMES / plan.times.len() as f64).max(FEWEST_FORCED_PATHS / paths as f64);
         Ok(suits.then(|| Self {
             pair,
@@ -85,7 +85,7 @@ impl<'w> Observer<'w> for Watch<'w, '_> {
         let was_exposed = [&mut self.is_in_states, &mut self.is_in_totals].map(std::mem::take);
 
         match (state.state(), state.exposure()) {
-            (State::NoneFailed, _) if state.is_repairman_idle() => {
+            (State::NoneFailed, _) if state.would_repair_at_once() => {
                 for unit in usize::from(is_last)..2 {
                     self.force_failure(rng, now, state, next, unit)?;
                 }

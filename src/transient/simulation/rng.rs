@@ -149,6 +149,8 @@ impl Sampler {
             shape @ (Shape::Hazard(_)
             | Shape::LogLogistic { .. }
             | Shape::Tabulated(_)
+            | Shape::Sum(_)
+            | Shape::Shifted { .. }
             | Shape::ShiftedWeibull { .. }
             | Shape::Normal { .. }
             | Shape::Gompertz { .. }) => shape.time_of_total(rng.exponential(), 0.0),

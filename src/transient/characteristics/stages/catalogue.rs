@@ -15,6 +15,7 @@ use crate::model::diagram::definition::Trigger;
 use crate::model::diagram::flowchart::StageShape;
 use crate::model::diagram::modes::{Extent, Move, MoveKind};
 use crate::model::diagram::running::RunningModes;
+use crate::model::diagram::standby::Service;
 use crate::model::duration::{Duration, Mixture};
 use crate::model::obstacle;
 use crate::model::shape::Shape;
@@ -239,11 +240,12 @@ impl<'a> Stages<'a> {
                 stage
             }
             StageShape::Turn { repair_lag } => {
-                let repair = diagram.trigger(diagram.transition_named("repair"));
-                let (working, repair) = (law_of(clock(), cycle)?, law_of(repair, cycle - repair_lag)?);
+                let (working, Service { whole, delay }) =
+                    (law_of(clock(), cycle)?, diagram.service(cycle - repair_lag)?);
+                let service = Service { whole: grid.mixture(whole), delay: grid.mixture(delay) };
                 match chart.extent {
-                    Extent::Whole => Rc::new(Turn::new(working, repair)),
-                    Extent::UntilOutage => Rc::new(TurnUntilOutage::new(working, repair)),
+                    Extent::Whole => Rc::new(Turn::new(working, service)),
+                    Extent::UntilOutage => Rc::new(TurnUntilOutage::new(working, service.whole)),
                 }
             }
         })

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::stage::{MixtureCache, Sojourn, Stage};
 use crate::error::Result;
+use crate::model::diagram::standby::Service;
 use crate::model::duration::Mixture;
 use crate::model::state::place::{BOTH_FAILED, NONE_FAILED, ONE_FAILED};
 use crate::transient::characteristics::grid::cells::Grid;
@@ -14,7 +15,7 @@ use crate::transient::characteristics::grid::kernel::{Kernel, Status};
 use crate::transient::characteristics::grid::side_by_side::SideBySide;
 use crate::transient::characteristics::grid::tally::Tally;
 
-/// Cold standby: one unit works for X while the other is repaired for Y, until both have finished.
+/// Cold standby: one unit works for X while the other is repaired for Y, any delay included, until both have finished.
 ///
 /// The outflow is the inflow convolved with d(F_X F_Y), and the states with S_X F_Y, S_X S_Y and F_X S_Y.
 /// Outages flow through S_Y dF_X.
@@ -35,7 +36,8 @@ fn fails_first(working: &Mixture, repair: &Mixture, both: &Rc<SideBySide>) -> Op
 }
 
 impl Turn {
-    pub(crate) fn new(working: Mixture, repair: Mixture) -> Self {
+    pub(crate) fn new(working: Mixture, service: Service) -> Self {
+        let (repairing, repair) = (service.repairing(), service.whole);
         let both = SideBySide::new(working.clone(), repair.clone());
         let pair =
             |a, b| Convolution::sharing(Kernel::Pair([(working.clone(), a), (repair.clone(), b)]), &both);
@@ -48,7 +50,7 @@ impl Turn {
             ],
             failure: alone(&working).end,
             outage: fails_first(&working, &repair, &both),
-            repairing: alone(&repair).running,
+            repairing: alone(&repairing).running,
             both_done: Convolution::sharing(Kernel::LaterEnd(working, repair), &both),
         }
     }
