@@ -99,10 +99,11 @@ impl<'a> StageTransforms<'a> {
     pub(super) fn of_turn(
         mode: &'a Mode,
         working: &Mixture,
-        Service { whole: repair, delay }: &Service,
+        Service { whole: repair, delay, work }: &Service,
         extent: Extent,
         points: &Points<'_>,
     ) -> Result<Self> {
+        points.spend(*work);
         let (states, s) = (side_by_side(working, repair, points)?, &points.values);
         let [none, one, both] = [0, 1, 2].map(|state| AtPoints::from_iter(states.iter().map(|at| at[state])));
         let sum = |first: &AtPoints, second: &AtPoints| {

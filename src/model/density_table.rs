@@ -61,6 +61,10 @@ impl DensityTable {
         self.panels.iter().map(of_panel).sum()
     }
 
+    pub(super) fn panel_count(&self) -> usize {
+        self.panels.len()
+    }
+
     /// The ends of its panels.
     pub(super) fn knots(&self) -> Vec<f64> {
         self.panels.iter().map(|panel| panel.density.end).collect()

@@ -36,6 +36,11 @@ type Tables = HashMap<u64, Vec<(Terms, Arc<DensityTable>)>>;
 static KEPT: LazyLock<Mutex<Tables>> = LazyLock::new(Mutex::default);
 
 impl Distribution {
+    /// What it takes to tabulate this law if it is a sum, in rough nanoseconds.
+    pub(crate) fn work_of_sum(&self) -> f64 {
+        if let Shape::Sum(table) = self.shape() { 5e5 * table.panel_count() as f64 } else { 0.0 }
+    }
+
     /// The law of this duration followed by `next`. Neither is a mixture or has an age. `None` if no table follows it to rounding.
     pub(crate) fn followed_by(&self, next: &Self) -> Option<Self> {
         let mean = self.mean() + next.mean();
@@ -78,10 +83,10 @@ fn half_of_density(
     (first, panels): (&Distribution, &Panels),
     (second, edges): (&Distribution, &[f64]),
 ) -> f64 {
-    let end = panels.end().min(0.5 * x);
-    let mirrored = edges.iter().map(|edge| x - edge).filter(|&u| 0.0 < u && u < end);
+    let (start, end) = ((x - edges[edges.len() - 1]).max(0.0), panels.end().min(0.5 * x));
+    let mirrored = edges.iter().map(|edge| x - edge).filter(|&u| start < u && u < end);
     let mut sum = 0.0;
-    let head = panels.clone().up_to(end).split_at(mirrored).visit(0.0, end, |start, end| {
+    let head = panels.clone().up_to(end).split_at(mirrored).visit(start, end, |start, end| {
         let part = |(u, weight)| weight * first.density(u) * second.density(x - u);
         sum += gauss_points(start, end).map(part).sum::<f64>();
     });

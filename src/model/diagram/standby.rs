@@ -31,6 +31,8 @@ pub(crate) struct Service {
     pub(crate) whole: Mixture,
     /// Its weights sum to the probability of a delay.
     pub(crate) delay: Mixture,
+    /// What it took to tabulate the sums that no earlier cycle had, in rough nanoseconds.
+    pub(crate) work: f64,
 }
 
 impl Service {
@@ -52,7 +54,7 @@ impl Diagram {
             (law_of("repair")?, &self.transitions[self.transition_named("failure")].arrows);
         let chance: f64 = arrows.iter().filter(|arrow| arrow.to == DELAYED).map(|it| it.probability).sum();
         if chance == 0.0 {
-            return Ok(Service { whole: repair, delay: Mixture::new() });
+            return Ok(Service { whole: repair, delay: Mixture::new(), work: 0.0 });
         }
         let delay =
             Mixture::from_iter(law_of("delay")?.into_iter().map(|(weight, law)| (chance * weight, law)));
@@ -65,7 +67,10 @@ impl Diagram {
             }
             whole.extend((chance < 1.0).then_some((weight * (1.0 - chance), repair)));
         }
-        Ok(Service { whole, delay })
+        // Extended-geometric wear has many laws in each cycle, of which only one is new.
+        let wears = self.durations().any(|duration| duration.key != "working" && duration.wears());
+        let most = whole.iter().map(|(_, law)| law.work_of_sum()).fold(0.0, f64::max);
+        Ok(Service { whole, delay, work: if wears { most } else { 0.0 } })
     }
 
     /// The place of a transition of the built-in unit.

@@ -32,6 +32,9 @@ const RUNS_BEFORE_MEASURING: usize = 2;
 /// Where lives repeat, the stages of this many cycles are kept from one life to the next.
 const KEPT_CYCLES: usize = 512;
 
+/// A unit of a grid's work is about 2 ns. The tables of sums are kept for all grids and passes, so each pays a tenth.
+const NANOSECONDS_PER_WORK: f64 = 20.0;
+
 /// A stage that is the same in every cycle.
 struct Shared {
     stage: Rc<dyn Stage>,
@@ -240,9 +243,10 @@ impl<'a> Stages<'a> {
                 stage
             }
             StageShape::Turn { repair_lag } => {
-                let (working, Service { whole, delay }) =
+                let (working, Service { whole, delay, work }) =
                     (law_of(clock(), cycle)?, diagram.service(cycle - repair_lag)?);
-                let service = Service { whole: grid.mixture(whole), delay: grid.mixture(delay) };
+                let service = Service { whole: grid.mixture(whole), delay: grid.mixture(delay), work };
+                grid.spend((work / NANOSECONDS_PER_WORK) as usize);
                 match chart.extent {
                     Extent::Whole => Rc::new(Turn::new(working, service)),
                     Extent::UntilOutage => Rc::new(TurnUntilOutage::new(working, service.whole)),
