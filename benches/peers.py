@@ -85,7 +85,7 @@ def repyability_bridge() -> Solver:
     return lambda times: np.asarray(diagram.point_availability(times))
 
 
-def jact_erlang_race(steps_per_point: int = 10) -> Solver:
+def jact_erlang_race(steps_per_point: int = 20) -> Solver:
     """The erlang-race case as a semi-Markov model. JAX compiles it once, outside the timing."""
     import jact
     import jax
