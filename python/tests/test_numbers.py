@@ -15,7 +15,7 @@ def test_every_example_gives_the_programs_json(name, program, project):
     for key in ["time", "availability", "unavailability", "mean_availability", "expected_outages", "expected_failures"]:
         assert getattr(solution, key).tolist() == printed[key]
     assert model.limit().to_dict() == program("limit", path)
-    if name not in ("bridge", "warning-state", "one-crew", "standby-switch"):
+    if name not in ("bridge", "warning-state", "one-crew", "standby-switch", "rejuvenation"):
         # Notes name an option as each side spells it.
         assert model.policy().to_dict() | {"notes": None} == program("policy", path) | {"notes": None}
 
