@@ -7,12 +7,13 @@ use super::points::Points;
 use super::sums::AtPoints;
 use crate::error::Result;
 use crate::model::distribution::Distribution;
-use crate::model::duration::{Mixture, Shocks, mixed_below, mixed_density, mixed_tails, race_near_zero};
+use crate::model::duration::{Mixture, Shocks, mixed_end, mixed_tails};
 use crate::model::hazard::HazardTable;
 use crate::model::knots::joint_panels;
 use crate::model::race::Race;
 use crate::model::shape::Shape;
 use crate::numerics::complex::{decay, mean_decay, relative_log, tapered_decay};
+use crate::numerics::quadrature::Panels;
 
 /// A duration this many times 1 / Re s is, to every digit, one that never ends.
 const AS_GOOD_AS_ENDLESS: f64 = 1e280;
@@ -130,20 +131,22 @@ pub(super) fn work_of_race(race: &Race) -> f64 {
 pub(super) fn race_transforms(race: &Race, points: &Points<'_>) -> Result<(AtPoints, Vec<AtPoints>)> {
     let panels = race.panels();
     points.spend(work_of_race(race));
-    let wins = |winner: usize| {
-        let rate = |x| [race.value(Some(winner), x)];
-        let (sums, head) = match race.is_unbounded(winner) {
-            true => points.integrate_past_head(&panels, 0.0, rate)?,
-            false => (points.integrate(&panels, 0.0, rate)?, 0.0),
-        };
-        let mut atoms = race.atoms(winner);
-        atoms.extend((head > 0.0).then(|| (0.5 * head, race.mass_near_zero(winner, head))));
-        let of_atoms =
-            |s: &Complex64| atoms.iter().map(|(time, mass)| mass * decay(s * time)).sum::<Complex64>();
-        Ok(sums.into_iter().zip(&points.values).map(|([sum], s)| sum + of_atoms(s)).collect())
-    };
     let stay = points.integrate(&panels, 0.0, |x| [race.value(None, x)])?.into_flattened();
-    Ok((stay.into(), (0..race.0.len()).map(wins).collect::<Result<_>>()?))
+    let ends = (0..race.0.len()).map(|winner| wins(race, winner, &panels, points));
+    Ok((stay.into(), ends.collect::<Result<_>>()?))
+}
+
+/// The transform of the rate at which `winner` wins a race that has these `panels`.
+fn wins(race: &Race, winner: usize, panels: &Panels, points: &Points<'_>) -> Result<AtPoints> {
+    let rate = |x| [race.value(Some(winner), x)];
+    let (sums, head) = match race.is_unbounded(winner) {
+        true => points.integrate_past_head(panels, 0.0, rate)?,
+        false => (points.integrate(panels, 0.0, rate)?, 0.0),
+    };
+    let mut atoms = race.atoms(winner);
+    atoms.extend((head > 0.0).then(|| (0.5 * head, race.mass_near_zero(winner, head))));
+    let of_atoms = |s: &Complex64| atoms.iter().map(|(time, mass)| mass * decay(s * time)).sum::<Complex64>();
+    Ok(sums.into_iter().zip(&points.values).map(|([sum], s)| sum + of_atoms(s)).collect())
 }
 
 /// For a working time beside a repair: the transforms of "only the first runs", "both run" and
@@ -162,28 +165,10 @@ pub(super) fn side_by_side(
 }
 
 /// E[e^(-s X); X ≤ Y]: the transform of a failure X that comes before the other unit's repair Y has ended.
-pub(super) fn fails_first(
-    working: &Mixture,
-    repair: &Mixture,
-    points: &Points<'_>,
-) -> Result<Vec<Complex64>> {
-    let longest_repair = repair.iter().map(|(_, law)| law.panels().end()).fold(0.0, f64::max);
-    if longest_repair == 0.0 {
-        return Ok(vec![Complex64::ZERO; points.values.len()]);
+pub(super) fn fails_first(working: &Mixture, repair: &Mixture, points: &Points<'_>) -> Result<AtPoints> {
+    if mixed_end(repair) == 0.0 {
+        return Ok(AtPoints::from_elem(Complex64::ZERO, points.values.len()));
     }
-    let panels = joint_panels(working.iter().chain(repair).map(|(_, law)| law));
-    let longest_work = working.iter().map(|(_, law)| law.panels().end()).fold(0.0, f64::max);
-    let density = |x| [mixed_density(working, x) * mixed_tails(repair, x).1];
-    let (sums, head) =
-        points.integrate_past_head(&panels.up_to(longest_repair.min(longest_work)), 0.0, density)?;
-    let fixed = working.iter().filter_map(|(weight, law)| Some((law.fixed_length()?, weight)));
-    let mut atoms: Vec<(f64, f64)> = fixed
-        .filter(|(time, _)| time.is_finite())
-        .map(|(time, weight)| (time, weight * (1.0 - mixed_below(repair, time))))
-        .collect();
-    atoms.extend((head > 0.0).then(|| (0.5 * head, race_near_zero(working, repair, head).1)));
-    let total = |([sum], s): ([Complex64; 1], &Complex64)| {
-        sum + atoms.iter().map(|(time, mass)| mass * decay(s * time)).sum::<Complex64>()
-    };
-    Ok(sums.into_iter().zip(&points.values).map(total).collect())
+    let race = Race(vec![working.clone(), repair.clone()]);
+    wins(&race, 0, &race.panels(), points)
 }

@@ -39,8 +39,8 @@ impl History {
     }
 }
 
-/// The long-run share of time in each state, and the usage and the firings in a unit of time.
-pub(crate) fn long_run(spec: &Spec) -> Result<(ByState, Usage, Vec<f64>)> {
+/// The long-run share of time in each state, and the usage in a unit of time.
+pub(crate) fn long_run(spec: &Spec) -> Result<(ByState, Usage)> {
     let (chart, work) = (flowchart(spec, spec.scope_of_totals())?, Work::default());
     let s = near_zero(&chart);
     let limit_after = match chart.diagram.overhauls().next() {
@@ -55,11 +55,12 @@ pub(crate) fn long_run(spec: &Spec) -> Result<(ByState, Usage, Vec<f64>)> {
     let sums = history(spec, &chart, &Points::new(vec![s.into()], &work), limits)?.checked(1e-12)?.sums;
     let elapsed = sums.discounted_usage(spec, 1.0).elapsed();
     // A state that is left for good has a share of about s.
-    Ok(Sums::totals(spec, &|column| {
+    let (shares, usage, _) = Sums::totals(spec, &|column| {
         let rate = sums.at(column, 0).re / elapsed;
         let size = if matches!(column, Column::State(_)) { rate } else { rate * NEAR_ZERO / s };
         if size.abs() < 1e-100 { 0.0 } else { rate }
-    }))
+    });
+    Ok((shares, usage))
 }
 
 /// A*(0): the expected time up over all the future, which may be infinite.
@@ -69,9 +70,7 @@ pub(crate) fn total_uptime(spec: &Spec) -> Result<f64> {
     let limits = CycleLimits { limit_after, ..CycleLimits::down_to(NEGLIGIBLE) };
     let points = Points::new([1.0, 1e3].map(|factor| (factor * near_zero(&chart)).into()).into(), &work);
     let sums = history(spec, &chart, &points, limits)?.checked(1e-12)?.sums;
-    let up = (0..spec.state_count()).filter(|&place| spec.state_at(place).is_up());
-    let [total, at_larger_s] =
-        [0, 1].map(|point| up.clone().map(|place| sums.at(Column::State(place), point).re).sum::<f64>());
+    let [total, at_larger_s] = [0, 1].map(|point| sums.up(spec, point).re);
     // A total that is finite no longer grows as s falls.
     Ok(if total <= at_larger_s * (1.0 + 1e-9) { total } else { f64::INFINITY })
 }

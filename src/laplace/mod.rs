@@ -96,8 +96,7 @@ pub(crate) fn check_point(s: Complex64) -> Result<()> {
 impl Transform {
     /// A*(s).
     pub fn availability(&self) -> Complex64 {
-        let up = (0..self.spec.state_count()).filter(|&place| self.spec.state_at(place).is_up());
-        up.map(|place| self.sums.at(Column::State(place), 0)).sum()
+        self.sums.up(&self.spec, 0)
     }
 
     /// p*_i(s), summed over the cycles, if the system has that state.

@@ -109,8 +109,7 @@ impl<'a> StageTransforms<'a> {
         let sum = |first: &AtPoints, second: &AtPoints| {
             AtPoints::from_iter(first.iter().zip(second).map(|(a, b)| a + b))
         };
-        let (failures, outages) =
-            (end_of(&sum(&none, &one), s), AtPoints::from(fails_first(working, repair, points)?));
+        let (failures, outages) = (end_of(&sum(&none, &one), s), fails_first(working, repair, points)?);
         let (end, last) = match extent {
             Extent::Whole => {
                 (end_of(&sum(&sum(&none, &one), &both), s), (Column::State(BOTH_FAILED), both.clone()))

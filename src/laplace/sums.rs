@@ -78,6 +78,12 @@ impl Sums {
         )
     }
 
+    /// The sum over the states in which the system is up.
+    pub(super) fn up(&self, spec: &Spec, point: usize) -> Complex64 {
+        let up = (0..spec.state_count()).filter(|&place| spec.state_at(place).is_up());
+        up.map(|place| self.at(Column::State(place), point)).sum()
+    }
+
     /// 1 less the transforms of the flows that go on from this part of a history, without the cancellation at small s:
     /// s times the transform of the probability that the part still goes on, and what it has truncated.
     pub(super) fn lost(&self, s: &[Complex64]) -> AtPoints {

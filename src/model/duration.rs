@@ -28,6 +28,11 @@ pub(crate) fn mixed_below(mixture: &Mixture, x: f64) -> f64 {
     mixture.iter().map(|(weight, law)| weight * law.probability_below(x)).sum()
 }
 
+/// The time by which every law of a mixture has as good as ended.
+pub(crate) fn mixed_end(mixture: &Mixture) -> f64 {
+    mixture.iter().map(|(_, law)| law.panels().end()).fold(0.0, f64::max)
+}
+
 /// For X and Y side by side: P(0 < X ≤ x, Y < X) and P(0 < X ≤ x, Y ≥ X), for an x so small that
 /// both distribution functions are powers below it. With exponents a and b, ∫ F_Y dF_X = F_X F_Y a / (a + b).
 pub(crate) fn race_near_zero(first: &Mixture, second: &Mixture, x: f64) -> (f64, f64) {
@@ -87,6 +92,11 @@ impl Duration {
 
     pub(crate) fn wears(&self) -> bool {
         self.wear != Process::None && !self.is_instant()
+    }
+
+    /// Whether its wear is drawn at random, so that within one cycle it has one of several laws.
+    pub(crate) fn has_random_wear(&self) -> bool {
+        self.wears() && matches!(self.wear, Process::ExtendedGeometric { .. })
     }
 
     /// The mean in `cycle`, counted from 1. It may be 0 or infinite.

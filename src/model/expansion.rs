@@ -127,7 +127,7 @@ fn after(unit: &Table, key: &str) -> Transition {
 }
 
 fn states_and_transitions(spec: &Spec, unit: &Table) -> DiagramBuilder {
-    let delayed = if spec.delay.is_instant() { 0.0 } else { spec.delay_probability };
+    let delayed = spec.delayed_share();
     let to_outage = |transition: Transition, from: &str| match delayed {
         0.0 => transition.arrow(from, "repair"),
         1.0 => transition.arrow(from, "delayed"),

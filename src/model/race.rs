@@ -4,7 +4,7 @@
 //! duration k wins it at the rate f_k(x) Π_(j≠k) S_j(x).
 
 use super::distribution::Distribution;
-use super::duration::{Mixture, mixed_below, mixed_density, mixed_tails, race_near_zero};
+use super::duration::{Mixture, mixed_below, mixed_density, mixed_end, mixed_tails, race_near_zero};
 use super::knots::joint_panels;
 use crate::numerics::quadrature::Panels;
 
@@ -54,7 +54,6 @@ impl Race {
 
     /// Up to the time by which the race is over.
     pub(crate) fn panels(&self) -> Panels {
-        let end = |mixture: &Mixture| mixture.iter().map(|(_, law)| law.panels().end()).fold(0.0, f64::max);
-        joint_panels(self.laws()).up_to(self.0.iter().map(end).fold(f64::INFINITY, f64::min))
+        joint_panels(self.laws()).up_to(self.0.iter().map(mixed_end).fold(f64::INFINITY, f64::min))
     }
 }

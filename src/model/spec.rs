@@ -274,6 +274,11 @@ impl Spec {
         Ok(Usage { down: waiting + repair + equipment, waiting, repair, equipment, ..Usage::default() })
     }
 
+    /// The share of repairs that have a delay which takes time.
+    pub(crate) fn delayed_share(&self) -> f64 {
+        if self.delay.is_instant() { 0.0 } else { self.delay_probability }
+    }
+
     /// The expected wait for equipment in each unit of repair time.
     pub(crate) fn waiting_per_repair_time(&self) -> f64 {
         self.equipment.as_ref().map_or(0.0, |equipment| equipment.failure_rate * equipment.replacement.mean())

@@ -101,7 +101,7 @@ impl Spec {
 
     /// Makes the search of [`Model::policy`](crate::Model::policy), with the `shadow` prices added to the unit's own.
     pub(crate) fn choices(&self, options: &PolicyOptions, shadow: ShadowPrices) -> Result<Choices> {
-        if self.drawn.as_ref().is_some_and(|diagram| !diagram.can_be_replaced()) {
+        if !self.can_be_replaced() {
             let (only, remarks) = self.rates(options.sampling)?;
             return Ok(Choices { all: vec![only], advised: Some(only), limits: Vec::new(), remarks });
         }

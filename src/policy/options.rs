@@ -60,12 +60,12 @@ impl PolicyOptions {
         Self { published, ..self }
     }
 
-    /// The number of histories, for a pair that must be simulated (default 100,000, or fewer where they are long).
+    /// The number of histories, for a model that must be simulated (default 100,000, or fewer where they are long).
     pub fn paths(self, paths: usize) -> Self {
         Self { sampling: Sampling { paths, is_asked: true, ..self.sampling }, ..self }
     }
 
-    /// The seed, for a pair that must be simulated (default 1).
+    /// The seed, for a model that must be simulated (default 1).
     pub fn seed(self, seed: u64) -> Self {
         Self { sampling: Sampling { seed, ..self.sampling }, ..self }
     }
@@ -92,7 +92,7 @@ impl PolicyOptions {
 
     pub(crate) fn check(&self, spec: &Spec) -> Result<()> {
         let (what, reason) = match () {
-            _ if spec.drawn.as_ref().is_some_and(|diagram| !diagram.can_be_replaced()) => (
+            _ if !spec.can_be_replaced() => (
                 "the search for a replacement policy",
                 "no state of the diagram has replace_instead = true; mark the states whose repair a replacement saves".into(),
             ),

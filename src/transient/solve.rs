@@ -108,16 +108,20 @@ impl Job for Draws {
     }
 }
 
-/// The warnings about the model itself: what a diagram draws in vain, and a unit in service whose time since its last repair
+impl Spec {
+    /// A remark on each part of a user's diagram that has no effect.
+    pub(crate) fn remarks_on_idle_parts(&self) -> impl Iterator<Item = Remark> + use<> {
+        self.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text))
+    }
+}
+
+/// The warnings about the model itself: the parts of a diagram that have no effect, and a unit in service whose time since its last repair
 /// matters and is not given.
 pub(crate) fn cautions(spec: &Spec) -> Vec<Remark> {
     let warning = "start.age is not given, so the unit is taken to have just been repaired. Under kijima-1 the next \
         repair undoes a share of the time worked since the last one; give start.age, even if it is 0";
     let assumed_age = spec.start.is_age_assumed.then(|| (Cause::AgeAssumed, warning.into()));
-    assumed_age
-        .into_iter()
-        .chain(spec.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text)))
-        .collect()
+    assumed_age.into_iter().chain(spec.remarks_on_idle_parts()).collect()
 }
 
 /// Whether another method might not refuse. They all share the limit on memory.

@@ -18,6 +18,7 @@ pinned! {
     [Model::state_names, Model::transition_names] => [fn(&Model) -> Vec<&str>; 2];
     [Solution::state_named, Solution::firings] => [for<'a> fn(&'a Solution, &str) -> Option<&'a [f64]>; 2];
     Solution::state_named_in_cycle => for<'a> fn(&'a Solution, &str, usize) -> Option<&'a [f64]>;
+    Transform::state_named => fn(&Transform, &str) -> Option<Complex64>;
     Limit::state_named => fn(&Limit, &str) -> Option<f64>;
     Limit::cost_rate => fn(&Limit) -> Option<f64>;
     |it| it.state_name => fn(Comparison) -> String;

@@ -9,7 +9,6 @@ use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Shocks};
 use crate::model::shape::Shape;
 use crate::model::virtual_age::VirtualAge;
-use crate::model::wear::Process;
 
 /// A new system is in the first state, in cycle 1.
 #[derive(Debug, Clone)]
@@ -111,7 +110,7 @@ impl Trigger {
 
     /// Whether its wear is drawn at random, so that within one cycle it has one of several laws.
     pub(crate) fn has_random_wear(&self) -> bool {
-        self.duration().is_some_and(|it| it.wears() && matches!(it.wear, Process::ExtendedGeometric { .. }))
+        self.duration().is_some_and(Duration::has_random_wear)
     }
 
     /// Whether the time that it has run says nothing of the time that it has left.
@@ -132,7 +131,7 @@ impl Trigger {
 }
 
 impl Transition {
-    /// One that leads from a single state, costs nothing and leaves the cycle as it is.
+    /// A transition that leads from a single state, costs nothing and leaves the cycle as it is.
     pub(crate) fn new(name: &'static str, trigger: Trigger, from: usize, to: &[(usize, f64)]) -> Self {
         let arrows = to.iter().filter(|(_, probability)| *probability > 0.0);
         Self {

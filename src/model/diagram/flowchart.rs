@@ -35,6 +35,18 @@ pub(crate) enum StageShape {
     Turn { repair_lag: usize },
 }
 
+impl StageShape {
+    /// The kind of the moves that share the stage's outflow. `None` for running clocks, which have an outflow for each move.
+    #[inline]
+    pub(crate) fn kind_of_outflow(self) -> Option<MoveKind> {
+        match self {
+            Self::Clocks => None,
+            Self::Exponential => Some(MoveKind::Exponential),
+            Self::Wait | Self::Interrupted { .. } | Self::Turn { .. } => Some(MoveKind::Clock),
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Stage {
     pub(crate) shape: StageShape,
@@ -268,7 +280,7 @@ pub(crate) enum Onward {
         cycle: usize,
         mode: usize,
     },
-    /// To this one of the [`Restarts`].
+    /// To the point of the [`Restarts`] that has this index.
     Restart(usize),
     Nowhere,
 }
@@ -298,6 +310,11 @@ impl Restarts {
         points.sort_unstable();
         points.dedup();
         Self { points, repeated }
+    }
+
+    /// Whether any restart begins a new life, so that the cycles before the repeated cycle come again.
+    pub(crate) fn has_new_lives(&self) -> bool {
+        self.points.iter().any(|&(cycle, _)| cycle < self.repeated)
     }
 
     /// Where `outcome` leads from `cycle`.

@@ -95,7 +95,7 @@ impl Spec {
     /// Cold standby needs the law of the sum of a delay and a repair.
     fn obstacle_in_service(&self) -> Option<&'static str> {
         let durations = [&self.delay, &self.repair];
-        let has_random_wear = durations.iter().any(|it| Trigger::Clock((*it).clone()).has_random_wear());
+        let has_random_wear = durations.iter().any(|duration| duration.has_random_wear());
         if has_random_wear && durations.iter().all(|duration| duration.wears()) {
             return Some(obstacle::RANDOM_WEAR_IN_SERVICE);
         }
@@ -142,7 +142,7 @@ impl Spec {
             Working::Aged(aged) => Trigger::VirtualAge(aged.clone()),
             Working::Shocks(shocks) => Trigger::Shocks(shocks.clone()),
         };
-        let delayed = if self.delay.is_instant() { 0.0 } else { self.delay_probability };
+        let delayed = self.delayed_share();
         let failure =
             Transition::new("failure", working, WORKING, &[(DELAYED, delayed), (REPAIR, 1.0 - delayed)]);
         let mut transitions = Vec::with_capacity(8);

@@ -28,7 +28,7 @@ pub(crate) struct RatesOut {
 pub(crate) struct RunningModes {
     pub(crate) level: usize,
     pub(crate) race: Race,
-    /// The modes in which the clocks run, in order. The other lists go by the places in this one.
+    /// The modes in which the clocks run, in order. The other lists go by a mode's place in this list.
     pub(crate) modes: Vec<usize>,
     /// The places at which the clocks can begin, in order.
     pub(crate) entries: Vec<usize>,

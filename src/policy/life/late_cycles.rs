@@ -3,11 +3,9 @@
 use super::by_count::lives;
 use super::cost::rate_of;
 use super::route::Route;
-use crate::laplace::long_run;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::wear::Trend;
 use crate::model::{Policy, Spec, Start};
-use crate::transient::{Method, simulation};
 
 /// The lives for this many failure counts are worked out first. Without wear, their last cycles have settled.
 pub(crate) const FIRST_COUNT: usize = 16;
@@ -26,23 +24,16 @@ pub(crate) fn latest_marginal_rate(lives: &[Life], prices: &Prices) -> f64 {
 pub(crate) fn late_cost_rate(spec: &Spec, prices: &Prices, route: Route) -> Option<f64> {
     if spec.drawn.is_some() {
         let never_replaced = Spec { policy: Policy::default(), start: Start::NEW, ..spec.clone() };
-        let diagram = never_replaced.diagram();
-        let usage = match route.method {
-            Method::Simulation => {
-                simulation::long_run_of_diagram(&never_replaced, &diagram, route.sampling).ok()?.1
-            }
-            _ => long_run::long_run(&never_replaced).ok()?.1,
-        };
-        return Some(prices.of(&usage));
+        return Some(prices.of(&route.long_run_of_diagram(&never_replaced).ok()?.1));
     }
-    let (working, repair) = (spec.working.trend().ok()?, spec.outage_trend().ok()?);
-    if let (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) = (working, repair) {
+    let (working, outage) = (spec.working.trend().ok()?, spec.outage_trend().ok()?);
+    if let (Trend::Constant(_), Trend::Constant(_) | Trend::Vanishing) = (working, outage) {
         let settled = lives(&spec.settled()?, FIRST_COUNT, None, route).ok()?;
         return Some(latest_marginal_rate(&settled.lives, prices));
     }
-    if repair.outlasts(working) {
-        let failures = if let Trend::Constant(mean) = repair { mean.recip() } else { 0.0 };
+    if outage.outlasts(working) {
+        let failures = if let Trend::Constant(mean) = outage { mean.recip() } else { 0.0 };
         return Some(prices.of(&Usage { failures, ..spec.always_down() }));
     }
-    working.outlasts(repair).then(|| prices.of(&Usage::always_up(spec.system)))
+    working.outlasts(outage).then(|| prices.of(&Usage::always_up(spec.system)))
 }

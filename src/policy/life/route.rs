@@ -1,13 +1,16 @@
 //! The choice of method for the long run.
 
 use crate::error::{Error, Result};
+use crate::laplace::long_run::long_run;
+use crate::model::costs::{StandardErrors, Usage};
 use crate::model::distribution::Distribution;
 use crate::model::duration::Working;
+use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Policy, Spec, System};
-use crate::transient::Method;
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::Sampling;
 use crate::transient::solve::why_simulated;
+use crate::transient::{Method, simulation};
 
 /// How a model's long run is found. `Laplace` stands for the transforms and their means at s = 0.
 #[derive(Debug, Clone, Copy)]
@@ -62,6 +65,16 @@ impl Route {
                 let mut exact = [Method::Laplace, Method::Markov].into_iter();
                 exact.find(|method| method.obstacles(&chain).is_empty()).unwrap_or(Method::Simulation)
             }
+        }
+    }
+
+    /// Of a user's diagram under its own policy: the share of time in each state, the usage in a unit of time, and the
+    /// standard errors if it is simulated.
+    pub(crate) fn long_run_of_diagram(self, spec: &Spec) -> Result<(ByState, Usage, Option<StandardErrors>)> {
+        match self.method {
+            Method::Simulation => simulation::long_run_of_diagram(spec, &spec.diagram(), self.sampling)
+                .map(|(shares, usage, errors)| (shares, usage, Some(errors))),
+            _ => long_run(spec).map(|(shares, usage)| (shares, usage, None)),
         }
     }
 

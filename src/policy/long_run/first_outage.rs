@@ -73,7 +73,7 @@ fn renewed(spec: &Spec, first: f64, later: f64, limit: f64) -> Result<(f64, f64)
 
 /// Whether the chance of an outage falls so fast from cycle to cycle that a pair may never have one.
 fn may_never_stop(spec: &Spec) -> bool {
-    let (Ok(working), Ok(repair)) = (spec.working.trend(), spec.outage_trend()) else { return false };
+    let (Ok(working), Ok(outage)) = (spec.working.trend(), spec.outage_trend()) else { return false };
     // Two fixed lives in parallel end together, however quick the repair.
     let fail_together = spec.system == System::Parallel
         && matches!(&spec.working, Working::Timed(working) if working.law.fixed_length().is_some());
@@ -85,11 +85,11 @@ fn may_never_stop(spec: &Spec) -> bool {
                     && (is_never_uncovered || last == 1 && spec.system == System::ColdStandby)
             }
             (None, Trend::Vanishing | Trend::Fading) => is_never_uncovered,
-            (None, Trend::Geometric(_) | Trend::Endless) => working.outlasts(repair),
+            (None, Trend::Geometric(_) | Trend::Endless) => working.outlasts(outage),
             // The chance of an outage falls as repair over working time, whose sum is finite only for a steep growth.
-            (None, Trend::Superlinear) => matches!(repair, Trend::Vanishing | Trend::Constant(_)),
+            (None, Trend::Superlinear) => matches!(outage, Trend::Vanishing | Trend::Constant(_)),
             (None, Trend::Constant(_) | Trend::Sublinear | Trend::Linear(_)) => {
-                repair == Trend::Vanishing && spec.vacation.is_none()
+                outage == Trend::Vanishing && spec.vacation.is_none()
             }
         }
 }

@@ -131,10 +131,7 @@ impl Model {
             let note = "the cost rate is not given: without a replacement policy it has no limit that could be found";
             notes.push((Cause::FigureMissing, note.into()));
         }
-        let (causes, notes) = notes
-            .into_iter()
-            .chain(spec.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text)))
-            .unzip();
+        let (causes, notes) = notes.into_iter().chain(spec.remarks_on_idle_parts()).unzip();
         Ok(Limit(Fields {
             model: self.clone(),
             method: route.shown(spec.policy.is_planned()),

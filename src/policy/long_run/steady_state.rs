@@ -67,11 +67,7 @@ fn of_diagram(spec: &Spec, diagram: &Diagram, route: Route, notes: &mut Vec<Rema
             are those of a late cycle";
         notes.push((Cause::NoSteadyState, note.into()));
     }
-    let (shares, usage, errors) = match route.method {
-        Method::Simulation => simulation::long_run_of_diagram(spec, diagram, route.sampling)
-            .map(|(shares, usage, errors)| (shares, usage, Some(errors)))?,
-        _ => long_run(spec).map(|(shares, usage, _)| (shares, usage, None))?,
-    };
+    let (shares, usage, errors) = route.long_run_of_diagram(spec)?;
     Ok(SteadyState { shares: Some(shares), ..SteadyState::of(spec, usage, errors) })
 }
 

@@ -130,9 +130,12 @@ impl Swept for Model {
     }
 
     fn row(&self, values: &[(&str, f64)], options: &SweepOptions) -> Result<(SweepRow, Vec<Remark>)> {
-        let has_policies = self.spec.drawn.as_ref().is_none_or(|diagram| diagram.can_be_replaced());
-        let search =
-            self.spec.prices.filter(|_| has_policies).map(|_| self.optimum(&options.policy)).transpose()?;
+        let search = self
+            .spec
+            .prices
+            .filter(|_| self.spec.can_be_replaced())
+            .map(|_| self.optimum(&options.policy))
+            .transpose()?;
         let (optimum, outcome, mut remarks) =
             search.map_or((None, None, Vec::new()), |(best, outcome, notes)| (best, Some(outcome), notes));
         // These are advice on how to ask, not caveats on a row.

@@ -81,7 +81,7 @@ impl Model {
         };
         let (rows, best) = (lines[0].costed().map(row).collect::<Result<Vec<_>>>()?, &lines[0].best);
         let at_best = self.with_values(best.at.keyed(ranges))?;
-        notes.extend(at_best.spec.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text)));
+        notes.extend(at_best.spec.remarks_on_idle_parts());
         if best.costing.availability == 0.0 {
             let text = "at the cheapest values the system ends up always down; check what its downtime costs";
             notes.push((Cause::EndsDown, text.into()));

@@ -71,7 +71,7 @@ impl Spec {
     pub(crate) fn ends_down(&self) -> bool {
         if self.drawn.is_some() {
             let never_replaced = Self { policy: Policy::default(), ..self.clone() };
-            return long_run(&never_replaced).is_ok_and(|(_, usage, _)| usage.up < 1e-15);
+            return long_run(&never_replaced).is_ok_and(|(_, usage)| usage.up < 1e-15);
         }
         let outlasts_work = |outage: &Duration| {
             outage.trend().ok().zip(self.working.trend().ok()).is_some_and(|(down, up)| down.outlasts(up))

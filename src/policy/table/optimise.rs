@@ -149,7 +149,7 @@ pub(crate) fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Resu
                 costed.notes.extend(caveats(spec, prices, is_never_repaired, has_optimum, searched));
             }
         }
-        costed.notes.extend(spec.parts_without_effect().into_iter().map(|text| (Cause::NoEffect, text)));
+        costed.notes.extend(spec.remarks_on_idle_parts());
         costed.notes.extend(route.note(spec));
         let is_finite = |row: &PolicyRow| {
             (row.cost_rate + row.availability + row.discounted_cost.unwrap_or(0.0)).is_finite()

@@ -16,7 +16,7 @@ use super::problem::Problem;
 use super::stages::catalogue::Stages;
 use super::stages::running_clocks::InState;
 use crate::error::Result;
-use crate::model::diagram::flowchart::{Flowchart, Onward, Part, StageShape};
+use crate::model::diagram::flowchart::{Flowchart, Onward, Part};
 use crate::model::diagram::modes::MoveKind;
 use crate::model::diagram::outcome::Outcome;
 use crate::model::state::place;
@@ -53,11 +53,7 @@ pub(super) struct Walk<'a> {
 }
 
 fn only_outcome<'a>(problem: &'a Problem<'a>, entry: usize) -> Option<&'a Outcome> {
-    let kind = match problem.chart.stages[entry].as_ref()?.shape {
-        StageShape::Clocks => return None,
-        StageShape::Exponential => MoveKind::Exponential,
-        StageShape::Wait | StageShape::Interrupted { .. } | StageShape::Turn { .. } => MoveKind::Clock,
-    };
+    let kind = problem.chart.stages[entry].as_ref()?.shape.kind_of_outflow()?;
     let mut outcomes = problem.chart.mode(entry).moves_of_kind(kind).flat_map(|next| &next.outcomes);
     outcomes
         .next()
@@ -282,14 +278,10 @@ impl<'a> Walk<'a> {
         departures: &mut Vec<Departure<'a>>,
     ) -> Result<()> {
         let chart = self.chart;
-        let kind = match chart.stage(entry).shape {
-            StageShape::Clocks => {
-                let inflow = self.take_inflow(entry, cycle, tally.is_some());
-                return inflow
-                    .map_or(Ok(()), |inflow| self.running_clocks(entry, inflow, cycle, tally, departures));
-            }
-            StageShape::Exponential => MoveKind::Exponential,
-            StageShape::Wait | StageShape::Interrupted { .. } | StageShape::Turn { .. } => MoveKind::Clock,
+        let Some(kind) = chart.stage(entry).shape.kind_of_outflow() else {
+            let inflow = self.take_inflow(entry, cycle, tally.is_some());
+            return inflow
+                .map_or(Ok(()), |inflow| self.running_clocks(entry, inflow, cycle, tally, departures));
         };
         let Some(outflow) = self.outflow(entry, cycle, tally.as_deref_mut())? else { return Ok(()) };
         let moves = chart.mode(entry).moves_of_kind(kind);

@@ -1,7 +1,8 @@
 //! Simulated lives and the long run of a user's diagram, with standard errors.
 
-use super::blocks::{Total, affordable, run};
+use super::blocks::{affordable, run};
 use super::diagram::Drawn;
+use super::means::{DEFAULT_DRAWS, LONG_HISTORIES, LifeSums, affordable_mean, events_per_history};
 use super::ratio::Ratio;
 use super::rng::Rng;
 use super::usage::discounted_length;
@@ -13,47 +14,6 @@ use crate::model::diagram::definition::Diagram;
 use crate::model::diagram::outcome::Event;
 use crate::model::state::ByState;
 use crate::transient::plan::Sampling;
-
-const DEFAULT_DRAWS: u64 = 2_500_000;
-/// The long run is a mean over so many histories, each with 100 events in all for each path that was asked for.
-const HISTORIES: usize = 128;
-
-/// Sums over histories.
-#[derive(Debug, Clone, Default)]
-struct Sums {
-    /// Plain and discounted.
-    usage: [Usage; 2],
-    /// The cost, the time down and the outages, each over the length.
-    rates: [Ratio; 3],
-    /// The time in each state, where that is wanted.
-    times: Vec<f64>,
-}
-
-impl Sums {
-    /// `size` is roughly the length of a history, by which it is divided so that squares stay finite.
-    fn add(&mut self, usage: [Usage; 2], spec: &Spec, size: f64) {
-        self.usage = [0, 1].map(|kind| self.usage[kind] + usage[kind]);
-        let (cost, Usage { down, outages, .. }) = (spec.prices.unwrap_or_default().of(&usage[0]), usage[0]);
-        for (ratio, amount) in self.rates.iter_mut().zip([cost, down, outages]) {
-            ratio.add(amount / size, usage[0].elapsed() / size);
-        }
-    }
-
-    fn standard_errors(&self) -> StandardErrors {
-        let [cost_rate, availability, outage_rate] = self.rates.map(|ratio| ratio.estimate().1);
-        StandardErrors { cost_rate, availability, outage_rate }
-    }
-}
-
-impl Total for Vec<Sums> {
-    fn merge(&mut self, other: Self) {
-        for (sums, more) in self.iter_mut().zip(other) {
-            sums.usage = [0, 1].map(|kind| sums.usage[kind] + more.usage[kind]);
-            sums.rates.iter_mut().zip(more.rates).for_each(|(sum, more)| sum.merge(more));
-            sums.times.iter_mut().zip(more.times).for_each(|(sum, more)| *sum += more);
-        }
-    }
-}
 
 /// What a unit of time in `state` uses.
 fn usage_in(diagram: &Diagram, state: usize) -> Usage {
@@ -84,7 +44,7 @@ pub(super) fn lives(
     check_variances(spec)?;
     let (drawn, rate, size) = (Drawn::new(spec, diagram), discount.unwrap_or(0.0), diagram.typical_round(0));
     let replacement = diagram.replacement.unwrap_or(0);
-    let history = |rng: &mut Rng, sums: &mut Vec<Sums>| {
+    let history = |rng: &mut Rng, sums: &mut Vec<LifeSums>| {
         let (mut player, replacing) = (drawn.player(0, 1, None), drawn.replacement_time(rng)?);
         let (mut used, mut worth, mut ended) = ([Usage::default(); 2], 1.0, 0);
         while ended < count {
@@ -115,17 +75,9 @@ pub(super) fn lives(
         }
         Ok(())
     };
-    let empty = || vec![Sums::default(); count];
+    let empty = || vec![LifeSums::default(); count];
     let sampling = affordable(sampling, DEFAULT_DRAWS, empty(), history)?;
-    let life = |sums: Sums| {
-        let [usage, discounted] = sums.usage.map(|usage| usage * (sampling.paths as f64).recip());
-        Life {
-            usage,
-            discounted: discount.map(|_| discounted),
-            standard_errors: Some(sums.standard_errors()),
-        }
-    };
-    Ok(run(sampling, empty, history)?.into_iter().map(life).collect())
+    Ok(run(sampling, empty, history)?.iter().map(|sums| sums.mean_life(discount.is_some())).collect())
 }
 
 /// The share of time in each state, the usage in a unit of time, and its standard errors. They come from a few long histories.
@@ -140,8 +92,8 @@ pub(crate) fn long_run_of_diagram(
         .then(|| diagram.in_the_end())
         .transpose()?;
     let (drawn, size) = (Drawn::new(spec, late.as_ref().unwrap_or(diagram)), diagram.typical_round(0));
-    let events = (sampling.paths.saturating_mul(100) / HISTORIES).clamp(2_000, 2_000_000);
-    let history = |rng: &mut Rng, sums: &mut Vec<Sums>| {
+    let events = events_per_history(sampling);
+    let history = |rng: &mut Rng, sums: &mut Vec<LifeSums>| {
         let mut player = drawn.player(spec.start.drawn_state, spec.start.cycle, spec.policy.failures);
         let (mut used, mut times) = (Usage::default(), vec![0.0; diagram.states.len()]);
         for event in 0..events + events / 10 {
@@ -163,9 +115,9 @@ pub(crate) fn long_run_of_diagram(
         sums[0].times.iter_mut().zip(times).for_each(|(sum, time)| *sum += time / used.elapsed());
         Ok(())
     };
-    let empty = || vec![Sums { times: vec![0.0; diagram.states.len()], ..Sums::default() }];
-    let sums = run(Sampling { paths: HISTORIES, ..sampling }, empty, history)?.remove(0);
-    let (usage, errors) = (sums.usage[0] * (HISTORIES as f64).recip(), sums.standard_errors());
+    let empty = || vec![LifeSums::with_times(diagram.states.len())];
+    let sums = run(Sampling { paths: LONG_HISTORIES, ..sampling }, empty, history)?.remove(0);
+    let (usage, errors) = (sums.mean_life(false).usage, sums.standard_errors());
     // Histories that are all alike show no scatter, but they still end within a cycle.
     let ragged_end = 8.0 * spec.policy.failures.unwrap_or(1) as f64 / events as f64;
     let errors = StandardErrors {
@@ -173,7 +125,7 @@ pub(crate) fn long_run_of_diagram(
         outage_rate: errors.outage_rate.hypot(ragged_end * usage.outages),
         ..errors
     };
-    Ok((sums.times.iter().map(|time| time / HISTORIES as f64).collect(), usage, errors))
+    Ok((sums.times.iter().map(|time| time / sums.count()).collect(), usage, errors))
 }
 
 /// The mean time to the first outage, and its standard error.
@@ -190,8 +142,6 @@ pub(super) fn time_to_outage(spec: &Spec, diagram: &Diagram, sampling: Sampling)
         total.add(time / size, 1.0);
         Ok(())
     };
-    let sampling =
-        affordable(Sampling { is_asked: false, ..sampling }, DEFAULT_DRAWS, Ratio::default(), history)?;
-    let (mean, error) = run(sampling, Ratio::default, history)?.estimate();
+    let (mean, error) = affordable_mean(sampling, history)?;
     Ok((mean * size, error * size))
 }

@@ -1,7 +1,8 @@
 //! Simulated lives and the long run of two units, with standard errors.
 
-use super::blocks::{Total, affordable, run};
+use super::blocks::{affordable, run};
 use super::diagram_long_run;
+use super::means::{DEFAULT_DRAWS, LONG_HISTORIES, LifeSums, affordable_mean, events_per_history};
 use super::pair::Pair;
 use super::ratio::Ratio;
 use super::rng::Rng;
@@ -14,27 +15,6 @@ use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::{endless_from, undefined_long_run};
 use crate::transient::plan::Sampling;
-
-/// A mean over whole lives settles sooner than a curve does, and a search takes several.
-const DEFAULT_DRAWS: u64 = 2_500_000;
-
-/// Sums over the lives that end at one failure.
-#[derive(Debug, Clone, Copy, Default)]
-struct LifeSums {
-    /// Plain and discounted.
-    usage: [Usage; 2],
-    /// The cost, the time down and the outages, each over the length.
-    rates: [Ratio; 3],
-}
-
-impl Total for Vec<LifeSums> {
-    fn merge(&mut self, other: Self) {
-        for (sums, more) in self.iter_mut().zip(other) {
-            sums.usage = [0, 1].map(|kind| sums.usage[kind] + more.usage[kind]);
-            sums.rates.iter_mut().zip(more.rates).for_each(|(sum, more)| sum.merge(more));
-        }
-    }
-}
 
 /// Follows a pair that is never replaced, and notes the life that would end at each failure of unit 1.
 struct Lives<'a> {
@@ -67,7 +47,6 @@ impl Lives<'_> {
                 used[1] += usage_until(&state, next, span, worth);
             }
             if next.failing_unit() == Some(0) {
-                let entry = &mut sums[cycle - 1];
                 // What ending the life here adds to the outages, plain and discounted.
                 let [stops, stops_anyway] =
                     [true, false].map(|ends_life| f64::from(state.stops_at(next, ends_life)));
@@ -104,11 +83,7 @@ impl Lives<'_> {
                         ..used[kind]
                     }
                 });
-                entry.usage = [0, 1].map(|kind| entry.usage[kind] + lives[kind]);
-                let (cost, size) = (spec.prices.unwrap_or_default().of(&lives[0]), self.sizes[cycle - 1]);
-                for (ratio, amount) in entry.rates.iter_mut().zip([cost, lives[0].down, lives[0].outages]) {
-                    ratio.add(amount / size, lives[0].elapsed() / size);
-                }
+                sums[cycle - 1].add(lives, spec, self.sizes[cycle - 1]);
                 if cycle == sums.len() {
                     return Ok(());
                 }
@@ -186,17 +161,8 @@ pub(crate) fn lives(
     let history = |rng: &mut Rng, sums: &mut Vec<LifeSums>| lives.follow(rng, sums);
     let sampling = affordable(sampling, DEFAULT_DRAWS, empty(), history)?;
     let sums = run(sampling, empty, history)?;
-    let paths = sampling.paths as f64;
-    let ended = sums.into_iter().take_while(|sums| sums.rates[0].count() == paths);
-    let lives = ended.map(|sums| {
-        let [usage, discounted] = sums.usage.map(|usage| usage.zip(usage, |sum, _| sum / paths));
-        let [cost_rate, availability, outage_rate] = sums.rates.map(|ratio| ratio.estimate().1);
-        Life {
-            usage,
-            discounted: discount.map(|_| discounted),
-            standard_errors: Some(StandardErrors { cost_rate, availability, outage_rate }),
-        }
-    });
+    let ended = sums.iter().take_while(|sums| sums.count() == sampling.paths as f64);
+    let lives = ended.map(|sums| sums.mean_life(discount.is_some()));
     let is_finite = |life: &Life| {
         (life.usage.elapsed()
             + life.usage.unit_up
@@ -242,16 +208,6 @@ pub(crate) fn discounted_uptime(spec: &Spec, s: f64, sampling: Sampling) -> Resu
     Ok((value * size, error * size))
 }
 
-/// The mean over as many histories as are quickly done, and its standard error.
-fn affordable_mean(
-    sampling: Sampling,
-    history: impl Fn(&mut Rng, &mut Ratio) -> Result<()> + Sync,
-) -> Result<(f64, f64)> {
-    let sampling =
-        affordable(Sampling { is_asked: false, ..sampling }, DEFAULT_DRAWS, Ratio::default(), &history)?;
-    Ok(run(sampling, Ratio::default, history)?.estimate())
-}
-
 /// The mean time to the first outage, and its standard error.
 pub(crate) fn time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f64, f64)> {
     if let Some(diagram) = &spec.drawn {
@@ -282,10 +238,9 @@ pub(crate) fn time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f64, f6
 }
 
 /// What a pair without wear or replacement uses in a unit of time, and the standard errors. It comes
-/// from a few long histories, with 100 events in all for each path of `sampling`.
+/// from a few long histories.
 pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, StandardErrors)> {
     check_variances(spec)?;
-    const HISTORIES: usize = 128;
     let working = spec.working.mean(1)?;
     if working.is_infinite() {
         return Ok((Usage::always_up(spec.system), StandardErrors::default()));
@@ -294,7 +249,7 @@ pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, Stan
         Pair::new(spec),
         working + spec.outage_usage(1)?.down + spec.vacation.as_ref().map_or(0.0, |law| law.mean()),
     );
-    let events = (sampling.paths.saturating_mul(100) / HISTORIES).clamp(2_000, 2_000_000);
+    let events = events_per_history(sampling);
     let warm_up = events / 10;
     let history = |rng: &mut Rng, total: &mut [Ratio; 6]| {
         let (mut state, mut used) = (pair.new_life(None), Usage::default());
@@ -313,7 +268,7 @@ pub(crate) fn stationary(spec: &Spec, sampling: Sampling) -> Result<(Usage, Stan
         total.iter_mut().zip(amounts).for_each(|(ratio, amount)| ratio.add(amount, used.elapsed()));
         Ok(())
     };
-    let totals = run(Sampling { paths: HISTORIES, ..sampling }, Default::default, history)?;
+    let totals = run(Sampling { paths: LONG_HISTORIES, ..sampling }, Default::default, history)?;
     let [(down, down_error), (outages, outages_error), others @ ..] = totals.map(|ratio| ratio.estimate());
     let [failures, waiting, repair, unit_up] = others.map(|(mean, _)| mean);
     // Histories that are all alike show no scatter, but they still end within a cycle.

@@ -13,6 +13,7 @@ mod long_run;
 mod long_run_tests;
 mod lookback;
 mod margin;
+mod means;
 mod pair;
 mod player;
 mod rare_outages;

@@ -6,7 +6,7 @@ use super::clock_kernel::ClockKernel;
 use super::flow::Atom;
 use super::race_kernel::RaceKernel;
 use crate::model::distribution::Distribution;
-use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_tails, race_near_zero};
+use crate::model::duration::{Mixture, mixed_below, mixed_density, mixed_end, mixed_tails, race_near_zero};
 use crate::model::knots::joint_panels;
 use crate::model::shape::Shape;
 use crate::numerics::quadrature::{NODES, Panels};
@@ -43,7 +43,7 @@ fn laws(mixture: &Mixture) -> impl Iterator<Item = &Distribution> + Clone {
 /// Panels for two durations, as far as those that must be running can last.
 fn panels_while_running(pair: [(&Mixture, Status); 2]) -> Panels {
     let running = pair.iter().filter(|(_, status)| *status == Status::Running);
-    let ends = running.map(|(mixture, _)| laws(mixture).map(|law| law.panels().end()).fold(0.0, f64::max));
+    let ends = running.map(|(mixture, _)| mixed_end(mixture));
     joint_panels(laws(pair[0].0).chain(laws(pair[1].0))).up_to(ends.fold(f64::INFINITY, f64::min))
 }
 

@@ -89,9 +89,7 @@ impl Shared {
 impl<'a> Stages<'a> {
     pub(crate) fn new(problem: &'a Problem<'a>, grid: &'a Grid) -> Self {
         let slots = std::iter::repeat_with(Slot::default).take(problem.chart.stages.len()).collect();
-        let repeated = problem.truncation.alike_after.map_or(usize::MAX, |cycle| cycle + 1);
-        let restarts = problem.restarts.points.iter().any(|&(cycle, _)| cycle < repeated);
-        let lives_repeat = restarts || problem.spec.needs_working_clock();
+        let lives_repeat = problem.restarts.has_new_lives() || problem.spec.needs_working_clock();
         Self { problem, grid, slots, running_clocks: HashMap::new(), lives_repeat }
     }
 

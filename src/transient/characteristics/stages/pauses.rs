@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::model::distribution::Distribution;
-use crate::model::duration::Mixture;
+use crate::model::duration::{Mixture, mixed_end};
 use crate::numerics::cells::{Condensed, Toeplitz};
 use crate::numerics::quadrature::{NODES, nodes_between};
 use crate::numerics::special::poisson_weights;
@@ -191,7 +191,7 @@ impl Pauses {
             .iter()
             .map(|(weight, panels, kernel)| (*weight, Sampler::new(kernel, panels, grid), kernel.atoms()))
             .collect();
-        let end = repair.iter().map(|(_, law)| law.panels().end()).fold(0.0, f64::max);
+        let end = mixed_end(repair);
         let (mut map, mut total) = (Toeplitz::default(), 0.0);
         for cell in (0..grid.cells).take_while(|&cell| cell as f64 <= end) {
             let mut within = Toeplitz::default();
