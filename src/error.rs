@@ -97,6 +97,8 @@ pub enum Quantity {
     TimeRatio,
     /// A method's own count of its operations.
     Work,
+    /// The instants of the calendars within the horizon, or within their common period.
+    CalendarInstants,
 }
 
 impl fmt::Display for Error {

@@ -62,7 +62,8 @@ pub use laplace::Transform;
 #[cfg(feature = "fit")]
 pub use log::{DateOrder, DecimalMark, EventKind, LogColumn, Observed};
 pub use model::{
-    Costs, DiagramBuilder, DiagramState, Example, Law, Model, ModelBuilder, State, System, Transition, Wear,
+    Costs, DiagramBuilder, DiagramState, Example, Inspection, Law, Model, ModelBuilder, State, System,
+    Transition, Wear,
 };
 /// The arrays that results offer views of.
 pub use ndarray;

@@ -102,6 +102,7 @@ macro_rules! curve {
             "availability" => Some($solution.availability()),
             "unavailability" => Some($solution.unavailability()),
             "mean_availability" => Some($solution.mean_availability()),
+            "mean_unavailability" => Some($solution.mean_unavailability()),
             "outage_rate" => Some($solution.outage_rate()),
             "expected_outages" => Some($solution.expected_outages()),
             "expected_failures" => Some($solution.expected_failures()),

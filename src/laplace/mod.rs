@@ -79,6 +79,7 @@ impl Spec {
 /// Every reason why the transforms do not apply.
 pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
     let mut obstacles = spec.flowchart_obstacles();
+    obstacles.extend(spec.is_tested().then(|| obstacle::CALENDAR.into()));
     obstacles.extend(spec.policy.working_age.map(|_| obstacle::WORKING_AGE.into()));
     obstacles
 }

@@ -188,8 +188,37 @@ impl Costs {
         planned_replacement,
         /// Paid per unit of time while the system is being replaced.
         replacement_per_time,
+        /// Paid at every test, or at every instant of a diagram's calendars, whatever state the system is in.
+        per_inspection,
         /// The continuous discount rate per unit of time.
         discount_rate,
+    }
+}
+
+/// Periodic tests that find a unit's hidden failures, for [`ModelBuilder::inspection`].
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Inspection(Table);
+
+impl Inspection {
+    /// A test at each multiple of `interval`. By default every failure is hidden, and the next test finds it.
+    pub fn every(interval: f64) -> Self {
+        Self(Table::default().with("interval", interval))
+    }
+
+    /// The time of the first test, if that is not the interval.
+    pub fn first(self, time: f64) -> Self {
+        Self(self.0.with("first", time))
+    }
+
+    /// The share of failures that stay hidden. The others are seen at once.
+    pub fn hidden(self, share: f64) -> Self {
+        Self(self.0.with("hidden", share))
+    }
+
+    /// The probability that one test finds a hidden failure.
+    pub fn detection(self, probability: f64) -> Self {
+        Self(self.0.with("detection", probability))
     }
 }
 
@@ -241,6 +270,11 @@ impl ModelBuilder {
             "equipment",
             Table::default().with("failure_rate", failure_rate).with("replacement", replacement.0),
         )
+    }
+
+    /// Hides the unit's failures until tests find them.
+    pub fn inspection(self, inspection: Inspection) -> Self {
+        self.with("inspection", inspection.0)
     }
 
     /// The time that replacing the system takes.

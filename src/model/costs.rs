@@ -29,6 +29,8 @@ pub(crate) struct Usage {
     pub(crate) replacements: f64,
     /// Replacements begun at the working age or the interval.
     pub(crate) planned_replacements: f64,
+    /// Instants of the calendars of tests, whatever state they found the system in.
+    pub(crate) inspections: f64,
     /// What the states and transitions of a user's diagram cost by their own prices, less their rewards.
     pub(crate) own_cost: f64,
 }
@@ -62,6 +64,7 @@ impl Usage {
             outages: combine(self.outages, other.outages),
             replacements: combine(self.replacements, other.replacements),
             planned_replacements: combine(self.planned_replacements, other.planned_replacements),
+            inspections: combine(self.inspections, other.inspections),
             own_cost: combine(self.own_cost, other.own_cost),
         }
     }
@@ -99,6 +102,7 @@ pub(crate) struct Prices {
     pub(crate) replacement: f64,
     pub(crate) planned_replacement: f64,
     pub(crate) replacement_per_time: f64,
+    pub(crate) per_inspection: f64,
     /// What an outage of this unit costs the plant that it is part of. No model file sets this.
     pub(crate) per_outage: f64,
     /// Whether the model states each price of a replacement, if only as 0. The first also stands for the second.
@@ -119,6 +123,7 @@ impl Prices {
             + self.per_outage * usage.outages
             + self.replacement * usage.replacements
             + self.planned_replacement * usage.planned_replacements
+            + self.per_inspection * usage.inspections
             + usage.own_cost
             - self.reward_per_time * usage.up
             - self.unit_reward_per_time * usage.unit_up

@@ -38,7 +38,7 @@ impl DiagramState {
     }
 }
 
-/// One clock of a diagram and the arrows along which it moves the system, for [`DiagramBuilder::transition`].
+/// One clock or calendar of a diagram, and the arrows along which it moves the system, for [`DiagramBuilder::transition`].
 ///
 /// The clock runs on while the system moves among the states that its arrows lead from.
 #[derive(Debug, Clone)]
@@ -53,6 +53,17 @@ impl Transition {
     /// A transition that fires when a duration of this `law` has run out. It needs at least one arrow.
     pub fn after(law: Law) -> Self {
         Self { from: Vec::new(), to: Vec::new(), other_keys: law.0 }
+    }
+
+    /// A transition that comes at `first`, `first + interval`, ... and fires if the system is then in a state that one of
+    /// its arrows leads from. `first` is the `interval` unless [`Self::first`] sets it.
+    pub fn every(interval: f64) -> Self {
+        Self { from: Vec::new(), to: Vec::new(), other_keys: Table::default().with("every", interval) }
+    }
+
+    /// The first instant of its calendar.
+    pub fn first(self, time: f64) -> Self {
+        self.with("first", time)
     }
 
     fn with_arrow(mut self, from: &str, to: Node) -> Self {

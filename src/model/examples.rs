@@ -35,12 +35,16 @@ const EXAMPLES: &[Example] = examples! {
     "one-crew": "A diagram: one crew for four looms, of which three are needed",
     "standby-switch": "A diagram: a standby generator behind a switch that can stick",
     "rejuvenation": "A diagram: software that ages, and is restarted on a timer before it can crash",
+    "standby-generator": "Hidden failures, and a monthly test that may miss them",
+    "inspected-defect": "A diagram: a tear that a round of inspection may find before the belt breaks",
+    "one-out-of-two": "A diagram: a 1oo2 trip with a common cause and staggered proof tests",
 };
 
 const PLANTS: &[Example] = examples! {
     "station": "A plant: two out of three pumps, behind a feed motor",
     "bridge": "A plant whose five units form a bridge",
     "fleet": "A plant of six compressors, each at another age",
+    "pressure-protection": "A plant with voting groups, a common cause, and partial and full tests",
 };
 
 impl Example {

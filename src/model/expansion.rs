@@ -3,6 +3,7 @@
 //! It works on the keys as they were typed, and not on the solvers' diagram, so that each law keeps its own parameters.
 
 use super::builder::Law;
+use super::calendar::Inspection;
 use super::definition::Model;
 use super::diagram_builder::{DiagramBuilder, DiagramState, Transition};
 use super::duration::Working;
@@ -14,10 +15,12 @@ use super::state::{State, System};
 use crate::error::{Error, Result};
 
 /// The beginning of a built-in unit's dotted key, and what it becomes in the diagram.
-const MOVED_KEYS: [(&str, &str); 8] = [
+const MOVED_KEYS: [(&str, &str); 10] = [
     ("working.", "transitions.failure."),
     ("delay.", "transitions.delay."),
     ("repair.", "transitions.repair."),
+    ("inspection.interval", "transitions.test.every"),
+    ("inspection.first", "transitions.test.first"),
     ("equipment.failure_rate", "transitions.breakdown.rate"),
     ("equipment.replacement.", "transitions.new_equipment."),
     ("costs.unit_reward_per_time", "states.working.reward_per_time"),
@@ -128,11 +131,7 @@ fn after(unit: &Table, key: &str) -> Transition {
 
 fn states_and_transitions(spec: &Spec, unit: &Table) -> DiagramBuilder {
     let delayed = spec.delayed_share();
-    let to_outage = |transition: Transition, from: &str| match delayed {
-        0.0 => transition.arrow(from, "repair"),
-        1.0 => transition.arrow(from, "delayed"),
-        _ => transition.branch(from, &[("delayed", delayed), ("repair", complement(delayed))]),
-    };
+    let outage_states = [("delayed", delayed), ("repair", complement(delayed))];
     // A repair that is awaited or under way at time 0 is finished even beyond the policy's last cycle. If a move within
     // that outage enters `repair`, the policy must act on another state: `failed`, which takes no time.
     let needs_failed = delayed < 1.0
@@ -146,13 +145,20 @@ fn states_and_transitions(spec: &Spec, unit: &Table) -> DiagramBuilder {
         (after(unit, "working").failure(), after(unit, "repair").arrow("repair", "working").next_cycle());
 
     let mut diagram = Model::diagram_builder().state("working", DiagramState::up());
-    diagram = match needs_failed {
-        true => diagram
-            .state("failed", DiagramState::down().replace_instead())
-            .transition("failure", failure.arrow("working", "failed"))
-            .transition("call", to_outage(Transition::after(Law::deterministic(0.0)), "failed")),
-        false => diagram.transition("failure", to_outage(failure, "working")),
-    };
+    let once_seen = if needs_failed { &[("failed", 1.0)][..] } else { &outage_states };
+    let hidden = spec.inspection.map_or(0.0, |inspection| inspection.hidden);
+    diagram = diagram.transition("failure", to_shares(failure, "working", once_seen, hidden));
+    if let Some(Inspection { calendar, detection, .. }) = spec.inspection {
+        let test = Transition::every(calendar.every);
+        let test = if unit.at("inspection.first").is_some() { test.first(calendar.first) } else { test };
+        diagram = diagram
+            .state("hidden", DiagramState::down())
+            .transition("test", to_shares(test, "hidden", once_seen, complement(detection)));
+    }
+    if needs_failed {
+        let call = to_shares(Transition::after(Law::deterministic(0.0)), "failed", &outage_states, 0.0);
+        diagram = diagram.state("failed", DiagramState::down().replace_instead()).transition("call", call);
+    }
     if delayed > 0.0 {
         let delay = after(unit, "delay").arrow("delayed", "repair");
         diagram = diagram.state("delayed", outage(true)).transition("delay", delay);
@@ -165,6 +171,17 @@ fn states_and_transitions(spec: &Spec, unit: &Table) -> DiagramBuilder {
         .transition("repair", repair.paused_in(&["equipment"]))
         .transition("breakdown", breakdown.arrow("repair", "equipment"))
         .transition("new_equipment", after(unit, "equipment.replacement").arrow("equipment", "repair"))
+}
+
+/// Gives a transition its arrows `from` a state: the share `hidden` to that state of a tested unit, and the rest to the `targets`.
+fn to_shares(transition: Transition, from: &str, targets: &[(&str, f64)], hidden: f64) -> Transition {
+    let seen = targets.iter().map(|&(state, share)| {
+        (state, if hidden > 0.0 { complement(1.0 - share * (1.0 - hidden)) } else { share })
+    });
+    match Vec::from_iter(seen.chain([("hidden", hidden)]).filter(|&(_, share)| share > 0.0))[..] {
+        [(only, _)] => transition.arrow(from, only),
+        ref several => transition.branch(from, several),
+    }
 }
 
 /// 1 - `probability` as a person would type it: 0.3, and not 0.30000000000000004.

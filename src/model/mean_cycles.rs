@@ -1,5 +1,6 @@
 //! Where a model's cycles are heading, and how long they take, from its means alone.
 
+use super::calendar::Inspection;
 use super::costs::Usage;
 use super::distribution::Distribution;
 use super::duration::{Duration, Working};
@@ -85,7 +86,8 @@ impl Spec {
         }
         let vanishes =
             |duration: &Duration| duration.wear.trend(duration.law.mean()) == Some(Trend::Vanishing);
-        matches!(self.working, Working::Timed(_)) && self.durations().all(vanishes)
+        let waits_for_tests = self.inspection.is_some_and(|inspection| inspection.hidden > 0.0);
+        matches!(self.working, Working::Timed(_)) && self.durations().all(vanishes) && !waits_for_tests
     }
 
     /// Whether infinitely many cycles fit in finite time, with no policy or vacation to stop them.
@@ -112,7 +114,11 @@ impl Spec {
         }
         let outage =
             if self.is_last_cycle(cycle) { self.replacing_usage() } else { self.outage_usage(cycle).ok()? };
-        Some(self.working.mean(cycle).ok()? + outage.down)
+        Some(
+            self.working.mean(cycle).ok()?
+                + self.inspection.map_or(0.0, Inspection::typical_wait)
+                + outage.down,
+        )
     }
 
     /// Each cycle from `first` on, with the time at which it ends if all take their mean lengths.

@@ -2,6 +2,7 @@
 
 mod age_moments;
 mod builder;
+pub(crate) mod calendar;
 pub(crate) mod costs;
 mod definition;
 mod density_table;
@@ -33,7 +34,7 @@ pub(crate) mod uncertainty;
 pub(crate) mod virtual_age;
 pub(crate) mod wear;
 
-pub use builder::{Costs, Law, ModelBuilder, Wear};
+pub use builder::{Costs, Inspection, Law, ModelBuilder, Wear};
 pub use definition::Model;
 pub use diagram_builder::{DiagramBuilder, DiagramState, Transition};
 pub use examples::Example;

@@ -8,6 +8,9 @@ pub(crate) const NO_SUM_LAW: &str = "the law of the delay and the repair togethe
 pub(crate) const RANDOM_WEAR_IN_SERVICE: &str =
     "extended-geometric wear gives the delay and the repair too many laws to add up";
 pub(crate) const WORKING_AGE: &str = "a working-age policy ties each cycle to those before it";
+pub(crate) const TESTS_ON_WORKING_CLOCK: &str =
+    "beside a virtual age or a working age, the wait for a test depends on the times worked before";
+pub(crate) const CALENDAR: &str = "tests come by the calendar";
 
 pub(crate) fn listed<const N: usize>(reasons: [Option<&str>; N]) -> Vec<String> {
     reasons.into_iter().flatten().map(String::from).collect()

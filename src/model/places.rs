@@ -7,12 +7,17 @@ use super::spec::Spec;
 use super::state::{ByState, State, System, place};
 
 impl Spec {
+    /// Empty for a user's diagram.
+    pub(crate) fn built_in_states(&self) -> &'static [State] {
+        if self.inspection.is_some() { &State::OF_TESTED_UNIT } else { self.system.states() }
+    }
+
     pub(crate) fn state_count(&self) -> usize {
-        self.drawn.as_ref().map_or(self.system.states().len(), |diagram| diagram.states.len())
+        self.drawn.as_ref().map_or(self.built_in_states().len(), |diagram| diagram.states.len())
     }
 
     pub(crate) fn state_name(&self, place: usize) -> &str {
-        self.drawn.as_ref().map_or_else(|| self.system.states()[place].name(), |it| &it.states[place].name)
+        self.drawn.as_ref().map_or_else(|| self.built_in_states()[place].name(), |it| &it.states[place].name)
     }
 
     pub(crate) fn state_names(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
@@ -22,7 +27,7 @@ impl Spec {
     /// For a state of a user's diagram, [`State::Up`] or [`State::Down`], or [`State::Replacement`].
     pub(crate) fn state_at(&self, place: usize) -> State {
         match &self.drawn {
-            None => self.system.states()[place],
+            None => self.built_in_states()[place],
             Some(diagram) if diagram.replacement == Some(place) => State::Replacement,
             Some(diagram) if diagram.states[place].is_up => State::Up,
             Some(_) => State::Down,
@@ -103,10 +108,11 @@ impl Spec {
             State::Repair => repair,
             State::Equipment => equipment,
             State::Replacement => replacing,
+            State::Hidden => (down - waiting - repair - equipment - replacing).max(0.0),
             State::NoneFailed => (up - waiting).max(0.0),
             State::BothFailed | State::Down => (down - replacing).max(0.0),
         };
-        self.drawn.is_none().then(|| self.system.states().iter().map(time).collect())
+        self.drawn.is_none().then(|| self.built_in_states().iter().map(time).collect())
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::calendar::Inspection;
 use super::costs::{Prices, Usage};
 use super::diagram::definition::Diagram;
 use super::distribution::Distribution;
@@ -53,6 +54,8 @@ pub(crate) struct Start {
     pub(crate) is_age_assumed: bool,
     /// The replacement that it starts in is a planned one. No file sets this.
     pub(crate) is_planned: bool,
+    /// A tested system has run for ever, and time 0 begins one period of its long run. No file sets this.
+    pub(crate) is_periodic: bool,
 }
 
 impl Start {
@@ -65,6 +68,7 @@ impl Start {
         virtual_age: 0.0,
         is_age_assumed: false,
         is_planned: false,
+        is_periodic: false,
     };
 
     pub(crate) fn is_up(self) -> bool {
@@ -98,6 +102,7 @@ pub(crate) struct Spec {
     pub(crate) planned_replacement: Distribution,
     /// `None` also where it takes no time.
     pub(crate) vacation: Option<Distribution>,
+    pub(crate) inspection: Option<Inspection>,
     pub(crate) policy: Policy,
     pub(crate) start: Start,
     pub(crate) prices: Option<Prices>,
@@ -140,6 +145,12 @@ impl Spec {
         all.into_iter().filter(|&(_, mean)| mean > 0.0).collect()
     }
 
+    /// Whether it is one built-in unit with no tests. Its long run then follows from the means of its durations, and its working
+    /// age and its interval have searches of their own.
+    pub(crate) fn is_plain_unit(&self) -> bool {
+        self.system == System::Single && self.inspection.is_none()
+    }
+
     /// Whether the system is up at time 0, before anything that takes no time.
     pub(crate) fn starts_up(&self) -> bool {
         self.drawn.as_ref().map_or(self.start.is_up(), |diagram| diagram.states[self.start.drawn_state].is_up)
@@ -163,6 +174,7 @@ impl Spec {
         }
         let Policy { failures, working_age, interval } = self.policy;
         let takes_time = self.vacation.is_some()
+            || self.inspection.is_some_and(|inspection| inspection.hidden > 0.0)
             || failures.is_some() && self.replacement.scale() > 0.0
             || working_age.or(interval).is_some() && self.planned_replacement.scale() > 0.0;
         self.delay.is_instant() && self.repair.is_instant() && !takes_time && self.start.is_up()

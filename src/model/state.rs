@@ -21,8 +21,8 @@ pub enum System {
     Diagram,
 }
 
-/// What a system is doing. One unit has the first five states; two units have a count of failed
-/// units, and [`State::Replacement`].
+/// What a system is doing. One unit has the first five states, and [`State::Hidden`] if it is tested; two units have a
+/// count of failed units, and [`State::Replacement`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -50,9 +50,19 @@ pub enum State {
     Up,
     /// Some state of a user's diagram in which the system is down.
     Down,
+    /// The unit has failed, and no test has found that yet. Only a unit with `[inspection]` has this state.
+    Hidden,
 }
 
 impl State {
+    /// The states of a unit with `[inspection]`, by their places. Other units have all but the last.
+    pub(crate) const OF_TESTED_UNIT: [Self; 6] =
+        [Self::Working, Self::Delayed, Self::Repair, Self::Equipment, Self::Replacement, Self::Hidden];
+
+    pub(crate) fn place_in_unit(self) -> usize {
+        Self::OF_TESTED_UNIT.iter().position(|&known| known == self).unwrap_or(place::WORKING)
+    }
+
     /// The key in JSON and the column in CSV.
     pub fn name(self) -> &'static str {
         match self {
@@ -66,6 +76,7 @@ impl State {
             Self::BothFailed => "2_failed",
             Self::Up => "up",
             Self::Down => "down",
+            Self::Hidden => "hidden",
         }
     }
 
@@ -82,6 +93,7 @@ pub(crate) mod place {
     pub(crate) const REPAIR: usize = 2;
     pub(crate) const EQUIPMENT: usize = 3;
     pub(crate) const REPLACEMENT: usize = 4;
+    pub(crate) const HIDDEN: usize = 5;
     pub(crate) const NONE_FAILED: usize = 0;
     pub(crate) const ONE_FAILED: usize = 1;
     pub(crate) const BOTH_FAILED: usize = 2;
@@ -89,7 +101,7 @@ pub(crate) mod place {
 }
 
 impl System {
-    /// The built-in states of this system. A diagram has none: see [`Model::state_names`](crate::Model::state_names).
+    /// The built-in states of this system. A diagram has none, and `[inspection]` adds one: see [`Model::state_names`](crate::Model::state_names).
     pub fn states(self) -> &'static [State] {
         match self {
             Self::Single => {

@@ -18,4 +18,5 @@ pub(crate) mod normal_scores;
 pub(crate) mod quadrature;
 pub(crate) mod scalar;
 pub(crate) mod search;
+pub(crate) mod spans;
 pub(crate) mod special;

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::labelled::Labelled;
 use super::sheet::{Sheet, Style};
+use crate::model::calendar::{Calendar, Inspection};
 use crate::model::diagram::definition::{Diagram, Transition};
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
@@ -188,6 +189,11 @@ fn route_in_words(diagram: &Diagram, transition: &Transition) -> String {
     }
 }
 
+fn by_calendar(key: &str, Calendar { every, first }: Calendar) -> Line {
+    let law = if first == every { "calendar".into() } else { format!("calendar, first at {}", short(first)) };
+    Line { key: key.into(), mean: every, law, remarks: Vec::new() }
+}
+
 fn lines(model: &Model) -> Vec<Line> {
     let plain = |key: &str, law: &Distribution, remark: Option<String>| Line {
         key: key.into(),
@@ -198,7 +204,10 @@ fn lines(model: &Model) -> Vec<Line> {
     let worn = |duration: &Duration| plain(duration.name(), &duration.law, wear_in_words(duration));
     if let Some(diagram) = &model.spec.drawn {
         let line = |transition: &Transition| {
-            let mut line = worn(transition.trigger.duration()?);
+            let mut line = match transition.trigger.calendar() {
+                Some(calendar) => by_calendar(&transition.name, calendar),
+                None => worn(transition.trigger.duration()?),
+            };
             line.remarks.insert(0, route_in_words(diagram, transition));
             Some(line)
         };
@@ -239,8 +248,17 @@ fn lines(model: &Model) -> Vec<Line> {
         )
     });
     let vacation = model.spec.vacation.as_ref().map(|law| plain("vacation", law, None));
+    let inspection = model.spec.inspection.map(|Inspection { calendar, hidden, detection }| Line {
+        remarks: vec![format!(
+            "{}% of failures hidden; a test finds {}%",
+            short(100.0 * hidden),
+            short(100.0 * detection)
+        )],
+        ..by_calendar("inspection", calendar)
+    });
     let all = [
         Some(working),
+        inspection,
         Some(delay),
         Some(worn(&model.spec.repair)),
         equipment,

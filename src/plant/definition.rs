@@ -106,6 +106,11 @@ impl Plant {
         &self.0.origin.files
     }
 
+    /// Whether any unit has tests.
+    pub(crate) fn is_tested(&self) -> bool {
+        self.0.units.iter().any(|unit| unit.spec.is_tested())
+    }
+
     pub(super) fn place_of(&self, name: &str) -> Option<usize> {
         let wanted = plain_key(name);
         self.0.units.iter().position(|unit| plain_key(&unit.name) == wanted)

@@ -6,8 +6,9 @@ use crate::model::Spec;
 use crate::model::duration::Working;
 use crate::transient::periods::{JUST_BEFORE, TIE};
 
-/// Of one unit.
+/// Of one unit: the instants of each kind, and its tests.
 const MOST_INSTANTS: usize = 4000;
+const MOST_TESTS: usize = 30_000;
 /// No first panel is wider than the horizon over one of these: the second for a plant that turns sharply.
 pub(super) const PLAIN_PANELS: usize = 8;
 pub(super) const SHARP_PANELS: usize = 32;
@@ -95,7 +96,13 @@ fn instants_of(spec: &Spec, horizon: f64) -> Vec<f64> {
     let within = |times: &mut dyn Iterator<Item = f64>, end: f64| {
         Vec::from_iter(times.take(MOST_INSTANTS).take_while(|&time| time <= end * (1.0 + TIE)))
     };
+    let of_tests = spec.tests().flat_map(|calendar| {
+        let calendar = if spec.start.is_periodic { calendar.in_the_long_run() } else { calendar };
+        let instants = (0..MOST_TESTS).map(move |earlier| calendar.instant(earlier as f64));
+        instants.take_while(|&time| time <= horizon * (1.0 + TIE))
+    });
     [
+        of_tests.take(MOST_TESTS).collect(),
         within(&mut train(interval, interval), horizon),
         within(&mut train(spec.working_time_left(), age + planned), horizon.min(interval)),
         within(&mut fixed_lives(spec), horizon.min(interval)),

@@ -2,6 +2,7 @@
 
 use super::definition::Plant;
 use crate::error::{InputError, Result};
+use crate::model::calendar::periods_of;
 use crate::policy::keys::{Costing, Varied};
 
 impl Varied for Plant {
@@ -11,6 +12,13 @@ impl Varied for Plant {
         }
         let help = "give the plant or its units a [costs] table";
         Err(InputError::new("is missing, so there is nothing to minimise").for_key("costs").help(help).into())
+    }
+
+    fn periods(&self, values: &[(&str, f64)]) -> Vec<f64> {
+        let plant = self.with_values(values.iter().copied());
+        plant
+            .map(|plant| periods_of(plant.0.units.iter().flat_map(|unit| unit.spec.calendars())))
+            .unwrap_or_default()
     }
 
     fn costing(&self, values: &[(&str, f64)]) -> Result<Costing> {

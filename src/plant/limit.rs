@@ -1,6 +1,6 @@
 //! A plant's long run.
 //!
-//! Independent units fall out of step, so their long runs combine as their curves do. Units that are replaced by the
+//! Independent units fall out of step, so their long runs combine as their curves do. Units that are tested or replaced by the
 //! calendar never do, and the plant's curve is averaged over their common period.
 
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,7 @@ use super::sources::{Request, Sources};
 use super::structure::Chance;
 use super::table::Reading;
 use crate::error::{Error, Result};
+use crate::model::calendar::period_of;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
 use crate::parallel::in_parallel;
@@ -20,11 +21,8 @@ use crate::policy::choices::Rates;
 use crate::serial::{by_name, finite};
 use crate::transient::Method;
 use crate::transient::cause::{Cause, Remark};
-use crate::transient::periods::in_order;
 use crate::transient::plan::{Plan, Sampling};
 
-/// In one common period, over all the different intervals.
-const MOST_INTERVALS: f64 = 1000.0;
 const TOLERANCE: f64 = 1e-9;
 
 /// A plant's long run, from [`Plant::limit`].
@@ -87,22 +85,6 @@ fn has_fixed_period(spec: &Spec) -> bool {
         && spec.equipment.is_none()
 }
 
-/// The shortest time that is a whole number of each.
-fn common_period(intervals: &[f64]) -> Option<f64> {
-    let longest = intervals.iter().copied().fold(0.0, f64::max);
-    let periods = (1..).map(|count| f64::from(count) * longest);
-    let fits = |period: &f64| {
-        intervals.iter().all(|interval| {
-            (period / interval - (period / interval).round()).abs() < 1e-12 * period / interval
-        })
-    };
-    periods
-        .take_while(|period| {
-            intervals.iter().map(|interval| period / interval).sum::<f64>() <= MOST_INTERVALS
-        })
-        .find(fits)
-}
-
 impl Plant {
     /// The names of the units that `is` holds for, if they are more than one copy.
     pub(super) fn several(&self, is: impl Fn(usize) -> bool) -> Option<String> {
@@ -160,13 +142,13 @@ impl Plant {
     ) -> Result<()> {
         let is_fixed = |unit: usize| {
             let spec = spec_of(unit);
-            spec.policy.interval.is_none()
+            !spec.has_calendar()
                 && has_fixed_period(&spec)
                 && (spec.policy != Default::default() || !spec.wears())
         };
         let has_fixed = (0..self.0.units.len()).any(is_fixed);
         let in_step = self
-            .several(|unit| is_fixed(unit) || has_fixed && spec_of(unit).policy.interval.is_some())
+            .several(|unit| is_fixed(unit) || has_fixed && spec_of(unit).has_calendar())
             .or_else(|| self.several(swings));
         in_step.map_or(Ok(()), |names| {
             Err(Error::not_applicable("the long run", format!("{names} never fall out of step, so it depends on how they start; solve over a long horizon, and read the mean availability")))
@@ -188,15 +170,17 @@ impl Plant {
             (0..units.len()).filter(|&unit| rates[unit].up == 0.0).map(|unit| units[unit].name.as_str()),
         );
         if !ends_down.is_empty() {
+            let wears = (0..units.len()).any(|unit| rates[unit].up == 0.0 && units[unit].spec.wears());
+            let (cause, remedy) = match wears {
+                true => ("wear with no replacement", "give a [policy]"),
+                false => ("a failure that nothing finds or repairs", "solve over the time that it serves"),
+            };
             notes.push((
                 Cause::EndsDown,
-                format!(
-                    "for {ends_down}, wear with no replacement ends in being down for ever; give a [policy]"
-                ),
+                format!("for {ends_down}, {cause} ends in being down for ever; {remedy}"),
             ));
         }
-        let (chance, outages, shares) = match self.several(|unit| units[unit].spec.policy.interval.is_some())
-        {
+        let (chance, outages, shares) = match self.several(|unit| units[unit].spec.has_calendar()) {
             Some(names) => self.over_calendar(&rates, &names, &mut notes)?,
             None => {
                 let mut evaluation = self.0.structure.evaluation();
@@ -252,7 +236,7 @@ impl Plant {
         }))
     }
 
-    /// The means over one common period, with each unit that has no interval at its own long run throughout.
+    /// The means over one common period, with each unit that has no calendar at its own long run throughout.
     fn over_calendar(
         &self,
         rates: &[Rates],
@@ -260,15 +244,18 @@ impl Plant {
         notes: &mut Vec<Remark>,
     ) -> Result<(Chance, f64, Vec<Amounts>)> {
         let units = &self.0.units;
-        let periodic =
-            Vec::from_iter((0..units.len()).filter(|&unit| units[unit].spec.policy.interval.is_some()));
+        let periodic = Vec::from_iter((0..units.len()).filter(|&unit| units[unit].spec.has_calendar()));
         let specs = Vec::from_iter(periodic.iter().map(|&unit| Spec {
-            start: units[unit].spec.in_later_interval().start,
+            start: match units[unit].spec.is_tested() {
+                true => Start { is_periodic: true, ..Start::NEW },
+                false => units[unit].spec.in_later_interval().start,
+            },
             ..units[unit].spec.clone()
         }));
-        let intervals = in_order(&Vec::from_iter(specs.iter().filter_map(|spec| spec.policy.interval))).0;
         let refusal = |reason: String| Error::out_of_reach("the long run", reason);
-        let period = common_period(&intervals).ok_or_else(|| refusal(format!("the intervals of {names} come together too seldom; make them simple multiples of one length, or solve over a long horizon")))?;
+        let period = period_of(specs.iter().flat_map(Spec::calendars), names).map_err(refusal)?;
+        // Only the characteristics can begin in the long run of a tested unit.
+        let method = if specs.iter().any(Spec::is_tested) { Method::Characteristics } else { Method::Auto };
         if rates.iter().any(|own| own.outages.is_infinite()) {
             return Err(refusal(
                 "a unit fails ever faster, beside units that share a calendar; give it a policy".into(),
@@ -304,8 +291,7 @@ impl Plant {
                 }
             };
             let plan = Plan::totals(times.clone(), TOLERANCE);
-            let solved =
-                sources.read(&Request { method: Method::Auto, plan, count_tolerance: TOLERANCE }, &[])?;
+            let solved = sources.read(&Request { method, plan, count_tolerance: TOLERANCE }, &[])?;
             Ok(solved.into_iter().chain(steady.iter().map(constant).map(Reading::Solved)).collect())
         };
         let integrand = Integrand {

@@ -9,7 +9,7 @@ use super::joint_search::Search;
 use super::unit_searches::Chosen;
 use crate::context::option;
 use crate::error::{Error, InputError, Quantity, Result};
-use crate::model::{MAX_CYCLES, Policy, Spec, Start, System};
+use crate::model::{MAX_CYCLES, Policy, Spec, Start};
 use crate::numerics::digits::significant;
 use crate::policy::choices::{Rates, ShadowPrices};
 use crate::policy::key_curve::KeyCurve;
@@ -160,7 +160,7 @@ impl Plant {
 
     /// The units that rule out a joint policy, as the plant's costs then depend on when they stop together.
     pub(super) fn sharing_a_costed_calendar(&self) -> Option<String> {
-        self.0.prices.and(self.several(|unit| self.0.units[unit].spec.policy.interval.is_some()))
+        self.0.prices.and(self.several(|unit| self.0.units[unit].spec.has_calendar()))
     }
 
     fn check_policy(&self, options: &PolicyOptions) -> Result<()> {
@@ -174,18 +174,23 @@ impl Plant {
                 .help(help)
                 .into());
         }
-        let by_sweep = "sweep over the units' policy.interval, which gives the cost rate of each";
         match self.sharing_a_costed_calendar() {
             _ if options.published => {
                 Err(Error::not_applicable(option("published"), "the papers have no plants"))
             }
             _ if options.interval => Err(Error::not_applicable(
                 "the search for an interval",
-                format!("this is a plant; {by_sweep}"),
+                format!(
+                    "this is a plant; search a unit's policy.interval with {}, or sweep over it",
+                    option("vary")
+                ),
             )),
             Some(names) => Err(Error::not_applicable(
                 "the joint policy",
-                format!("{names} share a calendar; {by_sweep}"),
+                format!(
+                    "{names} share a calendar, so what one's downtime costs the plant depends on the others; search one or two keys, such as an interval, with {}",
+                    option("vary")
+                ),
             )),
             _ => Ok(()),
         }
@@ -219,7 +224,7 @@ impl Plant {
             vec![None; units.len()]
         };
         let mut notes = self.by_unit(|unit| &remarks[unit]);
-        if self.several(|unit| units[unit].spec.policy.interval.is_some()).is_some() {
+        if self.several(|unit| units[unit].spec.has_calendar()).is_some() {
             notes.push((
                 Cause::FigureMissing,
                 "the availability here leaves out that units share a calendar; `limit` gives it".into(),
@@ -282,7 +287,7 @@ impl Plant {
                     (price > 0.0).then_some(("costs.downtime_per_time", own.downtime_per_time + price));
                 let table = model
                     .with_values(dearer)?
-                    .policy(&options.clone().age(options.age && unit.spec.system == System::Single))?;
+                    .policy(&options.clone().age(options.age && unit.spec.is_plain_unit()))?;
                 let said = table.causes().iter().copied().zip(table.notes().iter().cloned());
                 known.push((
                     likeness.clone(),

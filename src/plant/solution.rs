@@ -20,6 +20,8 @@ pub(super) struct Fields {
     pub(super) availability: Vec<f64>,
     pub(super) unavailability: Vec<f64>,
     pub(super) mean_availability: Vec<f64>,
+    #[serde(default)]
+    pub(super) mean_unavailability: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) reliability: Option<Vec<f64>>,
     #[serde(deserialize_with = "infinite_if_null")]
@@ -78,11 +80,16 @@ pub struct UnitCurves {
 
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
+        // The JSON of earlier releases has no such curve.
+        if self.mean_unavailability.is_empty() {
+            self.mean_unavailability = self.mean_availability.iter().map(|up| 1.0 - up).collect();
+        }
         let count = self.times.len();
         let own = [
             &self.availability,
             &self.unavailability,
             &self.mean_availability,
+            &self.mean_unavailability,
             &self.outage_rate,
             &self.expected_outages,
             &self.units_working,
@@ -138,6 +145,12 @@ impl PlantSolution {
     /// The mean of A over [0, t].
     pub fn mean_availability(&self) -> &[f64] {
         &self.0.mean_availability
+    }
+
+    /// The mean of the unavailability over [0, t], which keeps the digits of a small value. For a safety function it is the
+    /// PFDavg over that span.
+    pub fn mean_unavailability(&self) -> &[f64] {
+        &self.0.mean_unavailability
     }
 
     /// R(t), the probability of no outage in [0, t], where it is exact: with all units in series.

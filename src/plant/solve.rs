@@ -13,7 +13,7 @@ use crate::model::{Spec, Start};
 use crate::numerics::digits::significant;
 use crate::parallel::in_parallel;
 use crate::transient::cause::{Cause, Remark};
-use crate::transient::horizon::default_horizon;
+use crate::transient::horizon::{default_horizon, showing_teeth};
 use crate::transient::plan::Plan;
 use crate::transient::solve::why_simulated;
 use crate::transient::{Method, SolveOptions, reliability};
@@ -42,7 +42,8 @@ impl Plant {
         let own = self.0.units.iter().take(1000).map(|unit| default_horizon(&unit.spec));
         let (least, most) =
             own.fold((f64::MAX, 0.0_f64), |(least, most), own| (least.min(own), most.max(own)));
-        most.min(10.0 * least)
+        let of_tests = self.0.units.iter().take(1000).flat_map(|unit| unit.spec.tests());
+        showing_teeth(of_tests, most.min(10.0 * least))
     }
 
     fn plan(&self, specs: &[&Spec], options: &SolveOptions, times: &[f64]) -> Result<Plan> {
@@ -280,6 +281,10 @@ impl<'a> Solved<'a> {
             availability: column(&|time| self.moments[time].chance.up),
             unavailability: column(&|time| self.moments[time].chance.down),
             mean_availability: column(&|time| mean(time, amounts[time][0], self.moments[time].chance.up)),
+            mean_unavailability: column(&|time| match asked.times[time] {
+                0.0 => self.moments[time].chance.down,
+                span => (amounts[time][0] / span).min(1.0),
+            }),
             reliability: reliability.as_ref().map(|(values, _)| column(&|time| values[time])),
             reliability_error: reliability.map(|(_, error)| error),
             outage_rate: column(&|time| self.moments[time].outage_rate),

@@ -11,7 +11,7 @@ use super::table::curve::Over;
 use super::table::optimise::{cost, range};
 use crate::error::Result;
 use crate::model::costs::{Life, Prices};
-use crate::model::{Policy, Spec, System};
+use crate::model::{Policy, Spec};
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::Sampling;
 
@@ -96,7 +96,7 @@ impl Spec {
 
     /// What a plant's search varies for this unit beside the failure count.
     pub(crate) fn searched_in_plant(&self, options: &PolicyOptions) -> Option<Over> {
-        (options.age && self.system == System::Single).then_some(Over::WorkingAge)
+        (options.age && self.is_plain_unit()).then_some(Over::WorkingAge)
     }
 
     /// Makes the search of [`Model::policy`](crate::Model::policy), with the `shadow` prices added to the unit's own.
@@ -111,7 +111,14 @@ impl Spec {
         let best = costed.verdict.best().map(|row| costed.rows[row - 1].policy());
 
         let working_age = self.policy.working_age.filter(|_| !options.age);
-        let uncounted = Self { policy: Policy { working_age, ..Policy::default() }, ..self.clone() };
+        let uncounted = Self {
+            policy: Policy {
+                working_age,
+                interval: self.policy.interval.filter(|_| self.is_tested()),
+                failures: None,
+            },
+            ..self.clone()
+        };
         let is_open = range(self, options).is_none();
         let mut never =
             is_open.then(|| uncounted.rates(options.sampling).ok()).flatten().map(|(rates, _)| rates);

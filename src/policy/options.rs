@@ -92,6 +92,10 @@ impl PolicyOptions {
 
     pub(crate) fn check(&self, spec: &Spec) -> Result<()> {
         let (what, reason) = match () {
+            _ if !spec.can_be_replaced() && spec.is_tested() => (
+                "the search for a replacement policy",
+                format!("no state of the diagram has replace_instead = true; for the best test interval, search a transition's `every` with {}", option("vary")),
+            ),
             _ if !spec.can_be_replaced() => (
                 "the search for a replacement policy",
                 "no state of the diagram has replace_instead = true; mark the states whose repair a replacement saves".into(),
@@ -101,6 +105,15 @@ impl PolicyOptions {
             }
             _ if self.interval && spec.system != System::Single => {
                 ("an interval", "it is defined for one unit".into())
+            }
+            _ if (self.age || self.interval) && spec.is_tested() => {
+                let (what, key) =
+                    if self.age { ("the search for a working age", "working_age") } else { ("the search for an interval", "interval") };
+                let reason = format!(
+                    "the unit has [inspection]; search policy.{key} with {}, or inspection.interval for the best test interval",
+                    option("vary")
+                );
+                (what, reason)
             }
             _ if self.interval && (self.age || self.max_failures.is_some()) => {
                 let other = option(if self.age { "age" } else { "max_failures" });

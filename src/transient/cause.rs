@@ -99,6 +99,8 @@ pub enum Cause {
     AgeAssumed,
     /// A varied key has no effect, or a part of a diagram has none: a state that cannot be reached, or wear or a policy in a diagram without cycles.
     NoEffect,
+    /// A search tried only those periods of a calendar that soon come together with the other calendars.
+    InStep,
 }
 
 /// A warning or a note.

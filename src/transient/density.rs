@@ -233,7 +233,7 @@ impl Model {
         let obstacle = match () {
             _ if self.spec.system != System::Single => Some("it is defined for one unit"),
             _ if self.spec.repair.is_instant() => Some("the model has no repair time"),
-
+            _ if self.spec.is_tested() => Some("it is not found for a unit with [inspection]"),
             _ => None,
         };
         if let Some(reason) = obstacle {

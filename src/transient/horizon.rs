@@ -1,5 +1,6 @@
 //! A horizon that shows the curve, for a user who gives none.
 
+use crate::model::calendar::Calendar;
 use crate::model::diagram::definition::Diagram;
 use crate::model::{Spec, System};
 use crate::numerics::digits::round_up;
@@ -9,8 +10,27 @@ const CYCLES_SHOWN_WITHOUT_WEAR: usize = 8;
 const CYCLES_SHOWN: usize = 20;
 /// A cycle this many times longer than all before it would flatten them into the axis.
 const DWARFING: f64 = 10.0;
+/// A sawtooth is shown with at least so many teeth of its longest calendar, and else at most so many of its shortest.
+const FEWEST_TEETH: f64 = 3.2;
+const MOST_TEETH: f64 = 25.0;
 
 pub(crate) fn default_horizon(spec: &Spec) -> f64 {
+    showing_teeth(spec.tests(), by_cycles(spec))
+}
+
+/// The `horizon`, unless that would show too few or too many instants of these `calendars`.
+pub(crate) fn showing_teeth(calendars: impl Iterator<Item = Calendar>, horizon: f64) -> f64 {
+    let (least, most) = calendars.fold((0.0_f64, f64::INFINITY), |(least, most), calendar| {
+        (least.max(calendar.instant(FEWEST_TEETH - 1.0)), most.min(calendar.instant(MOST_TEETH - 1.0)))
+    });
+    if horizon < least || horizon > most {
+        round_up(horizon.min(most).max(least).clamp(1e-280, 1e280))
+    } else {
+        horizon
+    }
+}
+
+fn by_cycles(spec: &Spec) -> f64 {
     if let Some(interval) = spec.policy.interval {
         // The last replacement is shown whole.
         return round_up((LIVES_SHOWN + 0.2) * interval).clamp(1e-280, 1e280);

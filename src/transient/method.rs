@@ -62,16 +62,25 @@ impl Method {
             return Err(Error::not_applicable(format!("the {self} method"), obstacles.join("; ")));
         }
         interval::check_intervals(spec, plan)?;
-        let exact = match self {
+        plan.check_instants(spec)?;
+        let solve = match self {
             Self::Auto | Self::Characteristics => characteristics::solve,
             Self::Laplace => inversion::solve,
             Self::Markov => markov::solve,
-            Self::Simulation => return simulation::solve(spec, plan),
+            Self::Simulation => simulation::solve,
         };
-        match spec.policy.interval {
-            Some(length) => interval::solve(spec, length, plan, exact),
-            None => exact(spec, plan),
+        let mut trajectory = match spec.policy.interval {
+            Some(length) if self != Self::Simulation && !spec.is_tested() => {
+                interval::solve(spec, length, plan, solve)?
+            }
+            _ => solve(spec, plan)?,
+        };
+        // Tests come whatever the system does, so no method need count them.
+        for calendar in spec.tests() {
+            let snapshots = trajectory.snapshots.iter_mut().zip(&plan.times);
+            snapshots.for_each(|(at, &time)| at.usage.inspections += calendar.count_by(time));
         }
+        Ok(trajectory)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Time cut into periods: a first one, and then equal ones for ever.
 
+pub(crate) use crate::model::calendar::TIE;
+
 /// A period's last instant is read this much before its end, which is too soon to count as a tie.
 pub(crate) const JUST_BEFORE: f64 = 1.0 - 1e-11;
-/// Times this close, relative to their size, are one time that was rounded differently: 0.1 + 0.2 is 0.3.
-pub(crate) const TIE: f64 = 1e-12;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Periods {

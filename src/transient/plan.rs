@@ -12,6 +12,7 @@ use crate::model::diagram::modes::{Extent, Scope};
 use crate::numerics::digits::{grouped, significant};
 
 const MAX_PATHS: usize = 1_000_000_000;
+const MAX_INSTANTS: usize = 1_000_000;
 const MAX_BYTES: f64 = 4e9;
 /// A small unavailability or downtime is held to this many tolerances of itself: five digits by default.
 pub(crate) const RELATIVE_TOLERANCES: f64 = 1e3;
@@ -145,6 +146,23 @@ impl Plan {
         let scope =
             if self.by_cycle || self.cycles.is_some() { spec.scope() } else { spec.scope_of_totals() };
         Scope { extent: self.extent, ..scope }
+    }
+
+    /// Refuses a horizon that holds too many tests.
+    pub(crate) fn check_instants(&self, spec: &Spec) -> Result<()> {
+        let count: f64 = spec.tests().map(|calendar| calendar.count_by(self.horizon())).sum();
+        if count <= MAX_INSTANTS as f64 {
+            return Ok(());
+        }
+        Err(Error::limit(
+            Quantity::CalendarInstants,
+            MAX_INSTANTS as f64,
+            format!("this horizon holds {} instants of the calendars", significant(count, 7)),
+            format!(
+                "{} calendar instants: shorten the horizon, or ask for the long run",
+                grouped(MAX_INSTANTS)
+            ),
+        ))
     }
 
     /// Refuses to keep the states of this many cycles at every time if that would not fit in memory.

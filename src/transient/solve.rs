@@ -124,9 +124,10 @@ pub(crate) fn cautions(spec: &Spec) -> Vec<Remark> {
     assumed_age.into_iter().chain(spec.remarks_on_idle_parts()).collect()
 }
 
-/// Whether another method might not refuse. They all share the limit on memory.
+/// Whether another method might not refuse. They all share the limits on memory and on calendar instants.
 fn is_this_method_alone(error: &Error) -> bool {
-    error.is_refusal() && !matches!(error, Error::Limit { quantity: Quantity::Memory, .. })
+    error.is_refusal()
+        && !matches!(error, Error::Limit { quantity: Quantity::Memory | Quantity::CalendarInstants, .. })
 }
 
 /// By `method`, or under `Auto` by the first that can.
@@ -192,7 +193,7 @@ pub(crate) fn why_simulated(spec: &Spec) -> String {
         reasons(Method::Characteristics, "it has too many cycles or events for the exact methods");
     match (spec.policy.working_age, &spec.working) {
         (Some(_), _) | (_, Working::Aged(_)) => characteristics,
-        _ if spec.drawn.is_some() => characteristics,
+        _ if spec.drawn.is_some() || spec.is_tested() => characteristics,
         _ => format!("{characteristics}; {}", reasons(Method::Markov, "its Markov chain is too large")),
     }
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use crate::error::Result;
+use crate::model::calendar::Calendar;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Shocks};
 use crate::model::shape::Shape;
@@ -63,6 +64,10 @@ pub(crate) enum Trigger {
     Shocks(Shocks),
     /// The time worked in one life reaches the policy's working age. Only the built-in unit has this.
     WorkingAge,
+    /// An instant of the calendar comes while the system is in one of the transition's `from` states.
+    Calendar(Calendar),
+    /// The same for the planned replacements of `policy.interval`. Only the built-in unit with `[inspection]` has this.
+    Interval(Calendar),
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -89,6 +94,15 @@ impl Trigger {
         if let Self::Clock(duration) = self { Some(duration) } else { None }
     }
 
+    pub(crate) fn calendar(&self) -> Option<Calendar> {
+        if let Self::Calendar(calendar) | Self::Interval(calendar) = self { Some(*calendar) } else { None }
+    }
+
+    /// Whether it begins a planned replacement, which drops every clock.
+    pub(crate) fn is_planned_replacement(&self) -> bool {
+        matches!(self, Self::WorkingAge | Self::Interval(_))
+    }
+
     /// Whether it counts the time since the system entered a state.
     pub(crate) fn is_clock(&self) -> bool {
         matches!(self, Self::Clock(_) | Self::VirtualAge(_) | Self::Shocks(_))
@@ -104,7 +118,7 @@ impl Trigger {
             Self::Clock(duration) => duration.wears(),
             Self::VirtualAge(_) => true,
             Self::Shocks(shocks) => shocks.threshold_ratio != 1.0,
-            Self::WorkingAge => false,
+            Self::WorkingAge | Self::Calendar(_) | Self::Interval(_) => false,
         }
     }
 

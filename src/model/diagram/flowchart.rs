@@ -92,7 +92,11 @@ fn pauses_plainly(clock: &Transition, diagram: &Diagram) -> bool {
 impl Flowchart {
     /// The error says why no exact method can walk the diagram.
     pub(crate) fn new(diagram: Arc<Diagram>, scope: Scope) -> Result<Self, String> {
-        let is_plain = |clock: &Transition| clock.trigger.is_memoryless() && !pauses_plainly(clock, &diagram);
+        // The march between the instants of a calendar has no kernels of its own for a plain pause.
+        let has_calendar = diagram.calendars().next().is_some();
+        let is_plain = |clock: &Transition| {
+            clock.trigger.is_memoryless() && (has_calendar || !pauses_plainly(clock, &diagram))
+        };
         let mut in_phases = Vec::from_iter(diagram.transitions.iter().map(is_plain));
         loop {
             let conflict = match Modes::of(&diagram, Scope { most_modes: MOST_MODES, ..scope }, &in_phases) {

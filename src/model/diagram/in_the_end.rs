@@ -49,12 +49,12 @@ impl Diagram {
         Some(late)
     }
 
-    /// The least mean in `cycle` of any clock that takes time.
+    /// The least mean in `cycle` of any clock that takes time, or the least period of a calendar.
     pub(crate) fn briefest_mean(&self, cycle: usize) -> f64 {
         let mean = |trigger: &Trigger| match trigger {
             Trigger::Clock(duration) => duration.mean(cycle).ok(),
             Trigger::Shocks(shocks) => Some(shocks.gap.mean()),
-            _ => None,
+            _ => trigger.calendar().map(|calendar| calendar.every),
         };
         let means = self.transitions.iter().filter_map(|transition| mean(&transition.trigger));
         means.filter(|&mean| mean > 0.0).fold(f64::INFINITY, f64::min)

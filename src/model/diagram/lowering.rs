@@ -7,22 +7,26 @@
 //!    │       (if the repair is not delayed) equipment
 //!    └─> replacement, in place of delayed or repair at the policy's last failure ──> working, cycle 1
 //! ```
+//!
+//! With `[inspection]`, a share of the failures leads to the state `hidden`. A calendar transition, the test, leads on from
+//! there to where the other failures lead at once.
 
 use std::sync::Arc;
 
-use super::definition::{CycleChange, Diagram, DiagramState, Transition, Trigger};
+use super::definition::{Arrow, CycleChange, Diagram, DiagramState, Transition, Trigger};
 use super::flowchart::Flowchart;
 use super::modes::{Extent, Scope, states_before_last};
+use crate::model::calendar::Calendar;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};
 use crate::model::obstacle;
 use crate::model::shape::Shape;
 use crate::model::spec::Spec;
-use crate::model::state::place::{DELAYED, EQUIPMENT, REPAIR, REPLACEMENT, WORKING};
+use crate::model::state::place::{DELAYED, EQUIPMENT, HIDDEN, REPAIR, REPLACEMENT, WORKING};
 use crate::model::state::{State, System};
 
 /// The state of a replacement at the working age or the interval. A result shows it as `replacement`.
-const PLANNED_REPLACEMENT: usize = REPLACEMENT + 1;
+pub(crate) const PLANNED_REPLACEMENT: usize = HIDDEN + 1;
 
 impl Spec {
     /// The diagram that a user drew, or that of one built-in unit.
@@ -42,9 +46,12 @@ impl Spec {
         }
     }
 
-    /// The same for a result that is not by cycle. If nothing in a user's diagram depends on the cycle, none is counted.
+    /// The same for a result that is not by cycle. If nothing in a user's diagram or a tested unit depends on the cycle, no
+    /// cycle is counted.
     pub(crate) fn scope_of_totals(&self) -> Scope {
-        let counts_cycles = self.drawn.is_none() || self.wears() || self.policy.failures.is_some();
+        let counts_cycles = self.drawn.is_none() && self.inspection.is_none()
+            || self.wears()
+            || self.policy.failures.is_some();
         Scope { counts_cycles, ..self.scope() }
     }
 
@@ -63,6 +70,7 @@ impl Spec {
             system,
             working,
             vacation,
+            inspection,
             // Each of these is a transition of the diagram, whatever its law.
             drawn: _,
             delay: _,
@@ -77,12 +85,16 @@ impl Spec {
             prices: _,
         } = self;
         let arrangement = match (system, working) {
+            (System::Single, _) if inspection.is_some() && self.needs_working_clock() => {
+                Some(obstacle::TESTS_ON_WORKING_CLOCK)
+            }
             (System::Single, _) | (System::ColdStandby, Working::Timed(_)) => None,
             (System::ColdStandby, Working::Shocks(_)) => Some(obstacle::SHOCKS_IN_STANDBY),
             (System::ColdStandby, Working::Aged(_)) => Some(obstacle::VIRTUAL_AGE_IN_PAIR),
             (System::Parallel, _) => Some(obstacle::PARALLEL),
             (System::Diagram, _) => {
-                return self.flowchart(self.scope_of_totals()).err().into_iter().collect();
+                let chart = self.flowchart(self.scope_of_totals());
+                return chart.map_or_else(Some, |chart| chart.calendar_obstacle()).into_iter().collect();
             }
         };
         let mut obstacles = obstacle::listed([arrangement, vacation.as_ref().map(|_| obstacle::VACATION)]);
@@ -120,19 +132,19 @@ impl Spec {
         match self.start.state {
             _ if self.drawn.is_some() => self.start.drawn_state,
             State::Replacement if self.start.is_planned => PLANNED_REPLACEMENT,
-            state => System::Single.place_of(state).unwrap_or(WORKING),
+            state => State::place_in_unit(state),
         }
     }
 
     fn lowered(&self) -> Diagram {
         let state = |state: State| DiagramState {
             name: state.name().into(),
-            place: System::Single.place_of(state).unwrap_or(WORKING),
+            place: state.place_in_unit(),
             is_up: state.is_up(),
             replace_instead: matches!(state, State::Delayed | State::Repair),
             cost_per_time: 0.0,
         };
-        let states = System::Single.states().iter().copied().chain([State::Replacement]).map(state).collect();
+        let states = State::OF_TESTED_UNIT.into_iter().chain([State::Replacement]).map(state).collect();
         let clock = |name, duration: &Duration, from, to| {
             Transition::new(name, Trigger::Clock(duration.clone()), from, &[(to, 1.0)])
         };
@@ -143,10 +155,35 @@ impl Spec {
             Working::Shocks(shocks) => Trigger::Shocks(shocks.clone()),
         };
         let delayed = self.delayed_share();
-        let failure =
-            Transition::new("failure", working, WORKING, &[(DELAYED, delayed), (REPAIR, 1.0 - delayed)]);
+        let seen = |share: f64| {
+            [(DELAYED, share * delayed), (REPAIR, share * (1.0 - delayed)), (HIDDEN, 1.0 - share)]
+        };
+        let hidden = self.inspection.map_or(0.0, |inspection| inspection.hidden);
+        let [to_delay, to_repair, _] = seen(1.0 - hidden);
+        let failure = Transition::new("failure", working, WORKING, &[to_delay, to_repair, (HIDDEN, hidden)]);
+        // A planned replacement that takes no time is no outage, so the unit stays up.
+        let (planned, cycle) = match self.planned_replacement.scale() {
+            0.0 => (WORKING, CycleChange::First),
+            _ => (PLANNED_REPLACEMENT, CycleChange::Same),
+        };
+        // Without tests, an interval is solved as two systems that have none.
+        let interval = self.policy.interval.filter(|_| self.inspection.is_some());
         let mut transitions = Vec::with_capacity(8);
+        transitions.extend(interval.map(|interval| Transition {
+            arrows:
+                (0..=PLANNED_REPLACEMENT).map(|from| Arrow { from, to: planned, probability: 1.0 }).collect(),
+            cycle,
+            ..Transition::new("interval", Trigger::Interval(Calendar::new(interval, None)), WORKING, &[])
+        }));
         transitions.push(Transition { is_failure: true, ..failure });
+        transitions.extend(self.inspection.map(|inspection| {
+            Transition::new(
+                "test",
+                Trigger::Calendar(inspection.calendar),
+                HIDDEN,
+                &seen(inspection.detection),
+            )
+        }));
         transitions.extend((delayed > 0.0).then(|| clock("delay", &self.delay, DELAYED, REPAIR)));
         transitions.push(Transition {
             cycle: CycleChange::Next,
@@ -161,15 +198,10 @@ impl Spec {
         }
         transitions.push(Transition::renewal("replacement", &self.replacement, REPLACEMENT));
         if self.policy.working_age.is_some() {
-            // A planned replacement that takes no time is no outage, so the unit stays up.
-            let (to, cycle) = match self.planned_replacement.scale() {
-                0.0 => (WORKING, CycleChange::First),
-                _ => (PLANNED_REPLACEMENT, CycleChange::Same),
-            };
-            let of_age = Transition::new("working_age", Trigger::WorkingAge, WORKING, &[(to, 1.0)]);
+            let of_age = Transition::new("working_age", Trigger::WorkingAge, WORKING, &[(planned, 1.0)]);
             transitions.push(Transition { cycle, ..of_age });
         }
-        if self.policy.working_age.is_some() || self.start.is_planned {
+        if self.policy.working_age.is_some() || self.start.is_planned || interval.is_some() {
             let law = &self.planned_replacement;
             transitions.push(Transition::renewal("planned replacement", law, PLANNED_REPLACEMENT));
         }

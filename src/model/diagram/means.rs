@@ -32,7 +32,8 @@ impl MeanCycle {
 impl Trigger {
     /// About how long it takes to fire in cycle 1.
     pub(crate) fn typical_wait(&self) -> f64 {
-        self.duration().map_or(f64::INFINITY, |duration| duration.law.mean())
+        let of_calendar = self.calendar().map_or(f64::INFINITY, |calendar| 0.5 * calendar.every);
+        self.duration().map_or(of_calendar, |duration| duration.law.mean())
     }
 }
 

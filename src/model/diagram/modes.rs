@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::definition::{CycleChange, Diagram, Exits, Trigger};
+use super::definition::{CycleChange, Diagram, Exits};
 use super::outcome::{CycleMap, Event, Guard, Outcome, Target};
 
 /// A move may have this many outcomes, by all the ways through the states that take no time.
@@ -270,9 +270,9 @@ impl Search<'_> {
         let events = &mut path.outcome.events;
         events.extend(self.scope.is_drawn.then_some(Event::Firing(fired)));
         events.extend(transition.is_failure.then_some(Event::Failure));
-        events.extend(matches!(transition.trigger, Trigger::WorkingAge).then_some(Event::PlannedReplacement));
-        // The working age ends a life, and with it the working time.
-        path.keep_clocks(|clock| clock != fired && !matches!(transition.trigger, Trigger::WorkingAge));
+        let is_planned = transition.trigger.is_planned_replacement();
+        events.extend(is_planned.then_some(Event::PlannedReplacement));
+        path.keep_clocks(|clock| clock != fired && !is_planned);
         let change = if self.scope.counts_cycles { transition.cycle } else { CycleChange::Same };
         if change == CycleChange::Same {
             return self.branch(path, fired, from, outcomes);

@@ -14,6 +14,20 @@ pub(crate) enum Event {
     Firing(usize),
 }
 
+impl Event {
+    /// Its place in a list of counts. The firings come last.
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        match self {
+            Self::Failure => 0,
+            Self::Outage => 1,
+            Self::Replacement => 2,
+            Self::PlannedReplacement => 3,
+            Self::Firing(transition) => 4 + transition,
+        }
+    }
+}
+
 /// The cycle after a move, as a function of the cycle before it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct CycleMap {

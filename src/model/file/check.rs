@@ -2,8 +2,8 @@
 
 use super::advice::{key_advice, name_advice};
 use super::keys::{
-    FORMAT_VERSION, Key, Kind, LAWS, LOG_LOGISTIC_SHAPES, MODEL, PART, PROCESSES, Range, STATE, TRANSITION,
-    Variant, same_name, variant_named,
+    CALENDAR_TRANSITION, FORMAT_VERSION, Key, Kind, LAWS, LOG_LOGISTIC_SHAPES, MODEL, PART, PROCESSES, Range,
+    STATE, TRANSITION, Variant, same_name, variant_named,
 };
 use super::mixture::MOST_PARTS;
 use super::rules::{check_rules, only_table_for};
@@ -152,6 +152,20 @@ fn check_parts(mixture: &Section<'_>) -> Result<()> {
 }
 
 fn check_transition(transition: &Section<'_>) -> Result<()> {
+    if transition.has("every") {
+        if let Some(key) = ["law", "wear", "paused_in"].into_iter().find(|key| transition.has(key)) {
+            let help = "a transition has either a law or a calendar, and a calendar neither wears nor pauses";
+            return Err(transition.error(key, "cannot be used beside `every`").help(help).into());
+        }
+        return check_keys(transition, CALENDAR_TRANSITION.iter(), None);
+    } else if !transition.has("law") {
+        // A misspelt key is better reported as that than as a missing one.
+        let keys = LAWS.iter().flat_map(|law| law.keys).chain(TRANSITION).chain(CALENDAR_TRANSITION);
+        check_keys(transition, keys, Some("law"))?;
+        let help = "give the transition a `law` with its parameters, or a calendar with `every`";
+        let missing = if transition.has("first") { "every" } else { "law" };
+        return Err(transition.error(missing, "is missing").help(help).into());
+    }
     check_place(transition, "transitions")?;
     check_variant(transition, "law", LAWS, TRANSITION)
 }

@@ -10,6 +10,7 @@ use super::rules::VIRTUAL_AGES;
 use super::section::Section;
 use super::tree::{Entry, Node, plain_key};
 use crate::error::{InputError, Result};
+use crate::model::calendar::Calendar;
 use crate::model::costs::Prices;
 use crate::model::diagram::definition::{Arrow, CycleChange, Diagram, DiagramState, Transition, Trigger};
 use crate::model::names::too_long;
@@ -82,6 +83,15 @@ pub(super) fn add_diagram(root: &Section<'_>, spec: &mut Spec) -> Result<()> {
         return Err(holder
             .error(key, "cannot be used, because no state has replace_instead")
             .help(help)
+            .into());
+    }
+    if let Some(costs) = root.section("costs").filter(|costs| costs.has("per_inspection"))
+        && diagram.calendars().next().is_none()
+    {
+        let problem = "cannot be used, because no transition has a calendar";
+        return Err(costs
+            .error("per_inspection", problem)
+            .help("give the test `every` in place of a law")
             .into());
     }
     check_instant_loops(&diagram, &transitions)?;
@@ -271,6 +281,9 @@ fn transition(
 }
 
 fn trigger(entry: &Entry, section: &Section<'_>) -> Result<Trigger> {
+    if let Some(every) = section.number("every") {
+        return Ok(Trigger::Calendar(Calendar::new(every, section.number("first"))));
+    }
     let is_by_age = |wear: &Section<'_>| {
         VIRTUAL_AGES.iter().any(|name| wear.text("process").is_some_and(|it| same_name(it, name)))
     };

@@ -280,6 +280,13 @@ const EQUIPMENT: &[Key] = &[
     key("replacement", Kind::Law(&[]), "The time to replace the equipment"),
 ];
 
+const INSPECTION: &[Key] = &[
+    number("interval", Range::Positive, "The time between tests"),
+    number("first", Range::NotNegative, "The time of the first test (default: the interval)"),
+    number("hidden", Range::Probability, "The share of failures that stay hidden until a test (default 1)"),
+    number("detection", Range::Probability, "The probability that a test finds a hidden failure (default 1)"),
+];
+
 const POLICY: &[Key] = &[
     number("failures", CYCLE, "Replace at this failure"),
     number("working_age", Range::Positive, "Replace when the working time of one life reaches this"),
@@ -319,6 +326,10 @@ const COSTS: &[Key] = &[
         "Paid for a replacement at the working age or the interval (default: replacement)",
     ),
     price("replacement_per_time", "Paid while the system is being replaced"),
+    price(
+        "per_inspection",
+        "Paid at every test, or at every instant of a diagram's calendars, whatever the state",
+    ),
     price("discount_rate", "The continuous discount rate per unit of time"),
 ];
 
@@ -333,19 +344,37 @@ pub(crate) const STATE: &[Key] = &[
     ),
 ];
 
+const FROM: Key = key("from", Kind::StateNames, "The state, or the states, from which it can fire");
+const TO: Key = key(
+    "to",
+    Kind::Targets,
+    "A state, or a table of probabilities by state; or a list with one of those for each of `from`",
+);
+const CYCLE_CHANGE: Key =
+    key("cycle", Kind::Choice(&["next", "first"]), "Whether it begins the next cycle, or cycle 1");
+const FAILURE: Key = key("failure", Kind::Flag, "Whether it counts as a failure (default false)");
+const COST: Key = price("cost", "Paid at each firing");
+
 /// These stand beside the keys of the transition's law.
 pub(crate) const TRANSITION: &[Key] = &[
-    key("from", Kind::StateNames, "The state, or the states, in which its clock runs"),
-    key(
-        "to",
-        Kind::Targets,
-        "A state, or a table of probabilities by state; or a list with one of those for each of `from`",
-    ),
+    FROM,
+    TO,
     key("paused_in", Kind::StateNames, "The states in which its clock rests, to go on where it stopped"),
-    key("cycle", Kind::Choice(&["next", "first"]), "Whether it begins the next cycle, or cycle 1"),
-    key("failure", Kind::Flag, "Whether it counts as a failure (default false)"),
-    price("cost", "Paid at each firing"),
+    CYCLE_CHANGE,
+    FAILURE,
+    COST,
     WEAR,
+];
+
+/// The keys of a transition that has a calendar in place of a law.
+pub(crate) const CALENDAR_TRANSITION: &[Key] = &[
+    FROM,
+    TO,
+    number("every", Range::Positive, "The time between the instants of its calendar"),
+    number("first", Range::NotNegative, "The first instant of its calendar (default: `every`)"),
+    CYCLE_CHANGE,
+    FAILURE,
+    COST,
 ];
 
 const WORKING: Key = key("working", Kind::Law(&[WEAR]), "The working time");
@@ -409,6 +438,7 @@ pub(crate) const MODEL: &[Key] = &[
         "The same at a working age or an interval (default: replacement)",
     ),
     key("vacation", Kind::Law(&[]), "The repairman's vacation, for two units"),
+    key("inspection", Kind::Table(INSPECTION), "Periodic tests that find the hidden failures of one unit"),
     key("policy", Kind::Table(POLICY), "When the system is replaced"),
     key("start", Kind::Table(START), "A unit already in service"),
     key("costs", Kind::Table(COSTS), "Costs and rewards; each defaults to 0"),

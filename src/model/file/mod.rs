@@ -16,6 +16,8 @@ mod schema;
 pub(crate) mod section;
 mod serial;
 mod start;
+#[cfg(feature = "plot")]
+mod stretched_tests;
 mod syntax;
 mod tabulated;
 pub(crate) mod tree;

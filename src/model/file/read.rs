@@ -11,6 +11,7 @@ use super::start::start;
 use super::tree::Document;
 use super::uncertainty::uncertainty;
 use crate::error::Result;
+use crate::model::calendar::{Calendar, Inspection};
 use crate::model::costs::Prices;
 use crate::model::definition::Model;
 use crate::model::distribution::Distribution;
@@ -67,6 +68,11 @@ impl Document {
             planned_replacement: plain("planned_replacement")?.unwrap_or_else(|| replacement.clone()),
             replacement,
             vacation: plain("vacation")?.filter(|law| law.scale() > 0.0),
+            inspection: number("inspection", "interval").map(|interval| Inspection {
+                calendar: Calendar::new(interval, number("inspection", "first")),
+                hidden: number("inspection", "hidden").unwrap_or(1.0),
+                detection: number("inspection", "detection").unwrap_or(1.0),
+            }),
             policy,
             prices: root.section("costs").map(|section| prices(&section)),
         };
@@ -110,6 +116,7 @@ fn prices(section: &Section<'_>) -> Prices {
         replacement: price("replacement"),
         planned_replacement: section.number("planned_replacement").unwrap_or(price("replacement")),
         replacement_per_time: price("replacement_per_time"),
+        per_inspection: price("per_inspection"),
         per_outage: 0.0,
         states_replacement: section.has("replacement"),
         states_planned_replacement: section.has("replacement") || section.has("planned_replacement"),

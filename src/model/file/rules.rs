@@ -52,6 +52,7 @@ const fn two_units(when: &'static [Condition], problem: &'static str) -> Rule {
         when,
         keys: &[
             "equipment",
+            "inspection",
             "start",
             "planned_replacement",
             "policy.interval",
@@ -117,6 +118,13 @@ pub(super) const RULES: &[Rule] = &[
     },
     Rule {
         when: &[DIAGRAM],
+        keys: &["inspection"],
+        demand: Demand::Absent,
+        problem: "cannot be used with system = \"diagram\"",
+        help: "in a diagram, a test is a transition with `every` in place of a law",
+    },
+    Rule {
+        when: &[DIAGRAM],
         keys: &["start.age", "start.virtual_age", "start.working_age"],
         demand: Demand::Absent,
         problem: "cannot be used with system = \"diagram\", whose clocks are all new at time 0",
@@ -147,6 +155,14 @@ pub(super) const RULES: &[Rule] = &[
         demand: Demand::Absent,
         problem: "delta-shock takes no wear table",
         help: "use threshold_ratio",
+    },
+    required(&[Condition::Given("inspection")], &["inspection.interval"], "give the time between tests"),
+    Rule {
+        when: &[Condition::Not(&DIAGRAM), Condition::Not(&Condition::Given("inspection"))],
+        keys: &["costs.per_inspection"],
+        demand: Demand::Absent,
+        problem: "cannot be used, because the model has no tests",
+        help: "give one unit an [inspection] table with an `interval`",
     },
     required(&[Condition::Given("equipment")], &["equipment.failure_rate"], EQUIPMENT_HELP),
     required(&[Condition::Above("equipment.failure_rate", 0.0)], &["equipment.replacement"], EQUIPMENT_HELP),

@@ -2,7 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{Key, Kind, LAWS, MODEL, PART, PROCESSES, Range, START_STATES, STATE, TRANSITION, Variant};
+use super::keys::{
+    CALENDAR_TRANSITION, Key, Kind, LAWS, MODEL, PART, PROCESSES, Range, START_STATES, STATE, TRANSITION,
+    Variant,
+};
 use super::mixture::MOST_PARTS;
 use super::rules::{Condition, DIAGRAM, Demand, RULES, Rule, only_table_for};
 
@@ -49,6 +52,9 @@ fn property(key: &Key) -> Value {
         }
         Kind::Transitions => {
             let mut transition = laws(TRANSITION, Some("transitions"));
+            let mut by_calendar = table(CALENDAR_TRANSITION.iter());
+            by_calendar["required"] = json!(["every"]);
+            transition["oneOf"].as_array_mut().into_iter().for_each(|all| all.push(by_calendar.clone()));
             transition["required"] = json!(["from", "to"]);
             transition["properties"] = json!({ "from": { "minItems": 1 }, "to": { "minItems": 1 } });
             json!({ "type": "object", "minProperties": 1, "additionalProperties": transition })

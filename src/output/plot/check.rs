@@ -4,7 +4,8 @@ use super::chart::{Mark, Panel};
 use super::figure::Figure;
 use super::palette::{BLUE, INK};
 use super::scale::Axis;
-use super::solution::{normalization, sizes, time_axis};
+use super::solution::{normalization, sizes};
+use super::times::time_axis;
 use crate::transient::{Check, Comparison};
 
 impl Check {

@@ -19,6 +19,7 @@ mod long_run;
 mod marks;
 mod palette;
 mod plant;
+mod sawtooth;
 mod scale;
 mod sketch;
 mod solution;

@@ -6,11 +6,13 @@ use super::chart::{Mark, Panel, curve};
 use super::figure::Figure;
 use super::key_search;
 use super::palette::{BLUE, INK, ORANGE, VERMILION, pale, series};
+use super::sawtooth::Sawtooth;
 use super::scale::Axis;
 use super::sketch::{FAINT, Shape, Sketch, WORDS};
-use super::solution::{SMOOTH_POINTS, View, time_axis};
-use super::times::{MOST_POINTS, evenly, with_pulses};
+use super::solution::{SMOOTH_POINTS, View};
+use super::times::{MOST_POINTS, evenly, time_axis, with_pulses, with_teeth};
 use crate::error::{Error, Result};
+use crate::model::Spec;
 use crate::numerics::digits::grouped;
 use crate::output::describe::{per_time, span};
 use crate::output::results::plant::describe::ranked;
@@ -90,8 +92,13 @@ impl Plant {
     pub(in crate::output) fn times_to_draw(&self, horizon: f64) -> Vec<f64> {
         let planned = self.0.units.iter().map(|unit| &unit.spec).filter(|spec| spec.policy.is_planned());
         let specs = [&self.0.units[0].spec].into_iter().chain(planned.take(MOST_PULSED));
-        let times =
-            in_order(&Vec::from_iter(specs.flat_map(|spec| with_pulses(spec, horizon, SMOOTH_POINTS)))).0;
+        let tested = || self.0.units.iter().map(|unit| &unit.spec).filter(|spec| spec.is_tested());
+        let outage = tested().map(Spec::briefest_outage).fold(f64::INFINITY, f64::min);
+        let teeth = with_teeth(tested().flat_map(Spec::tests), outage, horizon, SMOOTH_POINTS);
+        let times = in_order(&Vec::from_iter(
+            specs.flat_map(|spec| with_pulses(spec, horizon, SMOOTH_POINTS)).chain(teeth),
+        ))
+        .0;
         // Every unit keeps a curve at these times.
         let most = (MOST_POINTS * 100 / self.0.units.len()).clamp(SMOOTH_POINTS, MOST_POINTS);
         if times.len() <= most { times } else { evenly(horizon, most).collect() }
@@ -135,6 +142,10 @@ impl PlantSolution {
                 bands.map(|bands| &bands.availability),
             )
             .with("mean over [0, t]", VERMILION, mean);
+        let (name, availability) = match Sawtooth::of_plant(self) {
+            Some(sawtooth) => ("Unavailability of the plant", sawtooth.panel(plant)),
+            None => ("Availability of the plant", availability),
+        };
         let outages =
             self.panel(Axis::positive("Expected outages of the plant"), "", self.expected_outages(), None);
         let failures = self.panel(
@@ -152,7 +163,7 @@ impl PlantSolution {
             )
         });
         let (title, panels) = match view {
-            View::Availability => ("Availability of the plant", vec![availability]),
+            View::Availability => (name, vec![availability]),
             View::Totals => ("Expected totals to date", vec![outages, cost.unwrap_or(failures)]),
             View::Overview => (
                 "The plant over time",

@@ -7,12 +7,11 @@ use super::figure::Figure;
 use super::palette::{
     BLUE, Colour, GREEN, INK, MUTED, ORANGE, PURPLE, SKY, VERMILION, of_state, pale, series,
 };
+use super::sawtooth::Sawtooth;
 use super::scale::Axis;
-use super::times::{faithful, with_pulses};
+use super::times::{faithful, time_axis, with_pulses};
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, Spec, State};
-use crate::output::describe::with_unit;
-use crate::output::labelled::Labelled;
 use crate::transient::horizon::default_horizon;
 use crate::transient::{Band, Bands, Method, Solution, SolveOptions};
 
@@ -27,7 +26,7 @@ const ERROR_FLOOR: f64 = 1e-16;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum View {
-    /// A(t) and its running mean.
+    /// A(t) and its running mean. For a tested system that is seldom down, the unavailability and its mean.
     #[default]
     Availability,
     /// The probabilities of the states, stacked.
@@ -75,10 +74,6 @@ impl FromStr for View {
     }
 }
 
-pub(super) fn time_axis(model: &impl Labelled) -> Axis {
-    Axis::linear(&with_unit("Time t", model.time_unit())).tight()
-}
-
 fn over_time(solution: &Solution, values: &[f64]) -> Vec<(f64, f64)> {
     curve(solution.times(), values.iter().copied())
 }
@@ -94,6 +89,7 @@ pub(super) fn look(spec: &Spec, place: usize) -> (&str, Colour) {
         State::Delayed => ("repair delayed", ORANGE),
         State::Repair => ("under repair", VERMILION),
         State::Equipment => ("waiting for equipment", PURPLE),
+        State::Hidden => ("failed, not yet found", MUTED),
         State::Replacement => ("being replaced", INK),
         State::NoneFailed => ("no unit failed", SKY),
         State::OneFailed => ("one failed", GREEN),
@@ -125,8 +121,12 @@ impl Model {
 impl Solution {
     /// A figure of this solution, at its own times. [`Model::plot`] chooses the times for you.
     pub fn plot(&self, view: View) -> Result<Figure> {
+        let (name, first) = match Sawtooth::of_model(self) {
+            Some(sawtooth) => ("Unavailability", sawtooth.panel(self.model())),
+            None => ("Availability", availability(self)),
+        };
         let (title, panels) = match view {
-            View::Availability => ("Availability", vec![availability(self)]),
+            View::Availability => (name, vec![first]),
             View::States => ("State probabilities", vec![states(self)]),
             View::Cycles => ("Which cycle the system is in", vec![cycles(self)?]),
             View::Normalization => ("Normalization error", vec![normalization(self)]),
@@ -137,7 +137,7 @@ impl Solution {
             View::Totals => ("Expected totals to date", totals(&[("", self)])),
             View::Overview => {
                 let panels = [
-                    availability(self).titled("Availability"),
+                    first.titled(name),
                     states(self).titled("States"),
                     cycles(self)?.titled("Cycles"),
                     normalization(self).titled("Normalization"),

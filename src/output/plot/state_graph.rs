@@ -96,7 +96,8 @@ impl StateGraph {
         });
         let mut graph = Self { boxes: boxes.collect(), links: Vec::new(), start: spec.scope().start };
         let is_before_last = states_before_last(diagram, spec.scope());
-        for transition in &diagram.transitions {
+        for transition in diagram.transitions.iter().filter(|it| !matches!(it.trigger, Trigger::Interval(_)))
+        {
             let name = match spec.drawn {
                 Some(_) => transition.name.to_string(),
                 None => transition.name.replace('_', " "),
@@ -137,7 +138,7 @@ impl StateGraph {
         graph
     }
 
-    /// The calendar is no transition of the built-in unit's diagram. It acts in every state, and is drawn from the first.
+    /// The interval acts in every state, and is drawn from the first alone.
     fn add_interval(&mut self, spec: &Spec, diagram: &Diagram) {
         let planned = diagram.states.len() - 1;
         if spec.planned_replacement.scale() == 0.0 {
@@ -222,5 +223,7 @@ fn details(transition: &Transition, probability: f64) -> String {
         CycleChange::First => Some("to cycle 1"),
     };
     let words = transition.trigger.is_instant().then_some("at once").into_iter().chain(cycle);
-    Vec::from_iter(chance(probability).into_iter().chain(words.map(String::from))).join(", ")
+    let calendar =
+        transition.trigger.calendar().map(|calendar| format!("every {}", significant(calendar.every, 5)));
+    Vec::from_iter(calendar.into_iter().chain(chance(probability)).chain(words.map(String::from))).join(", ")
 }

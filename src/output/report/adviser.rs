@@ -3,7 +3,7 @@
 use super::advice::{Advice, BEYOND_THE_DATA, SIMULATED, TRIFLE, if_beyond_the_data, is_unsettled};
 use super::comparison::{Comparison, LongRun};
 use super::diagram;
-use super::findings::Findings;
+use super::findings::{Findings, weighs_replacement};
 use super::plain::{Plain, figure, percent};
 use super::policies::{Policies, falls_to_zero, without_rewards};
 use crate::model::{Policy, Spec};
@@ -14,6 +14,10 @@ use crate::policy::long_run_rates::LongRunRates;
 use crate::policy::{Optimum, PolicyOutcome, PolicyTable, PolicyUncertainty};
 use crate::transient::Cause;
 
+const NO_COSTS: &str = "No replacement can be recommended yet, because the model has no costs.";
+const ADD_COSTS: &str = "Add a [costs] table to the model file, with the price of a replacement and what a failure, a repair or downtime \
+    costs, and make this report again.";
+
 /// The findings, with the way to speak of their amounts.
 struct Adviser<'a> {
     findings: &'a Findings,
@@ -23,29 +27,30 @@ struct Adviser<'a> {
 pub(super) fn advise(findings: &Findings) -> Advice {
     let adviser = Adviser { findings, plain: Plain::of(&findings.model, &findings.model.spec) };
     let spec = &findings.model.spec;
-    let mut advice = match &findings.policies {
-            Some(policies) => adviser.with_costs(policies),
-            None if !spec.can_be_replaced() => diagram::without_replacement(findings, &adviser.plain),
-            None => Advice {
-                headline: "No replacement can be recommended yet, because the model has no costs.".into(),
-                reasons: vec![
-                    "Add a [costs] table to the model file, with the price of a replacement and what a failure, a repair or downtime costs, and make this report again.".into(),
-                ],
-            },
-        };
-    if findings.policies.is_none() {
-        advice.reasons.extend(if spec.drawn.is_some() {
-            diagram::trend(spec, &adviser.plain)
-        } else {
-            vec![adviser.trend()]
-        });
+    let on_replacing = || match &findings.policies {
+        Some(policies) => adviser.with_costs(policies),
+        None if !spec.can_be_replaced() => diagram::without_replacement(findings, &adviser.plain),
+        None => Advice { headline: NO_COSTS.into(), reasons: vec![ADD_COSTS.into()] },
+    };
+    let mut advice = match &findings.testing {
+        Some(testing) => {
+            testing.lead(weighs_replacement(spec).then(on_replacing), "the system", &adviser.plain)
+        }
+        None => on_replacing(),
+    };
+    if findings.policies.is_none() && spec.drawn.is_some() {
+        advice.reasons.extend(diagram::trend(spec, &adviser.plain));
+    } else if findings.policies.is_none() && weighs_replacement(spec) {
+        advice.reasons.push(adviser.trend());
     }
     advice.reasons.push(if spec.drawn.is_some() {
         diagram::outlook(findings, &adviser.plain)
     } else {
         adviser.outlook()
     });
-    advice.reasons.extend((!spec.can_be_replaced()).then(|| diagram::NOT_REPLACED.into()));
+    advice
+        .reasons
+        .extend((!spec.can_be_replaced() && !spec.is_tested()).then(|| diagram::NOT_REPLACED.into()));
     let is_simulated = findings.forecast.paths().is_some()
         || findings
             .policies

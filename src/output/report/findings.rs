@@ -1,11 +1,12 @@
 //! The calculations behind a report.
 
 use super::comparison::Comparison;
-use super::policies::Policies;
+use super::policies::{Policies, without_rewards};
 use super::prospects::{compare, solve_for_comparison, totals_of};
+use super::testing::Testing;
 use crate::error::Result;
 use crate::model::duration::Working;
-use crate::model::{Model, Policy};
+use crate::model::{Model, Policy, Spec};
 use crate::output::plot::times::with_pulses;
 use crate::policy::Limit;
 use crate::policy::sensitivity::{Influence, Measure, influences};
@@ -39,6 +40,7 @@ pub(super) struct Findings {
     pub(super) as_given: Option<Solution>,
     /// Only for a diagram that no policy can replace, if its long run is within reach.
     pub(super) limit: Option<Limit>,
+    pub(super) testing: Option<Testing>,
     pub(super) measure: Measure,
     pub(super) influences: Vec<Influence>,
     pub(super) check: Check,
@@ -46,7 +48,7 @@ pub(super) struct Findings {
 
 impl Findings {
     pub(super) fn of(model: &Model, until: Option<f64>) -> Result<Self> {
-        let prices = model.spec.prices.filter(|_| model.spec.can_be_replaced());
+        let prices = model.spec.prices.filter(|_| weighs_replacement(&model.spec));
         let policies = prices.map(|prices| Policies::of(model, &prices)).transpose()?;
         let best = policies.as_ref().and_then(Policies::best_in_long_run);
         let under =
@@ -77,7 +79,10 @@ impl Findings {
             model: model.clone(),
             comparison,
             as_given,
-            limit: (!model.spec.can_be_replaced()).then(|| model.limit(&[]).ok()).flatten(),
+            testing: Testing::of_model(&forecast, without_rewards(0.0, &model.spec))?,
+            limit: (!model.spec.can_be_replaced() && !model.spec.is_tested())
+                .then(|| model.limit(&[]).ok())
+                .flatten(),
             influences: if has_too_many_numbers(model) { Vec::new() } else { influences(&advised, measure)? },
             measure,
             check: advised.check(&brief_check(&forecast, horizon))?,
@@ -89,6 +94,11 @@ impl Findings {
     pub(super) fn horizon(&self) -> f64 {
         self.forecast.times().last().copied().unwrap_or(0.0)
     }
+}
+
+/// The report of a tested system is about its tests, unless the system wears or has a policy.
+pub(super) fn weighs_replacement(spec: &Spec) -> bool {
+    spec.can_be_replaced() && (!spec.is_tested() || spec.wears() || spec.policy != Policy::default())
 }
 
 pub(super) fn has_too_many_numbers(model: &Model) -> bool {

@@ -13,6 +13,7 @@ mod plain;
 mod plant;
 mod policies;
 mod prospects;
+mod testing;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -46,6 +47,8 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     uncertainty: Option<PolicyUncertainty>,
     comparison: Option<Comparison>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    testing: Option<testing::Testing>,
     #[serde(skip)]
     html: String,
 }
@@ -67,6 +70,7 @@ impl Model {
             optimum,
             uncertainty,
             comparison: findings.comparison,
+            testing: findings.testing,
         })
     }
 }

@@ -3,10 +3,11 @@
 use super::advice::Advice;
 use super::appendix::appendix;
 use super::diagram::picture;
-use super::findings::Findings;
+use super::findings::{Findings, weighs_replacement};
 use super::html::{element, escaped, figure, framed_table, page, section};
 use super::plain::Plain;
 use super::policies::{Best, Policies};
+use super::testing::TEETH;
 use crate::error::Result;
 use crate::model::Model;
 use crate::output::describe::{arrangement, when_with};
@@ -21,6 +22,7 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
     let diagram =
         findings.model.spec.drawn.as_ref().map(|_| picture(findings.forecast.model(), None)).transpose()?;
     let body = [
+        findings.testing.as_ref().map(|testing| testing.html(&plain)).unwrap_or_default(),
         findings.comparison.as_ref().map(|comparison| comparison.html(&plain)).unwrap_or_default(),
         findings.policies.as_ref().map(|policies| kinds(policies, findings)).unwrap_or_default(),
         evidence(&findings.model)?,
@@ -28,7 +30,7 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
         section("What to expect", &curves(findings)?),
         appendix(findings)?,
     ];
-    let untitled = (!findings.model.spec.can_be_replaced()).then_some("Availability report");
+    let untitled = (!weighs_replacement(&findings.model.spec)).then_some("Availability report");
     Ok(page(findings.model.name().or(untitled), &advice.headline, &advice.reasons, &body.concat()))
 }
 
@@ -110,7 +112,9 @@ fn curves(findings: &Findings) -> Result<String> {
             .chain(own)
             .collect();
     let (mut figures, spec) = (String::new(), &forecast.model().spec);
-    if !spec.is_never_down() {
+    if spec.is_tested() {
+        figures += &figure(&forecast.plot(View::Availability)?, TEETH)?;
+    } else if !spec.is_never_down() {
         figures += &figure(
             &Figure::of_availabilities(&solutions).scaled_to_first().titled("Availability", &policy),
             "The probability that the system is up at each time.",

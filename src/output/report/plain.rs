@@ -108,7 +108,7 @@ impl<'a> Plain<'a> {
         figure(total * self.hours.unwrap_or(1.0), 2)
     }
 
-    fn in_own_unit(&self, time: f64) -> String {
+    pub(super) fn in_own_unit(&self, time: f64) -> String {
         let named = in_unit(2.0, Some(self.model.time_unit().unwrap_or("units of time")));
         format!("{}{}", figure(time, 3), &named[1..])
     }

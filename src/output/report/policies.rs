@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::costs::Prices;
 use crate::model::duration::Working;
-use crate::model::{Model, Policy, Spec, System};
+use crate::model::{Model, Policy, Spec};
 use crate::policy::long_run_rates::LongRunRates;
 use crate::policy::{Optimum, PolicyOptions, PolicyOutcome, PolicyRow, PolicyTable};
 use crate::transient::Cause;
@@ -72,7 +72,9 @@ impl Policies {
     pub(super) fn of(model: &Model, prices: &Prices) -> Result<Self> {
         let (spec, options) = (&model.spec, PolicyOptions::new());
         let bare = Policy { failures: spec.is_never_repaired(None).then_some(1), ..Policy::default() };
-        let plain = model.with_policy(bare)?;
+        // Beside tests only the count of failures is searched, and a working age or an interval is kept.
+        let kept = if spec.is_tested() { spec.policy } else { Policy::default() };
+        let plain = model.with_policy(Policy { failures: bare.failures, ..kept })?;
         let by_count = plain.policy_as_estimated(&options);
 
         let worthwhile = |without: &Optimum| WORTHWHILE_SAVING * without_rewards(without.cost_rate, spec);
@@ -83,9 +85,10 @@ impl Policies {
                 && 4.0 * spec.saved_by_planning(prices) < worthwhile(without) * life
         };
         let counted = by_count.as_ref().ok().and_then(PolicyTable::optimum).copied();
-        let may_pay = spec.system == System::Single && !counted.as_ref().is_some_and(saves_little);
+        let may_pay = spec.is_plain_unit() && !counted.as_ref().is_some_and(saves_little);
         let [with_age, with_interval] = [options.clone().age(true), options.clone().interval(true)];
-        let (has_age, has_interval) = (spec.policy.working_age.is_some(), spec.policy.interval.is_some());
+        let (has_age, has_interval) =
+            (spec.policy.working_age != kept.working_age, spec.policy.interval != kept.interval);
         let by_age = (has_age || may_pay).then(|| plain.policy_as_estimated(&with_age));
         let by_interval = (has_interval || may_pay)
             .then(|| if has_interval { model } else { &plain }.policy_as_estimated(&with_interval));
@@ -117,7 +120,7 @@ impl Policies {
             ("By working age", best(tables[1], true)),
             ("By calendar interval", best(tables[2], false)),
         ];
-        kinds.truncate(if spec.system == System::Single { 3 } else { 1 });
+        kinds.truncate(if spec.is_plain_unit() { 3 } else { 1 });
         // An interval is a way to work, so the report does not introduce one.
         let local_minima =
             found().filter(|table| has_interval || !table.is_by_interval()).flat_map(local_minima).collect();
@@ -168,7 +171,11 @@ impl Policies {
 
     /// The policy to advise by the long run alone. `None` if the model must be mended first.
     pub(super) fn best_in_long_run(&self) -> Option<Policy> {
-        (!self.is_faulty()).then(|| self.table.optimum().map_or(self.run_to_failure, Optimum::policy))
+        let uncounted = match self.spec.is_tested() {
+            true => Policy { failures: self.run_to_failure.failures, ..self.spec.policy },
+            false => self.run_to_failure,
+        };
+        (!self.is_faulty()).then(|| self.table.optimum().map_or(uncounted, Optimum::policy))
     }
 
     pub(super) fn rates(&self, policy: Policy) -> Option<LongRunRates> {

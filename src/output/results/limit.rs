@@ -45,10 +45,13 @@ impl Forms for Limit {
         let first = time(self.mean_time_to_outage(), if_absent("first outage"));
         let answers = [
             (
-                "Limiting availability",
+                if model.spec.is_tested() { "Mean availability" } else { "Limiting availability" },
                 with_error(figure(self.availability(), self.standard_error(), 12), self.standard_error()),
             ),
-            ("Unavailability", figure(self.unavailability(), self.standard_error(), 9)),
+            (
+                if model.spec.is_tested() { "Mean unavailability" } else { "Unavailability" },
+                figure(self.unavailability(), self.standard_error(), 9),
+            ),
             ("Outage rate", with_error(rate, self.outage_rate_standard_error())),
             ("Mean up time", time(self.mean_up_time(), "none, as outages die out")),
             ("Mean down time", time(self.mean_down_time(), "none, as outages die out")),

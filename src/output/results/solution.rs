@@ -19,12 +19,13 @@ fn states(solution: &Solution) -> impl Iterator<Item = &str> + Clone {
 
 /// A diagram's state may be named like another column of the table, and then gets a prefix.
 fn column_of(state: &str) -> String {
-    const TAKEN: [&str; 8] = [
+    const TAKEN: [&str; 9] = [
         "time",
         "availability",
         "standard_error",
         "unavailability",
         "mean_availability",
+        "mean_unavailability",
         "expected_failures",
         "cost",
         "truncated",
@@ -214,6 +215,8 @@ impl Forms for Solution {
                 self.expected_outages(),
             )
             .numbers(rate, "", small, self.outage_rate());
+        let mean_down = self.model().spec.is_tested().then(|| self.mean_unavailability());
+        sheet = sheet.numbers("mean_unavailability", "mean unavailability", small, mean_down);
         for name in self.model().spec.transition_names() {
             sheet = sheet.numbers(&format!("firings_{name}"), "", small, self.firings(name));
         }

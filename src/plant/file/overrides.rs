@@ -95,6 +95,14 @@ impl Plant {
         read(document, self.0.origin.clone())
     }
 
+    /// A copy with all the times of all its tests multiplied by `factor`.
+    #[cfg(feature = "plot")]
+    pub(crate) fn with_stretched_tests(&self, factor: f64) -> Result<Self> {
+        let mut document = self.0.document.clone();
+        document.root.stretch_tests(factor);
+        read(document, self.0.origin.clone())
+    }
+
     /// A copy with a policy for each unit.
     #[cfg(feature = "plot")]
     pub(crate) fn with_policies(&self, policies: &[Policy]) -> Result<Self> {

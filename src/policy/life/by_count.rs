@@ -21,7 +21,9 @@ pub(crate) struct Lives {
 
 /// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
 pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
-    if spec.drawn.is_some() {
+    if spec.is_tested() {
+        return super::tested::lives(spec, count, route).map(|(lives, worn_away)| Lives { lives, worn_away });
+    } else if spec.drawn.is_some() {
         return of_diagram(spec, count, discount, route);
     }
     let exact_means = match &spec.working {

@@ -20,9 +20,18 @@ pub(crate) fn latest_marginal_rate(lives: &[Life], prices: &Prices) -> f64 {
     marginal_rate(&lives[3 * lives.len() / 4 - 1], &lives[lives.len() - 1], prices)
 }
 
-/// The cost rate of a pair or a diagram after very many cycles, where the trends of its durations decide it.
+/// The cost rate of a pair, a diagram or a tested unit after very many cycles, where the trends of its durations decide it.
 pub(crate) fn late_cost_rate(spec: &Spec, prices: &Prices, route: Route) -> Option<f64> {
-    if spec.drawn.is_some() {
+    if spec.is_tested() {
+        let uncounted =
+            Spec { policy: Policy { failures: None, ..spec.policy }, start: Start::NEW, ..spec.clone() };
+        return match uncounted.outgrown_tests() {
+            Some(untested) => Some(
+                late_cost_rate(&untested, prices, route)? + prices.per_inspection * spec.tests_per_time(),
+            ),
+            None => Some(prices.of(&route.long_run_of_tested(&uncounted).ok()?.1)),
+        };
+    } else if spec.drawn.is_some() {
         let never_replaced = Spec { policy: Policy::default(), start: Start::NEW, ..spec.clone() };
         return Some(prices.of(&route.long_run_of_diagram(&never_replaced).ok()?.1));
     }

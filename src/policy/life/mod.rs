@@ -8,3 +8,4 @@ pub(super) mod late_cycles;
 pub(super) mod outlook;
 pub(super) mod own_policy;
 pub(super) mod route;
+mod tested;

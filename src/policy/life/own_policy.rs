@@ -10,10 +10,10 @@ use crate::model::{Policy, Spec};
 use crate::transient::plan::Sampling;
 
 impl Spec {
-    /// The long-run cost rate under the model's own policy, if it has costs and has a policy or is a diagram.
+    /// The long-run cost rate under the model's own policy, if it has costs and has a policy, has tests or is a diagram.
     pub(crate) fn own_cost_rate(&self, sampling: Sampling) -> Result<Option<f64>> {
         let Some(prices) = &self.prices else { return Ok(None) };
-        if self.drawn.is_some() {
+        if self.drawn.is_some() || self.is_tested() {
             return Ok(Some(self.rates(sampling)?.0.cost));
         }
         Ok(Route::follow(self, sampling, |route| life_under_policy(self, None, route))?
@@ -21,10 +21,13 @@ impl Spec {
     }
 }
 
-/// The expected life under the model's own policy, if it has one. Under an interval, it is one interval.
+/// The expected life under the model's own policy, if it has one. Under an interval, it is one interval. The lives
+/// of a tested system are not alike, so it has none.
 pub(crate) fn life_under_policy(spec: &Spec, discount: Option<f64>, route: Route) -> Result<Option<Life>> {
     let Policy { failures, working_age, interval: length } = spec.policy;
-    if let Some(length) = length {
+    if spec.is_tested() {
+        return Ok(None);
+    } else if let Some(length) = length {
         return Ok(Some(interval(spec, length)?.life));
     }
     match (failures, working_age) {

@@ -20,7 +20,8 @@ pub(crate) struct Route {
 }
 
 impl Route {
-    /// Does `work` by the most exact method that applies, and by simulation if a chain is too large.
+    /// Does `work` by the most exact method that applies, and by simulation if a chain is too large or the calendars
+    /// are out of reach.
     pub(crate) fn follow<T>(
         spec: &Spec,
         sampling: Sampling,
@@ -29,6 +30,11 @@ impl Route {
         let method = Self::most_exact(spec);
         match work(Self { method, sampling: sampling.checked()? }) {
             Err(Error::Limit { .. }) if method == Method::Markov => {
+                work(Self { method: Method::Simulation, sampling })
+            }
+            Err(Error::OutOfReach { .. } | Error::NotApplicable { .. })
+                if method == Method::Characteristics =>
+            {
                 work(Self { method: Method::Simulation, sampling })
             }
             outcome => outcome,
@@ -54,8 +60,10 @@ impl Route {
             start: _,
             prices: _,
             drawn: _,
+            inspection: _,
         } = spec;
         match (system, working_age.or(*interval)) {
+            _ if spec.is_tested() => Method::Characteristics,
             // An age or an interval takes its probabilities from the solver, and the rest from the means.
             (System::Single, Some(_) | None) => Method::Laplace,
             (System::Diagram, _) if Method::Laplace.obstacles(spec).is_empty() => Method::Laplace,
@@ -81,6 +89,8 @@ impl Route {
     /// The largest N that a search can afford.
     pub(crate) fn most_searched(self, spec: &Spec) -> usize {
         match (spec.system, self.method) {
+            // Each count has a long run of its own, through all its cycles.
+            _ if spec.is_tested() => 64,
             // Each mean takes a step of the transforms.
             (System::Single, _) if matches!(spec.working, Working::Aged(_)) => 16_384,
             (System::Single, _) => MAX_CYCLES,
@@ -92,7 +102,7 @@ impl Route {
 
     /// The method that a user is told of. Planned replacements take their probabilities from the solver.
     pub(crate) fn shown(self, is_planned: bool) -> Method {
-        if is_planned { Method::Characteristics } else { self.method }
+        if is_planned && self.method != Method::Simulation { Method::Characteristics } else { self.method }
     }
 
     /// What a user is told if the figures are simulated.

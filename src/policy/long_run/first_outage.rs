@@ -1,12 +1,13 @@
 //! The mean time from the start to the first outage: the integral of R(t).
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::laplace::long_run::time_to_outage;
 use crate::model::duration::{Working, mixed_below};
 use crate::model::wear::Trend;
 use crate::model::{Spec, Start, System};
 use crate::policy::life::age_table::{TOLERANCE, TimeBefore};
 use crate::policy::life::route::Route;
+use crate::transient::characteristics::calendar::long_run::LongRun;
 use crate::transient::clock::WorkingClock;
 use crate::transient::plan::Sampling;
 use crate::transient::{Method, markov, simulation};
@@ -19,6 +20,12 @@ pub(crate) fn mean_time_to_outage(spec: &Spec, sampling: Sampling) -> Result<(f6
     Route::follow(spec, sampling, |route| match route.method {
         _ if spec.drawn.is_some() && !spec.starts_up() => Ok((0.0, None)),
         _ if spec.system.is_pair() && may_never_stop(spec) => Ok((f64::INFINITY, None)),
+        Method::Characteristics => {
+            let unknown = || {
+                Error::out_of_reach("the mean time to an outage", "the calendars do not repeat from time 0")
+            };
+            Ok((LongRun::new(spec)?.time_to_outage()?.ok_or_else(unknown)?, None))
+        }
         Method::Laplace => Ok((time_to_outage(spec)?, None)),
         Method::Markov => Ok((markov::time_to_outage(spec)?, None)),
         _ => simulation::time_to_outage(spec, sampling).map(|(mean, error)| (mean, Some(error))),

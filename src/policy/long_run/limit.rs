@@ -14,6 +14,7 @@ use crate::model::duration::Working;
 use crate::model::wear::{Process, Trend};
 use crate::model::{Model, Spec, System};
 use crate::serial::{Consistent, checked, finite};
+use crate::transient::characteristics::calendar::long_run::LongRun;
 use crate::transient::plan::{Sampling, check_count};
 use crate::transient::request::MAX_POINTS;
 use crate::transient::{Cause, Method, markov, simulation};
@@ -81,7 +82,7 @@ impl Model {
         }
         // A chain that is too large shows it here soonest.
         let total_uptime = match total_uptime(spec, route, steady.availability) {
-            Err(error) if error.is_refusal() && spec.drawn.is_some() => {
+            Err(error) if error.is_refusal() && (spec.drawn.is_some() || spec.is_tested()) => {
                 notes
                     .push((Cause::FigureMissing, "the total uptime was not found, and may be finite".into()));
                 None
@@ -91,6 +92,8 @@ impl Model {
         let (brief, rough) =
             (Work::up_to(1e9), Route { sampling: route.sampling.at_most(ILLUSTRATION_PATHS), ..route });
         let (s, transform) = match s {
+            // The mean over a period is found directly, so no table of s leads up to it.
+            [] if spec.is_tested() => (Vec::new(), Vec::new()),
             [] if spec.policy.is_planned() => {
                 notes.push((
                     Cause::FigureMissing,
@@ -168,7 +171,16 @@ fn falling_decades(spec: &Spec, method: Method) -> impl Iterator<Item = f64> {
 }
 
 fn total_uptime(spec: &Spec, route: Route, availability: f64) -> Result<Option<f64>> {
-    if spec.drawn.is_some() {
+    let is_never_found = spec.inspection.is_some_and(|inspection| inspection.typical_wait().is_infinite());
+    if spec.is_tested() && (spec.drawn.is_some() || is_never_found) {
+        if availability >= 1e-15 {
+            return Ok(None);
+        }
+        let unknown = || Error::out_of_reach("the total uptime", "it depends on the first cycles or tests");
+        return Ok(finite(
+            LongRun::new(spec)?.means(spec.policy.failures)?.total_uptime.ok_or_else(unknown)?,
+        ));
+    } else if spec.drawn.is_some() {
         let may_be_finite = availability < 1e-15;
         return Ok(may_be_finite.then(|| long_run::total_uptime(spec)).transpose()?.and_then(finite));
     }
@@ -209,7 +221,7 @@ impl Limit {
         &self.0.model
     }
 
-    /// Where the figures come from: the transforms, the Markov chain, or simulation.
+    /// Where the figures come from: the transforms, the characteristics, the Markov chain, or simulation.
     pub fn method(&self) -> Method {
         self.0.method
     }

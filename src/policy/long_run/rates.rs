@@ -34,11 +34,11 @@ impl Spec {
                 return Ok(None);
             }
             let steady = steady_state(spec, route, &mut Vec::new())?;
-            let of_diagram = steady.usage.filter(|_| spec.drawn.is_some()).map(|usage| usage.failures);
+            let counted = steady.usage.filter(|_| !spec.is_plain_unit()).map(|usage| usage.failures);
             Ok(Some(LongRunRates {
                 policy,
                 cost: cost_rate(spec, prices, &steady, route)?,
-                failures: of_diagram.unwrap_or(steady.outage_rate),
+                failures: counted.unwrap_or(steady.outage_rate),
                 unavailability: steady.unavailability,
             }))
         })

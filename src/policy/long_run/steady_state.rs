@@ -71,10 +71,23 @@ fn of_diagram(spec: &Spec, diagram: &Diagram, route: Route, notes: &mut Vec<Rema
     Ok(SteadyState { shares: Some(shares), ..SteadyState::of(spec, usage, errors) })
 }
 
+/// The long run of a system with tests: its means over one period, once it repeats.
+fn of_tested(spec: &Spec, route: Route, notes: &mut Vec<Remark>) -> Result<SteadyState> {
+    let Some(untested) = spec.outgrown_tests() else {
+        let (shares, usage, errors) = route.long_run_of_tested(spec)?;
+        return Ok(SteadyState { shares: Some(shares), ..SteadyState::of(spec, usage, errors) });
+    };
+    let steady = steady_state(&untested, Route { method: Method::Laplace, ..route }, notes)?;
+    let at_extreme =
+        || if steady.availability > 0.0 { Usage::always_up(spec.system) } else { spec.always_down() };
+    let usage = Usage { inspections: spec.tests_per_time(), ..steady.usage.unwrap_or_else(at_extreme) };
+    Ok(SteadyState { usage: Some(usage), shares: spec.times_in_states(&usage), ..steady })
+}
+
 /// A*(s) at a real s.
 pub(crate) fn uptime_transform(spec: &Spec, s: f64, route: Route, work: &Work) -> Result<f64> {
     let method = route.method;
-    if method == Method::Laplace {
+    if method == Method::Laplace || spec.is_tested() {
         return Ok(spec.transform(s.into(), 0, work)?.availability().re);
     }
     match life_under_policy(spec, Some(s), route)?.and_then(|life| life.discounted) {
@@ -85,7 +98,9 @@ pub(crate) fn uptime_transform(spec: &Spec, s: f64, route: Route, work: &Work) -
 }
 
 pub(crate) fn steady_state(spec: &Spec, route: Route, notes: &mut Vec<Remark>) -> Result<SteadyState> {
-    if let Some(diagram) = &spec.drawn {
+    if spec.is_tested() {
+        return of_tested(spec, route, notes);
+    } else if let Some(diagram) = &spec.drawn {
         return of_diagram(spec, diagram, route, notes);
     }
     if let Some(life) = life_under_policy(spec, None, route)? {
@@ -153,9 +168,7 @@ pub(crate) fn steady_state(spec: &Spec, route: Route, notes: &mut Vec<Remark>) -
 pub(crate) fn cost_rate(spec: &Spec, prices: &Prices, steady: &SteadyState, route: Route) -> Result<f64> {
     let is_never_replaced = spec.policy == Policy::default();
     Ok(match steady.usage {
-        _ if is_never_replaced && spec.system == System::Single => {
-            Outlook::of(spec)?.rate_never_replaced(prices)
-        }
+        _ if is_never_replaced && spec.is_plain_unit() => Outlook::of(spec)?.rate_never_replaced(prices),
         Some(usage) => prices.of(&usage),
         None => late_cost_rate(spec, prices, route).unwrap_or(f64::INFINITY),
     })

@@ -64,7 +64,7 @@ fn settle(
     }
     let later = match spec.system {
         _ if last.is_endless() => vec![last.cost_rate(prices)],
-        System::Single => outlook.marginal_rates(prices, lives),
+        System::Single if !spec.is_tested() => outlook.marginal_rates(prices, lives),
         _ => extrapolated_marginal_rates(spec, prices, lives, best, route)?,
     };
     let limit = *later.last()?;
@@ -80,7 +80,7 @@ fn settle(
     (lowest >= best_cost - slack).then_some(Verdict::Best(best))
 }
 
-/// A pair or a diagram has no closed form, so its marginal rate is taken to go straight from the latest to its limit.
+/// A pair, a diagram or a tested unit has no closed form, so its marginal rate is taken to go straight from the latest to its limit.
 fn extrapolated_marginal_rates(
     spec: &Spec,
     prices: &Prices,
@@ -89,14 +89,17 @@ fn extrapolated_marginal_rates(
     route: Route,
 ) -> Option<Vec<f64>> {
     let (count, latest) = (lives.len(), latest_marginal_rate(lives, prices));
-    // Where a diagram may never come to a late cycle, longer lives add nothing, and so have no marginal rate.
+    // Where a system may never come to a late cycle, longer lives add nothing, and so have no marginal rate.
     if spec
         .drawn
         .as_ref()
         .is_some_and(|diagram| !diagram.has_cycles() || diagram.overhauls().next().is_some())
+        || spec.policy.is_planned()
     {
         let (last, limit) = (lives[count - 1].cost_rate(prices), late_cost_rate(spec, prices, route)?);
         return (4 * best <= 3 * count || limit <= last).then(|| vec![last, limit]);
+    } else if !spec.wears() && spec.is_tested() {
+        return late_cost_rate(spec, prices, route).map(|limit| vec![limit]);
     } else if !spec.wears() {
         return Some(vec![latest]);
     }

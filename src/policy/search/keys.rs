@@ -9,6 +9,7 @@ use super::minimum::{bracket, dips, least, narrow, narrow_whole};
 use super::ties::{SIMULATED_TIE, SOLVER_TIE};
 use super::verdict::PolicyOutcome;
 use crate::error::{Error, Result};
+use crate::model::calendar::nearest_in_step;
 use crate::numerics::digits::significant;
 use crate::parallel::in_parallel;
 use crate::transient::cause::{Cause, Remark};
@@ -37,6 +38,11 @@ impl Effort {
 pub(crate) trait Varied: Sync {
     /// Fails if these are not keys of the file, or not values that they may take.
     fn accepts(&self, values: &[(&str, f64)]) -> Result<()>;
+
+    /// The different periods of its calendars with these values.
+    fn periods(&self, _values: &[(&str, f64)]) -> Vec<f64> {
+        Vec::new()
+    }
 
     /// The long run with these values, under the policy that the file then has.
     fn costing(&self, values: &[(&str, f64)]) -> Result<Costing>;
@@ -132,11 +138,27 @@ impl Search<'_> {
         Ok(Trial { at, costing })
     }
 
+    /// The `fixed` values, and `value` for the next key. The long run of several calendars is a mean over their common period,
+    /// so the period of a calendar is moved to the nearest value that soon comes together with the others.
+    fn next_in_step(&self, fixed: KeyValues, value: f64) -> KeyValues {
+        let (range, mut others) = (
+            &self.ranges[fixed.as_slice().len()],
+            self.subject.periods(&fixed.and(value).keyed(self.ranges)),
+        );
+        let count = others.len();
+        others.retain(|&period| period != value);
+        let moved = (others.len() < count)
+            .then(|| nearest_in_step(value, &others, (range.low, range.high)))
+            .flatten();
+        fixed.and(moved.unwrap_or(value))
+    }
+
     /// Searches the key that follows those with `fixed` values.
     fn line(&self, fixed: KeyValues) -> Result<Line> {
         let key = fixed.as_slice().len();
-        let try_all =
-            |values: &[f64]| in_parallel(0..values.len(), |index| self.trial(fixed.and(values[index])));
+        let try_all = |values: &[f64]| {
+            in_parallel(0..values.len(), |index| self.trial(self.next_in_step(fixed, values[index])))
+        };
         let values = self.ranges[key].scan(self.effort.scanned_values, self.is_whole[key]);
         let mut trials = try_all(&values)?;
         let costs = Vec::from_iter(trials.iter().map(Trial::cost));
@@ -216,6 +238,19 @@ impl Search<'_> {
                 self.failure(failed)
             );
             notes.push((Cause::FigureMissing, text));
+        }
+        let periods = self.subject.periods(&lines[0].best.at.keyed(self.ranges));
+        for (range, _) in self
+            .ranges
+            .iter()
+            .zip(lines[0].best.at.as_slice())
+            .filter(|(_, value)| periods.len() > 1 && periods.contains(value))
+        {
+            let text = format!(
+                "only values of {} in a simple ratio to the other calendars were tried, as the long run is a mean over their common period",
+                range.key
+            );
+            notes.push((Cause::InStep, text));
         }
         let best = &lines[0].best.costing;
         notes.extend(best.remarks.iter().cloned());

@@ -4,7 +4,7 @@ use super::curve::CostCurve;
 use super::result::PolicyRow;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
-use crate::model::{Policy, Spec, System};
+use crate::model::{Policy, Spec};
 use crate::numerics::digits::significant;
 use crate::policy::life::by_count::{Lives, lives};
 use crate::policy::life::late_cycles::marginal_rate;
@@ -39,9 +39,13 @@ impl Costed {
 
     /// From the `lives` for N = 1, 2, ..., of which the first `shown` may be chosen.
     fn of_counts(spec: &Spec, prices: &Prices, lives: &[Life], shown: usize, verdict: Verdict) -> Self {
-        let policy = |count| Policy { failures: Some(count), ..Policy::default() };
+        let policy = |count| Policy { failures: Some(count), ..spec.policy };
         let tried = (1..=shown).map(policy).zip(lives.iter().copied()).collect();
-        Self { shown, tried, ..Self::new(rows(spec, prices, lives, None), verdict, Vec::new()) }
+        Self {
+            shown,
+            tried,
+            ..Self::new(rows(spec, prices, lives, spec.policy.working_age), verdict, Vec::new())
+        }
     }
 }
 
@@ -66,7 +70,7 @@ pub(crate) fn searched(spec: &Spec, prices: &Prices, route: Route) -> Result<Cos
 pub(crate) fn tabulated(spec: &Spec, prices: &Prices, route: Route) -> Result<Costed> {
     let (mut verdict, mut all) = search(spec, prices, route)?;
     let most = route.most_searched(spec);
-    if verdict.best().is_none() && spec.system == System::Single {
+    if verdict.best().is_none() && spec.is_plain_unit() {
         // The search can settle before it comes to a local minimum that a user would want to see.
         all = lives(spec, all.len().max(1000), None, route)?.lives;
     }
@@ -80,7 +84,7 @@ pub(crate) fn tabulated(spec: &Spec, prices: &Prices, route: Route) -> Result<Co
         (Cause::LocalMinimum { failures, cost_rate }, note)
     }));
     let mut shown = verdict.best().or(dip).map_or(0, |best| 2 * best).clamp(FEWEST_ROWS, most);
-    while all.len() <= shown || prices.discount_rate.is_some() {
+    while all.len() <= shown || prices.discount_rate.is_some() && !spec.is_tested() {
         match lives(spec, shown + 1, prices.discount_rate, route) {
             Ok(more) => all = more.lives,
             Err(_) if prices.discount_rate.is_none() => break,
@@ -120,7 +124,7 @@ pub(crate) fn rows(spec: &Spec, prices: &Prices, lives: &[Life], working_age: Op
         PolicyRow {
             failures: index + 1,
             working_age,
-            interval: None,
+            interval: spec.policy.interval,
             cost_rate,
             availability: life.availability(),
             criterion: lives.get(index + 1).map(criterion).filter(|criterion| criterion.is_finite()),

@@ -5,6 +5,7 @@ use super::result::{Curve, Fields, Optimum, PolicyRow, PolicyTable};
 use crate::context::option;
 use crate::error::Result;
 use crate::model::Model;
+use crate::model::calendar::periods_of;
 use crate::policy::life::route::Route;
 use crate::policy::long_run::steady_state::{cost_rate, steady_state};
 use crate::policy::options::PolicyOptions;
@@ -46,6 +47,12 @@ impl Sampled<'_> {
 impl Varied for Sampled<'_> {
     fn accepts(&self, values: &[(&str, f64)]) -> Result<()> {
         self.0.with_values(values.iter().copied())?.spec.required_prices().map(drop)
+    }
+
+    fn periods(&self, values: &[(&str, f64)]) -> Vec<f64> {
+        let model =
+            self.0.spec.is_tested().then(|| self.0.with_values(values.iter().copied()).ok()).flatten();
+        model.map(|model| periods_of(model.spec.calendars())).unwrap_or_default()
     }
 
     fn costing(&self, values: &[(&str, f64)]) -> Result<Costing> {

@@ -11,6 +11,7 @@ use crate::model::wear::Trend;
 use crate::model::{Model, Policy, Spec, System};
 use crate::numerics::digits::significant;
 use crate::transient::cause::{Cause, Remark};
+use crate::transient::plan::Sampling;
 
 impl Spec {
     pub(super) fn required_prices(&self) -> Result<Prices> {
@@ -69,8 +70,10 @@ impl Spec {
 
     /// Whether the system, never replaced, ends up always down.
     pub(crate) fn ends_down(&self) -> bool {
-        if self.drawn.is_some() {
-            let never_replaced = Self { policy: Policy::default(), ..self.clone() };
+        let never_replaced = Self { policy: Policy::default(), ..self.clone() };
+        if self.is_tested() {
+            return never_replaced.rates(Sampling::default()).is_ok_and(|(rates, _)| rates.up < 1e-15);
+        } else if self.drawn.is_some() {
             return long_run(&never_replaced).is_ok_and(|(_, usage)| usage.up < 1e-15);
         }
         let outlasts_work = |outage: &Duration| {
@@ -148,7 +151,14 @@ pub(crate) fn caveats(
     if searched == Some(Over::Interval) {
         return caveats;
     }
-    if spec.policy.interval.is_some() {
+    if spec.is_tested() {
+        let note =
+            format!("the tests are the model's own; {} searches for their best interval", option("vary"));
+        caveats.push((Cause::AgeMayPay, note));
+        let unused =
+            prices.discount_rate.map(|_| "the discount rate plays no part in a model with tests".into());
+        caveats.extend(unused.map(|note| (Cause::FigureMissing, note)));
+    } else if spec.policy.interval.is_some() {
         caveats.push((
             Cause::AgeMayPay,
             format!("the interval is the model's own; {} searches for the best one", option("interval")),

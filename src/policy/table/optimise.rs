@@ -20,6 +20,9 @@ use crate::policy::uncertainty::robust::{Choice, under_uncertainty};
 use crate::transient::cause::{Cause, Remark};
 use crate::transient::plan::check_count;
 
+/// With tests, the work of a table grows with the square of its rows.
+const MOST_TESTED_FAILURES: usize = 256;
+
 impl Model {
     /// The long-run cost rate of replacing at each failure, and the best one.
     ///
@@ -83,6 +86,7 @@ impl PolicyTable {
         let (model, best) = (&self.0.model, self.0.optimum);
         let mut remarks = Vec::from_iter(best.and_then(|best| extrapolation(model, best.policy())));
         let choice = match () {
+            _ if model.spec.is_tested() => Choice::Failures,
             _ if options.interval || model.spec.policy.interval.is_some() => Choice::Interval,
             _ if options.age => Choice::WorkingAge,
             _ => Choice::Failures,
@@ -113,8 +117,11 @@ pub(crate) fn range(spec: &Spec, options: &PolicyOptions) -> Option<usize> {
 
 pub(crate) fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Result<(Costed, Route)> {
     let prices = &spec.required_prices()?;
-    let is_by_age = options.age || spec.policy.working_age.is_some();
-    let most = match spec.policy.interval {
+    // Beside tests, the search for a count keeps any working age and interval.
+    let is_by_age = options.age || spec.policy.working_age.is_some() && !spec.is_tested();
+    let interval = spec.policy.interval.filter(|_| !spec.is_tested());
+    let most = match interval {
+        _ if spec.is_tested() => MOST_TESTED_FAILURES,
         Some(_) => by_interval::MOST_FAILURES,
         None if is_by_age => age::MOST_FAILURES,
         None => MAX_CYCLES,
@@ -124,7 +131,7 @@ pub(crate) fn cost(spec: &Spec, options: &PolicyOptions, is_table: bool) -> Resu
         .map_or(Ok(()), |count| check_count(count, 1..=most, Quantity::Cycles, "failures"))?;
     options.check(spec)?;
     Route::follow(spec, options.sampling, |route| {
-        let mut costed = match (range(spec, options), spec.policy.interval) {
+        let mut costed = match (range(spec, options), interval) {
             _ if options.interval => by_interval::searched(spec, prices, is_table, route)?,
             (range, Some(length)) => by_interval::by_count(spec, prices, length, range, is_table, route)?,
             (range, _) if is_by_age => by_age(spec, prices, range, options.age, route)?,

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::model::costs::Prices;
 use crate::model::draws::Outcomes;
 use crate::model::duration::Working;
-use crate::model::{Model, Policy, Spec, System};
+use crate::model::{Model, Policy, Spec};
 use crate::numerics::normal_scores::{LEVEL, central_range};
 use crate::parallel::in_parallel;
 use crate::policy::life::age_table::AgeTable;
@@ -56,7 +56,7 @@ impl Candidates {
         let values = match choice {
             Choice::Failures => {
                 // A pair's lives, and those under a working age or an interval, take far longer to find.
-                let most = if spec.system == System::Single && !kept.is_planned() { 1024 } else { 64 };
+                let most = if spec.is_plain_unit() && !kept.is_planned() { 1024 } else { 64 };
                 let count = kept
                     .failures
                     .filter(|_| advised.is_some())
@@ -112,9 +112,9 @@ impl Candidates {
                     }
                     tried = count.min(3 * tried);
                 };
-                let never = if spec.system == System::Single && self.is_open {
+                let never = if spec.is_plain_unit() && self.is_open {
                     Outlook::of(spec)?.rate_never_replaced(prices)
-                } else if spec.drawn.is_some() && self.is_open {
+                } else if !spec.system.is_pair() && self.is_open {
                     late_cost_rate(spec, prices, route).unwrap_or(f64::INFINITY)
                 } else {
                     f64::INFINITY

@@ -58,7 +58,9 @@ fn nudged(key: &str, value: f64, share: f64) -> f64 {
     match key {
         // For a ratio, it is the wear that changes by that share.
         _ if key.ends_with("ratio") => value.powf(1.0 + share),
-        _ if key.ends_with("probability") || key.ends_with("restoration") => (value * (1.0 + share)).min(1.0),
+        _ if ["probability", "restoration", "hidden", "detection"].iter().any(|end| key.ends_with(end)) => {
+            (value * (1.0 + share)).min(1.0)
+        }
         _ => value * (1.0 + share),
     }
 }
@@ -77,7 +79,7 @@ pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influenc
             if changed.methods().first() != model.methods().first() {
                 return None;
             }
-            let counts_alone = !model.spec.policy.is_planned();
+            let counts_alone = matches!(measure, Measure::CostRate) && !model.spec.policy.is_planned();
             let best =
                 counts_alone.then(|| changed.optimum(&PolicyOptions::new().paths(PATHS)).ok()?.0).flatten();
             Some(Effect {

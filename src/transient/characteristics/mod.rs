@@ -48,10 +48,12 @@
 //! | [`refinement`] | Halves the step until the tolerance is met |
 //! | [`grid`] | Flows and kernels as polynomials on cells, and their convolution |
 //! | [`pieces`] | Splits a solution with narrow pulses into smooth pieces |
+//! | [`calendar`] | Takes the place of the passes where tests come at fixed instants, and marches from one instant to the next |
 //!
 //! `docs/method.md` has the whole method, and `examples/characteristics.rs` a plain solver of these PDEs.
 
 pub(super) mod bins;
+pub(crate) mod calendar;
 mod grid;
 mod pass;
 mod pieces;
@@ -84,6 +86,9 @@ const ROUNDING_PER_CYCLE: f64 = 1e-14;
 const ROUNDING_OF_PIECES: f64 = 3.0 * ROUNDING;
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
+    if spec.is_tested() {
+        return calendar::solve(spec, plan);
+    }
     let spec = &*spec.within(plan.horizon());
     if spec
         .policy

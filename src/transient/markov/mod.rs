@@ -50,8 +50,10 @@ pub(crate) fn obstacles(spec: &Spec) -> Vec<String> {
         Trigger::VirtualAge(_) => Some("a virtual age depends on the times worked before".into()),
         Trigger::Shocks(_) => Some("a delta-shock failure depends on the time since the last shock".into()),
         Trigger::WorkingAge => Some("a working-age policy needs a clock of the time worked".into()),
+        Trigger::Calendar(_) | Trigger::Interval(_) => None,
     };
     let mut obstacles = Vec::from_iter(triggers.chain(vacation).filter_map(obstacle));
+    obstacles.extend(spec.is_tested().then(|| crate::model::obstacle::CALENDAR.into()));
     let (mut has_random_wear, random) = (
         vec![false; diagram.states.len()],
         diagram.transitions.iter().filter(|it| it.trigger.has_random_wear()),

@@ -16,6 +16,7 @@ pub(super) struct Drawn<'a> {
     exits: Exits,
     /// For each transition.
     samplers: Vec<Option<WornSampler<'a>>>,
+    has_calendar: bool,
 }
 
 /// A clock that runs or is paused.
@@ -37,6 +38,10 @@ pub(super) struct Player<'d> {
     clocks: SmallVec<[Clock; 4]>,
     /// Whether the present moment varies continuously between histories.
     is_continuous: bool,
+    /// The time since the start. It stays 0 in a diagram with no calendar.
+    date: f64,
+    /// Of the transitions that have fired at this date, the last in the list. The calendars up to it have had their turn.
+    latest_turn: Option<usize>,
 }
 
 /// What happens next, unless the system stays as it is for ever.
@@ -55,12 +60,27 @@ impl<'a> Drawn<'a> {
     pub(super) fn new(spec: &'a Spec, diagram: &'a Diagram) -> Self {
         let samplers =
             diagram.transitions.iter().map(|it| it.trigger.duration().map(WornSampler::new)).collect();
-        Self { spec, diagram, exits: diagram.exits(), samplers }
+        Self {
+            spec,
+            diagram,
+            exits: diagram.exits(),
+            samplers,
+            has_calendar: diagram.calendars().next().is_some(),
+        }
     }
 
     /// The system in `state` and `cycle` with all its clocks new, under a policy that replaces in cycle `last`.
     pub(super) fn player(&self, state: usize, cycle: usize, last: Option<usize>) -> Player<'_> {
-        Player { drawn: self, state, cycle, last, clocks: SmallVec::new(), is_continuous: false }
+        Player {
+            drawn: self,
+            state,
+            cycle,
+            last,
+            clocks: SmallVec::new(),
+            is_continuous: false,
+            date: 0.0,
+            latest_turn: None,
+        }
     }
 
     /// The time that one replacement takes.
@@ -102,14 +122,29 @@ impl Player<'_> {
         self.drawn.diagram.states[self.state].is_up
     }
 
+    /// The next instant of a transition's calendar, which may be now.
+    fn next_instant(&self, transition: usize) -> f64 {
+        let Some(calendar) = self.drawn.diagram.trigger(transition).calendar() else { return f64::INFINITY };
+        let has_had_turn = self.latest_turn >= Some(transition);
+        calendar.instant(if has_had_turn {
+            calendar.count_by(self.date)
+        } else {
+            calendar.count_before(self.date)
+        })
+    }
+
     /// Draws the clocks that begin in the present state, and finds the first to run out.
     pub(super) fn next(&mut self, rng: &mut Rng) -> Result<Next> {
         let mut next = Next { wait: f64::INFINITY, transition: None };
         for &transition in &self.drawn.exits[self.state] {
-            let Some(sampler) = &self.drawn.samplers[transition] else { continue };
-            let left = match self.clocks.iter().find(|clock| clock.transition == transition) {
-                Some(clock) => clock.left,
-                None => {
+            let known = self.clocks.iter().find(|clock| clock.transition == transition);
+            let left = match (known, &self.drawn.samplers[transition]) {
+                (Some(clock), _) => clock.left,
+                (None, None) => {
+                    rng.spend()?;
+                    (self.next_instant(transition) - self.date).max(0.0)
+                }
+                (None, Some(sampler)) => {
                     let (left, is_continuous) = sampler.draw_with_kind(rng, self.cycle)?;
                     self.clocks.push(Clock {
                         transition,
@@ -120,7 +155,7 @@ impl Player<'_> {
                 }
             };
             // A tie goes to the transition that is listed first.
-            if left < next.wait * (1.0 - TIE) {
+            if left + TIE * (self.date + left) < next.wait {
                 next = Next { wait: left, transition: Some(transition) };
             }
         }
@@ -138,9 +173,15 @@ impl Player<'_> {
         let transition = &diagram.transitions[fired];
         let own = self.clocks.iter().find(|clock| clock.transition == fired);
         self.is_continuous = own.is_some_and(|clock| clock.is_continuous);
+        let tie = TIE * (self.date + next.wait);
+        if self.drawn.has_calendar {
+            let is_by_calendar = transition.trigger.calendar().is_some();
+            self.date = if is_by_calendar { self.next_instant(fired) } else { self.date + next.wait };
+            self.latest_turn = self.latest_turn.filter(|_| next.wait <= tie).max(Some(fired));
+        }
         for clock in &mut self.clocks {
             if diagram.transitions[clock.transition].runs_in(from) {
-                clock.left = if clock.left <= next.wait * (1.0 + TIE) { 0.0 } else { clock.left - next.wait };
+                clock.left = if clock.left <= next.wait + tie { 0.0 } else { clock.left - next.wait };
             } else {
                 clock.is_continuous |= self.is_continuous;
             }

@@ -22,6 +22,7 @@ mod ratio;
 mod rng;
 mod single;
 mod tally;
+mod tested_long_run;
 mod together;
 mod usage;
 mod variance;
@@ -29,6 +30,7 @@ mod variance;
 pub(crate) use blocks::Total;
 pub(crate) use diagram_long_run::long_run_of_diagram;
 pub(crate) use long_run::{discounted_uptime, lives, stationary, time_to_outage};
+pub(crate) use tested_long_run::long_run_of_tested_unit;
 pub(crate) use together::{Switch, together};
 
 use super::plan::Plan;

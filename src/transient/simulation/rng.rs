@@ -47,7 +47,8 @@ impl Rng {
         self.draws
     }
 
-    fn spend(&mut self) -> Result<()> {
+    /// Counts one event against the budget.
+    pub(super) fn spend(&mut self) -> Result<()> {
         self.draws += 1;
         if self.draws.is_multiple_of(DRAWS_BETWEEN_CHECKS) {
             check_cancelled()?;

@@ -3,6 +3,7 @@
 use super::rng::{Remainder, Rng, Sampler, Wear, WorkSampler, WornSampler};
 use super::tally::{History, TIE};
 use crate::error::Result;
+use crate::model::calendar::Inspection;
 use crate::model::diagram::outcome::Event;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start, State};
@@ -27,6 +28,8 @@ struct Path<'p, 't, 'a> {
     history: &'p mut History<'t, 'a>,
     /// Whether the time down so far, and the time worked in earlier lives, vary continuously between histories.
     is_continuous: bool,
+    /// So many tests have found a failure or come before a test that did.
+    tests_done: f64,
 }
 
 impl<'a> Single<'a> {
@@ -45,7 +48,8 @@ impl<'a> Single<'a> {
     }
 
     pub(super) fn follow(&self, rng: &mut Rng, history: &mut History<'_, '_>) -> Result<()> {
-        let (spec, mut path) = (self.spec, Path { unit: self, rng, history, is_continuous: false });
+        let (spec, mut path) =
+            (self.spec, Path { unit: self, rng, history, is_continuous: false, tests_done: 0.0 });
         path.history.interval_end = spec.policy.interval.unwrap_or(f64::INFINITY);
         if spec.start.is_up() || path.first_outage()? {
             path.lives(spec.start.at_work())?;
@@ -119,9 +123,15 @@ impl Path<'_, '_, '_> {
             }
             self.history.count(Event::Failure);
             self.history.count_outage(self.is_continuous || unit.working.is_continuous());
+            let hidden = spec.inspection.filter(|inspection| self.rng.happens(inspection.hidden));
+            if let Some(inspection) = hidden
+                && !self.wait_for_test(inspection, cycle)?
+            {
+                return Ok(false);
+            }
             if spec.is_last_cycle(cycle) {
                 self.history.count(Event::Replacement);
-                self.is_continuous |= unit.working.is_continuous();
+                self.is_continuous |= hidden.is_none() && unit.working.is_continuous();
                 let length = unit.replacement.draw(self.rng)?;
                 return self.replace(&unit.replacement, cycle, length);
             }
@@ -130,6 +140,19 @@ impl Path<'_, '_, '_> {
             }
             (worked, cycle) = (worked + length, cycle + 1);
         }
+    }
+
+    /// Stays hidden until a test finds the failure. A test at the very time of the failure can find it.
+    fn wait_for_test(
+        &mut self,
+        Inspection { calendar, detection, .. }: Inspection,
+        cycle: usize,
+    ) -> Result<bool> {
+        let (now, missed) =
+            (self.history.time(), (self.rng.exponential() / -(-detection).ln_1p()).floor().abs());
+        let earlier = calendar.count_before(now).max(self.tests_done) + missed;
+        (self.tests_done, self.is_continuous) = (earlier + 1.0, false);
+        self.history.stay(State::Hidden, false, cycle, (calendar.instant(earlier) - now).max(0.0))
     }
 
     fn outage(&mut self, cycle: usize) -> Result<bool> {

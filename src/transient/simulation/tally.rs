@@ -26,13 +26,7 @@ const OUTAGES_IN_WINDOW: usize = 0;
 const END_OF_RELIABILITY: usize = 1;
 
 fn counter_of(event: Event) -> usize {
-    match event {
-        Event::Failure => 2,
-        Event::Outage => 3,
-        Event::Replacement => 4,
-        Event::PlannedReplacement => 5,
-        Event::Firing(transition) => 6 + transition,
-    }
+    2 + event.index()
 }
 
 /// The outage rate at t is counted over this share of t before it, or since the time before if that is less.
@@ -282,7 +276,8 @@ impl History<'_, '_> {
         cycle: usize,
         length: f64,
     ) -> Result<bool> {
-        self.stay_at(self.tally.spec.system.place_of(state).unwrap_or(0), is_repairing, cycle, length)
+        let place = self.tally.spec.built_in_states().iter().position(|&known| known == state);
+        self.stay_at(place.unwrap_or(0), is_repairing, cycle, length)
     }
 
     /// The same for the state at `place`.

@@ -91,8 +91,9 @@ impl Solution {
         }
 
         let availability = column(&|at| probability(spec.up_and_down(&at.states).0));
-        let mean_over = |((&time, uptime), &now): ((&f64, f64), &f64)| {
-            if time > 0.0 { probability(uptime / time) } else { now }
+        let unavailability = column(&|at| probability(spec.up_and_down(&at.states).1));
+        let mean_over = |((&time, spent), &now): ((&f64, f64), &f64)| {
+            if time > 0.0 { probability(spent / time) } else { now }
         };
         let truncated = column(&|at| probability(at.truncated));
         let method_error = largest(&errors).max(largest(&normalization));
@@ -120,8 +121,14 @@ impl Solution {
             model: model.clone(),
             method,
             mean_availability: times.iter().zip(uptime).zip(&availability).map(mean_over).collect(),
+            mean_unavailability: times
+                .iter()
+                .zip(column(&|at| at.usage.down))
+                .zip(&unavailability)
+                .map(mean_over)
+                .collect(),
             availability,
-            unavailability: column(&|at| probability(spec.up_and_down(&at.states).1)),
+            unavailability,
             reliability: trajectory.reliability.iter().flat_map(in_order).map(probability).collect(),
             outage_rate: not_negative(outage_rate),
             expected_outages: not_negative(expected_outages),

@@ -33,6 +33,8 @@ struct Fields {
     standard_error: Option<Vec<f64>>,
     unavailability: Vec<f64>,
     mean_availability: Vec<f64>,
+    #[serde(default)]
+    mean_unavailability: Vec<f64>,
     reliability: Vec<f64>,
     #[serde(deserialize_with = "infinite_if_null")]
     outage_rate: Vec<f64>,
@@ -72,11 +74,16 @@ struct Fields {
 
 impl Consistent for Fields {
     fn restore(&mut self) -> bool {
+        // The JSON of earlier releases has no such curve.
+        if self.mean_unavailability.is_empty() {
+            self.mean_unavailability = self.mean_availability.iter().map(|up| 1.0 - up).collect();
+        }
         let (count, spec) = (self.times.len(), &self.model.spec);
         let curves = [
             &self.availability,
             &self.unavailability,
             &self.mean_availability,
+            &self.mean_unavailability,
             &self.reliability,
             &self.outage_rate,
             &self.expected_outages,
@@ -136,6 +143,12 @@ impl Solution {
     /// The mean of A over [0, t].
     pub fn mean_availability(&self) -> &[f64] {
         &self.0.mean_availability
+    }
+
+    /// The mean of the unavailability over [0, t], which keeps the digits of a small value. For a safety function it is the
+    /// PFDavg over that span.
+    pub fn mean_unavailability(&self) -> &[f64] {
+        &self.0.mean_unavailability
     }
 
     /// R(t): the probability of no outage in [0, t]. It is 0 for a system that starts down.

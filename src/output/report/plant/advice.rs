@@ -1,6 +1,6 @@
 //! The recommendation for a plant, in plain words.
 
-use super::findings::{Findings, Standing};
+use super::findings::{Findings, Standing, weighs_replacements};
 use super::prospects::wears_for_ever;
 use crate::context::option;
 use crate::model::Policy;
@@ -152,6 +152,9 @@ pub(super) fn advice(findings: &Findings) -> Advice {
             "No replacement is weighed for a diagram in which no state has replace_instead = true: {fixed}."
         )
     }));
+    if let Some(testing) = &findings.testing {
+        advice = testing.lead(weighs_replacements(&findings.plant).then_some(advice), "the plant", &plain);
+    }
     if let [all] = findings.plant.0.groups.as_slice()
         && all.size > 1
         && all.needs == all.size
@@ -162,7 +165,7 @@ pub(super) fn advice(findings: &Findings) -> Advice {
         .advised
         .as_ref()
         .and_then(|long_run| Some((long_run, long_run.outage_rate()?)))
-        .filter(|(long_run, _)| long_run.availability() > 0.0)
+        .filter(|(long_run, _)| long_run.availability() > 0.0 && findings.testing.is_none())
         // The limit of a unit that wears and is never replaced may be centuries away.
         .filter(|_| !findings.forecast.plant().0.units.iter().any(|unit| wears_for_ever(&unit.spec)))
     {

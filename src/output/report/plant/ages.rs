@@ -1,7 +1,7 @@
 //! Whether a plant's report advises working ages.
 
 use crate::error::Result;
-use crate::model::{Spec, System};
+use crate::model::Spec;
 use crate::output::report::policies::{WORTHWHILE_SAVING, without_rewards};
 use crate::plant::{Plant, PlantPolicy};
 use crate::policy::PolicyOptions;
@@ -26,7 +26,7 @@ pub(super) fn costs_alone(plant: &Plant, cost_rate: f64) -> f64 {
 /// A shorter stop may be worth more to the plant than to the unit.
 fn may_pay(spec: &Spec) -> bool {
     let is_quicker = spec.planned_replacement.mean() < spec.replacement.mean();
-    spec.system == System::Single
+    spec.is_plain_unit()
         && spec.policy.interval.is_none()
         && spec.prices.is_some_and(|prices| is_quicker || spec.is_planning_cheaper(&prices))
 }

@@ -2,19 +2,22 @@
 
 use serde::Serialize;
 
-use super::ages::best_policies;
+use super::ages::{best_policies, costs_alone};
 use super::prospects::{compare, if_possible, totals_of};
 use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
 use crate::output::report::comparison::Comparison;
 use crate::output::report::plain::Plain;
+use crate::output::report::testing::Testing;
 use crate::plant::{Plant, PlantCheck, PlantLimit, PlantPolicy, PlantSolution, UnitCurves};
 use crate::transient::SolveOptions;
 use crate::transient::periods::in_order;
 
 /// A report shows three digits.
 const TOLERANCE: f64 = 1e-5;
+/// The same three digits, of a mean unavailability that is small.
+const TOLERANCE_OF_TESTED: f64 = 1e-7;
 const PATHS: usize = 10_000;
 /// The forecast lists this many years: at least, and at most.
 const PERIODS: (f64, f64) = (5.0, 10.0);
@@ -61,6 +64,7 @@ pub(super) struct Findings {
     pub(super) advised: Option<PlantLimit>,
     /// Under the advised policies.
     pub(super) forecast: PlantSolution,
+    pub(super) testing: Option<Testing>,
     pub(super) periods: Vec<Period>,
     /// The first to replace comes first. It is empty if all the units are new.
     pub(super) ranking: Vec<Standing>,
@@ -70,11 +74,13 @@ pub(super) struct Findings {
 impl Findings {
     pub(super) fn of(plant: &Plant, until: Option<f64>) -> Result<Self> {
         let units = &plant.0.units;
-        let (best, refusal) =
-            match units.iter().any(|unit| unit.spec.prices.is_some()).then(|| best_policies(plant)) {
-                Some(Err(error)) if error.is_refusal() => (None, Some(error.to_string())),
-                best => (best.transpose()?, None),
-            };
+        let (best, refusal) = match (units.iter().any(|unit| unit.spec.prices.is_some())
+            && weighs_replacements(plant))
+        .then(|| best_policies(plant))
+        {
+            Some(Err(error)) if error.is_refusal() => (None, Some(error.to_string())),
+            best => (best.transpose()?, None),
+        };
         let (leaves_out_ages, policy) =
             (best.as_ref().is_some_and(|best| best.leaves_out_ages), best.map(|best| best.policy));
         let advised = match &policy {
@@ -97,7 +103,7 @@ impl Findings {
         };
         let options = SolveOptions::new()
             .at([horizon])
-            .by_default_to(TOLERANCE)
+            .by_default_to(if plant.is_tested() { TOLERANCE_OF_TESTED } else { TOLERANCE })
             .without_reliability()
             .most_paths(PATHS);
         options.times(&units[0].spec)?;
@@ -138,6 +144,7 @@ impl Findings {
                 .windows(2)
                 .map(|pair| period_between(&forecast, pair[0], pair[1]))
                 .collect(),
+            testing: Testing::of_plant(&forecast, costs_alone(plant, 0.0))?,
             ranking: ranking(&forecast, places[1]),
             check: if_possible(advised.check(&brief))?,
             forecast,
@@ -147,6 +154,12 @@ impl Findings {
     pub(super) fn plain(&self) -> Plain<'_> {
         Plain::of(&self.plant, &self.plant.0.units[0].spec)
     }
+}
+
+/// The report of a tested plant is about its tests, unless a unit wears or has a policy.
+pub(super) fn weighs_replacements(plant: &Plant) -> bool {
+    !plant.is_tested()
+        || plant.0.units.iter().any(|unit| unit.spec.wears() || unit.spec.policy != Default::default())
 }
 
 /// What falls on time 0 belongs to the first period.

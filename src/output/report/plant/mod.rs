@@ -15,6 +15,7 @@ use super::advice::Advice;
 use super::comparison::Comparison;
 use super::html;
 use super::options::ReportOptions;
+use super::testing::Testing;
 use crate::error::Result;
 use crate::output::render::{Forms, Render};
 use crate::output::results::plant::describe::write_plant;
@@ -33,6 +34,8 @@ pub struct PlantReport {
     advice: Advice,
     optimum: Option<JointOptimum>,
     comparison: Option<Comparison>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    testing: Option<Testing>,
     ranking: Vec<Standing>,
     periods: Vec<Period>,
     #[serde(skip)]
@@ -46,12 +49,13 @@ impl Plant {
         let findings = Findings::of(self, options.until)?;
         let advice = advice::advice(&findings);
         let html = page::html(&findings, &advice)?;
-        let Findings { policy, comparison, ranking, periods, .. } = findings;
+        let Findings { policy, comparison, testing, ranking, periods, .. } = findings;
         Ok(PlantReport {
             plant: self.clone(),
             advice,
             optimum: policy.map(|policy| policy.optimum().clone()),
             comparison,
+            testing,
             ranking,
             periods,
             html,

@@ -1,6 +1,6 @@
 //! The page of a plant's report.
 
-use super::findings::Findings;
+use super::findings::{Findings, weighs_replacements};
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::digits::grouped;
@@ -10,6 +10,7 @@ use crate::output::report::advice::Advice;
 use crate::output::report::diagram::picture;
 use crate::output::report::html::{appendix_of, element, figure, page, section, table};
 use crate::output::report::plain::{self, percent};
+use crate::output::report::testing::TEETH;
 use crate::output::results::plant::describe::ranked;
 use crate::output::sheet::{Sheet, Style};
 
@@ -25,7 +26,14 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
             View::Diagram,
             "The units are independent. Each has its own crew, and runs and ages whether or not the plant is up.",
         ),
-        (View::Availability, "The probability that the plant is up at each time."),
+        (
+            View::Availability,
+            if findings.testing.is_some() {
+                TEETH
+            } else {
+                "The probability that the plant is up at each time."
+            },
+        ),
         (
             View::Units,
             "A unit's downtime counts while repairing it alone would bring the plant up, and an outage counts for the unit that stopped last.",
@@ -62,6 +70,7 @@ pub(super) fn html(findings: &Findings, advice: &Advice) -> Result<String> {
     ];
     let comparison = findings.comparison.as_ref().map(|it| it.html(&findings.plain())).unwrap_or_default();
     let body = [
+        findings.testing.as_ref().map(|testing| testing.html(&findings.plain())).unwrap_or_default(),
         comparison,
         units(findings),
         periods(findings),
@@ -109,7 +118,9 @@ fn units(findings: &Findings) -> String {
     let sheet = Sheet::new(order.len())
         .column("", "Unit", Style::Text, name)
         .optional("", so_far, Style::Decimals(0), |row| Some(ranking.get(row)?.failures_so_far))
-        .column("", "Replace", Style::Text, replace)
+        .optional("", "Replace", Style::Text, |row| {
+            weighs_replacements(&findings.plant).then(|| replace(row))
+        })
         .optional("", "At present", Style::Text, |row| {
             (ranking.is_empty() && findings.policy.is_some()).then(|| when(&given[order[row]].spec))
         })

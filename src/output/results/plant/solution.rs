@@ -95,7 +95,13 @@ impl Forms for PlantSolution {
             .numbers("cost", "cost", to_largest(self.cost().unwrap_or_default()), self.cost())
             .numbers("expected_replacements", "", small, self.expected_replacements())
             .numbers("outage_rate", "", small, self.outage_rate())
-            .numbers("reliability", "reliability", probability, self.reliability());
+            .numbers("reliability", "reliability", probability, self.reliability())
+            .numbers(
+                "mean_unavailability",
+                "mean unavailability",
+                small,
+                self.plant().is_tested().then(|| self.mean_unavailability()),
+            );
         let of_unit = |sheet, (name, unit): &'a (String, UnitCurves)| {
             Sheet::numbers(
                 sheet,

@@ -11,7 +11,7 @@ use super::kernel::Kernel;
 use super::sampler::{PANEL_COST, Sample, Sampler};
 use super::side_by_side::SideBySide;
 use crate::numerics::cells::{Decay, Moments, Recurrence, Signal, Toeplitz};
-use crate::numerics::quadrature::{NODES, Panels};
+use crate::numerics::quadrature::{NODES, Panels, nodes_between};
 use crate::numerics::special::Poisson;
 
 /// A kernel with its quadrature, which several convolutions can share.
@@ -200,7 +200,40 @@ impl Convolution {
         })
     }
 
-    fn atoms(&self) -> Vec<Atom> {
+    /// Calls `visit` with the ends and the masses of each Gauss rule of the density, between each two of the rising elapsed
+    /// times `edges`. No rule from 0 that is only exact for polynomials is longer than `longest_head`.
+    pub(crate) fn sample(
+        &self,
+        edges: &[f64],
+        longest_head: f64,
+        grid: &Grid,
+        visit: &mut dyn FnMut(f64, f64, [f64; NODES]),
+    ) {
+        self.for_each_part(1.0, &mut |weight, sampled, interruptions| {
+            let mut sampler = sampled.sampler(interruptions, grid);
+            sampler.longest_head = sampler.longest_head.min(longest_head);
+            for pair in edges.windows(2).filter(|pair| pair[1] > 0.0) {
+                sampler.over(pair[0].max(0.0), pair[1], |start, end, masses| {
+                    let shares = interruptions.map_or([1.0; NODES], |Interruptions { count, rate }| {
+                        let means = nodes_between(rate * start, rate * end);
+                        count.probabilities(&means, &means.map(|mean| (-mean).exp()))
+                    });
+                    visit(start, end, from_fn(|node| weight * shares[node] * masses[node]));
+                });
+            }
+        });
+    }
+
+    /// Panels that split the elapsed time wherever those of any part do.
+    pub(crate) fn panels(&self) -> Panels {
+        let mut all = Panels::default();
+        self.for_each_part(1.0, &mut |_, sampled, _| {
+            all = std::mem::take(&mut all).split_at(sampled.panels().edges().into_iter().skip(1))
+        });
+        all
+    }
+
+    pub(crate) fn atoms(&self) -> Vec<Atom> {
         let mut atoms = Vec::new();
         self.for_each_part(1.0, &mut |weight, sampled, interruptions| {
             let share =
