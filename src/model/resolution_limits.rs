@@ -86,6 +86,9 @@ impl Spec {
     pub(crate) fn briefest_outage(&self) -> f64 {
         let laws = [&self.delay.law, &self.repair.law, &self.replacement, &self.planned_replacement];
         let laws = laws.into_iter().chain(self.equipment.iter().map(|equipment| &equipment.replacement));
+        // In a diagram with tests, whichever clock a test starts may be the brief one.
+        let tested = self.drawn.iter().filter(|_| self.is_tested());
+        let laws = laws.chain(tested.flat_map(|diagram| diagram.durations()).map(|duration| &duration.law));
         laws.flat_map(|law| [law.mean(), law.shape().centre_and_spread().1 * law.scale()])
             .filter(|&width| width > 0.0)
             .fold(f64::INFINITY, f64::min)

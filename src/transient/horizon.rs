@@ -12,7 +12,7 @@ const CYCLES_SHOWN: usize = 20;
 const DWARFING: f64 = 10.0;
 /// A sawtooth is shown with at least so many teeth of its longest calendar, and else at most so many of its shortest.
 const FEWEST_TEETH: f64 = 3.2;
-const MOST_TEETH: f64 = 25.0;
+const MOST_TEETH: f64 = 16.0;
 
 pub(crate) fn default_horizon(spec: &Spec) -> f64 {
     showing_teeth(spec.tests(), by_cycles(spec))

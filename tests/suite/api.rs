@@ -13,6 +13,20 @@ macro_rules! pinned {
 }
 
 pinned! {
+    State::Hidden => State;
+    Cause::InStep => Cause;
+    Quantity::CalendarInstants => Quantity;
+    Inspection::every => fn(f64) -> Inspection;
+    [Inspection::first, Inspection::hidden, Inspection::detection] => [fn(Inspection, f64) -> Inspection; 3];
+    ModelBuilder::inspection => fn(ModelBuilder, Inspection) -> ModelBuilder;
+    Costs::per_inspection => fn(Costs, f64) -> Costs;
+    Transition::every => fn(f64) -> Transition;
+    Transition::first => fn(Transition, f64) -> Transition;
+    Solution::mean_unavailability => fn(&Solution) -> &[f64];
+    PlantSolution::mean_unavailability => fn(&PlantSolution) -> &[f64];
+}
+
+pinned! {
     System::Diagram => System;
     [State::Up, State::Down] => [State; 2];
     [Model::state_names, Model::transition_names] => [fn(&Model) -> Vec<&str>; 2];

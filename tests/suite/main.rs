@@ -12,6 +12,7 @@ mod extremes;
 #[cfg(feature = "fit")]
 mod fit;
 mod imports;
+mod inspections;
 mod jobs;
 mod laplace;
 mod layers;

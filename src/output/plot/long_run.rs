@@ -1,5 +1,6 @@
 //! Figures of the long run: the limit, and the cost of each policy.
 
+use super::bars::{MOST_BARS, bars};
 use super::canvas::Point;
 use super::chart::{Mark, Panel, curve};
 use super::cost_curve::{best_label, cost_against};
@@ -7,14 +8,32 @@ use super::figure::Figure;
 use super::key_search;
 use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
-use crate::numerics::digits::significant;
+use crate::numerics::digits::{grouped, significant};
 use crate::output::describe::{per_time, short, span, with_unit};
 use crate::policy::{Limit, PolicyOutcome, PolicyRow, PolicyTable};
 
 impl Limit {
-    /// A*(s) and s A*(s) as s falls, each with its limit.
+    /// The share of time in each state, largest first.
+    fn plot_of_shares(&self) -> Figure {
+        let percent: fn(f64) -> String = |share| format!("{}%", significant(100.0 * share, 4));
+        let mut rows = Vec::from_iter(self.shares().into_iter().map(|(name, share)| (name.into(), [share])));
+        rows.sort_by(|one, other| other.1[0].total_cmp(&one.1[0]));
+        let rest = rows.split_off(if rows.len() > MOST_BARS { MOST_BARS - 1 } else { rows.len() });
+        let footnote = (!rest.is_empty()).then(|| {
+            let share = percent(rest.iter().map(|row| row.1[0]).sum());
+            format!("The other {} states have {share} of the time.", grouped(rest.len()))
+        });
+        let panel = bars([(BLUE, "share of time")], rows, percent, footnote);
+        let detail = format!("mean unavailability {}", significant(self.unavailability(), 3));
+        Figure::new("The long run", self.model(), &detail, vec![panel])
+    }
+
+    /// A*(s) and s A*(s) as s falls, each with its limit. A system with tests has no A*(s), and shows its states.
     pub fn plot(&self) -> Figure {
         let s = self.s();
+        if s.is_empty() {
+            return self.plot_of_shares();
+        }
         let level = |value: f64| Mark::Dashes(curve(s, std::iter::repeat(value)));
         let panel = |y: Axis| Panel::new(Axis::logarithmic(&format!("s ({})", per_time(self.model()))), y);
         let scaled = curve(s, s.iter().zip(self.transform()).map(|(s, transform)| s * transform));

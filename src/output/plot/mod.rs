@@ -1,6 +1,7 @@
 //! Figures: each result describes one, and one renderer draws it as SVG or PNG.
 
 mod backend;
+mod bars;
 mod block_diagram;
 mod canvas;
 mod chart;

@@ -1,14 +1,13 @@
 //! Figures of a plant.
 
+use super::bars::{MOST_BARS, bars};
 use super::block_diagram::block_diagram;
-use super::canvas::Align;
 use super::chart::{Mark, Panel, curve};
 use super::figure::Figure;
 use super::key_search;
 use super::palette::{BLUE, INK, ORANGE, VERMILION, pale, series};
 use super::sawtooth::Sawtooth;
 use super::scale::Axis;
-use super::sketch::{FAINT, Shape, Sketch, WORDS};
 use super::solution::{SMOOTH_POINTS, View};
 use super::times::{MOST_POINTS, evenly, time_axis, with_pulses, with_teeth};
 use crate::error::{Error, Result};
@@ -20,13 +19,12 @@ use crate::plant::{Plant, PlantCheck, PlantComparison, PlantLimit, PlantPolicy, 
 use crate::transient::periods::in_order;
 use crate::transient::{Band, SolveOptions};
 
-const MOST_BARS: usize = 12;
 /// The pulses of this many units are drawn.
 const MOST_PULSED: usize = 8;
 
 /// For each unit, its shares of the downtime and of the outages.
 fn ranking(plant: &Plant, shares: &[[f64; 2]], detail: &str) -> Figure {
-    const ROW: f64 = 38.0;
+    let percent: fn(f64) -> String = |share| format!("{:.1}%", 100.0 * share);
     let (order, units) = (ranked(shares.iter().copied()), &plant.0.units);
     let label = |unit: usize| {
         if units[unit].count > 1 {
@@ -37,44 +35,16 @@ fn ranking(plant: &Plant, shares: &[[f64; 2]], detail: &str) -> Figure {
     };
     let (shown, rest) = order.split_at(if order.len() > MOST_BARS { MOST_BARS - 1 } else { order.len() });
     let of_rest = [0, 1].map(|kind| rest.iter().map(|&unit| shares[unit][kind]).sum::<f64>());
-    let rows = Vec::from_iter(shown.iter().map(|&unit| (WORDS.fitted(&label(unit), 220.0), shares[unit])));
-    let (left, largest) = (
-        rows.iter().map(|(label, _)| WORDS.width_of(label)).fold(0.0, f64::max) + 14.0,
-        rows.iter().flat_map(|row| row.1).fold(1e-9, f64::max),
-    );
-    let mut sketch = Sketch { width: 860.0, height: 30.0, shapes: Vec::new() };
-    for (offset, colour, text) in
-        [(0.0, BLUE, "share of the plant's downtime"), (250.0, ORANGE, "share of its outages")]
-    {
-        sketch.shapes.extend([
-            Shape::Fill((left + offset, 2.0), (left + offset + 18.0, 14.0), colour),
-            Shape::Text(text.into(), (left + offset + 25.0, 8.0), Align::Left, WORDS),
-        ]);
-    }
-    for (label, shares) in rows {
-        sketch.shapes.push(Shape::Text(label, (left - 10.0, sketch.height + 15.0), Align::Right, WORDS));
-        for (share, colour, top) in
-            [(shares[0], BLUE, sketch.height), (shares[1], ORANGE, sketch.height + 15.0)]
-        {
-            let right = left + 1.0 + share / largest * (790.0 - left);
-            sketch.shapes.extend([
-                Shape::Fill((left, top), (right, top + 14.0), colour),
-                Shape::Text(format!("{:.1}%", 100.0 * share), (right + 6.0, top + 7.0), Align::Left, FAINT),
-            ]);
-        }
-        sketch.height += ROW;
-    }
-    if !rest.is_empty() {
-        let text = format!(
-            "The other {} have {:.1}% of the downtime and {:.1}% of the outages.",
-            grouped(rest.len()),
-            100.0 * of_rest[0],
-            100.0 * of_rest[1]
-        );
-        sketch.shapes.push(Shape::Text(text, (left, sketch.height + 8.0), Align::Left, FAINT));
-        sketch.height += 20.0;
-    }
-    Figure::new("Which units stop the plant", plant, detail, vec![Panel::of_sketch(sketch)])
+    let footnote = (!rest.is_empty()).then(|| {
+        let [downtime, outages] = of_rest.map(percent);
+        format!(
+            "The other {} have {downtime} of the downtime and {outages} of the outages.",
+            grouped(rest.len())
+        )
+    });
+    let series = [(BLUE, "share of the plant's downtime"), (ORANGE, "share of its outages")];
+    let rows = shown.iter().map(|&unit| (label(unit), shares[unit])).collect();
+    Figure::new("Which units stop the plant", plant, detail, vec![bars(series, rows, percent, footnote)])
 }
 
 impl Plant {

@@ -16,7 +16,7 @@ use crate::transient::{Solution, SolveOptions};
 const FACTORS: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 4.0];
 /// Another interval is pointed out if it saves more than this share of the costs.
 const WORTH_SAYING: f64 = 0.01;
-const MOST_INTERVALS_NAMED: usize = 3;
+const MOST_INTERVALS_NAMED: usize = 2;
 const PATHS: usize = 10_000;
 /// The caption of the sawtooth.
 pub(super) const TEETH: &str = "The chance of being down grows between tests, and falls once a test has found a failure and that is repaired.";
@@ -159,10 +159,10 @@ impl Testing {
             );
             match self.test_cost_rate > 0.0 {
                 true => format!(
-                    " The tests cost {}, and all together comes to {all}.",
+                    " The tests cost {}. With failures and downtime, that comes to {all}.",
                     plain.cost(self.test_cost_rate, 3)
                 ),
-                false => format!(" All together comes to {all}."),
+                false => format!(" Running it comes to {all}."),
             }
         });
         let headline = format!(

@@ -9,6 +9,26 @@ use crate::output::sheet::{Sheet, Style};
 use crate::policy::Limit;
 use crate::transient::Method;
 
+impl Limit {
+    /// The states that are worth a row, each with its share of the time.
+    pub(in crate::output) fn shares(&self) -> Vec<(&str, f64)> {
+        let spec = &self.model().spec;
+        let shares = spec.state_names().filter_map(|name| Some((name, self.state_named(name)?)));
+        shares.filter(|&(_, share)| share > 0.0 || spec.drawn.is_some()).collect()
+    }
+
+    fn sheet_of_shares(&self) -> Sheet<'_> {
+        let (names, shares): (Vec<_>, Vec<_>) = self.shares().into_iter().unzip();
+        let digits = if self.method() == Method::Simulation { 3 } else { 9 };
+        Sheet::new(names.len()).column("state", "state", Style::Text, move |row| names[row]).column(
+            "share",
+            "share of time",
+            Style::Digits(digits),
+            move |row| shares[row],
+        )
+    }
+}
+
 impl Render for Limit {}
 
 impl Forms for Limit {
@@ -67,14 +87,9 @@ impl Forms for Limit {
             .chain(&cost)
             .try_for_each(|(label, answer)| writeln!(out, "{:<31}{answer}", format!("{label}:")))?;
         write_notes(out, self.notes())?;
-        let shares = model.spec.state_names().filter_map(|name| Some((name, self.state_named(name)?)));
-        let shares = Vec::from_iter(shares.filter(|&(_, share)| share > 0.0 || model.spec.drawn.is_some()));
-        if !shares.is_empty() {
+        if !self.shares().is_empty() {
             writeln!(out)?;
-            Sheet::new(shares.len())
-                .column("state", "state", Style::Text, |row| shares[row].0)
-                .column("share", "share of time", Style::Digits(exact), |row| shares[row].1)
-                .write_text(out, is_whole)?;
+            self.sheet_of_shares().write_text(out, is_whole)?;
         }
         if !self.s().is_empty() {
             writeln!(
@@ -87,6 +102,9 @@ impl Forms for Limit {
     }
 
     fn sheet(&self) -> Sheet<'_> {
+        if self.s().is_empty() && self.model().spec.is_tested() {
+            return self.sheet_of_shares();
+        }
         let digits = if self.method() == Method::Simulation { 3 } else { 9 };
         Sheet::new(self.s().len())
             .numbers("s", "s", Style::Digits(6), self.s())

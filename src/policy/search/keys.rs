@@ -240,14 +240,14 @@ impl Search<'_> {
             notes.push((Cause::FigureMissing, text));
         }
         let periods = self.subject.periods(&lines[0].best.at.keyed(self.ranges));
-        for (range, _) in self
+        for (range, value) in self
             .ranges
             .iter()
             .zip(lines[0].best.at.as_slice())
             .filter(|(_, value)| periods.len() > 1 && periods.contains(value))
         {
             let text = format!(
-                "only values of {} in a simple ratio to the other calendars were tried, as the long run is a mean over their common period",
+                "only values in a simple ratio to the other calendars were tried, as the long run is a mean over their common period; with all its digits, the best is --set {}={value}",
                 range.key
             );
             notes.push((Cause::InStep, text));

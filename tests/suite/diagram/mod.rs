@@ -2,7 +2,7 @@
 
 mod closed_forms;
 mod file;
-mod properties;
+pub mod properties;
 mod random;
 
 use wearline::Model;

@@ -19,7 +19,7 @@ fn solved(model: &Model, method: Method, tolerance: f64) -> Solution {
 }
 
 /// The largest difference in any count or in the cost, relative to 1 more than its size.
-fn total_distance(a: &Solution, b: &Solution) -> f64 {
+pub fn total_distance(a: &Solution, b: &Solution) -> f64 {
     let totals = |it: &Solution| {
         let firings = a.model().transition_names().into_iter().flat_map(|name| it.firings(name).unwrap());
         Vec::from_iter(

@@ -1,4 +1,4 @@
-//! Seeded random diagrams: races, clocks that run on, pauses, wear and policies.
+//! Seeded random diagrams: races, clocks that run on, pauses, wear, policies and calendars.
 
 use rand::RngExt;
 
@@ -24,6 +24,46 @@ impl Generator {
 
     fn exponential(&mut self) -> String {
         format!("law = 'exponential', mean = {}", self.between(2.0, 20.0))
+    }
+
+    /// The keys of a calendar whose period divides 12.
+    fn calendar(&mut self, period_key: &str) -> String {
+        let first = self.maybe(0.5, |this| format!(", first = {}", this.between(0.2, 9.0)));
+        format!("{period_key} = {}{first}", [2, 3, 4, 6, 12][self.rng.random_range(0..5)])
+    }
+
+    /// A diagram with one or two calendars, which leave alone the states of a clock that pauses.
+    pub fn tested_diagram(&mut self) -> String {
+        let mut text = self.diagram() + "costs.per_inspection = 0.5\n";
+        let states = text.matches("cost_per_time").count();
+        let first = if text.contains("paused_in") { states - 1 } else { 0 };
+        for index in 0..self.rng.random_range(1..3) {
+            let from = self.rng.random_range(first..states);
+            let to = match self.rng.random_bool(0.5) {
+                true => format!("{{ s{from} = 0.3, s{} = 0.7 }}", (from + 1) % states),
+                false => self.target(states),
+            };
+            let calendar = self.calendar("every");
+            text += &format!(
+                "transitions.test{index} = {{ from = 's{from}', to = {to}, {calendar}, cost = 1 }}\n"
+            );
+        }
+        text
+    }
+
+    /// A built-in unit with tests, and with no virtual age or working age.
+    pub fn tested_unit(&mut self) -> String {
+        let is_exact =
+            |text: &String| !["kijima", "minimal", "working_age"].iter().any(|key| text.contains(key));
+        let unit = std::iter::repeat_with(|| self.one_unit()).find(is_exact).unwrap();
+        let unit = unit.replace("per_failure", "per_inspection = 0.5, per_failure");
+        let hidden = self.maybe(0.4, |this| format!(", hidden = {}", this.between(0.2, 0.9)));
+        let detection = self.maybe(0.4, |this| format!(", detection = {}", this.between(0.4, 0.95)));
+        let lines = unit
+            .lines()
+            .map(|line| if line.starts_with("policy.interval") { "policy.interval = 12" } else { line });
+        let calendar = self.calendar("interval");
+        format!("{}\ninspection = {{ {calendar}{hidden}{detection} }}\n", Vec::from_iter(lines).join("\n"))
     }
 
     /// Its states form a ring, so that each is reached, and the last is down. Its shape has an exact solution.

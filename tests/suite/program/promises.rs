@@ -65,6 +65,7 @@ fn json_keys_of_the_transient_commands() {
     let curves = &format!("{curves} reliability outage_rate expected_outages outage_rate_errors");
     let verdict = &format!("{verdict} tolerance normalization errors causes");
     let verdict = &format!("{verdict} reliability_error");
+    let curves = &format!("{curves} mean_unavailability");
     let solved = desk.json("solve delayed-repair.toml --points 3 --by-cycle");
     assert_keys(&solved, &[MODEL, curves, verdict, "by_cycle"]);
     assert_keys(&solved["means"], &["working delay repair equipment"]);
@@ -179,6 +180,20 @@ fn json_keys_of_a_diagram() {
     let limit = desk.json("limit two-failure-modes.toml");
     assert_keys(&limit["states"], &[states]);
     assert!(limit["cost_rate"].is_number());
+}
+
+#[test]
+fn json_keys_of_a_tested_unit() {
+    let desk = Desk::new();
+    assert!(desk.json("solve standby-generator.toml --at 100")["states"]["hidden"].is_array());
+    assert!(desk.json("limit standby-generator.toml")["states"]["hidden"].is_number());
+    assert!(desk.succeed("limit standby-generator.toml --format csv").starts_with("state,share\n"));
+    let testing = &desk.json("report one-out-of-two.toml --out page.html")["testing"];
+    assert_keys(
+        testing,
+        &["intervals mean_unavailability long_run_unavailability test_cost_rate alternatives"],
+    );
+    assert_keys(&testing["alternatives"][0], &["factor mean_unavailability cost_rate"]);
 }
 
 #[test]
