@@ -1,6 +1,7 @@
 //! Work that comes in independent parts, done on all cores or by the caller's executor.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
@@ -14,14 +15,25 @@ pub(crate) fn in_parallel<T: Send>(
     parts: Range<usize>,
     work: impl Fn(usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
+    let mut results = Vec::new();
+    results.resize_with(parts.len(), || Mutex::new(None));
+    for_each_part(parts.clone(), &|part| {
+        let result = work(part)?;
+        *results[part - parts.start].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+        Ok(())
+    })?;
+    Ok(results.into_iter().filter_map(|result| result.into_inner().ok()?).collect())
+}
+
+/// This is not generic, so that rayon's code is compiled once and not for every caller.
+fn for_each_part(parts: Range<usize>, work: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
     let (mut context, chunk) = (Context::current(), 1 + parts.len() / 1024);
     // What is within a part stays on this machine.
     context.executor = None;
     parts
         .into_par_iter()
         .with_max_len(chunk)
-        .map(|part| context.enter(|| check_cancelled().and_then(|()| work(part))))
-        .collect()
+        .try_for_each(|part| context.enter(|| check_cancelled().and_then(|()| work(part))))
 }
 
 /// Enough to keep a cluster busy, and few enough that each is worth sending.

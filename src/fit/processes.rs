@@ -1,14 +1,14 @@
 //! Fitting every process to the working times, holding each against the log, and choosing one.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::cumulative::{Cumulative, TrendTest, Windows};
 use super::estimate::{Candidate, Lives};
 use super::options::{FitLaw, FitProcess};
-use crate::context::Context;
 use crate::error::Result;
 use crate::log::Observation;
+use crate::numerics::order::Order;
+use crate::parallel::in_parallel;
 
 const PROCESSES: [FitProcess; 5] =
     [FitProcess::None, FitProcess::Geometric, FitProcess::Minimal, FitProcess::Kijima1, FitProcess::Kijima2];
@@ -77,10 +77,10 @@ pub(super) fn laws_for(process: FitProcess, periods: usize, law: Option<FitLaw>)
 impl Comparison {
     pub(super) fn of(all: &[Observation], law: Option<FitLaw>) -> Result<Self> {
         let periods = part_of(all);
-        let (lives, context) = (Lives::new(&periods), Context::current());
+        let lives = Lives::new(&periods);
         let windows = Windows::of(&lives);
         let observed = windows.observed();
-        let fit = |&process: &FitProcess| {
+        let fit = |process: FitProcess| {
             let candidates = Candidate::all(&lives, process, &laws_for(process, periods.len(), law))?;
             let Some(best) = candidates.first() else { return Ok(None) };
             let Cumulative { per_unit, total } = windows.expected(best)?;
@@ -96,10 +96,9 @@ impl Comparison {
                 candidates,
             }))
         };
-        let fits: Vec<Option<ProcessFit>> =
-            PROCESSES.par_iter().map(|process| context.enter(|| fit(process))).collect::<Result<_>>()?;
+        let fits = in_parallel(0..PROCESSES.len(), |place| fit(PROCESSES[place]))?;
         let mut processes: Vec<ProcessFit> = fits.into_iter().flatten().collect();
-        processes.sort_by(|one, other| one.aic.total_cmp(&other.aic));
+        processes.order_by(|one, other| one.aic.total_cmp(&other.aic));
         let part = Some(periods.len()).filter(|&count| count < all.len());
         Ok(Self {
             processes,

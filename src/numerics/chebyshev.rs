@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use pulp::Simd;
 
+use super::order::Order;
 use super::quadrature::NODES;
 use super::scalar::Scalar;
 use crate::error::Result;
@@ -191,7 +192,7 @@ pub(crate) fn fit_within(
         }
         open = halves;
     }
-    done.sort_by(|a, b| a.start.total_cmp(&b.start));
+    done.order_by(|a, b| a.start.total_cmp(&b.start));
 
     Ok((done, error))
 }

@@ -15,6 +15,7 @@ pub(crate) mod monotone;
 #[cfg(feature = "fit")]
 pub(crate) mod newton;
 pub(crate) mod normal_scores;
+pub(crate) mod order;
 pub(crate) mod quadrature;
 pub(crate) mod scalar;
 pub(crate) mod search;

@@ -11,6 +11,7 @@ use super::sources::Tables;
 use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::draws::{Outcomes, no_doubt};
+use crate::numerics::order::Order;
 use crate::parallel::{Job, in_parallel, spread};
 use crate::transient::SolveOptions;
 use crate::transient::bands::{Bands, DRAWS, Draw};
@@ -135,7 +136,7 @@ impl Plant {
         let reached = |&index: &usize| failures(index) + self.0.units[index].spec.start.cycle as f64;
         let mut doubted =
             Vec::from_iter((0..self.0.units.len()).filter(|&index| self.0.units[index].may_have_doubt));
-        doubted.sort_by(|one, other| reached(other).total_cmp(&reached(one)));
+        doubted.order_by(|one, other| reached(other).total_cmp(&reached(one)));
         let mut seen = HashSet::new();
         doubted
             .into_iter()

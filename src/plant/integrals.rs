@@ -11,6 +11,7 @@ use super::structure::Structure;
 use super::table::Reading;
 use crate::error::Result;
 use crate::model::Spec;
+use crate::numerics::order::Order;
 use crate::numerics::quadrature::{NODES, nodes_between};
 use crate::parallel::in_parallel;
 use crate::transient::periods::in_order;
@@ -91,7 +92,7 @@ impl Integrand<'_> {
             let mut pieces =
                 Vec::from_iter(pieces.into_iter().map(|piece| (self.excess(&piece, *total, horizon), piece)));
             // If not all can be split, the worst are.
-            pieces.sort_by(|one, other| other.0.total_cmp(&one.0));
+            pieces.order_by(|one, other| other.0.total_cmp(&one.0));
             pending.clear();
             for (excess, mut piece) in pieces {
                 if excess > 1.0 && round < MOST_ROUNDS && pending.len() < most && done.len() < most_in_all {
@@ -108,7 +109,7 @@ impl Integrand<'_> {
                 break;
             }
         }
-        done.sort_by(|one, other| one.panel.end.total_cmp(&other.panel.end));
+        done.order_by(|one, other| one.panel.end.total_cmp(&other.panel.end));
         let (mut amounts, mut errors, mut before, mut error) = (Vec::new(), Vec::new(), [0.0; 2], [0.0; 2]);
         let (mut own_error, mut error_of_quadrature) = (0.0, 0.0_f64);
         for piece in &done {

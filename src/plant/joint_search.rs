@@ -8,6 +8,7 @@ use super::limit::chance_of;
 use super::structure::{Chance, Evaluation};
 use crate::context::check_cancelled;
 use crate::error::{Error, Result};
+use crate::numerics::order::Order;
 use crate::policy::choices::{Rates, ShadowPrices};
 use crate::policy::ties::ROUNDING_TIE;
 
@@ -109,7 +110,7 @@ impl<'a> Search<'a> {
         let mut left = Vec::from_iter(choices.iter().copied().filter(|own| {
             own.policy != cheapest.policy && count as f64 * (own.cost - cheapest.cost) < slack
         }));
-        left.sort_by(|one, other| one.cost.total_cmp(&other.cost));
+        left.order_by(|one, other| one.cost.total_cmp(&other.cost));
         left.insert(0, cheapest);
         // Unless outages have a price, a dearer choice must be down for less.
         let mut lowest = f64::INFINITY;

@@ -14,6 +14,7 @@ use super::table::{Reading, Table};
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::chebyshev::POINTS;
+use crate::numerics::order::Order;
 use crate::parallel::{Job, in_parallel, spread};
 use crate::transient::Method;
 use crate::transient::characteristics::stages::shared_pauses::SharedPauses;
@@ -64,7 +65,7 @@ impl<'a> Sources<'a> {
             ((*numbers.entry(likeness).or_insert(count), age.map(f64::to_bits)), place, unit, spec)
         };
         let mut all = Vec::from_iter(specs.into_iter().enumerate().map(key));
-        all.sort_by_key(|&(key, ..)| key);
+        all.order_by_key(|&(key, ..)| key);
         let mut sources = Self {
             plant,
             distinct: Vec::new(),

@@ -12,6 +12,7 @@ use super::edges::{PLAIN_PANELS, Panel, earliest, first_panels};
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::chebyshev::{POINTS, Series, interpolation_weights, points};
+use crate::numerics::order::Order;
 use crate::transient::Method;
 use crate::transient::periods::in_order;
 use crate::transient::plan::{Plan, RELATIVE_TOLERANCES, ToleranceFactors};
@@ -146,7 +147,7 @@ impl Table {
         }
         tables
             .iter_mut()
-            .for_each(|table| table.spans.sort_by(|one, other| one.end().total_cmp(&other.end())));
+            .for_each(|table| table.spans.order_by(|one, other| one.end().total_cmp(&other.end())));
         Ok(tables)
     }
 

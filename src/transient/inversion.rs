@@ -1,11 +1,10 @@
 //! The transient solution by inverting the Laplace transforms, one time at a time.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::plan::Plan;
 use super::trajectory::{Snapshot, Trajectory};
-use crate::context::{Context, check_cancelled};
+use crate::context::check_cancelled;
 use crate::error::{Error, Result};
 use crate::laplace::history::{CycleLimits, flowchart, history};
 use crate::laplace::points::{Points, Work, out_of_work};
@@ -17,6 +16,7 @@ use crate::model::duration::{Duration, Working};
 use crate::model::state::ByState;
 use crate::model::{MAX_CYCLES, Spec};
 use crate::numerics::euler::Euler;
+use crate::parallel::in_parallel;
 
 const FIRST_TERMS: usize = 32;
 const MOST_TERMS: usize = 2048;
@@ -78,9 +78,7 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     };
     // The latest time costs the most, so it shows at once whether the request is feasible.
     let latest = at(&plan.horizon())?;
-    let context = Context::current();
-    let earlier = plan.times[..plan.times.len() - 1].par_iter();
-    let mut inverted = earlier.map(|time| context.enter(|| at(time))).collect::<Result<Vec<_>>>()?;
+    let mut inverted = in_parallel(0..plan.times.len() - 1, |place| at(&plan.times[place]))?;
     inverted.push(latest);
 
     let exploded = spec.explodes() && inverted.iter().any(|at| at.snapshot.truncated > at.snapshot.error);

@@ -1,16 +1,15 @@
 //! One law under one process, at its maximum likelihood.
 
-use rayon::prelude::*;
-
 use super::likelihood::{Peak, Sample};
 use super::lives::{Ageing, Lives};
 use super::restoration::profile;
 use super::spread::Spread;
-use crate::context::Context;
 use crate::error::Result;
 use crate::fit::options::{FitLaw, FitProcess};
 use crate::model::distribution::Distribution;
 use crate::model::virtual_age::Kijima;
+use crate::numerics::order::Order;
+use crate::parallel::in_parallel;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Candidate {
@@ -49,7 +48,7 @@ impl Candidate {
         // The exponential law has no age.
         let suits =
             |law: &FitLaw| observed > unknowns(*law, process) && !(is_aged && *law == FitLaw::Exponential);
-        let (laws, context) = (Vec::from_iter(laws.iter().copied().filter(suits)), Context::current());
+        let laws = Vec::from_iter(laws.iter().copied().filter(suits));
         let mut all = Vec::new();
         if let Some(kind) = [(FitProcess::Kijima1, Kijima::One), (FitProcess::Kijima2, Kijima::Two)]
             .into_iter()
@@ -73,13 +72,12 @@ impl Candidate {
                 || Sample::new(lives.periods),
                 |ageing| Sample::new(&lives.as_late_entries(ageing)),
             );
-            let peaks = laws.par_iter().map(|&law| {
-                context.enter(|| sample.maximum(law, (process != FitProcess::Geometric).then_some(0.0)))
-            });
-            let peaks = peaks.collect::<Result<Vec<_>>>()?.into_iter().flatten().filter(Peak::is_usable);
+            let log_ratio = (process != FitProcess::Geometric).then_some(0.0);
+            let peaks = in_parallel(0..laws.len(), |place| sample.maximum(laws[place], log_ratio))?;
+            let peaks = peaks.into_iter().flatten().filter(Peak::is_usable);
             all.extend(peaks.map(|peak| Self { ageing, ..Self::new(process, peak) }));
         }
-        all.sort_by(|one, other| one.aic.total_cmp(&other.aic));
+        all.order_by(|one, other| one.aic.total_cmp(&other.aic));
         Ok(all)
     }
 

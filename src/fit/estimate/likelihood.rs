@@ -8,14 +8,14 @@
 //! censored duration e with the weight -1.
 
 use nalgebra::{Matrix3, Vector3, matrix, vector};
-use rayon::prelude::*;
 
 use super::law::ShapedLaw;
-use crate::context::{Context, check_cancelled};
+use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::fit::options::FitLaw;
 use crate::log::Observation;
 use crate::numerics::newton::{Expansion, maximise};
+use crate::parallel::in_parallel;
 
 const LOG_RATIO: usize = 1;
 /// Half the 95% point of the chi-squared law with one degree of freedom.
@@ -249,9 +249,9 @@ impl Sample {
         if self.points.len() <= CHUNK {
             return expand_chunk(&self.points);
         }
-        let context = Context::current();
-        let parts = self.points.par_chunks(CHUNK).map(|chunk| context.enter(|| expand_chunk(chunk)));
-        Ok(parts.collect::<Result<Vec<_>>>()?.into_iter().fold(Expansion::zero(), add))
+        let chunks: Vec<&[Point]> = self.points.chunks(CHUNK).collect();
+        let parts = in_parallel(0..chunks.len(), |place| expand_chunk(chunks[place]))?;
+        Ok(parts.into_iter().fold(Expansion::zero(), add))
     }
 
     /// The logarithms of the ratios that a likelihood-ratio test at 5% does not reject.

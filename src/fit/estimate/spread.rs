@@ -6,6 +6,7 @@ use super::likelihood::Peak;
 use super::restoration::Profile;
 use crate::fit::options::FitLaw;
 use crate::numerics::normal_scores::SCORE_OF_95_PERCENT;
+use crate::numerics::order::Order;
 
 /// A Kijima process's parameters follow a curved ridge, so its doubt comes in so many equally likely parts.
 const PARTS: usize = 4;
@@ -49,7 +50,7 @@ impl Spread {
     /// small q is taken to be as likely as its effect is large.
     pub(super) fn along(profile: &Profile) -> Vec<Self> {
         let mut nodes = [&profile.scan[..], &[profile.best]].concat();
-        nodes.sort_by(|a, b| a.retained.total_cmp(&b.retained));
+        nodes.order_by(|a, b| a.retained.total_cmp(&b.retained));
         let step = |pair: &[super::restoration::Node]| {
             let ends = [pair[0], pair[1]].map(|node| {
                 let mut spread = Self::of(&node.peak);

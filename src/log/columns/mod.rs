@@ -20,6 +20,7 @@ use super::notes::Notes;
 use super::options::ReadOptions;
 use super::table::{Header, Row};
 use crate::error::Result;
+use crate::numerics::order::Order;
 use search::Search;
 
 /// The cells that are looked at to tell what the columns hold.
@@ -50,7 +51,7 @@ pub(super) fn recognise(
     search.choose_layout()?;
     search.audit(notes)?;
     let mut columns = search.columns;
-    columns.used.sort_by_key(|(role, column)| (*role, column.index));
-    columns.unused.sort_by_key(|column| column.index);
+    columns.used.order_by_key(|(role, column)| (*role, column.index));
+    columns.unused.order_by_key(|column| column.index);
     Ok(columns)
 }

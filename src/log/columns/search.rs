@@ -13,6 +13,7 @@ use crate::log::values::{Content, Value};
 use crate::log::vocabulary::{
     Word, is_same_word, matches, names_description, names_status, names_work_type, role_of_flag, words,
 };
+use crate::numerics::order::Order;
 
 pub(super) struct Search<'a> {
     pub(super) columns: Columns,
@@ -91,7 +92,7 @@ impl Search<'_> {
         let mut suggestions: Vec<_> = suggestions.collect();
         // For a point in time, timestamps outrank any numbers.
         let is_weak = |role: Role, column: &Column| role.is_instant() && column.content != Content::Stamps;
-        suggestions.sort_by_key(|((rank, role), column)| (is_weak(*role, column), *rank, column.index));
+        suggestions.order_by_key(|((rank, role), column)| (is_weak(*role, column), *rank, column.index));
         let has_given_clock = self.is_given(Role::Failed) || self.is_given(Role::Time);
         let rules_out_durations =
             has_given_clock || self.is_given(Role::Restored) || self.is_given(Role::Started);

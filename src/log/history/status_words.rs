@@ -11,6 +11,7 @@ use crate::log::options::{EventKind, ReadOptions};
 use crate::log::readings::Readings;
 use crate::log::role::Role;
 use crate::log::vocabulary::{Word, is_same_word, meaning};
+use crate::numerics::order::Order;
 
 /// A column with more different texts is no list of events, and looking them all up would take long.
 const MAX_WORDS: usize = 10_000;
@@ -173,7 +174,7 @@ impl<'a> StatusWords<'a> {
             .filter(|(_, (word, _))| is_unknown(*word))
             .map(|(text, (_, count))| (*text, *count))
             .collect();
-        unknown.sort_by_key(|&(text, count)| (std::cmp::Reverse(count), text));
+        unknown.order_by_key(|&(text, count)| (std::cmp::Reverse(count), text));
         let unknown: Vec<&str> = unknown.into_iter().map(|(text, _)| text).collect();
         let is_spelt_out = unknown.len() <= SPELT_OUT && unknown.iter().all(|text| printable(text) == *text);
         let settings = |failure: Option<&str>, others: EventKind| {

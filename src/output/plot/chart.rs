@@ -4,6 +4,7 @@ use super::canvas::Point;
 use super::palette::Colour;
 use super::scale::Axis;
 use super::sketch::Sketch;
+use crate::numerics::order::Order;
 
 #[derive(Debug, Clone)]
 pub(super) enum Mark {
@@ -92,6 +93,6 @@ impl Panel {
 /// Pairs `x` with `y`, in order of x.
 pub(super) fn curve(x: &[f64], y: impl IntoIterator<Item = f64>) -> Vec<Point> {
     let mut points: Vec<Point> = x.iter().copied().zip(y).collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.order_by(|a, b| a.0.total_cmp(&b.0));
     points
 }

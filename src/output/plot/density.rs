@@ -4,6 +4,7 @@ use super::chart::{Heat, Mark, Panel, curve};
 use super::figure::Figure;
 use super::palette::{INK, series};
 use super::scale::Axis;
+use crate::numerics::order::Order;
 use crate::output::describe::{span, with_unit};
 use crate::transient::Density;
 
@@ -18,7 +19,7 @@ impl Density {
         let y_axis = || Axis::positive(&with_unit("Repair time done, y", unit)).tight();
 
         let mut likeliest: Vec<_> = self.cycles().iter().collect();
-        likeliest.sort_by(|a, b| b.repair_probability.total_cmp(&a.repair_probability));
+        likeliest.order_by(|a, b| b.repair_probability.total_cmp(&a.repair_probability));
         likeliest.truncate(CYCLES_SHOWN);
         let mut repair = Panel::new(y_axis(), Axis::positive("Density").within(0.0, f64::MAX))
             .titled("Under repair: p₂(t, y)");

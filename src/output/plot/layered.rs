@@ -4,6 +4,7 @@
 //! so that no label or line can lie on a box or on another label. Points and sizes are (along, across) the run of the layers.
 
 use super::canvas::Point;
+use crate::numerics::order::Order;
 
 /// The gap between two layers grows by this share of the farthest that a line moves across in it, so that no line lies flat.
 const SLOPE: f64 = 0.13;
@@ -192,7 +193,7 @@ impl Layers {
                     self.mean_across(&self.items[item].neighbours[side]).unwrap_or(self.items[item].across)
                 };
                 let mut row = self.rows[layer].clone();
-                row.sort_by(|&one, &other| key(one).total_cmp(&key(other)));
+                row.order_by(|&one, &other| key(one).total_cmp(&key(other)));
                 self.rows[layer] = row;
                 self.number(layer);
             }
@@ -263,7 +264,7 @@ impl Layers {
         if self.items[item].layer % 2 == 1 || reach <= 0.0 {
             return *across;
         }
-        ends.sort_by(|&one, &other| self.items[one].across.total_cmp(&self.items[other].across));
+        ends.order_by(|&one, &other| self.items[one].across.total_cmp(&self.items[other].across));
         let (low, high) = (across - reach, across + reach);
         let wanted = Vec::from_iter(ends.iter().map(|&end| (self.items[end].across.clamp(low, high), 1.0)));
         let offsets = Vec::from_iter((0..ends.len()).map(|place| place as f64 * BETWEEN_PORTS));

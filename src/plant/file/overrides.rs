@@ -9,6 +9,7 @@ use crate::model::Policy;
 use crate::model::file::overrides::key_and_value;
 use crate::model::file::section::Section;
 use crate::model::file::tree::{Document, Entry, Node, Table, plain_key};
+use crate::numerics::order::Order;
 use crate::plant::definition::{Plant, listed};
 
 fn table_at<'a>(root: &'a mut Table, kind: &str, place: usize) -> Option<&'a mut Table> {
@@ -89,7 +90,7 @@ impl Plant {
             return Ok(self.clone());
         }
         // A unit that is changed no longer follows its model, so that goes first.
-        changes.sort_by_key(|(path, _)| !path.starts_with("models."));
+        changes.order_by_key(|(path, _)| !path.starts_with("models."));
         let mut document = self.0.document.clone();
         changes.into_iter().try_for_each(|(path, value)| set(&mut document, &path, value))?;
         read(document, self.0.origin.clone())

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::model::costs::Prices;
 use crate::model::{Policy, Spec};
 use crate::numerics::digits::significant;
+use crate::numerics::order::Order;
 use crate::policy::life::interval::{Interval, interval, intervals};
 use crate::policy::life::outlook::Outlook;
 use crate::policy::life::route::Route;
@@ -102,7 +103,7 @@ pub(crate) fn searched(spec: &Spec, prices: &Prices, is_table: bool, route: Rout
     if is_table || minima.is_empty() {
         minima.extend(within_reach(spec, &MULTIPLES.map(|multiple| multiple * centre), 1e-8));
     }
-    minima.sort_by(|a, b| a.length.total_cmp(&b.length));
+    minima.order_by(|a, b| a.length.total_cmp(&b.length));
     let best = best.map(|best| 1 + minima.partition_point(|other| other.length < best.length));
     let verdict = match (ending, best) {
         (Ending::Stopped(longest), _) => Verdict::IntervalsEnded(best, longest),

@@ -1,10 +1,9 @@
 //! Which of a model's numbers move its result the most.
 
-use rayon::prelude::*;
-
-use crate::context::Context;
 use crate::error::Result;
 use crate::model::Model;
+use crate::numerics::order::Order;
+use crate::parallel::in_parallel;
 use crate::policy::options::PolicyOptions;
 use crate::transient::SolveOptions;
 use crate::transient::plan::Sampling;
@@ -88,9 +87,10 @@ pub(crate) fn influences(model: &Model, measure: Measure) -> Result<Vec<Influenc
         let effects = [effect(-NUDGE)?, effect(NUDGE)?];
         Some(Influence { key, value, effects }).filter(|influence| influence.size() > 1e-9 * base.abs())
     };
-    let keys = model.values().into_par_iter().filter(|(key, _)| is_physical(key));
-    let context = Context::current();
-    let mut influences: Vec<Influence> = keys.filter_map(|key| context.enter(|| influence(key))).collect();
-    influences.sort_by(|a, b| b.size().total_cmp(&a.size()));
+    let mut keys = model.values();
+    keys.retain(|(key, _)| is_physical(key));
+    let influences = in_parallel(0..keys.len(), |place| Ok(influence(keys[place].clone())))?;
+    let mut influences: Vec<Influence> = influences.into_iter().flatten().collect();
+    influences.order_by(|a, b| b.size().total_cmp(&a.size()));
     Ok(influences)
 }

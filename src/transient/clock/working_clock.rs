@@ -15,6 +15,7 @@ use crate::model::shape::Shape;
 use crate::model::virtual_age::{Kijima, VirtualAge};
 use crate::numerics::chebyshev::{POINTS, points};
 use crate::numerics::digits::grouped;
+use crate::numerics::order::Order;
 use crate::numerics::special::UnitGamma;
 
 /// The most cycles of one life. Each takes up to a millisecond or two.
@@ -237,7 +238,7 @@ fn sums_of_fixed(earlier: &FailureTime, period: &FailureTime) -> Result<Mixture>
         .atoms()
         .flat_map(|(time, mass)| period.atoms().map(move |(length, share)| (time + length, mass * share)));
     let mut sums: Vec<(f64, f64)> = sums.filter(|&(_, mass)| mass > 1e-18).collect();
-    sums.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sums.order_by(|a, b| a.0.total_cmp(&b.0));
     sums.dedup_by(|later, kept| {
         let is_same = later.0 <= kept.0 * (1.0 + 1e-13);
         kept.1 += if is_same { later.1 } else { 0.0 };

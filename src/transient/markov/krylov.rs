@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::numerics::arnoldi::Arnoldi;
 use crate::numerics::elimination::Pattern;
 use crate::numerics::matrix_exponential::{MatrixExponential, Point};
+use crate::numerics::order::Order;
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
 
@@ -136,7 +137,7 @@ fn probes(wanted: &[f64]) -> Vec<(f64, bool)> {
     let sampled = (0..wanted.len()).filter(is_sampled).map(|index| (wanted[index], true));
     let mut probes: Vec<_> =
         sampled.chain((1..=PARTS).map(|part| (part as f64 / PARTS as f64, false))).collect();
-    probes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    probes.order_by(|a, b| a.0.total_cmp(&b.0));
     probes
 }
 

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::numerics::digits::grouped;
+use crate::numerics::order::Order;
 use crate::output::describe::{span, when_with, with_unit, write_name};
 use crate::output::sheet::{Sheet, Style};
 use crate::plant::{Group, Member, Plant, listed};
@@ -34,7 +35,7 @@ pub(super) fn write_first(sheet: &Sheet<'_>, out: &mut dyn Write, is_whole: bool
 /// The places of the units, by falling share.
 pub(in crate::output) fn ranked(shares: impl Iterator<Item = [f64; 2]>) -> Vec<usize> {
     let mut all = Vec::from_iter(shares.enumerate());
-    all.sort_by(|(_, one), (_, other)| other[0].total_cmp(&one[0]).then(other[1].total_cmp(&one[1])));
+    all.order_by(|(_, one), (_, other)| other[0].total_cmp(&one[0]).then(other[1].total_cmp(&one[1])));
     all.into_iter().map(|(unit, _)| unit).collect()
 }
 
