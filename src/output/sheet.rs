@@ -1,6 +1,7 @@
 //! Rows and columns, for CSV and for aligned text.
 
 use std::io::{self, Write};
+use std::iter::repeat_n;
 
 use serde_json::Value;
 
@@ -10,6 +11,8 @@ use crate::numerics::digits::{exact, grouped, significant};
 /// A summary shows all rows up to this many, and otherwise a selection.
 const MOST_SUMMARY_ROWS: usize = 41;
 const SELECTED_ROWS: usize = 11;
+/// This many rows are kept as text while the columns' widths are found. Later rows are formatted twice, to bound the memory.
+const KEPT_ROWS: usize = 1000;
 
 /// How a column's numbers are shown to a person.
 #[derive(Debug, Clone, Copy)]
@@ -75,18 +78,19 @@ impl<'a> Sheet<'a> {
     }
 
     pub(super) fn column<T: Into<Value>>(
-        mut self,
+        self,
         key: &str,
         title: &str,
         style: Style,
         value: impl Fn(usize) -> T + 'a,
     ) -> Self {
-        self.columns.push(Column {
-            key: key.into(),
-            title: title.into(),
-            style,
-            value: Box::new(move |row| value(row).into()),
-        });
+        self.with(key, title, style, Box::new(move |row| value(row).into()))
+    }
+
+    /// This is not generic, so that it is compiled once and not for every column.
+    #[inline(never)]
+    fn with(mut self, key: &str, title: &str, style: Style, value: Box<dyn Fn(usize) -> Value + 'a>) -> Self {
+        self.columns.push(Column { key: key.into(), title: title.into(), style, value });
         self
     }
 
@@ -154,26 +158,33 @@ impl<'a> Sheet<'a> {
     }
 
     pub(super) fn write_rows(&self, out: &mut dyn Write, rows: &[usize]) -> io::Result<()> {
-        let width = |column: &Column<'_>| {
-            rows.iter()
-                .map(|&row| column.shown(row).chars().count())
-                .fold(column.title.chars().count(), usize::max)
+        let cells = |row: usize| self.titled().map(|column| column.shown(row)).collect::<Vec<_>>();
+        let (first, rest) = rows.split_at(rows.len().min(KEPT_ROWS));
+        let mut kept = vec![self.titled().map(|column| column.title.clone()).collect::<Vec<_>>()];
+        kept.extend(first.iter().map(|&row| cells(row)));
+
+        let mut widths = vec![0; kept[0].len()];
+        let mut widen = |cells: &[String]| {
+            for (width, cell) in widths.iter_mut().zip(cells) {
+                *width = cell.chars().count().max(*width);
+            }
         };
-        let widths: Vec<usize> = self.titled().map(width).collect();
-        let mut line = |cell: &dyn Fn(&Column<'_>) -> String| {
-            // `format!` would panic at a width above 65,535.
-            let padded = |(column, &width): (&Column<'_>, &usize)| {
-                let text = cell(column);
-                let padding = " ".repeat(width.saturating_sub(text.chars().count()));
-                match column.style {
-                    Style::Text => format!("  {text}{padding}"),
-                    _ => format!("  {padding}{text}"),
-                }
-            };
-            writeln!(out, "{}", self.titled().zip(&widths).map(padded).collect::<String>().trim_end())
-        };
-        line(&|column| column.title.clone())?;
-        rows.iter().try_for_each(|&row| line(&|column| column.shown(row)))?;
+        kept.iter().for_each(|cells| widen(cells));
+        rest.iter().for_each(|&row| widen(&cells(row)));
+
+        let mut line = String::new();
+        for cells in kept.into_iter().chain(rest.iter().map(|&row| cells(row))) {
+            line.clear();
+            for ((column, width), cell) in self.titled().zip(&widths).zip(&cells) {
+                // `format!` would panic at a width above 65,535.
+                let padding = width - cell.chars().count();
+                let before = if matches!(column.style, Style::Text) { 0 } else { padding };
+                line.extend(repeat_n(' ', 2 + before));
+                line.push_str(cell);
+                line.extend(repeat_n(' ', padding - before));
+            }
+            writeln!(out, "{}", line.trim_end())?;
+        }
         if rows.len() < self.rows {
             writeln!(
                 out,
