@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::cell::{Block, MOMENTS, TERMS};
-use super::simd::add_all;
+use super::simd::{add_all, add_outer_product};
 use crate::numerics::quadrature::{GAUSS, gauss_points};
 
 /// Entries of the overlap table below this are zeros that quadrature has left rounding in.
@@ -53,9 +53,7 @@ pub(super) static OVERLAP: LazyLock<Overlap> = LazyLock::new(|| {
         let mut overlap = [[0.0; TERMS]; TERMS];
         for (t, weight) in gauss_points(shift, 1.0) {
             let (target, source) = (basis::<TERMS>(t), basis::<TERMS>(t - shift));
-            for (column, from) in overlap.iter_mut().zip(source) {
-                add_all(column, &target, weight * from);
-            }
+            add_outer_product(&mut overlap, &target, &source, weight);
         }
         for (block, of_shift) in table.iter_mut().zip(basis::<MOMENTS>(shift)) {
             add_all(block.as_flattened_mut(), overlap.as_flattened(), shift_weight * of_shift);

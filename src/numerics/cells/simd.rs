@@ -25,6 +25,21 @@ pub(super) fn add_all_with<S: Simd>(simd: S, sum: &mut [f64], values: &[f64], fa
     add_scaled(simd, sum, values, factor);
 }
 
+/// `block` += `factor` × `column` × `row`ᵀ.
+#[pulp::with_simd(add_outer_product = pulp::Arch::new())]
+#[inline(always)]
+pub(super) fn add_outer_product_with<S: Simd>(
+    simd: S,
+    block: &mut Block,
+    column: &Cell,
+    row: &Cell,
+    factor: f64,
+) {
+    for j in 0..TERMS {
+        add_scaled(simd, &mut block[j], column, factor * row[j]);
+    }
+}
+
 /// `start` + `block` × `cell`.
 #[inline(always)]
 pub(super) fn plus_product<S: Simd>(simd: S, mut start: Cell, block: &Block, cell: &Cell) -> Cell {
