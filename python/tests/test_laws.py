@@ -22,6 +22,9 @@ REPAIR = wl.exponential(mean=0.5)
         stats.beta(2, 3, scale=4),
         stats.exponweib(0.8, 0.9),
         stats.fisk(2.5, scale=2),
+        # scipy takes the survival functions of these two as 1 - F, which ends in noise.
+        stats.mielke(10.4, 4.6),
+        stats.geninvgauss(2.3, 1.5),
     ],
     ids=lambda frozen: frozen.dist.name,
 )
@@ -97,6 +100,12 @@ def test_such_a_model_saves_and_pickles():
 def test_a_function_that_is_no_hazard_is_refused_by_name(function, phrase):
     with pytest.raises(wl.InputError, match=f"<lambda>.*{phrase}"):
         wl.hazard(function)
+
+
+@pytest.mark.parametrize("frozen", [stats.expon([1, 2]), stats.norm([9, 10]), stats.invgauss([1, 2])])
+def test_a_scipy_law_with_a_list_for_a_parameter_is_refused(frozen):
+    with pytest.raises(wl.InputError, match="has a list for a parameter"):
+        wl.Model(frozen, repair=REPAIR)
 
 
 def test_a_part_without_its_weight_is_refused():
