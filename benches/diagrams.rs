@@ -9,6 +9,20 @@ use wearline::{Example, Model, SolveOptions};
 
 type Request = (Model, SolveOptions);
 
+/// The diagrams of `benches/cases`, each with its horizon.
+const CASES: [(&str, f64); 10] = [
+    ("no-repair", 4500.0),
+    ("uniform-repair", 50.0),
+    ("erlang-race", 500.0),
+    ("vacations", 150.0),
+    ("degradation", 3000.0),
+    ("three-pumps", 8760.0),
+    ("own-laws", 20_000.0),
+    ("timer", 1000.0),
+    ("two-modes", 60_000.0),
+    ("warm-standby", 400.0),
+];
+
 /// The two take turns, as the machine's speed drifts. Each gets its least time.
 fn print_row(name: &str, diagram: &Request, (unit_name, unit): (&str, &Request)) {
     let (started, mut least) = (Instant::now(), [f64::MAX; 2]);
@@ -52,7 +66,7 @@ fn main() {
     let print = |name: &str, model, until| {
         print_row(name, &(model, SolveOptions::new().until(until)), ("general-repair", &general));
     };
-    for (name, until) in [("erlang-race", 500.0), ("two-modes", 60_000.0), ("warm-standby", 400.0)] {
+    for (name, until) in CASES {
         let path = format!("{}/benches/cases/{name}.toml", env!("CARGO_MANIFEST_DIR"));
         print(name, Model::from_path(path).unwrap(), until);
     }

@@ -37,6 +37,8 @@ pub(crate) struct Panel<T> {
     pub(crate) end: f64,
     /// By row of the table, and within a row by column.
     series: Vec<[T; POINTS]>,
+    /// For each series, the sum of the sizes of its coefficients.
+    bounds: Vec<f64>,
 }
 
 #[derive(Debug)]
@@ -66,10 +68,15 @@ impl<T: Scalar> Rates<T> {
     fn after(&self, rows: &[T], keeps_leaks: bool) -> Vec<T> {
         let width = self.size + 1;
         let mut product = vec![T::from(0.0); rows.len()];
+        // Where the moves lead only onward, as failures do, each row begins with zeros.
+        let onward_rows = Vec::from_iter(self.entries.chunks_exact(width).map(|row| {
+            let zeros = row.iter().take_while(|entry| entry.size() == 0.0).count();
+            (zeros, &row[zeros..])
+        }));
         for (sums, row) in product.chunks_exact_mut(width).zip(rows.chunks_exact(width)) {
-            for (&factor, onward) in row.iter().zip(self.entries.chunks_exact(width)) {
+            for (&factor, &(zeros, onward)) in row.iter().zip(&onward_rows) {
                 if factor.size() > SMALLEST_ENTRY {
-                    sums.iter_mut().zip(onward).for_each(|(sum, &entry)| *sum += factor * entry);
+                    sums[zeros..].iter_mut().zip(onward).for_each(|(sum, &entry)| *sum += factor * entry);
                 }
             }
             if keeps_leaks {
@@ -149,7 +156,8 @@ impl<T: Scalar> Rates<T> {
                 }
             }
             let (series, at_end) = panel.unwrap_or_else(|| series_from(&at_start, &steps));
-            table.panels.push(Panel { start, end: start + width, series });
+            let bounds = series.iter().map(|series| series.iter().map(|term| term.size()).sum()).collect();
+            table.panels.push(Panel { start, end: start + width, series, bounds });
             (start, at_start, table.work) = (start + width, at_end, table.work + panel_work);
             if table.work > MOST_WORK || table.panels.len() > MOST_PANELS {
                 return None;
@@ -182,6 +190,21 @@ impl<T> ExponentialTable<T> {
         &panel.series[row * self.columns + column]
     }
 
+    /// A bound on the size of one entry throughout one of the table's panels.
+    pub(crate) fn bound(&self, panel: &Panel<T>, row: usize, column: usize) -> f64 {
+        panel.bounds[row * self.columns + column]
+    }
+
+    /// The number of entries of exp(Q x) that the table holds.
+    pub(crate) fn entries(&self) -> usize {
+        self.panels.first().map_or(0, |panel| panel.series.len())
+    }
+
+    /// The place of the panel that holds `x`. Beyond the table, it is the number of panels.
+    pub(crate) fn place_of(&self, x: f64) -> usize {
+        self.panels.partition_point(|panel| panel.end < x)
+    }
+
     pub(crate) fn end(&self) -> f64 {
         self.panels.last().map_or(0.0, |panel| panel.end)
     }
@@ -190,7 +213,7 @@ impl<T> ExponentialTable<T> {
 impl ExponentialTable<f64> {
     /// One entry on the panel that holds `x`; `None` beyond the table.
     pub(crate) fn series(&self, x: f64, row: usize, column: usize) -> Option<Series> {
-        let panel = self.panels.get(self.panels.partition_point(|panel| panel.end < x))?;
+        let panel = self.panels.get(self.place_of(x))?;
         Some(Series {
             start: panel.start,
             end: panel.end,

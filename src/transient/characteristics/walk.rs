@@ -345,10 +345,14 @@ impl<'a> Walk<'a> {
         })?;
         let mut moved = Vec::new();
         for ((&mode, rates), InState { stay, ends }) in running.modes.iter().zip(&running.out_of).zip(flows) {
+            if stay.is_empty() && ends.iter().all(Flow::is_empty) {
+                continue;
+            }
             for (next, end) in chart.mode(mode).moves_of_kind(MoveKind::Clock).zip(ends) {
                 self.depart(&next.outcomes, cycle, (end, 1.0), tally.as_deref_mut(), &mut moved);
             }
-            for (next, rate) in chart.mode(mode).moves_of_kind(MoveKind::Exponential).zip(&rates.by_move) {
+            let moves = chart.mode(mode).moves_of_kind(MoveKind::Exponential).zip(&rates.by_move);
+            for (next, rate) in moves.filter(|_| !stay.is_empty()) {
                 self.depart(
                     &next.outcomes,
                     cycle,

@@ -2,6 +2,7 @@
 
 mod closed_forms;
 mod file;
+mod many_states;
 mod properties;
 mod random;
 

@@ -99,6 +99,30 @@ impl<'a> Sampler<'a> {
 
     /// Samples the kernel on the grid, for a stage that begins at `offset`.
     pub(crate) fn on_cells(&self, offset: f64, mut visit: impl FnMut(Sample)) {
+        let mut visit_rule = |cell: usize, start: f64, end: f64, masses| {
+            let cell_start = cell as f64 - offset;
+            let positions = nodes_between(start - cell_start, end - cell_start);
+            visit(Sample { cell, elapsed: nodes_between(start, end), positions, masses });
+        };
+        match self.kernel {
+            // Condensed masses serve only for the cell's own polynomials, and not for a further factor.
+            Kernel::Race(race)
+                if race.shares_samples() && offset == 0.0 && self.longest_head.is_infinite() =>
+            {
+                race.condensed(
+                    self.grid,
+                    &|clocks, visit| {
+                        Sampler::new(&Kernel::Race(clocks), self.panels, self.grid).for_each_rule(0.0, visit)
+                    },
+                    &mut |cell, masses| visit_rule(cell, cell as f64, cell as f64 + 1.0, masses),
+                )
+            }
+            _ => self.for_each_rule(offset, visit_rule),
+        }
+    }
+
+    /// Calls `visit` with the cell, the ends and the masses of each rule that has any mass.
+    fn for_each_rule(&self, offset: f64, mut visit: impl FnMut(usize, f64, f64, [f64; NODES])) {
         for cell in (offset + self.kernel.earliest()) as usize..self.grid.cells {
             let cell_start = cell as f64 - offset;
             if cell_start >= self.panels.end() {
@@ -106,8 +130,7 @@ impl<'a> Sampler<'a> {
             }
             self.over(cell_start, cell_start + 1.0, |start, end, masses| {
                 if masses.iter().any(|&mass| mass != 0.0) {
-                    let positions = nodes_between(start - cell_start, end - cell_start);
-                    visit(Sample { cell, elapsed: nodes_between(start, end), positions, masses });
+                    visit(cell, start, end, masses);
                 }
             });
         }

@@ -12,6 +12,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::equipment::{ByInterruptions, MOST_INTERRUPTIONS};
 use crate::error::Result;
 use crate::model::diagram::flowchart::{Flowchart, modes_of_stage};
@@ -25,11 +27,11 @@ use crate::transient::characteristics::grid::channel::Channel;
 use crate::transient::characteristics::grid::convolution::Convolution;
 use crate::transient::characteristics::grid::flow::Flow;
 use crate::transient::characteristics::grid::kernel::{ALWAYS, Kernel};
-use crate::transient::characteristics::grid::race_kernel::{RaceKernel, RaceOnGrid};
+use crate::transient::characteristics::grid::race_kernel::{RaceKernel, RaceOnGrid, matters};
 use crate::transient::characteristics::grid::tally::Tally;
 
-/// A state is left out if the system gets there with less than this share of the probability that a cycle may lose.
-const UNREACHED: f64 = 1e-4;
+/// After each tick, the ends of a flow are cut where a cell would lose this share of what the whole series may lose.
+const TRIMMED: f64 = 1e-2;
 /// A grid's last cell ends before this many times its horizon.
 const OVERSHOOT: f64 = 2.0;
 
@@ -43,13 +45,22 @@ type MoveTable = Rc<ExponentialTable<f64>>;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct InState<T> {
     pub(crate) stay: T,
-    pub(crate) ends: Vec<T>,
+    pub(crate) ends: SmallVec<[T; 1]>,
 }
 
 type Kernels = InState<Rc<Convolution>>;
 
-/// The kernels from one entry, each with the place of the state that it leads to.
-type Row = Rc<[(usize, Kernels)]>;
+/// The kernels from one entry to one state.
+struct Route {
+    /// By its place among the running modes.
+    state: usize,
+    /// A bound on the probability of getting there.
+    chance: f64,
+    kernels: Kernels,
+}
+
+/// All the routes from one entry.
+type Row = Rc<[Route]>;
 
 /// From the flows into the entries of the pauses, the flows that resume, each with its mode.
 pub(crate) type Resumption<'a> = dyn FnMut(Vec<(usize, Flow)>) -> Result<Vec<(usize, Flow)>> + 'a;
@@ -164,7 +175,10 @@ impl RunningClocks {
         mut tally: Option<&mut Tally<'_>>,
         resume: &mut Resumption<'_>,
     ) -> Result<Vec<InState<Flow>>> {
-        let mut flows = vec![InState::of(self.clocks, |_| Flow::default()); self.running.modes.len()];
+        let empty = |_| InState::of(self.clocks, |_| Flow::default());
+        let mut flows = Vec::from_iter(self.running.modes.iter().map(empty));
+        // Only a flow that is tallied is a probability. Any other stands for flows of any size.
+        let size = if tally.is_some() { inflow.size() } else { 1.0 };
         let mut pass = |state: usize, kernels: &Kernels, inflow: &Flow| {
             let InState { stay, ends } = &mut flows[state];
             match &mut tally {
@@ -184,7 +198,9 @@ impl RunningClocks {
         match &self.method {
             Method::Direct(rows) => {
                 let row = rows.borrow_mut().entry(entry).or_insert_with(|| self.row(entry, grid)).clone();
-                row.iter().for_each(|(state, kernels)| pass(*state, kernels, &inflow));
+                for route in row.iter().filter(|route| matters(route.chance * size, grid) || size.is_nan()) {
+                    pass(route.state, &route.kernels, &inflow);
+                }
             }
             Method::Series(series) => {
                 let Ticks { rate, kernels, terms } =
@@ -211,6 +227,7 @@ impl RunningClocks {
                         return Err(too_many("moves under one clock"));
                     }
                     ticked = self.tick(ticked, grid.step / rate, grid, resume)?;
+                    ticked.iter_mut().for_each(|flow| flow.density.trim(TRIMMED * negligible / ticks_again));
                 }
             }
         }
@@ -218,15 +235,17 @@ impl RunningClocks {
     }
 
     fn row(&self, entry: usize, grid: &Grid) -> Row {
-        let (row, reach) = (self.running.entries.partition_point(|&other| other < entry), self.race.reach());
-        let is_reached =
-            |&state: &usize| self.race.chance_of((row, state), &reach) > UNREACHED * grid.negligible;
-        let kernels = |state| {
-            InState::of(self.clocks, |winner| {
-                Rc::new(Convolution::new(kernel(&self.race, winner, (row, state))))
+        let row = self.running.entries.partition_point(|&other| other < entry);
+        let route = |state| {
+            let convolution = |winner| Rc::new(Convolution::new(kernel(&self.race, winner, (row, state))));
+            let chance = self.race.chance_of((row, state), grid);
+            matters(chance, grid).then(|| Route {
+                state,
+                chance,
+                kernels: InState::of(self.clocks, convolution),
             })
         };
-        (0..self.running.modes.len()).filter(is_reached).map(|state| (state, kernels(state))).collect()
+        (0..self.running.modes.len()).filter_map(route).collect()
     }
 
     /// P applied to `flows`, for ticks that are on average `gap` apart in the model's unit of time.
