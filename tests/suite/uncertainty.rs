@@ -1,6 +1,6 @@
 //! Intervals that people type, carried through to bands and policies.
 
-use wearline::{Cause, Error, Model, PolicyOptions, SolveOptions};
+use wearline::{Cause, Error, Format, Model, PolicyOptions, Render, SolveOptions};
 
 use crate::support::{assert_close, example, model};
 
@@ -173,5 +173,16 @@ fn a_wrong_uncertainty_is_refused_at_its_line() {
     ] {
         let Err(Error::Input(error)) = with(text) else { panic!("{text} was accepted") };
         assert!(error.line() == Some(4) && error.to_string().contains(phrase), "{text}: {error}");
+    }
+}
+
+#[test]
+fn the_table_tells_the_edges_of_a_narrow_band_apart() {
+    let model = with("intervals = { 'repair.mean' = [9.99, 10.01] }").unwrap();
+    let solution = model.solve(&SolveOptions::new().at([400.0]).bands(true)).unwrap();
+    let (text, band) = (solution.render(Format::Table), &solution.bands().unwrap().availability);
+    let row = text.lines().skip_while(|line| !line.starts_with("90% bands")).nth(2).unwrap();
+    for (shown, edge) in row.split_whitespace().skip(1).zip([band.low[0], band.high[0]]) {
+        assert!((shown.parse::<f64>().unwrap() - edge).abs() < 0.1 * (band.high[0] - band.low[0]), "{row}");
     }
 }

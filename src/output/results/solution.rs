@@ -89,12 +89,24 @@ pub(super) fn with_bands<'a>(sheet: Sheet<'a>, bands: Option<&'a Bands>) -> Shee
     })
 }
 
+/// Enough digits to show the width of `band` at its widest to two digits, but no more than a solution has.
+fn style_of(band: &Band) -> Style {
+    let width = band.low.iter().zip(&band.high).fold(0.0, |widest, (low, high)| (high - low).max(widest));
+    match Style::to_show(width, 2) {
+        decimals @ Style::Decimals(_) if width > 0.0 => decimals,
+        // The edges are far larger than the width, as where an availability lies between 0.9871 and 0.9874.
+        _ => {
+            let size =
+                band.low.iter().chain(&band.high).fold(f64::MIN_POSITIVE, |most, it| it.abs().max(most));
+            Style::Digits((size.log10().floor() - width.log10().floor() + 2.0).clamp(2.0, 8.0) as usize)
+        }
+    }
+}
+
 pub(super) fn bands_sheet<'a>(times: &'a [f64], unit: Option<&str>, bands: &'a Bands) -> Sheet<'a> {
     let time = with_unit("time", unit);
     let add = |sheet: Sheet<'a>, (title, band): (&str, &'a Band)| {
-        // Enough to show the width of the band at its widest to two digits.
-        let width = band.low.iter().zip(&band.high).fold(0.0, |widest, (low, high)| (high - low).max(widest));
-        let style = Style::to_show(width, 2);
+        let style = style_of(band);
         sheet.numbers("", &format!("{title} from"), style, &band.low[..]).numbers(
             "",
             "to",
