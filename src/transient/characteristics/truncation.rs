@@ -16,7 +16,7 @@ use crate::transient::clock::{self, MOST_CYCLES};
 use crate::transient::plan::Plan;
 
 /// With more cycles than this in a loop, rounding alone exceeds the loosest tolerance.
-const MOST_LOOPED_CYCLES: f64 = 1e13;
+pub(super) const MOST_LOOPED_CYCLES: f64 = 1e13;
 
 #[derive(Debug)]
 pub(super) struct Truncation {

@@ -242,3 +242,11 @@ fn an_erlang_clock_keeps_its_digits_in_a_race_with_a_lognormal_and_an_exponentia
     let later = integral(&Vec::from_iter((0..=20_000).map(|node| rate(8.0 + f64::from(node) / 500.0))), 40.0);
     assert_close(race.limit(&[1.0]).unwrap().state_named("found").unwrap(), found + later, 1e-11);
 }
+
+#[test]
+fn a_horizon_at_which_rounding_leaves_no_digit_is_solved_by_inversion() {
+    let crew = example("one-crew", &[]);
+    let late = crew.solve(&SolveOptions::new().at([1e25])).unwrap();
+    assert_eq!(late.method(), Method::Laplace);
+    assert_close(late.availability()[0], crew.limit(&[]).unwrap().availability(), 1e-8);
+}

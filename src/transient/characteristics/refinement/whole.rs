@@ -1,10 +1,12 @@
 //! The whole solution on each grid, refined until it is within the tolerance.
 
-use super::halving::{Goal, Refined, Target, refine};
+use super::halving::{Goal, Refined, Target, USABLE_ERROR, refine};
 use super::lattice::Lattice;
 use crate::error::Result;
+use crate::transient::characteristics::grid::cells::too_many;
 use crate::transient::characteristics::pass::{Pass, in_cells};
 use crate::transient::characteristics::problem::Problem;
+use crate::transient::characteristics::truncation::MOST_LOOPED_CYCLES;
 use crate::transient::trajectory::Snapshot;
 
 /// At the rising `times`.
@@ -29,6 +31,13 @@ pub(crate) fn solve(problem: &Problem<'_>, times: &[f64]) -> Result<Refined> {
         let times = in_cells(pending.iter().map(|&index| targets[index].time), grid);
         Pass::new(problem, grid, &times).run(visit)
     })?;
+    // The means of a user's diagram are too rough to refuse it by beforehand. Once rounding has left no digit, another
+    // method is to have its turn.
+    if spec.drawn.as_ref().is_some_and(|it| plan.horizon() > MOST_LOOPED_CYCLES * it.briefest_mean(1))
+        && refined.snapshots.iter().any(|at| at.error > USABLE_ERROR)
+    {
+        return Err(too_many("cycles or events"));
+    }
     if is_start_known {
         refined.snapshots.insert(0, Snapshot::at_start(spec, &problem.chart.graph, plan));
     }
