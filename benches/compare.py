@@ -71,6 +71,30 @@ class Case:
         return 1e3 * median, float(np.abs(runs[0].values - self.reference).max())
 
 
+class TestedCase(Case):
+    """A tested system, of which both sides give one mean: the availability up to `until`, or the long run's unavailability."""
+
+    def __init__(self, name: str, model: wl.Model, until: float, is_long_run: bool, confirmed: float) -> None:
+        self.name, self.model, self.is_long_run = name, model, is_long_run
+        self.times, self.reference = np.linspace(0.0, until, POINTS), np.array([confirmed])
+
+    def solver(self, tolerance: float) -> Solver:
+        if self.is_long_run:
+            return lambda _: np.array([self.model.limit().unavailability])
+        return lambda times: self.model.solve(at=times[-1:], tolerance=tolerance).mean_availability
+
+
+def tested_cases() -> tuple[Case, Case]:
+    pair, valve = (wl.load(PROJECT / path) for path in ["examples/one-out-of-two.toml", "benches/cases/ageing-valve.toml"])
+    assert isinstance(pair, wl.Model) and isinstance(valve, wl.Model)
+    rates = {"a_fails": 4.5e-6, "b_fails": 4.5e-6, "common_cause": 5e-7}
+    pair = pair.replace({f"transitions.{name}.rate": rate for name, rate in rates.items()})
+    return (
+        TestedCase("staggered", pair, 8760.0, is_long_run=True, confirmed=0.0014306039170408577),
+        TestedCase("ageing-valve", valve, 87600.0, is_long_run=False, confirmed=0.81545156439),
+    )
+
+
 def build_stopwatch() -> str:
     command = ["cargo", "bench", "--no-run", "--bench", "stopwatch", "--message-format=json"]
     messages = [json.loads(line) for line in subprocess.check_output(command, cwd=PROJECT).splitlines()]
@@ -135,6 +159,7 @@ def main() -> None:
     erlang = Case("erlang-race", until=500.0)
     kijima = Case("kijima-1-instant", until=5000.0, counts=True)
     bridge = Case("bridge", until=4800.0, folder="examples")
+    staggered, valve = tested_cases()
 
     print("| Case | Peer | Peer, ms | Its error | wearline, ms | Its error | Times faster |")
     print("|---|---|--:|--:|--:|--:|--:|")
@@ -148,6 +173,8 @@ def main() -> None:
         # Four standard errors of its count.
         race(kijima, "RePyability, 10,000 paths", peers.repyability_kijima(), turns=2, allowed=0.16),
         race(bridge, "RePyability", peers.repyability_bridge()),
+        race(staggered, "RePyability", peers.repyability_staggered()),
+        race(valve, "RePyability", peers.repyability_ageing_valve()),
         race(erlang, "Storm", peers.storm(peers.ERLANG_RACE)),
         race(erlang, "jact", peers.jact_erlang_race()),
         *([] if arguments.quick else [race(stiff, "Storm", peers.storm(peers.STIFF_CHAIN), turns=1)]),

@@ -1,9 +1,9 @@
-//! How time and peak heap grow with the horizon, the points and the cycles.
+//! How time and peak heap grow with the horizon, the points, the cycles and the tests.
 
 mod support;
 
 use divan::{AllocProfiler, Bencher};
-use wearline::{Model, SolveOptions};
+use wearline::{Example, Model, SolveOptions};
 
 use support::case;
 
@@ -46,4 +46,12 @@ fn ten_thousand_cycles(bencher: Bencher, name: &str) {
 fn parallel_pair_replaced_at_the_50th_failure_to_horizon(bencher: Bencher, horizon: f64) {
     let model = case("parallel-vacation").0.with_values([("policy.failures", 50.0)]).unwrap();
     measure(bencher, &model, &SolveOptions::new().until(horizon));
+}
+
+/// Weekly tests for four years, forty years and four hundred.
+#[divan::bench(max_time = 2, args = [208.0, 2080.0, 20_800.0])]
+fn standby_generator_through_tests(bencher: Bencher, tests: f64) {
+    let model = Example::named("standby-generator").unwrap().model().unwrap();
+    let weekly = model.with_values([("inspection.interval", 168.0)]).unwrap();
+    measure(bencher, &weekly, &SolveOptions::new().until(168.0 * tests));
 }

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from repyability import RepairableRBD
-from surpyval import LogNormal, Weibull
+from repyability import BetaFactor, CCFGroup, RepairableRBD
+from surpyval import Exponential, LogNormal, Weibull
 
 Curve = NDArray[np.float64]
 Solver = Callable[[Curve], Curve]
@@ -83,6 +83,30 @@ def repyability_bridge() -> Solver:
     edges = [("in", "a"), ("in", "b"), ("a", "c"), ("b", "d"), ("a", "e"), ("b", "e"), ("e", "c"), ("e", "d")]
     diagram = RepairableRBD([*edges, ("c", "out"), ("d", "out")], units)
     return lambda times: np.asarray(diagram.point_availability(times))
+
+
+def repyability_staggered() -> Solver:
+    """The one-out-of-two example at twice its rates. It gives the mean unavailability of the long run."""
+    life = Exponential.from_params([5e-6])
+    channels = {
+        name: {"reliability": life, "repairability": "instant", "inspection": {"interval": 8760, "offset": offset}}
+        for name, offset in [("a", 0), ("b", 4380)]
+    }
+    edges = [("in", "a"), ("in", "b"), ("a", "out"), ("b", "out")]
+
+    def solve(_: Curve) -> Curve:
+        # A diagram keeps part of this work for later calls, so each call makes a new diagram.
+        diagram = RepairableRBD(edges, channels, ccf_groups=[CCFGroup(["a", "b"], BetaFactor(0.1))])
+        return np.array([diagram.mean_unavailability()])
+
+    return solve
+
+
+def repyability_ageing_valve() -> Solver:
+    """The ageing-valve case. It gives the mean availability up to the last time."""
+    life = Weibull.from_params([20000, 2])
+    diagram = one_unit({"reliability": life, "repairability": "instant", "inspection": {"interval": 8760}})
+    return lambda times: np.array([diagram.mission_availability(times[-1])]).ravel()
 
 
 def jact_erlang_race(steps_per_point: int = 20) -> Solver:

@@ -159,6 +159,16 @@ impl Outcome {
         Some((solution.model().state_names(), array.to_pyarray(py)))
     }
 
+    /// A tested system's solution again, on both sides of each test.
+    fn sawtooth(&self, py: Python<'_>) -> PyResult<Option<Self>> {
+        let solve = || match &self.0 {
+            Kind::Solution(solution) => Ok(solution.sawtooth()?.map(Self::from)),
+            Kind::PlantSolution(solution) => Ok(solution.sawtooth()?.map(Self::from)),
+            _ => Ok(None),
+        };
+        py.detach(solve).map_err(to_python)
+    }
+
     fn warnings(&self) -> Vec<String> {
         Vec::from(match &self.0 {
             Kind::Solution(result) => result.warnings(),

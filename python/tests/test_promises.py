@@ -13,10 +13,10 @@ NAMES += " Curves Diagram transition"
 SHARED = "from_file from_toml from_dict to_toml to_dict replace solve check limit policy sweep report"
 ARGUMENTS = {
     wl.Model: """working repair delay equipment replacement planned_replacement vacation policy start costs
-        uncertainty system name time_unit currency""",
+        uncertainty system name time_unit currency inspection""",
     wl.Plant: "units groups costs name time_unit currency",
     wl.Diagram: "states transitions replacement policy start costs uncertainty name time_unit currency",
-    wl.transition: "from_ to law wear paused_in cycle failure cost",
+    wl.transition: "from_ to law wear paused_in cycle failure cost every first",
     wl.Model.expand: "self",
     wl.Model.diagram: "self",
     wl.Model.solve: "self until points at tolerance bands by_cycle cycles method paths seed executor",
@@ -45,6 +45,7 @@ def test_names():
     assert public(wl.Diagram) == public(wl.Model)
     assert public(wl.Curves) == {"keys", "to_pandas"}
     assert {"states", "by_cycle", "transitions"} <= set(wl.Solution.__annotations__)
+    assert "mean_unavailability" in wl.Solution.__annotations__
     assert {"states", "cost_rate"} <= set(wl.Limit.__annotations__)
     assert public(wl.Plant) == {*SHARED.split(), "unit", "diagram"}
     assert public(wl.Fit) == {"model", "fleet", "save", "plot", "to_dict", "to_pandas"}

@@ -239,6 +239,7 @@ class Model(_Equipment):
         repair: Any = None,
         delay: Any = None,
         equipment: Mapping[str, Any] | None = None,
+        inspection: Mapping[str, Any] | None = None,
         replacement: Any = None,
         planned_replacement: Any = None,
         vacation: Any = None,
@@ -259,6 +260,7 @@ class Model(_Equipment):
             currency=currency,
             system=system,
             working=working,
+            inspection=inspection,
             delay=delay,
             repair=repair,
         )

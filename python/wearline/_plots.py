@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_LINES = 12
+# With a mean above this, A(t) shows the teeth of a tested system just as well.
+SMALL_UNAVAILABILITY = 0.25
 
 
 def _text(text: str) -> str:
@@ -58,6 +60,20 @@ def solution(result: Any, ax: "Axes | None", label: str | None) -> "Axes":
     return _with_legend(ax)
 
 
+def sawtooth(result: Any, ax: "Axes | None", label: str | None) -> "Axes":
+    mean, drawn = result.mean_unavailability[-1], ax.get_ylabel() if ax is not None and hasattr(ax, "lines") else ""
+    if drawn == "Availability" or (mean > SMALL_UNAVAILABILITY and drawn != "Unavailability"):
+        return solution(result, ax, label)
+    ax = _axes(ax, _time("Time", result.time_unit), "Unavailability")
+    (line,) = ax.plot(result.time, result.unavailability, label=_text(label or "1 - A(t)"))
+    ax.axhline(mean, linestyle="--", color=line.get_color(), label=None if label else f"mean {mean:.3g}")
+    if result.bands:
+        low, high = (1 - result.bands.availability[edge] for edge in ("high", "low"))
+        band = None if label else "90% band"
+        ax.fill_between(result.time, low, high, color=line.get_color(), alpha=0.2, linewidth=0, label=band)
+    return _with_legend(ax)
+
+
 def density(result: Any, ax: "Axes | None") -> "Axes":
     ax = _axes(ax, _time("Repair time done", result.time_unit), "Density of being under repair")
     if result.cycles:
@@ -83,6 +99,11 @@ def limit(result: Any, ax: "Axes | None") -> "Axes":
     if result.units:
         ax = _axes(ax, "Share of the plant's downtime", "")
         shares = sorted((result.units[name].downtime_share, _text(name)) for name in result.units)[-MOST_LINES:]
+        ax.barh([name for _, name in shares], [share for share, _ in shares])
+        return ax
+    if not len(result.s):
+        ax = _axes(ax, "Share of time", "")
+        shares = sorted((share, _text(name)) for name, share in result.to_dict()["states"].items())[-MOST_LINES:]
         ax.barh([name for _, name in shares], [share for share, _ in shares])
         return ax
     ax = _axes(ax, "s", "s A*(s)")

@@ -121,6 +121,7 @@ class Solution(Result):
     availability: Curve
     unavailability: Curve
     mean_availability: Curve
+    mean_unavailability: Curve
     reliability: Curve | None
     outage_rate: Curve
     expected_outages: Curve
@@ -151,8 +152,12 @@ class Solution(Result):
         return super()._read(key) if curve is None else curve
 
     def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
-        """Draws A(t), its mean and any band, at the solution's own times. A `label` names it among others."""
-        return _plots.solution(self, ax, label)
+        """Draws A(t), its mean and any band, at the solution's own times. A `label` names it among others.
+
+        A system with tests is drawn with every jump, and by its unavailability if that is small.
+        """
+        teeth = self._outcome.sawtooth()
+        return _plots.sawtooth(Solution(teeth), ax, label) if teeth else _plots.solution(self, ax, label)
 
 
 class Density(Result):

@@ -13,8 +13,10 @@ Target = str | Mapping[str, float]
 def transition(
     from_: str | Sequence[str],
     to: Target | Sequence[Target],
-    law: Any,
+    law: Any = None,
     *,
+    every: float | None = None,
+    first: float | None = None,
     wear: Keys | None = None,
     paused_in: str | Sequence[str] | None = None,
     cycle: Literal["next", "first"] | None = None,
@@ -25,9 +27,14 @@ def transition(
 
     `to` is a state or a dictionary of probabilities, or a list with one of those for each of `from_`. `law` is one of
     this module's laws or a frozen scipy distribution. `cost` is paid at each firing.
+
+    With `every` in place of a law it is a calendar, which comes at `first`, `first + every`, ... and fires if the
+    system is then in one of `from_`. `first` defaults to `every`.
     """
-    keys = plain(law, "law")
+    calendar = {key: value for key, value in dict(every=every, first=first).items() if value is not None}
+    keys = {} if law is None and calendar else plain(law, "law")
     if not isinstance(keys, dict):
         raise InputError(f"law: found {law!r}, but it must be a law, such as wearline.exponential(mean=8)", "law")
     others = dict(wear=wear, paused_in=paused_in, cycle=cycle, failure=None if failure is False else failure, cost=cost)
-    return {"from": from_, "to": to, **keys, **{key: value for key, value in others.items() if value is not None}}
+    given = {key: value for key, value in others.items() if value is not None}
+    return {"from": from_, "to": to, **keys, **calendar, **given}

@@ -475,6 +475,8 @@ pinned! {
 #[cfg(feature = "plot")]
 pinned! {
     [View::Diagram, View::Units] => [View; 2];
+    Solution::sawtooth => fn(&Solution) -> Result<Option<Solution>>;
+    PlantSolution::sawtooth => fn(&PlantSolution) -> Result<Option<PlantSolution>>;
 
     Plant::plot => fn(&Plant, &SolveOptions, View) -> Result<Figure>;
     PlantSolution::plot => fn(&PlantSolution, View) -> Result<Figure>;

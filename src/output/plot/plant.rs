@@ -88,6 +88,15 @@ impl Plant {
 }
 
 impl PlantSolution {
+    /// As [`Solution::sawtooth`](crate::Solution::sawtooth), for a plant with tested units.
+    pub fn sawtooth(&self) -> Result<Option<Self>> {
+        let (plant, horizon) = (self.plant(), self.times().iter().copied().fold(0.0, f64::max));
+        let solve = || {
+            plant.solve(&SolveOptions::new().at(plant.times_to_draw(horizon)).bands(self.bands().is_some()))
+        };
+        (plant.is_tested() && horizon > 0.0).then(solve).transpose()
+    }
+
     fn panel(&self, y: Axis, label: &str, values: &[f64], band: Option<&Band>) -> Panel {
         let over_time = |values: &[f64]| curve(self.times(), values.iter().copied());
         let shaded = |panel: Panel, band: &Band| {

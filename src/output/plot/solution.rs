@@ -119,6 +119,18 @@ impl Model {
 }
 
 impl Solution {
+    /// For a system with tests, the same horizon solved on both sides of each test, so that a plot of your own shows the
+    /// jumps. `None` for any other system.
+    pub fn sawtooth(&self) -> Result<Option<Self>> {
+        let (spec, horizon) = (&self.model().spec, self.times().iter().copied().fold(0.0, f64::max));
+        let solve = || {
+            let options =
+                SolveOptions::new().at(with_pulses(spec, horizon, 201)).bands(self.bands().is_some());
+            self.model().solve(&options)
+        };
+        (spec.is_tested() && horizon > 0.0).then(solve).transpose()
+    }
+
     /// A figure of this solution, at its own times. [`Model::plot`] chooses the times for you.
     pub fn plot(&self, view: View) -> Result<Figure> {
         let (name, first) = match Sawtooth::of_model(self) {

@@ -17,7 +17,14 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
 #[cfg(unix)]
 #[test]
 fn the_commands_run_and_print_what_the_page_shows() {
-    for page in ["README.md", "docs/tutorial.md", "docs/commands.md", "docs/plants.md", "docs/diagrams.md"] {
+    for page in [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/commands.md",
+        "docs/plants.md",
+        "docs/diagrams.md",
+        "docs/inspections.md",
+    ] {
         let desk = Desk::new();
         std::fs::copy(desk.file("delayed-repair.toml"), desk.file("examples/delayed-repair.toml")).unwrap();
         let script = blocks(page, "sh").concat().replace("cargo run --release --", "wearline");
