@@ -6,6 +6,7 @@
 mod algebra;
 mod basis;
 mod cell;
+mod fourier;
 mod moments;
 mod product;
 mod reader;

@@ -2,22 +2,16 @@
 //!
 //! y_n = Σ_m K_m x_(n-m), where x_n and y_n are the coefficients on cell n, and K_m is the block at lag m.
 
-use std::cell::RefCell;
 use std::ops::Range;
 
-use num_complex::Complex64;
 use pulp::Simd;
-use realfft::RealFftPlanner;
 
 use super::cell::{Block, Cell, TERMS};
-use super::simd::plus_product;
+use super::fourier::{Fourier, add_product};
+use super::simd::{add_all, plus_product};
 
 /// The cost of the FFT route for each cell of kernel and input, in direct block products. It decides between the two.
 const FFT_COST: usize = 200;
-
-thread_local! {
-    static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
-}
 
 /// The cost, in block products, of the cheaper way to convolve these lengths.
 pub(super) fn cost(blocks: usize, cells: usize) -> usize {
@@ -64,38 +58,24 @@ fn direct_with<S: Simd, R: Fn(usize) -> Range<usize>>(
 /// Y_i = Σ_j K_ij X_j at each frequency, where X_j, Y_i and K_ij are the discrete Fourier transforms, along the cells,
 /// of input term j, output term i and that entry of the blocks.
 fn by_fft(blocks: &[Block], input: &[Cell], skip: usize, output: &mut [Cell]) {
-    // The FFT convolves circularly. At this length, entries that wrap round fall only on the skipped ones.
+    // At this length, entries that wrap round fall only on the skipped ones.
     let needed = (blocks.len() + input.len() - skip.min(input.len())).max(skip + output.len());
-    let power = needed.next_power_of_two();
-    // Lengths of 3 × 2^k are fast too, and need less padding.
-    let size = if power / 4 * 3 >= needed { power / 4 * 3 } else { power };
-    let (forward, backward) =
-        PLANNER.with_borrow_mut(|planner| (planner.plan_fft_forward(size), planner.plan_fft_inverse(size)));
-    let (mut real, mut scratch) = (forward.make_input_vec(), forward.make_scratch_vec());
-    let mut transform = |values: &mut dyn Iterator<Item = f64>, spectrum: &mut [Complex64]| {
-        real.fill(0.0);
-        real.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
-        // It fails only on lengths other than the plan's own.
-        let _ = forward.process_with_scratch(&mut real, spectrum, &mut scratch);
-    };
+    let size = needed.next_power_of_two();
+    let fourier = Fourier::new(size);
+    let mut source = vec![[0.0; TERMS]; size];
+    source[..input.len()].copy_from_slice(input);
+    fourier.forward(&mut source);
 
-    let mut sums = vec![forward.make_output_vec(); TERMS];
-    let (mut source, mut entry) = (forward.make_output_vec(), forward.make_output_vec());
-    let mut column = Vec::with_capacity(blocks.len());
+    let (mut sum, mut column) = (vec![[0.0; TERMS]; size], Vec::with_capacity(size));
     for j in 0..TERMS {
-        transform(&mut input.iter().map(|cell| cell[j]), &mut source);
         column.clear();
         column.extend(blocks.iter().map(|block| block[j]));
-        for (i, sum) in sums.iter_mut().enumerate() {
-            transform(&mut column.iter().map(|entries| entries[i]), &mut entry);
-            sum.iter_mut().zip(&entry).zip(&source).for_each(|((sum, a), b)| *sum += a * b);
-        }
+        column.resize(size, [0.0; TERMS]);
+        fourier.forward(&mut column);
+        add_product(&mut sum, &column, &source, j);
     }
-    for (i, sum) in sums.iter_mut().enumerate() {
-        // The error says only that rounding left an imaginary part in the first or last entry. The result is still good.
-        let _ = backward.process(sum, &mut real);
-        output.iter_mut().zip(&real[skip..]).for_each(|(cell, value)| cell[i] += value / size as f64);
-    }
+    fourier.backward(&mut sum);
+    add_all(output.as_flattened_mut(), sum[skip..].as_flattened(), 2.0 / size as f64);
 }
 
 #[cfg(test)]
