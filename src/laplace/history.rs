@@ -9,7 +9,7 @@ use super::sums::{AtPoints, Column, Row, Sums, add, solve_loop};
 use super::walk::{MOST_OPERATIONS, Segment, Walk};
 use crate::error::{Error, Result};
 use crate::model::diagram::flowchart::{Flowchart, Onward, Restarts};
-use crate::model::diagram::modes::Scope;
+use crate::model::diagram::scope::Scope;
 use crate::model::{MAX_CYCLES, Spec, Start};
 
 /// A duration that is this share of the briefest other one takes no time, to rounding.

@@ -11,7 +11,7 @@ use super::walk::{Segment, Walk};
 use crate::error::{Error, Result};
 use crate::model::costs::Usage;
 use crate::model::diagram::flowchart::Flowchart;
-use crate::model::diagram::modes::{Extent, Scope};
+use crate::model::diagram::scope::{Extent, Scope};
 use crate::model::distribution::Distribution;
 use crate::model::state::{ByState, place};
 use crate::model::{MAX_CYCLES, Policy, Spec, Start};

@@ -11,6 +11,7 @@ use super::state::{State, System};
 use super::virtual_age::VirtualAge;
 use super::wear::MAX_CYCLES;
 use super::wear::Trend;
+use crate::numerics::order::Order;
 
 /// An oscillation of period p decays as exp(-2π² variance / p²): below 1e-13 from this variance over p².
 const FADED: f64 = 1.5;
@@ -31,7 +32,7 @@ pub(crate) struct ResolutionLimits(Vec<(f64, Resolution)>);
 impl ResolutionLimits {
     fn new(mut resolutions: Vec<(f64, Resolution)>) -> Self {
         resolutions.retain(|(until, _)| !until.is_nan());
-        resolutions.sort_by(|a, b| a.0.total_cmp(&b.0));
+        resolutions.order_by(|a, b| a.0.total_cmp(&b.0));
         // What lasts until later is there earlier too.
         for index in (1..resolutions.len()).rev() {
             let (later, earlier) = (resolutions[index].1, &mut resolutions[index - 1].1);

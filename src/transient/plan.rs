@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::characteristics::stages::shared_pauses::SharedPauses;
 use crate::error::{Error, Quantity, Result};
 use crate::model::Spec;
-use crate::model::diagram::modes::{Extent, Scope};
+use crate::model::diagram::scope::{Extent, Scope};
 use crate::numerics::digits::{grouped, significant};
 
 const MAX_PATHS: usize = 1_000_000_000;

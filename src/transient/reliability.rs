@@ -5,7 +5,7 @@ use super::periods::{JUST_BEFORE, Periods, in_order};
 use super::plan::Plan;
 use super::trajectory::Trajectory;
 use crate::error::Result;
-use crate::model::diagram::modes::Extent;
+use crate::model::diagram::scope::Extent;
 use crate::model::duration::Working;
 use crate::model::race::Race;
 use crate::model::{Spec, Start, System};

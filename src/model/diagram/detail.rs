@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 use std::f64::consts::PI;
 
 use super::definition::{Diagram, Exits};
+use crate::numerics::order::Order;
 
 /// An oscillation that has faded by e to this power is below 1e-13.
 const FADED: f64 = 30.0;
@@ -66,7 +67,7 @@ impl Diagram {
         }
         // A wait that is widely spread smooths what follows it, so only the narrow clocks can put a pulse off.
         let all_in_a_row: f64 = narrow.iter().map(|(_, (centre, spread))| centre + TAIL * spread).sum();
-        narrow.sort_by(|(_, a), (_, b)| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
+        narrow.order_by(|(_, a), (_, b)| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
         let exits = self.exits();
         let detail = |(clock, (centre, spread)): (usize, (f64, f64))| {
             let width = if spread > 0.0 { spread } else { self.least_spread() };

@@ -9,8 +9,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::definition::{Diagram, Transition};
-use super::modes::{Conflict, Extent, Mode, Modes, MoveKind, Scope};
+use super::modes::{Conflict, Mode, Modes, MoveKind};
 use super::outcome::{CycleMap, Outcome, Target};
+use super::scope::{Extent, Scope};
 use crate::numerics::graph::components;
 
 /// The work of a clock that runs on grows with the cube of its modes, and that of a loop with the cube of its heads.

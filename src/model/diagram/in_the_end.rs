@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::model::duration::Duration;
 use crate::model::wear::{MAX_CYCLES, Process, Trend};
 use crate::numerics::graph::components;
+use crate::numerics::order::Order;
 
 /// Of two durations that grow at different rates, the faster is in the end longer by more than this factor.
 const OUTGROWN: f64 = 1e20;
@@ -77,7 +78,7 @@ impl Diagram {
             };
             let (shrinks, own) = pace(duration)?;
             let mut slower = Vec::from_iter(paces.iter().filter(|it| it.0 == shrinks && own.outlasts(it.1)));
-            slower.sort_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
+            slower.order_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
             slower.dedup_by(|faster, slower| !faster.1.outlasts(slower.1));
             let rank = (1 + slower.len()).min(MOST_RANKS) as i32;
             let factor = match own {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use super::definition::{Arrow, CycleChange, Diagram, DiagramState, Transition, Trigger};
 use super::flowchart::Flowchart;
-use super::modes::{Extent, Scope, states_before_last};
+use super::scope::{Extent, Scope, states_before_last};
 use crate::model::calendar::Calendar;
 use crate::model::distribution::Distribution;
 use crate::model::duration::{Duration, Working};

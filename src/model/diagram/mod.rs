@@ -25,4 +25,5 @@ pub(crate) mod modes;
 mod no_effect;
 pub(crate) mod outcome;
 pub(crate) mod running;
+pub(crate) mod scope;
 pub(crate) mod standby;

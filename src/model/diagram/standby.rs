@@ -11,8 +11,9 @@ use smallvec::smallvec;
 
 use super::definition::Diagram;
 use super::flowchart::{Flowchart, Stage, StageShape};
-use super::modes::{Extent, Level, Mode, Modes, Move, MoveKind, Scope};
+use super::modes::{Level, Mode, Modes, Move, MoveKind};
 use super::outcome::{CycleMap, Event, Guard, Outcome, Target};
+use super::scope::{Extent, Scope};
 use crate::error::{Error, Result};
 use crate::model::duration::Mixture;
 use crate::model::obstacle;

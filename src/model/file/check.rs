@@ -2,9 +2,10 @@
 
 use super::advice::{key_advice, name_advice};
 use super::keys::{
-    CALENDAR_TRANSITION, FORMAT_VERSION, Key, Kind, LAWS, LOG_LOGISTIC_SHAPES, MODEL, PART, PROCESSES, Range,
-    STATE, TRANSITION, Variant, same_name, variant_named,
+    CALENDAR_TRANSITION, FORMAT_VERSION, Key, Kind, LOG_LOGISTIC_SHAPES, MODEL, Range, STATE, TRANSITION,
+    Variant, same_name, variant_named,
 };
+use super::law_keys::{LAWS, PART, PROCESSES};
 use super::mixture::MOST_PARTS;
 use super::rules::{check_rules, only_table_for};
 use super::section::Section;

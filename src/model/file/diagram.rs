@@ -17,6 +17,7 @@ use crate::model::names::too_long;
 use crate::model::spec::Spec;
 use crate::numerics::digits::{exact, grouped, significant};
 use crate::numerics::graph::components;
+use crate::numerics::order::Order;
 
 const MOST_STATES: usize = 10_000;
 const MOST_TRANSITIONS: usize = 100_000;
@@ -263,7 +264,7 @@ fn transition(
         Vec::from_iter(each().flat_map(|(&from, all)| {
             all.iter().map(move |&(to, probability)| Arrow { from, to, probability })
         }));
-    arrows.sort_by_key(|arrow| arrow.from);
+    arrows.order_by_key(|arrow| arrow.from);
     let cycle = match section.text("cycle") {
         Some(typed) if same_name(typed, "next") => CycleChange::Next,
         Some(_) => CycleChange::First,

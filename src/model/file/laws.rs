@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::keys::{GAMMA_SHAPES, LAWS, PROCESSES, SIGMAS, Variant, WEIBULL_SHAPES, variant_named};
+use super::keys::{GAMMA_SHAPES, SIGMAS, Variant, WEIBULL_SHAPES, variant_named};
+use super::law_keys::{LAWS, PROCESSES};
 use super::mixture::{check_no_fixed_part, mixture};
 use super::section::Section;
 use super::tabulated::tabulated;

@@ -6,6 +6,7 @@ mod canonical;
 pub(crate) mod check;
 mod diagram;
 pub(crate) mod keys;
+pub(crate) mod law_keys;
 mod laws;
 pub(crate) mod load;
 mod mixture;

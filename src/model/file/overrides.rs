@@ -1,6 +1,7 @@
 //! Changing keys of a model that has been read.
 
-use super::keys::{LAWS, PROCESSES, Variant, same_name, variant_named};
+use super::keys::{Variant, same_name, variant_named};
+use super::law_keys::{LAWS, PROCESSES};
 use super::syntax::toml_value;
 use super::tree::{Document, Entry, Node, Table, plain_key};
 use super::uncertainty::forget;

@@ -2,10 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{
-    CALENDAR_TRANSITION, Key, Kind, LAWS, MODEL, PART, PROCESSES, Range, START_STATES, STATE, TRANSITION,
-    Variant,
-};
+use super::keys::{CALENDAR_TRANSITION, Key, Kind, MODEL, Range, START_STATES, STATE, TRANSITION, Variant};
+use super::law_keys::{LAWS, PART, PROCESSES};
 use super::mixture::MOST_PARTS;
 use super::rules::{Condition, DIAGRAM, Demand, RULES, Rule, only_table_for};
 

@@ -9,6 +9,7 @@ use super::key_search;
 use super::palette::{BLUE, GREEN, INK, VERMILION, series};
 use super::scale::Axis;
 use crate::numerics::digits::{grouped, significant};
+use crate::numerics::order::Order;
 use crate::output::describe::{per_time, short, span, with_unit};
 use crate::policy::{Limit, PolicyOutcome, PolicyRow, PolicyTable};
 
@@ -17,7 +18,7 @@ impl Limit {
     fn plot_of_shares(&self) -> Figure {
         let percent: fn(f64) -> String = |share| format!("{}%", significant(100.0 * share, 4));
         let mut rows = Vec::from_iter(self.shares().into_iter().map(|(name, share)| (name.into(), [share])));
-        rows.sort_by(|one, other| other.1[0].total_cmp(&one.1[0]));
+        rows.order_by(|one, other| other.1[0].total_cmp(&one.1[0]));
         let rest = rows.split_off(if rows.len() > MOST_BARS { MOST_BARS - 1 } else { rows.len() });
         let footnote = (!rest.is_empty()).then(|| {
             let share = percent(rest.iter().map(|row| row.1[0]).sum());

@@ -12,6 +12,7 @@ use super::scale::Axis;
 use super::times::{faithful, time_axis, with_pulses};
 use crate::error::{Error, InputError, Result};
 use crate::model::{Model, Spec, State};
+use crate::numerics::order::Order;
 use crate::transient::horizon::default_horizon;
 use crate::transient::{Band, Bands, Method, Solution, SolveOptions};
 
@@ -278,7 +279,7 @@ fn states(solution: &Solution) -> Panel {
     let model = solution.model();
     // The up states lie lowest, so that the top of their stack is A(t).
     let mut places = Vec::from_iter(0..model.spec.state_count());
-    places.sort_by_key(|&place| !model.spec.state_at(place).is_up());
+    places.order_by_key(|&place| !model.spec.state_at(place).is_up());
     let parts = places.iter().map(|&place| (look(&model.spec, place), solution.state_at(place)));
     let truncated = is_visibly_truncated(solution).then(|| (("truncated", MUTED), solution.truncated()));
     // If the first state is nearly always the one, the axis starts high enough to show the others.
@@ -302,7 +303,7 @@ fn cycles(solution: &Solution) -> Result<Panel> {
         return Err(InputError::new("a plot of the cycles needs a solution by cycle").into());
     };
     let mut order: Vec<usize> = (0..solution.times().len()).collect();
-    order.sort_by(|&a, &b| solution.times()[a].total_cmp(&solution.times()[b]));
+    order.order_by(|&a, &b| solution.times()[a].total_cmp(&solution.times()[b]));
     let width = solution.times()[order[order.len() - 1]] / MOST_HEAT_COLUMNS as f64;
     let mut columns = order;
     if columns.len() > MOST_HEAT_COLUMNS {

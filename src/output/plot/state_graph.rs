@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::model::diagram::definition::{Arrow, CycleChange, Diagram, Transition, Trigger};
-use crate::model::diagram::modes::states_before_last;
+use crate::model::diagram::scope::states_before_last;
 use crate::model::state::place::{BOTH_FAILED, NONE_FAILED, ONE_FAILED, PAIR_REPLACEMENT, WORKING};
 use crate::model::{Spec, State};
 use crate::numerics::digits::{grouped, significant};

@@ -3,6 +3,7 @@
 use super::scale::Axis;
 use crate::model::Spec;
 use crate::model::calendar::Calendar;
+use crate::numerics::order::Order;
 use crate::output::describe::with_unit;
 use crate::output::labelled::Labelled;
 use crate::transient::periods::{JUST_BEFORE, in_order};
@@ -68,7 +69,8 @@ pub(super) fn with_teeth(
 ) -> Vec<f64> {
     const AFTER_TEST: [f64; 8] = [1.0, 4.0, 2.0, 0.5, 8.0, 0.25, 1.5, 3.0];
     let mut calendars = Vec::from_iter(calendars);
-    calendars.sort_by(|one, other| one.every.total_cmp(&other.every).then(one.first.total_cmp(&other.first)));
+    calendars
+        .order_by(|one, other| one.every.total_cmp(&other.every).then(one.first.total_cmp(&other.first)));
     calendars.dedup();
     let count: f64 = calendars.iter().map(|calendar| calendar.count_by(horizon)).sum();
     let (room, mut times) =

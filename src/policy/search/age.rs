@@ -7,6 +7,7 @@ use super::ties::SOLVER_TIE;
 use crate::error::Result;
 use crate::model::Spec;
 use crate::model::costs::Life;
+use crate::numerics::order::Order;
 use crate::policy::life::age_table::AgeTable;
 
 pub(crate) const MOST_FAILURES: usize = 512;
@@ -66,7 +67,7 @@ pub(crate) fn best_ages(
                 }
             }
         }
-        brackets.sort_by(|a, b| a.0.total_cmp(&b.0));
+        brackets.order_by(|a, b| a.0.total_cmp(&b.0));
         let mut seen = HashSet::new();
         let cheapest =
             brackets.into_iter().map(|(_, mark)| mark).filter(|&mark| seen.insert(mark)).take(MOST_BRACKETS);

@@ -9,6 +9,7 @@ use super::ties::SCAN_TIE;
 use crate::error::{Error, Result};
 use crate::model::Spec;
 use crate::model::costs::Prices;
+use crate::numerics::order::Order;
 use crate::policy::life::interval::{Interval, TOLERANCE, intervals};
 
 const SCAN_TOLERANCE: f64 = 1e-7;
@@ -89,7 +90,7 @@ pub(crate) fn search(spec: &Spec, prices: &Prices, without: f64) -> Result<Searc
             narrow(around, 0.0, |lengths| intervals(spec, lengths, TOLERANCE), cost)
         });
     let mut minima = narrowed.collect::<Result<Vec<_>>>()?;
-    minima.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    minima.order_by(|a, b| cost(a).total_cmp(&cost(b)));
     let pays = minima.first().is_some_and(|best| cost(best) < without - SCAN_TIE * cost(best).abs());
     let ending = match ending {
         Some(Ending::Shortest) => {

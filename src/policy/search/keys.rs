@@ -11,6 +11,7 @@ use super::verdict::PolicyOutcome;
 use crate::error::{Error, Result};
 use crate::model::calendar::nearest_in_step;
 use crate::numerics::digits::significant;
+use crate::numerics::order::Order;
 use crate::parallel::in_parallel;
 use crate::transient::cause::{Cause, Remark};
 
@@ -191,7 +192,7 @@ impl Search<'_> {
             };
             minima.push(if is_no_dearer(&narrowed, scanned) { narrowed } else { scanned.clone() });
         }
-        minima.sort_by(|one, other| one.cost().total_cmp(&other.cost()));
+        minima.order_by(|one, other| one.cost().total_cmp(&other.cost()));
         let inner = minima.remove(0);
         let value = |trial: &Trial| trial.at.as_slice()[key];
         let (best, place) = match [first, last].map(|end| is_no_dearer(end, &inner)) {
@@ -206,7 +207,7 @@ impl Search<'_> {
         };
         // The best comes first, so that it is the one to stay among trials of the same value.
         trials.splice(0..0, [best.clone()].into_iter().chain(minima.iter().cloned()));
-        trials.sort_by(|one, other| value(one).total_cmp(&value(other)));
+        trials.order_by(|one, other| value(one).total_cmp(&value(other)));
         trials.dedup_by(|later, earlier| value(later) == value(earlier));
         Ok(Line { trials, best, other_minima: minima, place })
     }

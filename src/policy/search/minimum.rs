@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::numerics::chebyshev::{POINTS, Series, points};
+use crate::numerics::order::Order;
 use crate::numerics::search::bisect;
 
 /// Each zoom leaves at most a fifth of the bracket.
@@ -25,7 +26,7 @@ pub(crate) fn dips(costs: &[f64], error: impl Fn(usize) -> f64) -> Vec<usize> {
             && rises(&mut costs[..place].iter().rev())
     };
     let mut dips: Vec<usize> = (1..costs.len()).filter(is_dip).collect();
-    dips.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+    dips.order_by(|&a, &b| costs[a].total_cmp(&costs[b]));
     dips
 }
 

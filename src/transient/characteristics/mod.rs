@@ -70,7 +70,7 @@ use super::trajectory::{Snapshot, Trajectory};
 use crate::context::setting;
 use crate::error::Result;
 use crate::model::Spec;
-use crate::model::diagram::modes::Extent;
+use crate::model::diagram::scope::Extent;
 use crate::numerics::digits::significant;
 use grid::cells::too_many;
 use pieces::fixed_lives::FixedLives;

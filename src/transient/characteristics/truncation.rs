@@ -6,7 +6,7 @@ use crate::context::option;
 use crate::error::{Error, Quantity, Result};
 use crate::model::diagram::definition::Diagram;
 use crate::model::diagram::flowchart::Flowchart;
-use crate::model::diagram::modes::Extent;
+use crate::model::diagram::scope::Extent;
 use crate::model::duration::{Duration, Working};
 use crate::model::shape::Shape;
 use crate::model::wear::Process;

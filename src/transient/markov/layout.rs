@@ -3,8 +3,9 @@
 use crate::error::{Error, Quantity, Result};
 use crate::model::Spec;
 use crate::model::diagram::definition::Trigger;
-use crate::model::diagram::modes::{self as diagram, Extent, Modes, MoveKind, Scope};
+use crate::model::diagram::modes::{self as diagram, Modes, MoveKind};
 use crate::model::diagram::outcome::{CycleMap, Event, Guard, Outcome};
+use crate::model::diagram::scope::{Extent, Scope};
 use crate::model::distribution::Distribution;
 use crate::model::duration::Duration;
 use crate::numerics::digits::grouped;

@@ -8,7 +8,7 @@ use crate::error::Quantity;
 use crate::error::{Error, Result};
 use crate::laplace::long_run::discounted_length;
 use crate::model::costs::{Life, Usage};
-use crate::model::diagram::modes::Extent;
+use crate::model::diagram::scope::Extent;
 use crate::model::state::place::{BOTH_FAILED, ONE_FAILED};
 use crate::model::wear::Trend;
 use crate::model::{MAX_CYCLES, Spec, System};

@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::layout::{Activity, Layout, MAX_CHAIN_STATES, Mode, Move, RateSource, too_large};
 use crate::error::Result;
-use crate::model::diagram::modes::Extent;
 use crate::model::diagram::outcome::CycleMap;
+use crate::model::diagram::scope::Extent;
 use crate::model::duration::{Duration, Mixture};
 use crate::model::{MAX_CYCLES, Spec, System};
 use crate::transient::explosion::endless_from;

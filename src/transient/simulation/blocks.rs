@@ -3,13 +3,13 @@
 //! Histories come in blocks, each with its own stream of random numbers. Blocks are dealt in turn to
 //! accumulators, and each of those adds its blocks up in order.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use super::rng::Rng;
-use crate::context::{Context, check_cancelled};
+use crate::context::check_cancelled;
 use crate::error::{Error, Result};
+use crate::parallel::in_parallel;
 use crate::transient::plan::Sampling;
 
 /// The draws of a whole run, which is some tens of seconds on one core.
@@ -64,16 +64,13 @@ pub(super) fn run<T: Total>(
     let size = (sampling.paths / 64).clamp(1, 256);
     let blocks = sampling.paths.div_ceil(size);
     let allowance = (RUN_BUDGET / sampling.paths as u64).clamp(ALLOWANCES.0, ALLOWANCES.1);
-    let context = Context::current();
     let run_block = |block: usize, total: &mut T| {
         let budget = size as u64 * allowance * if block == 0 { 1 } else { LEEWAY };
         let mut rng = Rng::new(sampling.seed, block as u64, budget, allowance);
-        context.enter(|| {
-            check_cancelled()?;
-            (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| {
-                rng.begin_history();
-                history(&mut rng, total)
-            })
+        check_cancelled()?;
+        (block * size..sampling.paths.min((block + 1) * size)).try_for_each(|_| {
+            rng.begin_history();
+            history(&mut rng, total)
         })
     };
 
@@ -84,7 +81,10 @@ pub(super) fn run<T: Total>(
 
     // Blocks before a failed one still run, so that the error is always that of the earliest.
     let failed = AtomicUsize::new(usize::MAX);
-    let accumulate = |(accumulator, given): (usize, Option<T>)| -> std::result::Result<T, (usize, Error)> {
+    let first = Mutex::new(Some(total));
+    let accumulate = |accumulator: usize| -> std::result::Result<T, (usize, Error)> {
+        let given =
+            if accumulator == 0 { first.lock().ok().and_then(|mut first| first.take()) } else { None };
         let mut total = given.unwrap_or_else(&empty);
         let own = (1 + accumulator..blocks).step_by(accumulators);
         for block in own.take_while(|&block| block < failed.load(Ordering::Relaxed)) {
@@ -95,9 +95,7 @@ pub(super) fn run<T: Total>(
         }
         Ok(total)
     };
-    let mut first = Some(total);
-    let starts: Vec<Option<T>> = (0..accumulators).map(|_| first.take()).collect();
-    let outcomes: Vec<_> = starts.into_par_iter().enumerate().with_max_len(1).map(accumulate).collect();
+    let outcomes = in_parallel(0..accumulators, |accumulator| Ok(accumulate(accumulator)))?;
 
     let (mut totals, mut errors) = (Vec::new(), Vec::new());
     for outcome in outcomes {

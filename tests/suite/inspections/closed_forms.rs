@@ -158,7 +158,7 @@ fn beside_a_virtual_age_or_a_working_age_it_is_simulated_and_says_so() {
         let solution = unit.solve(&SolveOptions::new().at([5.9]).paths(20_000)).unwrap();
         assert_close(solution.availability()[0], (-0.27_f64).exp(), 0.013);
         assert_close(unit.limit(&[]).unwrap().unavailability(), mean_down(0.3), 0.003);
-        let says_so = solution.causes().iter().any(|cause| matches!(cause, Cause::Simulated { .. }));
+        let says_so = solution.causes().contains(&Cause::Simulated);
         assert_eq!(says_so, solution.method() == Method::Simulation, "{:?}", solution.warnings());
     }
     let aged = example("standby-generator", &["policy.working_age=9000"]);

@@ -7,6 +7,7 @@ use super::prospects::{compare, if_possible, totals_of};
 use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
+use crate::numerics::order::Order;
 use crate::output::report::comparison::Comparison;
 use crate::output::report::plain::Plain;
 use crate::output::report::testing::Testing;
@@ -205,6 +206,6 @@ fn ranking(forecast: &PlantSolution, end: usize) -> Vec<Standing> {
         let overdue = own.overdue.then_some(own.failures_so_far);
         (overdue, (1e3 * own.expected_replacements).round() as u64, (1e6 * own.expected_failures) as u64)
     };
-    all.sort_by_key(|own| std::cmp::Reverse(key(own)));
+    all.order_by_key(|own| std::cmp::Reverse(key(own)));
     all
 }

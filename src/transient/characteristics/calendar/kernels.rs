@@ -64,10 +64,13 @@ pub(super) struct FixedEnd {
     pub(super) probability: f64,
 }
 
+/// A kernel, and the lag and the mass of each of its atoms.
+type WithAtoms = (Rc<Convolution>, Vec<(f64, f64)>);
+
 /// Kernel 0 is the probability S(x) of still being in the stage. Each other is the measure of one way in which its clocks end.
 #[derive(Debug)]
 pub(super) struct Kernels {
-    all: Vec<(Rc<Convolution>, Vec<(f64, f64)>)>,
+    all: Vec<WithAtoms>,
     pub(super) fixed_ends: Vec<FixedEnd>,
     /// The age beyond which every kernel is 0.
     pub(super) reach: Tick,
@@ -83,7 +86,7 @@ pub(super) struct Kernels {
     couplings: RefCell<ByTicks<3, Rc<Couplings>>>,
 }
 
-struct OnGrid<'a>(&'a (Rc<Convolution>, Vec<(f64, f64)>), &'a Grid);
+struct OnGrid<'a>(&'a WithAtoms, &'a Grid);
 
 impl Measure for OnGrid<'_> {
     fn sample(&self, edges: &[f64], longest_head: f64, visit: &mut dyn FnMut(f64, f64, [f64; NODES])) {
@@ -113,7 +116,7 @@ impl Kernels {
             let atoms = it.atoms().into_iter().map(|atom| (atom.time, atom.mass)).collect();
             (it, atoms)
         };
-        let all: Vec<(_, Vec<_>)> = convolutions.into_iter().map(with_atoms).collect();
+        let all: Vec<WithAtoms> = convolutions.into_iter().map(with_atoms).collect();
         let fixed_ends = all.iter().enumerate().flat_map(|(kernel, (_, atoms))| {
             atoms.iter().map(move |&(age, probability)| FixedEnd { age: ticks(age), kernel, probability })
         });

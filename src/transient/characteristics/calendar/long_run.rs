@@ -10,7 +10,7 @@ use crate::error::{Error, Quantity, Result};
 use crate::model::calendar::{MOST_IN_PERIOD, period_of};
 use crate::model::costs::Usage;
 use crate::model::diagram::flowchart::Flowchart;
-use crate::model::diagram::modes::{Extent, Scope};
+use crate::model::diagram::scope::{Extent, Scope};
 use crate::model::state::ByState;
 use crate::model::{Policy, Spec};
 use crate::numerics::digits::grouped;

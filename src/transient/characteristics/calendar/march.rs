@@ -12,6 +12,7 @@ use super::ledger::{Ledger, TAIL_TO_VALUE};
 use super::moves::Transfer;
 use super::network::{Network, To};
 use crate::error::Result;
+use crate::numerics::order::Order;
 use crate::numerics::quadrature::NODES;
 use crate::numerics::spans::{Moments, Reader, ZERO, size, tail};
 use crate::transient::characteristics::grid::cells::{Grid, too_many};
@@ -337,7 +338,7 @@ impl<'a> March<'a> {
             }
             records.push(Record { node: index, transfer, entered });
         }
-        records.sort_unstable_by_key(|record| record.node);
+        records.order_by_key(|record| record.node);
         Ok(records)
     }
 }

@@ -39,7 +39,7 @@ mod periodic;
 use super::grid::cells::too_many;
 use crate::error::{Error, Result};
 use crate::model::diagram::flowchart::Flowchart;
-use crate::model::diagram::modes::Extent;
+use crate::model::diagram::scope::Extent;
 use crate::model::{MAX_CYCLES, Spec};
 use crate::transient::plan::{Plan, RELATIVE_TOLERANCES};
 use crate::transient::trajectory::Trajectory;

@@ -5,10 +5,11 @@
 //! clock of the outages, whose grids can be as fine as those are brief.
 
 use crate::error::Result;
-use crate::model::diagram::modes::Extent;
+use crate::model::diagram::scope::Extent;
 use crate::model::duration::{Duration, Working};
 use crate::model::resolution_limits::{Resolution, ResolutionLimits};
 use crate::model::{Spec, System};
+use crate::numerics::order::Order;
 use crate::transient::characteristics::grid::cells::snapped;
 use crate::transient::characteristics::grid::flow::Flow;
 use crate::transient::characteristics::grid::renewal_equation::Iteration;
@@ -92,7 +93,7 @@ impl FixedLives {
                 points.extend((begun > 0.0).then_some((index, owner, target)));
             }
         }
-        points.sort_by(|a, b| a.2.time.total_cmp(&b.2.time));
+        points.order_by(|a, b| a.2.time.total_cmp(&b.2.time));
         let targets: Vec<Target> = points.iter().map(|&(.., target)| target).collect();
         let outages_alone = Spec { working: Working::Timed(Duration::absent("working")), ..spec.clone() };
         let goal = Goal {

@@ -9,6 +9,7 @@
 use crate::error::Result;
 use crate::model::resolution_limits::ResolutionLimits;
 use crate::model::state::ByState;
+use crate::numerics::order::Order;
 use crate::transient::characteristics::grid::cells::{Grid, snapped};
 use crate::transient::characteristics::grid::flow::Flow;
 use crate::transient::characteristics::grid::renewal_equation::{Iteration, RenewalEquation};
@@ -72,7 +73,7 @@ impl<'a> Pulses<'a> {
 
         let mut points: Vec<TimeOnPiece> =
             times.iter().enumerate().flat_map(|(owner, &time)| self.latest_pieces(time, owner)).collect();
-        points.sort_by(|a, b| a.time.total_cmp(&b.time));
+        points.order_by(|a, b| a.time.total_cmp(&b.time));
         let target = |point: &TimeOnPiece| Target {
             time: point.time,
             calendar: times[point.owner],
@@ -167,7 +168,7 @@ impl<'a> Pulses<'a> {
         mut points: Vec<TimeOnPiece>,
         visit: &mut dyn FnMut(usize, GridSnapshot<'_>),
     ) -> Result<Outcome> {
-        points.sort_by(|a, b| (a.train, a.piece).cmp(&(b.train, b.piece)).then(a.time.total_cmp(&b.time)));
+        points.order_by(|a, b| (a.train, a.piece).cmp(&(b.train, b.piece)).then(a.time.total_cmp(&b.time)));
         let times: Vec<f64> = points.iter().map(|point| point.time).collect();
         let (mut pass, renewal) = (
             Pass::new(self.problem, grid, &[]),
