@@ -18,6 +18,9 @@ use super::table::Reading;
 use crate::numerics::legendre_series::LegendreSeries;
 use crate::numerics::quadrature::{GAUSS, NODES, nodes_between};
 
+/// A unit's count of outages is rounded by up to this share of itself, as when a transform is inverted.
+const ROUNDING_OF_COUNTS: f64 = 1e-9;
+
 pub(super) struct Piece {
     pub(super) panel: Panel,
     pub(super) whole: Amounts,
@@ -148,6 +151,7 @@ impl Samples<'_> {
                 importance,
                 outages: exact[1],
                 missed,
+                unseen_stops: (missed[1].abs() - ROUNDING_OF_COUNTS * last[unit].outages).max(0.0),
                 error: mean(&|_, point| point.error),
             });
         }
@@ -186,6 +190,9 @@ struct Mean {
     outages: f64,
     /// What the nodes do not show.
     missed: Amounts,
+    /// The outages that the nodes do not show, less the rounding of their count. After billions of outages that rounding
+    /// would pass for a certain stop, which no narrower panel can find.
+    unseen_stops: f64,
     error: f64,
 }
 
@@ -194,7 +201,7 @@ fn joint_errors(units: &[Mean], width: f64, evaluation: &mut Evaluation<'_>) -> 
     let plain = evaluation.chance(|unit| units[unit].chance);
     let importances = evaluation.importances().to_vec();
     // If all that was missed came at one instant, it would not add up as single stops do.
-    let stops = |unit: &Mean| unit.missed[1].abs().min(unit.chance.up);
+    let stops = |unit: &Mean| unit.unseen_stops.min(unit.chance.up);
     let one_by_one: f64 =
         units.iter().zip(&importances).map(|(unit, importance)| importance * stops(unit)).sum();
     let at_once = plain.lead_over(evaluation.chance(|unit| units[unit].chance.worse_by(stops(&units[unit]))));

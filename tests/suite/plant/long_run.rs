@@ -277,3 +277,11 @@ fn a_sweep_over_intervals_keeps_the_rows_that_have_a_common_period() {
         sweep.warnings()
     );
 }
+
+/// The rounding of so large a count of outages is not to be taken for outages that the quadrature missed.
+#[test]
+fn a_horizon_beyond_any_grid_gives_the_long_run() {
+    let station: Plant = wearline::Example::named("station").unwrap().text().parse().unwrap();
+    let late = station.solve(&SolveOptions::new().until(1e30).points(3)).unwrap();
+    assert_close(late.availability()[2], station.limit().unwrap().availability(), 1e-8);
+}
