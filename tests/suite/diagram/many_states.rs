@@ -63,3 +63,21 @@ fn one_crew_with_an_erlang_repair_agrees_with_the_markov_chain() {
     let [found, true_share] = [&exact, &chain].map(|solution| solution.state_named("s8").unwrap()[2]);
     assert!(true_share < 1e-7 && (found / true_share - 1.0).abs() < 1e-4, "{found} against {true_share}");
 }
+
+#[test]
+fn one_crew_keeps_eight_digits_over_ten_million_repairs() {
+    let (fewer, more) = (names(0..19), names(1..20));
+    let crew = diagram(
+        &format!("+s0 {}", more.join(" ")),
+        &[
+            &format!(
+                "transitions.fail = {{ from = {fewer:?}, to = {more:?}, law = 'exponential', mean = 110 }}"
+            ),
+            &format!(
+                "transitions.repair = {{ from = {more:?}, to = {fewer:?}, law = 'lognormal', sigma = 0.7, median = 30 }}"
+            ),
+        ],
+    );
+    let (late, limit) = (crew.solve(&SolveOptions::new().at([1e9])).unwrap(), crew.limit(&[]).unwrap());
+    assert_follows(&late, late.availability(), |_| limit.availability());
+}

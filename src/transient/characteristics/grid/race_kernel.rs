@@ -30,6 +30,9 @@ use crate::numerics::quadrature::{NODES, Panels, nodes_between};
 const UNREACHED: f64 = 1e-4;
 /// From this many entries of exp(Q x) on, sampling the clocks once for all costs less than sampling each kernel.
 const FEWEST_SHARING_ENTRIES: usize = 16;
+/// The sampling is not shared if most clocks end within this share of a cell. Spreading so narrow a kernel over the nodes of
+/// the whole cell rounds it several times more, and on such a grid the rounding adds up over very many events.
+const NARROWEST_SHARING: f64 = 1.0 / 128.0;
 /// The work of adding one rule's masses to the moments of a cell, or of summing one [`Overlap`].
 const RULE_COST: usize = 10;
 
@@ -59,7 +62,8 @@ pub(crate) struct RaceOnGrid {
     moves: Option<Rc<ExponentialTable<f64>>>,
     /// For each panel of exp(Q x): a bound on the probability that the clocks still run then.
     still_running: Vec<f64>,
-    overlaps: RefCell<Overlaps>,
+    /// `None` if each kernel is to be sampled apart.
+    overlaps: Option<RefCell<Overlaps>>,
     step: f64,
 }
 
@@ -91,7 +95,9 @@ impl RaceOnGrid {
         }
         let starts = moves.iter().flat_map(|moves| &moves.panels).map(|panel| panel.start / step);
         let still_running = starts.map(|start| race.others_last(None, start)).collect();
-        let (tables, overlaps) = (race.laws().map(table_of).collect(), RefCell::default());
+        let shares = moves.as_ref().is_some_and(|moves| moves.entries() >= FEWEST_SHARING_ENTRIES)
+            && race.others_last(None, NARROWEST_SHARING) > 0.5;
+        let (tables, overlaps) = (race.laws().map(table_of).collect(), shares.then(RefCell::default));
         Rc::new(Self { race, tables, panels, moves, still_running, overlaps, step })
     }
 
@@ -125,7 +131,7 @@ impl RaceOnGrid {
             panels: self.panels.clone(),
             moves: None,
             still_running: Vec::new(),
-            overlaps: RefCell::default(),
+            overlaps: None,
             step: self.step,
         }
     }
@@ -146,9 +152,9 @@ fn add_series_with<S: Simd>(
 }
 
 impl RaceKernel {
-    /// Whether so many kernels have these clocks that [`Self::condensed`] is the quicker way to sample each.
+    /// Whether the kernel is to be sampled by [`Self::condensed`], which gives nothing otherwise.
     pub(crate) fn shares_samples(&self) -> bool {
-        self.shared.moves.as_ref().is_some_and(|moves| moves.entries() >= FEWEST_SHARING_ENTRIES)
+        self.shared.overlaps.is_some()
     }
 
     /// Calls `visit` with each cell, and masses at its nodes that have the kernel's moments there. `sample` goes through the
@@ -159,10 +165,10 @@ impl RaceKernel {
         sample: &dyn Fn(Self, &mut RuleVisitor<'_>),
         visit: &mut dyn FnMut(usize, [f64; NODES]),
     ) {
-        let Some(moves) = &self.shared.moves else { return };
+        let (Some(moves), Some(known)) = (&self.shared.moves, &self.shared.overlaps) else { return };
         let last = self.shared.chances(moves, self.entry, grid).rposition(|chance| matters(chance, grid));
         let Some(last) = last else { return };
-        let mut known = self.shared.overlaps.borrow_mut();
+        let mut known = known.borrow_mut();
         let all =
             known.entry((self.winner, grid.cells)).or_insert_with(|| self.overlaps(moves, grid, sample));
         let overlaps = &all[..all.partition_point(|overlap| overlap.panel <= last)];
