@@ -85,7 +85,9 @@ class TestedCase(Case):
 
 
 def tested_cases() -> tuple[Case, Case]:
-    pair, valve = (wl.load(PROJECT / path) for path in ["examples/one-out-of-two.toml", "benches/cases/ageing-valve.toml"])
+    pair, valve = (
+        wl.load(PROJECT / path) for path in ["examples/one-out-of-two.toml", "benches/cases/ageing-valve.toml"]
+    )
     assert isinstance(pair, wl.Model) and isinstance(valve, wl.Model)
     rates = {"a_fails": 4.5e-6, "b_fails": 4.5e-6, "common_cause": 5e-7}
     pair = pair.replace({f"transitions.{name}.rate": rate for name, rate in rates.items()})

@@ -70,7 +70,7 @@ fn a_mistake_is_shown_with_its_line_its_key_and_the_mend() {
 #[test]
 fn only_a_typing_slip_or_a_true_synonym_gets_a_suggestion() {
     let cases = [
-        ("inspection = {}", None),
+        ("insurance = {}", None),
         ("vacaton = {}", Some("vacation")),
         ("system = 'hot-standby'", None),
         ("system = 'Cold Stanby'", Some("cold-standby")),

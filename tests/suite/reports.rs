@@ -80,6 +80,8 @@ fn where_no_interval_pays_the_failure_count_stays() {
         said.json
     );
     assert!(said.html.contains("41,200") && !said.html.contains("1,310,000"), "{}", said.json);
+    // The present policy could not differ from the advice before its first interval.
+    assert!(said.json["comparison"]["horizon"].as_f64().unwrap() > 8766.0);
 }
 
 #[test]

@@ -19,7 +19,8 @@ const NUMERICAL_REFUSALS: [&str; 6] = [
 ];
 
 /// Refusals that come from holding one part of a diagram against another, which a schema cannot do either.
-const DIAGRAM_REFUSALS: [&str; 7] = [
+const DIAGRAM_REFUSALS: [&str; 8] = [
+    "no transition has a calendar",
     "unknown state",
     "no state is up",
     "no state has replace_instead",

@@ -2,7 +2,9 @@
 
 use super::definition::{Diagram, Trigger};
 use crate::error::Result;
+use crate::model::distribution::Distribution;
 use crate::model::duration::Duration;
+use crate::model::shape::Shape;
 use crate::model::wear::{MAX_CYCLES, Process, Trend};
 use crate::numerics::graph::components;
 use crate::numerics::order::Order;
@@ -87,7 +89,12 @@ impl Diagram {
                 Trend::Linear(slope) => OUTGROWN.powi(rank) * slope / duration.law.mean(),
                 _ => OUTGROWN.powi(rank),
             };
-            let law = duration.law.stretched(factor);
+            // Calendars cannot follow so long a clock. If it alone outgrows the rest, only its mean decides the shares.
+            let is_alone = !shrinks && paces.iter().filter(|it| !it.0).count() == 1;
+            let law = match is_alone && self.calendars().next().is_some() {
+                true => Distribution::new(Shape::Exponential, factor * duration.law.mean()),
+                false => duration.law.stretched(factor),
+            };
             transition.trigger =
                 Trigger::Clock(Duration { key: duration.key.clone(), law, wear: Process::None });
         }

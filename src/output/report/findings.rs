@@ -7,6 +7,7 @@ use super::testing::Testing;
 use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Model, Policy, Spec};
+use crate::numerics::digits::round_up;
 use crate::output::plot::times::with_pulses;
 use crate::policy::Limit;
 use crate::policy::sensitivity::{Influence, Measure, influences};
@@ -46,6 +47,14 @@ pub(super) struct Findings {
     pub(super) check: Check,
 }
 
+/// The `horizon`, put off until the model's own interval or working age has come, so that the present policy shows what it does.
+fn past_present_plan(spec: &Spec, horizon: f64) -> f64 {
+    const MOST_STRETCH: f64 = 10.0;
+    let planned = spec.policy.interval.into_iter().chain(spec.policy.working_age);
+    let within_reach = planned.filter(|&time| time >= horizon && time < MOST_STRETCH * horizon);
+    within_reach.map(|time| round_up(1.2 * time)).fold(horizon, f64::max)
+}
+
 impl Findings {
     pub(super) fn of(model: &Model, until: Option<f64>) -> Result<Self> {
         let prices = model.spec.prices.filter(|_| weighs_replacement(&model.spec));
@@ -53,7 +62,8 @@ impl Findings {
         let best = policies.as_ref().and_then(Policies::best_in_long_run);
         let under =
             |policy: Option<Policy>| policy.map_or_else(|| Ok(model.clone()), |it| model.with_policy(it));
-        let horizon = checked_time("until", until.unwrap_or(default_horizon(&under(best)?.spec)))?;
+        let usual = default_horizon(&under(best)?.spec);
+        let horizon = checked_time("until", until.unwrap_or(past_present_plan(&model.spec, usual)))?;
         let mut comparison = policies
             .as_ref()
             .zip(best)

@@ -56,7 +56,7 @@ fn kinds(policies: &Policies, findings: &Findings) -> String {
             Best::Found(rates) => {
                 (advised.is_some_and(|advised| advised.policy == rates.policy), figures(rates))
             }
-            Best::DoesNotPay => in_words("does not pay"),
+            Best::DoesNotPay => in_words("does not pay in the long run"),
             Best::AddsNothing => in_words("would save nothing against counting failures"),
             Best::SavesLittle => in_words("would save under 1% against counting failures"),
             Best::NotFound => in_words("no best one was found"),

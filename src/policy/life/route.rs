@@ -107,7 +107,15 @@ impl Route {
 
     /// What a user is told if the figures are simulated.
     pub(crate) fn note(self, spec: &Spec) -> Option<Remark> {
+        let reason = || {
+            match spec.is_tested() && Method::Characteristics.obstacles(spec).is_empty() {
+            true => "beside its calendars it has a loop of fixed times, durations that wear takes to extremes, or too much \
+                detail for the exact method"
+                .into(),
+            false => why_simulated(spec),
+        }
+        };
         (self.method == Method::Simulation)
-            .then(|| (Cause::Simulated, format!("the long run is simulated: {}", why_simulated(spec))))
+            .then(|| (Cause::Simulated, format!("the long run is simulated: {}", reason())))
     }
 }

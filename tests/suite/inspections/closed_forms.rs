@@ -120,11 +120,10 @@ fn forty_years_of_weekly_tests_reach_the_long_run() {
 
 #[test]
 fn the_mean_is_the_integral_of_the_curve_between_two_tests() {
-    let times =
-        Vec::from_iter((0..=2000).map(|step| 28.0 * (20.0 + f64::from(step) / 2000.0 * (1.0 - 1e-11))));
+    let times = Vec::from_iter((0..=2000).map(|step| 560.0 + 27.9 * f64::from(step) / 2000.0));
     let solution = exactly(&example("inspected-defect", &[]), &times);
     let down = |point: usize| times[point] * solution.mean_unavailability()[point];
-    assert_close(integral(solution.unavailability(), 28.0), down(2000) - down(0), 1e-7);
+    assert_close(integral(solution.unavailability(), 27.9), down(2000) - down(0), 1e-7);
 }
 
 #[test]
@@ -148,6 +147,39 @@ fn each_count_of_failures_has_the_long_run_of_its_own_model() {
         let cost = exactly(&own, &[2400.0, 3200.0]).cost().unwrap().to_vec();
         assert_close(row.cost_rate, (cost[1] - cost[0]) / 800.0, 1e-6);
     }
+}
+
+#[test]
+fn a_ring_of_cycles_that_wait_for_the_test_settles() {
+    let unit = model(&[
+        "working = { law = 'gamma', shape = 5.7, mean = 18 }\ninspection = { interval = 12, first = 1 }",
+        "repair = { law = 'gamma', shape = 2, mean = 3 }\npolicy.failures = 5",
+    ]);
+    let (limit, up) =
+        (unit.limit(&[]).unwrap(), exactly(&unit, &[9000.0, 9012.0]).mean_availability().to_vec());
+    assert_eq!(limit.method(), Method::Characteristics);
+    assert_close(limit.availability(), (9012.0 * up[1] - 9000.0 * up[0]) / 12.0, 1e-6);
+}
+
+#[test]
+fn a_repair_that_pauses_is_counted_once_at_the_test_that_starts_it() {
+    let equipment =
+        "equipment = { failure_rate = 0.3, replacement = { law = 'gamma', shape = 2, mean = 1 } }";
+    let solution = exactly(&model(&[LIFE, REPAIR, equipment, "inspection.interval = 20"]), &[20.0]);
+    assert_follows(&solution, solution.state(State::Repair).unwrap(), |_| 1.0 - (-0.5_f64.powf(1.7)).exp());
+}
+
+#[test]
+fn a_duration_that_grows_without_bound_takes_all_the_time() {
+    let diagram = model(&[
+        "system = 'diagram'\nstates = { on = { up = true }, hidden = {}, repair = {} }\n[transitions]",
+        "fails = { from = 'on', to = 'hidden', law = 'exponential', mean = 5 }",
+        "test = { from = 'hidden', to = 'repair', every = 3 }",
+        "repair = { from = 'repair', to = 'on', law = 'weibull', shape = 2, mean = 1, cycle = 'next', wear = { process = 'geometric', ratio = 0.9 } }",
+    ]);
+    let limit = diagram.limit(&[]).unwrap();
+    assert_eq!((limit.method(), limit.availability()), (Method::Characteristics, 0.0));
+    assert_close(limit.state_named("repair").unwrap(), 1.0, 1e-12);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use wearline::{
 use super::tested;
 use crate::support::{example, model};
 
-const LIFE: &str = "working = { law = 'exponential', mean = 9 }";
+const LIFE: &str = "working = { law = 'exponential', rate = 9 }";
 const STATES: &str = "system = 'diagram'\nstates = { on = { up = true }, off = {} }";
 
 fn refusal(lines: &[&str]) -> String {
@@ -64,7 +64,7 @@ fn a_wrong_calendar_gets_its_line_and_the_cause() {
 fn what_calendars_rule_out_is_refused_with_a_way_on() {
     let unit = tested(0.1, 1.0);
     let solved = |options: SolveOptions| unit.solve(&options).map(drop).unwrap_err().to_string();
-    assert!(solved(SolveOptions::new().method(Method::Laplace)).contains("--method characteristics"));
+    assert!(solved(SolveOptions::new().method(Method::Laplace)).contains("characteristics"));
     assert!(solved(SolveOptions::new().at([1e8])).contains("ask for the long run"));
     let generator = example("standby-generator", &[]);
     assert!(generator.policy(&PolicyOptions::new().age(true)).unwrap_err().to_string().contains("--vary"));

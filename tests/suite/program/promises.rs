@@ -235,7 +235,10 @@ fn json_keys_of_a_plant() {
     let solved = desk.json("solve station.toml --at 100 --set groups.pumps.needs=3");
     let curves = "availability unavailability mean_availability expected_outages expected_failures expected_replacements cost error_estimate";
     let verdict = "errors expected_outages_error reliability_error tolerance tolerance_met warnings causes";
-    assert_keys(&solved, &[plant, curves, verdict, "time reliability outage_rate units_working units"]);
+    assert_keys(
+        &solved,
+        &[plant, curves, verdict, "time reliability outage_rate units_working units", "mean_unavailability"],
+    );
     assert_keys(&solved["units"]["pump"], &[curves, "count method downtime_share outage_share"]);
     let limit = desk.json("limit station.toml");
     assert_keys(

@@ -86,6 +86,11 @@ struct Builder<'a> {
     obstacle: Option<Error>,
 }
 
+/// The refusal of a diagram that has no flowchart, for this `reason`.
+pub(super) fn not_applicable(reason: String) -> Error {
+    Error::not_applicable("the characteristics method", reason)
+}
+
 /// The network, and why it lacks a cycle if wear has used up a duration of that cycle.
 pub(super) fn network(
     spec: &Spec,
@@ -144,6 +149,7 @@ impl Builder<'_> {
             entry: 0,
             places,
             is_dispensable,
+            starts_empty: false,
             flows,
             tests,
         }
@@ -327,7 +333,7 @@ impl Builder<'_> {
         let Series { running, cycle, terms, rate, first_copy } = &*self.series[series].clone();
         let (Pauses { level, outer, head, .. }, (kernels, onward)) = (self.copies[*first_copy], &terms[term]);
         let mut node = self.blank(kernels.clone(), outer, head.unwrap_or_default(), *cycle);
-        node.is_dispensable |= term > 0;
+        (node.is_dispensable, node.starts_empty) = (node.is_dispensable || term > 0, term > 0);
         self.add_mode(
             &mut node,
             (0, running.modes[place]),

@@ -209,7 +209,7 @@ impl<'a> Jumps<'a> {
         }
         ledger.enter(index, mass);
         let standing = self.of(index);
-        standing.present[node.entry] += mass;
+        standing.present[node.entry] += if node.starts_empty { 0.0 } else { mass };
         standing.fresh[node.entry] += mass;
         if !node.kernels.fixed_ends.is_empty() {
             let masses = (0..node.modes).map(|mode| if mode == node.entry { mass } else { 0.0 }).collect();

@@ -30,7 +30,9 @@ pub(super) struct TickHasher(u64);
 
 impl Hasher for TickHasher {
     fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u128(byte.into()));
+        let (ticks, rest) = bytes.as_chunks();
+        ticks.iter().for_each(|&tick| self.write_u128(u128::from_ne_bytes(tick)));
+        self.write_u128(rest.iter().fold(0, |sum, &byte| sum << 8 | u128::from(byte)));
     }
 
     fn write_u128(&mut self, value: u128) {

@@ -2,7 +2,6 @@
 
 use super::cell::Active;
 use super::instants::{Span, Tick, length, tie};
-use super::jumps::Standing;
 use super::network::{Branch, Network, Node, To};
 use crate::model::Spec;
 use crate::model::diagram::outcome::Event;
@@ -183,15 +182,20 @@ impl<'a> Ledger<'a> {
         self.last_outage_rate = outage_rate(&Reader::at(1.0));
     }
 
-    /// Reads the times that are `now`, once all that happens then has happened.
-    pub(super) fn read_at(&mut self, now: Tick, standing: &[Standing], roughness: f64) {
+    /// Reads the times that are `now`, once all that happens then has happened. `standing` has nodes with their probabilities.
+    pub(super) fn read_at<'b>(
+        &mut self,
+        now: Tick,
+        standing: impl Iterator<Item = (usize, &'b [f64])> + Clone,
+        roughness: f64,
+    ) {
         while let [time, later @ ..] = self.times
             && *time <= now + tie(now)
         {
             let mut at = self.totals();
             at.error += roughness;
-            for Standing { node, present, .. } in standing {
-                let Node { places, .. } = &self.network.nodes[*node];
+            for (node, present) in standing.clone() {
+                let Node { places, .. } = &self.network.nodes[node];
                 for (&place, &probability) in places.iter().zip(present) {
                     at.states[place.0] += probability;
                     if self.by_cycle {

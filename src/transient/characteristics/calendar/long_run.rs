@@ -1,10 +1,9 @@
 //! The long-run figures of a system with calendars: its means over one period of the flows that repeat.
 
-use super::builder::{Cycles, network};
+use super::builder::{Cycles, network, not_applicable};
 use super::catalogue::Catalogue;
 use super::instants::{instants, ticks, unit_of_time};
 use super::network::{Branch, Network};
-use super::not_applicable;
 use super::periodic::{DISCOUNT, Period, period};
 use crate::error::{Error, Quantity, Result};
 use crate::model::calendar::{MOST_IN_PERIOD, period_of};
@@ -28,6 +27,8 @@ const SPARE_CYCLES: usize = 8;
 const MOST_SPARE_CYCLES: usize = 2048;
 /// A state that is left for good keeps a share of the time below this, as does a rate of events that die out.
 const LEFT_FOR_GOOD: f64 = 1e25 * DISCOUNT;
+/// The same in the late cycles, where a duration that grows without bound is only very long.
+const OUTGROWN: f64 = 1e-16;
 
 /// The means over one period.
 #[derive(Debug, Clone)]
@@ -159,8 +160,8 @@ fn closed_parts(network: &Network) -> usize {
 fn means(spec: &Spec, period: Period<'_>, length: f64) -> Means {
     let usage = period.ledger.totals().usage;
     let elapsed = usage.elapsed();
-    let rate =
-        |amount: f64| if amount.abs() < LEFT_FOR_GOOD * elapsed.max(1.0) { 0.0 } else { amount / elapsed };
+    let least = if period.started.is_nan() { OUTGROWN } else { LEFT_FOR_GOOD };
+    let rate = |amount: f64| if amount.abs() < least * elapsed.max(1.0) { 0.0 } else { amount / elapsed };
     let rates = usage.zip(usage, |amount, _| rate(amount));
     let total = usage.up / period.started;
     Means {

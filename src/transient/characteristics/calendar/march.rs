@@ -316,7 +316,7 @@ impl<'a> March<'a> {
         let transitions = instant.map_or(&[][..], |instant| &self.instants[instant].transitions);
         self.jumps.run(now, transitions, &mut self.ledger)?;
         self.jumps.forget_atoms_before(if self.is_periodic { 1 } else { Tick::MAX });
-        self.ledger.read_at(now, &self.jumps.standing, roughness);
+        self.ledger.read_at(now, self.jumps.standing.iter().map(|it| (it.node, &it.present[..])), roughness);
 
         self.held.clear();
         let mut records = Vec::new();

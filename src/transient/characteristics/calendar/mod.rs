@@ -43,7 +43,7 @@ use crate::model::diagram::scope::Extent;
 use crate::model::{MAX_CYCLES, Spec};
 use crate::transient::plan::{Plan, RELATIVE_TOLERANCES};
 use crate::transient::trajectory::Trajectory;
-use builder::{Cycles, network};
+use builder::{Cycles, network, not_applicable};
 use catalogue::Catalogue;
 use instants::{instants, ticks, unit_of_time};
 use ledger::Ledger;
@@ -59,6 +59,8 @@ const SPARE_CYCLES: usize = 16;
 const MOST_PERIODS: f64 = 1e10;
 /// A march that misses its tolerance is made once more, with a tolerance this many times smaller than would just have done.
 const MARGIN: f64 = 4.0;
+/// A march that is too much work is made once more to this tolerance, which is still far closer than a simulation.
+const ROUGH: f64 = 1e-4;
 
 pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     if spec.start.is_periodic {
@@ -78,7 +80,9 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
     );
     let (mut cycles, mut tolerance, mut is_last_try) =
         (first_cycles(spec, &chart, plan), plan.tolerance, false);
-    let mut catalogue = Catalogue::new(unit, horizon, (NEGLIGIBLE * NEGLIGIBLE * tolerance).max(1e-17));
+    let catalogue_for =
+        |tolerance: f64| Catalogue::new(unit, horizon, (NEGLIGIBLE * NEGLIGIBLE * tolerance).max(1e-17));
+    let (mut catalogue, mut earlier) = (catalogue_for(tolerance), None);
     loop {
         plan.check_by_cycle_size(spec, spec.cycle_reached_by(horizon).min(cycles.last))?;
         let (network, obstacle) = network(spec, &chart, cycles, &mut catalogue)?;
@@ -90,8 +94,18 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         };
         let ledger = Ledger::new(spec, &network, unit, &times, plan.by_cycle);
         let mut march = March::new(&network, &catalogue.grid, &instants, accuracy, ledger);
-        let pasts = march.start(BEFORE_START)?;
-        march.run(pasts)?;
+        match march.start(BEFORE_START).and_then(|pasts| march.run(pasts)) {
+            Err(error @ Error::OutOfReach { .. }) => {
+                if let Some(earlier) = earlier {
+                    return Ok(earlier);
+                } else if tolerance >= ROUGH {
+                    return Err(error);
+                }
+                (tolerance, is_last_try, catalogue) = (ROUGH, true, catalogue_for(ROUGH));
+                continue;
+            }
+            other => other?,
+        };
 
         let Ledger { snapshots, highest_cycle, worst, .. } = march.ledger;
         let (last, has_more_cycles) =
@@ -112,24 +126,20 @@ pub(super) fn solve(spec: &Spec, plan: &Plan) -> Result<Trajectory> {
         // A small unavailability is held to a share of itself.
         let down = if last.usage.down > 0.0 { RELATIVE_TOLERANCES * last.usage.down / horizon } else { 1.0 };
         let wanted = plan.tolerance * (plan.tolerance_factors.of_digits * down).min(1.0);
-        if worst > wanted && wanted / MARGIN < tolerance && !is_last_try {
-            (tolerance, is_last_try) = (wanted / MARGIN, true);
-            continue;
-        }
         let shortfall = (worst > plan.tolerance)
-            .then(|| "the solution has more detail than the finest cells resolve".into());
+            .then(|| "the solution has more detail than the cells resolve within the limit on work".into());
         let cycles = if plan.by_cycle {
             snapshots.iter().map(|at| at.by_cycle.len() / spec.state_count()).max()
         } else {
             None
         };
         let cycles = cycles.unwrap_or(highest_cycle).max(spec.start.cycle);
-        return Ok(Trajectory { snapshots, cycles, shortfall, sampled: None, reliability: None });
+        let found = Trajectory { snapshots, cycles, shortfall, sampled: None, reliability: None };
+        if worst <= wanted || wanted / MARGIN >= tolerance || is_last_try {
+            return Ok(found);
+        }
+        (tolerance, is_last_try, earlier) = (wanted / MARGIN, true, Some(found));
     }
-}
-
-fn not_applicable(reason: String) -> Error {
-    Error::not_applicable("the characteristics method", reason)
 }
 
 /// The cycles to try first, judged from the means.

@@ -67,6 +67,9 @@ pub(super) struct Node {
     pub(super) places: ByMode<(usize, usize)>,
     /// Whether a negligible inflow may be truncated.
     pub(super) is_dispensable: bool,
+    /// Whether an inflow shows in its modes only as time passes. So it is with each term of a series but the first, since no
+    /// tick has come at the age of 0.
+    pub(super) starts_empty: bool,
     pub(super) flows: Vec<Branch>,
     /// The branches of the calendars.
     pub(super) tests: Vec<Branch>,

@@ -235,7 +235,10 @@ fn rescale(
         if wanted > 0.0 && entered > 0.0 { wanted / entered } else { factors[head] }
     };
     for (node, probability) in &mut march.held {
-        *probability *= if network.nodes[*node].head == *node { factors[*node] } else { of_inflow(*node) };
+        // The first to enter are taken as the first to leave, so no more than this is left from the round before.
+        let is_head = network.nodes[*node].head == *node;
+        let older = if is_head { (*probability - traffic[*node].entered).max(0.0) } else { 0.0 };
+        *probability = older * factors[*node] + (*probability - older) * of_inflow(*node);
     }
     for Record { node, entered, .. } in records {
         let mut scaling = Transfer::identity(network.nodes[*node].modes);

@@ -7,6 +7,7 @@ use std::cell::{Cell, OnceCell};
 use smallvec::SmallVec;
 
 use super::cells::{Grid, too_many};
+use super::convolution::Convolution;
 use super::flow::Flow;
 use crate::error::Result;
 use crate::numerics::cells::{Signal, Toeplitz, Volterra};
@@ -47,6 +48,16 @@ impl RenewalEquation {
             volterra: OnceCell::new(),
             rounds_left: Cell::new(if rounds < 0.5 * MOST_ROUNDS as f64 { MOST_ROUNDS } else { 0 }),
         }
+    }
+
+    /// Where K is the convolution with a known `kernel`, it need not be measured.
+    pub(crate) fn with_kernel(&self, kernel: &Convolution, grid: &Grid) -> &Self {
+        if self.volterra.get().is_none()
+            && let Some(volterra) = Volterra::new(vec![vec![grid.assembled(kernel.blocks(grid))]])
+        {
+            self.volterra.get_or_init(|| volterra);
+        }
+        self
     }
 
     /// [`Self::run`] for one unknown.

@@ -44,17 +44,21 @@ impl ShockRun {
 impl Stage for ShockRun {
     fn run(&self, inflow: Flow, grid: &Grid, mut tally: Option<&mut Tally<'_>>) -> Result<Flow> {
         let mut outflow = Flow::default();
-        self.renewal_equation.run_one(inflow, grid, &mut |gaps, iteration| {
-            if iteration != Iteration::Probe {
-                outflow.add(&self.deadly.carry(&gaps, grid), 1.0);
-                tally.iter_mut().for_each(|tally| tally.occupy(self.channel, &self.waiting, &gaps));
-            }
-            Ok(if iteration == Iteration::Solved {
-                Flow::default()
-            } else {
-                self.harmless.carry(&gaps, grid)
-            })
-        })?;
+        self.renewal_equation.with_kernel(&self.harmless, grid).run_one(
+            inflow,
+            grid,
+            &mut |gaps, iteration| {
+                if iteration != Iteration::Probe {
+                    outflow.add(&self.deadly.carry(&gaps, grid), 1.0);
+                    tally.iter_mut().for_each(|tally| tally.occupy(self.channel, &self.waiting, &gaps));
+                }
+                Ok(if iteration == Iteration::Solved {
+                    Flow::default()
+                } else {
+                    self.harmless.carry(&gaps, grid)
+                })
+            },
+        )?;
         Ok(outflow.tidied(grid))
     }
 
