@@ -72,7 +72,7 @@ class Case:
 
 
 class TestedCase(Case):
-    """A tested system, of which both sides give one mean: the availability up to `until`, or the long run's unavailability."""
+    """Both sides give one mean: the availability up to `until`, or the unavailability of the long run."""
 
     def __init__(self, name: str, model: wl.Model, until: float, is_long_run: bool, confirmed: float) -> None:
         self.name, self.model, self.is_long_run = name, model, is_long_run
