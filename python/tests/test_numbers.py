@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 import wearline as wl
 
+# These have no costs, or nothing to replace.
+NO_POLICY = """bridge warning-state one-crew standby-switch rejuvenation
+    inspected-defect one-out-of-two pressure-protection"""
+
 
 @pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 @pytest.mark.parametrize("name", wl.examples())
@@ -15,7 +19,7 @@ def test_every_example_gives_the_programs_json(name, program, project):
     for key in ["time", "availability", "unavailability", "mean_availability", "expected_outages", "expected_failures"]:
         assert getattr(solution, key).tolist() == printed[key]
     assert model.limit().to_dict() == program("limit", path)
-    if name not in ("bridge", "warning-state", "one-crew", "standby-switch", "rejuvenation"):
+    if name not in NO_POLICY.split():
         # Notes name an option as each side spells it.
         assert model.policy().to_dict() | {"notes": None} == program("policy", path) | {"notes": None}
 

@@ -239,7 +239,6 @@ class Model(_Equipment):
         repair: Any = None,
         delay: Any = None,
         equipment: Mapping[str, Any] | None = None,
-        inspection: Mapping[str, Any] | None = None,
         replacement: Any = None,
         planned_replacement: Any = None,
         vacation: Any = None,
@@ -251,6 +250,7 @@ class Model(_Equipment):
         name: str | None = None,
         time_unit: str | None = None,
         currency: str | None = None,
+        inspection: Mapping[str, Any] | None = None,
     ) -> None:
         if isinstance(working, str | os.PathLike):
             raise InputError("working: must be a law; wearline.load reads a file", "working")

@@ -15,13 +15,13 @@ def transition(
     to: Target | Sequence[Target],
     law: Any = None,
     *,
-    every: float | None = None,
-    first: float | None = None,
     wear: Keys | None = None,
     paused_in: str | Sequence[str] | None = None,
     cycle: Literal["next", "first"] | None = None,
     failure: bool = False,
     cost: float | None = None,
+    every: float | None = None,
+    first: float | None = None,
 ) -> Keys:
     """One clock of a `Diagram`. It runs in the states `from_`, rests in those of `paused_in`, and is dropped in others.
 

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 use serde::Serialize;
 
-use super::estimate::{Candidate, Lives};
+use super::estimate::{Candidate, WorkingTimes};
 use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::numerics::special::normal_tail;
@@ -28,7 +28,7 @@ struct Window {
 }
 
 pub(super) struct Windows<'a> {
-    lives: &'a Lives<'a>,
+    lives: &'a WorkingTimes<'a>,
     windows: Vec<Window>,
     /// For each step, the working time that was watched within it.
     exposure: [f64; STEPS],
@@ -70,7 +70,7 @@ fn add_exposure(exposure: &mut [f64; STEPS], share: f64) {
 }
 
 impl<'a> Windows<'a> {
-    pub(super) fn of(lives: &'a Lives<'a>) -> Self {
+    pub(super) fn of(lives: &'a WorkingTimes<'a>) -> Self {
         let window = |range: std::ops::Range<usize>| {
             let (periods, mut length, mut failures) = (&lives.periods[range.clone()], 0.0, Vec::new());
             for seen in periods {

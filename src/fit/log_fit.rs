@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::cumulative::TrendTest;
 use super::downtime::Downtime;
-use super::estimate::{DurationFit, Lives, Obstacle};
+use super::estimate::{DurationFit, Obstacle, WorkingTimes};
 use super::explosion::Explosion;
 use super::options::{FitOptions, FitProcess};
 use super::processes::{Comparison, ProcessFit};
@@ -149,7 +149,7 @@ impl Fit {
             notes.remark(&explosion.note);
         }
         let noted_lines = notes.finish();
-        let lives = Lives::new(&history.working);
+        let lives = WorkingTimes::new(&history.working);
         let (ages, observed) = (lives.ages_at(&history.positions, working.best.ageing), history.observed());
         Ok(Self {
             name: name.into(),

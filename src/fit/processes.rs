@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::cumulative::{Cumulative, TrendTest, Windows};
-use super::estimate::{Candidate, Lives};
+use super::estimate::{Candidate, WorkingTimes};
 use super::options::{FitLaw, FitProcess};
 use crate::error::Result;
 use crate::log::Observation;
@@ -77,7 +77,7 @@ pub(super) fn laws_for(process: FitProcess, periods: usize, law: Option<FitLaw>)
 impl Comparison {
     pub(super) fn of(all: &[Observation], law: Option<FitLaw>) -> Result<Self> {
         let periods = part_of(all);
-        let lives = Lives::new(&periods);
+        let lives = WorkingTimes::new(&periods);
         let windows = Windows::of(&lives);
         let observed = windows.observed();
         let fit = |process: FitProcess| {

@@ -1,6 +1,6 @@
 //! The fit of the working times under the process that was asked for, and what the user should know of the others.
 
-use super::estimate::{Candidate, DurationFit, Lives, Obstacle, can_show_wear};
+use super::estimate::{Candidate, DurationFit, Obstacle, WorkingTimes, can_show_wear};
 use super::options::{FitLaw, FitOptions, FitProcess};
 use super::processes::{CLEARLY, Comparison, laws_for};
 use crate::context::setting;
@@ -36,7 +36,7 @@ impl Working {
             Some(FitProcess::Auto) => comparison.best().map_or(FitProcess::None, |best| best.process),
             process => process.unwrap_or(FitProcess::Geometric),
         };
-        let lives = Lives::new(periods);
+        let lives = WorkingTimes::new(periods);
         let chosen = match process {
             FitProcess::Geometric => Ok(geometric.clone()),
             FitProcess::Kijima1 | FitProcess::Kijima2 if comparison.processes.is_empty() => {
@@ -71,7 +71,7 @@ impl Working {
         }))
     }
 
-    fn add_notes(&self, lives: &Lives<'_>, is_auto: bool, notes: &mut Notes) {
+    fn add_notes(&self, lives: &WorkingTimes<'_>, is_auto: bool, notes: &mut Notes) {
         let (comparison, process) = (&self.comparison, self.chosen.process());
         if let Some(part) = comparison.part {
             notes.remark(format!("The processes were compared on {} of the working periods.", grouped(part)));

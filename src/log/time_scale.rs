@@ -11,13 +11,13 @@ use crate::error::{InputError, Result};
 use crate::numerics::digits::significant;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Reading {
+pub(super) enum TimeValue {
     Missing,
     Unreadable,
     Ticks(f64),
 }
 
-impl Reading {
+impl TimeValue {
     pub(super) fn ticks(self) -> Option<f64> {
         if let Self::Ticks(ticks) = self { Some(ticks) } else { None }
     }
@@ -112,10 +112,10 @@ impl Clock {
     }
 
     /// A point in time.
-    pub(super) fn instant(&self, row: Row, column: &Column) -> Reading {
+    pub(super) fn instant(&self, row: Row, column: &Column) -> TimeValue {
         let value = Value::parse(row.cell(column.index));
         let time = match (value, column.date.map(|date| Value::parse(row.cell(date)))) {
-            (Value::Missing, _) | (_, Some(Value::Missing)) => return Reading::Missing,
+            (Value::Missing, _) | (_, Some(Value::Missing)) => return TimeValue::Missing,
             (_, None) if !self.is_calendar && column.content != Content::Stamps => {
                 return self.duration(row, column);
             }
@@ -125,7 +125,7 @@ impl Clock {
                 .zip(self.time_of_day(value, column))
                 .map(|(day, time)| day + time),
         };
-        time.map_or(Reading::Unreadable, Reading::Ticks)
+        time.map_or(TimeValue::Unreadable, TimeValue::Ticks)
     }
 
     fn time_of_day(&self, value: Value, column: &Column) -> Option<f64> {
@@ -139,14 +139,14 @@ impl Clock {
     }
 
     /// A length of time.
-    pub(super) fn duration(&self, row: Row, column: &Column) -> Reading {
+    pub(super) fn duration(&self, row: Row, column: &Column) -> TimeValue {
         let unit = column.unit.or((column.content == Content::Spans).then_some(TimeUnit::HOUR));
         match Value::parse(row.cell(column.index)) {
-            Value::Missing => Reading::Missing,
+            Value::Missing => TimeValue::Missing,
             Value::Span(seconds) if column.placeholder_seconds > 0.0 => self
                 .length(Value::Span(Number::exact(seconds.roughly() - column.placeholder_seconds)), unit)
-                .map_or(Reading::Unreadable, Reading::Ticks),
-            value => self.length(value, unit).map_or(Reading::Unreadable, Reading::Ticks),
+                .map_or(TimeValue::Unreadable, TimeValue::Ticks),
+            value => self.length(value, unit).map_or(TimeValue::Unreadable, TimeValue::Ticks),
         }
     }
 

@@ -23,14 +23,14 @@ pub(crate) struct MatrixExponential {
 
 /// y and its integral from 0, at one time.
 #[derive(Clone)]
-pub(crate) struct Point {
+pub(crate) struct ValueAndIntegral {
     size: usize,
     time: f64,
     /// (y, 0) and (∫y, 1).
     columns: [DVector<f64>; 2],
 }
 
-impl Point {
+impl ValueAndIntegral {
     pub(crate) fn value(&self) -> &[f64] {
         &self.columns[0].as_slice()[..self.size]
     }
@@ -73,13 +73,13 @@ impl MatrixExponential {
         Some(Self { size, generator, shortest_step, powers })
     }
 
-    pub(crate) fn start(&self) -> Point {
+    pub(crate) fn start(&self) -> ValueAndIntegral {
         let unit = |place: usize| DVector::from_fn(self.generator.nrows(), |row, _| f64::from(row == place));
-        Point { size: self.size, time: 0.0, columns: [unit(0), unit(self.size)] }
+        ValueAndIntegral { size: self.size, time: 0.0, columns: [unit(0), unit(self.size)] }
     }
 
     /// Moves `point` on to `time`, which is no earlier and at most 1.
-    pub(crate) fn advance(&self, point: &mut Point, time: f64) {
+    pub(crate) fn advance(&self, point: &mut ValueAndIntegral, time: f64) {
         let steps = ((time - point.time) / self.shortest_step).round();
         let rest = time - point.time - steps * self.shortest_step;
         for column in &mut point.columns {

@@ -14,7 +14,7 @@ use crate::transient::trajectory::Snapshot;
 /// One unit at one time. The amounts are those up to and including it.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 #[serde(from = "[f64; 10]", into = "[f64; 10]")]
-pub(super) struct Point {
+pub(super) struct UnitAtTime {
     pub(super) up: f64,
     pub(super) down: f64,
     pub(super) outage_rate: f64,
@@ -28,15 +28,26 @@ pub(super) struct Point {
     pub(super) rate_error: f64,
 }
 
-impl From<Point> for [f64; 10] {
+impl From<UnitAtTime> for [f64; 10] {
     fn from(
-        Point { up, down, outage_rate, downtime, outages, failures, replacements, cost, error, rate_error }: Point,
+        UnitAtTime {
+            up,
+            down,
+            outage_rate,
+            downtime,
+            outages,
+            failures,
+            replacements,
+            cost,
+            error,
+            rate_error,
+        }: UnitAtTime,
     ) -> Self {
         [up, down, outage_rate, downtime, outages, failures, replacements, cost, error, rate_error]
     }
 }
 
-impl From<[f64; 10]> for Point {
+impl From<[f64; 10]> for UnitAtTime {
     fn from(
         [up, down, outage_rate, downtime, outages, failures, replacements, cost, error, rate_error]: [f64;
             10],
@@ -45,7 +56,7 @@ impl From<[f64; 10]> for Point {
     }
 }
 
-impl Point {
+impl UnitAtTime {
     pub(super) fn chance(&self) -> Chance {
         Chance::new(self.up, self.down)
     }
@@ -80,7 +91,7 @@ impl Point {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Curve {
     /// One for each time of the plan.
-    pub(super) points: Vec<Point>,
+    pub(super) points: Vec<UnitAtTime>,
     pub(super) method: Method,
     /// The largest probability that was not followed.
     pub(super) truncated: f64,
@@ -94,7 +105,7 @@ impl Curve {
     pub(super) fn of(spec: &Spec, method: Method, plan: &Plan) -> Result<Self> {
         let (method, trajectory, remark) = by_method(method, spec, plan)?;
         let points = Vec::from_iter(
-            trajectory.snapshots.iter().zip(&plan.times).map(|(at, &time)| Point::of(at, spec, time)),
+            trajectory.snapshots.iter().zip(&plan.times).map(|(at, &time)| UnitAtTime::of(at, spec, time)),
         );
         if !points.iter().all(|&point| <[f64; 10]>::from(point).iter().all(|value| value.is_finite())) {
             return Err(Error::out_of_reach(
@@ -116,7 +127,7 @@ impl Curve {
         }
     }
 
-    pub(super) fn points_at(&self, places: &[usize]) -> Vec<Point> {
+    pub(super) fn points_at(&self, places: &[usize]) -> Vec<UnitAtTime> {
         places.iter().map(|&place| self.points[place]).collect()
     }
 

@@ -3,7 +3,7 @@
 //! The nodes are Chebyshev's in the cube root of the age, which tames a hazard like a^0.8 at age 0. The last two
 //! coefficients are the error, and where that stays too large every unit is solved by itself.
 
-use super::curve::{Curve, Point};
+use super::curve::{Curve, UnitAtTime};
 use crate::error::Result;
 use crate::model::duration::Working;
 use crate::model::{Spec, Start};
@@ -43,7 +43,7 @@ pub(super) fn at_age(spec: &Spec, age: f64) -> Spec {
 }
 
 fn combined(curves: &[Curve], weights: &[f64], time: usize) -> [f64; 10] {
-    Point::weighted_sum(curves.iter().map(|curve| &curve.points[time]).zip(weights.iter().copied()))
+    UnitAtTime::weighted_sum(curves.iter().map(|curve| &curve.points[time]).zip(weights.iter().copied()))
 }
 
 /// The errors of the probabilities and of the outage rate at each time, if the curves at these nodes are enough.
@@ -51,8 +51,9 @@ fn errors(curves: &[Curve], plan: &Plan, count_tolerance: f64) -> Option<Vec<(f6
     let [last, before] = tail_weights(curves.len() - 1);
     let at = |(index, &time): (usize, &f64)| {
         let [last, before] = [&last, &before].map(|weights| combined(curves, weights, index));
-        let tail = Point::from(std::array::from_fn(|channel| last[channel].abs() + before[channel].abs()));
-        let largest = |of: fn(&Point) -> f64| {
+        let tail =
+            UnitAtTime::from(std::array::from_fn(|channel| last[channel].abs() + before[channel].abs()));
+        let largest = |of: fn(&UnitAtTime) -> f64| {
             curves.iter().fold(0.0, |largest, curve| of(&curve.points[index]).max(largest))
         };
         let (own, of_nodes) =
@@ -98,7 +99,7 @@ fn interpolated(specs: &[&Spec], plan: &Plan, count_tolerance: f64) -> Result<Op
         let nodes = Vec::from_iter((0..=degree).map(|index| point_share(index, degree)));
         let member = |member: usize| {
             let weights = interpolation_weights(&nodes, (roots[member] - least) / (most - least));
-            let point = |(time, &(error, rate_error))| Point {
+            let point = |(time, &(error, rate_error))| UnitAtTime {
                 error: f64::min(error, 1.0),
                 rate_error,
                 ..combined(&curves, &weights, time).into()

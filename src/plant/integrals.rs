@@ -8,7 +8,7 @@ use super::edges::{PLAIN_PANELS, Panel, SHARP_PANELS, first_panels};
 use super::magnification::Magnification;
 use super::piece::{Piece, Samples};
 use super::structure::Structure;
-use super::table::Reading;
+use super::table::UnitSource;
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::order::Order;
@@ -67,7 +67,7 @@ impl Integrand<'_> {
     pub(super) fn integrate<'t>(
         &self,
         asked: &[f64],
-        read: impl Fn(Vec<f64>) -> Result<Vec<Reading<'t>>>,
+        read: impl Fn(Vec<f64>) -> Result<Vec<UnitSource<'t>>>,
     ) -> Result<Integrals> {
         let (horizon, units) = (asked[asked.len() - 1], self.places.len());
         let most = (MOST_PANELS.1 / (units - self.tabled).max(self.structure.size() / 100).max(1))
@@ -143,7 +143,7 @@ impl Integrand<'_> {
         &self,
         panels: &[Panel],
         asked: &[f64],
-        read: impl Fn(Vec<f64>) -> Result<Vec<Reading<'t>>>,
+        read: impl Fn(Vec<f64>) -> Result<Vec<UnitSource<'t>>>,
     ) -> Result<(Vec<Piece>, Vec<Curve>)> {
         let mut wanted = Vec::from_iter(panels.iter().flat_map(|&panel| within(asked, panel)).copied());
         let count = wanted.len();
@@ -162,9 +162,9 @@ impl Integrand<'_> {
         let pieces = in_parallel(0..panels.len(), |index| {
             Ok(samples.piece(panels[index], within(asked, panels[index]), &mut self.structure.evaluation()))
         })?;
-        let at_asked = |reading: Reading<'_>| match reading {
-            Reading::Solved(curve) => curve.at(&places[..count]),
-            Reading::Tabled(table) => table.asked.clone(),
+        let at_asked = |reading: UnitSource<'_>| match reading {
+            UnitSource::Solved(curve) => curve.at(&places[..count]),
+            UnitSource::Tabled(table) => table.asked.clone(),
         };
         Ok((pieces, readings.into_iter().map(at_asked).collect()))
     }

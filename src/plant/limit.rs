@@ -6,12 +6,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::blame::{Amounts, share_out_downtime, shares_of};
-use super::curve::{Curve, Point};
+use super::curve::{Curve, UnitAtTime};
 use super::definition::{Plant, Unit, listed, product};
 use super::integrals::Integrand;
 use super::sources::{Request, Sources};
 use super::structure::Chance;
-use super::table::Reading;
+use super::table::UnitSource;
 use crate::error::{Error, Result};
 use crate::model::calendar::period_of;
 use crate::model::duration::Working;
@@ -274,13 +274,13 @@ impl Plant {
         let read = |times: Vec<f64>| {
             let constant = |&unit: &usize| {
                 let Rates { up, down, outages, .. } = rates[unit];
-                let point = |&time: &f64| Point {
+                let point = |&time: &f64| UnitAtTime {
                     up,
                     down,
                     outage_rate: outages,
                     downtime: down * time,
                     outages: outages * time,
-                    ..Point::default()
+                    ..UnitAtTime::default()
                 };
                 Curve {
                     points: times.iter().map(point).collect(),
@@ -292,7 +292,7 @@ impl Plant {
             };
             let plan = Plan::totals(times.clone(), TOLERANCE);
             let solved = sources.read(&Request { method, plan, count_tolerance: TOLERANCE }, &[])?;
-            Ok(solved.into_iter().chain(steady.iter().map(constant).map(Reading::Solved)).collect())
+            Ok(solved.into_iter().chain(steady.iter().map(constant).map(UnitSource::Solved)).collect())
         };
         let integrand = Integrand {
             structure: &self.0.structure,

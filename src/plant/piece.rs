@@ -11,10 +11,10 @@
 use std::array::from_fn;
 
 use super::blame::{Amounts, share_out_downtime};
-use super::curve::Point;
+use super::curve::UnitAtTime;
 use super::edges::Panel;
 use super::structure::{Chance, Evaluation};
-use super::table::Reading;
+use super::table::UnitSource;
 use crate::numerics::legendre_series::LegendreSeries;
 use crate::numerics::quadrature::{GAUSS, NODES, nodes_between};
 
@@ -39,7 +39,7 @@ pub(super) struct Piece {
 /// All the units at some times.
 pub(super) struct Samples<'a> {
     pub(super) times: &'a [f64],
-    pub(super) readings: &'a [Reading<'a>],
+    pub(super) readings: &'a [UnitSource<'a>],
     /// For each unit, the place of its curve.
     pub(super) places: &'a [usize],
     /// For each unit, whether it is up before anything happens at time 0.
@@ -47,11 +47,11 @@ pub(super) struct Samples<'a> {
 }
 
 impl Samples<'_> {
-    fn at(&self, time: f64) -> Vec<Point> {
+    fn at(&self, time: f64) -> Vec<UnitAtTime> {
         let index = self.times.partition_point(|&earlier| earlier < time);
         let at = |&place: &usize| match &self.readings[place] {
-            Reading::Solved(curve) => curve.points[index],
-            Reading::Tabled(table) => table.at(time),
+            UnitSource::Solved(curve) => curve.points[index],
+            UnitSource::Tabled(table) => table.at(time),
         };
         self.places.iter().map(at).collect()
     }
@@ -66,8 +66,11 @@ impl Samples<'_> {
 
     /// Units that stop at one instant make one outage, if the plant was up before and is not once they all have.
     fn instant(&self, panel: Panel, asked: &[f64], evaluation: &mut Evaluation<'_>) -> Piece {
-        let at_start =
-            |&is_up: &bool| Point { up: f64::from(is_up), down: f64::from(!is_up), ..Point::default() };
+        let at_start = |&is_up: &bool| UnitAtTime {
+            up: f64::from(is_up),
+            down: f64::from(!is_up),
+            ..UnitAtTime::default()
+        };
         let before = if panel.end == 0.0 {
             self.starts_up.iter().map(at_start).collect()
         } else {
@@ -119,7 +122,7 @@ impl Samples<'_> {
             ([nodes.each_ref().map(|node| node.0), [0.0; NODES]], [0.0; 2], [0.0; 2]);
         let (mut units, mut blame) = (Vec::with_capacity(first.len()), Vec::with_capacity(first.len()));
         for unit in 0..first.len() {
-            let mean = |of: &dyn Fn(f64, &Point) -> f64| {
+            let mean = |of: &dyn Fn(f64, &UnitAtTime) -> f64| {
                 nodes
                     .iter()
                     .zip(*GAUSS)
@@ -157,8 +160,8 @@ impl Samples<'_> {
         }
         let (unseen, from_errors) = joint_errors(&units, width, evaluation);
         let series = remainders.each_ref().map(LegendreSeries::through);
-        let up_to = |time: f64, points: &[Point]| -> Amounts {
-            let known = |of: fn(&Point) -> f64| {
+        let up_to = |time: f64, points: &[UnitAtTime]| -> Amounts {
+            let known = |of: fn(&UnitAtTime) -> f64| {
                 units
                     .iter()
                     .zip(points)

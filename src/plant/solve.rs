@@ -1,6 +1,6 @@
 //! A plant over time, from its units' curves.
 
-use super::curve::{Curve, Point};
+use super::curve::{Curve, UnitAtTime};
 use super::definition::{Plant, Unit, listed, product};
 use super::integrals::{Integrals, Integrand};
 use super::magnification::Magnification;
@@ -180,7 +180,7 @@ impl<'a> Solved<'a> {
 
     /// The largest error of a unit's curve, as a multiple of its tolerance then.
     fn excess_of(&self, curve: &Curve) -> f64 {
-        let at = |(point, &time): (&Point, &f64)| point.error / self.plan.tolerance_at(time);
+        let at = |(point, &time): (&UnitAtTime, &f64)| point.error / self.plan.tolerance_at(time);
         curve.points.iter().zip(&self.plan.times).map(at).fold(0.0, f64::max)
     }
 
@@ -234,7 +234,7 @@ impl<'a> Solved<'a> {
         let order =
             Vec::from_iter(times.iter().map(|time| asked.times.partition_point(|planned| planned < time)));
         let column = |of: &dyn Fn(usize) -> f64| Vec::from_iter(order.iter().map(|&time| of(time) + 0.0));
-        let sum = |time: usize, of: fn(&Point) -> f64| {
+        let sum = |time: usize, of: fn(&UnitAtTime) -> f64| {
             parts
                 .units
                 .iter()
@@ -247,7 +247,7 @@ impl<'a> Solved<'a> {
         };
         let unit = |(index, unit): (usize, &Unit)| {
             let (curve, [downtime_share, outage_share]) = (self.curve_of(index), shares[index]);
-            let own = |of: fn(&Point) -> f64| column(&|time| of(&curve.points[time]));
+            let own = |of: fn(&UnitAtTime) -> f64| column(&|time| of(&curve.points[time]));
             let curves = UnitCurves {
                 count: unit.count,
                 method: curve.method,

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::curve::{Curve, Point};
+use super::curve::{Curve, UnitAtTime};
 use super::definition::Plant;
 use super::edges::instants;
 use super::families::{self, age_of, at_age};
-use super::table::{Reading, Table};
+use super::table::{Table, UnitSource};
 use crate::error::Result;
 use crate::model::Spec;
 use crate::numerics::chebyshev::POINTS;
@@ -145,7 +145,7 @@ impl<'a> Sources<'a> {
     /// are interpolated from, and later the result, which has the curves of every unit.
     pub(super) fn check_size(&self, times: usize) -> Result<()> {
         let (curves, result) =
-            (self.distinct.len() * size_of::<Point>(), self.places.len() * BYTES_PER_TIME.0);
+            (self.distinct.len() * size_of::<UnitAtTime>(), self.places.len() * BYTES_PER_TIME.0);
         check_memory((curves + curves.max(result) + BYTES_PER_TIME.1) as f64 * times as f64, FEWER_UNITS)
     }
 
@@ -168,7 +168,7 @@ impl<'a> Sources<'a> {
         let wanted = Vec::from_iter((0..self.families.len() - 1).filter(|&family| is_wanted(family)));
         let members = || wanted.iter().flat_map(|&family| self.members(family));
         let points = (FEWEST_SPANS * POINTS + request.plan.times.len()) as f64;
-        check_memory((members().count() * size_of::<Point>()) as f64 * points, FEWER_UNITS)?;
+        check_memory((members().count() * size_of::<UnitAtTime>()) as f64 * points, FEWER_UNITS)?;
         let made = self.spread(&wanted, request, UnitTables, |families| self.tables(families, request))?;
         let mut tables = vec![None; self.distinct.len()];
         members()
@@ -211,18 +211,21 @@ impl<'a> Sources<'a> {
         &self,
         request: &Request,
         tables: &'t [Option<Arc<Table>>],
-    ) -> Result<Vec<Reading<'t>>> {
+    ) -> Result<Vec<UnitSource<'t>>> {
         let table = |source: usize| tables.get(source)?.as_deref();
         let count = (0..self.distinct.len()).filter(|&source| table(source).is_none()).count();
-        check_memory((count * size_of::<Point>()) as f64 * request.plan.times.len() as f64, FEWER_UNITS)?;
+        check_memory(
+            (count * size_of::<UnitAtTime>()) as f64 * request.plan.times.len() as f64,
+            FEWER_UNITS,
+        )?;
         let wanted = Vec::from_iter(
             (0..self.families.len() - 1).filter(|&family| table(self.families[family]).is_none()),
         );
         let solved =
             self.spread(&wanted, request, UnitFamilies, |families| self.curves(families, request))?;
-        let mut solved = solved.into_iter().flatten().map(Reading::Solved);
+        let mut solved = solved.into_iter().flatten().map(UnitSource::Solved);
         Ok((0..self.distinct.len())
-            .filter_map(|source| table(source).map(Reading::Tabled).or_else(|| solved.next()))
+            .filter_map(|source| table(source).map(UnitSource::Tabled).or_else(|| solved.next()))
             .collect())
     }
 }

@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
-use super::curve::{Curve, Point};
+use super::curve::{Curve, UnitAtTime};
 use super::edges::{PLAIN_PANELS, Panel, earliest, first_panels};
 use crate::error::Result;
 use crate::model::Spec;
@@ -33,7 +33,7 @@ const WIDENING: f64 = 1e-3;
 struct Span {
     times: [f64; POINTS],
     /// An instant has only those before and after it.
-    nodes: Vec<Point>,
+    nodes: Vec<UnitAtTime>,
     error: f64,
     rate_error: f64,
 }
@@ -56,13 +56,13 @@ fn times_of(panel: Panel) -> Vec<f64> {
 
 impl Span {
     /// With its error as a multiple of what it may be.
-    fn through(panel: Panel, nodes: Vec<Point>, plan: &Plan) -> (Self, f64) {
+    fn through(panel: Panel, nodes: Vec<UnitAtTime>, plan: &Plan) -> (Self, f64) {
         let (times, earliest) = (points(panel.start, panel.end), earliest(&plan.times));
         if panel.is_instant() {
             return (Self { times, nodes, error: 0.0, rate_error: 0.0 }, 0.0);
         }
-        let largest = |of: fn(&Point) -> f64| nodes.iter().map(of).fold(0.0, f64::max);
-        let tail = |of: fn(&Point) -> f64| {
+        let largest = |of: fn(&UnitAtTime) -> f64| nodes.iter().map(of).fold(0.0, f64::max);
+        let tail = |of: fn(&UnitAtTime) -> f64| {
             TAIL_OF_TERMS * Series::through(panel.start, panel.end, &from_fn(|node| of(&nodes[node]))).tail()
         };
         let (down, rate) =
@@ -90,12 +90,12 @@ impl Span {
         self.times[POINTS - 1]
     }
 
-    fn at(&self, time: f64) -> Point {
+    fn at(&self, time: f64) -> UnitAtTime {
         if let [before, after] = self.nodes[..] {
             return if time < self.times[POINTS / 2] { before } else { after };
         }
-        let sums = Point::weighted_sum(self.nodes.iter().zip(interpolation_weights(&self.times, time)));
-        Point { error: self.error, rate_error: self.rate_error, ..sums.into() }
+        let sums = UnitAtTime::weighted_sum(self.nodes.iter().zip(interpolation_weights(&self.times, time)));
+        UnitAtTime { error: self.error, rate_error: self.rate_error, ..sums.into() }
     }
 }
 
@@ -152,13 +152,13 @@ impl Table {
     }
 
     /// `time` is within the horizon.
-    pub(super) fn at(&self, time: f64) -> Point {
+    pub(super) fn at(&self, time: f64) -> UnitAtTime {
         self.spans[self.spans.partition_point(|span| span.end() < time).min(self.spans.len() - 1)].at(time)
     }
 }
 
 /// One distinct unit, as a round of the integrals gets it.
-pub(super) enum Reading<'a> {
+pub(super) enum UnitSource<'a> {
     /// At the round's times.
     Solved(Curve),
     Tabled(&'a Table),

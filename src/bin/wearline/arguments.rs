@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 use wearline::{Axis, FitLaw, FitProcess, Format, Method, View};
 
-use super::log_arguments::{Columns, Reading};
+use super::log_arguments::{Columns, LogHints};
 use super::printable::one_line;
 
 /// How likely is equipment that wears with every repair to be working at time t, and when should it be replaced?
@@ -328,7 +328,7 @@ pub struct Fit {
     #[command(flatten)]
     pub columns: Columns,
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: LogHints,
     #[command(flatten)]
     pub output: Output,
 }

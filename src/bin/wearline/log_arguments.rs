@@ -52,7 +52,7 @@ pub struct Columns {
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "What the log leaves open")]
-pub struct Reading {
+pub struct LogHints {
     /// Each row is an item with one life
     #[arg(long)]
     pub items: bool,

@@ -1,7 +1,7 @@
 //! One law under one process, at its maximum likelihood.
 
 use super::likelihood::{Peak, Sample};
-use super::lives::{Ageing, Lives};
+use super::lives::{Ageing, WorkingTimes};
 use super::restoration::profile;
 use super::spread::Spread;
 use crate::error::Result;
@@ -41,7 +41,7 @@ impl Candidate {
     }
 
     /// Each of the `laws` that has a maximum under `process`, by rising AIC.
-    pub(crate) fn all(lives: &Lives<'_>, process: FitProcess, laws: &[FitLaw]) -> Result<Vec<Self>> {
+    pub(crate) fn all(lives: &WorkingTimes<'_>, process: FitProcess, laws: &[FitLaw]) -> Result<Vec<Self>> {
         let observed: usize =
             lives.periods.iter().filter(|seen| !seen.is_censored).map(|seen| seen.count as usize).sum();
         let is_aged = !matches!(process, FitProcess::None | FitProcess::Geometric);

@@ -3,7 +3,7 @@
 use super::candidate::{Candidate, unknowns};
 use super::empirical::Evidence;
 use super::likelihood::Sample;
-use super::lives::Lives;
+use super::lives::WorkingTimes;
 use super::obstacle::Obstacle;
 use super::spread::Spread;
 use crate::context::Context;
@@ -150,13 +150,17 @@ impl DurationFit {
         if let Err(obstacle) = check_scatter(&Sample::new(observations)) {
             return Ok(Err(obstacle));
         }
-        let lives = Lives::new(observations);
+        let lives = WorkingTimes::new(observations);
         let fit = Self::of(&lives, &Candidate::all(&lives, process, laws)?, law)?;
         Ok(fit.map(|fit| Self { process: FitProcess::Geometric, ..fit }))
     }
 
     /// From the `candidates` of one process, by rising AIC.
-    pub(crate) fn of(lives: &Lives<'_>, candidates: &[Candidate], law: Option<FitLaw>) -> Result<Estimate> {
+    pub(crate) fn of(
+        lives: &WorkingTimes<'_>,
+        candidates: &[Candidate],
+        law: Option<FitLaw>,
+    ) -> Result<Estimate> {
         let Some(best) = candidates.iter().find(|candidate| law.is_none_or(|law| candidate.law() == law))
         else {
             return Ok(Err(Obstacle::NoMaximum));

@@ -1,7 +1,7 @@
 //! The data of a fit, thinned for plots and diagnostics, with their Kaplan-Meier curve.
 
 use super::candidate::Candidate;
-use super::lives::Lives;
+use super::lives::WorkingTimes;
 use crate::log::Observation;
 
 /// The most observations, and the most steps of a survival curve, that are kept.
@@ -20,7 +20,7 @@ pub(super) struct Evidence {
 
 impl Evidence {
     /// Under a virtual age, the curve is that of a new unit's life, which each period enters late.
-    pub(super) fn new(lives: &Lives<'_>, fit: &Candidate) -> Self {
+    pub(super) fn new(lives: &WorkingTimes<'_>, fit: &Candidate) -> Self {
         let entered = fit.ageing.map(|ageing| lives.as_late_entries(ageing));
         let (observations, log_ratio) = (entered.as_deref().unwrap_or(lives.periods), fit.peak.log_ratio());
         let adjusted = |seen: &Observation, time: f64| time.ln() + log_ratio * f64::from(seen.cycle - 1);

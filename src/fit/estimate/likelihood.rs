@@ -21,7 +21,7 @@ const LOG_RATIO: usize = 1;
 /// Half the 95% point of the chi-squared law with one degree of freedom.
 pub(super) const DROP_FOR_95_PERCENT: f64 = 1.920_729_410_347_062;
 
-struct Point {
+struct LogDuration {
     log_duration: f64,
     /// The cycle, less the middle one.
     offset: f64,
@@ -29,7 +29,7 @@ struct Point {
     weight: f64,
 }
 
-impl Point {
+impl LogDuration {
     /// Its weight, and its logarithm once wear is taken out.
     fn adjusted(&self, log_ratio: f64) -> (f64, f64) {
         (self.weight, self.log_duration + log_ratio * self.offset)
@@ -37,7 +37,7 @@ impl Point {
 }
 
 pub(super) struct Sample {
-    points: Vec<Point>,
+    points: Vec<LogDuration>,
     /// The number of complete durations, and of all.
     complete: f64,
     all: f64,
@@ -106,13 +106,13 @@ impl Sample {
         };
         let count = sum(|_| 1.0);
         let middle_cycle = sum(|seen| f64::from(seen.cycle)) / count;
-        let point = |seen: &Observation| Point {
+        let point = |seen: &Observation| LogDuration {
             log_duration: seen.duration.ln(),
             offset: f64::from(seen.cycle) - middle_cycle,
             is_censored: seen.is_censored,
             weight: f64::from(seen.count),
         };
-        let entry = |seen: &Observation| Point {
+        let entry = |seen: &Observation| LogDuration {
             log_duration: seen.entry.ln(),
             is_censored: true,
             weight: -f64::from(seen.count),
@@ -131,7 +131,7 @@ impl Sample {
         }
     }
 
-    fn complete_points(&self) -> impl Iterator<Item = &Point> {
+    fn complete_points(&self) -> impl Iterator<Item = &LogDuration> {
         self.points.iter().filter(|point| !point.is_censored)
     }
 
@@ -228,7 +228,7 @@ impl Sample {
             gradient: sum.gradient + part.gradient,
             hessian: sum.hessian + part.hessian,
         };
-        let expand_point = |point: &Point| {
+        let expand_point = |point: &LogDuration| {
             let n = point.offset;
             let term = law.term(point.log_duration + at[LOG_RATIO] * n - at.x, point.is_censored);
             let hessian = matrix![
@@ -242,14 +242,14 @@ impl Sample {
                 hessian: hessian * point.weight,
             }
         };
-        let expand_chunk = |chunk: &[Point]| {
+        let expand_chunk = |chunk: &[LogDuration]| {
             check_cancelled()?;
             Ok(chunk.iter().map(expand_point).fold(Expansion::zero(), add))
         };
         if self.points.len() <= CHUNK {
             return expand_chunk(&self.points);
         }
-        let chunks: Vec<&[Point]> = self.points.chunks(CHUNK).collect();
+        let chunks: Vec<&[LogDuration]> = self.points.chunks(CHUNK).collect();
         let parts = in_parallel(0..chunks.len(), |place| expand_chunk(chunks[place]))?;
         Ok(parts.into_iter().fold(Expansion::zero(), add))
     }

@@ -28,13 +28,13 @@ impl Ageing {
 }
 
 /// Working times, with those of a life together and in order.
-pub(crate) struct Lives<'a> {
+pub(crate) struct WorkingTimes<'a> {
     pub(crate) periods: &'a [Observation],
     /// By cycle from 1: the mean of the complete periods there, or in the next cycle that has any.
     typical: Vec<f64>,
 }
 
-impl<'a> Lives<'a> {
+impl<'a> WorkingTimes<'a> {
     pub(crate) fn new(periods: &'a [Observation]) -> Self {
         const CYCLES_TOLD_APART: usize = 64;
         let mut sums = vec![(0.0, 0.0); CYCLES_TOLD_APART];

@@ -19,6 +19,6 @@ pub(crate) use curves::SurvivalStep;
 pub use duration_fit::DurationFit;
 pub(super) use duration_fit::can_show_wear;
 pub(super) use empirical::thinned;
-pub(super) use lives::Lives;
+pub(super) use lives::WorkingTimes;
 pub(super) use obstacle::Obstacle;
 pub(super) use spread::Spread;

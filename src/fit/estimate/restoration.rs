@@ -3,7 +3,7 @@
 //! It can have several maxima, and is often highest at an end. So all of [0, 1] is scanned before any is refined.
 
 use super::likelihood::{DROP_FOR_95_PERCENT, Peak, Sample};
-use super::lives::{Ageing, Lives};
+use super::lives::{Ageing, WorkingTimes};
 use crate::error::Result;
 use crate::fit::options::FitLaw;
 use crate::model::virtual_age::Kijima;
@@ -30,7 +30,7 @@ pub(super) struct Profile {
 }
 
 struct Search<'a> {
-    lives: &'a Lives<'a>,
+    lives: &'a WorkingTimes<'a>,
     kind: Kijima,
     law: FitLaw,
 }
@@ -76,7 +76,12 @@ impl Search<'_> {
 }
 
 /// `None` if no restoration has a maximum, or none comes near the log-likelihood `to_beat`.
-pub(super) fn profile(lives: &Lives<'_>, kind: Kijima, law: FitLaw, to_beat: f64) -> Result<Option<Profile>> {
+pub(super) fn profile(
+    lives: &WorkingTimes<'_>,
+    kind: Kijima,
+    law: FitLaw,
+    to_beat: f64,
+) -> Result<Option<Profile>> {
     let search = Search { lives, kind, law };
     let mut places: Vec<f64> =
         (0..=STEPS).map(|step| f64::from(step) / f64::from(STEPS)).chain(SMALL_STEPS).collect();

@@ -9,7 +9,7 @@ use crate::error::{InputError, Result};
 use crate::log::notes::{Notes, quoted};
 use crate::log::options::{EventKind, ReadOptions};
 use crate::log::role::Role;
-use crate::log::time_scale::Reading;
+use crate::log::time_scale::TimeValue;
 use crate::log::values::{Content, Value};
 
 const NO_WORKING_TIME: &str =
@@ -35,7 +35,7 @@ pub(super) fn read(log: &Log, options: &ReadOptions, notes: &mut Notes) -> Resul
         let has_value = |period: &Period| {
             log.main[period.index]
                 .ticks()
-                .or(downtime_of(period.index).total.filter(|_| log.main[period.index] == Reading::Missing))
+                .or(downtime_of(period.index).total.filter(|_| log.main[period.index] == TimeValue::Missing))
                 .is_some()
         };
         let (unit, rest) = unit.split_at(unit.iter().rposition(has_value).map_or(0, |last| last + 1));
@@ -149,11 +149,13 @@ fn ordered_periods(log: &Log, notes: &mut Notes) -> Result<Vec<Period>> {
         let is_remark = || {
             let cell = row.cell(log.columns.main().index);
             match log.main[index] {
-                Reading::Unreadable => !cell.starts_with(|c: char| c.is_ascii_digit() || "-<>~#".contains(c)),
-                Reading::Missing => {
+                TimeValue::Unreadable => {
+                    !cell.starts_with(|c: char| c.is_ascii_digit() || "-<>~#".contains(c))
+                }
+                TimeValue::Missing => {
                     cell.is_empty() && !row.filled().any(|cell| Value::parse(cell).is_reading())
                 }
-                Reading::Ticks(_) => false,
+                TimeValue::Ticks(_) => false,
             }
         };
         let rank = order.map_or(Some(0.0), |column| log.clock.rank(row, column));

@@ -10,7 +10,7 @@ use crate::log::columns::Column;
 use crate::log::notes::{Notes, quoted};
 use crate::log::options::EventKind;
 use crate::log::role::Role;
-use crate::log::time_scale::Reading;
+use crate::log::time_scale::TimeValue;
 use crate::log::values::DAY;
 
 pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
@@ -48,7 +48,7 @@ pub(super) fn read(log: &Log, notes: &mut Notes) -> Result<Vec<Record>> {
                     records.extend(record.renewal(log, index));
                     records.push(record);
                 }
-                None if has_mark[index] && log.main[index] == Reading::Missing => {}
+                None if has_mark[index] && log.main[index] == TimeValue::Missing => {}
                 None => log.skip(index, notes),
             }
             continue;

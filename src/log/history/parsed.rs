@@ -11,7 +11,7 @@ use crate::log::options::{EventKind, ReadOptions};
 use crate::log::role::Role;
 use crate::log::rows::{leave_out, retain_rows};
 use crate::log::table::{Format, Row};
-use crate::log::time_scale::{Clock, Reading};
+use crate::log::time_scale::{Clock, TimeValue};
 use crate::log::values::Value;
 
 pub(super) struct Log<'a> {
@@ -21,7 +21,7 @@ pub(super) struct Log<'a> {
     /// For each row, the number of its unit.
     pub(super) units: Vec<u32>,
     /// For each row, what its main column reads.
-    pub(super) main: Vec<Reading>,
+    pub(super) main: Vec<TimeValue>,
     /// For each row, what happened. It is a failure where the log does not say.
     pub(super) kinds: Vec<EventKind>,
     /// For each row, whether its failure ended the unit's life. Empty if none did.
@@ -89,7 +89,7 @@ impl<'a> Log<'a> {
         log.main = log.read(log.columns.main(), role)?;
         if let Some(reported) = log.columns.get(Role::Reported) {
             for (main, &row) in
-                log.main.iter_mut().zip(&log.rows).filter(|(main, _)| **main == Reading::Missing)
+                log.main.iter_mut().zip(&log.rows).filter(|(main, _)| **main == TimeValue::Missing)
             {
                 *main = log.clock.instant(row, reported);
             }
@@ -150,10 +150,10 @@ impl<'a> Log<'a> {
     }
 
     /// Refuses a column that is mostly unreadable: it was mistaken for something else.
-    fn read(&self, column: &Column, role: Role) -> Result<Vec<Reading>> {
+    fn read(&self, column: &Column, role: Role) -> Result<Vec<TimeValue>> {
         let read = |&row: &Row| match role.is_duration() {
             true => match self.clock.duration(row, column) {
-                Reading::Ticks(ticks) if ticks < 0.0 => Reading::Unreadable,
+                TimeValue::Ticks(ticks) if ticks < 0.0 => TimeValue::Unreadable,
                 reading => reading,
             },
             false => self.clock.instant(row, column),
@@ -172,7 +172,7 @@ impl<'a> Log<'a> {
             .rows
             .iter()
             .zip(&readings)
-            .find(|(row, reading)| **reading == Reading::Unreadable && is_marked(row))
+            .find(|(row, reading)| **reading == TimeValue::Unreadable && is_marked(row))
         {
             let problem = format!("{} seems to mark a censored time", quoted(row.cell(column.index)));
             return Err(row
@@ -182,7 +182,7 @@ impl<'a> Log<'a> {
         }
         let readable = readings.iter().filter(|reading| reading.ticks().is_some()).count();
         let mut unreadable =
-            self.rows.iter().zip(&readings).filter(|(_, reading)| **reading == Reading::Unreadable);
+            self.rows.iter().zip(&readings).filter(|(_, reading)| **reading == TimeValue::Unreadable);
         let Some((row, _)) = unreadable.next().filter(|_| unreadable.count() >= readable) else {
             return Ok(readings);
         };
@@ -204,18 +204,18 @@ impl<'a> Log<'a> {
         let readings = self.read(column, role)?;
         let treatment = format!("Malformed: {} cannot be read, and was taken as empty", quoted(&column.name));
         for ((row, reading), main) in self.rows.iter().zip(&readings).zip(&self.main) {
-            if *reading == Reading::Unreadable && *main != Reading::Unreadable {
+            if *reading == TimeValue::Unreadable && *main != TimeValue::Unreadable {
                 notes.doubt(row.line, &treatment);
             }
         }
-        Ok(readings.into_iter().map(Reading::ticks).collect())
+        Ok(readings.into_iter().map(TimeValue::ticks).collect())
     }
 
     /// Notes that a row is skipped for want of its main value.
     pub(super) fn skip(&self, index: usize, notes: &mut Notes) {
         let name = quoted(&self.columns.main().name);
         let treatment = match self.main[index] {
-            Reading::Missing => format!("Skipped: {name} is empty"),
+            TimeValue::Missing => format!("Skipped: {name} is empty"),
             _ => format!("Skipped as malformed: {name} cannot be read"),
         };
         leave_out(self.rows[index], &treatment, notes);

@@ -91,6 +91,14 @@ fn pauses_plainly(clock: &Transition, diagram: &Diagram) -> bool {
 }
 
 impl Flowchart {
+    /// The outcome that all the outflow of the stage at `entry` has in every cycle, if there is such an outcome.
+    pub(crate) fn only_outcome(&self, entry: usize) -> Option<&Outcome> {
+        let kind = self.stages[entry].as_ref()?.shape.kind_of_outflow()?;
+        let mut outcomes = self.mode(entry).moves_of_kind(kind).flat_map(|next| &next.outcomes);
+        let first = outcomes.next()?;
+        (first.guards.is_empty() && first.probability == 1.0 && outcomes.next().is_none()).then_some(first)
+    }
+
     /// The error says why no exact method can walk the diagram.
     pub(crate) fn new(diagram: Arc<Diagram>, scope: Scope) -> Result<Self, String> {
         // The march between the instants of a calendar has no kernels of its own for a plain pause.

@@ -13,16 +13,17 @@ use crate::transient::{Method, markov, simulation};
 
 /// Lives for N = 1, 2, ..., as many as were asked for or could be had.
 #[derive(Debug)]
-pub(crate) struct Lives {
+pub(crate) struct LivesByCount {
     pub(crate) lives: Vec<Life>,
     /// Why there are fewer: wear has used up a duration.
     pub(crate) worn_away: Option<Error>,
 }
 
 /// Lives for N = 1 to `count`, discounted too if a rate is given. There is at least one.
-pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
+pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<LivesByCount> {
     if spec.is_tested() {
-        return super::tested::lives(spec, count, route).map(|(lives, worn_away)| Lives { lives, worn_away });
+        return super::tested::lives(spec, count, route)
+            .map(|(lives, worn_away)| LivesByCount { lives, worn_away });
     } else if spec.drawn.is_some() {
         return of_diagram(spec, count, discount, route);
     }
@@ -63,13 +64,13 @@ pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>, route: Rou
     }
     match worn_away {
         Some(error) if lives.is_empty() => Err(error),
-        worn_away => Ok(Lives { lives, worn_away }),
+        worn_away => Ok(LivesByCount { lives, worn_away }),
     }
 }
 
-fn of_diagram(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<Lives> {
+fn of_diagram(spec: &Spec, count: usize, discount: Option<f64>, route: Route) -> Result<LivesByCount> {
     if route.method == Method::Simulation {
-        return Ok(Lives {
+        return Ok(LivesByCount {
             lives: simulation::lives(spec, count, discount, route.sampling)?,
             worn_away: None,
         });
@@ -82,7 +83,7 @@ fn of_diagram(spec: &Spec, count: usize, discount: Option<f64>, route: Route) ->
         discount.map(|_| long_run::lives(spec, usages.len(), discount)).transpose()?.unwrap_or_default().0;
     let life =
         |(index, usage)| Life { usage, discounted: discounted.get(index).copied(), standard_errors: None };
-    Ok(Lives { lives: usages.into_iter().enumerate().map(life).collect(), worn_away })
+    Ok(LivesByCount { lives: usages.into_iter().enumerate().map(life).collect(), worn_away })
 }
 
 pub(crate) fn overflow() -> Error {

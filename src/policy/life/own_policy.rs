@@ -1,7 +1,7 @@
 //! The long run under the policy that the model itself has.
 
 use super::age_table::AgeTable;
-use super::by_count::{Lives, lives};
+use super::by_count::{LivesByCount, lives};
 use super::interval::interval;
 use super::route::Route;
 use crate::error::Result;
@@ -33,7 +33,7 @@ pub(crate) fn life_under_policy(spec: &Spec, discount: Option<f64>, route: Route
     match (failures, working_age) {
         (failures, Some(age)) => Ok(Some(AgeTable::new(spec, age, failures, discount)?.longest_life(age))),
         (Some(failures), None) => {
-            let Lives { mut lives, worn_away } = lives(spec, failures, discount, route)?;
+            let LivesByCount { mut lives, worn_away } = lives(spec, failures, discount, route)?;
             worn_away.map_or(Ok(lives.pop()), Err)
         }
         (None, None) => Ok(None),

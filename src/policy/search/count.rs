@@ -9,7 +9,7 @@ use super::verdict::Verdict;
 use crate::error::Result;
 use crate::model::costs::{Life, Prices};
 use crate::model::{Spec, System};
-use crate::policy::life::by_count::{Lives, lives};
+use crate::policy::life::by_count::{LivesByCount, lives};
 use crate::policy::life::late_cycles::{FIRST_COUNT, late_cost_rate, latest_marginal_rate};
 use crate::policy::life::outlook::Outlook;
 use crate::policy::life::route::Route;
@@ -25,7 +25,7 @@ pub(crate) fn search(spec: &Spec, prices: &Prices, route: Route) -> Result<(Verd
     let (mut count, mut so_far) = (FIRST_COUNT, None);
     let outlook = Outlook::of(spec)?;
     loop {
-        let Lives { lives, worn_away } = match (lives(spec, count, None, route), so_far) {
+        let LivesByCount { lives, worn_away } = match (lives(spec, count, None, route), so_far) {
             (Err(error), Some(earlier)) if error.is_refusal() => return Ok(earlier),
             (lives, _) => lives?,
         };

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::model::costs::{Life, Prices, Usage};
 use crate::model::{Policy, Spec};
 use crate::numerics::digits::significant;
-use crate::policy::life::by_count::{Lives, lives};
+use crate::policy::life::by_count::{LivesByCount, lives};
 use crate::policy::life::late_cycles::marginal_rate;
 use crate::policy::life::route::Route;
 use crate::policy::search::count::{best_of, search};
@@ -50,7 +50,7 @@ impl Costed {
 }
 
 pub(crate) fn in_range(spec: &Spec, prices: &Prices, shown: usize, route: Route) -> Result<Costed> {
-    let Lives { lives, worn_away } = lives(spec, shown + 1, prices.discount_rate, route)?;
+    let LivesByCount { lives, worn_away } = lives(spec, shown + 1, prices.discount_rate, route)?;
     if let Some(error) = worn_away.filter(|_| lives.len() < shown) {
         return Err(error);
     }

@@ -52,14 +52,6 @@ pub(super) struct Walk<'a> {
     pub(super) watched: Option<(usize, Vec<Flow>)>,
 }
 
-fn only_outcome<'a>(problem: &'a Problem<'a>, entry: usize) -> Option<&'a Outcome> {
-    let kind = problem.chart.stages[entry].as_ref()?.shape.kind_of_outflow()?;
-    let mut outcomes = problem.chart.mode(entry).moves_of_kind(kind).flat_map(|next| &next.outcomes);
-    outcomes
-        .next()
-        .filter(|first| first.guards.is_empty() && first.probability == 1.0 && outcomes.next().is_none())
-}
-
 impl<'a> Walk<'a> {
     pub(super) fn new(problem: &'a Problem<'a>, grid: &'a Grid) -> Self {
         Self {
@@ -68,7 +60,9 @@ impl<'a> Walk<'a> {
             grid,
             stages: Stages::new(problem, grid),
             inflows: vec![Flow::default(); problem.chart.stages.len()],
-            only_outcomes: (0..problem.chart.stages.len()).map(|mode| only_outcome(problem, mode)).collect(),
+            only_outcomes: (0..problem.chart.stages.len())
+                .map(|mode| problem.chart.only_outcome(mode))
+                .collect(),
             equations: HashMap::new(),
             spare: Vec::new(),
             arrivals: Vec::new(),

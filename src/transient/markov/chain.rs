@@ -73,13 +73,13 @@ pub(super) struct ChainState {
 
 /// What a user sees of the chain. It is linear in the probabilities and in the occupancies.
 #[derive(Clone)]
-pub(super) struct Reading {
+pub(super) struct ChainSummary {
     snapshot: Snapshot,
     /// The probability of the states from which an outage can begin.
     exposed: f64,
 }
 
-impl Reading {
+impl ChainSummary {
     /// Adds multiples of what `other` has from its probabilities, and of what it has from its occupancies.
     pub(super) fn add(&mut self, other: &Self, of_probability: f64, of_occupancy: f64) {
         self.snapshot.add_probabilities(&other.snapshot, of_probability);
@@ -252,7 +252,7 @@ impl<'a> Chain<'a> {
         self.reading(&state.probability, &state.occupancy, by_cycle).with_error(state.error)
     }
 
-    pub(super) fn reading(&self, probability: &[f64], occupancy: &[f64], by_cycle: bool) -> Reading {
+    pub(super) fn reading(&self, probability: &[f64], occupancy: &[f64], by_cycle: bool) -> ChainSummary {
         let (spec, count) = (self.space.spec, self.space.spec.state_count());
         let (states, by_cycle) =
             (ByState::from_elem(0.0, count), vec![0.0; if by_cycle { self.cycles * count } else { 0 }]);
@@ -293,7 +293,7 @@ impl<'a> Chain<'a> {
         if spec.system.is_pair() {
             snapshot.usage.repair = repair * self.space.time_unit;
         }
-        Reading { snapshot, exposed }
+        ChainSummary { snapshot, exposed }
     }
 
     /// Judges what was truncated or slowed by the end: an error, or the reason for a shortfall.

@@ -9,12 +9,12 @@
 
 use nalgebra::DMatrix;
 
-use super::chain::{Chain, ChainState, Reading};
+use super::chain::{Chain, ChainState, ChainSummary};
 use crate::context::check_cancelled;
 use crate::error::Result;
 use crate::numerics::arnoldi::Arnoldi;
 use crate::numerics::elimination::Pattern;
-use crate::numerics::matrix_exponential::{MatrixExponential, Point};
+use crate::numerics::matrix_exponential::{MatrixExponential, ValueAndIntegral};
 use crate::numerics::order::Order;
 use crate::transient::plan::Plan;
 use crate::transient::trajectory::Snapshot;
@@ -94,7 +94,7 @@ struct Window {
 /// The solutions in two bases, moved on side by side.
 struct Comparison<'a> {
     solutions: &'a [MatrixExponential; 2],
-    points: [Point; 2],
+    points: [ValueAndIntegral; 2],
     norm: f64,
 }
 
@@ -220,7 +220,7 @@ impl Window {
             let probability = as_probabilities(vector);
             chain.reading(&probability, &probability, by_cycle)
         };
-        let readings: Vec<Reading> = self.arnoldi.vectors().map(reading_of).collect();
+        let readings: Vec<ChainSummary> = self.arnoldi.vectors().map(reading_of).collect();
         let before = chain.reading(&vec![0.0; self.weights.len()], &state.occupancy, by_cycle);
         let mut comparison = Comparison::new(&self.solutions, self.arnoldi.norm);
         for &time in wanted.iter().take_while(|&&time| time <= self.covered) {

@@ -67,13 +67,13 @@ struct CycleUsage {
     outages_if_last: [f64; 2],
 }
 
-struct Lives {
+struct UsageByCycle {
     cycles: Vec<CycleUsage>,
     /// Lives with more failures than this have no finite mean.
     finite: usize,
 }
 
-impl Visitor<2> for Lives {
+impl Visitor<2> for UsageByCycle {
     fn matters(&self, space: &Space<'_>, node: Node, arriving: &[f64; 2]) -> bool {
         // A unit 2 that is seldom so far ahead can hold up unit 1 for all the longer.
         let [own, other] =
@@ -111,7 +111,7 @@ impl Visitor<2> for Lives {
 /// it is finite. The replacement time may have any law.
 pub(crate) fn lives(spec: &Spec, count: usize, discount: Option<f64>) -> Result<Vec<Life>> {
     let mut space = space_of(spec, Scope { failures: Some(count), ..Scope::default() })?;
-    let mut lives = Lives { cycles: vec![CycleUsage::default(); count], finite: count };
+    let mut lives = UsageByCycle { cycles: vec![CycleUsage::default(); count], finite: count };
     let (discounts, seed) = ([0.0, discount.unwrap_or(0.0) * space.time_unit], space.restarts()[0]);
     substitute(&mut space, discounts, [(seed, [1.0; 2])], &mut lives)?;
 

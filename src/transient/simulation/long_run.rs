@@ -17,7 +17,7 @@ use crate::transient::explosion::{endless_from, undefined_long_run};
 use crate::transient::plan::Sampling;
 
 /// Follows a pair that is never replaced, and notes the life that would end at each failure of unit 1.
-struct Lives<'a> {
+struct LifeRecorder<'a> {
     pair: Pair<'a>,
     discount: f64,
     /// Roughly the length of each life, by which it is divided so that squares stay finite.
@@ -25,7 +25,7 @@ struct Lives<'a> {
     endless_from: Option<usize>,
 }
 
-impl Lives<'_> {
+impl LifeRecorder<'_> {
     fn follow(&self, rng: &mut Rng, sums: &mut [LifeSums]) -> Result<()> {
         let spec = self.pair.spec;
         let (mut state, replacing) = (self.pair.new_life(None), self.pair.replacement.draw(rng)?);
@@ -151,7 +151,7 @@ pub(crate) fn lives(
     if sizes.is_empty() {
         return Ok(Vec::new());
     }
-    let lives = Lives {
+    let lives = LifeRecorder {
         pair: Pair::new(spec),
         discount: discount.unwrap_or(0.0),
         sizes,

@@ -28,7 +28,7 @@ fn the_builders_give_the_models_of_the_files() {
     let built = fails.transition("test", Transition::every(4.0).first(1.0).arrow("off", "on"));
     let written = model(&[
         STATES,
-        "transitions.fails = { from = 'on', to = 'off', law = 'exponential', mean = 9 }",
+        "transitions.fails = { from = 'on', to = 'off', law = 'exponential', rate = 9 }",
         "transitions.test = { from = 'off', to = 'on', every = 4, first = 1 }",
     ]);
     assert_eq!(built.build().unwrap().to_toml(), written.to_toml());
@@ -67,7 +67,7 @@ fn what_calendars_rule_out_is_refused_with_a_way_on() {
     assert!(solved(SolveOptions::new().method(Method::Laplace)).contains("characteristics"));
     assert!(solved(SolveOptions::new().at([1e8])).contains("ask for the long run"));
     let generator = example("standby-generator", &[]);
-    assert!(generator.policy(&PolicyOptions::new().age(true)).unwrap_err().to_string().contains("--vary"));
+    assert!(generator.policy(&PolicyOptions::new().age(true)).unwrap_err().to_string().contains("vary"));
 
     let drifting = example("one-out-of-two", &["transitions.test_b.every=8761.3"]);
     assert!(drifting.limit(&[]).unwrap_err().to_string().contains("8760, 8761.3"));
