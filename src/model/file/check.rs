@@ -12,7 +12,7 @@ use super::section::Section;
 use super::tree::{Node, Table};
 use crate::error::{InputError, Result};
 use crate::model::names::too_long;
-use crate::numerics::digits::{exact, grouped};
+use crate::numerics::digits::{exact, grouped, significant};
 
 pub(crate) fn check_version(root: &Section<'_>) -> Result<()> {
     if root.number("format_version").is_some_and(|version| version > FORMAT_VERSION as f64) {
@@ -254,7 +254,7 @@ fn as_numbers(text: &str) -> [Option<f64>; 2] {
 fn with_likely_help(error: InputError, name: &str, range: Range, value: &Node) -> InputError {
     match (range, value) {
         (Range::Probability, &Node::Number(percent)) if percent > 1.0 && percent <= 100.0 => {
-            error.help(format!("for {percent}%, write {name} = {}", percent / 100.0))
+            error.help(format!("for {percent}%, write {name} = {}", significant(percent / 100.0, 12)))
         }
         (Range::Between(low, high), &Node::Number(shape))
             if (low, high) == LOG_LOGISTIC_SHAPES && shape < low =>

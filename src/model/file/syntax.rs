@@ -8,6 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::tree::{Document, Entry, Node, Source, Table};
 use crate::error::{Error, InputError, Result};
+use crate::numerics::digits::significant;
 
 impl Document {
     /// Reads JSON if the text opens with a brace, and TOML otherwise.
@@ -148,7 +149,7 @@ fn usual_slip(line: &str) -> Option<String> {
     let (key, value) = (key.trim(), value.trim());
     let number = |text: &str| text.trim().parse::<f64>().ok();
     if let Some(percent) = value.strip_suffix('%').and_then(number) {
-        Some(format!("write a share as a fraction: {key} = {}", percent / 100.0))
+        Some(format!("write a share as a fraction: {key} = {}", significant(percent / 100.0, 12)))
     } else if let Some(plain) =
         number(value).or_else(|| value.split_once('/').and_then(|(a, b)| Some(number(a)? / number(b)?)))
     {

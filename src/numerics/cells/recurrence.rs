@@ -155,11 +155,15 @@ fn assemble_with<'a, S: Simd, I: Iterator<Item = (f64, &'a Decay)>>(simd: S, map
         let feed = from_fn(|k| (if k % 2 == 0 { mean } else { -mean }) * decay.moments[k]);
         tails.push(Tail { feed, gain: from_fn(|k| weight * decay.moments[k]), per_cell: decay.per_cell });
     }
-    let mut within_cell = Block::default();
-    for (overlap, moment) in OVERLAP.0.iter().zip(moments) {
-        add_scaled(simd, within_cell.as_flattened_mut(), overlap.as_flattened(), moment);
+    let overlap = &OVERLAP.0;
+    for (j, column) in map.within_cell.iter_mut().enumerate() {
+        // Entry (i, j) of the overlap has the degree i + j + 1 in the shift, so higher moments add nothing to it.
+        let mut sum = [0.0; TERMS];
+        for (block, &moment) in overlap.iter().zip(&moments).take(j + TERMS + 1) {
+            add_scaled(simd, &mut sum, &block[j], moment);
+        }
+        *column = sum;
     }
-    map.within_cell = within_cell;
 }
 
 /// `memory` starts at zero, and holds m_e for each exponential.

@@ -42,6 +42,9 @@ pub(super) struct Testing {
     /// What `costs.per_inspection` comes to per unit of time.
     test_cost_rate: f64,
     alternatives: Vec<Alternative>,
+    /// What the cheapest of those costs more than the present intervals in the long run, per unit of time.
+    #[serde(skip)]
+    extra_in_long_run: Option<f64>,
     #[serde(skip)]
     horizon: f64,
     /// The rewards per unit of time of a system that is always up, which would swamp any saving.
@@ -49,7 +52,7 @@ pub(super) struct Testing {
     rewards: f64,
 }
 
-/// The mean unavailability and the cost up to the last time.
+/// The mean unavailability, with the cost up to the last time or with the cost rate of the long run.
 type Totals = (f64, Option<f64>);
 
 fn at_end(means: &[f64], cost: Option<&[f64]>) -> Totals {
@@ -69,7 +72,10 @@ impl Testing {
             let solution = model.with_stretched_tests(factor)?.solve(&options(horizon))?;
             Ok(at_end(solution.mean_unavailability(), solution.cost()))
         };
-        let long_run = || Ok(model.spec.rates(Default::default())?.0.down);
+        let long_run = |factor| {
+            let limit = model.with_stretched_tests(factor)?.limit(&[])?;
+            Ok((limit.unavailability(), limit.cost_rate()))
+        };
         Self::new(&[(&model.spec, 1)], (horizon, rewards), present, &stretched, &long_run)
     }
 
@@ -83,7 +89,11 @@ impl Testing {
             Ok(at_end(solution.mean_unavailability(), solution.cost()))
         };
         let units = Vec::from_iter(plant.0.units.iter().map(|unit| (&unit.spec, unit.count)));
-        Self::new(&units, (horizon, rewards), present, &stretched, &|| Ok(plant.limit()?.unavailability()))
+        let long_run = |factor| {
+            let limit = plant.with_stretched_tests(factor)?.limit()?;
+            Ok((limit.unavailability(), limit.cost_rate()))
+        };
+        Self::new(&units, (horizon, rewards), present, &stretched, &long_run)
     }
 
     /// `units` come with their numbers of copies. What cannot be found is left out.
@@ -92,7 +102,7 @@ impl Testing {
         (horizon, rewards): (f64, f64),
         present: Totals,
         stretched: &dyn Fn(f64) -> Result<Totals>,
-        long_run: &dyn Fn() -> Result<f64>,
+        long_run: &dyn Fn(f64) -> Result<Totals>,
     ) -> Result<Option<Self>> {
         let intervals = periods_of(units.iter().flat_map(|(spec, _)| spec.tests()));
         if intervals.is_empty() {
@@ -114,15 +124,19 @@ impl Testing {
         let of_tests = |&(spec, count): &(&Spec, usize)| {
             count as f64 * spec.prices.map_or(0.0, |prices| prices.per_inspection) * spec.tests_per_time()
         };
-        Ok(Some(Self {
+        let in_long_run = (!wears_for_ever).then(|| long_run(1.0).ok()).flatten();
+        let testing = Self {
             intervals,
             mean_unavailability: present.0,
-            long_run_unavailability: (!wears_for_ever).then(|| long_run().ok()).flatten(),
+            long_run_unavailability: in_long_run.map(|(down, _)| down),
             test_cost_rate: units.iter().map(of_tests).sum(),
             alternatives,
+            extra_in_long_run: None,
             horizon,
             rewards,
-        }))
+        };
+        let extra = |(best, _): (&Alternative, f64)| Some(-in_long_run?.1? + long_run(best.factor).ok()?.1?);
+        Ok(Some(Self { extra_in_long_run: testing.cheaper().and_then(extra), ..testing }))
     }
 
     fn at(&self, factor: f64) -> Option<&Alternative> {
@@ -136,7 +150,11 @@ impl Testing {
             [first, .., last] if self.intervals.len() > MOST_INTERVALS_NAMED => {
                 format!("every {} to {}", each(first), each(last))
             }
-            few => format!("every {}", Vec::from_iter(few.iter().map(each)).join(" or ")),
+            few => {
+                let mut named = Vec::from_iter(few.iter().map(each));
+                named.dedup();
+                format!("every {}", named.join(" or "))
+            }
         }
     }
 
@@ -198,8 +216,17 @@ impl Testing {
     fn on_costs(&self, plain: &Plain<'_>) -> Option<String> {
         let Some((best, saving)) = self.cheaper() else {
             let is_compared = self.at(1.0)?.cost_rate.is_some() && self.at(0.5).and(self.at(2.0)).is_some();
-            return is_compared.then(|| "No other interval in the table is clearly cheaper.".into());
+            return is_compared
+                .then(|| "Over that span, no other interval in the table is clearly cheaper.".into());
         };
+        let (how_often, span) = (self.how_often(best.factor, plain), plain.time(self.horizon));
+        if let Some(extra) = self.extra_in_long_run.filter(|&extra| extra > 0.0) {
+            return Some(format!(
+                "Testing {how_often} would save {} over the next {span}, but cost {} more in the long run, so it is not advised.",
+                plain.cost(saving, 2),
+                plain.cost(extra, 2)
+            ));
+        }
         let is_at_end = [FACTORS[0], FACTORS[FACTORS.len() - 1]].contains(&best.factor);
         let caveat = match () {
             _ if best.factor < 1.0 && self.test_cost_rate == 0.0 && is_at_end => {
@@ -211,8 +238,7 @@ impl Testing {
             _ => "",
         };
         Some(format!(
-            "Of the intervals in the table, testing {} is the cheapest: it saves {}{}.{caveat}",
-            self.how_often(best.factor, plain),
+            "Of the intervals in the table, testing {how_often} is the cheapest over the next {span}: it saves {}{}.{caveat}",
             plain.cost(saving, 2),
             if is_at_end { ", and an interval beyond the table may save more" } else { "" }
         ))

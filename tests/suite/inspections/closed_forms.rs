@@ -196,3 +196,29 @@ fn beside_a_virtual_age_or_a_working_age_it_is_simulated_and_says_so() {
     let aged = example("standby-generator", &["policy.working_age=9000"]);
     assert!(aged.solve(&SolveOptions::new().paths(100)).unwrap().warnings()[0].contains("simulated"));
 }
+
+#[test]
+fn exponential_stages_that_no_calendar_interrupts_settle_before_they_are_read() {
+    let stages = "system = 'diagram'
+        states = { good = { up = true }, worn = { up = true }, failed = { replace_instead = true } }
+        transitions.degrade = { from = 'good', to = 'worn', law = 'exponential', mean = 10 }
+        transitions.fail = { from = 'worn', to = 'failed', law = 'exponential', mean = 0.5 }";
+    let idle = model(&[
+        stages,
+        "transitions.look = { from = 'worn', to = 'worn', every = 0.5 }\npolicy.failures = 1",
+    ]);
+    assert_close(idle.limit(&[]).unwrap().outage_rate().unwrap(), 1.0 / 10.5, 1e-10);
+    let tested = model(&[stages, "transitions.test = { from = 'failed', to = 'good', every = 0.5 }"]);
+    assert_close(tested.limit(&[]).unwrap().mean_time_to_outage().unwrap(), 10.5, 1e-8);
+}
+
+#[test]
+fn a_replacement_that_takes_no_time_ends_after_the_calendars_of_its_instant() {
+    let diagram = model(&[
+        "system = 'diagram'\npolicy.failures = 1",
+        "states = { good = { up = true }, serviced = { up = true }, failed = { replace_instead = true } }",
+        "transitions.retire = { from = 'good', to = 'failed', every = 10 }",
+        "transitions.service = { from = 'good', to = 'serviced', every = 10 }",
+    ]);
+    assert_eq!(exactly(&diagram, &[10.0, 25.0]).state_named("serviced").unwrap(), [0.0; 2]);
+}

@@ -37,3 +37,9 @@ fn a_report_leads_with_the_mean_and_the_cost_of_the_tests_and_claims_no_level() 
         assert!(!page.contains("SIL "));
     }
 }
+
+#[test]
+fn fewer_tests_are_not_advised_where_they_save_only_while_the_unit_is_new() {
+    let report = example("standby-generator", &["working.shape=4"]).report(&ReportOptions::new()).unwrap();
+    assert!(report.html().contains("more in the long run, so it is not advised"));
+}

@@ -67,6 +67,19 @@ proptest! {
         prop_assert!(((cost[1] - cost[0]) / 12.0 - limit.cost_rate().unwrap()).abs() < 1e-4, "{text}");
     }
 
+    /// Here the untested long run is the reference, and it comes from transforms.
+    #[test]
+    fn a_calendar_that_moves_nothing_leaves_the_long_run_as_it_is(seed: u64) {
+        let text = Generator::new(seed, Laws::Markov).diagram();
+        prop_assume!(!text.contains("wear"));
+        let idle = model(&[&text, "transitions.look = { from = 's0', to = 's0', every = 1.5 }"]);
+        let figures = |model: &Model| {
+            let limit = model.limit(&[]).unwrap();
+            [Some(limit.availability()), limit.outage_rate(), limit.cost_rate(), limit.mean_time_to_outage()].map(Option::unwrap)
+        };
+        prop_assert!(distance(&figures(&model(&[&text])), &figures(&idle)) < 1e-7, "{text}");
+    }
+
     #[test]
     fn a_tested_unit_agrees_with_its_expansion(seed: u64) {
         let (unit, text) = random(seed | 1, Laws::Smooth);

@@ -18,7 +18,7 @@ use crate::model::diagram::definition::Trigger;
 use crate::model::diagram::flowchart::Flowchart;
 use crate::model::diagram::lowering::PLANNED_REPLACEMENT;
 use crate::model::diagram::modes::MoveKind;
-use crate::model::diagram::outcome::{Outcome, Target};
+use crate::model::diagram::outcome::{Event, Outcome, Target};
 use crate::model::diagram::running::RunningModes;
 use crate::model::race::Race;
 use crate::transient::characteristics::grid::cells::too_many;
@@ -264,7 +264,10 @@ impl Builder<'_> {
             let nothing = self.catalogue.race((0, 0), &Race(Vec::new()), 0.0);
             let mut node = self.blank(nothing, copy, head, cycle);
             self.add_mode(&mut node, (0, entry), copy, &|builder, outcome, kind| {
-                let is_still = outcome.to == Target::Entry(entry) && outcome.level == level;
+                // A round trip through states that take no time is away while other calendars of that instant come.
+                let firings = outcome.events.iter().filter(|event| matches!(event, Event::Firing(_)));
+                let is_away = kind == MoveKind::Scheduled && firings.count() > 1;
+                let is_still = outcome.to == Target::Entry(entry) && outcome.level == level && !is_away;
                 (is_still && builder.destination(outcome, copy, cycle) == To::Node(index))
                     .then(|| kept(kind, 0))
             })?;

@@ -150,6 +150,11 @@ fn first_cycles(spec: &Spec, chart: &Flowchart, plan: &Plan) -> Cycles {
     }
     let reached = spec.cycle_reached_by(plan.horizon()).max(first);
     let last = (2 * reached - first + SPARE_CYCLES).min(plan.cycles.unwrap_or(MAX_CYCLES));
+    // Without wear, all cycles from the policy's last on are alike.
+    let alike_from = spec.policy.failures.unwrap_or(1).max(first);
+    if !spec.wears() && alike_from <= last && !plan.by_cycle && plan.cycles.is_none() {
+        return Cycles { last: alike_from, repeats: true };
+    }
     let may_repeat = spec.policy.failures.is_none() && !plan.by_cycle && plan.cycles.is_none();
     let negligible_time = NEGLIGIBLE * plan.tolerance * plan.horizon() / reached as f64;
     match may_repeat.then(|| chart.diagram.worn_out_by(first, negligible_time)).flatten() {

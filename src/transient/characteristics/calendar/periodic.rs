@@ -36,7 +36,9 @@ const FIRST_TOLERANCE: f64 = 1e-4;
 const SETTLED: f64 = 2e-11;
 /// Or once a change is below this share, which is rounding.
 const ROUNDING: f64 = 2e-13;
-/// A stage's time may go on changing if it is below this share of the period.
+/// And no round ends them in which a stage needs rescaling by more than this share.
+const BALANCED: f64 = 1e-7;
+/// A stage's time may go on changing if it is below this share of the time up.
 const NEGLIGIBLE: f64 = 1e-22;
 const MOST_ROUNDS: usize = 500;
 const MOST_ATOMS: usize = 100_000;
@@ -90,21 +92,23 @@ pub(super) fn period<'a>(
         rescale(&mut march, network, &mut records, &done.traffic, &factors);
         march.held.push((BEFORE_START, started * factors[BEFORE_START]));
 
-        // The times that the stages would have had at their new sizes, and the time up for each system that starts.
-        let of_stages =
-            done.traffic.iter().zip(&factors).map(|(it, factor)| it.time * factor / length(length_of_period));
+        // The shares of time as they were marched. At their new sizes, exponential stages look settled long before they are.
         let usage = done.totals().usage;
-        let now = Vec::from_iter(
-            of_stages.chain([usage.down / usage.elapsed(), usage.up / usage.elapsed() / started]),
-        );
-        let differs = |(now, before): (&f64, &f64)| (now - before).abs() / (now.abs() + NEGLIGIBLE);
+        let of_stages = done.traffic.iter().map(|it| it.time / length(length_of_period));
+        let (up, down) = (usage.up / usage.elapsed(), usage.down / usage.elapsed());
+        let now = Vec::from_iter(of_stages.chain([down, up]));
+        // Where the system ends up down, the little time that it is up still gives its total uptime.
+        let negligible = NEGLIGIBLE * up.clamp(DISCOUNT * NEGLIGIBLE, 1.0);
+        let differs = |(now, before): (&f64, &f64)| (now - before).abs() / (now.abs() + negligible);
         let change = now.iter().zip(&figures).map(differs).fold(f64::from(round == 0), f64::max);
+        let is_balanced =
+            now.iter().zip(&factors).all(|(share, factor)| differs((share, &(share * factor))) < BALANCED);
         // Changes that shrink by the ratio r have r / (1 - r) of the last change to go.
         let rest =
             if change < last_change { change * change / (last_change - change) } else { f64::INFINITY };
-        if change <= ROUNDING || rest <= SETTLED && change <= 1e3 * SETTLED {
+        if is_balanced && (change <= ROUNDING || rest <= SETTLED && change <= 1e3 * SETTLED) {
             left = Some(rest.min(SETTLED));
-            march.accuracy.of_readings *= (1e3 * usage.down / usage.elapsed()).clamp(1e-12, 1.0);
+            march.accuracy.of_readings *= (1e3 * down).clamp(1e-12, 1.0);
             march.ledger = ledger(times);
         } else if round == 0 {
             march.too_rough.clear();
