@@ -10,6 +10,7 @@
 //! and off it. So the kernel is only ever integrated against polynomials, and may be as narrow or as rough as it likes.
 
 use std::array::from_fn;
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use pulp::Simd;
@@ -32,6 +33,11 @@ pub(crate) trait Measure {
     /// Each lag with its mass.
     fn atoms(&self) -> &[(f64, f64)];
 }
+
+/// One kernel's moments over the ranges of lags in which a span slides onto another, by the bits of each range's ends.
+/// Neighbouring pairs of spans share such a range.
+#[derive(Debug, Default)]
+pub(crate) struct Corners(BTreeMap<(u64, u64), Option<Box<[f64; OVERLAP_TERMS]>>>);
 
 /// Entry r is the r-th coefficient, in the shift z, of ∫ φ_i(u) φ_j(u - z) du over [z, 1].
 static OVERLAP: LazyLock<Vec<Map>> = LazyLock::new(|| {
@@ -90,7 +96,13 @@ fn moments_of<const N: usize>(
 
 /// B for spans of the lengths `source` and `target`. The four `lags` rise, and are those at which an end of one span
 /// passes an end of the other. A source of length 0 is a mass at one instant, which the kernel's atoms are not applied to.
-pub(crate) fn coupling(kernel: &dyn Measure, source: f64, target: f64, lags: [f64; 4]) -> Map {
+pub(crate) fn coupling(
+    kernel: &dyn Measure,
+    source: f64,
+    target: f64,
+    lags: [f64; 4],
+    corners: &mut Corners,
+) -> Map {
     let (shorter, longer, mut map) = (source.min(target), source.max(target), Map::default());
     let (share, is_target_longer) = (shorter / longer, target >= source);
     if let Some(moments) = moments_of::<NODES>(kernel, (lags[1], lags[2]), 1, source > 0.0) {
@@ -112,7 +124,9 @@ pub(crate) fn coupling(kernel: &dyn Measure, source: f64, target: f64, lags: [f6
         }
     }
     for (range, is_early) in [((lags[0], lags[1]), true), ((lags[2], lags[3]), false)] {
-        let Some(mut moments) = moments_of::<OVERLAP_TERMS>(kernel, range, PARTS, true) else { continue };
+        let known = corners.0.entry((range.0.to_bits(), range.1.to_bits()));
+        let known = known.or_insert_with(|| moments_of(kernel, range, PARTS, true).map(Box::new));
+        let Some(mut moments) = known.as_deref().copied() else { continue };
         // The early corner, where the source's end meets the target's start, is the mirror image of the late corner.
         let sign = |order: usize| if is_early && order % 2 == 1 { -1.0 } else { 1.0 };
         moments.iter_mut().enumerate().for_each(|(r, moment)| *moment *= sign(r) * shorter / source);
@@ -161,7 +175,7 @@ mod tests {
         {
             let (start, shorter, longer) = (source + gap, f64::min(source, target), f64::max(source, target));
             let lags = [0.0, shorter, longer, source + target].map(|more| gap + more);
-            let map = coupling(&Decay([(lag, 0.5)]), source, target, lags);
+            let map = coupling(&Decay([(lag, 0.5)]), source, target, lags, &mut Corners::default());
             for (i, j) in [(0, 0), (1, 0), (2, 5), (15, 0), (9, 14), (15, 15)] {
                 let of_target = |t: f64| basis(i, (t - start) / target);
                 let in_parts = |from: f64, to: f64, integrand: &dyn Fn(f64) -> f64| -> f64 {

@@ -7,6 +7,6 @@ mod coupling;
 mod loops;
 mod moments;
 
-pub(crate) use coupling::{Measure, coupling};
+pub(crate) use coupling::{Corners, Measure, coupling};
 pub(crate) use loops::Loops;
 pub(crate) use moments::{Map, Moments, Reader, ZERO, add_to, at_nodes, from_nodes, size, tail};

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::instants::{FOR_EVER, Tick, length, ticks};
 use crate::model::distribution::Distribution;
 use crate::numerics::quadrature::NODES;
-use crate::numerics::spans::{Map, Measure, coupling, size, tail};
+use crate::numerics::spans::{Corners, Map, Measure, coupling, size, tail};
 use crate::transient::characteristics::grid::cells::Grid;
 use crate::transient::characteristics::grid::convolution::Convolution;
 
@@ -86,6 +86,8 @@ pub(super) struct Kernels {
     /// The least mean of any of the laws that takes time.
     pub(super) briefest: f64,
     couplings: RefCell<ByTicks<3, Rc<Couplings>>>,
+    /// For each kernel.
+    corners: RefCell<Vec<Corners>>,
 }
 
 struct OnGrid<'a>(&'a WithAtoms, &'a Grid);
@@ -134,6 +136,7 @@ impl Kernels {
             power: least(&|law| law.shape().power_near_zero().unwrap_or(1.0)).min(1.0),
             briefest: least(&|law| if law.scale() > 0.0 { law.mean() } else { f64::INFINITY }),
             couplings: RefCell::default(),
+            corners: RefCell::default(),
         })
     }
 
@@ -159,14 +162,17 @@ impl Kernels {
         let mut known = self.couplings.borrow_mut();
         if known.len() > MOST_COUPLINGS {
             known.clear();
+            self.corners.take();
         }
         let make = || {
             grid.spend(COUPLING_COST * self.all.len());
             let lags =
                 [0, source.min(target), source.max(target), source + target].map(|more| length(gap + more));
             let (source, target) = (length(source), length(target));
-            let maps =
-                Vec::from_iter(self.all.iter().map(|it| coupling(&OnGrid(it, grid), source, target, lags)));
+            let mut corners = self.corners.borrow_mut();
+            corners.resize_with(self.all.len(), Corners::default);
+            let map = |(kernel, corners)| coupling(&OnGrid(kernel, grid), source, target, lags, corners);
+            let maps = Vec::from_iter(self.all.iter().zip(corners.iter_mut()).map(map));
             // Far back, the lags themselves are rounded.
             let share = SMOOTH + 4.0 * f64::EPSILON * lags[3] / source.max(target);
             let is_smooth = |highest: &dyn Fn(&Map) -> f64| {
