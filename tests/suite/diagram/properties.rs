@@ -1,6 +1,7 @@
 //! The methods against each other, on seeded random diagrams.
 
 use proptest::prelude::*;
+use proptest::test_runner::TestCaseResult;
 use wearline::{Method, Model, Solution, SolveOptions};
 
 use crate::properties::seeded;
@@ -33,6 +34,21 @@ pub fn total_distance(a: &Solution, b: &Solution) -> f64 {
     totals(a).iter().zip(totals(b)).map(|(a, b)| (a - b).abs() / (1.0 + a.abs())).fold(0.0, f64::max)
 }
 
+pub fn agrees_with_simulation(exact: &Solution, played: &Solution, text: &str) -> TestCaseResult {
+    // Four and a half standard errors of a probability of 1/2.
+    prop_assert!(state_distance(exact, played) < 0.016 && total_distance(exact, played) < 0.04, "{text}");
+    prop_assert!(distance(exact.reliability(), played.reliability()) < 0.016, "{text}");
+    Ok(())
+}
+
+/// Holds a loose run against a tight run. `solve` takes the tolerance.
+pub fn estimate_is_honest(solve: impl Fn(f64) -> Solution, text: &str) -> TestCaseResult {
+    let [loose, tight] = [1e-5, 1e-9].map(solve);
+    prop_assert!(loose.error_estimate() <= 1e-5 && tight.error_estimate() <= 1e-9, "{text}");
+    prop_assert!(state_distance(&loose, &tight) <= loose.error_estimate() + tight.error_estimate(), "{text}");
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
 
@@ -48,17 +64,13 @@ proptest! {
     fn characteristics_agree_with_simulation(seed: u64) {
         let (model, text) = random(seed, Laws::Any);
         let [exact, played] = [Method::Characteristics, Method::Simulation].map(|method| solved(&model, method, 1e-5));
-        // Four and a half standard errors of a probability of 1/2.
-        prop_assert!(state_distance(&exact, &played) < 0.016 && total_distance(&exact, &played) < 0.04, "{text}");
-        prop_assert!(distance(exact.reliability(), played.reliability()) < 0.016, "{text}");
+        agrees_with_simulation(&exact, &played, &text)?;
     }
 
     #[test]
     fn the_estimate_covers_the_distance_to_a_tighter_run(seed: u64) {
         let (model, text) = random(seed, Laws::Smooth);
-        let [loose, tight] = [1e-5, 1e-9].map(|tolerance| solved(&model, Method::Characteristics, tolerance));
-        prop_assert!(loose.error_estimate() <= 1e-5 && tight.error_estimate() <= 1e-9, "{text}");
-        prop_assert!(state_distance(&loose, &tight) <= loose.error_estimate() + tight.error_estimate(), "{text}");
+        estimate_is_honest(|tolerance| solved(&model, Method::Characteristics, tolerance), &text)?;
     }
 }
 

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use wearline::{Method, Model, Solution, SolveOptions};
 
-use crate::diagram::properties::total_distance;
+use crate::diagram::properties::{agrees_with_simulation, estimate_is_honest, total_distance};
 use crate::properties::seeded;
 use crate::random_models::{Generator, Laws};
 use crate::support::{distance, model, state_distance};
@@ -27,17 +27,13 @@ proptest! {
     fn characteristics_agree_with_simulation(seed: u64) {
         let (model, text) = random(seed, Laws::Any);
         let [exact, played] = [Method::Characteristics, Method::Simulation].map(|method| solved(&model, method, 1e-4));
-        // Four and a half standard errors of a probability of 1/2.
-        prop_assert!(state_distance(&exact, &played) < 0.016 && total_distance(&exact, &played) < 0.04, "{text}");
-        prop_assert!(distance(exact.reliability(), played.reliability()) < 0.016, "{text}");
+        agrees_with_simulation(&exact, &played, &text)?;
     }
 
     #[test]
     fn the_estimate_covers_the_distance_to_a_tighter_run(seed: u64) {
         let (model, text) = random(seed, Laws::Smooth);
-        let [loose, tight] = [1e-5, 1e-9].map(|tolerance| solved(&model, Method::Characteristics, tolerance));
-        prop_assert!(loose.error_estimate() <= 1e-5 && tight.error_estimate() <= 1e-9, "{text}");
-        prop_assert!(state_distance(&loose, &tight) <= loose.error_estimate() + tight.error_estimate(), "{text}");
+        estimate_is_honest(|tolerance| solved(&model, Method::Characteristics, tolerance), &text)?;
     }
 
     /// The two sides are solved by different code: by marching, and by convolutions over the whole horizon.
